@@ -68,9 +68,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from backporch_models import InputError
-    from backporch_rtl import ParameterError
-    from backporch_synth import ToolError
+    from backporch_common.errors import InputError, ParameterError, ToolError
 
     from ._terminal import show_notices
 

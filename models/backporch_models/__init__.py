@@ -1,5 +1,5 @@
 """Python models of the five chips and of the video around them. Nothing here uses the RTL."""
 
-from ._errors import InputError
+from backporch_common.errors import InputError
 
 __all__ = ["InputError"]

@@ -8,23 +8,22 @@ import contextlib
 import hashlib
 import inspect
 import logging
-import os
 import pickle
 import secrets
 import sys
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core.serialize import dumps
-from platformdirs import user_cache_path
+
+from backporch_common.cache import cache_root
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SEAL_BYTES = hashlib.sha256().digest_size
-_notices: ContextVar[list[str]] = ContextVar("notices")
 
 
 def kernel(function: _Function) -> _Function:
@@ -58,8 +57,7 @@ class _Store:
             seal, code = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
             if seal == hashlib.sha256(code).digest():
                 return pickle.loads(code)
-        if notices := _notices.get(None):
-            logging.getLogger("backporch").info(notices.pop())
+        _announce()
         return None
 
     def save(self, key: tuple[Any, ...], compiled: Any) -> None:
@@ -78,8 +76,7 @@ class _Store:
     def _path(self, key: tuple[Any, ...]) -> Path:
         signature, processor, _ = key
         identity = (sys.version, numba.__version__, signature, processor, _source(self._function))
-        root = Path(os.environ.get("BACKPORCH_CACHE") or user_cache_path("backporch"))
-        return root / "kernels" / hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
+        return cache_root() / "kernels" / hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
 
 
 def _source(function: Callable[..., Any]) -> list[Any]:
@@ -93,11 +90,6 @@ def _source(function: Callable[..., Any]) -> list[Any]:
     ]
 
 
-@contextlib.contextmanager
-def announcing() -> Iterator[None]:
-    """Log one notice if a kernel has to be compiled in this block."""
-    token = _notices.set(["Compiling the analog models; later runs reuse them."])
-    try:
-        yield
-    finally:
-        _notices.reset(token)
+@cache
+def _announce() -> None:
+    logging.getLogger("backporch").info("Compiling the analog models; later runs reuse them.")

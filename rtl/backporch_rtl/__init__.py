@@ -1,7 +1,8 @@
 """The five chips as synthesizable Amaranth components."""
 
+from backporch_common.errors import ParameterError
+
 from ._core import Core
-from ._errors import ParameterError
 from ._hi2303 import HI2303
 from ._parameters import Parameter
 from ._registry import CORES

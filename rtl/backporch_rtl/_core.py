@@ -5,12 +5,17 @@ from typing import ClassVar
 
 from amaranth.lib import wiring
 
-from ._errors import ParameterError
+from backporch_common.chips import Chip
+from backporch_common.errors import ParameterError
+
 from ._parameters import Parameter
 
 
 class Core(wiring.Component):
     """A chip: one clock domain, `sync`, and keyword-only parameters."""
+
+    description: ClassVar[Chip]
+    """The chip's pins and ratings, from which `rated_mhz` and `asynchronous_inputs` come."""
 
     parameters: ClassVar[tuple[Parameter, ...]]
     """The keywords that the constructor takes."""
@@ -20,6 +25,11 @@ class Core(wiring.Component):
 
     asynchronous_inputs: ClassVar[tuple[str, ...]]
     """The inputs that may change at any time: each is synchronised or never meets a register."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if chip := vars(cls).get("description"):
+            cls.rated_mhz, cls.asynchronous_inputs = chip.rated_hz / 1e6, chip.asynchronous
 
     @classmethod
     def resolve(cls, values: Mapping[str, object]) -> dict[str, int]:

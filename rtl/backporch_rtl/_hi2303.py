@@ -3,6 +3,8 @@
 from amaranth.hdl import Const, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
+from backporch_common import chips
+
 from ._converter import CHANNELS, Converter, adc_latency_up_to
 from ._formats import CCIR_656, CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, Format, Words
 from .blocks import ClampIntegrator, Multiplexer, SlotCounter
@@ -43,9 +45,8 @@ class HI2303(Converter):
     edge n + 6. The clamp pulse at edge n is on `clamp` after edge n + 2.
     """
 
+    description = chips.HI2303
     parameters = (_ADC_LATENCY,)
-    rated_mhz = 50.0
-    asynchronous_inputs = ("clp", "sel", "cle", "ref_sel", "xoe")
 
     def __init__(self, *, adc_latency: int = _ADC_LATENCY.default) -> None:
         members = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral
 
-from ._errors import ParameterError
+from backporch_common.errors import ParameterError
 
 _TRUTH_WORDS = {"false": False, "0": False, "true": True, "1": True}
 

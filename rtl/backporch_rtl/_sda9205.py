@@ -4,6 +4,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
+from backporch_common import chips
+
 from ._converter import CHANNELS, Converter, adc_latency_up_to
 from ._formats import CCIR_656, CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, Format, half_rate
 from ._parameters import Parameter
@@ -45,9 +47,8 @@ class SDA9205(Converter):
     after edge n + 1 the first of its frame.
     """
 
+    description = chips.SDA9205
     parameters = (_ADC_LATENCY, _OEN_ACTIVE_LOW)
-    rated_mhz = 30.0
-    asynchronous_inputs = ("oen",)
 
     def __init__(
         self, *, adc_latency: int = _ADC_LATENCY.default, oen_active_low: bool = False

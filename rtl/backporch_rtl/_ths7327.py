@@ -4,6 +4,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
+from backporch_common import chips
+
 from ._core import Core
 from ._parameters import Parameter
 from .blocks import I2CTarget, I2CTiming
@@ -55,9 +57,8 @@ class THS7327(Core):
         chN_mode: the input mode in force, coded as in the datasheet's Table 3.
     """
 
+    description = chips.THS7327
     parameters = (_CLK_HZ, _SPIKE_NS)
-    rated_mhz = _CLK_HZ.default / 1e6
-    asynchronous_inputs = ("scl", "sda_i", "mux_mode", "mux_sel", "hsync_in", "vsync_in")
 
     def __init__(self, *, clk_hz: int = _CLK_HZ.default, spike_ns: int = _SPIKE_NS.default) -> None:
         self._timing = I2CTiming.for_clock(_CLK_HZ.check(clk_hz), _SPIKE_NS.check(spike_ns))

@@ -3,6 +3,8 @@
 from amaranth.hdl import Module, Mux
 from amaranth.lib.wiring import In
 
+from backporch_common import chips
+
 from ._ti_converter import ADC_LATENCY, BLACK_LEVEL, CHROMA_LEVEL, TIConverter
 from .blocks import SyncGate
 from .blocks._sync_gate import LATE_CLOCKS, PAL_CLAMP_CLOCKS
@@ -16,9 +18,8 @@ class TLC5733A(TIConverter):
     rises six edges after the one that sees a sync end.
     """
 
+    description = chips.TLC5733A
     parameters = (ADC_LATENCY, LATE_CLOCKS, PAL_CLAMP_CLOCKS)
-    rated_mhz = 20.0
-    asynchronous_inputs = ("extclp", "clpen", "pal", "oe_n")
 
     def __init__(
         self,

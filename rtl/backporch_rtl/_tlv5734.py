@@ -3,6 +3,8 @@
 from amaranth.hdl import Module, Mux
 from amaranth.lib.wiring import In
 
+from backporch_common import chips
+
 from ._ti_converter import ADC_LATENCY, BLACK_LEVEL, CHROMA_LEVEL, LATENCY, TIConverter
 from .blocks._delay import delayed, named
 
@@ -14,9 +16,8 @@ class TLV5734(TIConverter):
     after edge n + 2.
     """
 
+    description = chips.TLV5734
     parameters = (ADC_LATENCY,)
-    rated_mhz = 30.0
-    asynchronous_inputs = ("extclp", "oe_n")
 
     def __init__(self, *, adc_latency: int = ADC_LATENCY.default) -> None:
         super().__init__({"yuv": In(1)}, adc_latency=adc_latency)

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 # Imported on first use: no caller needs all of cocotb, Numba and the readers.
 _EXPORTS = {
     "Characterization": "._characterize._results",
+    "ClosedLoop": "._loop._closed_loop",
     "CompiledCore": "._native",
+    "Conversion": "._loop._closed_loop",
     "Decoded": "._decode._decode",
-    "Digitized": "._cosim._digitize",
+    "Digitized": "._digitize._run",
     "Measurement": "._characterize._results",
     "RegressionResult": "._regress._result",
     "Replay": "._replay",
@@ -16,13 +18,15 @@ _EXPORTS = {
     "Transfer": "._replay",
     "characterize": "._characterize._characterize",
     "decode": "._decode._decode",
-    "digitize": "._cosim._digitize",
+    "digitize": "._digitize._digitize",
     "regress": "._regress._runner",
     "replay": "._replay",
 }
 __all__ = [
     "Characterization",
+    "ClosedLoop",
     "CompiledCore",
+    "Conversion",
     "Decoded",
     "Digitized",
     "Measurement",
@@ -40,8 +44,10 @@ __all__ = [
 if TYPE_CHECKING:
     from ._characterize._characterize import characterize
     from ._characterize._results import Characterization, Measurement, Sweep
-    from ._cosim._digitize import Digitized, digitize
     from ._decode._decode import Decoded, decode
+    from ._digitize._digitize import digitize
+    from ._digitize._run import Digitized
+    from ._loop._closed_loop import ClosedLoop, Conversion
     from ._native import CompiledCore
     from ._regress._result import RegressionResult
     from ._regress._runner import regress

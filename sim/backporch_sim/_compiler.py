@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
-from backporch_synth import ToolError
+from backporch_common.errors import ToolError
 from backporch_synth._yowasp import cause_of_failure
 
 

@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
-from backporch_models import InputError
-from backporch_models._errors import choose_name
+from backporch_common.errors import InputError, choose_name
 
 QUANTISER_PORTS = ("code_a", "code_b", "code_c", "over", "under")
 

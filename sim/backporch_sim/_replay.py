@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_models.files import read_logic
 from backporch_models.i2c._conditions import Levels, Sampling, find_events
 from backporch_models.i2c._messages import BITS_PER_FRAME, Message, find_messages, split_frames

@@ -1,8 +1,9 @@
 """From the Amaranth cores to Verilog, resource reports, proofs and bitstreams."""
 
+from backporch_common.errors import ToolError
+
 from ._boards import BOARDS, Bitstream, BoardPin, bitstream
 from ._design import Design, Port
-from ._errors import ToolError
 from ._export import export, export_all, export_component, select_chips
 from ._handoff import write_verilog
 from ._place_and_route import Placement

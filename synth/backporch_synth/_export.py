@@ -11,9 +11,9 @@ from pathlib import Path
 from amaranth.lib import wiring
 
 import backporch_rtl
+from backporch_common.cache import cached
 from backporch_rtl import CORES, ParameterError
 
-from ._cache import cached
 from ._design import Design, Port
 from ._verilog import check_module_name, elaborate, module_text, pads_text
 from ._yosys import YOSYS

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
+from backporch_common.output import write_files
 from backporch_rtl import CORES
 
 from ._design import Design
 from ._export import required_mhz
-from ._output import write_files
 
 
 def write_verilog(designs: Iterable[Design], folder: str | os.PathLike[str]) -> list[Path]:

@@ -12,7 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ._cache import cached
+from backporch_common.cache import cached
+
 from ._design import Design
 from ._export import required_mhz
 from ._harness import harness_verilog

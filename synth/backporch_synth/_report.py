@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from backporch_rtl import ParameterError
+from backporch_common.errors import ParameterError
+from backporch_common.output import write_files
 
 from ._design import Design
 from ._export import export_all
 from ._markdown import markdown_table
-from ._output import write_files
 from ._place_and_route import NEXTPNR, PARTS, Placement, place_and_route
 from ._synthesis import TARGETS, count_primitives
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from ._cache import cached
+from backporch_common.cache import cached
+
 from ._design import Design
 from ._yosys import YOSYS, run_yosys
 

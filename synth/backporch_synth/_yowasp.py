@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from ._cache import cached
-from ._errors import ToolError
+from backporch_common.cache import cached
+from backporch_common.errors import ToolError
 
 _FIRST_RUN = "Preparing to run"
 

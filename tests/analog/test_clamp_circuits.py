@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from backporch_models._analog import FrontEnd
+from backporch_models.analog import FrontEnd
 from backporch_models.converters import CONVERTERS
 
 CLOCK_HZ = 27e6

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from backporch_models import InputError
-from backporch_models._analog import FrontEnd
-from backporch_models._analog._device import draw_device
+from backporch_models.analog import FrontEnd
+from backporch_models.analog._device import draw_device
 from backporch_models.converters import CONVERTERS
 
 SEEDS = range(15)

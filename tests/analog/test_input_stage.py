@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from backporch_models._analog._device import draw_device
-from backporch_models._analog._input_stage import InputStage
+from backporch_models.analog._device import draw_device
+from backporch_models.analog._input_stage import InputStage
 from backporch_models.converters import CONVERTERS
 from backporch_models.measure import analyse_tone, fit_sine
 

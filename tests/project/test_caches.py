@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from backporch_synth._cache import cached
-from backporch_synth._output import write_files
+from backporch_common.cache import cached
+from backporch_common.output import write_files
 
 
 @pytest.fixture(autouse=True)

@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 MAY_IMPORT = {
+    "common/backporch_common": set(),
     "rtl/backporch_rtl": set(),
     "models/backporch_models": set(),
     "synth/backporch_synth": {"backporch_rtl"},
@@ -29,11 +30,12 @@ def imported_by(folder):
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_package_imports_only_the_layers_below_it(folder):
-    assert {name for name in imported_by(folder) if "backporch" in name} <= MAY_IMPORT[folder]
+    ours = {name for name in imported_by(folder) if "backporch" in name}
+    assert ours <= MAY_IMPORT[folder] | {"backporch_common"}
 
 
 def test_the_rtl_needs_amaranth_alone():
-    assert imported_by("rtl/backporch_rtl") == {"amaranth"}
+    assert imported_by("rtl/backporch_rtl") == {"amaranth", "backporch_common"}
 
 
 def test_the_models_do_without_amaranth():

@@ -6,8 +6,8 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
+from backporch_common.output import check_folder, write_files
 from backporch_sim import Characterization, Measurement
-from backporch_synth._output import check_folder, write_files
 
 from .._datasheet_table import HEADINGS, cells, summary
 from .._options import add_json, positive, seed

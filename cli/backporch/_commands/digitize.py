@@ -4,8 +4,7 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from backporch_models import InputError
-from backporch_models._errors import choose_name
+from backporch_common.errors import InputError, choose_name
 from backporch_models.files import Waveform, is_picture, read_waveform
 from backporch_models.video import Faults
 from backporch_sim import Digitized, digitize
@@ -36,9 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=_options.seed, default=0, help="picks the device and noise")
     _options.add_parameters(parser)
-    parser.add_argument(
-        "--clamp-farads", type=float, metavar="F", help="the coupling capacitor, as in 100e-9"
-    )
+    _options.add_analog_board(parser)
     _options.add_assignments(parser, "--fault", "faults", f"spoil the source: {', '.join(_FAULTS)}")
     parser.add_argument(
         "--buffer",
@@ -95,7 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
             clock_hz=arguments.clock,
             options=dict(arguments.options),
             parameters=dict(arguments.parameters),
-            clamp_farads=arguments.clamp_farads,
+            **_options.analog_board(arguments),
             faults=faults,
             buffer=arguments.buffer,
             seed=arguments.seed,

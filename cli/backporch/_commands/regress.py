@@ -8,10 +8,10 @@ from itertools import groupby
 from pathlib import Path
 from textwrap import indent
 
+from backporch_common.output import replacing
 from backporch_sim._regress._result import RegressionResult, junit_xml
 from backporch_sim._regress._runner import plan, regress
 from backporch_sim._regress._simulators import SIMULATORS
-from backporch_synth._output import replacing
 
 from .._options import add_json, seed
 from .._terminal import print_json, print_table, progress_bar

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from backporch_common.output import check_folder
 from backporch_synth import export_all, write_verilog
-from backporch_synth._output import check_folder
 
 from .. import _options
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping
 
-from .._errors import choose
-from ._converter import Converter, Option, Wiring
+from backporch_common.chips import Option, Wiring
+from backporch_common.errors import choose
+from backporch_common.registry import Registry
+
+from ._converter import Converter
 from ._format import Format
 from ._hi2303 import HI2303 as _HI2303
 from ._sda9205 import SDA9205 as _SDA9205
@@ -12,9 +15,10 @@ from ._tlv5734 import TLV5734 as _TLV5734
 
 __all__ = ["CONVERTERS", "Converter", "Format", "Option", "Wiring", "converter"]
 
-CONVERTERS: Mapping[str, Converter] = {
-    chip.name: chip for chip in (_TLC5733A(), _TLV5734(), _SDA9205(), _HI2303())
-}
+CONVERTERS: Mapping[str, Converter] = Registry(
+    {chip.name: chip for chip in (_TLC5733A(), _TLV5734(), _SDA9205(), _HI2303())}, "model", "MODEL"
+)
+"""Every converter's model, by the name of its Verilog module."""
 
 
 def converter(name: str) -> Converter:

@@ -1,13 +1,13 @@
 """Intersil HI2303, from "Triple 8-Bit, 50 MSPS, Video A/D Converter with Clamp Function"."""
 
-from collections.abc import Mapping
 from itertools import accumulate
-from typing import ClassVar
 
 import numpy as np
 
+from backporch_common import chips
+
 from .._figures import DacClamp, Distortion, Figures, Grade, Range
-from ._converter import Converter, Option, Wiring
+from ._converter import Converter
 from ._format import FLOATING, Format, by_name, multiplex
 from ._streams import CHANNELS, Stream, Streams, delayed, latest, rises, since
 
@@ -48,19 +48,9 @@ _REFERENCES = (
 
 
 class HI2303(Converter):
-    name = "hi2303"
-    title = "Intersil HI2303"
+    description = chips.HI2303
     latency = 5
     formats = _FORMATS
-    max_clock_hz = 50e6
-    format_sync = ("sy", 0)
-    output_enable = "xoe"
-    controls = ("ctl", "sy", "xoe", "clp", "sel", "cle", "ref_sel")
-    options: ClassVar = {
-        "clamp": Option("the digital clamp (CLE)", ("external", "off")),
-        "clamp_polarity": Option("the active level of CLP (SEL)", ("high", "low")),
-        "reference": Option("the clamp levels (REF3..REF0)", tuple(map(str, range(16)))),
-    }
     figures = Figures(
         # Self bias.
         bottom_volts=Range(0.50, 0.54, 0.58),
@@ -105,17 +95,6 @@ class HI2303(Converter):
             error = (levels[:, min(index, 1)] - samples[index]) * delayed(pulse, self.latency)
             pins[f"dac_{channel}"] = _dac_words(delayed(error, 1))
         return pins
-
-    def _wire(self, form: Format, standard: str, options: Mapping[str, str]) -> Wiring:
-        clamped, active_low = options["clamp"] != "off", options["clamp_polarity"] == "low"
-        reference = int(options["reference"])
-        first, others = _REFERENCES[reference]
-        return Wiring(
-            straps={"ctl": form.select, "cle": clamped, "sel": active_low, "ref_sel": reference},
-            timing={"clp": "clamp_n" if active_low else "clamp"},
-            levels=(first, others, others),
-            clamped=clamped,
-        )
 
 
 def _dac_words(errors: Stream) -> Stream:

@@ -1,12 +1,11 @@
 """Siemens SDA 9205-2, from its preliminary data sheet."""
 
-from collections.abc import Mapping
-from typing import ClassVar
-
 import numpy as np
 
+from backporch_common import chips
+
 from .._figures import CurrentClamp, Distortion, Figures, Grade, Range
-from ._converter import Converter, Option, Wiring
+from ._converter import Converter
 from ._format import FLOATING, Format, by_name, multiplex
 from ._streams import CHANNELS, Stream, Streams, bit, delayed, latest, rises, since
 
@@ -34,24 +33,11 @@ _FORMATS = by_name(
 _PLAIN, _TWO, _FOUR, _EIGHT = range(3, 4), range(3, 5), range(2, 6), range(8)
 _CHROMA_AVERAGE = (_TWO, _TWO, _FOUR, _EIGHT) * 2
 
-_PORT_SETS = ("none", "abc", "a", "b", "c", "ab", "ac", "bc")
-
 
 class SDA9205(Converter):
-    name = "sda9205"
-    title = "Siemens SDA 9205-2"
+    description = chips.SDA9205
     latency = 9
     formats = _FORMATS
-    clock_hz: ClassVar = {"ntsc": 27e6, "pal": 27e6}
-    max_clock_hz = 30e6
-    format_sync = ("fsy", 8)
-    output_enable = "oen"
-    controls = ("over", "under", "cont", "fsy", "dt", "oen")
-    options: ClassVar = {
-        "clamp": Option("whether CLAMP gets a pulse", ("external", "off")),
-        "average": Option("the DSP averagers (CONT0)", ("off", "on")),
-        "twos_complement": Option("the ports in two's complement (DTA, DTB, DTC)", _PORT_SETS),
-    }
     figures = Figures(
         bottom_volts=Range.exactly(0.5),
         span_volts=Range.exactly(2.0),
@@ -96,19 +82,6 @@ class SDA9205(Converter):
             "ofl": delayed(inputs["over"], self.latency - early),
             "ufl": delayed(inputs["under"], self.latency - early),
         }
-
-    def _wire(self, form: Format, standard: str, options: Mapping[str, str]) -> Wiring:
-        averaged = options["average"] == "on"
-        a, b, c = (channel in options["twos_complement"] for channel in CHANNELS)
-        return Wiring(
-            straps={"cont": form.select << 1 | averaged, "dt": a | b << 1 | c << 2, "oen": 0b111},
-            clamped=options["clamp"] != "off",
-            flipped_bits=(a * _SIGN, b * _SIGN, c * _SIGN),
-            averaged=averaged,
-        )
-
-    def _enabling(self, parameters: Mapping[str, int]) -> tuple[str, int]:
-        return self.output_enable, 0 if parameters["oen_active_low"] else 0b111
 
 
 def _mean(samples: Stream, taps: range) -> Stream:

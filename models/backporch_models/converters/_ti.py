@@ -7,6 +7,9 @@ from ._streams import CHANNELS, Stream, Streams, delayed, rises, since, vector
 
 LATENCY = 5
 SYNCHRONISER_CLOCKS = 2
+# Table 1 of both datasheets.
+YUV_LEVELS = (16, 128, 128)
+RGB_LEVELS = (16, 16, 16)
 
 # TLC5733A Tables 5 to 8; TLV5734 Tables 4 to 7.
 FORMATS = by_name(

@@ -1,31 +1,20 @@
 """TI TLC5733A, from "20 MSPS 3-Channel Analog-to-Digital Converter With High-Precision Clamp"."""
 
-from collections.abc import Mapping
-from typing import ClassVar
-
 import numpy as np
+
+from backporch_common import chips
 
 from .._figures import ChargePump, Distortion, Figures, Grade, Range
 from . import _ti
-from ._converter import RGB_LEVELS, YUV_LEVELS, Converter, Option, Wiring
-from ._format import Format
+from ._converter import Converter
 from ._streams import Stream, Streams, delayed
 from ._sync_gate import Timing, clamp_window
 
 
 class TLC5733A(Converter):
-    name = "tlc5733a"
-    title = "TI TLC5733A"
+    description = chips.TLC5733A
     latency = _ti.LATENCY
     formats = _ti.FORMATS
-    max_clock_hz = 20e6
-    format_sync = ("init", 0)
-    output_enable = "oe_n"
-    controls = ("mode", "init", "oe_n", "extclp", "clpen", "pal")
-    options: ClassVar = {
-        "clamp": Option("where the clamp pulse comes from", ("internal", "external", "off")),
-        "colour": Option("RGB is DC-coupled and not clamped", ("yuv", "rgb")),
-    }
     figures = Figures(
         bottom_volts=Range.exactly(0.5),
         span_volts=Range.exactly(2.0),
@@ -48,21 +37,8 @@ class TLC5733A(Converter):
         ntsc = Timing(910, 867, 910 + late, 76, 54)
         pal = Timing(1136, 1075, 1136 + late, 93, parameters.get("pal_clamp_clocks", 84))
         clamp = _clamp(inputs, (ntsc, pal))
-        levels = np.array(YUV_LEVELS)[:, np.newaxis]
+        levels = np.array(_ti.YUV_LEVELS)[:, np.newaxis]
         return _ti.outputs(inputs, clamp, levels, parameters.get("adc_latency", 0))
-
-    def _wire(self, form: Format, standard: str, options: Mapping[str, str]) -> Wiring:
-        rgb = options["colour"] == "rgb"
-        clamp = "off" if rgb else options["clamp"]
-        return Wiring(
-            straps={"mode": form.select, "clpen": clamp == "internal", "pal": standard == "pal"},
-            timing={"internal": {"extclp": "sync_n"}, "external": {"extclp": "clamp"}}.get(
-                clamp, {}
-            ),
-            levels=RGB_LEVELS if rgb else YUV_LEVELS,
-            clamped=clamp != "off",
-            dc_coupled=rgb,
-        )
 
 
 def _clamp(inputs: Streams, timings: tuple[Timing, Timing]) -> Stream:

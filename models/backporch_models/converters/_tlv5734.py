@@ -1,30 +1,19 @@
 """TI TLV5734, from "Triple 8-Bit 30-MSPS ADC With High-Precision Clamp for YUV/RGB Video"."""
 
-from collections.abc import Mapping
-from typing import ClassVar
-
 import numpy as np
+
+from backporch_common import chips
 
 from .._figures import ChargePump, Figures, Grade, Range
 from . import _ti
-from ._converter import RGB_LEVELS, YUV_LEVELS, Converter, Option, Wiring
-from ._format import Format
+from ._converter import Converter
 from ._streams import Streams, delayed
 
 
 class TLV5734(Converter):
-    name = "tlv5734"
-    title = "TI TLV5734"
+    description = chips.TLV5734
     latency = _ti.LATENCY
     formats = _ti.FORMATS
-    max_clock_hz = 30e6
-    format_sync = ("init", 0)
-    output_enable = "oe_n"
-    controls = ("mode", "init", "oe_n", "extclp", "yuv")
-    options: ClassVar = {
-        "clamp": Option("whether EXTCLP gets a pulse", ("external", "off")),
-        "colour": Option("the clamp levels that G/Y selects", ("yuv", "rgb")),
-    }
     figures = Figures(
         bottom_volts=Range.exactly(1.0),
         span_volts=Range.exactly(1.0),
@@ -41,14 +30,5 @@ class TLV5734(Converter):
 
     def _from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         clamp = delayed(inputs["extclp"], _ti.SYNCHRONISER_CLOCKS)
-        levels = np.array([RGB_LEVELS, YUV_LEVELS])[delayed(inputs["yuv"], self.latency)].T
+        levels = np.array([_ti.RGB_LEVELS, _ti.YUV_LEVELS])[delayed(inputs["yuv"], self.latency)].T
         return _ti.outputs(inputs, clamp, levels, parameters.get("adc_latency", 0))
-
-    def _wire(self, form: Format, standard: str, options: Mapping[str, str]) -> Wiring:
-        yuv, clamped = options["colour"] == "yuv", options["clamp"] != "off"
-        return Wiring(
-            straps={"mode": form.select, "yuv": yuv},
-            timing={"extclp": "clamp"} if clamped else {},
-            levels=YUV_LEVELS if yuv else RGB_LEVELS,
-            clamped=clamped,
-        )

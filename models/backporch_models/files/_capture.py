@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
 
 _NAMES_LISTED = 40
 

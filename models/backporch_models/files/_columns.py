@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ._heading import Label, labels, sigrok_channels, stated_rate
 from ._table import read_table
 

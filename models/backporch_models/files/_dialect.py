@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from .._errors import InputError
+from backporch_common.errors import InputError
 
 # A comma comes after those that leave it free to be a decimal mark.
 _DELIMITERS = ";\t|, "

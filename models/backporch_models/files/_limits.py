@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._errors import InputError
+from backporch_common.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+from backporch_common.output import FilePath
+
 from ._capture import LogicCapture, Signal, signal_of, unused_name
 from ._columns import read_columns
-from ._reading import FilePath, head, reading, text_head
+from ._reading import head, reading, text_head
 from ._sigrok import read_sigrok
 from ._vcd import read_vcd
 from ._waveform import checked_rate

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+from backporch_common.output import FilePath
+
 from . import _limits, _y4m
-from ._reading import FilePath, decoding, head, reading
+from ._reading import decoding, head, reading
 
 if TYPE_CHECKING:
     from PIL.Image import Image

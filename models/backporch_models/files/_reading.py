@@ -1,17 +1,16 @@
 """What all readers share: errors that name the file, text decoding and a look at the content."""
 
 import codecs
-import os
 import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._errors import InputError
-from . import _limits
+from backporch_common.errors import InputError
+from backporch_common.output import FilePath
 
-FilePath = str | os.PathLike[str]
+from . import _limits
 
 _HEAD_BYTES = 2**16
 _BLOCK_CHARACTERS = 2**20

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from . import _limits
 from ._capture import LogicCapture, Signal, starts_of_runs, unused_name
 from ._reading import decoding

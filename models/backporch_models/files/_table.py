@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from . import _limits
 from ._dialect import Dialect, find_dialect, later_half, why_not_a_number
 from ._heading import label

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ._reading import decoding, text_blocks
 from ._waveform import LazyRows, Waveform
 

@@ -16,7 +16,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from . import _limits
 from ._capture import LogicCapture, Signal, signal_of, starts_of_runs, unused_name
 from ._reading import text_blocks

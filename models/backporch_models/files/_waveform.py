@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .._errors import InputError, choose
+from backporch_common.errors import InputError, choose
+
 from . import _limits
 
 

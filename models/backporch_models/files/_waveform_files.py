@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+from backporch_common.output import FilePath
+
 from . import _limits
 from ._columns import read_columns
-from ._reading import FilePath, decoding, head, reading, text_head
+from ._reading import decoding, head, reading, text_head
 from ._tbc import read_tbc
 from ._waveform import LazyRows, Waveform, checked_rate
 

@@ -10,7 +10,8 @@ from typing import BinaryIO, Literal, Self, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from . import _limits
 from ._reading import reading
 

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ..files import LogicCapture, Signal
 from ._conditions import Levels, Sampling
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
 
 
 def record(samples: ArrayLike, least: int) -> NDArray[np.float64]:

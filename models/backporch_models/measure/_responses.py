@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ._records import record
 
 

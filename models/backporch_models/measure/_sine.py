@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from .._fit import least_squares
 from ._records import record
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal, Self, get_args
 
-from .._errors import InputError
+from backporch_common.errors import InputError
 
 Filter = Literal[9, 16, 35, 75, "bypass"]
 Input = Literal["A", "B"]

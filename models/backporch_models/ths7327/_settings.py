@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ._registers import ChannelSettings, SyncSettings
 
 ADDRESSES = (0x2C, 0x2D, 0x2E, 0x2F)

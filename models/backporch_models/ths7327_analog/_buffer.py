@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ._channel import Channel
 from ._controls import CHANNELS
 from ._coupling import MonitorLoad

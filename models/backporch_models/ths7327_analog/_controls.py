@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Self
 
-from .._errors import InputError
+from backporch_common.errors import InputError
 
 CHANNELS = (1, 2, 3)
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import check_seed, choose
+from backporch_common.errors import check_seed, choose
+
 from ._controls import Mode
 from ._datasheet import Datasheet, Figure, Output
 

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ._datasheet import SCHMITT_FALLING, SCHMITT_RANGE, SCHMITT_RISING, datasheet
 from ._device import Spread
 

@@ -1,10 +1,17 @@
-"""A converter on a board: its format, its options and its clock."""
+"""A converter on a video board: its circuit, with a clock and a gain that suit the raster."""
 
 from collections.abc import Mapping
+from functools import partial
 
-from .._errors import InputError, choose, choose_name
-from ..converters import converter
-from ._raster import STANDARDS, Raster
+import numpy as np
+from numpy.typing import ArrayLike
+
+from backporch_common.errors import InputError, choose
+
+from ..analog import Circuit
+from ._raster import STANDARDS, WHITE_VOLTS, Raster
+
+_START_ERROR_VOLTS = 0.3
 
 
 class Board:
@@ -12,7 +19,13 @@ class Board:
 
     `format` and `options` are by name, as `converter(chip).formats` and `.options` list them.
     The clock is the chip's usual one for the standard, or the line-locked one nearest `clock_hz`.
-    `clamp_farads` replaces the usual coupling capacitor.
+
+    `reference_volts` are the volts on the bottom and the top reference pins. `gain` is that from
+    the source to the pins, in volts a volt, for all channels or for each; by default it puts white
+    at code 235. With a `coupling` of "ac", the default wherever the chip can clamp, the capacitors
+    of `clamp_farads` start 0.3 V wrong. With "dc", blanking is at the chip's clamp levels.
+
+    Raises `InputError` for an unknown name, or a value that the datasheet does not allow.
     """
 
     def __init__(
@@ -24,20 +37,38 @@ class Board:
         clock_hz: float | None = None,
         options: Mapping[str, object] | None = None,
         clamp_farads: float | None = None,
+        reference_volts: tuple[float, float] | None = None,
+        gain: ArrayLike | None = None,
+        coupling: str | None = None,
     ) -> None:
-        self.converter = chosen = converter(chip)
-        self.format = choose(
-            f"{chosen.name} format", format or next(iter(chosen.formats)), chosen.formats
-        )
         standard = choose("standard", standard, STANDARDS).name
-        self.options = self._options(options or {})
-        self.wiring = chosen._wire(self.format, standard, self.options)
-        self.raster = Raster.at(standard, self._clock_hz(standard, clock_hz))
-        if self.wiring.timing.get("extclp") == "sync_n":
+        circuit = partial(
+            Circuit,
+            chip,
+            format=format,
+            options=options,
+            standard=standard,
+            reference_volts=reference_volts,
+            clamp_farads=clamp_farads,
+        )
+        asked = circuit(clock_hz=clock_hz, gain=1.0 if gain is None else gain)
+        self.converter, self.format, self.options = asked.converter, asked.format, asked.options
+        self.wiring, self.clamp_farads = asked.wiring, asked.clamp_farads
+        self.raster = Raster.at(standard, clock_hz or self._usual_clock_hz(standard))
+        if "sync_n" in self.wiring.timing.values():
             self._check_line_counter(standard)
-        self.clamp_farads = chosen.figures.clamp.farads if clamp_farads is None else clamp_farads
-        if not 1e-9 <= self.clamp_farads <= 1e-3:
-            raise InputError(f"the clamp capacitor must be 1e-9 to 1e-3 F, not {clamp_farads:g}")
+
+        coupling = (coupling or ("dc" if self.wiring.dc_coupled else "ac")).lower()
+        upright = -1 if self.wiring.inverted else 1
+        nominal = np.array(self.wiring.spans) * asked.lsb_volts / WHITE_VOLTS
+        start_error = _START_ERROR_VOLTS if coupling == "ac" else 0.0
+        #: The same board, as any signal sees it.
+        self.circuit = circuit(
+            clock_hz=self.raster.clock_hz,
+            gain=upright * (nominal if gain is None else self._checked_gain(asked)),
+            offset_volts=asked.volts_of(self.wiring.levels) + upright * start_error,
+            coupling=coupling,
+        )
 
     def __repr__(self) -> str:
         return (
@@ -45,25 +76,28 @@ class Board:
             f"standard={self.raster.standard.name!r}, options={self.options})"
         )
 
-    def _options(self, given: Mapping[str, object]) -> dict[str, str]:
-        known = self.converter.options
-        values = {name: option.choices[0] for name, option in known.items()}
-        for name, value in given.items():
-            name = choose_name(f"{self.converter.name} option", name.replace("-", "_"), known)
-            values[name] = choose_name(name, str(value), known[name].choices)
-        return values
+    def _usual_clock_hz(self, standard: str) -> float:
+        usual = self.converter.clock_hz[standard]
+        # A format that halves the luma rate is meant for twice the pixel clock.
+        halved = self.format.steps[:1] == (2,) and Raster.at(standard, usual).pixel_clocks == 1
+        return usual * 2 if halved else usual
 
-    def _clock_hz(self, standard: str, wanted: float | None) -> float:
-        chip = self.converter
-        if wanted is None:
-            usual = chip.clock_hz[standard]
-            # A format that halves the luma rate is meant for twice the pixel clock.
-            halved = self.format.steps[:1] == (2,) and Raster.at(standard, usual).pixel_clocks == 1
-            return usual * 2 if halved else usual
-        if wanted > chip.max_clock_hz:
-            limit = f"{chip.max_clock_hz / 1e6:g} MHz"
-            raise InputError(f"{chip.name} runs at up to {limit}, not {wanted / 1e6:g} MHz")
-        return wanted
+    def _checked_gain(self, asked: Circuit) -> np.ndarray:
+        """White may pass the top reference, and clip, but no pin may pass a supply rail."""
+        blanking, supply = (
+            asked.volts_of(self.wiring.levels),
+            self.converter.description.supply_volts,
+        )
+        room = blanking if self.wiring.inverted else supply - blanking
+        # Pb and Pr swing half as far from their blanking level.
+        most = room / (WHITE_VOLTS * np.array([1, 1, 1] if self.wiring.rgb else [1, 0.5, 0.5]))
+        for channel, gain, limit in zip("ABC", asked.gain, most, strict=True):
+            if not 0 < gain <= limit:
+                raise InputError(
+                    f"the gain of channel {channel} must be above 0 and at most {limit:.2f}, where "
+                    f"its pin reaches a rail of the {supply:g} V supply, not {gain:g}"
+                )
+        return asked.gain
 
     def _check_line_counter(self, standard: str) -> None:
         usual = Raster.at(standard, self.converter.clock_hz[standard])

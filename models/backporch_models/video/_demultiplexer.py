@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from .._jit import kernel
 from ..converters import Format, Wiring
 from ..converters._format import fields_of

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
 
 _SYNC_FAULTS = ("sync_spikes", "dropped_syncs", "early_syncs", "late_syncs")
 _LARGEST_VOLTS = 10.0

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ._colour import Picture, to_channels
 from ._faults import Disturbance, Faults
 from ._raster import SYNC_VOLTS, WHITE_VOLTS, Raster

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, choose
+from backporch_common.errors import InputError, choose
 
 SYNC_SECONDS = 4.7e-6
 #: The clamp pulse, from the line's start: clear of the sync's edge and of the picture.

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ..files import Waveform
 from ._pulses import SyncPulses
 from ._raster import STANDARDS, Standard

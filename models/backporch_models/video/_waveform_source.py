@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from backporch_common.errors import InputError
+
 from ..files import Waveform
 from ._faults import Disturbance, Faults
 from ._raster import SYNC_VOLTS, WHITE_VOLTS, Raster

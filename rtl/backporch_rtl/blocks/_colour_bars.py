@@ -6,7 +6,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from .._errors import ParameterError
+from backporch_common.errors import ParameterError
+
 from ._choose import choose
 from ._delay import named
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple, Self
 
-from .._errors import ParameterError
+from backporch_common.errors import ParameterError
 
 _NS_PER_SECOND = 10**9
 _HIGH_SPEED_SPIKE_NS = 10

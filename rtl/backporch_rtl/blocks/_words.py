@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._errors import ParameterError
+from backporch_common.errors import ParameterError
 
 _BITS = re.compile(r"([ABC])(\d+)(?:\[([0-7]):([0-7])\])?")
 

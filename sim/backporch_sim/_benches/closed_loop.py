@@ -32,14 +32,15 @@ async def run_loop(
     bench: ConverterBench, board: "Board", signal: "VideoSignal", seed: int
 ) -> tuple[Words, np.ndarray]:
     """Returns the checked pins, and the codes of the samples with the shape (3, clocks)."""
-    from backporch_models.video._hookup import clamp_pulse, controls, front_end
-
-    analog = front_end(board, "typical", seed)
-    levels, pulses = analog.condition(signal.volts).T, clamp_pulse(board, signal).tolist()
+    analog = board.circuit.front_end("typical", seed)
+    levels = analog.condition(signal.volts).T
+    controls = board.circuit.controls(signal.sync, signal.clamp, 0, bench.target.parameters)
     lines = {
         name: np.broadcast_to(values, len(signal)).astype(int).tolist()
-        for name, values in controls(board, signal, start=0).items()
+        for name, values in controls.items()
+        if name in bench.input_widths
     }
+    pulses = (signal.clamp & board.wiring.clamped).tolist()
     results: list[dict[str, int]] = [{}] * bench.target.parameters["adc_latency"]
     await bench.reset()
     for clock, pulse in enumerate(pulses):

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from backporch_common.errors import ToolError
 from backporch_models.converters import CONVERTERS
-from backporch_synth import ToolError
 
-from .._cosim._digitize import digitize
+from .._digitize._digitize import digitize
 from ._simulators import in_amaranth, in_cocotb, in_verilator
 from ._stages import STAGES, nanoseconds_a_clock
 from ._stimulus import CHIP

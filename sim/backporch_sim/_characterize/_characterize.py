@@ -6,10 +6,8 @@ from itertools import chain, product
 
 from joblib import Parallel, delayed
 
-from backporch_models import InputError
-from backporch_models._analog import DEVICES
-from backporch_models._errors import check_seed, choose_name
-from backporch_models._jit import announcing
+from backporch_common.errors import InputError, check_seed, choose_name
+from backporch_models.analog import DEVICES
 from backporch_models.converters import CONVERTERS
 from backporch_synth import export, select_chips
 
@@ -54,11 +52,10 @@ def characterize(
         delayed(_measure)(name, device, each, each == seed) for name, each in specimens
     )
     found: dict[str, list[_Found]] = {name: [] for name in chips}
-    with announcing():
-        for done, (result, (name, _)) in enumerate(zip(results, specimens, strict=True), start=1):
-            found[name].append(result)
-            if progress:
-                progress(done, len(specimens))
+    for done, (result, (name, _)) in enumerate(zip(results, specimens, strict=True), start=1):
+        found[name].append(result)
+        if progress:
+            progress(done, len(specimens))
     return [_gathered(name, device, seeds, found[name]) for name in chips]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from backporch_models._analog import CODES
+from backporch_models.analog import CODES
 from backporch_models.measure import Tone, corner_frequency
 
 from ._clamp_tests import START_ERROR_VOLTS, ClampTests

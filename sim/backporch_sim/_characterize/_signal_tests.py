@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from backporch_models._analog import CHANNEL_COUNT, CODES
+from backporch_models.analog import CHANNEL_COUNT, CODES
 from backporch_models.measure import (
     Differential,
     Linearity,

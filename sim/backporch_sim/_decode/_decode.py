@@ -4,15 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from backporch_models import InputError
-from backporch_models._errors import choose
+from backporch_common.errors import InputError, choose
+from backporch_common.output import FilePath, check_folder, replacing
 from backporch_models.converters._format import fields_of
 from backporch_models.files import LogicCapture, read_logic, write_png
-from backporch_models.files._reading import FilePath
-from backporch_models.video import Board, Frame
-from backporch_models.video._colour import Picture
+from backporch_models.video import Board, Frame, Picture
 from backporch_models.video._raster import STANDARDS
-from backporch_synth._output import check_folder, replacing
 
 from ._lines import find_standard
 from ._probes import Probe, find_probes, listing

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_models.converters import Converter
 from backporch_models.converters._streams import CHANNELS, PORTS
 from backporch_models.files import LogicCapture, Signal

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_models.converters._streams import PORTS, Stream, Streams
 from backporch_models.files import Signal
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_models.converters import Converter
 from backporch_models.converters._format import fields_of
 from backporch_models.converters._streams import PORTS, Stream, latest, rises

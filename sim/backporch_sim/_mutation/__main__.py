@@ -3,8 +3,7 @@
 import argparse
 import sys
 
-from backporch_models import InputError
-from backporch_rtl import ParameterError
+from backporch_common.errors import InputError, ParameterError
 from backporch_synth import ToolError, select_chips
 
 from ._score import mutation_score

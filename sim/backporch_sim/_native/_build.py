@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from numpy.typing import NDArray
 
+from backporch_common.cache import cached
 from backporch_synth import Design, Port
-from backporch_synth._cache import cached
 from backporch_synth._yosys import YOSYS, run_yosys
 
 from .._compiler import compiler_version, find_compiler, run_tool

@@ -2,14 +2,18 @@
 
 import ctypes
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_synth import Design
 
 from ._build import record_type, shared_library
+
+if TYPE_CHECKING:
+    from backporch_models.analog import NativeCore
 
 
 class CompiledCore:
@@ -47,7 +51,10 @@ class CompiledCore:
         return pins
 
     def _stimulus(self, inputs: Mapping[str, ArrayLike], clocks: int | None) -> NDArray[np.void]:
-        given = {name: self._checked(name, values) for name, values in inputs.items()}
+        given = {
+            name: checked_input(self.design.name, self._widths, name, values)
+            for name, values in inputs.items()
+        }
         lengths = {len(values) for values in given.values() if values.ndim}
         lengths |= set() if clocks is None else {clocks}
         if len(lengths) > 1:
@@ -60,12 +67,20 @@ class CompiledCore:
     def _fill(self, stimulus: NDArray[np.void], pins: NDArray[np.void]) -> None:
         self._run(self._state.ctypes.data, stimulus.ctypes.data, pins.ctypes.data, len(pins), 0)
 
-    def _checked(self, name: str, values: ArrayLike) -> NDArray[np.integer]:
-        if name not in self._widths:
-            choices = ", ".join(self._widths)
-            raise InputError(f"{self.design.name} has no input {name!r}; choose from {choices}")
-        array, limit = np.asarray(values), 1 << self._widths[name]
-        whole = array.ndim <= 1 and array.dtype.kind in "biu"
-        if array.size and not (whole and array.min() >= 0 and array.max() < limit):
-            raise InputError(f"{name} takes one whole number a clock, from 0 to {limit - 1}")
-        return array
+    @property
+    def _native(self) -> "NativeCore":
+        from backporch_models.analog import NativeCore  # A core alone needs no Numba.
+
+        return NativeCore(self._run, self._state, self._inputs, self._outputs)
+
+
+def checked_input(
+    owner: str, widths: Mapping[str, int], name: str, values: ArrayLike
+) -> NDArray[np.integer]:
+    if name not in widths:
+        raise InputError(f"{owner} has no input {name!r}; choose from {', '.join(widths)}")
+    array, limit = np.asarray(values), 1 << widths[name]
+    whole = array.ndim <= 1 and array.dtype.kind in "biu"
+    if array.size and not (whole and array.min() >= 0 and array.max() < limit):
+        raise InputError(f"{name} takes one whole number a clock, from 0 to {limit - 1}")
+    return array

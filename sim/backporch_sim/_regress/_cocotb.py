@@ -15,8 +15,8 @@ from xml.etree import ElementTree
 from cocotb_tools.config import pygpi_entry_point
 from find_libpython import find_libpython
 
-from backporch_synth import ToolError
-from backporch_synth._output import replacing
+from backporch_common.errors import ToolError
+from backporch_common.output import replacing
 
 from ._simulators import WAVES_FILE, Simulation
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_synth import export, ice40_netlist, select_chips
 
 from ._cocotb import run_cocotb

@@ -15,8 +15,8 @@ from tempfile import TemporaryDirectory
 
 from cocotb_tools import config as cocotb_paths
 
-from backporch_synth import ToolError
-from backporch_synth._cache import cached
+from backporch_common.cache import cached
+from backporch_common.errors import ToolError
 
 from .._compiler import compiler_version, find_compiler, run_tool
 

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from backporch_models import InputError
-from backporch_models._errors import choose
-from backporch_models.files._reading import FilePath
+from backporch_common.errors import InputError, choose
+from backporch_common.output import FilePath
 from backporch_synth import Design
 
 from .._regress._cocotb import RESULTS_FILE, launch, read_verdicts

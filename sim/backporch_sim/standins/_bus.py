@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from cocotb.handle import Force, Release
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 
 from ._wires import Watcher, Wire, four_state, is_known
 

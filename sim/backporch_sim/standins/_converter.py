@@ -9,7 +9,7 @@ from cocotb.handle import HierarchyObject
 from cocotb.triggers import Event, FallingEdge, RisingEdge
 from numpy.typing import ArrayLike
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_models.converters._streams import PORTS
 from backporch_models.video import Board, Frame
 from backporch_synth import export
@@ -54,7 +54,8 @@ class ConverterStandIn:
         self._clock = take_clock(wires)
 
         # The output enables need no clock, so they are applied here and the core's stay on.
-        self._enable_port, self._all_enabled = board.converter._enabling(design.parameters)
+        self._enable_port = board.converter.output_enable
+        self._all_enabled = board.converter.description.enabled_level(design.parameters)
         self._disabled: dict[str, int] = {}
 
         self._queue: deque[tuple[Stimulus, Event]] = deque()

@@ -8,8 +8,7 @@ from cocotb.handle import HierarchyObject
 from cocotb.triggers import FallingEdge, ReadOnly
 from numpy.typing import NDArray
 
-from backporch_models.video import Board, Frame
-from backporch_models.video._colour import Picture
+from backporch_models.video import Board, Frame, Picture
 
 from .._decode._words import Words, input_pins, pin_widths
 from ._wires import PinMap, connect, take_clock

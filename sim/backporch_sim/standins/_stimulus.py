@@ -7,11 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_models.files import read_picture
-from backporch_models.video import Board, Frame, PictureSource, VideoSignal
-from backporch_models.video._colour import Picture
-from backporch_models.video._hookup import controls
+from backporch_models.video import Board, Frame, Picture, PictureSource, VideoSignal
 from backporch_models.video._raster import WHITE_VOLTS
 
 PictureOrFile = Picture | str | os.PathLike[str]
@@ -43,7 +41,7 @@ class Stimulus:
         """The chip's inputs and `VIDEO_TIMING`, if the first clock is `start` after sample 0."""
         signal, channel_bits = self.signal, 1 << np.arange(3)
         streams = {
-            **controls(board, signal, start),
+            **board.circuit.controls(signal.sync, signal.clamp, start),
             **dict(zip(("code_a", "code_b", "code_c"), self.levels.clip(0, 255), strict=True)),
             **dict(zip(VIDEO_TIMING, (signal.sync, ~signal.sync, signal.clamp), strict=True)),
             "over": channel_bits @ (self.levels > 255),

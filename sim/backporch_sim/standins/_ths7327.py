@@ -6,7 +6,7 @@ import cocotb
 from cocotb.handle import HierarchyObject
 from cocotb.triggers import Event, Timer
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 from backporch_models.i2c._conditions import Sampling
 from backporch_models.ths7327 import ADDRESSES, Settings
 from backporch_synth import export

@@ -7,7 +7,7 @@ import cocotb
 from cocotb.handle import HierarchyObject, LogicArrayObject, LogicObject
 from cocotb.simtime import get_sim_time
 
-from backporch_models import InputError
+from backporch_common.errors import InputError
 
 from .._pin_names import Pins
 

@@ -9,9 +9,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import ClassVar
 
-from .._cache import cached
+from backporch_common.cache import cached
+from backporch_common.output import check_folder, write_files
+
 from .._markdown import markdown_table
-from .._output import check_folder, write_files
 from .._place_and_route import NEXTPNR
 from .._synthesis import TARGETS
 from .._yosys import YOSYS, run_yosys

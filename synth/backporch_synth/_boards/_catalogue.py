@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import NamedTuple
 
-from backporch_rtl import ParameterError
+from backporch_common.errors import ParameterError, ToolError
 
-from .._errors import ToolError
 from ._ecp5 import ECP5
 from ._family import Family
 from ._ice40 import ICE40

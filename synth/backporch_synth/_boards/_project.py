@@ -4,7 +4,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from backporch_rtl import ParameterError
+from backporch_common.errors import ParameterError
 
 from .._design import Design
 from .._export import export, export_component, required_mhz, select_chips

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .._cache import cached
+from backporch_common.cache import cached
+from backporch_common.output import check_folder, write_files
+
 from .._design import Design
 from .._export import export_all, select_chips
-from .._output import check_folder, write_files
 from . import _outcome, _symbiyosys
 from ._catalogue import CATALOGUE
 from ._job import JOB_FILE, job_files

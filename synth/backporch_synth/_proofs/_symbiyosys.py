@@ -7,7 +7,8 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-from .._errors import ToolError
+from backporch_common.errors import ToolError
+
 from .._yosys import YOSYS, run_yosys
 from .._yowasp import cause_of_failure
 

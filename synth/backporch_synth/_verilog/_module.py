@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .._errors import ToolError
+from backporch_common.errors import ToolError
+
 from ._logic import Logic
 from ._names import Names
 from ._netlist import Bits, Cell, Netlist

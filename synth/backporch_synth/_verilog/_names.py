@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 
-from backporch_rtl import ParameterError
+from backporch_common.errors import ParameterError
 
 _LONGEST_NAME = 64
 _IDENTIFIER = re.compile(rf"[A-Za-z_][A-Za-z0-9_]{{0,{_LONGEST_NAME - 1}}}")

@@ -11,7 +11,8 @@ from typing import Any
 from amaranth.back import rtlil
 from amaranth.lib import wiring
 
-from .._cache import cached
+from backporch_common.cache import cached
+
 from .._design import Port
 from .._yosys import YOSYS, run_yosys
 

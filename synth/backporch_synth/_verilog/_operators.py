@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from .._errors import ToolError
+from backporch_common.errors import ToolError
+
 from ._netlist import Bits, Cell
 from ._syntax import Expression, choice
 

@@ -3,12 +3,9 @@
 import numpy as np
 import pytest
 
-from backporch_models._analog import FrontEnd
-from backporch_models.converters import converter
+from backporch_models.analog import Circuit
 from backporch_models.video import Faults
-from backporch_sim import CompiledCore, digitize
-from backporch_sim._cosim._loop import ClosedLoop
-from backporch_synth import export
+from backporch_sim import ClosedLoop, digitize
 
 # TLC5733A and TLV5734 "Clamp level accuracy", SDA 9205-2 CLA and HI2303 EOC.
 ACCURACY_LSB = {"tlc5733a": 1, "tlv5734": 0.5, "sda9205": 1, "hi2303": 1}
@@ -59,40 +56,37 @@ def test_the_clamp_follows_hum():
 class DcBench:
     """A converter with DC on its coupling capacitors."""
 
-    def __init__(self, chip, clock_hz, pin_volts, codes, device="typical", seed=0):
-        figures = converter(chip).figures
-        self.analog = FrontEnd(
-            figures, clock_hz, device=device, seed=seed, rest_volts=pin_volts, clamp_codes=codes
+    def __init__(self, chip, clock_hz, pin_volts, device="typical", seed=0, **options):
+        circuit = Circuit(
+            chip, clock_hz=clock_hz, offset_volts=pin_volts, coupling="ac", options=options
         )
-        self.loop = ClosedLoop(self.analog, CompiledCore(export(chip)))
+        self.loop = ClosedLoop(circuit, device=device, seed=seed)
 
-    def run(self, pulse, controls, step_volts=0.0):
-        levels = self.analog.condition(np.full((3, len(pulse)), step_volts, np.float32))
-        stretch = self.loop.run(levels, pulse, self.loop.stimulus(controls, len(pulse)))
-        self.pins = stretch.pins
-        return np.array([stretch.pins[f"port_{port}"] for port in "abc"])
+    def run(self, pulse, step_volts=0.0):
+        self.pins = self.loop.run(np.full(len(pulse), step_volts), clamp=pulse).pins
+        return np.array([self.pins[f"port_{port}"] for port in "abc"])
 
 
 @pytest.mark.parametrize("device", ["ideal", "typical"])
 def test_the_sda9205_moves_10_nf_by_0_89_v_in_1200_clocks(device):
     start = np.array([0.625 + 0.89, 1.5 - 0.89, 1.5 + 0.89])
-    bench = DcBench("sda9205", 27e6, start, (16, 128, 128), device)
-    errors = bench.run(np.ones(3000, bool), {"oen": 7})[:, 9:] - [[16], [128], [128]]
+    bench = DcBench("sda9205", 27e6, start, device)
+    errors = bench.run(np.ones(3000, bool))[:, 9:] - [[16], [128], [128]]
     assert np.argmax(np.abs(errors) <= 1, axis=1) == pytest.approx([1200] * 3, rel=0.1)
     assert np.abs(errors[:, 1500:].mean(axis=1)).max() <= 1
 
 
 def test_the_sda9205_flags_an_input_out_of_range():
-    bench = DcBench("sda9205", 27e6, [0.45, 1.5, 2.55], (16, 128, 128), "ideal")
-    codes = bench.run(np.zeros(20, bool), {"oen": 7})
+    bench = DcBench("sda9205", 27e6, [0.45, 1.5, 2.55], "ideal")
+    codes = bench.run(np.zeros(20, bool))
     assert codes[:, -1].tolist() == [0, 128, 255]
     assert (bench.pins["ufl"][-1], bench.pins["ofl"][-1]) == (0b001, 0b100)
 
 
 def test_leakage_makes_the_capacitor_droop():
     """The SDA 9205-2's greatest input current, 100 nA, takes 10 mV from 10 nF in 1 ms."""
-    bench = DcBench("sda9205", 27e6, 1.5, (16, 128, 128), "worst")
-    codes = bench.run(np.zeros(270_000, bool), {"oen": 7})
+    bench = DcBench("sda9205", 27e6, 1.5, "worst")
+    codes = bench.run(np.zeros(270_000, bool))
     droop = codes[:, 100:1100].mean(axis=1) - codes[:, -1000:].mean(axis=1)
     assert droop == pytest.approx([0.1 * 128] * 3, abs=1.5)
 
@@ -104,10 +98,10 @@ REFERENCES += [(254, 254), (239, 239), (223, 223), (207, 207)]
 LINE = round(14.3e6 / 15.75e3)
 
 
-def hi2303_lines(bench, ref_sel, lines, width, step_volts=0.0):
+def hi2303_lines(bench, lines, width, step_volts=0.0):
     """The mean code of each channel over the last ten of `lines`."""
     pulse = np.arange(lines * LINE) % LINE < width
-    codes = bench.run(pulse, {"clp": pulse, "cle": 1, "ref_sel": ref_sel}, step_volts)
+    codes = bench.run(pulse, step_volts)
     return codes[:, -10 * LINE :].mean(axis=1)
 
 
@@ -115,16 +109,16 @@ def hi2303_lines(bench, ref_sel, lines, width, step_volts=0.0):
 @pytest.mark.parametrize(("width", "lines"), [(round(2.75e-6 * 14.3e6), 100), (2, 400)])
 def test_the_hi2303_reaches_each_reference(ref_sel, width, lines):
     first, others = REFERENCES[ref_sel]
-    bench = DcBench("hi2303", 14.3e6, 1.5, (first, others, others), seed=ref_sel)
-    means = hi2303_lines(bench, ref_sel, lines, width)
+    bench = DcBench("hi2303", 14.3e6, 1.5, seed=ref_sel, reference=ref_sel)
+    means = hi2303_lines(bench, lines, width)
     assert means == pytest.approx([first, others, others], abs=1)
 
 
 @pytest.mark.parametrize(("step_volts", "rail"), [(4.0, 0), (-4.0, 4095)])
 def test_the_hi2303_recovers_from_a_rail_without_wrapping(step_volts, rail):
-    bench = DcBench("hi2303", 14.3e6, 1.5, (16, 128, 128))
-    hi2303_lines(bench, 0, 100, 39, step_volts)
+    bench = DcBench("hi2303", 14.3e6, 1.5)
+    hi2303_lines(bench, 100, 39, step_volts)
     for port in ("dac_a", "dac_b", "dac_c"):
         assert (np.diff(np.abs(bench.pins[port].astype(int) - rail)[100:]) <= 0).all()
         assert bench.pins[port][-1] == rail
-    assert hi2303_lines(bench, 0, 100, 39) == pytest.approx([16, 128, 128], abs=1)
+    assert hi2303_lines(bench, 100, 39) == pytest.approx([16, 128, 128], abs=1)

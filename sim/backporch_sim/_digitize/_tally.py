@@ -6,37 +6,36 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_models.video import Frame, Receiver
-from backporch_models.video._colour import Picture
+from backporch_common.chips import Role
+from backporch_models.video import Frame, Picture, Receiver
 
+from .._loop._playback import Block, Playback, porch_codes
 from ._outputs import Area, Output
-from ._simulation import Block, Simulation, porch_codes
-
-_RECEIVED_PINS = ("port_a", "port_b", "port_c", "tgr")
 
 
 class Tally:
     """Holds one frame at most, however long the run."""
 
-    def __init__(self, simulation: Simulation, outputs: Sequence[Output]) -> None:
-        self._simulation, self._board, self._outputs = simulation, simulation.board, outputs
+    def __init__(self, playback: Playback, outputs: Sequence[Output]) -> None:
+        self._playback, self._board, self._outputs = playback, playback.board, outputs
         self._receiver = Receiver(self._board) if self._board.format.steps else None
+        self._received = self._board.converter.description.names(Role.DATA, Role.FORMAT_FLAG)
         self._frame: Frame | None = None
         self._recent_pins: deque[NDArray[np.void]] = deque()
         self._porch_sum, self._porch_samples = np.zeros(3), 0
 
     def take(self, block: Block) -> None:
-        codes = porch_codes(block, self._simulation.core)
+        codes = porch_codes(block, self._playback.loop)
         self._porch_sum += codes.sum(axis=1)
         self._porch_samples += codes.shape[1]
 
         # The first few words still carry samples from before the first frame.
-        pins = block.stretch.pins[max(self._board.converter.latency - block.start, 0) :]
+        pins = block.conversion.pins[max(self._board.converter.latency - block.start, 0) :]
         self._recent_pins.append(pins)
         recent = sum(map(len, self._recent_pins))
         if recent - len(self._recent_pins[0]) >= self._board.raster.frame_clocks:
             self._recent_pins.popleft()
-        words = {name: pins[name] for name in pins.dtype.names or () if name in _RECEIVED_PINS}
+        words = {name: pins[name] for name in pins.dtype.names or () if name in self._received}
         for output in self._outputs:
             output.take_block(block)
             output.take_words(words)

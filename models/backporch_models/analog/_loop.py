@@ -1,42 +1,33 @@
 """The clock-by-clock loop between the analog front end and the compiled core."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from backporch_models._analog import (
-    CHANNEL_COUNT,
-    CODES,
-    DROOP_CLOCKS,
-    OVER_BIT,
-    UNDER_BIT,
-    FrontEnd,
-    Nodes,
-    drive,
-    droop,
-    table_column,
-)
-from backporch_models._jit import inline_kernel, lean_kernel
+from backporch_common.chips import Chip, Role
 
-from .._native import CompiledCore
-from .._pin_names import QUANTISER_PORTS
+from .._jit import inline_kernel, lean_kernel
+from ._clamp import DROOP_CLOCKS, Nodes, drive, droop
+from ._device import CHANNEL_COUNT, CODES
+from ._front_end import FrontEnd
+from ._quantiser import OVER_BIT, UNDER_BIT, table_column
 
 #: No core's clamp drive changes later than this after its window closes.
 _DRIVE_LAG_CLOCKS = 8
 _ABSENT = -1
 
 
-@dataclass(frozen=True)
-class Stretch:
-    """Everything about some clocks of the loop."""
+class NativeCore(NamedTuple):
+    """A converter's digital side as compiled code."""
 
-    #: The analog pins in LSB, with the shape (3, clocks).
-    levels: NDArray[np.float32]
-    inputs: NDArray[np.void]
-    pins: NDArray[np.void]
+    #: A C function: `int64_t run(state, inputs, outputs, int64_t clocks, int64_t stop_at_clamp)`.
+    run: Callable[..., int]
+    state: NDArray[np.uint32]
+    #: One clock's inputs and outputs, with a field of 16 bits for each port.
+    inputs: np.dtype[np.void]
+    outputs: np.dtype[np.void]
 
 
 class _Columns(NamedTuple):
@@ -58,29 +49,34 @@ class _Scratch(NamedTuple):
     table_columns: NDArray[np.uint32]
 
 
-class ClosedLoop:
-    """A front end wired to a core. The pins do not depend on how the run is cut into stretches."""
+class NativeLoop:
+    """Runs a front end against a compiled core. `backporch_sim.ClosedLoop` is built on it."""
 
-    def __init__(self, front_end: FrontEnd, core: CompiledCore) -> None:
+    def __init__(self, front_end: FrontEnd, chip: Chip, core: NativeCore, adc_latency: int) -> None:
         self._front_end, self._core = front_end, core
-        self._inputs, self._outputs = (
-            list(core._inputs.names or ()),
-            list(core._outputs.names or ()),
+        self._inputs, self._outputs = list(core.inputs.names or ()), list(core.outputs.names or ())
+        self._results = chip.names(Role.CODE, Role.OVER, Role.UNDER)
+        a, b, c = map(self._inputs.index, chip.names(Role.CODE))
+        self._columns = _Columns(
+            a,
+            b,
+            c,
+            _column(self._inputs, chip.names(Role.OVER)),
+            _column(self._inputs, chip.names(Role.UNDER)),
+            _column(self._outputs, chip.names(Role.CLAMP_WINDOW)),
         )
-        results = {name: _column(self._inputs, name) for name in QUANTISER_PORTS}
-        self._columns = _Columns(**results, clamp=_column(self._outputs, "clamp"))
         self._feedback = np.array([*map(self._outputs.index, front_end.feedback_pins)], np.int64)
         run = CHANNEL_COUNT, DROOP_CLOCKS
         self._scratch = _Scratch(
             np.zeros_like(self._feedback), np.zeros(run, np.float32), np.zeros(run, np.uint32)
         )
         # The results that an outside ADC still has in its pipeline.
-        self._in_flight = np.zeros(core.design.parameters["adc_latency"], core._inputs)
+        self._in_flight = np.zeros(adc_latency, core.inputs)
         self._watch = 1
 
     def stimulus(self, controls: Mapping[str, ArrayLike], clocks: int) -> NDArray[np.void]:
         """The inputs for a stretch, but for the codes. Any thread may prepare them."""
-        levels = np.zeros(1, self._core._inputs)
+        levels = np.zeros(1, self._core.inputs)
         lines = {name: values for name, values in controls.items() if np.ndim(values)}
         for name in controls.keys() - lines.keys():
             levels[name] = controls[name]
@@ -92,15 +88,15 @@ class ClosedLoop:
 
     def run(
         self, levels: NDArray[np.float32], pulse: NDArray[np.bool_], stimulus: NDArray[np.void]
-    ) -> Stretch:
+    ) -> tuple[NDArray[np.void], NDArray[np.void]]:
         """Run a clock for each column of conditioned `levels`, which become the pins' levels."""
         clocks, core, analog = len(pulse), self._core, self._front_end
-        for name in set(self._inputs).intersection(QUANTISER_PORTS):
+        for name in self._results:
             stimulus[name][: len(self._in_flight)] = self._in_flight[name]
-        pins = np.empty(clocks, core._outputs)
+        pins = np.empty(clocks, core.outputs)
         self._watch = _run(
-            core._run,
-            core._state,
+            core.run,
+            core.state,
             stimulus.view(np.uint16).reshape(-1, len(self._inputs)),
             pins.view(np.uint16).reshape(-1, len(self._outputs)),
             self._columns,
@@ -115,11 +111,11 @@ class ClosedLoop:
         )
         analog.clock += clocks
         self._in_flight = stimulus[clocks:].copy()
-        return Stretch(levels, stimulus[:clocks], pins)
+        return stimulus[:clocks], pins
 
 
-def _column(names: list[str], name: str) -> int:
-    return names.index(name) if name in names else _ABSENT
+def _column(ports: list[str], names: tuple[str, ...]) -> int:
+    return ports.index(names[0]) if names else _ABSENT
 
 
 @lean_kernel

@@ -1,7 +1,9 @@
-"""The error for input that the models cannot use."""
+"""The errors for bad input and for failed tools, and the look-ups that raise them."""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
+
+__all__ = ["InputError", "ParameterError", "ToolError", "check_seed", "choose", "choose_name"]
 
 _Choice = TypeVar("_Choice")
 
@@ -10,11 +12,19 @@ class InputError(ValueError):
     """A file, name or value that cannot be used. The message is one line and names the cause."""
 
 
+class ParameterError(ValueError):
+    """An unknown chip, or a parameter that is unknown or out of range."""
+
+
+class ToolError(RuntimeError):
+    """A tool is missing or failed. The message is one line and says what to install or read."""
+
+
 def choose(what: str, name: str, choices: Mapping[str, _Choice]) -> _Choice:
     """Look `name` up in any letter case, or fail with the valid choices."""
-    for key, choice in choices.items():
+    for key in choices:
         if key.casefold() == name.casefold():
-            return choice
+            return choices[key]
     raise InputError(f"unknown {what} {name!r}; choose from {', '.join(choices)}")
 
 
@@ -24,5 +34,6 @@ def choose_name(what: str, name: str, names: Iterable[str]) -> str:
 
 
 def check_seed(seed: int) -> None:
+    """Raise `InputError` unless `seed` can start a random generator."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")

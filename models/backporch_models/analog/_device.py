@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import choose_name
+from backporch_common.errors import choose_name
+
 from .._figures import CurrentClamp, Figures, Grade, Range
 
 CODES = 256

@@ -4,10 +4,17 @@ import errno
 import io
 import os
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
+
+from .errors import InputError
+
+__all__ = ["FilePath", "check_folder", "check_not_inputs", "replacing", "write_files"]
+
+FilePath = str | os.PathLike[str]
+"""The name of a file or a folder."""
 
 
 class _File(io.FileIO):
@@ -22,7 +29,7 @@ class _File(io.FileIO):
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """Open a stream that becomes `path` once the block ends well; else `path` stays as it was."""
     target = Path(path)
     if target.exists() and not target.is_file():
@@ -45,7 +52,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def check_folder(folder: str | os.PathLike[str]) -> None:
+def check_folder(folder: FilePath) -> None:
     """Raise now, ahead of slow work, the `OSError` that writing into `folder` would meet."""
     path = Path(folder)
     existing = next(place for place in (path, *path.parents) if place.exists())
@@ -53,6 +60,15 @@ def check_folder(folder: str | os.PathLike[str]) -> None:
         raise OSError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), str(existing))
     if not os.access(existing, os.W_OK):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES), str(existing))
+
+
+def check_not_inputs(outputs: Iterable[FilePath], inputs: Iterable[FilePath]) -> None:
+    """Raise `InputError` if one of `outputs` is one of `inputs`, under any name or link."""
+    sources = [source for source in map(Path, inputs) if source.is_file()]
+    for output in map(Path, outputs):
+        for source in sources:
+            if output.is_file() and output.samefile(source):
+                raise InputError(f"the output {output} would replace the input {source}")
 
 
 def write_files(files: Mapping[Path, str | bytes]) -> list[Path]:

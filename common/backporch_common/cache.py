@@ -9,6 +9,8 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_cache_path
 
+__all__ = ["cache_root", "cached"]
+
 _SEAL = "seal.sha256"
 
 

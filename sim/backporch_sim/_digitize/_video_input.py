@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from backporch_models._errors import choose
+from backporch_common.errors import choose
 from backporch_models.files import Waveform, is_picture, read_clip, read_waveform
-from backporch_models.video import Board, Faults, PictureSource, make_test_card
-from backporch_models.video._colour import Picture
+from backporch_models.video import Board, Faults, Picture, PictureSource, make_test_card
 from backporch_models.video._raster import STANDARDS
 from backporch_models.video._survey import survey
 from backporch_models.video._waveform_source import WaveformSource

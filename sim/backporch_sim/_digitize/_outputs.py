@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_models.files import Y4MWriter, write_png, write_vcd
-from backporch_models.video import Frame
-from backporch_models.video._colour import Picture
+from backporch_models.video import Frame, Picture
 
-from ._simulation import Block, Simulation
+from .._loop._playback import Block, Playback
 
 Words = Mapping[str, NDArray[np.uint16]]
 Area = tuple[slice, slice]
@@ -70,27 +69,27 @@ class PinStream(Output):
 class Trace(Output):
     """A VCD of some lines, with the analog pins beside every port of the core."""
 
-    def __init__(self, stream: BinaryIO, simulation: Simulation, lines: range) -> None:
-        self._stream, self._simulation = stream, simulation
-        line = simulation.board.raster.line_clocks
+    def __init__(self, stream: BinaryIO, playback: Playback, lines: range) -> None:
+        self._stream, self._playback = stream, playback
+        line = playback.board.raster.line_clocks
         self._start, self._stop = (lines.start - 1) * line, (lines.stop - 1) * line
         self._pieces: list[dict[str, NDArray[np.generic]]] = []
 
     def take_block(self, block: Block) -> None:
         clocks = slice(max(self._start - block.start, 0), max(self._stop - block.start, 0))
-        stretch, signal = block.stretch, block.signal[clocks]
+        conversion, signal = block.conversion, block.signal[clocks]
         if not len(signal):
             return
-        volts = self._simulation.front_end.volts(stretch.levels[:, clocks])
+        volts = conversion.volts[:, clocks]
         piece: dict[str, NDArray[np.generic]] = {"sync": signal.sync, "porch": signal.clamp}
         piece |= {f"{channel}in": row for channel, row in zip("abc", volts, strict=True)}
-        for ports in (stretch.inputs, stretch.pins):
+        for ports in (conversion.inputs, conversion.pins):
             piece |= {name: ports[name][clocks].copy() for name in ports.dtype.names or ()}
         self._pieces.append(piece)
 
     def finish(self, picture: Picture | None) -> None:
         # Each clock is two steps: inputs change while `clk` is low, and outputs as it rises.
-        ports = {port.name: port for port in self._simulation.core.design.ports}
+        ports = {port.name: port for port in self._playback.loop.design.ports}
         signals: dict[str, NDArray[np.generic] | tuple[NDArray[np.generic], int]] = {}
         for name in self._pieces[0]:
             values = np.concatenate([piece[name] for piece in self._pieces]).repeat(2)
@@ -99,5 +98,5 @@ class Trace(Output):
             width = ports[name].width if name in ports else 1
             signals[name] = values if values.dtype.kind == "f" else (values.astype(np.int64), width)
         steps = np.arange(len(values))
-        times = (self._start + steps / 2) / self._simulation.board.raster.clock_hz
+        times = (self._start + steps / 2) / self._playback.board.raster.clock_hz
         write_vcd(self._stream, times, {"clk": (steps % 2, 1)} | signals)

@@ -5,11 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from backporch_models.video._hookup import clamp_pulse, controls, front_end
-from backporch_sim import digitize
+from backporch_sim import ClosedLoop, digitize
 from backporch_sim._benches.closed_loop import scene
-from backporch_sim._cosim._loop import ClosedLoop
-from backporch_sim._cosim._training import trained_core
 from backporch_sim._regress._cocotb import run_cocotb
 from backporch_sim._regress._setup import core_top, target_environment
 from backporch_sim._regress._simulators import Verilator
@@ -18,13 +15,9 @@ from backporch_synth import export
 
 def compiled_pins(design, block_clocks):
     board, signal = scene(design.chip, seed=7)
-    analog = front_end(board, "typical", seed=7)
-    loop, pins = ClosedLoop(analog, trained_core(design)), []
-    for number, block in enumerate(signal.blocks(block_clocks)):
-        stimulus = loop.stimulus(controls(board, block, number * block_clocks), len(block))
-        levels = analog.condition(block.volts)
-        pins.append(loop.run(levels, clamp_pulse(board, block), stimulus).pins)
-    return np.concatenate(pins)
+    loop = ClosedLoop(board.circuit, seed=7, parameters=design.parameters)
+    blocks = signal.blocks(block_clocks)
+    return np.concatenate([loop.run(b.volts, sync=b.sync, clamp=b.clamp).pins for b in blocks])
 
 
 @pytest.mark.parametrize(

@@ -6,22 +6,27 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from backporch_models import InputError
-from backporch_models._errors import choose
-from backporch_models.files._reading import FilePath
+from backporch_common.errors import InputError, choose
+from backporch_common.output import FilePath, check_folder, check_not_inputs, replacing
 from backporch_models.video import Board
-from backporch_synth._output import check_folder, replacing
 
+from .._loop._playback import Playback
 from ._outputs import Area, Clip, Output, PinStream, Still, Trace
-from ._simulation import Simulation
 
-_Opener = Callable[[BinaryIO, Simulation], Output]
+_Opener = Callable[[BinaryIO, Playback], Output]
 
 _MOST_TRACED_LINES = 2500
 
 
 class OutputFiles:
-    def __init__(self, board: Board, paths: Iterable[FilePath], ports: str, area: Area) -> None:
+    def __init__(
+        self,
+        board: Board,
+        paths: Iterable[FilePath],
+        ports: str,
+        area: Area,
+        inputs: Iterable[FilePath],
+    ) -> None:
         if not ports or set(ports.lower()) - set("abc"):
             raise InputError(f"unknown ports {ports!r}; choose letters from a, b, c")
         by_suffix: dict[str, _Opener] = {
@@ -30,7 +35,7 @@ class OutputFiles:
             ".raw": lambda stream, _: PinStream(stream, ports.lower()),
         }
         by_suffix[".bin"] = by_suffix[".raw"]
-        self._board = board
+        self._board, self._inputs = board, inputs
         self._openers: dict[Path, _Opener] = {}
         for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
             opener = choose("type of output", path.suffix, by_suffix)
@@ -46,13 +51,13 @@ class OutputFiles:
             raise InputError(f"the lines to trace must be from 1 to {last}, in rising order")
         if len(lines) > _MOST_TRACED_LINES:
             raise InputError(f"a trace holds at most {_MOST_TRACED_LINES} lines, not {len(lines)}")
-        self._add(Path(path), lambda stream, simulation: Trace(stream, simulation, lines))
+        self._add(Path(path), lambda stream, playback: Trace(stream, playback, lines))
 
     @contextmanager
-    def opened(self, simulation: Simulation) -> Iterator[list[Output]]:
+    def opened(self, playback: Playback) -> Iterator[list[Output]]:
         with ExitStack() as drafts:
             streams = {drafts.enter_context(replacing(path)): path for path in self._openers}
-            yield [self._openers[path](stream, simulation) for stream, path in streams.items()]
+            yield [self._openers[path](stream, playback) for stream, path in streams.items()]
             # A full disk must show before the first file is replaced.
             for stream in streams:
                 stream.flush()
@@ -61,4 +66,5 @@ class OutputFiles:
         if path in self._openers or path.is_dir():
             raise InputError(f"{path} is a folder, or is named as an output twice")
         check_folder(path.parent)
+        check_not_inputs([path], self._inputs)
         self._openers[path] = opener

@@ -1,0 +1,52 @@
+"""One description of each chip: its pins and their roles, its ratings and how a board straps it."""
+
+from collections.abc import Mapping
+
+from ..errors import choose
+from ..registry import Registry
+from ._chip import Chip, Pin, Role
+from ._converter import (
+    ConverterChip,
+    FormatStrap,
+    Option,
+    PulseLimits,
+    ReferenceLimits,
+    Wiring,
+    converter_pins,
+)
+from ._hi2303 import HI2303
+from ._sda9205 import SDA9205
+from ._ths7327 import THS7327
+from ._ti import TLC5733A, TLV5734
+
+__all__ = [
+    "CHIPS",
+    "HI2303",
+    "SDA9205",
+    "THS7327",
+    "TLC5733A",
+    "TLV5734",
+    "Chip",
+    "ConverterChip",
+    "FormatStrap",
+    "Option",
+    "Pin",
+    "PulseLimits",
+    "ReferenceLimits",
+    "Role",
+    "Wiring",
+    "converter_pins",
+    "describe",
+]
+
+CHIPS: Mapping[str, Chip] = Registry(
+    {chip.name: chip for chip in (TLC5733A, TLV5734, SDA9205, HI2303, THS7327)},
+    "description",
+    "CHIP",
+)
+"""Every chip's description, by the name of its Verilog module."""
+
+
+def describe(name: str) -> Chip:
+    """The description of the chip `name`, in any letter case. Raises `InputError` for no chip's."""
+    return choose("chip", name, CHIPS)

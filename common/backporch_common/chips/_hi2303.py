@@ -1,0 +1,67 @@
+"""Intersil HI2303."""
+
+from collections.abc import Mapping
+
+from ._chip import Pin, Role
+from ._converter import (
+    ConverterChip,
+    FormatStrap,
+    Option,
+    ReferenceLimits,
+    Wiring,
+    converter_pins,
+)
+
+# Table 4. REF1 and REF0 pick from a row, REF2 gives B and C the level of A, and REF3 inverts.
+_LEVELS_A = ((16, 32, 48, 64), (1, 16, 32, 48))
+
+
+def _wire(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
+    clamped, active_low = options["clamp"] != "off", options["clamp_polarity"] == "low"
+    reference = int(options["reference"])
+    same, inverted = reference >> 2 & 1, reference >> 3
+    first = _LEVELS_A[same][reference & 3]
+    first, others = (level ^ 0xFF * inverted for level in (first, first if same else 128))
+    return Wiring(
+        straps={"ctl": select, "cle": clamped, "sel": active_low, "ref_sel": reference},
+        timing={"clp": "clamp_n" if active_low else "clamp"},
+        levels=(first, others, others),
+        clamped=clamped,
+    )
+
+
+HI2303 = ConverterChip(
+    name="hi2303",
+    title="Intersil HI2303",
+    pins=converter_pins(
+        Pin("ctl", "input", Role.FORMAT, 3),
+        Pin("sy", "input", Role.FORMAT_SYNC),
+        Pin("xoe", "input", Role.OUTPUT_ENABLE, 3),
+        Pin("clp", "input", Role.CLAMP_PULSE),
+        Pin("sel", "input", Role.CONTROL),
+        Pin("cle", "input", Role.CONTROL),
+        Pin("ref_sel", "input", Role.CONTROL, 4),
+        Pin("tgr", "output", Role.FORMAT_FLAG),
+        Pin("clamp", "output", Role.CLAMP_WINDOW),
+        *(Pin(f"dac_{channel}", "output", Role.CLAMP_FEEDBACK, 12) for channel in "abc"),
+    ),
+    asynchronous=("clp", "sel", "cle", "ref_sel", "xoe"),
+    rated_hz=50e6,
+    formats={
+        "4:4:4": FormatStrap(0, (8, 8, 8)),
+        "4:2:2": FormatStrap(2, (8, 8, 0)),
+        "4:2:2-8fs": FormatStrap(1, (8, 8, 8), ccir_656=True),
+        "4:2:2-special": FormatStrap(3, (8, 8, 0)),
+        "4:1:1": FormatStrap(4, (8, 4, 0)),
+        "4:1:1-special": FormatStrap(5, (8, 4, 0)),
+    },
+    options={
+        "clamp": Option("the digital clamp (CLE)", ("external", "off")),
+        "clamp_polarity": Option("the active level of CLP (SEL)", ("high", "low")),
+        "reference": Option("the clamp levels (REF3..REF0)", tuple(map(str, range(16)))),
+    },
+    wire=_wire,
+    # "Operating Conditions".
+    supply_volts=5.0,
+    reference_limits=ReferenceLimits(bottom=(0.0, 1.0), top=(1.7, 2.7), span=(1.7, 2.7)),
+)

@@ -1,0 +1,95 @@
+"""TI TLC5733A and TLV5734."""
+
+from collections.abc import Mapping
+
+from ._chip import Pin, Role
+from ._converter import (
+    FOUR_FSC_HZ,
+    RGB_LEVELS,
+    YUV_LEVELS,
+    ConverterChip,
+    FormatStrap,
+    Option,
+    PulseLimits,
+    ReferenceLimits,
+    Wiring,
+    converter_pins,
+)
+
+_SHARED_PINS = converter_pins(
+    Pin("mode", "input", Role.FORMAT, 2),
+    Pin("init", "input", Role.FORMAT_SYNC),
+    Pin("oe_n", "input", Role.OUTPUT_ENABLE, 3),
+    Pin("extclp", "input", Role.CLAMP_PULSE),
+    Pin("clamp", "output", Role.CLAMP_WINDOW),
+    Pin("clp_out", "output", Role.CLAMP_FEEDBACK, 3),
+    Pin("clp_oe", "output", Role.DRIVE, 3),
+)
+_FORMATS = {
+    "4:4:4": FormatStrap(1, (8, 8, 8)),
+    "4:2:2": FormatStrap(2, (8, 8, 2)),
+    "4:1:1": FormatStrap(0, (8, 4, 2)),
+}
+
+
+def _wire_tlc5733a(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
+    rgb = options["colour"] == "rgb"
+    clamp = "off" if rgb else options["clamp"]
+    return Wiring(
+        straps={"mode": select, "clpen": clamp == "internal", "pal": standard == "pal"},
+        timing={"internal": {"extclp": "sync_n"}, "external": {"extclp": "clamp"}}.get(clamp, {}),
+        levels=RGB_LEVELS if rgb else YUV_LEVELS,
+        clamped=clamp != "off",
+        dc_coupled=rgb,
+    )
+
+
+def _wire_tlv5734(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
+    yuv, clamped = options["colour"] == "yuv", options["clamp"] != "off"
+    return Wiring(
+        straps={"mode": select, "yuv": yuv},
+        timing={"extclp": "clamp"} if clamped else {},
+        levels=YUV_LEVELS if yuv else RGB_LEVELS,
+        clamped=clamped,
+    )
+
+
+TLC5733A = ConverterChip(
+    name="tlc5733a",
+    title="TI TLC5733A",
+    pins=(*_SHARED_PINS, Pin("clpen", "input", Role.CONTROL), Pin("pal", "input", Role.CONTROL)),
+    asynchronous=("extclp", "clpen", "pal", "oe_n"),
+    rated_hz=20e6,
+    formats=_FORMATS,
+    options={
+        "clamp": Option("where the clamp pulse comes from", ("internal", "external", "off")),
+        "colour": Option("RGB is DC-coupled and not clamped", ("yuv", "rgb")),
+    },
+    wire=_wire_tlc5733a,
+    # "Recommended operating conditions".
+    supply_volts=5.0,
+    reference_limits=ReferenceLimits(bottom=(0.0, 3.0), top=(2.0, 5.0), span=(2.0, 5.0)),
+)
+
+TLV5734 = ConverterChip(
+    name="tlv5734",
+    title="TI TLV5734",
+    pins=(*_SHARED_PINS, Pin("yuv", "input", Role.CONTROL)),
+    asynchronous=("extclp", "oe_n"),
+    rated_hz=30e6,
+    formats=_FORMATS,
+    options={
+        "clamp": Option("whether EXTCLP gets a pulse", ("external", "off")),
+        "colour": Option("the clamp levels that G/Y selects", ("yuv", "rgb")),
+    },
+    wire=_wire_tlv5734,
+    # "Recommended operating conditions".
+    supply_volts=3.3,
+    reference_limits=ReferenceLimits(bottom=(0.8, 1.2), top=(1.8, 2.2)),
+    # Table 3, "Clamp Timing".
+    pulse_limits=(
+        PulseLimits(FOUR_FSC_HZ["ntsc"], delay=8, width=16),
+        PulseLimits(FOUR_FSC_HZ["pal"], delay=8, width=16),
+        PulseLimits(27e6, delay=16, width=32),
+    ),
+)

@@ -1,0 +1,24 @@
+"""A converter's analog side: its figures, its circuit on a board, and one device in it."""
+
+from .._figures import ChargePump, CurrentClamp, DacClamp, Distortion, Figures, Grade, Range
+from ._circuit import Circuit
+from ._device import CHANNEL_COUNT, CODES, DEVICES
+from ._front_end import FrontEnd
+from ._loop import NativeCore, NativeLoop
+
+__all__ = [
+    "CHANNEL_COUNT",
+    "CODES",
+    "DEVICES",
+    "ChargePump",
+    "Circuit",
+    "CurrentClamp",
+    "DacClamp",
+    "Distortion",
+    "Figures",
+    "FrontEnd",
+    "Grade",
+    "NativeCore",
+    "NativeLoop",
+    "Range",
+]

@@ -1,0 +1,165 @@
+"""A converter with the parts round it, whatever the signal is."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from backporch_common.chips import ConverterChip, Role
+from backporch_common.errors import InputError, choose, choose_name
+
+from .._figures import Figures, Range
+from ..converters import converter
+from ._device import CHANNEL_COUNT, CODES
+from ._front_end import FrontEnd
+
+_ROUNDING_VOLTS = 1e-9
+
+
+class Circuit:
+    """A converter's straps, clock, references and input network.
+
+    `format` and `options` are by name, as `converter(chip).formats` and `.options` list them, and
+    `standard` matters only to a chip that counts television lines. `clock_hz` is by default the
+    chip's usual clock. `reference_volts` are the volts on the bottom and the top reference pins;
+    by default they are the datasheet's usual ones, or the chip's self-bias.
+
+    A pin is at `offset_volts` plus `gain` times its input; each is one number or three. With a
+    `coupling` of "dc" it stays so. With "ac" it only starts so, behind a capacitor of
+    `clamp_farads` that leaks and that the chip's clamp charges.
+
+    Raises `InputError` for an unknown name, or a value that the datasheet does not allow.
+    """
+
+    def __init__(
+        self,
+        chip: str,
+        *,
+        format: str | None = None,
+        options: Mapping[str, object] | None = None,
+        standard: str = "ntsc",
+        clock_hz: float | None = None,
+        reference_volts: tuple[float, float] | None = None,
+        gain: ArrayLike = 1.0,
+        offset_volts: ArrayLike = 0.0,
+        coupling: str = "dc",
+        clamp_farads: float | None = None,
+    ) -> None:
+        self.converter = model = converter(chip)
+        described = model.description
+        self.format = choose(
+            f"{model.name} format", format or next(iter(model.formats)), model.formats
+        )
+        self.options = _options(described, options or {})
+        self.wiring = described.wire(self.format.select, standard, self.options)
+        self.coupling = choose_name("coupling", coupling, ("ac", "dc"))
+        self.clock_hz = _clock_hz(described, standard, clock_hz)
+        self.gain = _by_channel("gain", gain)
+        self.offset_volts = _by_channel("offset", offset_volts)
+        self.clamp_farads = model.figures.clamp.farads if clamp_farads is None else clamp_farads
+        if not 1e-9 <= self.clamp_farads <= 1e-3:
+            raise InputError(f"the clamp capacitor must be 1e-9 to 1e-3 F, not {clamp_farads:g}")
+        figures = replace(
+            model.figures, clamp=replace(model.figures.clamp, farads=self.clamp_farads)
+        )
+        #: The chip's figures, with these references and this capacitor.
+        self.figures = _referred(figures, described, reference_volts)
+
+    @property
+    def lsb_volts(self) -> float:
+        """The volts at a pin from one code to the next, on a device without errors."""
+        return self.figures.span_volts.typical / CODES
+
+    def volts_of(self, codes: ArrayLike) -> NDArray[np.float64]:
+        """The volts at a pin in the middle of each of `codes`, on a device without errors."""
+        return self.figures.bottom_volts.typical + np.asarray(codes, np.float64) * self.lsb_volts
+
+    def front_end(self, device: str = "typical", seed: int = 0, oversampling: int = 1) -> FrontEnd:
+        """One device of the grade `device`, for input with `oversampling` samples a clock."""
+        return FrontEnd(
+            self.figures,
+            self.clock_hz,
+            device=device,
+            seed=seed,
+            gains=self.gain,
+            rest_volts=self.offset_volts,
+            clamp_codes=self.wiring.levels if self.coupling == "ac" else None,
+            oversampling=oversampling,
+        )
+
+    def controls(
+        self,
+        sync: NDArray[np.bool_],
+        clamp: NDArray[np.bool_],
+        start: int = 0,
+        parameters: Mapping[str, int] | None = None,
+    ) -> dict[str, int | NDArray[np.bool_]]:
+        """The level or the stream that the board puts on each of the chip's control pins.
+
+        `sync` and `clamp` are the board's composite sync and clamp pulse, true during a pulse, from
+        `start` clocks after sample 0. `parameters` are the core's. A pin that is left out is low.
+        """
+        chip, wiring = self.converter.description, self.wiring
+        # The pin rests high, which keeps the HI2303 in its mode, and dips just before its rise.
+        dip = chip.format_sync_lag - 1 - start
+        format_sync = np.arange(len(sync)) != dip if 0 <= dip < len(sync) else 1
+        lines = {"sync_n": ~sync, "clamp": clamp, "clamp_n": ~clamp}
+        pins = {
+            **wiring.straps,
+            **{name: lines[line] for name, line in wiring.timing.items()},
+            **dict.fromkeys(chip.names(Role.FORMAT_SYNC), format_sync),
+            **dict.fromkeys(chip.names(Role.OUTPUT_ENABLE), chip.enabled_level(parameters or {})),
+        }
+        pulse = chip.pin(Role.CLAMP_PULSE)
+        if pulse and not pulse.on_core:
+            pins[pulse.name] = clamp & wiring.clamped
+        return pins
+
+
+def _options(chip: ConverterChip, given: Mapping[str, object]) -> dict[str, str]:
+    values = {name: option.choices[0] for name, option in chip.options.items()}
+    for name, value in given.items():
+        name = choose_name(f"{chip.name} option", name.replace("-", "_"), chip.options)
+        values[name] = choose_name(name, str(value), chip.options[name].choices)
+    return values
+
+
+def _clock_hz(chip: ConverterChip, standard: str, wanted: float | None) -> float:
+    if wanted is None:
+        return chip.clock_hz.get(standard, chip.rated_hz)
+    if not 0 < wanted < math.inf:
+        raise InputError(f"the clock must be above 0 Hz, not {wanted:g}")
+    # A clock that is locked to a line may pass the rating by a fraction of a clock a line.
+    if wanted > chip.rated_hz * 1.001:
+        limit = f"{chip.rated_hz / 1e6:g} MHz"
+        raise InputError(f"{chip.name} runs at up to {limit}, not {wanted / 1e6:g} MHz")
+    return wanted
+
+
+def _by_channel(what: str, given: ArrayLike) -> NDArray[np.float64]:
+    values = np.asarray(given, np.float64)
+    if values.shape not in ((), (1,), (CHANNEL_COUNT,)) or not np.isfinite(values).all():
+        raise InputError(f"the {what} takes one finite number, or one for each of three channels")
+    return values * np.ones(CHANNEL_COUNT)
+
+
+def _referred(
+    figures: Figures, chip: ConverterChip, reference_volts: tuple[float, float] | None
+) -> Figures:
+    if reference_volts is None:
+        return figures
+    if len(reference_volts) != 2 or not reference_volts[0] < reference_volts[1]:
+        raise InputError("the references take two voltages, the bottom one and then a higher top")
+    bottom, top = reference_volts
+    names = "bottom reference", "top reference", "span between the references"
+    values = bottom, top, top - bottom
+    for name, volts, (low, high) in zip(names, values, chip.reference_limits, strict=True):
+        if not low - _ROUNDING_VOLTS <= volts <= high + _ROUNDING_VOLTS:
+            raise InputError(
+                f"the {name} of {chip.name} must be {low:g} to {high:g} V, not {volts:g} V"
+            )
+    return replace(
+        figures, bottom_volts=Range.exactly(bottom), span_volts=Range.exactly(top - bottom)
+    )

@@ -1,1 +1,0 @@
-"""Video through the analog models and the compiled RTL, in closed loop."""

@@ -1,0 +1,1 @@
+"""`digitize`: video through the closed loop, to pictures and pin streams."""

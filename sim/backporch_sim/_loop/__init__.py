@@ -1,0 +1,1 @@
+"""The analog side and the compiled RTL in closed loop, for any signal."""
