@@ -8,6 +8,8 @@ from backporch_sim import Decoded, decode
 from .. import _options
 from .._terminal import print_json
 
+EXAMPLE = "backporch decode board.sr --chip sda9205 --format 4:2:2 --map clk=D8 -o board.png"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("capture", type=Path, help="a sigrok .sr, VCD or CSV file")
