@@ -1,32 +1,46 @@
 """Finds and runs the C++ compiler and the other tools that simulation builds use."""
 
 import os
+import shlex
 import shutil
 import subprocess
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from backporch_common.errors import ToolError
-from backporch_synth._yowasp import cause_of_failure
+from backporch_common.tool_logs import tool_failure
+
+Command = tuple[str, ...]
 
 
-def find_compiler() -> str:
-    """The path of `CXX`, or else of the first usual compiler on PATH."""
-    chosen = os.environ.get("CXX")
-    names = [chosen] if chosen else ["g++", "clang++", "c++"]
-    for name in names:
-        if path := shutil.which(name):
-            return path
-    raise ToolError(
-        f"no C++ compiler found (looked for {', '.join(names)}): install g++, or name one in CXX"
-    )
+def find_compiler() -> Command:
+    """The words of `CXX`, as in `g++ -m64`, or else the first usual compiler on PATH."""
+    chosen = os.environ.get("CXX", "").strip()
+    commands = [_words(chosen)] if chosen else [["g++"], ["clang++"], ["c++"]]
+    for program, *flags in commands:
+        if path := shutil.which(program):
+            return (str(Path(path).absolute()), *flags)
+    names = ", ".join(command[0] for command in commands)
+    raise ToolError(f"no C++ compiler found (looked for {names}): install g++, or name one in CXX")
 
 
 @cache
-def compiler_version(compiler: str) -> str:
-    """The compiler's own description of itself, for cache keys."""
-    return subprocess.run([compiler, "--version"], capture_output=True, text=True).stdout
+def compiler_version(compiler: Command) -> str:
+    """The compiler's own description of itself, and the flags in its command, for cache keys."""
+    return run_tool([*compiler, "--version"], Path.cwd()) + shlex.join(compiler[1:])
+
+
+@cache
+def thread_flags(compiler: Command) -> Command:
+    """What ends the link of a program with threads. clang on Linux needs libatomic named."""
+    with TemporaryDirectory() as scratch:
+        try:
+            run_tool([*compiler, "-xc++", "-", "-latomic"], Path(scratch), "int main() {}\n")
+        except ToolError:  # macOS has no such library, and needs none.
+            return ("-pthread",)
+    return ("-pthread", "-latomic")
 
 
 def run_tool(
@@ -35,18 +49,30 @@ def run_tool(
     source: str = "",
     environment: Mapping[str, str] | None = None,
 ) -> str:
-    """Run a build tool with `source` on its input. Returns its log, or raises its first error."""
-    done = subprocess.run(
-        command,
-        cwd=folder,
-        env={**os.environ, **(environment or {})},
-        input=source,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    )
+    """Run a tool with `source` on its input. Returns its log, or raises its first complaint."""
+    name = Path(command[0]).name
+    try:
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            env={**os.environ, **(environment or {})},
+            input=source,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+    except OSError as error:
+        raise ToolError(f"{name} could not be started: {error.strerror}") from None
     if done.returncode:
-        cause = cause_of_failure(done.stdout, done.returncode, error="(?i)error")
-        raise ToolError(f"{Path(command[0]).name} failed: {cause}")
+        raise tool_failure(name, done.stdout, done.returncode)
     return done.stdout
+
+
+def _words(command: str) -> list[str]:
+    if shutil.which(command):  # A path may hold spaces.
+        return [command]
+    try:
+        return shlex.split(command)
+    except ValueError as error:
+        raise ToolError(f"CXX is not a command: {str(error).lower()} in {command}") from None

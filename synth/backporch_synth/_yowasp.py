@@ -1,7 +1,6 @@
 """Runs the WebAssembly builds of Yosys and nextpnr that come from PyPI."""
 
 import logging
-import re
 import subprocess
 import sys
 import tempfile
@@ -12,14 +11,10 @@ from pathlib import Path
 
 from backporch_common.cache import cached
 from backporch_common.errors import ToolError
+from backporch_common.tool_logs import cause_of_failure as cause_of_failure
+from backporch_common.tool_logs import tool_failure
 
 _FIRST_RUN = "Preparing to run"
-
-
-def cause_of_failure(log: str, status: int, error: str = "ERROR") -> str:
-    """The first line of a tool's log that matches `error`, or else its last."""
-    lines = log.strip().splitlines() or [f"exit code {status}"]
-    return next((line for line in lines if re.search(error, line)), lines[-1]).strip()
 
 
 @dataclass(frozen=True)
@@ -45,7 +40,7 @@ class Tool:
         cached("yowasp", [self.name, self.version()], lambda empty: self._run(["-h"], empty, ""))
         status, log = self._run(arguments, cwd, stdin)
         if status != 0:
-            raise ToolError(f"{self.name} failed: {cause_of_failure(log, status)}")
+            raise tool_failure(self.name, log, status)
         return log
 
     def _run(self, arguments: Sequence[str], cwd: Path, stdin: str) -> tuple[int, str]:
