@@ -11,7 +11,7 @@ _EXPORTS = {
     "Conversion": "._loop._closed_loop",
     "Decoded": "._decode._decode",
     "Digitized": "._digitize._run",
-    "Measurement": "._characterize._results",
+    "Measurement": "backporch_models.measure",
     "RegressionResult": "._regress._result",
     "Replay": "._replay",
     "Sweep": "._characterize._results",
@@ -42,8 +42,10 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from backporch_models.measure import Measurement
+
     from ._characterize._characterize import characterize
-    from ._characterize._results import Characterization, Measurement, Sweep
+    from ._characterize._results import Characterization, Sweep
     from ._decode._decode import Decoded, decode
     from ._digitize._digitize import digitize
     from ._digitize._run import Digitized

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from backporch_models.ths7327_analog._datasheet import Figure
-from backporch_models.ths7327_analog._sweep import Bench, Measurement
+from backporch_models.measure import Measurement
+from backporch_models.ths7327_analog import BufferBench
 
 # Typed from the datasheet apart from the model's own tables: (minimum, typical, maximum) at 3.3 V
 # and, where it differs, at 5 V.
@@ -58,7 +58,7 @@ each_supply = pytest.mark.parametrize("supply", [3.3, 5])
 
 @cache
 def measured(supply, device, seed=0):
-    return {each.name: each for each in Bench(supply, device, seed, 1 + seed % 3).measure()}
+    return {each.name: each for each in BufferBench(supply, device, seed, 1 + seed % 3).measure()}
 
 
 def limits(supply):
@@ -72,16 +72,20 @@ def limits(supply):
 def test_every_figure_is_inside_its_limits(supply, device, seed):
     for name, (low, typical, high) in limits(supply).items():
         measurement = measured(supply, device, seed)[name]
-        assert measurement.figure == Figure(typical, low, high), name
-        assert (low or -np.inf) <= measurement.value <= (high or np.inf), name
-        assert measurement.inside
+        assert (measurement.minimum, measurement.typical, measurement.maximum) == (
+            low,
+            typical,
+            high,
+        ), name
+        assert (low or -np.inf) <= measurement.mean <= (high or np.inf), name
+        assert measurement.verdict == "inside"
 
 
 @each_supply
 @pytest.mark.parametrize(("device", "seed"), [("ideal", 0), *(("typical", s) for s in range(4))])
 def test_group_delay_is_within_a_tenth_of_typical(supply, device, seed):
     for path, nanoseconds in DELAYS_NS.items():
-        delay = measured(supply, device, seed)[f"{path}, group delay"].value
+        delay = measured(supply, device, seed)[f"{path}, group delay"].mean
         assert delay * 1e9 == pytest.approx(nanoseconds, rel=0.1), path
 
 
@@ -92,8 +96,8 @@ def test_typical_is_near_typical_and_worst_is_near_a_limit(supply):
             continue
         ends = [limit for limit in (low, high) if limit is not None]
         reach = max(abs(limit - typical) for limit in ends)
-        assert abs(measured(supply, "typical")[name].value - typical) < 0.08 * reach, name
-        worst = measured(supply, "worst")[name].value
+        assert abs(measured(supply, "typical")[name].mean - typical) < 0.08 * reach, name
+        worst = measured(supply, "worst")[name].mean
         # The monitor's swing can hold its shifted level 40 mV short of the limit.
         short = 0.45 if name == "monitor level, DC + shift" else 0.06
         assert min(abs(worst - limit) for limit in ends) < short * reach, name
@@ -101,7 +105,7 @@ def test_typical_is_near_typical_and_worst_is_near_a_limit(supply):
 
 @each_supply
 def test_unfiltered_bandwidths_and_hysteresis(supply):
-    found = {name: each.value for name, each in measured(supply, "typical").items()}
+    found = {name: each.mean for name, each in measured(supply, "typical").items()}
     assert found["bypass, -3 dB corner"] == pytest.approx(500e6, rel=0.01)
     assert found["monitor, -3 dB corner"] == pytest.approx({3.3: 450e6, 5: 500e6}[supply], rel=0.01)
     assert found["Schmitt trigger, VT+"] == pytest.approx(0.25, abs=1e-3)
@@ -117,10 +121,12 @@ def test_gain_and_phase_are_the_analog_filter_s_nearly_up_to_nyquist(rate, code)
     expected = np.exp(-1j * omega * (1.3e-9 - 1 / pole)) / (1 + 1j * omega / pole)
     if CORNERS[code]:
         expected *= signal.freqs(*signal.butter(5, 1, analog=True), hertz / CORNERS[code])[1]
-    found = [Bench(device="ideal").gain(each, rate, code) for each in hertz]
+    found = [BufferBench(device="ideal").gain(each, rate, code) for each in hertz]
     np.testing.assert_allclose(found, expected, rtol=0.02)
 
 
 def test_a_measurement_outside_either_limit_says_so():
-    verdicts = [Measurement("", "V", value, Figure(1, 0, 2)).inside for value in (-1, 0, 2, 3)]
-    assert verdicts == [False, True, True, False]
+    verdicts = [
+        Measurement(name="", minimum=0, maximum=2, values=(x,)).verdict for x in (-1, 0, 2, 3)
+    ]
+    assert verdicts == ["outside", "inside", "inside", "outside"]

@@ -1,15 +1,18 @@
 """A converter lab's measurements, on arrays of samples from any source."""
 
 from ._linearity import Linearity, ramp_linearity
+from ._measurement import Measurement
 from ._responses import corner_frequency, settling_index
 from ._sine import fit_sine
 from ._staircase import Differential, differential_errors
-from ._tone import Tone, analyse_tone
+from ._tone import Tone, amplitude_spectrum, analyse_tone
 
 __all__ = [
     "Differential",
     "Linearity",
+    "Measurement",
     "Tone",
+    "amplitude_spectrum",
     "analyse_tone",
     "corner_frequency",
     "differential_errors",

@@ -2,5 +2,6 @@
 
 from ._buffer import Buffer
 from ._schmitt import SchmittTrigger
+from ._sweep import BufferBench
 
-__all__ = ["Buffer", "SchmittTrigger"]
+__all__ = ["Buffer", "BufferBench", "SchmittTrigger"]

@@ -49,19 +49,6 @@ class Datasheet:
 SCHMITT_RANGE = (0.9, 2.0)
 SCHMITT_RISING, SCHMITT_FALLING = 0.25, -0.3
 CLAMP_FILTERS = (500e3, 5e6)
-NOT_MODELLED = (
-    "noise",
-    "harmonic distortion",
-    "differential gain and phase",
-    "crosstalk",
-    "MUX isolation",
-    "slew rate",
-    "output impedance",
-    "input bias current",
-    "supply current and rejection",
-    "turn-on and turn-off time",
-    "H and V delay",
-)
 
 _9_MHZ = Response(
     "9 MHz filter",

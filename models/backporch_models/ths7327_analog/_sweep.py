@@ -2,14 +2,14 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..measure import fit_sine
+from ..measure import Measurement, fit_sine
 from ._buffer import Buffer
 from ._controls import Mode, on_every_channel
 from ._datasheet import SCHMITT_FALLING, SCHMITT_RISING, Figure, Output, Response, datasheet
@@ -25,29 +25,21 @@ _LEVEL_RATE = 100e6
 
 
 @dataclass(frozen=True)
-class Measurement:
-    name: str
-    unit: str
-    value: float
-    figure: Figure
+class BufferBench:
+    """One channel (1 to 3) of one THS7327, measured from its pins as in the datasheet's tests.
 
-    @property
-    def inside(self) -> bool:
-        low, high = self.figure.minimum, self.figure.maximum
-        return (low is None or low <= self.value) and (high is None or self.value <= high)
-
-
-@dataclass(frozen=True)
-class Bench:
-    """One channel (1 to 3) of one device, on the test bench."""
+    `controls` gives the core's outputs for a `mode` and a `filter` code on every channel; pass your
+    own to have the RTL steer the model. The methods raise `InputError` as `Buffer` does.
+    """
 
     supply: float = 3.3
     device: str = "typical"
     seed: int = 0
     channel: int = 1
+    controls: Callable[..., Mapping[str, int]] = on_every_channel
 
     def measure(self) -> list[Measurement]:
-        """Every figure that the model covers, beside the datasheet's."""
+        """Every figure that the model covers, beside the datasheet's, in SI units and dB."""
         sheet = datasheet(self.supply)
         monitor_gain = _decibels(self.gain(_REFERENCE_HZ, _LEVEL_RATE, path="monitor"))
         return [
@@ -57,7 +49,7 @@ class Bench:
                 for measurement in self._response(response, code, "buffer")
             ),
             *self._response(sheet.monitor_response, 0, "monitor"),
-            Measurement("monitor gain", "dB", monitor_gain, sheet.monitor_gain),
+            _measured("monitor gain", "dB", monitor_gain, sheet.monitor_gain),
             *self._levels(sheet.buffer, "buffer"),
             *self._levels(sheet.monitor, "monitor"),
             *self._sink_currents(sheet.sink_currents),
@@ -74,6 +66,7 @@ class Bench:
         return fit_sine(out[settling:], hertz / rate) / _SINE_PEAK * advance
 
     def group_delay(self, hertz: float, rate: float, code: int = 0, path: Path = "buffer") -> float:
+        """The group delay in seconds, with the arguments of `gain`."""
         step = _REFERENCE_HZ / 2
         below, above = (self.gain(hertz + side, rate, code, path) for side in (-step, step))
         return cmath.phase(below / above) / (2 * math.pi * 2 * step)
@@ -89,12 +82,12 @@ class Bench:
             return _decibels(reference / self.gain(hertz, rate, code, path))
 
         corner = brentq(lambda hertz: loss(hertz) - 3.01, nominal / 4, nominal * 3, rtol=1e-4)
-        yield Measurement(f"{response.name}, -3 dB corner", "Hz", corner, response.corner)
+        yield _measured(f"{response.name}, -3 dB corner", "Hz", corner, response.corner)
         delay = self.group_delay(_REFERENCE_HZ, rate, code, path)
-        yield Measurement(f"{response.name}, group delay", "s", delay, response.delay)
+        yield _measured(f"{response.name}, group delay", "s", delay, response.delay)
         for hertz, figure in response.attenuation.items():
             name = f"{response.name}, attenuation at {hertz / 1e6:g} MHz"
-            yield Measurement(name, "dB", loss(hertz), figure)
+            yield _measured(name, "dB", loss(hertz), figure)
 
     def _levels(self, output: Output, path: Path) -> Iterator[Measurement]:
         def level(mode: Mode, volts: float) -> float:
@@ -112,7 +105,7 @@ class Bench:
             ("lowest output", level(Mode.DC, -0.4), output.lowest),
             ("highest output", level(Mode.DC, self.supply), output.highest),
         ):
-            yield Measurement(f"{path} {name}", "V", volts, figure)
+            yield _measured(f"{path} {name}", "V", volts, figure)
 
     def _sink_currents(self, figures: tuple[Figure, ...]) -> Iterator[Measurement]:
         """Each current from the droop that it causes, once a step has lifted the pin."""
@@ -122,7 +115,7 @@ class Bench:
             out = self._run(buffer, np.full(20_000, 0.7), "buffer")[1000:]
             amperes = float(out[0] - out[-1]) * _LEVEL_RATE / (len(out) - 1) * _COUPLING_FARADS
             name = f"sync-tip clamp current, {mode.name.rpartition('_')[2].lower()} bias"
-            yield Measurement(name, "A", amperes, figure)
+            yield _measured(name, "A", amperes, figure)
 
     def _thresholds(self, reference: Figure) -> Iterator[Measurement]:
         def switching_points(adjust: float | None) -> tuple[float, float]:
@@ -133,14 +126,14 @@ class Bench:
 
         adjust = 1.5
         rising, falling = (float(volts) - adjust for volts in switching_points(adjust))
-        yield Measurement("Schmitt trigger, VT+", "V", rising, Figure(SCHMITT_RISING))
-        yield Measurement("Schmitt trigger, VT-", "V", falling, Figure(SCHMITT_FALLING))
+        yield _measured("Schmitt trigger, VT+", "V", rising, Figure(SCHMITT_RISING))
+        yield _measured("Schmitt trigger, VT-", "V", falling, Figure(SCHMITT_FALLING))
         own = float(switching_points(None)[0]) - rising
-        yield Measurement("Schmitt trigger, reference", "V", own, reference)
+        yield _measured("Schmitt trigger, reference", "V", own, reference)
 
     def _buffer(self, rate: float, **controls: int) -> Buffer:
         return Buffer(
-            on_every_channel(**controls),
+            self.controls(**controls),
             rate,
             self.supply,
             self.device,
@@ -152,6 +145,10 @@ class Bench:
         inputs = np.tile(volts, (3, 1))
         out = buffer.process(inputs) if path == "buffer" else buffer.process_with_monitor(inputs)[1]
         return np.asarray(out[self.channel - 1], np.float64)
+
+
+def _measured(name: str, unit: str, value: float, figure: Figure) -> Measurement:
+    return Measurement(name=name, unit=unit, values=(float(value),), **vars(figure))
 
 
 def _decibels(gain: complex) -> float:

@@ -9,11 +9,12 @@ from joblib import Parallel, delayed
 from backporch_common.errors import InputError, check_seed, choose_name
 from backporch_models.analog import DEVICES
 from backporch_models.converters import CONVERTERS
+from backporch_models.measure import Measurement
 from backporch_synth import export, select_chips
 
 from .._native import CompiledCore
 from ._converters import measure_converter
-from ._results import Characterization, Measurement, Sweep
+from ._results import Characterization, Sweep
 from ._ths7327 import measure_ths7327
 
 _MOST_DEVICES = 10_000

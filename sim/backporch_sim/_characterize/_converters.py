@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from backporch_models.measure._tone import amplitude_spectrum
+from backporch_models.measure import Measurement, amplitude_spectrum
 
 from ._clamp_tests import ClampTests
 from ._datasheets import DATASHEETS
-from ._results import Measurement, Sweep
+from ._results import Sweep
 from ._rig import Rig, Values
 from ._rows import Lab
 from ._signal_tests import SignalTests

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from backporch_models.analog import CODES
-from backporch_models.measure import Tone, corner_frequency
+from backporch_models.measure import Measurement, Tone, corner_frequency
 
 from ._clamp_tests import START_ERROR_VOLTS, ClampTests
-from ._results import Measurement
 from ._signal_tests import SignalTests, Staircase
 
 #: The datasheet's minimum, typical and maximum.
