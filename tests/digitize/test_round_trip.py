@@ -4,6 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from backporch_models.converters import CONVERTERS
 from backporch_models.video import Faults, make_test_card
@@ -21,26 +22,37 @@ SUBSAMPLED_DB = 41
 AVERAGED_DB = 38
 
 
+@pytest.fixture(scope="module", params=["photo", "card"])
+def scene(request):
+    """The photo, and a twin that needs no outside data. Both are 640×400.
+
+    The test card is stretched so that 4:1:1 carries its colours. One clock's slip gives 28 dB.
+    """
+    if request.param == "photo":
+        return request.getfixturevalue("photo")
+    return np.asarray(Image.fromarray(make_test_card(80, 60)).resize((640, 400), Image.BICUBIC))
+
+
 @pytest.mark.parametrize("standard", ["ntsc", "pal"])
 @pytest.mark.parametrize(("chip", "form"), PICTURE_FORMATS)
-def test_the_photo_comes_back_in_every_format(photo, decibels, chip, form, standard):
-    result = digitize(photo, chip=chip, format=form, standard=standard, device="ideal")
-    measured = decibels(result.picture, photo)
+def test_a_picture_comes_back_in_every_format(scene, decibels, chip, form, standard):
+    result = digitize(scene, chip=chip, format=form, standard=standard, device="ideal")
+    measured = decibels(result.picture, scene)
     assert measured >= (44 if form == FULL_RATE[chip] else SUBSAMPLED_DB)
     assert result.psnr_db == pytest.approx(measured)
 
 
 @pytest.mark.parametrize("form", CONVERTERS["sda9205"].formats)
-def test_the_photo_comes_back_averaged_and_in_twos_complement(photo, decibels, form):
+def test_a_picture_comes_back_averaged_and_in_twos_complement(scene, decibels, form):
     options = {"average": "on", "twos_complement": "bc"}
-    result = digitize(photo, chip="sda9205", format=form, device="ideal", options=options)
-    assert decibels(result.picture, photo) >= AVERAGED_DB
+    result = digitize(scene, chip="sda9205", format=form, device="ideal", options=options)
+    assert decibels(result.picture, scene) >= AVERAGED_DB
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("chip", CONVERTERS)
-def test_a_typical_device_reaches_34_db(photo, decibels, chip, seed):
-    assert decibels(digitize(photo, chip=chip, seed=seed).picture, photo) >= 34
+def test_a_typical_device_reaches_34_db(scene, decibels, chip, seed):
+    assert decibels(digitize(scene, chip=chip, seed=seed).picture, scene) >= 34
 
 
 @pytest.mark.parametrize(
@@ -122,14 +134,14 @@ def test_each_frame_of_a_clip_comes_back(tmp_path, need, decibels, standard):
     ("chip", "form", "width", "left"),
     [("sda9205", "4:2:2", 858, 122 + 40), ("hi2303", "4:2:2-8fs", 910, 129 + 61)],
 )
-def test_ffmpeg_reads_port_c_as_uyvy422(tmp_path, need, photo, decibels, chip, form, width, left):
+def test_ffmpeg_reads_port_c_as_uyvy422(tmp_path, need, scene, decibels, chip, form, width, left):
     path = tmp_path / "port_c.raw"
-    digitize(photo, chip=chip, format=form, device="ideal", outputs=[path], ports="c")
+    digitize(scene, chip=chip, format=form, device="ideal", outputs=[path], ports="c")
     options = ["-f", "rawvideo", "-pix_fmt", "uyvy422", "-s", f"{width}x525", "-i", path]
     [raster] = ffmpeg_frames(need, options, (525, width, 3))
-    # The fields' pictures start on lines 23 and 286, and the photo 20 lines into each.
+    # The fields' pictures start on lines 23 and 286, and the scene 20 lines into each.
     woven = np.stack([raster[42:242], raster[305:505]], axis=1).reshape(400, width, 3)
-    assert decibels(woven[:, left : left + 640], photo) >= 40
+    assert decibels(woven[:, left : left + 640], scene) >= 40
 
 
 def ffmpeg_frames(need, source, shape):
