@@ -2,12 +2,13 @@
 
 from ._reference import reference
 from ._registers import FILTERS, MODES, ChannelSettings, SyncSettings
-from ._settings import ADDRESSES, Settings
+from ._settings import ADDRESSES, SUBADDRESSES, Settings
 
 __all__ = [
     "ADDRESSES",
     "FILTERS",
     "MODES",
+    "SUBADDRESSES",
     "ChannelSettings",
     "Settings",
     "SyncSettings",

@@ -1,8 +1,8 @@
 """One register at a time: the datasheet's Tables 3 and 4 as values with names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, Literal, Self, get_args
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, Literal, Self, get_args
 
 from backporch_common.errors import InputError
 
@@ -20,6 +20,7 @@ MODES: tuple[Mode, ...] = get_args(Mode)
 
 _INPUTS: tuple[Input, ...] = get_args(Input)
 _SWITCH = (False, True)
+_RESERVED_SYNC_CODES = range(2, 4)
 _ROUTES = [(source, corner) for source in _INPUTS for corner in FILTERS]
 _MODE_WORDS = {
     "disabled": "disabled",
@@ -36,6 +37,8 @@ _MODE_WORDS = {
 class _Register:
     choices: ClassVar[Mapping[str, Sequence[object]]]
     """The values that each field can take."""
+    _reserved: ClassVar[Mapping[str, tuple[range, Mapping[str, object]]]]
+    """For each field that holds a reserved code: the codes, and the settings that they act as."""
 
     def __post_init__(self) -> None:
         for name, values in self.choices.items():
@@ -43,6 +46,25 @@ class _Register:
                 raise InputError(
                     f"{name} must be one of {', '.join(map(repr, values))}, not {value!r}"
                 )
+        for name, (codes, acts_as) in self._reserved.items():
+            if (code := getattr(self, name)) is not None and code not in codes:
+                raise InputError(f"{name} must be None or {codes[0]} to {codes[-1]}, not {code!r}")
+            if any(getattr(self, key) != value for key, value in acts_as.items()):
+                object.__setattr__(self, name, None)  # `replace` has chosen a defined code.
+
+    def _with(self: Any, key: str, value: object) -> Any:
+        """A copy with one setting changed, and without the reserved code that stood for it."""
+        cleared = {name: None for name, (_, acts_as) in self._reserved.items() if key in acts_as}
+        return replace(self, **cleared, **{key: value})
+
+    def _to_dict(self: Any) -> dict[str, object]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        for name, (_, acts_as) in self._reserved.items():
+            if values[name] is None:
+                del values[name]
+            else:
+                values |= dict.fromkeys(acts_as)
+        return values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,24 +80,32 @@ class ChannelSettings(_Register):
     mode: Mode = "disabled"
     stc_fast: bool = False
     """The sync-tip clamp looks through a 5 MHz filter instead of a 500 kHz one."""
+    reserved_code: int | None = field(default=None, compare=False)
+    """Bits 6 to 3 if Table 3 reserves their code. `input` and `filter` are then only a guess."""
 
     choices: ClassVar = {"filter": FILTERS, "input": _INPUTS, "mode": MODES, "stc_fast": _SWITCH}
+    _reserved: ClassVar = {"reserved_code": (range(len(_ROUTES), 16), {"input": "A", "filter": 9})}
 
     @classmethod
     def from_byte(cls, byte: int) -> Self:
-        """Decode a byte. A reserved MUX code reads as input A at 9 MHz, which is how it acts."""
+        """Decode a byte. A reserved code is kept, and acts as input A at 9 MHz in the models."""
         route = _field(byte, 6, 3)
-        source, corner = _ROUTES[route if route < len(_ROUTES) else 0]
+        reserved = route if route >= len(_ROUTES) else None
+        source, corner = _ROUTES[0 if reserved else route]
         mode, stc_fast = MODES[_field(byte, 2, 0)], bool(_field(byte, 7, 7))
-        return cls(filter=corner, input=source, mode=mode, stc_fast=stc_fast)
+        return cls(
+            filter=corner, input=source, mode=mode, stc_fast=stc_fast, reserved_code=reserved
+        )
 
     def to_byte(self) -> int:
-        route = _ROUTES.index((self.input, self.filter))
+        route = self.reserved_code or _ROUTES.index((self.input, self.filter))
         return self.stc_fast << 7 | route << 3 | MODES.index(self.mode)
 
     def describe(self) -> str:
         corner = "filter bypassed" if self.filter == "bypass" else f"{self.filter} MHz filter"
         words = [f"input {self.input}", corner, _MODE_WORDS[self.mode]]
+        if self.reserved_code:
+            words[:2] = [f"reserved input and filter code {self.reserved_code:04b}"]
         if self.mode.startswith("ac-stc"):
             words.append(f"{'5 MHz' if self.stc_fast else '500 kHz'} clamp filter")
         return ", ".join(words)
@@ -90,6 +120,9 @@ class SyncSettings(_Register):
     v_input: Input = "A"
     keep_buffer: bool = False
     keep_monitor: bool = False
+    h_reserved_code: int | None = field(default=None, compare=False)
+    v_reserved_code: int | None = field(default=None, compare=False)
+    """A MUX's two bits if Table 4 reserves their code. Its input is then only a guess."""
 
     choices: ClassVar = {
         "hv_on": _SWITCH,
@@ -98,30 +131,41 @@ class SyncSettings(_Register):
         "keep_buffer": _SWITCH,
         "keep_monitor": _SWITCH,
     }
+    _reserved: ClassVar = {
+        "h_reserved_code": (_RESERVED_SYNC_CODES, {"h_input": "A"}),
+        "v_reserved_code": (_RESERVED_SYNC_CODES, {"v_input": "A"}),
+    }
 
     @classmethod
     def from_byte(cls, byte: int) -> Self:
-        """Decode a byte. A reserved MUX code reads as input A, and bit 7 is dropped."""
+        """Decode a byte. A reserved code is kept, and acts as input A; bit 7 is dropped."""
+        h_code, v_code = _field(byte, 2, 1), _field(byte, 4, 3)
         return cls(
             hv_on=bool(_field(byte, 0, 0)),
-            h_input="B" if _field(byte, 2, 1) == 1 else "A",
-            v_input="B" if _field(byte, 4, 3) == 1 else "A",
+            h_input="B" if h_code == 1 else "A",
+            v_input="B" if v_code == 1 else "A",
             keep_buffer=bool(_field(byte, 5, 5)),
             keep_monitor=bool(_field(byte, 6, 6)),
+            h_reserved_code=h_code if h_code in _RESERVED_SYNC_CODES else None,
+            v_reserved_code=v_code if v_code in _RESERVED_SYNC_CODES else None,
         )
 
     def to_byte(self) -> int:
         return (
             self.keep_monitor << 6
             | self.keep_buffer << 5
-            | _INPUTS.index(self.v_input) << 3
-            | _INPUTS.index(self.h_input) << 1
+            | (self.v_reserved_code or _INPUTS.index(self.v_input)) << 3
+            | (self.h_reserved_code or _INPUTS.index(self.h_input)) << 1
             | self.hv_on
         )
 
     def describe(self) -> str:
-        state = "on" if self.hv_on else "off"
-        return f"{state}, H from input {self.h_input}, V from input {self.v_input}"
+        muxes = ("H", self.h_input, self.h_reserved_code), ("V", self.v_input, self.v_reserved_code)
+        words = [
+            f"{sync} has the reserved code {code:02b}" if code else f"{sync} from input {source}"
+            for sync, source, code in muxes
+        ]
+        return ", ".join(["on" if self.hv_on else "off", *words])
 
 
 def _field(byte: int, high: int, low: int) -> int:

@@ -12,7 +12,10 @@ ADDRESSES = (0x2C, 0x2D, 0x2E, 0x2F)
 """The chip's 7-bit I²C address for each value of the pins A1:A0."""
 
 SUBADDRESSES = (1, 2, 3, 4)
+"""The registers of channels 1 to 3, and that of the syncs."""
+
 _CHANNELS = ("ch1", "ch2", "ch3")
+_REGISTERS = (*_CHANNELS, "sync")
 _SWITCH_WORDS = {"on": "true", "1": "true", "off": "false", "0": "false"}
 
 
@@ -33,6 +36,25 @@ class Settings:
     def channels(self) -> tuple[ChannelSettings, ChannelSettings, ChannelSettings]:
         return self.ch1, self.ch2, self.ch3
 
+    @property
+    def warnings(self) -> list[str]:
+        """A line for each code that the datasheet reserves, and so gives no meaning."""
+        sync = self.sync
+        found = [
+            (number, channel.to_byte(), f"input and filter code {code:04b}", 3)
+            for number, channel in enumerate(self.channels, start=1)
+            if (code := channel.reserved_code)
+        ] + [
+            (4, sync.to_byte(), f"{name} input code {code:02b}", 4)
+            for name, code in (("H", sync.h_reserved_code), ("V", sync.v_reserved_code))
+            if code
+        ]
+        return [
+            f"THS7327 register {number} holds 0x{byte:02X}, whose {what} is reserved "
+            f"(Table {table}): a real chip may do anything, and the model acts as for code 0"
+            for number, byte, what, table in found
+        ]
+
     @classmethod
     def power_up(cls, *, puc: bool) -> Self:
         """What the registers hold before the first write."""
@@ -43,15 +65,23 @@ class Settings:
         """Read `name=value` pairs with commas between them; the rest stays as in `base`.
 
         The names are the fields of `ChannelSettings` and `SyncSettings`. A channel's field sets
-        all three channels, unless a pair such as `ch2.mode=dc` names one of them.
+        all three channels, unless a pair such as `ch2.mode=dc` names one of them. `ch1` to `ch3`
+        and `sync` take a whole byte, as in `ch1=0x1E`, which the other pairs then change.
+        Raises `InputError` for an unknown name or value.
         """
         settings = cls() if base is None else base
         pairs = [_split(pair) for pair in text.split(",") if pair.strip()]
-        for name, word in sorted(pairs, key=lambda pair: "." in pair[0]):
+        for name, word in sorted(
+            pairs, key=lambda pair: (pair[0] not in _REGISTERS, "." in pair[0])
+        ):
+            if name in _REGISTERS:
+                whole = getattr(settings, name).from_byte(_byte(name, word))
+                settings = replace(settings, **{name: whole})
+                continue
             registers, key = _locate(name)
             for register in registers:
                 old = getattr(settings, register)
-                new = replace(old, **{key: _choose(name, word, old.choices[key])})
+                new = old._with(key, _choose(name, word, old.choices[key]))
                 settings = replace(settings, **{register: new})
         return settings
 
@@ -81,6 +111,10 @@ class Settings:
     def to_writes(self) -> list[bytes]:
         """The four I²C writes that set the chip up, each a subaddress and a byte."""
         return [bytes(write) for write in zip(SUBADDRESSES, self.to_bytes(), strict=True)]
+
+    def to_dict(self) -> dict[str, dict[str, object]]:
+        """Each register's fields, for JSON. Those that a reserved code leaves open are None."""
+        return {name: getattr(self, name)._to_dict() for name in _REGISTERS}
 
     def describe(self) -> str:
         """One line for each channel, and one for the syncs."""
@@ -112,6 +146,13 @@ def _locate(name: str) -> tuple[Sequence[str], str]:
         f"the THS7327 has no setting {name!r}; choose from {', '.join(SyncSettings.choices)}, "
         f"or {', '.join(ChannelSettings.choices)} with or without ch1., ch2. or ch3. in front"
     )
+
+
+def _byte(name: str, word: str) -> int:
+    try:
+        return int(word, 0)
+    except ValueError:
+        raise InputError(f"{name} takes a register's byte, such as 0x1E, not {word!r}") from None
 
 
 def _choose(name: str, word: str, values: Sequence[object]) -> Any:

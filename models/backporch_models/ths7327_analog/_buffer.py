@@ -1,5 +1,6 @@
 """The three video channels as one streaming model."""
 
+import logging
 import math
 from collections.abc import Mapping
 
@@ -8,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.errors import InputError
 
+from ..ths7327 import Settings
 from ._channel import Channel
-from ._controls import CHANNELS
+from ._controls import CHANNELS, ports_for
 from ._coupling import MonitorLoad
 from ._datasheet import datasheet
 from ._device import Spread, draw_channel
@@ -25,9 +27,10 @@ _FEWEST_FARADS = 10e-9
 class Buffer:
     """The video paths of one THS7327, sampled at `rate` hertz.
 
-    `controls` maps the core's output ports (`ch1_mode`, `ch1_filter` and so on) to their values.
-    Other ports are ignored, and a channel that is left out passes input A, DC-coupled, through the
-    9 MHz filter. `supply` is 3.3 or 5 volts and `device` is "ideal", "typical" or "worst".
+    `controls` is a `Settings`, or maps the core's output ports (`ch1_mode`, `ch1_filter` and so on)
+    to their values. The core's other ports are ignored, any other name raises `InputError`, and a
+    channel that is left out passes input A, DC-coupled, through the 9 MHz filter. `supply` is 3.3
+    or 5 volts and `device` is "ideal", "typical" or "worst".
 
     In the AC modes each input comes through `coupling_farads`. The monitor drives 150 Ω, directly
     or through `output_farads`; `sag_farads` adds the SAG-correction capacitor to that.
@@ -38,7 +41,7 @@ class Buffer:
 
     def __init__(
         self,
-        controls: Mapping[str, int],
+        controls: Settings | Mapping[str, int],
         rate: float,
         supply: float = 3.3,
         device: str = "typical",
@@ -79,8 +82,14 @@ class Buffer:
         """Each buffer output's low-frequency group delay in seconds, `latency` included."""
         return tuple(channel.delay + self.latency for channel in self._channels)
 
-    def steer(self, controls: Mapping[str, int]) -> None:
-        """Change the controls named, from the next sample on."""
+    def steer(self, controls: Settings | Mapping[str, int]) -> None:
+        """Change the controls named, or all of them for a `Settings`, from the next sample on."""
+        if isinstance(controls, Settings):
+            for warning in controls.warnings:
+                logging.getLogger("backporch").warning(warning)
+            controls = ports_for(controls)
+        elif not isinstance(controls, Mapping):
+            raise InputError(f"the controls are a Settings or a mapping of ports, not {controls!r}")
         updated = [
             channel.controls.updated(number, controls)
             for number, channel in zip(CHANNELS, self._channels, strict=True)

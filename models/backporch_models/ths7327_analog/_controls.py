@@ -1,11 +1,14 @@
 """The control outputs of the core, as the analog paths see them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from enum import IntEnum
 from typing import Self
 
+from backporch_common.chips import THS7327
 from backporch_common.errors import InputError
+
+from ..ths7327 import FILTERS, MODES, Settings
 
 CHANNELS = (1, 2, 3)
 
@@ -40,8 +43,8 @@ class Controls:
     def updated(self, channel: int, ports: Mapping[str, int]) -> Self:
         changes = {}
         for port, value in ports.items():
-            prefix, _, name = port.partition("_")
-            if prefix.startswith("ch") and (prefix not in _PREFIXES or name not in _HIGHEST):
+            prefix, _, name = str(port).partition("_")
+            if port not in _PORTS:
                 raise InputError(
                     f"unknown control {port!r}; choose from ch1_ to ch3_ with {', '.join(_HIGHEST)}"
                 )
@@ -53,6 +56,27 @@ class Controls:
 
 
 _PREFIXES = [f"ch{channel}" for channel in CHANNELS]
+_PORTS = {"clk", "rst", *(pin.name for pin in THS7327.pins)}
+
+
+def ports_for(settings: Settings) -> dict[str, int]:
+    """The channels' controls under `settings`, with the MUX left to the registers."""
+    ports: dict[str, int] = {}
+    for prefix, channel in zip(_PREFIXES, settings.channels, strict=True):
+        enabled = channel.mode != "disabled"
+        buffer_on = enabled or settings.sync.keep_buffer
+        monitor_on = enabled or settings.sync.keep_monitor
+        kept_on = not enabled and (buffer_on or monitor_on)
+        controls = Controls(
+            mode=Mode.AC_BIAS if kept_on else MODES.index(channel.mode),
+            filter=FILTERS.index(channel.filter),
+            input_b=channel.input == "B",
+            stc_fast=channel.stc_fast,
+            buffer_on=buffer_on,
+            monitor_on=monitor_on,
+        )
+        ports |= {f"{prefix}_{name}": int(value) for name, value in asdict(controls).items()}
+    return ports
 
 
 def on_every_channel(**controls: int) -> dict[str, int]:
