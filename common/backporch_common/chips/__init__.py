@@ -1,10 +1,10 @@
-"""One description of each chip: its pins and their roles, its ratings and how a board straps it."""
+"""One description of each chip: its signals, package and timing, and how a board straps it."""
 
 from collections.abc import Mapping
 
 from ..errors import choose
 from ..registry import Registry
-from ._chip import Chip, Pin, Role
+from ._chip import Chip, Datasheet, Pin, Role
 from ._converter import (
     ConverterChip,
     FormatStrap,
@@ -15,12 +15,15 @@ from ._converter import (
     converter_pins,
 )
 from ._hi2303 import HI2303
+from ._package import Package, PackagePin
 from ._sda9205 import SDA9205
 from ._ths7327 import THS7327
 from ._ti import TLC5733A, TLV5734
+from ._timing import CORNERS, Delay, Limit, Spread, Timing
 
 __all__ = [
     "CHIPS",
+    "CORNERS",
     "HI2303",
     "SDA9205",
     "THS7327",
@@ -28,12 +31,19 @@ __all__ = [
     "TLV5734",
     "Chip",
     "ConverterChip",
+    "Datasheet",
+    "Delay",
     "FormatStrap",
+    "Limit",
     "Option",
+    "Package",
+    "PackagePin",
     "Pin",
     "PulseLimits",
     "ReferenceLimits",
     "Role",
+    "Spread",
+    "Timing",
     "Wiring",
     "converter_pins",
     "describe",

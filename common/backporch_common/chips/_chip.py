@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from ._package import Package
+from ._timing import Timing
 
 
 class Role(Enum):
@@ -45,6 +48,16 @@ class Pin:
     on_core: bool = True
 
 
+class Datasheet(NamedTuple):
+    """The document that a chip's facts come from. `revision` is None where our copy shows none."""
+
+    title: str
+    revision: str | None = None
+
+    def __str__(self) -> str:
+        return f'"{self.title}"' + (f" ({self.revision})" if self.revision else "")
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Chip:
     """The facts about a chip that are no part of any cross-check."""
@@ -59,6 +72,10 @@ class Chip:
     asynchronous: tuple[str, ...]
     #: The fastest clock of the chip, which a core must reach to stand in for it.
     rated_hz: float
+    #: A chip that is added from outside may go without these three.
+    datasheet: Datasheet | None = None
+    package: Package | None = None
+    timing: Timing | None = None
 
     def names(self, *roles: Role) -> tuple[str, ...]:
         """The names of the pins that have one of `roles`, in the order of `pins`."""

@@ -9,6 +9,13 @@ from ._chip import Chip, Pin, Role
 
 YUV_LEVELS = (16, 128, 128)
 RGB_LEVELS = (16, 16, 16)
+DATA_PORTS = ("port_a", "port_b", "port_c")
+# The ports that every converter's core has and its package has not.
+NOT_PINS = {
+    "rst": "the reset, which only an FPGA needs",
+    **{f"code_{channel}": "the quantiser's result" for channel in "abc"},
+    **{f"{port}_oe": "which data pins are driven" for port in DATA_PORTS},
+}
 FOUR_FSC_HZ = {"ntsc": 910 * 4.5e6 / 286, "pal": 1136 * 15625.0}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ._chip import Pin, Role
+from ._chip import Datasheet, Pin, Role
 from ._converter import (
     ConverterChip,
     FormatStrap,
@@ -11,6 +11,7 @@ from ._converter import (
     Wiring,
     converter_pins,
 )
+from ._hi2303_pins import PACKAGE, TIMING
 
 # Table 4. REF1 and REF0 pick from a row, REF2 gives B and C the level of A, and REF3 inverts.
 _LEVELS_A = ((16, 32, 48, 64), (1, 16, 32, 48))
@@ -33,6 +34,9 @@ def _wire(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
 HI2303 = ConverterChip(
     name="hi2303",
     title="Intersil HI2303",
+    datasheet=Datasheet("HI2303 Triple 8-Bit, 50 MSPS, Video A/D Converter with Clamp Function"),
+    package=PACKAGE,
+    timing=TIMING,
     pins=converter_pins(
         Pin("ctl", "input", Role.FORMAT, 3),
         Pin("sy", "input", Role.FORMAT_SYNC),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ._chip import Pin, Role
+from ._chip import Datasheet, Pin, Role
 from ._converter import (
     ConverterChip,
     FormatStrap,
@@ -12,6 +12,7 @@ from ._converter import (
     Wiring,
     converter_pins,
 )
+from ._sda9205_pins import PACKAGE, TIMING
 
 _SIGN = 0x80
 _PORT_SETS = ("none", "abc", "a", "b", "c", "ab", "ac", "bc")
@@ -31,6 +32,9 @@ def _wire(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
 SDA9205 = ConverterChip(
     name="sda9205",
     title="Siemens SDA 9205-2",
+    datasheet=Datasheet("SDA 9205-2", "Preliminary Data"),
+    package=PACKAGE,
+    timing=TIMING,
     pins=converter_pins(
         Pin("over", "input", Role.OVER, 3),
         Pin("under", "input", Role.UNDER, 3),

@@ -1,19 +1,18 @@
 """TI THS7327."""
 
-from ._chip import Chip, Pin, Role
-
-_CHANNEL_OUTPUTS = {
-    "input_b": 1,
-    "stc_fast": 1,
-    "buffer_on": 1,
-    "monitor_on": 1,
-    "filter": 3,
-    "mode": 3,
-}
+from ._chip import Chip, Datasheet, Pin, Role
+from ._ths7327_pins import CHANNEL_OUTPUTS, PACKAGE, TIMING
 
 THS7327 = Chip(
     name="ths7327",
     title="TI THS7327",
+    datasheet=Datasheet(
+        "3-Channel RGBHV Video Buffer with I²C Control, Selectable Filters, Monitor Pass-Thru, "
+        "2:1 Input MUX, and Selectable Input Bias Modes",
+        "2006",
+    ),
+    package=PACKAGE,
+    timing=TIMING,
     pins=(
         Pin("scl", "input", Role.BUS),
         Pin("sda_i", "input", Role.BUS),
@@ -30,7 +29,7 @@ THS7327 = Chip(
         *(
             Pin(f"ch{channel}_{name}", "output", Role.STATUS, width)
             for channel in (1, 2, 3)
-            for name, width in _CHANNEL_OUTPUTS.items()
+            for name, width in CHANNEL_OUTPUTS.items()
         ),
     ),
     asynchronous=("scl", "sda_i", "mux_mode", "mux_sel", "hsync_in", "vsync_in"),

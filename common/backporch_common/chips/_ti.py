@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ._chip import Pin, Role
+from ._chip import Datasheet, Pin, Role
 from ._converter import (
     FOUR_FSC_HZ,
     RGB_LEVELS,
@@ -15,6 +15,7 @@ from ._converter import (
     Wiring,
     converter_pins,
 )
+from ._ti_pins import TLC5733A_PACKAGE, TLC5733A_TIMING, TLV5734_PACKAGE, TLV5734_TIMING
 
 _SHARED_PINS = converter_pins(
     Pin("mode", "input", Role.FORMAT, 2),
@@ -57,6 +58,12 @@ def _wire_tlv5734(select: int, standard: str, options: Mapping[str, str]) -> Wir
 TLC5733A = ConverterChip(
     name="tlc5733a",
     title="TI TLC5733A",
+    datasheet=Datasheet(
+        "TLC5733A 20 MSPS 3-Channel Analog-to-Digital Converter With High-Precision Clamp",
+        "SLAS104B, February 2001",
+    ),
+    package=TLC5733A_PACKAGE,
+    timing=TLC5733A_TIMING,
     pins=(*_SHARED_PINS, Pin("clpen", "input", Role.CONTROL), Pin("pal", "input", Role.CONTROL)),
     asynchronous=("extclp", "clpen", "pal", "oe_n"),
     rated_hz=20e6,
@@ -74,6 +81,12 @@ TLC5733A = ConverterChip(
 TLV5734 = ConverterChip(
     name="tlv5734",
     title="TI TLV5734",
+    datasheet=Datasheet(
+        "TLV5734 Triple 8-Bit 30-MSPS ADC With High-Precision Clamp for YUV/RGB Video",
+        "SLES026A, January 2003",
+    ),
+    package=TLV5734_PACKAGE,
+    timing=TLV5734_TIMING,
     pins=(*_SHARED_PINS, Pin("yuv", "input", Role.CONTROL)),
     asynchronous=("extclp", "oe_n"),
     rated_hz=30e6,
