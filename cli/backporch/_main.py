@@ -50,11 +50,16 @@ def _parse(words: list[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in _COMMANDS.items():
         subparser = commands.add_parser(
-            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         if words[:1] == [name]:
             module = import_module(f"backporch._commands.{name}")
             module.add_arguments(subparser)
+            if example := getattr(module, "EXAMPLE", None):
+                subparser.epilog = f"example:\n  {example}"
             subparser.set_defaults(run=module.run)
     arguments = parser.parse_args(words)
     if arguments.version:

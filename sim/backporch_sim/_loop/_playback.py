@@ -1,6 +1,5 @@
 """One board, running: settles its clamp, then streams frames through the loop."""
 
-import logging
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -39,10 +38,13 @@ class Playback:
         self.board, self.loop = board, loop
         self._source, self._block_clocks = source, block_clocks
 
-    def settle(self) -> None:
-        """Repeat the first frame until the clamp has reached its level, or moves no more."""
+    def settle(self) -> bool:
+        """Repeat the first frame until the clamp has reached its level, or moves no more.
+
+        Returns False if it was still moving when the frames allowed for that ran out.
+        """
         if not self.board.wiring.clamped or self.board.circuit.coupling == "dc":
-            return
+            return True
         levels = np.array(self.board.wiring.levels)
         before = np.full(3, np.inf)
         for _ in range(_MOST_SETTLING_FRAMES):
@@ -51,15 +53,13 @@ class Playback:
             blocks = self._run([signal], start=-len(signal))
             codes = np.hstack([porch_codes(block, self.loop) for block in blocks])
             if not codes.size:
-                return
+                return True
             now = codes[:, -codes.shape[1] // _JUDGED_SHARE :].mean(axis=1)
             steady = (np.abs(now - before) < _STEADY_LSB) & (now > 0) & (now < CODES - 1)
             if (steady | (np.abs(now - levels) < _SETTLED_LSB)).all():
-                return
+                return True
             before = now
-        logging.getLogger("backporch").info(
-            "The clamp is still moving after %d frames; going on.", _MOST_SETTLING_FRAMES
-        )
+        return False
 
     def play(self, frames: int) -> Iterator[Block]:
         """Run `frames` frames, and then the few clocks in which their last samples come out."""
