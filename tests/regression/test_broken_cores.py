@@ -103,3 +103,11 @@ def test_netlist_option_tests_the_netlist(monkeypatch):
     (result,) = regress("tlv5734", netlist=True, tests=[LATENCY_TEST])
     assert not result.passed
     assert "--netlist" in result.command
+
+
+@pytest.mark.parametrize("stops", ["15'd0 : 15'd32766", "15'd1 : 15'd32767"])
+def test_a_clamp_integrator_that_stops_one_short_fails(break_core, need, stops):
+    need("iverilog")
+    break_core(lambda d: replace(d, verilog=d.verilog.replace("15'd0 : 15'd32767", stops)))
+    (result,) = regress("hi2303", simulator="icarus", tests=["default/hi2303.clamp_saturates"])
+    assert "pin dac_a" in result.message

@@ -98,3 +98,12 @@ async def clamp_saturates(dut: Any) -> None:
     for channel in CHANNELS:
         expected = sums[:-_DAC_DELAY] // _ERROR_PER_STEP
         expect_pin(pins, f"dac_{channel}", _DAC_DELAY, expected, "saturation")
+
+    # The DAC hides the sum's low bits; creeping away from a rail shows exactly where it stopped.
+    creep = 3 * _ERROR_PER_STEP
+    steps = np.arange(1, creep + 1) // _ERROR_PER_STEP
+    for setting, towards, away, expected in ((12, 0, 255, _DAC_TOP - steps), (4, 255, 0, steps)):
+        codes = dict.fromkeys(CODES, np.repeat([towards, away], [dwell, creep + _DAC_DELAY]))
+        pins = await bench.play({**codes, "ref_sel": setting, "clp": 1, "cle": 1})
+        for channel in CHANNELS:
+            expect_pin(pins, f"dac_{channel}", dwell + _DAC_DELAY, expected, "end stop")

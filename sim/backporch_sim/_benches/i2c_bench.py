@@ -16,7 +16,7 @@ from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, Master, Timing
 from backporch_models.i2c._master import clocks_in
 from backporch_models.ths7327 import ADDRESSES, reference
 
-from .._regress._setup import Target
+from .._regress._setup import UnderTest
 from .i2c_board import board_inputs, chip_outputs
 from .i2c_changes import Recorder, play
 
@@ -40,7 +40,7 @@ class I2CBench:
     """
 
     def __init__(self, dut: Any, timing: Timing | None = None) -> None:
-        target = Target.current()
+        target = UnderTest.current()
         self._dut = dut
         self._parameters = target.parameters
         self.clk_hz = target.parameters["clk_hz"]
@@ -165,10 +165,13 @@ class I2CBench:
         pins["pulled"] = np.bitwise_or.reduce([expected[f"chip{k}_sda_oe"] for k in self._chips])
         expected["sda"] = pins["master_sda_later"] & ~pins["pulled"]
 
+        checked = self._outputs.keys() - {"master_sda_later"}
+        if unchecked := sorted(checked - expected.keys()):
+            raise AssertionError(f"the reference has no output {', '.join(unchecked)}")
         # The bus comes last: where it is wrong, so is the chip that makes it so.
         differences = [
             (int(clock), name == "sda", name)
-            for name in expected.keys() & self._outputs
+            for name in checked
             for clock in np.flatnonzero(pins[name] != expected[name])[:1]
         ]
         if differences:

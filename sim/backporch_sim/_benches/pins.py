@@ -5,20 +5,19 @@ from typing import Any
 
 import cocotb
 import numpy as np
-from cocotb import simulator
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import Timer
 from numpy.typing import ArrayLike
 
-from .._regress._setup import Target
+from .._regress._setup import UnderTest
 from .recording import Recording
+from .signals import reader, writer
 
 Inputs = Mapping[str, ArrayLike]
 """Element n of each is present at edge n. A scalar is held, and a missing input is 0."""
 
 _PERIOD_NS = 10
-DEPOSIT = 0
 
 
 class PinDriver:
@@ -28,7 +27,7 @@ class PinDriver:
     """
 
     def __init__(self, dut: Any) -> None:
-        self.target = Target.current()
+        self.target = UnderTest.current()
         # cocotb derives this seed from the run's seed and the test's name.
         self.rng = np.random.default_rng(cocotb.RANDOM_SEED)
         ports = [port for port in self.target.ports if port.name != "clk"]
@@ -41,8 +40,8 @@ class PinDriver:
             if on_pads and (enable := f"{name.removesuffix('_out')}_oe") in outputs
         }
         self._widths = {k: v for k, v in outputs.items() if k not in self._enables.values()}
-        self._writers = [raw_handle(name).set_signal_val_int for name in self.input_widths]
-        self._readers = [raw_handle(name).get_signal_val_binstr for name in self._widths]
+        self._writers = [writer(name) for name in self.input_widths]
+        self._readers = [reader(name) for name in self._widths]
         self._applied: Sequence[int | None] = [None] * len(self._writers)
         self._rows: list[list[int]] = []
         self._samples: list[str] = []
@@ -87,17 +86,8 @@ class PinDriver:
             if row != self._applied:
                 for write, value, before in zip(self._writers, row, self._applied, strict=True):
                     if value != before:
-                        write(DEPOSIT, value)
+                        write(value)
                 self._applied = row
             await self._period
             self._samples += [read() for read in self._readers]
         self._rows += rows
-
-
-def raw_handle(name: str) -> "simulator.sim_obj":
-    """The simulator's own handle, which spares a value object for each port on each clock."""
-    top = simulator.get_root_handle(None)
-    handle = top.get_handle_by_name(name) if top else None
-    if handle is None:
-        raise KeyError(f"the top level has no port {name}")
-    return handle

@@ -60,7 +60,7 @@ def setups(chip: str) -> tuple[Setup, ...]:
 
 
 @dataclass(frozen=True)
-class Target:
+class UnderTest:
     """The design under test, as a bench sees it from inside the simulator."""
 
     chip: str
@@ -68,12 +68,12 @@ class Target:
     ports: tuple[Port, ...]
 
     @classmethod
-    def current(cls) -> "Target":
+    def current(cls) -> "UnderTest":
         chip, parameters, ports = json.loads(os.environ[_VARIABLE])
         return cls(chip, parameters, tuple(Port(**port) for port in ports))
 
 
 def target_environment(design: Design) -> dict[str, str]:
-    """The environment in which `Target.current()` describes `design`."""
+    """The environment in which `UnderTest.current()` describes `design`."""
     ports = [asdict(port) for port in design.ports]
     return {_VARIABLE: json.dumps([design.chip, dict(design.parameters), ports])}
