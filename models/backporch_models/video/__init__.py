@@ -4,12 +4,16 @@ from ._board import Board
 from ._colour import Picture, psnr
 from ._faults import Faults
 from ._picture_source import PictureSource
-from ._raster import Raster, Standard
+from ._raster import Raster
 from ._receiver import Frame, Receiver
 from ._signal import Source, VideoSignal
+from ._standard import SYNC_STYLES, Standard
+from ._standards import STANDARDS, as_standard
 from ._test_card import make_test_card
 
 __all__ = [
+    "STANDARDS",
+    "SYNC_STYLES",
     "Board",
     "Faults",
     "Frame",
@@ -20,6 +24,7 @@ __all__ = [
     "Source",
     "Standard",
     "VideoSignal",
+    "as_standard",
     "make_test_card",
     "psnr",
 ]

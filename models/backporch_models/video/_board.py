@@ -1,15 +1,19 @@
 """A converter on a video board: its circuit, with a clock and a gain that suit the raster."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from backporch_common.errors import InputError, choose
+from backporch_common.chips import Wiring
+from backporch_common.errors import InputError
 
 from ..analog import Circuit
-from ._raster import STANDARDS, WHITE_VOLTS, Raster
+from ._raster import WHITE_VOLTS, Raster
+from ._standard import Standard
+from ._standards import as_standard
 
 _START_ERROR_VOLTS = 0.3
 
@@ -18,14 +22,18 @@ class Board:
     """How one converter is wired to digitise video.
 
     `format` and `options` are by name, as `converter(chip).formats` and `.options` list them.
-    The clock is the chip's usual one for the standard, or the line-locked one nearest `clock_hz`.
+    `standard` is a name, an X11 modeline or a `Standard`. `sync` is "bi-level", "tri-level",
+    "composite" or "separate", and by default the standard's usual one. The clock is the line-locked
+    one nearest `clock_hz`; by default it is the chip's usual one for television, and otherwise the
+    pixel clock. A clamp that counts television lines gives way to a pulse on other rasters.
 
     `reference_volts` are the volts on the bottom and the top reference pins. `gain` is that from
     the source to the pins, in volts a volt, for all channels or for each; by default it puts white
     at code 235. With a `coupling` of "ac", the default wherever the chip can clamp, the capacitors
     of `clamp_farads` start 0.3 V wrong. With "dc", blanking is at the chip's clamp levels.
 
-    Raises `InputError` for an unknown name, or a value that the datasheet does not allow.
+    Raises `InputError` for an unknown name, a raster that is too fast for the chip, or a value
+    that the datasheet does not allow.
     """
 
     def __init__(
@@ -33,32 +41,41 @@ class Board:
         chip: str,
         *,
         format: str | None = None,
-        standard: str = "ntsc",
+        standard: str | Standard = "ntsc",
         clock_hz: float | None = None,
         options: Mapping[str, object] | None = None,
         clamp_farads: float | None = None,
         reference_volts: tuple[float, float] | None = None,
         gain: ArrayLike | None = None,
         coupling: str | None = None,
+        sync: str | None = None,
     ) -> None:
-        standard = choose("standard", standard, STANDARDS).name
+        timing = as_standard(standard)
         circuit = partial(
             Circuit,
             chip,
             format=format,
             options=options,
-            standard=standard,
+            standard=timing.television or timing.name,
             reference_volts=reference_volts,
             clamp_farads=clamp_farads,
         )
         asked = circuit(clock_hz=clock_hz, gain=1.0 if gain is None else gain)
-        self.converter, self.format, self.options = asked.converter, asked.format, asked.options
-        self.wiring, self.clamp_farads = asked.wiring, asked.clamp_farads
-        self.raster = Raster.at(standard, clock_hz or self._usual_clock_hz(standard))
-        if "sync_n" in self.wiring.timing.values():
-            self._check_line_counter(standard)
+        self.converter, self.format = asked.converter, asked.format
+        raster = Raster.at(timing, clock_hz or self._usual_clock_hz(timing), sync=sync)
+        if _counts_lines(asked.wiring) and not timing.television:
+            circuit = partial(circuit, options=_with_external_clamp(asked, options or {}, timing))
+            asked = circuit(gain=asked.gain)
+        self.options, self.wiring = asked.options, asked.wiring
+        self.clamp_farads = asked.clamp_farads
+        limits = self.converter.description.pulse_limits_at(raster.clock_hz)
+        self.raster = replace(raster, clamp_limits=(limits.delay, limits.width))
+        if _counts_lines(self.wiring):
+            self._check_line_counter()
 
         coupling = (coupling or ("dc" if self.wiring.dc_coupled else "ac")).lower()
+        if coupling == "ac":
+            self._check_porch()
         upright = -1 if self.wiring.inverted else 1
         nominal = np.array(self.wiring.spans) * asked.lsb_volts / WHITE_VOLTS
         start_error = _START_ERROR_VOLTS if coupling == "ac" else 0.0
@@ -76,8 +93,16 @@ class Board:
             f"standard={self.raster.standard.name!r}, options={self.options})"
         )
 
-    def _usual_clock_hz(self, standard: str) -> float:
-        usual = self.converter.clock_hz[standard]
+    def _usual_clock_hz(self, standard: Standard) -> float:
+        chip = self.converter.description
+        if not standard.television:
+            if standard.pixel_hz > chip.rated_hz:
+                raise InputError(
+                    f"{standard.name} has a pixel clock of {float(standard.pixel_hz) / 1e6:g} MHz, "
+                    f"but {chip.name} runs at up to {chip.rated_hz / 1e6:g} MHz"
+                )
+            return float(standard.pixel_hz)
+        usual = chip.clock_hz[standard.television]
         # A format that halves the luma rate is meant for twice the pixel clock.
         halved = self.format.steps[:1] == (2,) and Raster.at(standard, usual).pixel_clocks == 1
         return usual * 2 if halved else usual
@@ -99,10 +124,43 @@ class Board:
                 )
         return asked.gain
 
-    def _check_line_counter(self, standard: str) -> None:
-        usual = Raster.at(standard, self.converter.clock_hz[standard])
+    def _check_porch(self) -> None:
+        raster = self.raster
+        if self.wiring.clamped and not raster.clamp_pulse:
+            raise InputError(
+                f"the clamp of {self.converter.name} needs a back porch of "
+                f"{sum(raster.clamp_limits)} clocks, but {raster.standard.name} has "
+                f"{raster.active_start - raster.sync_clocks}; choose DC coupling"
+            )
+
+    def _check_line_counter(self) -> None:
+        standard = self.raster.standard
+        usual = Raster.at(standard, self.converter.clock_hz[str(standard.television)])
         if abs(self.raster.line_clocks - usual.line_clocks) > 2:
             raise InputError(
                 f"the sync gate counts {usual.line_clocks} clocks a line and needs a clock of "
                 f"{usual.clock_hz / 1e6:.6g} MHz; for another, choose the option clamp=external"
             )
+
+
+def _counts_lines(wiring: Wiring) -> bool:
+    """Whether the chip makes its own clamp pulse from television's composite sync."""
+    return "sync_n" in wiring.timing.values()
+
+
+def _with_external_clamp(
+    asked: Circuit, given: Mapping[str, object], standard: Standard
+) -> dict[str, str]:
+    """The options, with the one that was not given and that selects a clamp pulse changed."""
+    chip = asked.converter.description
+    fixed = {name.replace("-", "_").casefold() for name in given}
+    for name, option in chip.options.items():
+        for choice in () if name in fixed else option.choices:
+            options = {**asked.options, name: choice}
+            wiring = chip.wire(asked.format.select, standard.name, options)
+            if wiring.clamped and not _counts_lines(wiring):
+                return options
+    raise InputError(
+        f"the sync gate of {chip.name} counts television lines, which {standard.name} does not "
+        "have; choose the option clamp=external"
+    )

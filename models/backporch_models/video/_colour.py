@@ -1,24 +1,30 @@
-"""Between R'G'B' and what the three channels carry: Y', Pb, Pr of BT.601, or G', B', R'."""
+"""Between R'G'B' and what the three channels carry: Y', Pb, Pr, or G', B', R'."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Picture = NDArray[np.uint8]
 
-_LUMA = np.array([0.299, 0.587, 0.114])
-_TO_YPBPR = np.array(
-    [_LUMA, ([0, 0, 1] - _LUMA) / (2 - 2 * _LUMA[2]), ([1, 0, 0] - _LUMA) / (2 - 2 * _LUMA[0])]
-)
-_TO_GBR = np.eye(3)[[1, 2, 0]]
+_LUMA_SHARES = {"bt601": (0.299, 0.587, 0.114), "bt709": (0.2126, 0.7152, 0.0722)}
 
 
-def to_channels(picture: Picture, rgb: bool) -> NDArray[np.float32]:
+def channel_matrix(rgb: bool, matrix: str = "bt601") -> NDArray[np.float64]:
+    """What takes R', G' and B' to the three channels. `matrix` is as `Standard.matrix` names it."""
+    red, green, blue = np.eye(3)
+    if rgb:
+        return np.array([green, blue, red])
+    luma = np.array(_LUMA_SHARES[matrix])
+    return np.array([luma, (blue - luma) / (2 - 2 * luma[2]), (red - luma) / (2 - 2 * luma[0])])
+
+
+def to_channels(picture: Picture, rgb: bool, matrix: str = "bt601") -> NDArray[np.float32]:
     """A picture of shape (H, W, 3) as channels of shape (3, H, W), with white at 1."""
-    return _mix((_TO_GBR if rgb else _TO_YPBPR) / 255, np.moveaxis(picture, -1, 0))
+    return _mix(channel_matrix(rgb, matrix) / 255, np.moveaxis(picture, -1, 0))
 
 
-def to_picture(channels: NDArray[np.float32], rgb: bool) -> Picture:
-    planes = _mix(np.linalg.inv(_TO_GBR if rgb else _TO_YPBPR) * 255, channels)
+def to_picture(channels: NDArray[np.float32], rgb: bool, matrix: str = "bt601") -> Picture:
+    """The inverse of `to_channels`, rounded and clipped."""
+    planes = _mix(np.linalg.inv(channel_matrix(rgb, matrix)) * 255, channels)
     return np.ascontiguousarray(np.moveaxis(np.rint(planes).clip(0, 255).astype(np.uint8), 0, -1))
 
 

@@ -25,11 +25,11 @@ class Faults:
     #: The amplitude of a tone at `interferer_hz`, in volts.
     interferer: float = 0.0
     interferer_hz: float = 20e6
-    #: A pulse of up to 1 µs anywhere on the composite sync line.
+    #: A pulse of up to 1 µs anywhere on the composite sync line, and on a separate H sync.
     sync_spikes: float = 0.0
     #: A line without its sync and its clamp pulse.
     dropped_syncs: float = 0.0
-    #: A sync that is 0.5 µs out of place.
+    #: A sync that is 0.5 µs out of place. Both times shrink with lines shorter than television's.
     early_syncs: float = 0.0
     late_syncs: float = 0.0
 

@@ -1,6 +1,7 @@
 """Video made from pictures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,18 +9,20 @@ from PIL import Image
 
 from backporch_common.errors import InputError
 
-from ._colour import Picture, to_channels
+from ._colour import Picture
 from ._faults import Disturbance, Faults
-from ._raster import SYNC_VOLTS, WHITE_VOLTS, Raster
-from ._resample import Resampler
+from ._raster import Raster
+from ._render import Renderer
 from ._signal import VideoSignal
-from ._sync import Logic, frame_sync
+from ._sync import FrameTiming, frame_timing
 
 
 class PictureSource:
-    """A full interlaced raster that shows `pictures`, one a frame, as Y'PbPr or as G'B'R'.
+    """A full raster that shows `pictures`, one a frame, as Y'PbPr or as G'B'R'.
 
-    A picture that fits the active area is centred unscaled; a larger one is scaled down.
+    A picture that fits the active area is centred unscaled; a larger one is scaled down. `sync` is
+    "bi-level", "tri-level", "composite" or "separate", and by default the raster's. The signal has
+    `oversampling` samples a clock. Raises `InputError` for an array that is no picture.
     """
 
     def __init__(
@@ -31,78 +34,93 @@ class PictureSource:
         faults: Faults | None = None,
         oversampling: int = 1,
         seed: int = 0,
+        sync: str | None = None,
     ) -> None:
-        self._pictures, self._raster, self._rgb = pictures, raster, rgb
-        self._faults, self._oversampling = faults or Faults(), oversampling
+        if oversampling < 1:
+            raise InputError(f"the oversampling must be 1 or more, not {oversampling}")
+        if not len(pictures):
+            raise InputError("there are no pictures")
+        #: The raster, with the sync that this source sends.
+        self.raster = raster = replace(raster, sync=sync or raster.sync)
+        self._pictures, self._faults = pictures, faults or Faults()
         self._rng = np.random.default_rng([seed, 3])
         self._disturbance = Disturbance(
             self._faults, raster.clock_hz * oversampling, raster.standard.mains_hz, seed
         )
-        self._timing = frame_sync(raster, Faults(), self._rng)
-        self._fitted: tuple[int, Picture] | None = None
-        self._rendered: tuple[int, NDArray[np.float32], NDArray[np.float32]] | None = None
-        height, width, _ = self.picture(0).shape
+        self._timing = frame_timing(raster, Faults(), self._rng)
+        first = self._fit(_checked(pictures[0]))
+        self._shape = height, width, _ = first.shape
         top, left = (raster.height - height) // 2, (raster.width - width) // 2
         #: The rows and columns of the active area that the pictures cover.
         self.area = slice(top, top + height), slice(left, left + width)
+        self._renderer = Renderer(raster, self.area, rgb, oversampling)
+        self._shown = 0, self._blanked(first)
+        self._drawn: tuple[int, NDArray[np.float32]] | None = None
 
     def __len__(self) -> int:
         return len(self._pictures)
 
     def picture(self, index: int) -> Picture:
-        """What frame `index` shows, after any scaling."""
+        """What frame `index` shows, after any scaling and blanking."""
         index %= len(self)
-        if self._fitted is None or self._fitted[0] != index:
-            self._fitted = index, self._fit(_checked(self._pictures[index]))
-        return self._fitted[1]
+        shown = self._shown
+        if shown[0] != index:
+            picture = self._fit(_checked(self._pictures[index]))
+            if picture.shape != self._shape:
+                raise InputError(f"picture {index} has another size than the first")
+            self._shown = shown = index, self._blanked(picture)
+        return shown[1]
 
     def frame(self, index: int) -> VideoSignal:
         """The next frame in time, which shows picture `index`; indices wrap round."""
         index %= len(self)
-        if self._rendered is None or self._rendered[0] != index:
-            video = self._video(self.picture(index))
-            self._rendered = index, video, self._with_sync(video, self._timing[0])
-        _, video, volts = self._rendered
-        _, sync, clamp = self._timing
+        timing, lines = self._next_timing(), range(self.raster.standard.lines)
+        if self._faults._in_sync or self._drawn is None or self._drawn[0] != index:
+            self._drawn = index, self._renderer.draw(self.picture(index), timing.level, lines)
+        return self._signal(self._drawn[1], timing, lines)
+
+    def blocks(self, index: int, lines: int = 64) -> Iterator[VideoSignal]:
+        """The next frame as `frame` gives it, but drawn `lines` lines at a time to save memory.
+
+        Noise has the same strength as in `frame`, but other values.
+        """
+        if lines < 1:
+            raise InputError(f"a block must have 1 line or more, not {lines}")
+        picture, timing = self.picture(index), self._next_timing()
+        whole = range(self.raster.standard.lines)
+        parts = (whole[start : start + lines] for start in whole[::lines])
+        return (
+            self._signal(self._renderer.draw(picture, timing.level, part), timing, part)
+            for part in parts
+        )
+
+    def _next_timing(self) -> FrameTiming:
         if self._faults._in_sync:
-            embedded, sync, clamp = frame_sync(self._raster, self._faults, self._rng)
-            volts = self._with_sync(video, embedded)
-        return VideoSignal(self._disturbance.apply(volts), sync, clamp)
+            return frame_timing(self.raster, self._faults, self._rng)
+        return self._timing
+
+    def _signal(self, volts: NDArray[np.float32], timing: FrameTiming, lines: range) -> VideoSignal:
+        clocks = slice(lines.start * self.raster.line_clocks, lines.stop * self.raster.line_clocks)
+        return VideoSignal(self._disturbance.apply(volts), *(line[clocks] for line in timing[1:]))
 
     def _fit(self, picture: Picture) -> Picture:
         height, width, _ = picture.shape
-        scale = min(self._raster.width / width, self._raster.height / height)
+        scale = min(self.raster.width / width, self.raster.height / height)
         if scale >= 1:
             return picture
         size = max(1, round(width * scale)), max(1, round(height * scale))
         return np.asarray(Image.fromarray(picture).resize(size, Image.Resampling.LANCZOS))
 
-    def _video(self, picture: Picture) -> NDArray[np.float32]:
-        raster, standard = self._raster, self._raster.standard
-        lines = raster.row_lines[self.area[0]]
-        left = raster.active_start // raster.pixel_clocks + self.area[1].start
-        pixels = np.zeros(
-            (3, standard.lines, raster.line_clocks // raster.pixel_clocks), np.float32
-        )
-        pixels[:, lines, left : left + picture.shape[1]] = WHITE_VOLTS * to_channels(
-            picture, self._rgb
-        )
-        channels = pixels.reshape(3, -1)
-        factor = raster.pixel_clocks * self._oversampling
-        if factor == 1:
-            return channels
-        upsample = Resampler(1 / factor, lobes=3)
-        return np.array([upsample(channel, 0, len(channel) * factor) for channel in channels])
-
-    def _with_sync(self, video: NDArray[np.float32], sync: Logic) -> NDArray[np.float32]:
-        """An edge takes two clocks, and is half way at the clock on which `sync` changes."""
-        now = sync.astype(np.float32)
-        depth = (now + np.roll(now, 1)) / 2
-        between = np.arange(self._oversampling, dtype=np.float32) / self._oversampling
-        ramps = depth[:, np.newaxis] + np.outer(np.roll(depth, -1) - depth, between)
-        volts = video.copy()
-        volts[0] -= SYNC_VOLTS * ramps.ravel()
-        return volts
+    def _blanked(self, picture: Picture) -> Picture:
+        """PAL's last row is half a line: a front porch and an equalising pulse take the rest."""
+        raster = self.raster
+        middle = raster.row_lines[self.area[0]][-1] * raster.line_clocks + raster.line_clocks // 2
+        if not self._timing.sync[middle]:
+            return picture
+        clocks = raster.line_clocks // 2 - raster.front_porch - raster.active_start
+        picture = picture.copy()
+        picture[-1, max(0, clocks // raster.pixel_clocks - self.area[1].start) :] = 0
+        return picture
 
 
 def _checked(picture: Picture) -> Picture:

@@ -1,126 +1,155 @@
-"""The two television standards, and their lines counted in clocks."""
+"""A standard's lines, counted in clocks."""
 
 import math
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.errors import InputError, choose
+from backporch_common.errors import InputError, choose_name
 
+from ._standard import SYNC_STYLES
+from ._standard import Standard as Standard
+from ._standards import NTSC, PAL, as_standard
+
+STANDARDS = {"ntsc": NTSC, "pal": PAL}
 SYNC_SECONDS = 4.7e-6
-#: The clamp pulse, from the line's start: clear of the sync's edge and of the picture.
+#: Television's clamp pulse, from the line's start: clear of the sync's edge and of the picture.
 CLAMP_START_SECONDS = 5.6e-6
 CLAMP_SECONDS = 2.75e-6
 WHITE_VOLTS = 0.7
 SYNC_VOLTS = 0.3
 
-_ACTIVE_SECONDS = Fraction(720, 13_500_000)
-_SLOWEST_PIXEL_HZ = 12.27e6  # 640 square pixels a line.
+# The shares of any other back porch that come before the clamp pulse and after it.
+_CLAMP_MARGINS = 0.25, 0.15
+_SLOWEST_PIXEL_SHARE = 12.27 / 13.5  # Television has 640 square pixels a line at 12.27 MHz.
 _LOWEST_CLOCK_HZ = 5e6
 
 
 @dataclass(frozen=True)
-class Standard:
-    """An interlaced line and field structure. Lines count from 0 at the start of a frame."""
-
-    name: str
-    lines: int
-    line_hz: Fraction
-    mains_hz: int
-    subcarrier_hz: float
-    #: The line on which the first field's broad pulses start.
-    broad_line: int
-    #: The number of broad pulses, and of equalising pulses on either side of them.
-    vertical_pulses: int
-    equalising_seconds: float
-    first_active_line: int
-    active_lines: int
-    active_start_seconds: float
-
-    @property
-    def frame_hz(self) -> Fraction:
-        return self.line_hz / self.lines
-
-
-# The active areas are those of ITU-R BT.601, at 13.5 MHz.
-NTSC = Standard(
-    name="ntsc",
-    lines=525,
-    line_hz=Fraction(4_500_000, 286),
-    mains_hz=60,
-    subcarrier_hz=315e6 / 88,
-    broad_line=3,
-    vertical_pulses=6,
-    equalising_seconds=2.3e-6,
-    first_active_line=22,
-    active_lines=480,
-    active_start_seconds=122 / 13.5e6,
-)
-PAL = Standard(
-    name="pal",
-    lines=625,
-    line_hz=Fraction(15_625),
-    mains_hz=50,
-    subcarrier_hz=4_433_618.75,
-    broad_line=0,
-    vertical_pulses=5,
-    equalising_seconds=2.35e-6,
-    # One line early, so that the last row is whole and not cut by an equalising pulse.
-    first_active_line=21,
-    active_lines=576,
-    active_start_seconds=132 / 13.5e6,
-)
-STANDARDS = {"ntsc": NTSC, "pal": PAL}
-
-
-@dataclass(frozen=True)
 class Raster:
-    """A standard, sampled by a clock that is locked to its lines."""
+    """A standard, sampled by a clock that is locked to its lines.
+
+    Raises `InputError` for a `sync` that is unknown, or for which the standard has no room.
+    """
 
     standard: Standard
     line_clocks: int
     pixel_clocks: int
+    _: KW_ONLY
+    #: "bi-level", "tri-level", "composite" or "separate"; by default the standard's usual one.
+    sync: str = ""
+    #: The fewest clocks from the sync's end to the clamp pulse, and in that pulse.
+    clamp_limits: tuple[int, int] = (0, 1)
+
+    def __post_init__(self) -> None:
+        style = choose_name("sync", self.sync or self.standard.sync, SYNC_STYLES)
+        object.__setattr__(self, "sync", style)
+        if self.sync_lead > max(0, self.front_porch):
+            raise InputError(
+                f"tri-level sync starts {self.sync_lead} clocks before its line, but the front "
+                f"porch of {self.standard.name} has only {self.front_porch}"
+            )
 
     @classmethod
-    def at(cls, standard: str, clock_hz: float) -> "Raster":
-        """The raster of "ntsc" or "pal" whose clock is nearest to `clock_hz`."""
-        timing = choose("standard", standard, STANDARDS)
-        if not _LOWEST_CLOCK_HZ <= clock_hz < math.inf:
-            raise InputError(f"a clock of {clock_hz:g} Hz is too slow for video; use 5 MHz or more")
-        pixel = max(1, int(clock_hz / _SLOWEST_PIXEL_HZ))
-        grid = math.lcm(2, pixel)
-        return cls(timing, round(clock_hz / timing.line_hz / grid) * grid, pixel)
+    def at(
+        cls, standard: str | Standard, clock_hz: float | None = None, *, sync: str | None = None
+    ) -> "Raster":
+        """The raster whose clock is nearest to `clock_hz`, which by default is the pixel clock.
+
+        `standard` is a name, an X11 modeline or a `Standard`. Raises `InputError` if it is unknown,
+        or if the clock is too slow.
+        """
+        timing = as_standard(standard)
+        pixel_hz = float(timing.pixel_hz)
+        clock_hz = pixel_hz if clock_hz is None else clock_hz
+        lowest = min(_LOWEST_CLOCK_HZ, pixel_hz)
+        if not lowest <= clock_hz < math.inf:
+            raise InputError(
+                f"a clock of {clock_hz:g} Hz is too slow for video; "
+                f"use {lowest / 1e6:g} MHz or more"
+            )
+        pixel = max(1, int(clock_hz / (pixel_hz * _SLOWEST_PIXEL_SHARE)))
+        grid = _grid(timing, pixel)
+        return cls(timing, round(clock_hz / timing.line_hz / grid) * grid, pixel, sync=sync or "")
 
     @property
     def clock_hz(self) -> float:
+        """The clock's exact frequency."""
         return float(self.line_clocks * self.standard.line_hz)
 
     @property
     def frame_clocks(self) -> int:
+        """The clocks in a whole frame, blanking included."""
         return self.line_clocks * self.standard.lines
 
     @property
+    def sync_in_video(self) -> bool:
+        """Whether the first channel carries the sync."""
+        return self.sync in ("bi-level", "tri-level")
+
+    @property
+    def sync_clocks(self) -> int:
+        """The width of the line sync, or of each half of a tri-level one."""
+        return max(1, self.clocks(self.standard.sync_seconds))
+
+    @property
+    def sync_lead(self) -> int:
+        """The clocks by which the sync falls before its line starts: 0 unless it is tri-level."""
+        return self.sync_clocks if self.sync == "tri-level" else 0
+
+    @property
     def active_start(self) -> int:
-        """The clocks from a line's sync edge to its first pixel."""
-        grid = math.lcm(2, self.pixel_clocks)
+        """The clocks from a line's start to its first pixel."""
+        grid = _grid(self.standard, self.pixel_clocks)
         return round(self.standard.active_start_seconds * self.clock_hz / grid) * grid
 
     @property
+    def front_porch(self) -> int:
+        """The clocks from a line's last pixel to the next line's start."""
+        return self.line_clocks - self.active_start - self.width * self.pixel_clocks
+
+    @property
     def width(self) -> int:
-        clocks = _ACTIVE_SECONDS * self.standard.line_hz * self.line_clocks
-        return clocks // (2 * self.pixel_clocks) * 2
+        """The pixels in a row of the active area."""
+        standard, grid = self.standard, _grid(self.standard, 1)
+        clocks = standard.active_pixels / standard.pixel_hz * standard.line_hz * self.line_clocks
+        return clocks // (grid * self.pixel_clocks) * grid
 
     @property
     def height(self) -> int:
+        """The rows of the active area."""
         return self.standard.active_lines
 
     @property
     def row_lines(self) -> NDArray[np.int64]:
         """The line that carries each row of the active area."""
-        rows, standard = np.arange(self.height), self.standard
-        return standard.first_active_line + rows // 2 + rows % 2 * (standard.lines + 1) // 2
+        standard = self.standard
+        rows = np.arange(self.height)
+        line, field = rows // standard.fields, rows % standard.fields
+        return standard.first_active_line + line + field * (standard.lines + 1) // 2
+
+    @property
+    def clamp_pulse(self) -> range:
+        """The clocks of a line that the clamp pulse covers; none if the porch is too short."""
+        if self.standard.television:
+            start = self.clocks(CLAMP_START_SECONDS)
+            stop = start + self.clocks(CLAMP_SECONDS)
+        else:
+            porch = self.active_start - self.sync_clocks
+            before, after = (math.ceil(share * porch) for share in _CLAMP_MARGINS)
+            start, stop = self.sync_clocks + before, self.active_start - after
+        delay, width = self.clamp_limits
+        earliest = self.sync_clocks + delay
+        start = max(earliest, min(start, stop - width))
+        stop = max(stop, start + width)
+        return range(start, stop if stop <= self.active_start else start)
 
     def clocks(self, seconds: float) -> int:
+        """The whole clocks that are nearest to `seconds`."""
         return round(seconds * self.clock_hz)
+
+
+def _grid(standard: Standard, pixel_clocks: int) -> int:
+    """Television, which any clock may sample, keeps to pairs of clocks for its half lines."""
+    return math.lcm(2, pixel_clocks) if standard.television else pixel_clocks
