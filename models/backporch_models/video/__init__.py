@@ -1,7 +1,7 @@
 """Video to feed a converter, and a receiver for what comes out of it."""
 
 from ._board import Board
-from ._colour import Picture, psnr
+from ._colour import Picture, from_ycbcr, psnr, to_ycbcr
 from ._faults import Faults
 from ._picture_source import PictureSource
 from ._raster import Raster
@@ -25,6 +25,8 @@ __all__ = [
     "Standard",
     "VideoSignal",
     "as_standard",
+    "from_ycbcr",
     "make_test_card",
     "psnr",
+    "to_ycbcr",
 ]

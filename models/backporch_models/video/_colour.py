@@ -3,9 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from backporch_common.errors import choose
+
 Picture = NDArray[np.uint8]
 
 _LUMA_SHARES = {"bt601": (0.299, 0.587, 0.114), "bt709": (0.2126, 0.7152, 0.0722)}
+_LEVELS, _SPANS = np.array([[16, 128, 128], [219, 224, 224]], np.float32).reshape(2, 3, 1, 1)
 
 
 def channel_matrix(rgb: bool, matrix: str = "bt601") -> NDArray[np.float64]:
@@ -13,7 +16,7 @@ def channel_matrix(rgb: bool, matrix: str = "bt601") -> NDArray[np.float64]:
     red, green, blue = np.eye(3)
     if rgb:
         return np.array([green, blue, red])
-    luma = np.array(_LUMA_SHARES[matrix])
+    luma = np.array(choose("colour matrix", matrix, _LUMA_SHARES))
     return np.array([luma, (blue - luma) / (2 - 2 * luma[2]), (red - luma) / (2 - 2 * luma[0])])
 
 
@@ -40,3 +43,17 @@ def psnr(picture: Picture, original: Picture) -> float:
     """The peak signal-to-noise ratio over R, G and B in dB; infinite for equal pictures."""
     error = np.mean(np.square(picture.astype(np.float64) - original))
     return float(10 * np.log10(255**2 / error)) if error else np.inf
+
+
+def to_ycbcr(picture: Picture, matrix: str = "bt601") -> NDArray[np.uint8]:
+    """A picture as limited-range Y', Cb and Cr planes, with the shape (3, height, width).
+
+    `matrix` is "bt601" or "bt709", as `Standard.matrix` gives it; another raises `InputError`.
+    """
+    planes = to_channels(picture, rgb=False, matrix=matrix) * _SPANS + _LEVELS
+    return np.array(np.rint(planes), np.uint8)
+
+
+def from_ycbcr(planes: NDArray[np.uint8], matrix: str = "bt601") -> Picture:
+    """The picture in limited-range Y', Cb and Cr planes: the inverse of `to_ycbcr`."""
+    return to_picture((planes - _LEVELS) / _SPANS, rgb=False, matrix=matrix)
