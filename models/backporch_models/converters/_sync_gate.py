@@ -10,7 +10,6 @@ from ._streams import Stream
 
 _GATE_2 = 57
 _CLAMP_DELAY = 6
-_LINE_SYNC_WIDTHS = range(58, 128)
 _MISSES_BEFORE_HUNTING = 8
 
 
@@ -40,27 +39,26 @@ def clamp_window(sync: Stream, level_before: int, timing: Timing) -> Stream:
 def _triggers(levels: list[int], timing: Timing) -> Iterator[int]:
     """The edges from which a clamp pulse is timed."""
     zero: int | None = None
+    # The edge on which the counter gives its own pulse, unless a valid sync comes first.
+    deadline: int | None = None
     candidate: int | None = None
-    fall: int | None = None
     misses = 0
     awaiting_rise = False
+    patience = timing.counter_pulse - _CLAMP_DELAY
     for edge, (before, level) in enumerate(pairwise(levels)):
         if level < before:
-            fall = edge
-            if zero is not None and timing.gate_opens <= edge - zero <= timing.gate_closes:
+            if zero is None:
+                zero, candidate, deadline = edge, edge, edge + patience
+            elif misses >= _MISSES_BEFORE_HUNTING or (
+                timing.gate_opens <= edge - zero <= timing.gate_closes
+            ):
                 candidate = edge
         if level and awaiting_rise:
             awaiting_rise = False
             yield edge
-        if candidate is not None and edge == candidate + _GATE_2:
-            if not level:
-                zero, misses, awaiting_rise = candidate, 0, True
-            candidate = None
-
-        hunting = zero is None or misses >= _MISSES_BEFORE_HUNTING
-        if hunting and level > before and fall is not None and edge - fall in _LINE_SYNC_WIDTHS:
-            zero, misses, candidate = fall, 0, None
+        if edge == deadline:
+            zero, deadline, misses = edge - patience, edge + timing.line, misses + 1
             yield edge
-        elif zero is not None and edge + _CLAMP_DELAY == zero + timing.line + timing.counter_pulse:
-            zero, misses = zero + timing.line, misses + 1
-            yield edge
+        if candidate is not None and edge == candidate + _GATE_2 and not level:
+            zero, deadline = candidate, candidate + timing.line + patience
+            misses, awaiting_rise = 0, True

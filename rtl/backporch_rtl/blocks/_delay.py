@@ -2,6 +2,7 @@
 
 from amaranth.hdl import Module, Signal, Value
 from amaranth.lib import wiring
+from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
 
@@ -38,8 +39,6 @@ class Synchroniser(wiring.Component):
         self._init = init
         super().__init__({"i": In(width), "o": Out(width, init=init)})
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        metastable = Signal(len(self.i), init=self._init)
-        m.d.sync += [metastable.eq(self.i), self.o.eq(metastable)]
-        return m
+    def elaborate(self, platform: object) -> FFSynchronizer:
+        # Amaranth's own, so that each platform marks the registers as its tools need.
+        return FFSynchronizer(self.i, self.o, init=self._init, reset_less=False)

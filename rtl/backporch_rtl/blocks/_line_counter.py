@@ -20,7 +20,6 @@ _NTSC = _Standard(line=910, gate_opens=867, free_running_clamp=76)
 _PAL = _Standard(line=1136, gate_opens=1075, free_running_clamp=93)
 _SHORTEST_SYNC = 58  # interval C
 _CLAMP_DELAY = 6  # interval D
-_LONGEST_SYNC = 127  # well above any line sync and well below a broad pulse
 _MISSES_BEFORE_HUNTING = 8
 
 # A sync any later would still be waiting for gate 2 when its line is given up.
@@ -31,7 +30,8 @@ class LineCounter(wiring.Component):
     """Says once a line, on `trigger`, that the back porch begins.
 
     `low` is composite sync at its tip, and `fell` the first clock of that. After each edge,
-    `position` is the number of clocks since the counter's zero; it is 0 until the first lock.
+    `position` is the number of clocks since the counter's zero; it is 0 until the first fall.
+    That fall is judged as if it had come exactly one line after a valid sync.
 
     Latency: none. `trigger` is high ahead of the edge that sees a sync end or gives a line up.
     """
@@ -52,24 +52,27 @@ class LineCounter(wiring.Component):
         m = Module()
         locked = Signal()
         misses = Signal(range(_MISSES_BEFORE_HUNTING))
-        hunting = Signal(init=1)
+        hunting = Signal()
         gate_open = Signal()
         overdue = Signal()
         awaiting_rise = Signal()
 
-        sync_width, line_sync_ends = self._measure_syncs(m)
-        found = named(m, hunting & line_sync_ends, "found")
-        passed = self._gate_2(m, named(m, self.fell & gate_open, "candidate"), forget=found)
-        m.d.comb += self.trigger.eq(found | overdue | (awaiting_rise & ~self.low))
-        m.d.sync += awaiting_rise.eq(passed | (awaiting_rise & self.low))
+        first = named(m, self.fell & ~locked, "first")
+        passed = self._gate_2(m, named(m, first | self.fell & (gate_open | hunting), "candidate"))
+        m.d.comb += self.trigger.eq(overdue | (awaiting_rise & ~self.low))
+        m.d.sync += [
+            locked.eq(locked | self.fell),
+            awaiting_rise.eq(passed | (awaiting_rise & self.low)),
+        ]
 
         opens = named(m, self._next_edge_is(lambda standard: standard.gate_opens), "opens")
         shut_from = self._late_clocks + 1
         closes = named(m, self._next_edge_is(lambda standard: standard.line + shut_from), "closes")
-        with m.If(named(m, found | passed, "zeroing")):
+        with m.If(first):
+            m.d.sync += self.position.eq(self._by_standard(lambda standard: standard.line))
+        with m.Elif(passed):
             m.d.sync += [
-                self.position.eq(Mux(self.low, _SHORTEST_SYNC - 1, sync_width)),
-                locked.eq(1),
+                self.position.eq(_SHORTEST_SYNC - 1),
                 misses.eq(0),
                 hunting.eq(0),
                 gate_open.eq(0),
@@ -92,31 +95,12 @@ class LineCounter(wiring.Component):
             ]
         return m
 
-    def _measure_syncs(self, m: Module) -> tuple[Value, Value]:
-        """Return how long sync has been low, and whether a pulse as wide as a line sync ends."""
-        # Past the longest sync the count wraps to 0, and rests there until the next fall.
-        sync_width = Signal(range(_LONGEST_SYNC + 1))
-        line_wide = Signal()
-        measuring = named(m, self.fell | sync_width.any(), "measuring")
-        with m.If(~self.low):
-            m.d.sync += [sync_width.eq(0), line_wide.eq(0)]
-        with m.Elif(measuring):
-            m.d.sync += [
-                sync_width.eq(sync_width + 1),
-                line_wide.eq(
-                    (sync_width == _SHORTEST_SYNC - 1) | (line_wide & (sync_width != _LONGEST_SYNC))
-                ),
-            ]
-        return sync_width, line_wide & ~self.low
-
-    def _gate_2(self, m: Module, candidate: Value, forget: Value) -> Value:
+    def _gate_2(self, m: Module, candidate: Value) -> Value:
         """Return whether sync is low at the end of interval C after the latest `candidate`."""
         countdown = Signal(range(_SHORTEST_SYNC))
         deciding = Signal()
         with m.If(candidate):
             m.d.sync += [countdown.eq(_SHORTEST_SYNC - 2), deciding.eq(0)]
-        with m.Elif(forget):
-            m.d.sync += [countdown.eq(0), deciding.eq(0)]
         with m.Else():
             m.d.sync += [countdown.eq(countdown - countdown.any()), deciding.eq(countdown == 1)]
         return named(m, deciding & self.low & ~candidate, "passed")

@@ -27,9 +27,10 @@ PAL_CLAMP_CLOCKS = Parameter(
 class SyncGate(wiring.Component):
     """Makes one back-porch `clamp` pulse a line from composite sync, at four times the subcarrier.
 
-    It ignores spikes and half-line pulses, runs on through missing syncs, and looks for a new phase
-    after eight of them. `sync_n` (active low), `pal` and `enable` must be synchronous already. An
-    edge that sees `enable` low or `pal` changed resets the block, and `clamp` is low ahead of it.
+    The first falling edge starts it. From then on it ignores spikes and half-line pulses, runs on
+    through missing syncs, and looks for a new phase after eight of them. `sync_n` (active low),
+    `pal` and `enable` must be synchronous already. An edge that sees `enable` low or `pal` changed
+    resets the block, and `clamp` is low ahead of it.
 
     Latency: `clamp` rises three edges after the one that sees a sync end. A synchroniser in front
     and a register behind make that the datasheet's six.

@@ -19,21 +19,32 @@ from .sync_signal import (
     porch,
 )
 
-_WIDEST_SYNC = 127
+_WIDE_SYNC = 140
 _MISSES_BEFORE_HUNTING = 8
 
 
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
-async def first_line_sync_locks(dut: Any, standard: str) -> None:
-    """After reset nothing happens until a pulse has the width of a line sync."""
+async def first_edge_sets_the_counter(dut: Any, standard: str) -> None:
+    """Whatever follows it: a sync close behind a first spike is outside gate 1."""
     bench, timing = ConverterBench(dut), STANDARDS[standard]
-    for width in (limit + step for limit in (NARROWEST_SYNC, _WIDEST_SYNC) for step in (-1, 0, 1)):
-        sync = (10, width)
-        pins = await bench.play(timing.inputs(timing.line + 200, [sync]))
-        rises = [porch(sync), 10 + timing.line + timing.fallback]
-        locks = NARROWEST_SYNC <= width <= _WIDEST_SYNC
-        expect_clamps(pins, rises if locks else [], timing.clamp_width, f"a pulse of {width}")
+    for spans in ([(10, 1)], [(10, 1), (12, 20)], [(10, 1), (100, timing.sync)]):
+        pins = await bench.play(timing.inputs(timing.line + 200, spans))
+        rises = [10 + timing.fallback, *_fallbacks(timing, 10, 1)]
+        expect_clamps(pins, rises, timing.clamp_width, "the first falling edge")
+
+
+@cocotb.test
+@cocotb.parametrize(standard=list(STANDARDS))
+async def every_width_gives_a_pulse_a_line(dut: Any, standard: str) -> None:
+    """A narrow sync leaves the pulse to the counter, and no sync is too wide."""
+    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    for width in (33, 57, 58, 128, _WIDE_SYNC):
+        syncs = [(start, width) for start, _ in timing.lines(10, 3)]
+        pins = await bench.play(timing.inputs(3 * timing.line, syncs))
+        valid = width >= NARROWEST_SYNC
+        rises = [porch(sync) if valid else sync[0] + timing.fallback for sync in syncs]
+        expect_clamps(pins, rises, timing.clamp_width, f"syncs {width} clocks wide")
 
 
 @cocotb.test
@@ -53,10 +64,8 @@ async def stop_forgets_a_pulse_on_its_way(dut: Any) -> None:
     """One clock of CLPEN low, around each step towards a pulse, leaves nothing behind."""
     bench, timing = ConverterBench(dut), STANDARDS["ntsc"]
     first, due = (10, timing.sync), 10 + timing.line
-    # It passes both gates, but is too wide to lock a counter that has stopped.
-    wide = (due, _WIDEST_SYNC + 10)
+    wide = (due, _WIDE_SYNC)
     moments = {
-        "gate 1": (10 + timing.gate_opens, [first, wide]),
         "gate 2": (due + NARROWEST_SYNC - 1, [first, wide]),
         "the sync's end": (sum(wide), [first, wide]),
         "a missing sync": (due + timing.fallback - CLAMP_DELAY, [first]),
@@ -75,7 +84,7 @@ async def sync_that_began_while_stopped(dut: Any) -> None:
     """What is left of a pulse when CLPEN rises is no line sync, however long it is."""
     bench, timing = ConverterBench(dut), STANDARDS["ntsc"]
     for enabled in (10, 11, 20):
-        for rest in (5, 40, timing.sync, _WIDEST_SYNC):
+        for rest in (5, 40, timing.sync, _WIDE_SYNC):
             inputs = timing.inputs(250, [(9, enabled - 9 + rest)])
             pins = await bench.play(inputs | {"clpen": pulses(250, [(enabled, 250)])})
             expect_clamps(pins, [], timing.clamp_width, "no falling edge", since=enabled + 2)
@@ -84,30 +93,30 @@ async def sync_that_began_while_stopped(dut: Any) -> None:
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
 async def hunts_after_eight_misses(dut: Any, standard: str) -> None:
-    """A sync outside the gate is ignored on eight lines, and taken on the ninth."""
+    """A sync outside gate 1 counts once the eighth line in a row is given up, and no sooner."""
     bench, timing = ConverterBench(dut), STANDARDS[standard]
-    first, moved = (10, timing.sync), timing.lines(400, _MISSES_BEFORE_HUNTING + 2)
-    pins = await bench.play(timing.inputs(moved[-1][0] + 200, [first, *moved]))
-    rises = [porch(first), *_fallbacks(timing, 10, _MISSES_BEFORE_HUNTING), *map(porch, moved[-2:])]
-    expect_clamps(pins, rises, timing.clamp_width, "hunting")
+    first, missed = (10, timing.sync), _fallbacks(timing, 10, _MISSES_BEFORE_HUNTING)
+    given_up = missed[-1] - CLAMP_DELAY
+    ignored = timing.lines(400, _MISSES_BEFORE_HUNTING)
+    for step in (0, 1):
+        moved = [(start, _WIDE_SYNC) for start, _ in timing.lines(given_up + step, 2)]
+        # Once the counter has its new phase, gate 1 shuts again.
+        stray = (moved[1][0] + 400, timing.sync)
+        pins = await bench.play(timing.inputs(stray[0] + 200, [first, *ignored, *moved, stray]))
+        late = map(porch, moved) if step else [missed[-1] + timing.line, porch(moved[1])]
+        expect_clamps(pins, [porch(first), *missed, *late], timing.clamp_width, "hunting")
 
 
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
-async def never_locks_to_a_half_line(dut: Any, standard: str) -> None:
-    """Neither after reset nor while hunting does a pulse of the vertical interval set the zero."""
+async def leaves_a_half_line(dut: Any, standard: str) -> None:
+    """A counter that starts on a half-line pulse of the vertical interval finds the line syncs."""
     bench, timing = ConverterBench(dut), STANDARDS[standard]
-    first = (10, timing.sync)
-    for silent_lines in (0, _MISSES_BEFORE_HUNTING):
-        # The other field: its interval begins in mid-line, and the last pulse is a line sync.
-        _, *field = timing.raster(200 + silent_lines * timing.line, 11, vertical=1)
-        sync = next(span for span in field if span[1] == timing.sync)
-        spans, rises = field, [porch(sync)]
-        if silent_lines:
-            spans = [first, *field]
-            rises += [porch(first), *_fallbacks(timing, 10, sync[0] // timing.line)]
-        pins = await bench.play(timing.inputs(sync[0] + 200, spans))
-        expect_clamps(pins, rises, timing.clamp_width, "the vertical interval has no line sync")
+    # The other field: its interval begins in mid-line.
+    _, *field = timing.raster(10, 19, vertical=1)
+    pins = await bench.play(timing.inputs(field[-1][0] + 200, field))
+    rises = [porch(sync) for sync in field[-2:]]
+    expect_clamps(pins, rises, timing.clamp_width, "back on the porch", since=field[-2][0])
 
 
 @cocotb.test
@@ -129,7 +138,7 @@ async def random_sync(dut: Any, standard: str) -> None:
         name: values.repeat(40) for name, values in random_codes(bench.rng, timing.line).items()
     }
     pins = await bench.play(codes | timing.inputs(clocks, _faulty_syncs(bench.rng, timing, 40)))
-    assert pins["clamp"].any(), "the stimulus never locked the counter"
+    assert pins["clamp"].any(), "the stimulus never started the counter"
 
 
 def _fallbacks(timing: Standard, zero: int, count: int) -> list[int]:
@@ -137,7 +146,7 @@ def _fallbacks(timing: Standard, zero: int, count: int) -> list[int]:
 
 
 def _faulty_syncs(rng: Generator, timing: Standard, count: int) -> list[Span]:
-    widths = [timing.sync] * 6 + [57, 58, 59, 127, 128, timing.equalising, timing.broad, 1000]
+    widths = [timing.sync] * 6 + [57, 58, 59, _WIDE_SYNC, timing.equalising, timing.broad, 1000]
     slips = [0] * 8 + [1, 2, -1, -timing.gate_width, -timing.gate_width // 2]
     starts = 10 + np.cumsum(timing.line + rng.choice(slips, count)) - timing.line // 2
     # Half-way through, the source jumps, so that the faults meet a hunting counter too.

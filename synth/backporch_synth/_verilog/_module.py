@@ -9,6 +9,7 @@ from backporch_common.errors import ToolError
 from ._logic import Logic
 from ._names import Names
 from ._netlist import Bits, Cell, Netlist
+from ._synchronisers import ATTRIBUTES
 from ._syntax import constant, declaration, module, statement
 
 
@@ -49,9 +50,13 @@ def module_text(netlist: Netlist, name: str) -> str:
         for port in netlist.ports
     ]
     internal = [
-        f"  {declaration('reg', len(bits), register)};"
+        f"  {line}"
         for register, bits in stored.items()
         if register not in outputs
+        for line in (
+            *(ATTRIBUTES if netlist.synchronising.intersection(bits) else ()),
+            f"{declaration('reg', len(bits), register)};",
+        )
     ]
     power_up = _block("initial", [f"  {r.name} = {constant(r.initial)};" for r in registers])
     sections = [internal, logic.wires, power_up, clocked, assignments, _sink(logic, names)]
@@ -62,7 +67,8 @@ def _registers(
     netlist: Netlist, inputs: Mapping[str, Bits], outputs: Mapping[str, Bits], names: Names
 ) -> list[_Register]:
     """Every register, by name. One that is exactly an output port takes the port's name."""
-    ports = {bits: port for port, bits in outputs.items()}
+    # A synchroniser's attributes go on a declaration of its own.
+    ports = {bits: port for port, bits in outputs.items() if netlist.synchronising.isdisjoint(bits)}
     resets = {
         cell.output: cell.inputs
         for cell in netlist.cells

@@ -15,6 +15,7 @@ from backporch_common.cache import cached
 
 from .._design import Port
 from .._yosys import YOSYS, run_yosys
+from ._synchronisers import MARK, AnyVendor
 
 Bit = int | str
 """The number of a net, or the constant "0" or "1"."""
@@ -46,16 +47,17 @@ class Cell:
 
 @dataclass(frozen=True)
 class Netlist:
-    """`ports` in the component's order, and the power-up value of each register bit."""
+    """`ports` in their order, each register bit's power-up value, and which synchronise."""
 
     ports: Mapping[Port, Bits]
     cells: list[Cell]
     initial: Mapping[Bit, Bit]
+    synchronising: frozenset[Bit]
 
 
 def elaborate(component: wiring.Component) -> Netlist:
     """Flatten and simplify `component`. Its formal properties are left out."""
-    source = rtlil.convert(component, name="top", emit_src=False)
+    source = rtlil.convert(component, name="top", platform=AnyVendor(), emit_src=False)
 
     def build(folder: Path) -> None:
         (folder / "design.il").write_text(source, encoding="utf-8")
@@ -84,6 +86,12 @@ def elaborate(component: wiring.Component) -> Netlist:
             for bit, value in zip(net["bits"], _initial_value(net), strict=False)
             if value in "01"
         },
+        frozenset(
+            bit
+            for net in module["netnames"].values()
+            if MARK in net["attributes"]
+            for bit in net["bits"]
+        ),
     )
 
 

@@ -1,5 +1,5 @@
-// The TLC5733A's line counter rests at 0 until it locks. From then on it stays between gate 2 and
-// the clock on which a line without a sync is given up, whatever EXTCLP does.
+// The TLC5733A's line counter rests at 0 until the first falling edge. From then on it stays between
+// gate 2 and the clock on which a line without a sync is given up, whatever EXTCLP does.
 `include "sync_gate.svh"
 
 // Table 3: interval C, and the line plus interval E less interval D.
@@ -12,7 +12,7 @@ always @* begin
   never_above: assert (gate_line_position <= f_last);
 
   lemma_overdue: assert (gate_line_overdue == (gate_line_position == f_last));
-  lemma_line_wide: assert (!gate_line_line_wide || gate_line_sync_width > f_first);
+  lemma_no_candidate: assert (gate_line_locked || !(gate_line_countdown || gate_line_deciding));
 end
 
 goal ntsc_reaches_last (.clk, .now(gate_line_position == f_last && !f_pal));

@@ -1,0 +1,44 @@
+"""Every synchroniser is marked, and comes out of synthesis as flip-flops."""
+
+import json
+import re
+
+import pytest
+
+from backporch_synth import export
+from backporch_synth._synthesis import TARGETS
+from backporch_synth._yosys import run_yosys
+
+# The asynchronous input bits that meet a register.
+SYNCHRONISED_BITS = {"tlc5733a": 3, "tlv5734": 1, "sda9205": 0, "hi2303": 7, "ths7327": 2}
+
+
+def marked(design):
+    """The width of each register that carries the attributes, by name."""
+    found = re.findall(r"ASYNC_REG[^;]*?\*\)\s+reg (?:\[(\d+):0\] )?(\w+);", design.verilog)
+    return {name: int(top or 0) + 1 for top, name in found}
+
+
+def test_both_stages_of_every_synchroniser_are_marked(chip):
+    registers = marked(export(chip))
+    assert sum(registers.values()) == 2 * SYNCHRONISED_BITS[chip]
+    assert [name for name in registers if not re.search("_sync(hroniser)?_", name)] == []
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize("target", TARGETS)
+def test_no_synchroniser_becomes_a_shift_register(target, tmp_path):
+    """With `rst` tied low, plain delays do, and the HI2303's `ref_sel` has one right behind it."""
+    design = export("hi2303")
+    (tmp_path / "core.v").write_text(design.verilog.replace("if (rst)", "if (1'b0)"))
+    command = TARGETS[target].command
+    run_yosys(f"read_verilog core.v; {command} -top hi2303; write_json core.json", tmp_path)
+    module = json.loads((tmp_path / "core.json").read_text())["modules"]["hi2303"]
+    flip_flops = {
+        bit
+        for cell in module["cells"].values()
+        if re.fullmatch(TARGETS[target].ffs, cell["type"])
+        for bit in cell["connections"]["Q"]
+    }
+    bits = {bit for name in marked(design) for bit in module["netnames"][name]["bits"]}
+    assert len(bits & flip_flops) == 2 * SYNCHRONISED_BITS["hi2303"]
