@@ -15,7 +15,7 @@ from ._yosys import YOSYS, run_yosys
 
 
 @dataclass(frozen=True)
-class Target:
+class SynthesisTarget:
     """A family's Yosys command, and a pattern for each kind of its primitives."""
 
     command: str
@@ -25,10 +25,12 @@ class Target:
 
 
 TARGETS = {
-    "ice40": Target("synth_ice40", "SB_LUT4", "SB_DFF.*", "SB_CARRY"),
-    "ecp5": Target("synth_ecp5", "LUT4", "TRELLIS_FF", "CCU2C"),
-    "xilinx": Target("synth_xilinx -flatten -noiopad -noclkbuf", "LUT.|INV", "FD.E", "CARRY4"),
-    "gowin": Target("synth_gowin -noiopads", "LUT.", "DFF.*", "ALU"),
+    "ice40": SynthesisTarget("synth_ice40", "SB_LUT4", "SB_DFF.*", "SB_CARRY"),
+    "ecp5": SynthesisTarget("synth_ecp5", "LUT4", "TRELLIS_FF", "CCU2C"),
+    "xilinx": SynthesisTarget(
+        "synth_xilinx -flatten -noiopad -noclkbuf", "LUT.|INV", "FD.E", "CARRY4"
+    ),
+    "gowin": SynthesisTarget("synth_gowin -noiopads", "LUT.", "DFF.*", "ALU"),
 }
 
 

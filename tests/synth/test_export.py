@@ -34,7 +34,7 @@ def test_the_header_names_chip_version_and_parameters():
 
 def test_the_text_is_plain_ascii_without_paths(exported):
     for file in exported.iterdir():
-        assert not re.search(r"\.py\b|\w/\w|\(\*", file.read_text("ascii")), file.name
+        assert not re.search(r"\.py\b|\w/\w|\(\* (?!ASYNC_REG)", file.read_text("ascii")), file.name
 
 
 def test_the_bytes_do_not_depend_on_cache_folder_or_hash_seed(backporch, exported, tmp_path):

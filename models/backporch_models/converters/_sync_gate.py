@@ -10,7 +10,7 @@ from ._streams import Stream
 
 _GATE_2 = 57
 _CLAMP_DELAY = 6
-_MISSES_BEFORE_HUNTING = 8
+_MISSES_BEFORE_HUNTING = 7
 
 
 class Timing(NamedTuple):
@@ -46,18 +46,21 @@ def _triggers(levels: list[int], timing: Timing) -> Iterator[int]:
     awaiting_rise = False
     patience = timing.counter_pulse - _CLAMP_DELAY
     for edge, (before, level) in enumerate(pairwise(levels)):
+        hunting = misses >= _MISSES_BEFORE_HUNTING
         if level < before:
             if zero is None:
                 zero, candidate, deadline = edge, edge, edge + patience
-            elif misses >= _MISSES_BEFORE_HUNTING or (
-                timing.gate_opens <= edge - zero <= timing.gate_closes
+            elif edge - zero >= timing.gate_opens and (
+                hunting or edge - zero <= timing.gate_closes
             ):
                 candidate = edge
         if level and awaiting_rise:
             awaiting_rise = False
             yield edge
         if edge == deadline:
-            zero, deadline, misses = edge - patience, edge + timing.line, misses + 1
+            # While it hunts, the gate stays on the last zero, so that it opens once and for good.
+            zero = zero if hunting else edge - patience
+            deadline, misses = edge + timing.line, misses + 1
             yield edge
         if candidate is not None and edge == candidate + _GATE_2 and not level:
             zero, deadline = candidate, candidate + timing.line + patience

@@ -3,7 +3,7 @@
 from ._averager import Averager
 from ._clamps import ClampComparator, ClampIntegrator
 from ._colour_bars import ColourBars
-from ._delay import Synchroniser
+from ._delay import Synchroniser, delayed, named
 from ._i2c_conditions import I2CConditions
 from ._i2c_target import I2CTarget
 from ._i2c_timing import I2CTiming
@@ -23,4 +23,6 @@ __all__ = [
     "SlotCounter",
     "SyncGate",
     "Synchroniser",
+    "delayed",
+    "named",
 ]

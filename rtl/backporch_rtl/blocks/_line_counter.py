@@ -20,7 +20,7 @@ _NTSC = _Standard(line=910, gate_opens=867, free_running_clamp=76)
 _PAL = _Standard(line=1136, gate_opens=1075, free_running_clamp=93)
 _SHORTEST_SYNC = 58  # interval C
 _CLAMP_DELAY = 6  # interval D
-_MISSES_BEFORE_HUNTING = 8
+_MISSES_BEFORE_HUNTING = 7
 
 # A sync any later would still be waiting for gate 2 when its line is given up.
 MOST_LATE_CLOCKS = _NTSC.free_running_clamp - _CLAMP_DELAY - _SHORTEST_SYNC
@@ -51,14 +51,14 @@ class LineCounter(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         locked = Signal()
-        misses = Signal(range(_MISSES_BEFORE_HUNTING))
-        hunting = Signal()
+        misses = Signal(range(_MISSES_BEFORE_HUNTING + 1))
+        hunting = named(m, misses == _MISSES_BEFORE_HUNTING, "hunting")
         gate_open = Signal()
         overdue = Signal()
         awaiting_rise = Signal()
 
         first = named(m, self.fell & ~locked, "first")
-        passed = self._gate_2(m, named(m, first | self.fell & (gate_open | hunting), "candidate"))
+        passed = self._gate_2(m, named(m, first | self.fell & gate_open, "candidate"))
         m.d.comb += self.trigger.eq(overdue | (awaiting_rise & ~self.low))
         m.d.sync += [
             locked.eq(locked | self.fell),
@@ -74,21 +74,19 @@ class LineCounter(wiring.Component):
             m.d.sync += [
                 self.position.eq(_SHORTEST_SYNC - 1),
                 misses.eq(0),
-                hunting.eq(0),
                 gate_open.eq(0),
                 overdue.eq(0),
             ]
         with m.Elif(overdue):
             m.d.sync += [
                 self.position.eq(self._by_standard(_given_up_at)),
-                misses.eq(misses + 1),
-                hunting.eq(hunting | (misses == _MISSES_BEFORE_HUNTING - 1)),
+                misses.eq(misses + ~hunting),
                 overdue.eq(0),
             ]
         with m.Else():
             m.d.sync += [
                 self.position.eq(self.position + locked),
-                gate_open.eq(opens | (gate_open & ~closes)),
+                gate_open.eq(opens | (gate_open & (hunting | ~closes))),
                 overdue.eq(
                     self._next_edge_is(lambda standard: standard.line + _given_up_at(standard))
                 ),

@@ -28,7 +28,7 @@ class SyncGate(wiring.Component):
     """Makes one back-porch `clamp` pulse a line from composite sync, at four times the subcarrier.
 
     The first falling edge starts it. From then on it ignores spikes and half-line pulses, runs on
-    through missing syncs, and looks for a new phase after eight of them. `sync_n` (active low),
+    through missing syncs, and looks for a new phase after seven of them. `sync_n` (active low),
     `pal` and `enable` must be synchronous already. An edge that sees `enable` low or `pal` changed
     resets the block, and `clamp` is low ahead of it.
 

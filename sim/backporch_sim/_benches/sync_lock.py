@@ -20,7 +20,7 @@ from .sync_signal import (
 )
 
 _WIDE_SYNC = 140
-_MISSES_BEFORE_HUNTING = 8
+_MISSES_BEFORE_HUNTING = 7
 
 
 @cocotb.test
@@ -92,19 +92,18 @@ async def sync_that_began_while_stopped(dut: Any) -> None:
 
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
-async def hunts_after_eight_misses(dut: Any, standard: str) -> None:
-    """A sync outside gate 1 counts once the eighth line in a row is given up, and no sooner."""
+async def hunts_after_seven_misses(dut: Any, standard: str) -> None:
+    """Syncs outside gate 1 are ignored for seven lines. It then opens, and waits for any sync."""
     bench, timing = ConverterBench(dut), STANDARDS[standard]
-    first, missed = (10, timing.sync), _fallbacks(timing, 10, _MISSES_BEFORE_HUNTING)
-    given_up = missed[-1] - CLAMP_DELAY
-    ignored = timing.lines(400, _MISSES_BEFORE_HUNTING)
-    for step in (0, 1):
-        moved = [(start, _WIDE_SYNC) for start, _ in timing.lines(given_up + step, 2)]
+    first, ignored = (10, timing.sync), timing.lines(400, _MISSES_BEFORE_HUNTING + 1)
+    for silent_lines in (0, 2):
+        missed = _fallbacks(timing, 10, _MISSES_BEFORE_HUNTING + 1 + silent_lines)
+        moved = [(start, _WIDE_SYNC) for start, _ in timing.lines(missed[-1] + 300, 2)]
         # Once the counter has its new phase, gate 1 shuts again.
-        stray = (moved[1][0] + 400, timing.sync)
-        pins = await bench.play(timing.inputs(stray[0] + 200, [first, *ignored, *moved, stray]))
-        late = map(porch, moved) if step else [missed[-1] + timing.line, porch(moved[1])]
-        expect_clamps(pins, [porch(first), *missed, *late], timing.clamp_width, "hunting")
+        late = (moved[1][0] + timing.line + 30, timing.sync)
+        pins = await bench.play(timing.inputs(late[0] + 200, [first, *ignored, *moved, late]))
+        rises = [porch(first), *missed, *map(porch, moved), *_fallbacks(timing, moved[1][0], 1)]
+        expect_clamps(pins, rises, timing.clamp_width, "hunting")
 
 
 @cocotb.test

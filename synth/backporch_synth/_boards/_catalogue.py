@@ -20,7 +20,7 @@ class Header(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Board:
+class FpgaBoard:
     """`buses` are groups of eight neighbouring pins, one for each data port; `singles` the rest."""
 
     title: str
@@ -52,8 +52,8 @@ def _gpio(first: int, last: int) -> tuple[Header, ...]:
     )
 
 
-def _ulx3s(size: int) -> Board:
-    return Board(
+def _ulx3s(size: int) -> FpgaBoard:
+    return FpgaBoard(
         f"ULX3S {size}F",
         f"ulx3s.ULX3S_{size}F_Platform",
         ECP5,
@@ -68,7 +68,7 @@ def _ulx3s(size: int) -> Board:
 _PMOD_PINS = (1, 2, 3, 4, 7, 8, 9, 10)
 
 _BOARDS = {
-    "icebreaker": Board(
+    "icebreaker": FpgaBoard(
         "iCEBreaker",
         "icebreaker.ICEBreakerPlatform",
         ICE40,
@@ -85,13 +85,13 @@ BOARDS = tuple(_BOARDS)
 """The names of the boards that `bitstream` builds for."""
 
 
-def find_board(name: str) -> Board:
+def find_board(name: str) -> FpgaBoard:
     if name.lower() not in _BOARDS:
         raise ParameterError(f"unknown board {name!r}; choose from {', '.join(BOARDS)}")
     return _BOARDS[name.lower()]
 
 
-def load_pinout(board: Board) -> Pinout:
+def load_pinout(board: FpgaBoard) -> Pinout:
     module, _, name = board.platform.partition(".")
     try:
         platform = getattr(import_module(f"amaranth_boards.{module}"), name)()

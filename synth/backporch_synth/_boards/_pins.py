@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from .._design import Design
-from ._catalogue import Board, Header
+from ._catalogue import FpgaBoard, Header
 from ._formats import OutputFormat
 from ._stand_in import DATA_PORTS
 
@@ -47,7 +47,7 @@ Layout = dict[Bit, Header]
 
 
 def converter_layout(
-    board: Board, output_format: OutputFormat, controls: Iterable[str]
+    board: FpgaBoard, output_format: OutputFormat, controls: Iterable[str]
 ) -> Layout | None:
     """A bus for each data port, bit 0 first, or None if the board has too few."""
     driven = {
@@ -69,7 +69,7 @@ def converter_layout(
     return layout | dict(zip(singles, board.singles[: len(singles)], strict=True))
 
 
-def buffer_layout(board: Board, design: Design) -> Layout:
+def buffer_layout(board: FpgaBoard, design: Design) -> Layout:
     """The THS7327's ports in their order, for as long as the header lasts."""
     free: Sequence[Header] = [*(pin for bus in board.buses for pin in bus), *board.singles]
     layout: Layout = {}

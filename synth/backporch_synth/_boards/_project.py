@@ -9,7 +9,7 @@ from backporch_common.errors import ParameterError
 from .._design import Design
 from .._export import export, export_component, required_mhz, select_chips
 from .._place_and_route import NEXTPNR
-from ._catalogue import Board, find_board, load_pinout
+from ._catalogue import FpgaBoard, find_board, load_pinout
 from ._family import OSCILLATOR, Location
 from ._formats import FORMATS
 from ._pins import BoardPin, Layout, buffer_layout, converter_layout
@@ -22,7 +22,7 @@ class Project:
     """`design` inside the top level `name`. `sources` has the Verilog and constraints, by file."""
 
     name: str
-    board: Board
+    board: FpgaBoard
     design: Design
     format: str | None
     standard: str | None
@@ -83,7 +83,7 @@ def _known_standard(name: str) -> str:
 
 
 def _fit_converter(
-    chip: str, board: Board, wanted: str | None, standard: str
+    chip: str, board: FpgaBoard, wanted: str | None, standard: str
 ) -> tuple[str, StandIn, Layout]:
     """The `wanted` format, or the first that the board has the pins for."""
     fitting = {}

@@ -8,8 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from backporch_rtl import CORES
-from backporch_rtl.blocks import ColourBars
-from backporch_rtl.blocks._delay import delayed
+from backporch_rtl.blocks import ColourBars, delayed
 
 from ._formats import OutputFormat
 
