@@ -1,9 +1,10 @@
-"""Checks a Verilog 4:2:2 receiver against a stand-in TLC5733A.
+"""Checks a 4:2:2 receiver against a stand-in TLC5733A.
 
-    python check_receiver.py [verilator|icarus]
+    python check_receiver.py [verilator|icarus|ghdl]
 
-Six rows of the test card go through the stand-in and receiver_422.v. Every code that comes out
-must be the one that went in. The picture is saved as received.png in the current folder.
+Six rows of the test card go through the stand-in and receiver_422.v, or on GHDL its twin in
+VHDL. Every code that comes out must be the one that went in. The picture is saved as received.png
+in the current folder.
 """
 
 import sys
@@ -57,5 +58,7 @@ async def every_pixel_arrives(dut):
 
 if __name__ == "__main__":
     simulator = sys.argv[1] if len(sys.argv) > 1 else "verilator"
-    verilog = Path(__file__).with_name("receiver_422.v")
-    run_bench(__file__, [verilog], top="receiver_422", simulator=simulator)
+    source = Path(__file__).with_name(
+        "receiver_422.vhd" if simulator == "ghdl" else "receiver_422.v"
+    )
+    run_bench(__file__, [source], top="receiver_422", simulator=simulator)

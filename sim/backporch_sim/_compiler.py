@@ -48,8 +48,13 @@ def run_tool(
     folder: Path,
     source: str = "",
     environment: Mapping[str, str] | None = None,
+    *,
+    output_only: bool = False,
 ) -> str:
-    """Run a tool with `source` on its input. Returns its log, or raises its first complaint."""
+    """Run a tool with `source` on its input, and raise its first complaint if it fails.
+
+    Returns its log, or with `output_only` its standard output alone.
+    """
     name = Path(command[0]).name
     try:
         done = subprocess.run(
@@ -58,14 +63,14 @@ def run_tool(
             env={**os.environ, **(environment or {})},
             input=source,
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
+            stderr=subprocess.PIPE if output_only else subprocess.STDOUT,
+            encoding="utf-8",
             errors="replace",
         )
     except OSError as error:
         raise ToolError(f"{name} could not be started: {error.strerror}") from None
     if done.returncode:
-        raise tool_failure(name, done.stdout, done.returncode)
+        raise tool_failure(name, done.stderr or done.stdout, done.returncode)
     return done.stdout
 
 

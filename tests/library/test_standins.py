@@ -64,6 +64,6 @@ def test_mistakes_are_named():
     with pytest.raises(ToolError, match=r"mine\.v:2"):
         run_bench(bench, ["mine.v"], "mine")
     with pytest.raises(InputError, match="choose from verilator, icarus"):
-        run_bench(bench, ["mine.v"], "mine", simulator="ghdl")
+        run_bench(bench, ["mine.v"], "mine", simulator="questa")
     with pytest.raises(InputError, match="not a Python file"):
         run_bench("mine.v", ["mine.v"], "mine")

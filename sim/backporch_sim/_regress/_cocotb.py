@@ -80,8 +80,13 @@ def launch(
     folder: Path,
     seed: int,
     environment: Mapping[str, str],
+    *,
+    echo: bool = False,
 ) -> str:
-    """Run the simulator in `folder`, where cocotb leaves its results. Returns the log."""
+    """Run the simulator in `folder`, where cocotb leaves its results.
+
+    Returns the log, or with `echo` prints each line as it comes and returns nothing.
+    """
     libpython = find_libpython()
     if libpython is None:
         raise ToolError("cocotb needs Python's shared library: install libpython3 or python3-dev")
@@ -100,7 +105,7 @@ def launch(
         "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
-    return subprocess.run(
+    with subprocess.Popen(
         simulation.command,
         cwd=folder,
         env={**inherited, **settings, **simulation.environment, **environment},
@@ -109,7 +114,17 @@ def launch(
         stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
-    ).stdout
+    ) as process:
+        assert process.stdout is not None
+        try:
+            if not echo:
+                return str(process.stdout.read())
+            for line in process.stdout:
+                print(line, end="", flush=True)
+        except BaseException:
+            process.kill()
+            raise
+    return ""
 
 
 def read_verdicts(folder: Path) -> list[Verdict]:

@@ -1,13 +1,14 @@
-"""Cached builds of any Verilog top level for Verilator or Icarus, ready to load cocotb.
+"""Cached builds of any top level for Verilator, Icarus or GHDL, ready to load cocotb.
 
 cocotb's own runner is not used: it builds through make, which refuses paths with spaces, and
 compiles Verilator's runtime again for every design.
 """
 
 import logging
+import re
 import shutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +19,7 @@ from backporch_common.cache import cached
 from backporch_common.errors import ToolError
 
 from .._compiler import compiler_version, find_compiler, run_tool
-from .._verilator import find_verilator
+from .._verilator import find_verilator, source_arguments
 
 WAVES_FILE = "dump.vcd"
 _TIMESCALE = "1ns/1ps"
@@ -27,10 +28,16 @@ _log = logging.getLogger("backporch")
 
 @dataclass(frozen=True)
 class Top:
-    """A top-level module's name, and the text of every Verilog file that it needs."""
+    """A top-level module's name, and all that it is built from."""
 
     name: str
+    #: Verilog as text, which includes nothing. It is read after `files`.
     sources: tuple[str, ...]
+    files: tuple[Path, ...] = ()
+    includes: tuple[Path, ...] = ()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    #: The top module's parameters, as literals of its language.
+    parameters: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,10 @@ class Verilator:
         self._identity = [self._install.version, compiler_version(self._compiler)]
 
     def build(self, top: Top, *, waves: bool = False) -> Simulation:
+        if top.files:
+            text = self._install.preprocess(top.files, top.includes, top.defines)
+            top = Top(top.name, (text, *top.sources), parameters=top.parameters)
+
         def compile_model(entry: Path) -> None:
             runtime = [self._install.runtime(self._RUNTIME, ["-O1"])]
             if waves:
@@ -78,6 +89,7 @@ class Verilator:
             *("--cc", "--vpi", "--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
             *("--prefix", "Vtop", "--Mdir", ".", "--timescale", _TIMESCALE),
             *(["--trace"] if waves else []),
+            *(f"-G{name}={value}" for name, value in top.parameters.items()),
             *("--top-module", top.name, "public.vlt", *_write_sources(top.sources, folder)),
         ]
         run_tool(command, folder, environment=self._install.environment)
@@ -105,6 +117,7 @@ class Icarus:
     """Icarus Verilog from the system. Four-state, so it sees X and Hi-Z."""
 
     four_state = True
+    _ONLY_WARNED_OF = re.compile(r".*(parameter \S+ not found|Include file .* not found|error: ).*")
 
     def __init__(self) -> None:
         if not (shutil.which("iverilog") and shutil.which("vvp")):
@@ -114,6 +127,13 @@ class Icarus:
             )
 
     def build(self, top: Top, *, waves: bool = False) -> Simulation:
+        # In later modes, combinational blocks can stay X at time 0; only SystemVerilog gets one.
+        newer = any(file.suffix.lower() in (".sv", ".svh") for file in top.files)
+        compiler = ["iverilog", "-g2012" if newer else "-g2005", "-grelative-include"]
+        given = source_arguments([], top.includes, top.defines)
+        given += [f"-P{top.name}.{name}={value}" for name, value in top.parameters.items()]
+        files = source_arguments(top.files, [], {})
+
         def compile_model(entry: Path) -> None:
             sources, roots = [f"`timescale {_TIMESCALE}\n", *top.sources], ["-s", top.name]
             if waves:
@@ -121,15 +141,57 @@ class Icarus:
                 sources.append(f"module backporch_waves; initial begin {dump} end endmodule\n")
                 roots += ["-s", "backporch_waves"]
             with TemporaryDirectory() as scratch:
-                names = _write_sources(sources, Path(scratch))
-                # In later modes, combinational blocks can stay X at time 0.
-                run_tool(["iverilog", "-g2005", "-o", "model.vvp", *roots, *names], Path(scratch))
-                shutil.move(Path(scratch, "model.vvp"), entry)
+                first, *rest = (
+                    str(Path(scratch, n)) for n in _write_sources(sources, Path(scratch))
+                )
+                model = str(Path(scratch, "model.vvp"))
+                self._compile([*compiler, "-o", model, *roots, *given, first, *files, *rest])
+                shutil.move(model, entry)
 
-        inputs = [run_tool(["vvp", "-V"], Path.cwd()), *_identity(top, waves)]
+        inputs = [run_tool(["vvp", "-V"], Path.cwd()), *_identity(top, waves), *files]
+        if files:
+            with TemporaryDirectory() as scratch:
+                expanded = Path(scratch, "expanded.v")
+                self._compile([*compiler, "-E", "-o", str(expanded), *given, *files])
+                inputs.append(expanded.read_bytes())
         model = cached("icarus", inputs, compile_model) / "model.vvp"
         vpi = cocotb_paths.lib_entry("vpi", "icarus")
         return Simulation(top.name, ("vvp", "-n", "-m", vpi, str(model)), {})
+
+    def _compile(self, command: Sequence[str]) -> None:
+        if slip := self._ONLY_WARNED_OF.search(run_tool(command, Path.cwd())):
+            raise ToolError(f"iverilog failed: {slip[0].lstrip(':0 ').replace('warning: ', '')}")
+
+
+class Ghdl:
+    """GHDL from the system, for VHDL-2008. The files may be in any order."""
+
+    def __init__(self) -> None:
+        if not shutil.which("ghdl"):
+            raise ToolError("GHDL is not on PATH: install it (the ghdl package)")
+
+    def build(self, top: Top, *, waves: bool = False) -> Simulation:
+        # GHDL's library holds no code: it names the files, and each run reads them again.
+        files = [file.absolute() for file in top.files]
+
+        def options(library: Path) -> list[str]:
+            return ["--std=08", "-fsynopsys", "-frelaxed", f"--workdir={library}"]
+
+        def analyse(entry: Path) -> None:
+            run_tool(["ghdl", "-i", *options(entry), *map(str, files)], entry)
+            run_tool(["ghdl", "-m", *options(entry), top.name], entry)
+
+        inputs = [run_tool(["ghdl", "--version"], Path.cwd()), *_identity(Top(top.name, ()), False)]
+        inputs += [part for file in files for part in (str(file), file.read_bytes())]
+        library = cached("ghdl", inputs, analyse)
+        program = library / top.name.lower()  # Only its GCC and LLVM back ends make one.
+        start = [str(program)] if program.exists() else ["ghdl", "-r", *options(library), top.name]
+        generics = [f"-g{name}={value}" for name, value in top.parameters.items()]
+        if generics:  # A wrong one is named now, and not as a bench that never ran.
+            run_tool([*start, *generics, "--no-run"], Path.cwd())
+        command = [*start, *generics, f"--vpi={cocotb_paths.lib_entry('vpi', 'ghdl')}"]
+        command += ["--ieee-asserts=disable-at-0", *([f"--vcd={WAVES_FILE}"] if waves else [])]
+        return Simulation(top.name.lower(), tuple(command), {"COCOTB_TRUST_INERTIAL_WRITES": "1"})
 
 
 Simulator = Verilator | Icarus
@@ -138,7 +200,8 @@ SIMULATORS: Mapping[str, type[Simulator]] = {"verilator": Verilator, "icarus": I
 
 def _identity(top: Top, waves: bool) -> list[str | bytes]:
     """What a build depends on; this file is part of it, as it holds the flags."""
-    return [Path(__file__).read_bytes(), version("cocotb"), str(waves), top.name, *top.sources]
+    settings = repr((waves, top.name, dict(top.parameters)))
+    return [Path(__file__).read_bytes(), version("cocotb"), settings, *top.sources]
 
 
 def _write_sources(sources: Sequence[str], folder: Path) -> list[str]:

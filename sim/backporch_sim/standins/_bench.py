@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,9 +11,11 @@ from backporch_common.output import FilePath
 from backporch_synth import Design
 
 from .._regress._cocotb import RESULTS_FILE, launch, read_verdicts
-from .._regress._simulators import SIMULATORS, Top
+from .._regress._simulators import SIMULATORS, Ghdl, Simulator, Top
 
 _SKIPPED = "Test was skipped"  # cocotb's words.
+_SIMULATORS: Mapping[str, type[Simulator | Ghdl]] = {**SIMULATORS, "ghdl": Ghdl}
+_VHDL = (".vhd", ".vhdl")
 
 
 def run_bench(
@@ -21,33 +23,41 @@ def run_bench(
     sources: Iterable[FilePath | Design],
     top: str,
     *,
-    simulator: str = "verilator",
+    simulator: str | None = None,
     seed: int = 1,
     waves: bool = False,
+    includes: Iterable[FilePath] = (),
+    defines: Mapping[str, object] | None = None,
+    parameters: Mapping[str, object] | None = None,
 ) -> list[str]:
-    """Run the cocotb tests in the Python file `bench` on the module `top`, and print their log.
+    """Run the cocotb tests in the Python file `bench` on the module `top`, showing their log.
 
-    `sources` are Verilog files and exported designs; the build is cached. The bench runs in the
-    current folder, where `waves` writes dump.vcd. Returns the names of the tests that ran, or
-    raises `AssertionError` if any fails.
+    `sources` are Verilog or SystemVerilog files and exported designs, or else VHDL files. The
+    `simulator` is "verilator", "icarus" or "ghdl": by default Verilator, or GHDL for VHDL.
+    `includes` are folders to search, `defines` are macros, and `parameters` are the top's
+    parameters or generics. Each value is a number, a bool, or text in the sources' language.
+
+    The build is cached by content, included files too. The bench runs in the current folder, where
+    `waves` writes dump.vcd. Returns the names of the tests that ran. Raises `AssertionError` if
+    any fails, `ToolError` if the build does, and `InputError` for bad arguments.
     """
-    builder = choose("simulator", simulator, SIMULATORS)
     script = Path(bench).absolute()
     if script.suffix != ".py" or not script.is_file() or {*script.stem} & {*"., "}:
         raise InputError(f"{bench} is not a Python file that can be imported, such as bench.py")
-    sources = [sources] if isinstance(sources, str | os.PathLike | Design) else sources
-    simulation = builder().build(Top(top, tuple(map(_text, sources))), waves=waves)
+    design = _top(top, sources, includes, defines or {}, parameters or {})
+    simulation = _simulator(simulator, design).build(design, waves=waves)
 
     with TemporaryDirectory() as scratch:
         path = [script.parent, *(Path(entry).absolute() for entry in sys.path)]
         environment = {
             "PYTHONPATH": os.pathsep.join(map(str, path)),
             "PYTHONDONTWRITEBYTECODE": "1",  # The bench's folder stays as it is.
+            "PYTHONUNBUFFERED": "1",
             "GPI_LOG_LEVEL": "ERROR",
             "COCOTB_RESULTS_FILE": str(Path(scratch, RESULTS_FILE)),
             "COCOTB_TEST_FILTER": os.environ.get("COCOTB_TEST_FILTER", ""),
         }
-        print(launch(simulation, [script.stem], [], Path.cwd(), seed, environment), end="")
+        launch(simulation, [script.stem], [], Path.cwd(), seed, environment, echo=True)
         verdicts = [each for each in read_verdicts(Path(scratch)) if each.failure != _SKIPPED]
     if not verdicts:
         raise AssertionError(f"no test of {script.name} ran to its end; the log above says why")
@@ -56,9 +66,41 @@ def run_bench(
     return [verdict.test for verdict in verdicts]
 
 
-def _text(source: FilePath | Design) -> str:
-    if isinstance(source, Design):
-        return source.verilog + source.pads_verilog
-    # The build works on copies; the directive keeps the file's name in the compiler's messages.
-    name = Path(source).name.replace('"', "")
-    return f'`line 1 "{name}" 0\n{Path(source).read_text("utf-8", "replace")}'
+def _top(
+    name: str,
+    sources: Iterable[FilePath | Design],
+    includes: Iterable[FilePath],
+    defines: Mapping[str, object],
+    parameters: Mapping[str, object],
+) -> Top:
+    given = [sources] if isinstance(sources, str | os.PathLike | Design) else list(sources)
+    texts = tuple(each.verilog + each.pads_verilog for each in given if isinstance(each, Design))
+    files = tuple(Path(each) for each in given if not isinstance(each, Design))
+    for file in files:
+        file.open("rb").close()  # A simulator would look for it elsewhere, or pass over it.
+    folders = tuple(map(Path, [includes] if isinstance(includes, str | os.PathLike) else includes))
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"the include path {folder} is not a folder")
+    vhdl = [file for file in files if file.suffix.lower() in _VHDL]
+    if vhdl and len(vhdl) < len(given):
+        raise InputError(f"{vhdl[0]} is VHDL, and no simulator here mixes that with Verilog")
+    if vhdl and (folders or defines):
+        raise InputError("VHDL has no include paths and no defines; give generics as parameters")
+
+    def literals(values: Mapping[str, object]) -> dict[str, str]:
+        truth = ("false", "true") if vhdl else ("0", "1")
+        return {k: truth[v] if isinstance(v, bool) else str(v) for k, v in values.items()}
+
+    macros = {macro: 1 if value is None else value for macro, value in defines.items()}
+    return Top(name, texts, files, folders, literals(macros), literals(parameters))
+
+
+def _simulator(name: str | None, top: Top) -> Simulator | Ghdl:
+    vhdl = any(file.suffix.lower() in _VHDL for file in top.files)
+    kind = choose("simulator", name or ("ghdl" if vhdl else "verilator"), _SIMULATORS)
+    if vhdl and kind is not Ghdl:
+        raise InputError(f'{name} does not read VHDL; use simulator="ghdl"')
+    if kind is Ghdl and not vhdl:
+        raise InputError(f"GHDL reads only VHDL, in files that end in {' or '.join(_VHDL)}")
+    return kind()

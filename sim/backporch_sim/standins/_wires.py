@@ -1,6 +1,7 @@
 """A chip's pins, wired to the signals of a design under test."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import cocotb
@@ -14,7 +15,8 @@ from .._pin_names import Pins
 PinMap = Mapping[str, str]
 """The design's signal for each of the chip's pins, as in `{"port_c[7]": "cb_flag"}`."""
 
-_FLOATING_LOW = str.maketrans("ZLH", "001")
+# VHDL's weak levels count as levels.
+_PLAIN = str.maketrans("LHlhxzuw", "0101XZUW")
 
 
 def is_known(text: str) -> bool:
@@ -38,6 +40,7 @@ class Wire:
                 f"the signal {name} has a width of {len(self.handle)}, but {pin} of "
                 f"{self.pins.width}; map part of a port as in port_b[7:4] or oe_n[0]"
             )
+        self._read_text = _text_reader(self.handle)
         self._can_float = four_state()
         self._written: tuple[int, int] | None = None
 
@@ -57,13 +60,12 @@ class Wire:
             )
 
     def text(self) -> str:
-        # The simulator's own text spares a value object on every clock.
-        return self.handle._handle.get_signal_val_binstr().upper()
+        return self._read_text().translate(_PLAIN)
 
     def read(self) -> int:
         """The pins' levels in their place in the port. A floating pin reads 0."""
         text = self.text()
-        return self.level(text.translate(_FLOATING_LOW), shown=text)
+        return self.level(text.replace("Z", "0"), shown=text)
 
     def level(self, text: str, shown: str | None = None) -> int:
         """`text` in its place in the port. Anything but ones and zeros fails the test."""
@@ -123,6 +125,15 @@ def take_clock(wires: list[Wire]) -> Any:
             wires.remove(wire)
             return wire.handle
     raise InputError('the pin map must name the converter\'s clock, as in {"clk": "pixel_clk"}')
+
+
+def _text_reader(handle: LogicObject | LogicArrayObject) -> Callable[[], str]:
+    """cocotb's private way to the simulator's text spares a value object on every clock."""
+    with suppress(AttributeError, TypeError):
+        direct: Callable[[], str] = handle._handle.get_signal_val_binstr
+        if direct().upper() == str(handle.value):
+            return direct
+    return lambda: str(handle.value)
 
 
 def _signal(dut: HierarchyObject, name: str) -> LogicObject | LogicArrayObject:
