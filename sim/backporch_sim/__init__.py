@@ -15,6 +15,7 @@ _EXPORTS = {
     "RegressionResult": "._regress._result",
     "Replay": "._replay",
     "Sweep": "._characterize._results",
+    "THS7327Chip": "._buffer._chip",
     "Transfer": "._replay",
     "characterize": "._characterize._characterize",
     "decode": "._decode._decode",
@@ -33,6 +34,7 @@ __all__ = [
     "RegressionResult",
     "Replay",
     "Sweep",
+    "THS7327Chip",
     "Transfer",
     "characterize",
     "decode",
@@ -44,6 +46,7 @@ __all__ = [
 if TYPE_CHECKING:
     from backporch_models.measure import Measurement
 
+    from ._buffer._chip import THS7327Chip
     from ._characterize._characterize import characterize
     from ._characterize._results import Characterization, Sweep
     from ._decode._decode import Decoded, decode

@@ -82,6 +82,20 @@ class Buffer:
         """Each buffer output's low-frequency group delay in seconds, `latency` included."""
         return tuple(channel.delay + self.latency for channel in self._channels)
 
+    @property
+    def monitor_delay(self) -> float:
+        """The same for the monitor outputs, which have no filter."""
+        return self._channels[0].monitor_delay + self.latency
+
+    @property
+    def overdrive(self) -> dict[str, NDArray[np.float64]]:
+        """How far the "buffer" and the "monitor" outputs have clipped since `settle`.
+
+        Each has a row a channel: the most volts cut off at the bottom, and at the top.
+        """
+        volts = np.array([channel.overdrive for channel in self._channels])
+        return {"buffer": volts[:, 0], "monitor": volts[:, 1]}
+
     def steer(self, controls: Settings | Mapping[str, int]) -> None:
         """Change the controls named, or all of them for a `Settings`, from the next sample on."""
         if isinstance(controls, Settings):

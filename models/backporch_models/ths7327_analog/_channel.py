@@ -7,7 +7,7 @@ from ._controls import Controls, Mode
 from ._coupling import Bias, InputCapacitor, MonitorLoad
 from ._datasheet import CLAMP_FILTERS, Datasheet
 from ._device import ChannelFigures, OutputLevels
-from ._low_pass import Design, LowPass, design
+from ._low_pass import FilterDesign, LowPass, design
 
 Volts = NDArray[np.float32]
 
@@ -27,6 +27,8 @@ class Channel:
         self._sheet, self._figures, self._rate, self._load = sheet, figures, rate, load
         self._capacitors = [InputCapacitor(coupling_farads, rate) for _ in "AB"]
         self.controls = Controls()
+        #: The volts by which the buffer and the monitor were asked to go below and above the swing.
+        self.overdrive = np.zeros((2, 2))
         self._filter = LowPass(self._selected_filter())
         self._monitor = LowPass(design(rate, sheet.monitor_response, None))
 
@@ -34,11 +36,16 @@ class Channel:
     def delay(self) -> float:
         return self._filter.design.delay
 
+    @property
+    def monitor_delay(self) -> float:
+        return self._monitor.design.delay
+
     def steer(self, controls: Controls) -> None:
         self.controls = controls
         self._filter.design = self._selected_filter()
 
     def settle(self, source: Volts) -> None:
+        self.overdrive[:] = 0
         if self.controls.mode >= Mode.AC_BIAS:
             self._capacitors[self.controls.input_b].settle(source, self._bias())
         # One repeat brings the capacitor back to the same charge, and fills the filters.
@@ -61,15 +68,21 @@ class Channel:
     def drive_buffer(self, pin: Volts, out: Volts) -> None:
         levels = self._figures.buffer
         self._filter.run(self._amplified(pin, levels), out)
+        if self._is_on(self.controls.buffer_on):
+            self._note_overdrive(0, (float(out.min()), float(out.max())), levels)
         out.clip(*self._swing(levels, self.controls.buffer_on), out=out)
 
     def drive_monitor(self, pin: Volts, out: Volts) -> None:
         levels = self._figures.monitor
         self._monitor.run(self._amplified(pin, levels), out)
         if self._is_on(self.controls.monitor_on):
-            self._load.run(out, levels.swing)
+            self._note_overdrive(1, self._load.run(out, levels.swing), levels)
         else:
             out[:] = 0
+
+    def _note_overdrive(self, path: int, asked: tuple[float, float], levels: OutputLevels) -> None:
+        beyond = levels.swing[0] - asked[0], asked[1] - levels.swing[1]
+        self.overdrive[path] = np.maximum(self.overdrive[path], beyond)
 
     def _amplified(self, pin: Volts, levels: OutputLevels) -> Volts:
         mode = self.controls.mode
@@ -90,6 +103,6 @@ class Channel:
             CLAMP_FILTERS[self.controls.stc_fast],
         )
 
-    def _selected_filter(self) -> Design:
+    def _selected_filter(self) -> FilterDesign:
         corner = (*self._figures.corners, None)[self.controls.filter]
         return design(self._rate, self._sheet.filters[-1], corner)

@@ -116,9 +116,13 @@ class MonitorLoad:
         self._sag_step = 1 / (sag_farads * rate) if sag_farads else 0.0
         self._across = (0.0, 0.0)
 
-    def run(self, volts: NDArray[np.float32], swing: tuple[float, float]) -> None:
-        """Replace the output that the amplifier aims for with the voltage on the load."""
-        self._across = _drive(volts, self._across, swing, self._output_step, self._sag_step)
+    def run(self, volts: NDArray[np.float32], swing: tuple[float, float]) -> tuple[float, float]:
+        """Replace the output that the amplifier aims for with the voltage on the load.
+
+        Returns the lowest and the highest voltage that the output was asked for.
+        """
+        self._across, asked = _drive(volts, self._across, swing, self._output_step, self._sag_step)
+        return asked
 
     def settle(self, mean: float, swing: tuple[float, float]) -> None:
         divider = _TAP_TO_GROUND / (_TAP_TO_GROUND + _OUTPUT_TO_TAP)
@@ -134,8 +138,9 @@ def _drive(
     swing: tuple[float, float],
     output_step: float,
     sag_step: float,
-) -> tuple[float, float]:
+) -> tuple[tuple[float, float], tuple[float, float]]:
     across_output, across_sag = across
+    lowest, highest = np.inf, -np.inf
     into_tap = 1 / _OUTPUT_TO_TAP + 1 / _SAG_TO_TAP
     at_tap = into_tap + 1 / _TAP_TO_GROUND
     for n in range(len(volts)):
@@ -143,6 +148,7 @@ def _drive(
         held = (across_output + across_sag) / _SAG_TO_TAP
         if sag_step:
             output = (output * _TAP_GAIN * at_tap + held) / into_tap
+        lowest, highest = min(lowest, output), max(highest, output)
         output = min(max(output, swing[0]), swing[1])
         load = output - across_output
         if sag_step:
@@ -151,4 +157,4 @@ def _drive(
         across_output += (load / _LOAD_OHMS + into_sag) * output_step
         across_sag += into_sag * sag_step
         volts[n] = load
-    return across_output, across_sag
+    return (across_output, across_sag), (lowest, highest)

@@ -44,6 +44,7 @@ class Datasheet:
     sink_currents: tuple[Figure, ...]  # The sync-tip clamp's low, mid and high bias.
     bias_ohms: float
     schmitt_reference: Figure
+    sync_levels: tuple[Figure, Figure]  # The H and V outputs, low and high, into 1 kΩ.
 
 
 SCHMITT_RANGE = (0.9, 2.0)
@@ -104,6 +105,7 @@ _AT_3V3 = Datasheet(
     ),
     bias_ohms=25e3,
     schmitt_reference=Figure(1.48, 1.35, 1.6),
+    sync_levels=(Figure(0.01, maximum=0.05), Figure(3.15, 3.05)),
 )
 
 _AT_5V = Datasheet(
@@ -139,6 +141,7 @@ _AT_5V = Datasheet(
     ),
     bias_ohms=20e3,
     schmitt_reference=Figure(1.55, 1.45, 1.65),
+    sync_levels=(Figure(0.01, maximum=0.05), Figure(4.8, 4.7)),
 )
 
 

@@ -26,19 +26,19 @@ _TRICKLE = 1e-30
 
 
 @dataclass(frozen=True)
-class Design:
+class FilterDesign:
     taps: NDArray[np.float32]
     sections: NDArray[np.float64]  # Three rows of gain, a1, a2; each has a gain of 1 at DC.
     delay: float  # of the analog path, at low frequencies
 
 
-def design(rate: float, amplifier: Response, corner: float | None) -> Design:
+def design(rate: float, amplifier: Response, corner: float | None) -> FilterDesign:
     """The amplifier is one pole and enough plain delay to make up its group delay."""
     return _design(rate, amplifier.corner.typical, amplifier.delay.typical, corner)
 
 
 @lru_cache(maxsize=256)
-def _design(rate: float, bandwidth: float, delay: float, corner: float | None) -> Design:
+def _design(rate: float, bandwidth: float, delay: float, corner: float | None) -> FilterDesign:
     amplifier = -2 * math.pi * bandwidth
     transit = delay + 1 / amplifier
     groups = [np.array([amplifier])]
@@ -65,7 +65,7 @@ def _design(rate: float, bandwidth: float, delay: float, corner: float | None) -
     weight = np.where(cycles < _ACCURATE_BAND, 1 / (cycles + 0.01), 0.02)[:, None]
     basis = weight * lag ** np.arange(2 * LATENCY + 1 + math.ceil(transit * rate)) / wanted
     taps = least_squares(basis, weight[:, 0])
-    return Design(
+    return FilterDesign(
         (taps / taps.sum()).astype(np.float32), sections, transit - float((1 / poles).sum().real)
     )
 
@@ -73,7 +73,7 @@ def _design(rate: float, bandwidth: float, delay: float, corner: float | None) -
 class LowPass:
     """A running filter. Its state is past voltages, so a change of design makes no jump."""
 
-    def __init__(self, first: Design) -> None:
+    def __init__(self, first: FilterDesign) -> None:
         self.design = first
         self._inputs = np.zeros(len(first.taps) - 1, np.float32)
         self._outputs = np.zeros((3, 2))

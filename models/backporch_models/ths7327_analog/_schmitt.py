@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.errors import InputError
 
+from .._jit import kernel
 from ._datasheet import SCHMITT_FALLING, SCHMITT_RANGE, SCHMITT_RISING, datasheet
 from ._device import Spread
 
@@ -27,16 +28,28 @@ class SchmittTrigger:
         low, high = SCHMITT_RANGE
         if adjust is not None and not low <= adjust <= high:
             raise InputError(f"the Schmitt trigger adjusts from {low} to {high} V, not {adjust} V")
-        self._reference = adjust or reference
+        self._reference = float(adjust or reference)
         self._high = False
 
     def process(self, volts: ArrayLike) -> NDArray[np.bool_]:
         """The logic level at each sample of a 1-D signal."""
-        above = np.asarray(volts, float) - self._reference
-        if above.ndim != 1:
-            raise InputError(f"a sync input must have the shape (n,), not {above.shape}")
-        high = np.append(self._high, above > SCHMITT_RISING)
-        decided = high | np.append(True, above < SCHMITT_FALLING)
-        levels = high[np.maximum.accumulate(np.arange(len(high)) * decided)]
-        self._high = bool(levels[-1])
-        return levels[1:]
+        samples = np.asarray(volts)
+        if samples.ndim != 1:
+            raise InputError(f"a sync input must have the shape (n,), not {samples.shape}")
+        samples = np.ascontiguousarray(samples, np.float32 if samples.itemsize == 4 else float)
+        if not np.isfinite(samples).all():
+            raise InputError("some samples of a sync input are NaN or infinite")
+        levels = np.empty(len(samples), np.bool_)
+        self._high = _trigger(samples, self._reference, self._high, levels)
+        return levels
+
+
+@kernel
+def _trigger(
+    volts: NDArray[np.floating], reference: float, high: bool, levels: NDArray[np.bool_]
+) -> bool:
+    for n in range(len(volts)):
+        above = volts[n] - reference
+        high = (above > SCHMITT_RISING) | (high & (above >= SCHMITT_FALLING))
+        levels[n] = high
+    return high
