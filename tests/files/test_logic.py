@@ -243,7 +243,7 @@ def test_a_vcd_is_not_written_from_bad_signals(times, signal, cause):
     [
         ("a", bytes(range(256)), "not a logic capture; use sigrok .sr, VCD or CSV"),
         ("a.sr", "text", "damaged or unsupported sigrok archive"),
-        ("a.sal", session({"meta.json": "{}"}), "not a sigrok session; export it as VCD or CSV"),
+        ("a.sal", session({"meta.json": "{}"}), "a Saleae Logic session, which is not read"),
         ("a.sr", session({"metadata": "[device 1]\nanalog1=A"}), "no logic channels"),
         ("a.sr", session({"metadata": METADATA}), "no samples"),
         ("a.sr", session({"metadata": METADATA, "logic-1-2": "ab"}), "chunk 1"),

@@ -18,7 +18,7 @@ class Limit:
 PIXELS = Limit(2**27, "pixels")
 TEXT_BYTES = Limit(2**31, "bytes of text")
 LINE_LENGTH = Limit(2**20, "characters in a line")
-LOADED_BYTES = Limit(2**31, "bytes of samples to load at once")
+FIELDS = Limit(2**23, "fields")
 UNPACKED_BYTES = Limit(2**34, "bytes when unpacked")
 METADATA_BYTES = Limit(2**20, "bytes of metadata")
 CHANNELS = Limit(2**10, "channels")

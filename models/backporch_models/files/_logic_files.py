@@ -1,7 +1,6 @@
 """Logic captures: which format a file has, and logic-analyser CSV."""
 
-import re
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,42 +8,48 @@ from backporch_common.errors import InputError
 from backporch_common.output import FilePath
 
 from ._capture import LogicCapture, Signal, signal_of, unused_name
-from ._columns import read_columns
-from ._reading import head, reading, text_head
-from ._sigrok import read_sigrok
-from ._vcd import read_vcd
+from ._columns import Columns, read_columns
+from ._ila import is_ila, read_ila
+from ._other_formats import other_format
+from ._reading import plain_suffix, reading, text_head, warned
+from ._sigrok import is_sigrok, read_sigrok
+from ._vcd import is_vcd, read_vcd
 from ._waveform import checked_rate
 
-_VCD_KEYWORD = re.compile(r"\$(timescale|scope|var|enddefinitions)\s")
 _LARGEST_EXACT_FLOAT = 2**53
 
 
 def read_logic(path: FilePath, *, rate: float | None = None) -> LogicCapture:
-    """Read a sigrok session (.sr), a VCD or a logic analyser's CSV.
+    """Read a sigrok session (.sr), a VCD or the CSV of a logic analyser or Vivado's ILA.
 
-    `rate`, in hertz, replaces the sample rate of a file that counts samples instead of time.
+    `rate`, in hertz, replaces the sample rate of a file that counts samples instead of time. Text
+    may be gzipped. Raises `InputError` for a file that cannot be read.
     """
     with reading(path) as file:
         rate = None if rate is None else checked_rate(rate)
-        suffix = file.suffix.lower()
-        if suffix == ".sr" or head(file).startswith(b"PK\x03\x04"):
+        suffix = plain_suffix(file)
+        if is_sigrok(file):
             return read_sigrok(file, rate)
+        if other := other_format(file):
+            raise InputError(other)
         text = text_head(file)
         if text is None and suffix not in (".vcd", ".csv"):
             raise InputError("not a logic capture; use sigrok .sr, VCD or CSV")
-        if suffix == ".vcd" or _VCD_KEYWORD.search(text or ""):
+        if suffix == ".vcd" or is_vcd(text or ""):
             return read_vcd(file)
-        return _read_csv(file, rate)
+        columns = read_ila(file, as_bits=True) if is_ila(text or "") else read_columns(file)
+        return replace(_capture(columns, rate), warnings=warned(file, columns.warnings))
 
 
-def _read_csv(file: Path, rate: float | None) -> LogicCapture:
-    columns = read_columns(file)
+def _capture(columns: Columns, rate: float | None) -> LogicCapture:
     if columns.times is not None:
-        times = columns.times - columns.times[0]
+        times = columns.times[:] - columns.times[:1]
         duration = float(times[-1])
     elif rate := rate or columns.rate:
         index = (
-            np.arange(len(columns.values), dtype=float) if columns.index is None else columns.index
+            np.arange(len(columns.values), dtype=float)
+            if columns.index is None
+            else columns.index[:]
         )
         times = (index - index[0]) / rate
         duration = float(times[-1]) + 1 / rate
@@ -52,7 +57,7 @@ def _read_csv(file: Path, rate: float | None) -> LogicCapture:
         raise InputError("there is no time column or sample rate; give it in hertz with --rate")
 
     signals: dict[str, Signal] = {}
-    for name, levels in zip(columns.names, columns.values.T, strict=True):
+    for name, levels in zip(columns.names, columns.values[:].T, strict=True):
         # A mixed-signal capture has analog columns too.
         if levels.min() >= 0 and levels.max() < _LARGEST_EXACT_FLOAT and not (levels % 1).any():
             width = max(1, int(levels.max()).bit_length())

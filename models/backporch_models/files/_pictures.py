@@ -13,6 +13,7 @@ from backporch_common.errors import InputError
 from backporch_common.output import FilePath
 
 from . import _limits, _y4m
+from ._other_formats import other_format
 from ._reading import decoding, head, reading
 
 if TYPE_CHECKING:
@@ -35,7 +36,11 @@ def read_picture(path: FilePath) -> NDArray[np.uint8]:
 
 
 def read_clip(path: FilePath) -> Sequence[NDArray[np.uint8]]:
-    """The frames of a Y4M clip, each decoded when it is asked for. A still is one frame."""
+    """The frames of a Y4M clip, each decoded when it is asked for. A still is one frame.
+
+    A clip has a `field_order`, "top", "bottom" or None, which `PictureSource` follows. Raises
+    `InputError` for a file that cannot be read.
+    """
     with reading(path) as file:
         if head(file).startswith(_y4m.MAGIC):
             return _y4m.Clip(file)
@@ -74,7 +79,8 @@ def _open(file: Path) -> "Image":
         try:
             return Image.open(file, formats=list(_SUFFIXES))
         except UnidentifiedImageError:
-            raise InputError(f"not a picture; use {', '.join(_SUFFIXES)} or Y4M") from None
+            unknown = f"not a picture; use {', '.join(_SUFFIXES)} or Y4M"
+            raise InputError(other_format(file) or unknown) from None
         except Image.DecompressionBombError:
             raise InputError(f"too large: the limit is {_limits.PIXELS.most:,} pixels") from None
 

@@ -1,11 +1,16 @@
 """What all readers share: errors that name the file, text decoding and a look at the content."""
 
 import codecs
+import gzip
+import io
+import logging
 import re
 import stat
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, cast
 
 from backporch_common.errors import InputError
 from backporch_common.output import FilePath
@@ -56,23 +61,54 @@ def head(file: Path) -> bytes:
         return stream.read(_HEAD_BYTES)
 
 
+def warned(file: Path, doubts: Iterable[str]) -> tuple[str, ...]:
+    """Log each doubt with the file's name before it, and return them as they were logged."""
+    messages = tuple(f"{file}: {doubt}" for doubt in doubts)
+    for message in messages:
+        logging.getLogger("backporch").warning("%s", message)
+    return messages
+
+
+def is_gzipped(file: Path) -> bool:
+    return head(file).startswith(b"\x1f\x8b\x08")
+
+
+def plain_suffix(file: Path) -> str:
+    """The suffix in lower case, and for "a.csv.gz" that before the last."""
+    return Path(file.name.lower().removesuffix(".gz")).suffix
+
+
 def text_head(file: Path) -> str | None:
     """The first part of a text file, or None if the file is not text."""
-    start = head(file)
+    with _unpacked(file) as stream:
+        start = stream.read(_HEAD_BYTES)
     text = start.decode(_encoding(start), errors="replace")
     controls = len(re.findall(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text))
     return text if controls <= len(text) // 50 and re.search(r"[\r\n]", text) else None
 
 
 def text_blocks(file: Path) -> Iterator[str]:
-    """A text file in blocks of whole lines, whatever its encoding and line ends."""
+    """A text file in blocks of whole lines, whatever its encoding and line ends, gzipped or not."""
     _limits.TEXT_BYTES.check(file.stat().st_size)
-    with file.open(encoding=_encoding(head(file)), errors="replace") as stream:
-        while block := stream.read(_BLOCK_CHARACTERS):
-            rest = stream.readline(_limits.LINE_LENGTH.most + 1)
-            _limits.LINE_LENGTH.check(len(rest))
-            # Old instruments end a file with Ctrl-Z; joined files carry a mark inside.
-            yield (block + rest).rstrip("\x1a").replace("\ufeff", "")
+    with _unpacked(file) as binary:
+        encoding = _encoding(binary.read(_HEAD_BYTES))
+        binary.seek(0)
+        with io.TextIOWrapper(binary, encoding, errors="replace") as stream:
+            while block := stream.read(_BLOCK_CHARACTERS):
+                rest = stream.readline(_limits.LINE_LENGTH.most + 1)
+                _limits.LINE_LENGTH.check(len(rest))
+                _limits.TEXT_BYTES.check(binary.tell())
+                # Old instruments end a file with Ctrl-Z; joined files carry a mark inside.
+                yield (block + rest).rstrip("\x1a").replace("\ufeff", "")
+
+
+@contextmanager
+def _unpacked(file: Path) -> Iterator[IO[bytes]]:
+    try:
+        with gzip.open(file) if is_gzipped(file) else file.open("rb") as stream:
+            yield cast(IO[bytes], stream)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"damaged gzip file ({error})") from None
 
 
 def _encoding(start: bytes) -> str:

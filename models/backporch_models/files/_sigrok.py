@@ -3,7 +3,8 @@
 import configparser
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -13,41 +14,96 @@ from backporch_common.errors import InputError
 
 from . import _limits
 from ._capture import LogicCapture, Signal, starts_of_runs, unused_name
-from ._reading import decoding
+from ._on_disk import spool
+from ._reading import decoding, head
 from ._units import parse_rate
+from ._waveform import Waveform
 
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**20
+_BLOCK_ROWS = 2**16
+
+_Device = Mapping[str, str]
+
+
+def is_sigrok(file: Path) -> bool:
+    if file.suffix.lower() == ".sr":
+        return True
+    if not head(file).startswith(b"PK\x03\x04"):
+        return False
+    with decoding("ZIP archive"), zipfile.ZipFile(file) as archive:
+        return "metadata" in archive.namelist()
+
+
+def read_sigrok_analog(file: Path, rate: float | None) -> Waveform:
+    """The analog channels, which are chunks of 32-bit floats."""
+    with _session(file) as (archive, devices):
+        number, device = next(
+            ((number, each) for number, each in devices.items() if _channels(each, "analog")),
+            ("", None),
+        )
+        if device is None:
+            raise InputError("the session has only logic channels; give it to decode or replay")
+        names = _channels(device, "analog")
+        _limits.CHANNELS.check(len(names))
+        channels = [
+            spool(rows.view("<f4") for rows in _blocks(archive, f"analog-{number}-{key + 1}", 4))
+            for key in names
+        ]
+        lengths = [len(channel) for channel in channels]
+        # A capture that was stopped by hand ends a little later on some channels than on others.
+        if min(lengths) < 0.9 * max(lengths):
+            raise InputError(
+                f"the analog channels have from {min(lengths)} to {max(lengths)} samples"
+            )
+        samples = spool(
+            np.hstack([channel[start : min(lengths)][:_BLOCK_ROWS] for channel in channels])
+            for start in range(0, min(lengths), _BLOCK_ROWS)
+        )
+        return Waveform(samples, _rate(device, rate), list(names.values()))
 
 
 def read_sigrok(file: Path, rate: float | None) -> LogicCapture:
-    with decoding("sigrok archive"), zipfile.ZipFile(file) as archive:
-        _limits.UNPACKED_BYTES.check(sum(member.file_size for member in archive.infolist()))
-        device = _logic_device(archive)
-        rate = rate or parse_rate(device.get("samplerate", ""))
-        if rate is None:
-            raise InputError("the archive states no sample rate; give it in hertz with --rate")
+    with _session(file) as (archive, devices):
+        device = next((each for each in devices.values() if _channels(each, "probe")), None)
+        if device is None or "capturefile" not in device:
+            raise InputError("the archive holds no logic channels")
+        rate = _rate(device, rate)
         unit_size = int(device.get("unitsize", "1"))
         _limits.CHANNELS.check(8 * unit_size)
-        probes = {
-            int(match[1]) - 1: name
-            for key, name in device.items()
-            if (match := re.fullmatch(r"probe(\d+)", key))
-        }
-        if not probes or not all(0 <= bit < 8 * unit_size for bit in probes):
+        probes = _channels(device, "probe")
+        if not all(0 <= bit < 8 * unit_size for bit in probes):
             raise InputError(f"the archive's channels do not fit its {unit_size}-byte samples")
         return _capture(_blocks(archive, device["capturefile"], unit_size), probes, rate)
 
 
-def _logic_device(archive: zipfile.ZipFile) -> configparser.SectionProxy:
-    if "metadata" not in archive.namelist():
-        raise InputError("a ZIP archive, but not a sigrok session; export it as VCD or CSV")
-    _limits.METADATA_BYTES.check(archive.getinfo("metadata").file_size)
-    metadata = configparser.ConfigParser(interpolation=None, strict=False)
-    metadata.read_string(archive.read("metadata").decode(errors="replace"))
-    for section in metadata.values():
-        if "capturefile" in section:
-            return section
-    raise InputError("the archive holds no logic channels")
+@contextmanager
+def _session(file: Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, _Device]]]:
+    """The open archive, and the settings of each device by its number."""
+    with decoding("sigrok archive"), zipfile.ZipFile(file) as archive:
+        _limits.UNPACKED_BYTES.check(sum(member.file_size for member in archive.infolist()))
+        if "metadata" not in archive.namelist():
+            raise InputError("a ZIP archive, but not a sigrok session; export it as VCD or CSV")
+        _limits.METADATA_BYTES.check(archive.getinfo("metadata").file_size)
+        lines = archive.read("metadata").decode("utf-8-sig", errors="replace").splitlines()
+        metadata = configparser.ConfigParser(interpolation=None, strict=False)
+        # Old releases indent a probe's trigger, which would then continue the probe's name.
+        metadata.read_file(line.strip() for line in lines)
+        yield archive, {name.split()[-1]: metadata[name] for name in metadata.sections()}
+
+
+def _channels(device: _Device, kind: str) -> dict[int, str]:
+    """The names of the channels of one kind, by their numbers from 0."""
+    return {
+        int(match[1]) - 1: name.replace(r"\s", " ")
+        for key, name in device.items()
+        if (match := re.fullmatch(rf"{kind}(\d+)", key))
+    }
+
+
+def _rate(device: _Device, given: float | None) -> float:
+    if rate := given or parse_rate(device.get("samplerate", "")):
+        return rate
+    raise InputError("the archive states no sample rate; give it in hertz with --rate")
 
 
 def _blocks(archive: zipfile.ZipFile, stem: str, unit_size: int) -> Iterator[NDArray[np.uint8]]:
@@ -96,5 +152,5 @@ def _capture(
     for bit, name in probes.items():
         times = np.concatenate([[0], *edges.pop(bit)]) / rate
         levels = (np.arange(len(times), dtype=np.int64) + (first[bit // 8] >> bit % 8)) & 1
-        signals[unused_name(name.replace(r"\s", " "), signals)] = Signal(1, times, levels)
+        signals[unused_name(name, signals)] = Signal(1, times, levels)
     return LogicCapture(signals, samples / rate)

@@ -16,18 +16,22 @@ from backporch_common.errors import InputError
 from . import _limits
 from ._dialect import Dialect, find_dialect, later_half, why_not_a_number
 from ._heading import label
+from ._on_disk import spool
 from ._reading import text_blocks
 
 _SAMPLE_LINES = 1000
 # A spreadsheet's "#DIV/0!" or "#N/A" is a spoilt cell, not a comment.
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|##)|;\s+[^\W\d]|//)")
+_SETTING_NAME = re.compile(r"(?!(nan|inf|infinity|null|n/a)$)[^\W\d].{2,}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Table:
-    """`values[:, i]` came from cell `columns[i]` of each row. `heading` is the rows before."""
+    """`values[:, i]` came from cell `columns[i]` of each row."""
 
+    #: The rows before the data, and those of them that may name the columns.
     heading: list[list[str]]
+    titles: list[list[str]]
     columns: list[int]
     values: NDArray[np.float64]
 
@@ -51,29 +55,54 @@ def read_table(file: Path) -> Table:
 
     heading = _heading(lines, dialect, columns)
     body = chain([lines[len(heading) :]], blocks)
-    values = np.concatenate(list(_read_body(body, len(heading) + 1, dialect, columns, width)))
+    values = spool(_read_body(body, len(heading) + 1, dialect, columns, width))
     if not len(values):
         raise InputError("no rows of numbers were found")
-    return Table([row for row in heading if row], columns, values)
+    rows = [row for row in heading if row]
+    titles = [row for row in rows if not _is_setting(row, dialect, columns)]
+    return Table(rows, titles, columns, values)
 
 
 def _heading(lines: list[str], dialect: Dialect, columns: list[int]) -> list[list[str]]:
     """The rows before the data. A first row with a spoilt cell counts as data, to be reported."""
     rows: list[list[str]] = []
-    under_names = False
+    spoilt: int | None = None
+    under_names = under_axis = False
     for line in lines:
         cells = dialect.split(line)
         numbers = [dialect.is_data(cells, column) for column in columns]
-        names_axis = any(head.is_time or head.is_index for head in map(label, cells))
-        mostly = 2 * sum(numbers) >= len(numbers) and not names_axis and not _COMMENT.match(line)
-        if all(numbers) or (mostly and (under_names or (numbers[0] and len(cells) > 1))):
+        if all(numbers):
             break
-        if len(cells) > columns[-1]:
+        names_axis = _names_axis(cells)
+        setting = _is_setting(cells, dialect, columns) and (under_axis or cells[0][-1] in "=:")
+        mostly = 2 * sum(numbers) >= len(numbers) and not (names_axis or _COMMENT.match(line))
+        if mostly and not setting and (under_names or (numbers[0] and len(cells) > 1)):
+            spoilt = len(rows) if spoilt is None else spoilt
+        elif len(cells) > columns[-1] and not setting:
             # A setting such as "Time, 12:30" names no columns.
             names = names_axis or len(cells) > 2 or bool(label(cells[0]).seconds)
             under_names = names and not any(cell[:1].isdigit() for cell in cells)
+            under_axis = under_names and (names_axis or under_axis)
+            if under_names and all(_is_name(cells[column]) for column in columns):
+                spoilt = None  # What stands above the columns' names is no data.
         rows.append(cells)
-    return rows
+    return rows[:spoilt]
+
+
+def _names_axis(cells: list[str]) -> bool:
+    return any(head.is_time or head.is_index for head in map(label, cells))
+
+
+def _is_name(cell: str) -> bool:
+    return bool(_SETTING_NAME.fullmatch(cell)) or (len(cell) < 3 and cell[:1].isalpha())
+
+
+def _is_setting(cells: list[str], dialect: Dialect, columns: list[int]) -> bool:
+    """A row such as "Offset (V), 0.2, -6", with a name where the data has its first column."""
+    if len(columns) < 2 or columns[0] or not cells or not _SETTING_NAME.fullmatch(cells[0]):
+        return False
+    numbers = all(dialect.is_data(cells, column) for column in columns[1:])
+    return cells[0][-1] in "=:" or (numbers and not _names_axis(cells))
 
 
 def _read_body(

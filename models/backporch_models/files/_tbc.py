@@ -1,6 +1,6 @@
-"""ld-decode's time-base-corrected video: 16-bit fields, described by a JSON file beside them."""
+"""ld-decode's time-base-corrected video: 16-bit fields, described by a file beside them."""
 
-import json
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
-from ._reading import decoding, text_blocks
+from ._on_disk import on_disk
+from ._tbc_sidecar import find_sidecar, read_sidecar
 from ._waveform import LazyRows, Waveform
 
 _SAMPLE = np.dtype("<u2")
@@ -23,17 +24,8 @@ def read_tbc(file: Path, rate: float | None) -> Waveform:
     Both fields are stored at the first one's height. The second's last line is padding: without
     it, a frame has 525 or 625 lines and runs on into the next.
     """
-    sidecar = _sidecar(file)
-    with decoding(sidecar.name):
-        description = json.loads("".join(text_blocks(sidecar)))
-        try:
-            video = description["videoParameters"]
-            width, height = int(video["fieldWidth"]), int(video["fieldHeight"])
-            black, white = float(video["black16bIre"]), float(video["white16bIre"])
-            rate = rate or float(video["sampleRate"])
-            is_first = [bool(field["isFirstField"]) for field in description["fields"]]
-        except KeyError as missing:
-            raise InputError(f"{sidecar.name} has no {missing}") from None
+    sidecar = find_sidecar(file)
+    width, height, black, white, rate, is_first = read_sidecar(sidecar, rate)
     if height not in _STANDARD_OF_FIELD_HEIGHT or width < 1:
         raise InputError(f"fields of {width}×{height} are neither NTSC (263 lines) nor PAL (313)")
 
@@ -46,7 +38,7 @@ def read_tbc(file: Path, rate: float | None) -> Waveform:
     ]
     if not starts:
         raise InputError("there is no whole frame, a first field followed by a second")
-    stored = np.asarray(np.memmap(file, _SAMPLE, "r", shape=(stored_fields * field_length, 1)))
+    stored = on_disk(np.memmap(file, _SAMPLE, "r", shape=(stored_fields * field_length, 1)))
 
     def fetch(start: int, stop: int) -> NDArray[Any]:
         pieces = []
@@ -58,17 +50,18 @@ def read_tbc(file: Path, rate: float | None) -> Waveform:
         return np.concatenate(pieces)
 
     samples = LazyRows((len(starts) * frame_length, 1), _SAMPLE, fetch)
-    return Waveform(samples, rate, (), black, white, _STANDARD_OF_FIELD_HEIGHT[height])
+    waveform = Waveform(samples, rate, (), black, white, _STANDARD_OF_FIELD_HEIGHT[height])
+    waveform.files = (sidecar,)
+    unpaired = (starts[-1] - starts[0]) // field_length + 2 - 2 * len(starts)
+    waveform.warnings = tuple(_doubts(stored_fields, len(is_first), unpaired, sidecar))
+    return waveform
 
 
-def _sidecar(file: Path) -> Path:
-    """Find the JSON in any letter case. A chroma file shares that of its luma file."""
-    stem = file.stem.casefold()
-    siblings = {sibling.name.casefold(): sibling for sibling in file.parent.iterdir()}
-    for name in (f"{stem}.tbc.json", f"{stem}.json", f"{stem.removesuffix('_chroma')}.tbc.json"):
-        if name in siblings:
-            return siblings[name]
-    raise InputError(
-        f"{file.name}.json is missing; put it beside the file, "
-        "or read the file as raw samples with --dtype uint16 and --rate"
-    )
+def _doubts(stored: int, described: int, unpaired: int, sidecar: Path) -> Iterator[str]:
+    if stored != described:
+        yield (
+            f"the file holds {stored} fields and {sidecar.name} describes {described}; "
+            f"the first {min(stored, described)} are used"
+        )
+    if unpaired:
+        yield f"dropped {unpaired} of the fields between frames, for want of a partner"

@@ -4,31 +4,28 @@ pyvcd writes them. Its reader is not used: it refuses the names with spaces and 
 that logic analysers write, and is too slow for a frame of video.
 """
 
-import io
 import re
 from array import array
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from itertools import chain, takewhile
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from backporch_common.errors import InputError
 
 from . import _limits
-from ._capture import LogicCapture, Signal, signal_of, starts_of_runs, unused_name
+from ._capture import WIDEST, LogicCapture, Signal, bit_range, signal_of, unused_name
 from ._reading import text_blocks
 from ._units import parse_time
 
-_WIDEST = 63
 _NOT_LOGIC = {"real", "realtime", "shortreal", "real_parameter", "string"}
 # Verilog's four states and VHDL's nine. A lone floating wire reads high, as if pulled up.
 _LOW, _HIGH, _FLOATING = "0xXuUwWlL-", "1hH", "zZ"
 _BUS_BITS = str.maketrans(dict.fromkeys(_LOW + _FLOATING, "0") | dict.fromkeys(_HIGH, "1"))
-_TICKS_PER_SECOND = 1e12
+_KEYWORD = re.compile(r"\$(timescale|scope|var|enddefinitions)\s")
 
 
 @dataclass
@@ -40,9 +37,13 @@ class _Trace:
     values: "array[int]" = field(default_factory=lambda: array("q", [0]))
 
 
+def is_vcd(text: str) -> bool:
+    return bool(_KEYWORD.search(text))
+
+
 def read_vcd(file: Path) -> LogicCapture:
     words = chain.from_iterable(block.split() for block in text_blocks(file))
-    tick, codes, traces = _read_definitions(words)
+    tick, declared, traces = _read_definitions(words)
     start, end = _read_changes(words, traces)
     by_code = {}
     for code, trace in traces.items():
@@ -50,8 +51,24 @@ def read_vcd(file: Path) -> LogicCapture:
             times = (np.asarray(trace.ticks) - start).clip(0) * tick
             by_code[code] = signal_of(trace.width, times, np.asarray(trace.values))
             del trace.ticks[:], trace.values[:]
-    signals: dict[str, Signal] = {name: by_code[codes[name]] for name in codes}
-    return LogicCapture(signals, (end - start) * tick)
+    return LogicCapture(_named(declared, by_code), (end - start) * tick)
+
+
+def _named(declared: list[tuple[str, str]], by_code: dict[str, Signal]) -> dict[str, Signal]:
+    """A vector loses the range in its name, unless other parts of it were dumped as well."""
+    ranges = {name: found for name, _ in declared if (found := bit_range(name))}
+    parts = Counter(stem for stem, _ in set(ranges.values()))
+    signals: dict[str, Signal] = {}
+    for name, code in dict.fromkeys(declared):
+        signal = by_code[code]
+        if name in ranges and ":" in name.rpartition("[")[2]:
+            stem, bits = ranges[name]
+            if len(bits) == signal.width:
+                signal = replace(signal, low_bit=bits.start)
+            if parts[stem] == 1 or len(bits) != signal.width:
+                name = stem
+        signals[unused_name(name, signals)] = signal
+    return signals
 
 
 def _until_end(words: Iterator[str]) -> list[str]:
@@ -60,11 +77,11 @@ def _until_end(words: Iterator[str]) -> list[str]:
 
 def _read_definitions(
     words: Iterator[str],
-) -> tuple[float, dict[str, str], dict[str, _Trace | None]]:
-    """Returns the seconds in a tick, each name's code, and a trace for each code that is logic."""
+) -> tuple[float, list[tuple[str, str]], dict[str, _Trace | None]]:
+    """The seconds in a tick, each name with its code, and a trace for each code that is logic."""
     tick: float | None = None
     scopes: list[str] = []
-    codes: dict[str, str] = {}
+    declared: list[tuple[str, str]] = []
     traces: dict[str, _Trace | None] = {}
     for keyword in words:
         if not keyword.startswith("$"):
@@ -78,26 +95,19 @@ def _read_definitions(
             case "$upscope", _:
                 del scopes[-1:]
             case "$var", [kind, size, code, *reference] if re.fullmatch(r"[0-9]{1,9}", size):
-                is_logic = kind not in _NOT_LOGIC and 0 < int(size) <= _WIDEST
+                is_logic = kind not in _NOT_LOGIC and 0 < int(size) <= WIDEST
                 if traces.setdefault(code, _Trace(int(size)) if is_logic else None):
-                    name = ".".join(filter(None, [*scopes, _plain_name(reference)]))
-                    if codes.get(name) != code:
-                        codes[unused_name(name, codes)] = code
+                    name = " ".join(reference).removeprefix("\\").replace(" [", "[")
+                    declared.append((".".join(filter(None, [*scopes, name])), code))
             case "$var", text:
                 raise InputError(f"cannot read the declaration '$var {' '.join(text)[:60]}'")
             case "$enddefinitions", _:
-                if not codes:
+                if not declared:
                     raise InputError("the VCD declares no logic signals")
                 if tick is None:
                     raise InputError("the VCD has no timescale; add '$timescale 1 ns $end' or so")
-                return tick, codes, traces
+                return tick, declared, traces
     raise InputError("not a VCD, or cut short: there is no $enddefinitions")
-
-
-def _plain_name(reference: list[str]) -> str:
-    """Drop a vector's range, as in "data [7:0]", but keep a single bit's, as in "data[3]"."""
-    name = " ".join(reference).removeprefix("\\").replace(" [", "[")
-    return re.sub(r"\[-?\d+ ?: ?-?\d+\]$", "", name)
 
 
 def _read_changes(words: Iterator[str], traces: dict[str, _Trace | None]) -> tuple[int, int]:
@@ -142,40 +152,3 @@ def _value(bits: str, width: int) -> int:
     if width == 1 and bits in _FLOATING:
         return 1
     return int(bits.translate(_BUS_BITS), 2) & ((1 << width) - 1)
-
-
-def write_vcd(
-    stream: BinaryIO, times: ArrayLike, signals: Mapping[str, ArrayLike | tuple[ArrayLike, int]]
-) -> None:
-    """Write signals sampled at `times`, in seconds, to the nearest picosecond.
-
-    An array alone becomes a real, which viewers draw as an analog trace. A pair of an integer array
-    and a width in bits becomes a wire.
-    """
-    from vcd import VCDWriter
-
-    ticks = np.rint(np.asarray(times, float) * _TICKS_PER_SECOND).astype(np.int64)
-    if not ticks.size or ticks[0] < 0 or (np.diff(ticks) < 0).any():
-        raise InputError("a VCD needs times that start at 0 or later and never fall")
-    text = io.TextIOWrapper(stream, "utf-8", newline="\n")
-    try:
-        writer = VCDWriter(text, timescale="1 ps", date="", init_timestamp=int(ticks[0]))
-        changes: list[tuple[int, Any, float]] = []
-        for name, signal in signals.items():
-            if isinstance(signal, tuple):
-                kind, width, values = "wire", signal[1], np.asarray(signal[0], np.int64)
-                if (values >> width).any():
-                    raise InputError(f"{name} has values that do not fit {width} bits")
-            else:
-                kind, width, values = "real", 64, np.asarray(signal, float)
-            if values.shape != ticks.shape:
-                raise InputError(f"{name} has {values.size} values for {ticks.size} times")
-            variable = writer.register_var("backporch", "_".join(name.split()), kind, width)
-            changed = starts_of_runs(values)
-            moments = zip(ticks[changed].tolist(), values[changed].tolist(), strict=True)
-            changes += ((tick, variable, value) for tick, value in moments)
-        for tick, variable, value in sorted(changes, key=lambda change: change[0]):
-            writer.change(variable, tick, value)
-        writer.close(int(ticks[-1]))
-    finally:
-        text.detach()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from backporch_common.errors import InputError, choose
 
 from . import _limits
+from ._on_disk import on_disk, row_blocks
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,13 @@ class Waveform:
     `samples` has the shape (n, channels); a 1-D array becomes one channel. From a large file it is
     not loaded: use `len`, `.shape` and slices of rows. `rate` is in samples a second. `black` and
     `white` are levels in the samples' own units and `standard` is "ntsc" or "pal", where known.
+    Raises `InputError` for samples that are no finite real numbers, or for a bad rate or level.
     """
+
+    #: Every file that `read_waveform` read for this.
+    files: tuple[Path, ...] = ()
+    #: What was doubtful in them. `read_waveform` has logged each.
+    warnings: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -88,7 +96,7 @@ def checked_samples(samples: ArrayLike) -> NDArray[Any]:
     if not array.size:
         raise InputError("there are no samples")
     _limits.CHANNELS.check(array.shape[1])
-    # The extremes show any NaN or infinity, and need no second array.
-    if array.dtype.kind == "f" and not np.isfinite([array.min(), array.max()]).all():
+    array = on_disk(array)
+    if array.dtype.kind == "f" and not all(np.isfinite(b).all() for _, b in row_blocks(array)):
         raise InputError("some samples are NaN or infinite")
     return array

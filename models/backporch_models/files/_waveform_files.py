@@ -12,10 +12,14 @@ from numpy.typing import DTypeLike, NDArray
 from backporch_common.errors import InputError
 from backporch_common.output import FilePath
 
-from . import _limits
 from ._columns import read_columns
-from ._reading import decoding, head, reading, text_head
+from ._ila import is_ila, read_ila
+from ._other_formats import other_format
+from ._reading import decoding, head, is_gzipped, plain_suffix, reading, text_head, warned
+from ._sigrok import is_sigrok, read_sigrok_analog
+from ._sound_files import read_flac, read_wav
 from ._tbc import read_tbc
+from ._vcd import is_vcd
 from ._waveform import LazyRows, Waveform, checked_rate
 
 # As ffmpeg, SoX and hacktv write them. To numpy, "u8" would be eight bytes.
@@ -30,54 +34,64 @@ def read_waveform(
     dtype: DTypeLike | None = None,
     channels: Sequence[str | int] | str | int | None = None,
 ) -> Waveform:
-    """Read an ld-decode .tbc, WAV, .npy, oscilloscope CSV or raw samples.
+    """Read an ld-decode .tbc, WAV, FLAC, .npy, sigrok session, CSV or raw samples.
 
     `rate`, in hertz, replaces the file's own. `dtype` is the type of raw samples. `channels` picks
-    channels by name, or by number from 1.
+    channels by name, or by number from 1. Text may be gzipped. Raises `InputError` for a file that
+    cannot be read.
     """
     with reading(path) as file:
-        waveform = _read(file, None if rate is None else checked_rate(rate), dtype)
-        return waveform if channels is None else _pick(waveform, channels)
+        whole = _read(file, None if rate is None else checked_rate(rate), dtype)
+        waveform = whole if channels is None else _pick(whole, channels)
+        waveform.files, waveform.warnings = (file, *whole.files), warned(file, whole.warnings)
+        return waveform
 
 
 def _read(file: Path, rate: float | None, dtype: DTypeLike | None) -> Waveform:
     start, suffix = head(file), file.suffix.lower()
     if suffix == ".wav" or (start[:4] in (b"RIFF", b"RIFX", b"RF64") and start[8:12] == b"WAVE"):
-        return _read_wav(file, rate)
+        return read_wav(file, rate)
     if suffix == ".npy" or start.startswith(b"\x93NUMPY"):
         return Waveform(_read_npy(file), _needed(rate))
+    if suffix == ".flac" or start.startswith(b"fLaC"):
+        return read_flac(file, rate)
     if dtype is None and _SAMPLE_TYPE.fullmatch(suffix[1:]):
         dtype = suffix[1:]
-    if dtype is not None and suffix != ".csv":
-        return Waveform(_read_raw(file, _sample_type(dtype)), _needed(rate))
+    if dtype is not None and suffix not in (".csv", ".sr") and not is_gzipped(file):
+        waveform = Waveform(_read_raw(file, _sample_type(dtype)), _needed(rate))
+        if other := other_format(file):
+            waveform.warnings = (f"read as raw samples, but {other}",)
+        return waveform
+    if file.name.lower().endswith((".tbc.json", ".tbc.db")):
+        raise InputError(f"this only describes a capture; name {file.stem} beside it")
     if suffix == ".tbc":
         return read_tbc(file, rate)
-    if suffix in (".raw", ".bin") or (suffix != ".csv" and text_head(file) is None):
+    if is_sigrok(file):
+        return read_sigrok_analog(file, rate)
+    if other := other_format(file):
+        raise InputError(other)
+    text = text_head(file)
+    if suffix in (".raw", ".bin") or (plain_suffix(file) != ".csv" and text is None):
         raise InputError(
-            "not a .tbc, WAV, .npy or CSV file; for raw samples give --rate and --dtype, "
-            f"one of {_SAMPLE_TYPES}"
+            "not a .tbc, WAV, FLAC, .npy, sigrok or CSV file; for raw samples give --rate and "
+            f"--dtype, one of {_SAMPLE_TYPES}"
         )
-    columns = read_columns(file)
-    return Waveform(columns.values, _needed(rate or columns.even_rate()), columns.names)
+    return _read_text(file, text or "", rate)
+
+
+def _read_text(file: Path, start: str, rate: float | None) -> Waveform:
+    if is_vcd(start):
+        raise InputError("this is a VCD, which is read as logic; give it to decode or replay")
+    columns = read_ila(file, as_bits=False) if is_ila(start) else read_columns(file)
+    waveform = Waveform(columns.values, _needed(rate or columns.even_rate()), columns.names)
+    waveform.warnings = columns.warnings
+    return waveform
 
 
 def _needed(rate: float | None) -> float:
     if rate is None:
         raise InputError("the file does not state its sample rate; give it in hertz with --rate")
     return rate
-
-
-def _read_wav(file: Path, rate: float | None) -> Waveform:
-    from scipy.io import wavfile
-
-    with decoding("WAV file"), warnings.catch_warnings(action="ignore"):
-        try:
-            stated, samples = wavfile.read(file, mmap=True)
-        except ValueError:
-            # 24-bit samples cannot be mapped, nor can a stream whose length was never filled in.
-            _limits.LOADED_BYTES.check(file.stat().st_size)
-            stated, samples = wavfile.read(file)
-    return Waveform(samples, rate or stated)
 
 
 def _read_npy(file: Path) -> NDArray[Any]:

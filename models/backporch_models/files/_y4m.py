@@ -1,11 +1,11 @@
-"""YUV4MPEG2 clips: every chroma format, depth and range in, 4:4:4 out."""
+"""YUV4MPEG2 clips: every chroma format, depth and range, read as RGB."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO, Literal, Self, overload
+from typing import Self, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from . import _limits
-from ._reading import reading
+from ._reading import reading, warned
 
 MAGIC = b"YUV4MPEG2"
 
@@ -21,7 +21,9 @@ _LONGEST_HEADER = 4096
 _COLOUR_SPACE = re.compile(r"(mono|411|420|422|440|444)(jpeg|mpeg2|paldv|alpha|p?(9|1[0-6]))?")
 # Luma samples to a chroma sample: down, across.
 _STEPS = {"411": (1, 4), "420": (2, 2), "422": (1, 2), "440": (2, 1)}
-_KR, _KB = 0.299, 0.114  # BT.601; the format has no field for another matrix.
+# The format does not name its matrix, so the height decides between BT.601's and BT.709's.
+_FEWEST_HD_ROWS = 720
+_RED_AND_BLUE_SHARES = {False: (0.299, 0.114), True: (0.2126, 0.0722)}
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class _Header:
     variant: str
     depth: int
     full_range: bool
-    interlaced: bool
+    #: "t", "b", "m" for mixed, or anything else for progressive.
+    interlacing: str
 
     @classmethod
     def parse(cls, line: bytes) -> Self:
@@ -55,7 +58,7 @@ class _Header:
             variant=space[2] or "",
             depth=int(space[3] or 8),
             full_range="xcolorrange=full" in words,
-            interlaced=tags.get("i") in ("t", "b"),
+            interlacing=tags.get("i", "p"),
         )
 
     @property
@@ -86,7 +89,7 @@ class Clip(Sequence[NDArray[np.uint8]]):
     def __init__(self, file: Path) -> None:
         self._file = file.absolute()
         self._offsets: list[int] = []
-        size = file.stat().st_size
+        size, orders = file.stat().st_size, Counter[str]()
         with file.open("rb") as stream:
             self._header = _Header.parse(stream.readline(_LONGEST_HEADER))
             frame_bytes = self._header.frame_bytes
@@ -95,10 +98,22 @@ class Clip(Sequence[NDArray[np.uint8]]):
                 if not marker.startswith(b"FRAME"):
                     raise InputError(f"frame {number} is not where the Y4M header puts it")
                 self._offsets.append(stream.tell())
+                if tag := re.search(rb" I([tb]).i", marker, re.IGNORECASE):
+                    orders[tag[1].decode().lower()] += 1
                 if stream.seek(frame_bytes, 1) > size:
                     raise InputError(f"the file ends in the middle of frame {number}")
         if not self._offsets:
             raise InputError("the clip has no frames")
+        if self._header.interlacing == "m" and orders:
+            [(usual, count)] = orders.most_common(1)
+            self._header = replace(self._header, interlacing=usual)
+            if others := orders.total() - count:
+                warned(file, [f"{others} of the frames have their fields in the other order"])
+
+    @property
+    def field_order(self) -> str | None:
+        """Which field is the earlier, "top" or "bottom"; None for a progressive clip."""
+        return {"t": "top", "b": "bottom"}.get(self._header.interlacing)
 
     def __len__(self) -> int:
         return len(self._offsets)
@@ -130,9 +145,10 @@ def _to_rgb(planes: list[NDArray[np.float32]], header: _Header) -> NDArray[np.ui
     red = green = blue = luma = (planes[0] - black) * (255 / luma_span)
     if header.sampling != "mono":
         cb, cr = (_upsample((c - 128 * unit) * (255 / chroma_span), header) for c in planes[1:3])
-        red = luma + 2 * (1 - _KR) * cr
-        blue = luma + 2 * (1 - _KB) * cb
-        green = (luma - _KR * red - _KB * blue) / (1 - _KR - _KB)
+        kr, kb = _RED_AND_BLUE_SHARES[header.height >= _FEWEST_HD_ROWS]
+        red = luma + 2 * (1 - kr) * cr
+        blue = luma + 2 * (1 - kb) * cb
+        green = (luma - kr * red - kb * blue) / (1 - kr - kb)
     rgb = np.stack([red, green, blue], axis=-1).clip(0, 255)
     if header.variant == "alpha":
         rgb *= planes[3][..., None] / top
@@ -150,7 +166,7 @@ def _upsample(chroma: NDArray[np.float32], header: _Header) -> NDArray[np.float3
     if down == 1:
         return chroma
     rows = (np.arange(header.height) - 0.5 * (header.variant != "paldv")) / down
-    if not header.interlaced or len(chroma) < 2:
+    if header.interlacing not in ("t", "b") or len(chroma) < 2:
         return _rows_at(chroma, rows)
     # Each field has its own chroma rows.
     woven = np.empty((header.height, header.width), np.float32)
@@ -164,34 +180,3 @@ def _rows_at(plane: NDArray[np.float32], positions: NDArray[np.floating]) -> NDA
     before, after = plane[np.floor(positions).astype(int)], plane[np.ceil(positions).astype(int)]
     rows: NDArray[np.float32] = before + (after - before) * (positions % 1).astype("f4")[:, None]
     return rows
-
-
-class Y4MWriter:
-    """Writes a clip of limited-range BT.601 Y'CbCr 4:4:4, a frame at a time.
-
-    `interlacing` is "t" for top field first, "b" for bottom field first or "p" for progressive.
-    """
-
-    def __init__(
-        self,
-        stream: BinaryIO,
-        width: int,
-        height: int,
-        frame_rate: Fraction,
-        interlacing: Literal["t", "b", "p"] = "p",
-    ) -> None:
-        if interlacing not in ("t", "b", "p"):
-            raise InputError(f"unknown interlacing {interlacing!r}; choose from t, b, p")
-        self._stream = stream
-        self._shape = (3, height, width)
-        rate = f"{frame_rate.numerator}:{frame_rate.denominator}"
-        tags = f" W{width} H{height} F{rate} I{interlacing} A0:0 C444 XCOLORRANGE=LIMITED\n"
-        stream.write(MAGIC + tags.encode())
-
-    def write(self, planes: NDArray[np.uint8]) -> None:
-        """Append a frame: Y', Cb and Cr, of shape (3, height, width)."""
-        if planes.dtype != np.uint8 or planes.shape != self._shape:
-            raise InputError(
-                f"a frame is uint8 of shape {self._shape}, not {planes.dtype} {planes.shape}"
-            )
-        self._stream.write(b"FRAME\n" + planes.tobytes())

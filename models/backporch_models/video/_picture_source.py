@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from backporch_common.errors import InputError
 
 from ._colour import Picture
 from ._faults import Disturbance, Faults
+from ._fitting import Fitting
 from ._raster import Raster
 from ._render import Renderer
 from ._signal import VideoSignal
@@ -22,7 +22,13 @@ class PictureSource:
 
     A picture that fits the active area is centred unscaled; a larger one is scaled down. `sync` is
     "bi-level", "tri-level", "composite" or "separate", and by default the raster's. The signal has
-    `oversampling` samples a clock. Raises `InputError` for an array that is no picture.
+    `oversampling` samples a clock.
+
+    `field_order`, "top" or "bottom", names the earlier field of interlaced pictures; a clip from
+    `read_clip` brings its own. On an interlaced raster their fields stay apart and in order, at the
+    cost of a few rows if need be.
+
+    Raises `InputError` for an array that is no picture, or for pictures of different sizes.
     """
 
     def __init__(
@@ -35,6 +41,7 @@ class PictureSource:
         oversampling: int = 1,
         seed: int = 0,
         sync: str | None = None,
+        field_order: str | None = None,
     ) -> None:
         if oversampling < 1:
             raise InputError(f"the oversampling must be 1 or more, not {oversampling}")
@@ -48,13 +55,14 @@ class PictureSource:
             self._faults, raster.clock_hz * oversampling, raster.standard.mains_hz, seed
         )
         self._timing = frame_timing(raster, Faults(), self._rng)
-        first = self._fit(_checked(pictures[0]))
+        first = _checked(pictures[0])
         self._shape = height, width, _ = first.shape
-        top, left = (raster.height - height) // 2, (raster.width - width) // 2
+        field_order = field_order or getattr(pictures, "field_order", None)
+        self._fit = Fitting(height, width, raster, field_order)
         #: The rows and columns of the active area that the pictures cover.
-        self.area = slice(top, top + height), slice(left, left + width)
+        self.area = self._fit.area
         self._renderer = Renderer(raster, self.area, rgb, oversampling)
-        self._shown = 0, self._blanked(first)
+        self._shown = 0, self._blanked(self._fit(first))
         self._drawn: tuple[int, NDArray[np.float32]] | None = None
 
     def __len__(self) -> int:
@@ -65,10 +73,10 @@ class PictureSource:
         index %= len(self)
         shown = self._shown
         if shown[0] != index:
-            picture = self._fit(_checked(self._pictures[index]))
+            picture = _checked(self._pictures[index])
             if picture.shape != self._shape:
                 raise InputError(f"picture {index} has another size than the first")
-            self._shown = shown = index, self._blanked(picture)
+            self._shown = shown = index, self._blanked(self._fit(picture))
         return shown[1]
 
     def frame(self, index: int) -> VideoSignal:
@@ -102,14 +110,6 @@ class PictureSource:
     def _signal(self, volts: NDArray[np.float32], timing: FrameTiming, lines: range) -> VideoSignal:
         clocks = slice(lines.start * self.raster.line_clocks, lines.stop * self.raster.line_clocks)
         return VideoSignal(self._disturbance.apply(volts), *(line[clocks] for line in timing[1:]))
-
-    def _fit(self, picture: Picture) -> Picture:
-        height, width, _ = picture.shape
-        scale = min(self.raster.width / width, self.raster.height / height)
-        if scale >= 1:
-            return picture
-        size = max(1, round(width * scale)), max(1, round(height * scale))
-        return np.asarray(Image.fromarray(picture).resize(size, Image.Resampling.LANCZOS))
 
     def _blanked(self, picture: Picture) -> Picture:
         """PAL's last row is half a line: a front porch and an equalising pulse take the rest."""
