@@ -1,13 +1,16 @@
 """The chips that Backporch ships, and those that other distributions add."""
 
-from collections.abc import Iterator, Mapping
+import logging
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
 from importlib.util import find_spec
 from typing import TypeVar
 
-__all__ = ["ENTRY_POINT_GROUP", "Registry"]
+from .errors import InputError
+
+__all__ = ["ENTRY_POINT_GROUP", "Registry", "package_of"]
 
 ENTRY_POINT_GROUP = "backporch.chips"
 """Each entry in this group names a chip, and the package that holds its parts."""
@@ -28,7 +31,10 @@ class Registry(Mapping[str, _Part]):
     def __getitem__(self, chip: str) -> _Part:
         if chip in self._shipped:
             return self._shipped[chip]
-        part: _Part = getattr(import_module(self._added()[chip]), self._attribute)
+        module = import_module(self._added()[chip])
+        if not hasattr(module, self._attribute):
+            raise InputError(self._lack(chip))
+        part: _Part = getattr(module, self._attribute)
         return part
 
     def __contains__(self, chip: object) -> bool:
@@ -43,12 +49,48 @@ class Registry(Mapping[str, _Part]):
     def __repr__(self) -> str:
         return repr(dict(self))
 
+    def among(self, chips: Sequence[str]) -> list[str]:
+        """Those of `chips` that have this part, with a warning for each of the others.
+
+        Raises `InputError`, which says what is lacking, if none has it.
+        """
+        having = [chip for chip in chips if chip in self]
+        for lack in (self._lack(chip) for chip in chips if chip not in having):
+            if not having:
+                raise InputError(lack)
+            logging.getLogger("backporch").warning("%s, so it is left out", lack)
+        return having
+
+    def _lack(self, chip: str) -> str:
+        package = package_of(chip) or "its package"
+        return f"{chip} lacks `{self._attribute}` in a module `{self._module}` of {package}"
+
     def _added(self) -> dict[str, str]:
         modules = {chip: f"{package}.{self._module}" for chip, package in _packages().items()}
         return {chip: module for chip, module in modules.items() if find_spec(module)}
 
 
+def package_of(chip: str) -> str | None:
+    """The name of the package that adds `chip`, or None if no other distribution adds it."""
+    return _packages().get(chip)
+
+
 @cache
 def _packages() -> dict[str, str]:
-    entries = entry_points(group=ENTRY_POINT_GROUP)
-    return dict(sorted((entry.name.lower(), entry.module) for entry in entries))
+    packages = {}
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        if _is_package(entry.module):
+            packages[entry.name.lower()] = entry.module
+        else:  # One broken installation must not stop work on the other chips.
+            logging.getLogger("backporch").warning(
+                "The chip %s is left out: there is no package %s", entry.name, entry.module
+            )
+    return dict(sorted(packages.items()))
+
+
+def _is_package(name: str) -> bool:
+    try:
+        spec = find_spec(name)
+    except ImportError:
+        return False
+    return spec is not None and spec.submodule_search_locations is not None

@@ -2,7 +2,9 @@
 
 from backporch_common.errors import ParameterError
 
+from ._converter import Converter, adc_latency_up_to
 from ._core import Core
+from ._formats import PortWords
 from ._hi2303 import HI2303
 from ._parameters import Parameter
 from ._registry import CORES
@@ -18,7 +20,10 @@ __all__ = [
     "THS7327",
     "TLC5733A",
     "TLV5734",
+    "Converter",
     "Core",
     "Parameter",
     "ParameterError",
+    "PortWords",
+    "adc_latency_up_to",
 ]

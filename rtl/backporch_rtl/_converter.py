@@ -1,20 +1,21 @@
 """What the four converters have in common: three codes in, three ports out."""
 
 from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 from amaranth.hdl import Module, Value
 from amaranth.lib.wiring import In, Member, Out
 
 from ._core import Core
-from ._formats import FULL_RATE, Format
+from ._formats import FULL_RATE, PortWords
 from ._parameters import Parameter
-from .blocks import Multiplexer, Synchroniser
-from .blocks._delay import delayed, named
+from .blocks import Multiplexer, Synchroniser, delayed, named
 
 CHANNELS = "abc"
 
 
 def adc_latency_up_to(most: int) -> Parameter:
+    """The parameter `adc_latency`, for a core whose first use of a code is `most` clocks late."""
     return Parameter(
         "adc_latency",
         0,
@@ -24,7 +25,15 @@ def adc_latency_up_to(most: int) -> Parameter:
 
 
 class Converter(Core):
-    """A triple ADC's digital side. `members` are its ports beyond the codes and the data pins."""
+    """A triple ADC's digital side: the base class of a converter's core.
+
+    `members` are its ports beyond the codes and the data pins, and `parameters` the values of its
+    parameters. The methods are for a subclass's `elaborate`, and add their logic to the module `m`.
+    Raises `ParameterError` for a parameter that is unknown or out of range.
+    """
+
+    latency: ClassVar[int]
+    """In the first format, the code at edge n is on the pins after edge n + latency."""
 
     def __init__(self, members: Mapping[str, Member], **parameters: object) -> None:
         self._values = self.resolve(parameters)
@@ -35,24 +44,27 @@ class Converter(Core):
             | dict(members)
         )
 
-    def _from_adc(self, m: Module, port: str, age: int) -> Value:
+    def from_adc(self, m: Module, port: str, age: int) -> Value:
         """The input `port`, `age` clocks after its sample was taken, however late it arrived."""
-        return delayed(m, getattr(self, port), age - self._values["adc_latency"], port)
+        return delayed(m, getattr(self, port), age - self._values.get("adc_latency", 0), port)
 
-    def _samples(self, m: Module, age: int) -> list[Value]:
-        return [self._from_adc(m, f"code_{channel}", age) for channel in CHANNELS]
+    def samples(self, m: Module, age: int) -> list[Value]:
+        """The three codes, as `from_adc` gives them."""
+        return [self.from_adc(m, f"code_{channel}", age) for channel in CHANNELS]
 
-    def _synchronised(self, m: Module, port: str) -> Value:
+    def synchronised(self, m: Module, port: str) -> Value:
         """The asynchronous input `port`, two clocks old."""
         pin = getattr(self, port)
         m.submodules[f"{port}_sync"] = synchroniser = Synchroniser(len(pin))
         m.d.comb += synchroniser.i.eq(pin)
         return synchroniser.o
 
-    def _drive_ports(
+    _synchronised = synchronised
+
+    def drive_ports(
         self,
         m: Module,
-        formats: Sequence[Format],
+        formats: Sequence[PortWords],
         *,
         mode: Value,
         slot: Value,
@@ -60,10 +72,15 @@ class Converter(Core):
         enables: Value,
         held: bool = False,
     ) -> None:
-        """Give each port its `Multiplexer`. All power up in the full-rate format."""
-        initial_mode = formats.index(FULL_RATE)
+        """Give each port a `Multiplexer` that follows `formats[mode]` through `slot`.
+
+        `samples_by_port` has the three channels' samples for each port, and `enables` one bit a
+        port. The ports are one register later. They power up in the format that puts each channel
+        on its own port, or else in the first.
+        """
+        initial_mode = formats.index(FULL_RATE) if FULL_RATE in formats else 0
         enables = named(m, enables, "enables")
-        for index, port in enumerate(Format._fields):
+        for index, port in enumerate(PortWords._fields):
             columns = [format_[index] for format_ in formats]
             multiplexer = Multiplexer(columns, held=held, initial_mode=initial_mode)
             m.submodules[f"mux_{CHANNELS[index]}"] = multiplexer

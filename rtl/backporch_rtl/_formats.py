@@ -7,15 +7,18 @@ Words = tuple[str, ...]
 FLOATING: Words = ("",)
 
 
-class Format(NamedTuple):
-    """The word on each port in each slot. A shorter column repeats."""
+class PortWords(NamedTuple):
+    """A format: each port's word in each slot, in `Multiplexer`'s notation.
+
+    A shorter column repeats, and a port that is left out floats.
+    """
 
     port_a: Words = FLOATING
     port_b: Words = FLOATING
     port_c: Words = FLOATING
 
 
-FULL_RATE = Format(("A0",), ("B0",), ("C0",))
+FULL_RATE = PortWords(("A0",), ("B0",), ("C0",))
 
 CHROMA_BYTES: Words = ("B0", "C0")
 
@@ -33,4 +36,4 @@ def half_rate(words: Words) -> Words:
 
 
 # 4:2:2 at twice the luma rate; port C carries the byte order of CCIR 656.
-CCIR_656 = Format(half_rate(("A0",)), half_rate(CHROMA_BYTES), ("B0", "A0", "C0", "A2"))
+CCIR_656 = PortWords(half_rate(("A0",)), half_rate(CHROMA_BYTES), ("B0", "A0", "C0", "A2"))

@@ -6,10 +6,9 @@ from amaranth.lib.wiring import In, Out
 from backporch_common import chips
 
 from ._converter import CHANNELS, Converter, adc_latency_up_to
-from ._formats import CCIR_656, CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, Format, Words
-from .blocks import ClampIntegrator, Multiplexer, SlotCounter
+from ._formats import CCIR_656, CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, PortWords, Words
+from .blocks import ClampIntegrator, Multiplexer, SlotCounter, delayed
 from .blocks._choose import choose
-from .blocks._delay import delayed
 
 _LATENCY = 5
 _SYNCHRONISER_CLOCKS = 2
@@ -25,12 +24,12 @@ _SCAN_2: Words = ("L H L H L H L H",)
 _MODES = (
     (FULL_RATE, _TGR_LOW),
     (CCIR_656, _TGR_EVERY_4),
-    (Format(("A0",), CHROMA_BYTES), _TGR_EVERY_2),
-    (Format(("A0",), ("B0", "C1")), _TGR_EVERY_2),
-    (Format(("A0",), CHROMA_BIT_PAIRS), _TGR_EVERY_4),
-    (Format(("A0",), ("B0[3:0]", "B0[7:4]", "C2[3:0]", "C2[7:4]")), _TGR_EVERY_4),
-    (Format(_SCAN_1, _SCAN_1, _SCAN_1), _TGR_LOW),
-    (Format(_SCAN_2, _SCAN_2, _SCAN_2), _TGR_LOW),
+    (PortWords(("A0",), CHROMA_BYTES), _TGR_EVERY_2),
+    (PortWords(("A0",), ("B0", "C1")), _TGR_EVERY_2),
+    (PortWords(("A0",), CHROMA_BIT_PAIRS), _TGR_EVERY_4),
+    (PortWords(("A0",), ("B0[3:0]", "B0[7:4]", "C2[3:0]", "C2[7:4]")), _TGR_EVERY_4),
+    (PortWords(_SCAN_1, _SCAN_1, _SCAN_1), _TGR_LOW),
+    (PortWords(_SCAN_2, _SCAN_2, _SCAN_2), _TGR_LOW),
 )
 
 # By REF3..REF0: Table 4.
@@ -46,6 +45,7 @@ class HI2303(Converter):
     """
 
     description = chips.HI2303
+    latency = _LATENCY
     parameters = (_ADC_LATENCY,)
 
     def __init__(self, *, adc_latency: int = _ADC_LATENCY.default) -> None:
@@ -65,7 +65,7 @@ class HI2303(Converter):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        samples = self._samples(m, _LATENCY)
+        samples = self.samples(m, _LATENCY)
         self._format(m, samples)
         self._clamp(m, samples)
         return m
@@ -82,7 +82,7 @@ class HI2303(Converter):
             m.d.sync += mode.eq(ctl)
 
         formats, triggers = zip(*_MODES, strict=True)
-        self._drive_ports(
+        self.drive_ports(
             m, formats, mode=mode, slot=phase.slot, samples_by_port=[samples] * 3, enables=~self.xoe
         )
         m.submodules.mux_tgr = trigger = Multiplexer(triggers, pins=1)
@@ -90,7 +90,7 @@ class HI2303(Converter):
 
     def _clamp(self, m: Module, samples: list[Value]) -> None:
         clp, sel, cle, ref_sel = (
-            self._synchronised(m, port) for port in ("clp", "sel", "cle", "ref_sel")
+            self.synchronised(m, port) for port in ("clp", "sel", "cle", "ref_sel")
         )
         m.d.sync += self.clamp.eq((clp ^ sel) & cle)
 

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from backporch_common import chips
 
 from ._converter import CHANNELS, Converter, adc_latency_up_to
-from ._formats import CCIR_656, CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, Format, half_rate
+from ._formats import CCIR_656, CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, PortWords, half_rate
 from ._parameters import Parameter
 from .blocks import Averager, SlotCounter
 from .blocks._choose import choose
@@ -26,13 +26,13 @@ _HALF_LUMA = half_rate(("A0",))
 # By CONT3..CONT1: the tables under "Output Coding".
 _FORMATS = (
     FULL_RATE,  # 8:8:8
-    Format(("A0",), CHROMA_BYTES),  # 8:4:4
-    Format(("A0",), CHROMA_BIT_PAIRS),  # 8:2:2
-    Format(("A0",), half_rate(CHROMA_BIT_PAIRS)),  # 8:1:1
-    Format(_HALF_LUMA, ("B0",), ("C0",)),  # 4:8:8
-    Format(_HALF_LUMA, half_rate(("B0",)), half_rate(("C0",))),  # 4:4:4
+    PortWords(("A0",), CHROMA_BYTES),  # 8:4:4
+    PortWords(("A0",), CHROMA_BIT_PAIRS),  # 8:2:2
+    PortWords(("A0",), half_rate(CHROMA_BIT_PAIRS)),  # 8:1:1
+    PortWords(_HALF_LUMA, ("B0",), ("C0",)),  # 4:8:8
+    PortWords(_HALF_LUMA, half_rate(("B0",)), half_rate(("C0",))),  # 4:4:4
     CCIR_656,  # 4:2:2
-    Format(_HALF_LUMA, half_rate(CHROMA_BIT_PAIRS)),  # 4:1:1
+    PortWords(_HALF_LUMA, half_rate(CHROMA_BIT_PAIRS)),  # 4:1:1
 )
 
 # CONT's fields. A step is the log2 of the clocks for which one value stands.
@@ -48,6 +48,7 @@ class SDA9205(Converter):
     """
 
     description = chips.SDA9205
+    latency = _LATENCY
     parameters = (_ADC_LATENCY, _OEN_ACTIVE_LOW)
 
     def __init__(
@@ -75,7 +76,7 @@ class SDA9205(Converter):
 
         mode = cont[1:]
         dt = delayed(m, self.dt, _CONTROL_LATENCY, "dt")
-        self._drive_ports(
+        self.drive_ports(
             m,
             _FORMATS,
             mode=mode,
@@ -86,8 +87,8 @@ class SDA9205(Converter):
         )
 
         m.d.sync += [
-            self.ofl.eq(self._from_adc(m, "over", _LATENCY)),
-            self.ufl.eq(self._from_adc(m, "under", _LATENCY)),
+            self.ofl.eq(self.from_adc(m, "over", _LATENCY)),
+            self.ufl.eq(self.from_adc(m, "under", _LATENCY)),
         ]
         return m
 
@@ -100,7 +101,7 @@ class SDA9205(Converter):
             named(m, _starts_step(slot, cont.chroma_step), "chroma_due"),
         )
         results = [Signal(8, name=name) for name in ("alpha", "beta", "gamma")]
-        channels = zip(self._samples(m, _AGE_AT_DSP), (luma, chroma, chroma), results, strict=True)
+        channels = zip(self.samples(m, _AGE_AT_DSP), (luma, chroma, chroma), results, strict=True)
         for sample, (log2_taps, due), result in channels:
             m.submodules[f"{result.name}_averager"] = averager = Averager()
             m.d.comb += [averager.i.eq(sample), averager.log2_taps.eq(log2_taps)]

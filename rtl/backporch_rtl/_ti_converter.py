@@ -6,9 +6,8 @@ from amaranth.hdl import Module, Value
 from amaranth.lib.wiring import In, Member, Out
 
 from ._converter import CHANNELS, Converter, adc_latency_up_to
-from ._formats import CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, Format
-from .blocks import ClampComparator, SlotCounter
-from .blocks._delay import delayed
+from ._formats import CHROMA_BIT_PAIRS, CHROMA_BYTES, FULL_RATE, PortWords
+from .blocks import ClampComparator, SlotCounter, delayed
 
 LATENCY = 5
 ADC_LATENCY = adc_latency_up_to(LATENCY)
@@ -17,15 +16,17 @@ CHROMA_LEVEL = 128
 
 # By MODE1:MODE0. The TLC5733A's Tables 5 to 8, the TLV5734's Tables 4 to 7.
 _FORMATS = (
-    Format(("A0",), CHROMA_BIT_PAIRS, ("H L", "L L", "L L", "L H")),  # 4:1:1
+    PortWords(("A0",), CHROMA_BIT_PAIRS, ("H L", "L L", "L L", "L H")),  # 4:1:1
     FULL_RATE,  # 4:4:4
-    Format(("A0",), CHROMA_BYTES, ("H L", "L H")),  # 4:2:2
-    Format(),  # "not used"
+    PortWords(("A0",), CHROMA_BYTES, ("H L", "L H")),  # 4:2:2
+    PortWords(),  # "not used"
 )
 
 
 class TIConverter(Converter):
     """A chip supplies the clamp's window and levels; the data path is the same in both."""
+
+    latency = LATENCY
 
     def __init__(self, members: Mapping[str, Member], **parameters: object) -> None:
         shared = {
@@ -41,11 +42,11 @@ class TIConverter(Converter):
 
     def _convert(self, m: Module, window: Value, levels: Sequence[Value | int]) -> None:
         """Add the data path. `window` and `levels` reach the pins at the coming edge."""
-        samples = self._samples(m, LATENCY)
+        samples = self.samples(m, LATENCY)
 
         m.submodules.phase = phase = SlotCounter(2)
         m.d.comb += phase.align.eq(delayed(m, self.init, LATENCY - 1, "init"))
-        self._drive_ports(
+        self.drive_ports(
             m,
             _FORMATS,
             mode=delayed(m, self.mode, LATENCY, "mode", init=_FORMATS.index(FULL_RATE)),

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In
 from backporch_common import chips
 
 from ._ti_converter import ADC_LATENCY, BLACK_LEVEL, CHROMA_LEVEL, LATENCY, TIConverter
-from .blocks._delay import delayed, named
+from .blocks import delayed, named
 
 
 class TLV5734(TIConverter):
@@ -27,6 +27,6 @@ class TLV5734(TIConverter):
         yuv = delayed(m, self.yuv, LATENCY, "yuv")
         level_b_c = named(m, Mux(yuv, CHROMA_LEVEL, BLACK_LEVEL), "level_b_c")
         self._convert(
-            m, window=self._synchronised(m, "extclp"), levels=(BLACK_LEVEL, level_b_c, level_b_c)
+            m, window=self.synchronised(m, "extclp"), levels=(BLACK_LEVEL, level_b_c, level_b_c)
         )
         return m

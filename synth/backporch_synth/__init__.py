@@ -7,9 +7,10 @@ from ._design import Design, Port
 from ._export import export, export_all, export_component, select_chips
 from ._handoff import write_verilog
 from ._place_and_route import Placement
-from ._proofs import PROOFS, ProofResult, prove
+from ._proofs import PROOFS, Proof, ProofResult, prove
 from ._report import ResourceReport, Resources, resource_report
 from ._synthesis import ice40_netlist
+from ._yosys import run_yosys, yosys_version
 
 __all__ = [
     "BOARDS",
@@ -19,6 +20,7 @@ __all__ = [
     "Design",
     "Placement",
     "Port",
+    "Proof",
     "ProofResult",
     "ResourceReport",
     "Resources",
@@ -30,6 +32,8 @@ __all__ = [
     "ice40_netlist",
     "prove",
     "resource_report",
+    "run_yosys",
     "select_chips",
     "write_verilog",
+    "yosys_version",
 ]

@@ -5,13 +5,14 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from functools import cache
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 
 from amaranth.lib import wiring
 
 import backporch_rtl
 from backporch_common.cache import cached
+from backporch_common.registry import package_of
 from backporch_rtl import CORES, ParameterError
 
 from ._design import Design, Port
@@ -43,7 +44,9 @@ def export(
         design = export_component(core, name, chip=chip, parameters=values)
         (folder / "design.json").write_text(json.dumps(asdict(design)))
 
-    entry = cached("export", [chip, name, json.dumps(values), *_toolchain()], build)
+    entry = cached(
+        "export", [chip, name, json.dumps(values), *_toolchain(), *_added_sources(chip)], build
+    )
     fields = json.loads((entry / "design.json").read_text())
     return Design(**fields | {"ports": tuple(Port(**port) for port in fields["ports"])})
 
@@ -116,6 +119,13 @@ def _port_names(core: wiring.Component) -> list[str]:
     """The ports of the core's module, and the pins of its wrapper."""
     members = list(core.signature.members)
     return ["clk", "rst", *members, *(name.removesuffix("_i") for name in members)]
+
+
+def _added_sources(chip: str) -> list[bytes]:
+    """The sources of a chip from another distribution, so that an edit there is exported anew."""
+    package = package_of(chip)
+    folders = import_module(package).__path__ if package else []
+    return [file.read_bytes() for each in folders for file in sorted(Path(each).rglob("*.py"))]
 
 
 @cache

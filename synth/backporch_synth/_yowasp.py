@@ -11,7 +11,6 @@ from pathlib import Path
 
 from backporch_common.cache import cached
 from backporch_common.errors import ToolError
-from backporch_common.tool_logs import cause_of_failure as cause_of_failure
 from backporch_common.tool_logs import tool_failure
 
 _FIRST_RUN = "Preparing to run"

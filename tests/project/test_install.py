@@ -66,10 +66,12 @@ def test_every_command_and_example_runs(tmp_path, wheel):
         assert "fpga" in run(tools / "backporch", *words.split(), cwd=work, status=2).stderr
 
     examples = shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    scripts = sorted(examples.rglob("*.py"))
+    scripts = sorted([*examples.glob("*.py"), *examples.glob("*/*.py")])
     assert len(scripts) >= 4
     for script in scripts:
         run(tools / "python", script, cwd=work)
+    run(tools / "python", "-m", "pip", "install", "--quiet", examples / "toy_converter")
+    assert "Imaginary TOY8" in run(tools / "backporch", "chips", cwd=work).stdout
     shutil.rmtree(tools.parent)
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 
 from backporch_rtl import CORES, ParameterError
 from backporch_synth import PROOFS, ToolError, export, prove
+from backporch_synth._proofs import _symbiyosys
 from backporch_synth._proofs._catalogue import CATALOGUE
 from backporch_synth._proofs._job import job_files
 from backporch_synth._proofs._prove import run_proof
@@ -100,10 +102,26 @@ def test_bad_input_is_refused(refused, tmp_path):
         prove(folder=tmp_path / "taken/proofs")
 
 
-def test_without_the_solver_the_extra_is_named(monkeypatch):
+@pytest.fixture
+def solver_without_wheel(monkeypatch):
+    """Hides the wheel, and gives the program that was in it."""
+    program, _ = _symbiyosys._solver()
     installed = metadata.distribution
     monkeypatch.setattr(
         metadata, "distribution", lambda name: installed(name.replace("yices", "absent"))
     )
+    return program
+
+
+@pytest.mark.usefixtures("solver_without_wheel")
+def test_without_the_solver_the_extra_is_named(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(ToolError, match=r"backporch\[fpga\]"):
         prove("tlv5734")
+
+
+@pytest.mark.signoff
+def test_a_solver_on_the_path_stands_in_for_the_wheel(monkeypatch, solver_without_wheel):
+    monkeypatch.setenv("PATH", str(solver_without_wheel.parent), prepend=os.pathsep)
+    assert _symbiyosys.versions()[-1].startswith("Yices 2")
+    assert run_proof(export("tlv5734"), "external_clamp").passed

@@ -13,6 +13,7 @@ from .._datasheet_table import HEADINGS, cells, summary
 from .._options import add_json, positive, seed
 from .._terminal import print_json, print_table, progress_bar
 
+EXAMPLE = "backporch characterize hi2303 --device worst -o report"
 _REPORT = "characterization.html"
 
 

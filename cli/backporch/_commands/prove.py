@@ -8,6 +8,8 @@ from backporch_synth import ProofResult, prove
 from .. import _options
 from .._terminal import print_json, print_table
 
+EXAMPLE = "backporch prove tlv5734 --set adc_latency=3 -o proofs"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(

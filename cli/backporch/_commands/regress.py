@@ -9,20 +9,26 @@ from pathlib import Path
 from textwrap import indent
 
 from backporch_common.output import replacing
-from backporch_sim._regress._result import RegressionResult, junit_xml
-from backporch_sim._regress._runner import plan, regress
-from backporch_sim._regress._simulators import SIMULATORS
+from backporch_sim import RegressionResult, regress
+from backporch_sim.regression import SIMULATOR_NAMES, junit_xml, regression_tests
 
 from .._options import add_json, seed
 from .._terminal import print_json, print_table, progress_bar
 
+EXAMPLE = "backporch regress tlv5734 --test format_table --junit results.xml"
 _WAVES_FOLDER = "waves"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("chip", metavar="CHIP", nargs="?", default="all", help="a chip, or all (the default)")
-    add("--sim", type=str.lower, choices=SIMULATORS, default="verilator", help="default: verilator")
+    add(
+        "--sim",
+        type=str.lower,
+        choices=SIMULATOR_NAMES,
+        default="verilator",
+        help="default: verilator",
+    )
     add("--seed", metavar="N", type=seed, default=1, help="seed of the random stimulus (default 1)")
     add(
         "--test",
@@ -65,8 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _list_tests(arguments: argparse.Namespace) -> None:
-    jobs = plan(arguments.chip, arguments.sim, arguments.tests)
-    tests = [{"chip": job.chip, "test": test} for job in jobs for test in job.tests]
+    chosen = regression_tests(arguments.chip, simulator=arguments.sim, tests=arguments.tests)
+    tests = [{"chip": chip, "test": test} for chip, test in chosen]
     if arguments.json:
         print_json(tests)
     else:

@@ -9,6 +9,8 @@ from backporch_synth import resource_report
 from .. import _options
 from .._terminal import print_table
 
+EXAMPLE = "backporch synth tlv5734 --target all --pnr"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("chip", metavar="CHIP", help="a chip, or all")

@@ -7,13 +7,22 @@ from backporch_common.errors import choose
 from backporch_common.registry import Registry
 
 from ._converter import Converter
-from ._format import Format
+from ._format import Field, Format, multiplex
 from ._hi2303 import HI2303 as _HI2303
 from ._sda9205 import SDA9205 as _SDA9205
 from ._tlc5733a import TLC5733A as _TLC5733A
 from ._tlv5734 import TLV5734 as _TLV5734
 
-__all__ = ["CONVERTERS", "Converter", "Format", "Option", "Wiring", "converter"]
+__all__ = [
+    "CONVERTERS",
+    "Converter",
+    "Field",
+    "Format",
+    "Option",
+    "Wiring",
+    "converter",
+    "multiplex",
+]
 
 CONVERTERS: Mapping[str, Converter] = Registry(
     {chip.name: chip for chip in (_TLC5733A(), _TLV5734(), _SDA9205(), _HI2303())}, "model", "MODEL"

@@ -1,6 +1,6 @@
 """What every converter's model offers."""
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -12,7 +12,7 @@ from backporch_common.errors import InputError, choose
 
 from .._figures import Figures
 from ._format import Format
-from ._streams import CHANNELS, Streams
+from .streams import CHANNELS, Streams
 
 
 class Converter(ABC):
@@ -40,6 +40,9 @@ class Converter(ABC):
 
     def __init_subclass__(cls) -> None:
         if chip := vars(cls).get("description"):
+            for role in (Role.FORMAT_SYNC, Role.OUTPUT_ENABLE):
+                if len(chip.names(role)) != 1:
+                    raise InputError(f"{chip.name} needs exactly one pin with the role {role.name}")
             cls.name, cls.title, cls.options = chip.name, chip.title, chip.options
             cls.clock_hz, cls.max_clock_hz = chip.clock_hz, chip.rated_hz
             cls.format_sync = *chip.names(Role.FORMAT_SYNC), chip.format_sync_lag
@@ -70,7 +73,7 @@ class Converter(ABC):
         # A reset edge shows the power-up state: that of a first edge, before any code is due.
         cuts = np.flatnonzero(in_reset[1:] | in_reset[:-1]) + 1
         runs = [
-            self._from_power_up(
+            self.from_power_up(
                 {name: stream[edges] for name, stream in streams.items()},
                 **(parameters | {"adc_latency": 0} if in_reset[edges].any() else parameters),
             )
@@ -78,9 +81,12 @@ class Converter(ABC):
         ]
         return {port: np.concatenate([run[port] for run in runs]) for port in runs[0]}
 
-    @abstractmethod
-    def _from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
-        """`reference` for a run without a reset."""
+    def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
+        """`reference` for a run without a reset, which is what a subclass writes.
+
+        `inputs` has a stream of the same length for every input but `rst`.
+        """
+        return self._from_power_up(inputs, **parameters)  # type: ignore[attr-defined,no-any-return]
 
     def __repr__(self) -> str:
         return f"converter({self.name!r})"

@@ -1,9 +1,4 @@
-"""An output format as data: which sample's which bits are on which pins in which slot.
-
-A port's table is written as the datasheets draw it, with `|` between slots and the MSB first.
-`B4` is all of channel B's sample 4 and `B4[7:6]` its top two bits; `H`, `L` and `Z` are one pin
-each. A table repeats, with the sample numbers moving on.
-"""
+"""An output format as data: which sample's which bits are on which pins in which slot."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._streams import PORTS, Stream, Streams
+from .streams import PORTS, Stream, Streams
 
 FLOATING = "ZZZZZZZZ"
 _CELL = re.compile(r"([ABC])(\d)(?:\[(\d):(\d)\])?|[HLZ]")
@@ -39,7 +34,12 @@ class Word(NamedTuple):
 
 @dataclass(frozen=True)
 class Format:
-    """An output format. `select` is the code on the chip's mode pins."""
+    """An output format. `select` is the code on the chip's mode pins.
+
+    Each port's table is written as the datasheets draw it, with `|` between slots and the MSB
+    first. `B4` is all of channel B's sample 4 and `B4[7:6]` its top two bits; `H`, `L` and `Z` are
+    one pin each. A table repeats, with the sample numbers moving on.
+    """
 
     name: str
     select: int
@@ -55,17 +55,19 @@ class Format:
     @cached_property
     def steps(self) -> tuple[int, ...]:
         """The clocks from one sample of each channel to the next; empty for a fixed pattern."""
-        taken = {(field.channel, slot - field.age) for slot, _, field in fields_of(self)}
+        taken = {(field.channel, slot - field.age) for slot, _, field in self.fields()}
         counts = np.bincount(np.array([channel for channel, _ in taken], int))
         return tuple(self.period // int(count) for count in counts)
 
+    def fields(self) -> Iterator[tuple[int, int, Field]]:
+        """Every field of one period, after its slot and the number of its port."""
+        for slot in range(self.period):
+            for port, table in enumerate(self.tables):
+                for field in _word(table, slot).fields:
+                    yield slot, port, field
 
-def fields_of(form: Format) -> Iterator[tuple[int, int, Field]]:
-    """Every field of one period, with its slot and port."""
-    for slot in range(form.period):
-        for port, table in enumerate(form.tables):
-            for field in _word(table, slot).fields:
-                yield slot, port, field
+
+fields_of = Format.fields
 
 
 def multiplex(
@@ -77,6 +79,7 @@ def multiplex(
 ) -> Streams:
     """The data pins and their drive. A `select` that names no format floats every port.
 
+    `select` and `slot` are the format's code and phase for the word that is on the pins.
     `sample(port, channel, age)` is the stream that a field reads; `enabled` has one bit a port.
     """
     pins = {name: np.zeros_like(slot) for port in PORTS for name in (port, f"{port}_oe")}

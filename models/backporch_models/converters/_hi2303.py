@@ -9,7 +9,7 @@ from backporch_common import chips
 from .._figures import DacClamp, Distortion, Figures, Grade, Range
 from ._converter import Converter
 from ._format import FLOATING, Format, by_name, multiplex
-from ._streams import CHANNELS, Stream, Streams, delayed, latest, rises, since
+from .streams import CHANNELS, Stream, Streams, delayed, latest, rises, since
 
 _SYNCHRONISER_CLOCKS = 2
 _ACCUMULATOR_BITS = 15
@@ -71,7 +71,7 @@ class HI2303(Converter):
         clamp=DacClamp(farads=10e-6, input_ohms=30e3, dac_bits=_DAC_BITS, dac_span_lsb=512),
     )
 
-    def _from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
+    def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         early = parameters.get("adc_latency", 0)
         samples = [delayed(inputs[f"code_{channel}"], self.latency - early) for channel in CHANNELS]
         latch = rises(inputs["sy"])

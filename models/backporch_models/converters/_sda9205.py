@@ -7,7 +7,7 @@ from backporch_common import chips
 from .._figures import CurrentClamp, Distortion, Figures, Grade, Range
 from ._converter import Converter
 from ._format import FLOATING, Format, by_name, multiplex
-from ._streams import CHANNELS, Stream, Streams, bit, delayed, latest, rises, since
+from .streams import CHANNELS, Stream, Streams, bit, delayed, latest, rises, since
 
 _INDEX_TO_PINS = 6
 _CONTROL_TO_PINS = 3
@@ -54,7 +54,7 @@ class SDA9205(Converter):
         clamp=CurrentClamp(farads=10e-9, amps=200e-6, error_lsb=Grade(1.0, 3.0)),
     )
 
-    def _from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
+    def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         early = parameters.get("adc_latency", 0)
         cont = delayed(inputs["cont"], _CONTROL_TO_PINS)
         twos_complement = delayed(inputs["dt"], _CONTROL_TO_PINS)

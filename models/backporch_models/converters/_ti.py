@@ -3,7 +3,7 @@
 import numpy as np
 
 from ._format import Format, by_name, multiplex
-from ._streams import CHANNELS, Stream, Streams, delayed, rises, since, vector
+from .streams import CHANNELS, Stream, Streams, delayed, rises, since, vector
 
 LATENCY = 5
 SYNCHRONISER_CLOCKS = 2

@@ -7,7 +7,7 @@ from backporch_common import chips
 from .._figures import ChargePump, Figures, Grade, Range
 from . import _ti
 from ._converter import Converter
-from ._streams import Streams, delayed
+from .streams import Streams, delayed
 
 
 class TLV5734(Converter):
@@ -28,7 +28,7 @@ class TLV5734(Converter):
         clamp=ChargePump(farads=0.1e-6, amps=150e-6, supply_volts=3.3),
     )
 
-    def _from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
+    def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         clamp = delayed(inputs["extclp"], _ti.SYNCHRONISER_CLOCKS)
         levels = np.array([_ti.RGB_LEVELS, _ti.YUV_LEVELS])[delayed(inputs["yuv"], self.latency)].T
         return _ti.outputs(inputs, clamp, levels, parameters.get("adc_latency", 0))

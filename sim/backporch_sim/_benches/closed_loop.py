@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 import cocotb
 import numpy as np
 
+from backporch_models.converters import converter
+
 from .checker import ConverterBench
 from .recording import Words
 
@@ -13,16 +15,21 @@ if TYPE_CHECKING:
 
 _FIRST_LINE = 100
 _CLOCKS = 13_000
-# Smaller than usual, so that the charge pumps settle in the few lines that cocotb has time for.
-_FARADS = {"tlc5733a": 7.5e-9, "tlv5734": 12e-9}
+# A charge pump's capacitor is smaller than usual, to settle in the few lines that cocotb has time
+# for: it moves the pin by one LSB in about this time.
+_SECONDS_AN_LSB = 0.31e-6
 
 
 def scene(chip: str, seed: int) -> "tuple[Board, VideoSignal]":
-    """A board in its 4:2:2 format, and some lines of a noisy test card."""
+    """A board, in 4:2:2 if the chip has it, and some lines of a noisy test card."""
     # Numba is slow to import, and the runner imports this module only to list its tests.
+    from backporch_models.analog import CODES, ChargePump
     from backporch_models.video import Board, Faults, PictureSource, make_test_card
 
-    board = Board(chip, format="4:2:2", clamp_farads=_FARADS.get(chip))
+    model, farads = converter(chip), None
+    if isinstance(pump := model.figures.clamp, ChargePump):
+        farads = pump.amps * _SECONDS_AN_LSB * CODES / model.figures.span_volts.typical
+    board = Board(chip, format="4:2:2" if "4:2:2" in model.formats else None, clamp_farads=farads)
     source = PictureSource([make_test_card()], board.raster, faults=Faults(noise=1e-3), seed=seed)
     start = _FIRST_LINE * board.raster.line_clocks - board.raster.clocks(1e-6)
     return board, source.frame(0)[start : start + _CLOCKS]
@@ -41,7 +48,7 @@ async def run_loop(
         if name in bench.input_widths
     }
     pulses = (signal.clamp & board.wiring.clamped).tolist()
-    results: list[dict[str, int]] = [{}] * bench.target.parameters["adc_latency"]
+    results: list[dict[str, int]] = [{}] * bench.target.parameters.get("adc_latency", 0)
     await bench.reset()
     for clock, pulse in enumerate(pulses):
         results.append(analog.convert(levels[clock]))
@@ -58,7 +65,7 @@ async def clamp_settles(dut: Any) -> None:
     seed = int(bench.rng.integers(1 << 31))
     board, signal = scene(bench.target.chip, seed)
     _, codes = await run_loop(bench, board, signal, seed)
-    errors = codes[:, signal.clamp] - np.array([[16], [128], [128]])
+    errors = codes[:, signal.clamp] - np.array(board.wiring.levels)[:, np.newaxis]
     first, last = errors[:, :8].mean(axis=1), errors[:, -32:].mean(axis=1)
     assert (first > 25).all(), f"the porches start only {first} LSB off"
     assert (np.abs(last) <= 1).all(), f"the porches end {last} LSB off"

@@ -1,11 +1,12 @@
-"""Tests that hold for all four converters, and the builds that each of them gets."""
+"""Tests that hold for every converter, and the builds that each gets."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import cocotb
 import numpy as np
+
+from backporch_common.chips import Role
 
 from .._regress._setup import Setup, pads_top
 from .checker import ConverterBench
@@ -13,40 +14,38 @@ from .pins import Inputs
 from .recording import Stream, expect_pin
 from .stimulus import CODES, PORTS, delayed, pulses, random_codes, random_inputs
 
-
-@dataclass(frozen=True)
-class _Pinout:
-    latency: int
-    full_rate: Mapping[str, int]
-    """Inputs that put each channel on its own port."""
-    enables: str
-
-
-_TI = _Pinout(latency=5, full_rate={"mode": 1}, enables="oe_n")
-_PINOUTS = {
-    "tlc5733a": _TI,
-    "tlv5734": _TI,
-    "sda9205": _Pinout(latency=9, full_rate={"cont": 0}, enables="oen"),
-    "hi2303": _Pinout(latency=5, full_rate={"ctl": 0}, enables="xoe"),
-}
 _ON_PADS = ("converter.power_up", "converter.random_run", "converter.output_enables")
 
 
 def converter_setups(
-    *, tests: tuple[str, ...], pads: tuple[str, ...], variant: Setup
+    *, tests: tuple[str, ...], pads: tuple[str, ...] = (), variant: Setup | None = None
 ) -> tuple[Setup, ...]:
-    """The default core, one with other parameters, and the module with tri-state pins."""
+    """A converter's builds, each with the shared tests that suit it and the chip's own.
+
+    `tests` run on the default core, `pads` on the module with tri-state pins, and `variant` is a
+    core with other parameters.
+    """
+    variants = [replace(variant, tests=("converter", *variant.tests))] if variant else []
     return (
         Setup("default", ("converter", *tests, "closed_loop")),
-        Setup(variant.name, ("converter", *variant.tests), variant.parameters),
+        *variants,
         Setup("pads", (*_ON_PADS, *pads), top=pads_top, four_state=True),
     )
 
 
 def enabling(bench: ConverterBench, ports: Stream | int = 0b111) -> dict[str, Stream | int]:
     """The output-enable input that lets `ports` drive, bit 0 being port A."""
-    active_low = bench.target.parameters.get("oen_active_low", True)
-    return {_PINOUTS[bench.target.chip].enables: ports ^ (0b111 if active_low else 0)}
+    chip = bench.model.description
+    all_off = 0b111 ^ chip.enabled_level(bench.target.parameters)
+    return dict.fromkeys(chip.names(Role.OUTPUT_ENABLE), ports ^ all_off)
+
+
+def _full_rate(bench: ConverterBench) -> dict[str, int]:
+    """The straps of the first format, which puts each channel on its own port."""
+    chip = bench.model.description
+    first = next(iter(chip.formats.values()))
+    options = {name: option.choices[0] for name, option in chip.options.items()}
+    return dict(chip.wire(first.select, "ntsc", options).straps)
 
 
 @cocotb.test(stage=-1)
@@ -90,18 +89,18 @@ async def reset(dut: Any) -> None:
 async def latency(dut: Any) -> None:
     """Every code reaches its port after the datasheet's latency, whatever `adc_latency` is."""
     bench = ConverterBench(dut)
-    pinout = _PINOUTS[bench.target.chip]
-    codes = {name: np.resize(bench.rng.permutation(256), 256 + pinout.latency) for name in CODES}
-    pins = await bench.play({**codes, **pinout.full_rate, **enabling(bench)})
+    clocks = bench.model.latency
+    codes = {name: np.resize(bench.rng.permutation(256), 256 + clocks) for name in CODES}
+    pins = await bench.play({**codes, **_full_rate(bench), **enabling(bench)})
     for code, port in zip(CODES, PORTS, strict=True):
-        expect_pin(pins, port, 0, delayed(codes[code], pinout.latency), "latency")
+        expect_pin(pins, port, 0, delayed(codes[code], clocks), "latency")
 
 
 @cocotb.test
 async def output_enables(dut: Any) -> None:
     """While the clock stands still, each enable switches its own port, and nothing else moves."""
     bench = ConverterBench(dut)
-    running: Inputs = {**random_codes(bench.rng, 20), **_PINOUTS[bench.target.chip].full_rate}
+    running: Inputs = {**random_codes(bench.rng, 20), **_full_rate(bench)}
     pins = await bench.play({**running, **enabling(bench)})
     ports = np.tile(np.arange(8), 8)
     noise = {k: bench.rng.integers(1 << v, size=len(ports)) for k, v in bench.input_widths.items()}

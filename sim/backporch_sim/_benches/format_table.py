@@ -22,7 +22,8 @@ class FormatTable:
 
     A cell is `H`, `L`, `Z` for Hi-Z, `b4.7` for bit 7 of channel B's sample 4, or `b4` for the
     bit of that sample that has the pin's own number. Any other row is a one-bit output of that
-    name. `lsb` is the number that the datasheet gives the lowest bit.
+    name. `lsb` is the number that the datasheet gives the lowest bit. Raises `ValueError` unless
+    every data pin has a row of eight cells.
     """
 
     def __init__(self, title: str, text: str, *, lsb: int = 0) -> None:
@@ -45,7 +46,8 @@ class FormatTable:
     ) -> None:
         """Check that the table repeats from `first_clock` on, for `samples` by channel letter.
 
-        `coding` changes the samples that are on their way to a port.
+        It is checked 16 times over, which takes 128 clocks. `coding` changes the samples that are
+        on their way to a port. Raises `AssertionError` at the first wrong pin.
         """
         for (port, bit), cells in self._rows.items():
             coded = {channel: coding(port, words) for channel, words in samples.items()}

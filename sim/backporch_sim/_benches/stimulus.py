@@ -34,6 +34,7 @@ def pulses(clocks: int, spans: Iterable[tuple[int, int]]) -> Stream:
 
 
 def random_codes(rng: Generator, clocks: int) -> Words:
+    """A stream of random codes for each of the three code inputs."""
     return {name: rng.integers(256, size=clocks) for name in CODES}
 
 

@@ -6,16 +6,15 @@ from itertools import chain, product
 
 from joblib import Parallel, delayed
 
+from backporch_common.chips import CHIPS
 from backporch_common.errors import InputError, check_seed, choose_name
 from backporch_models.analog import DEVICES
-from backporch_models.converters import CONVERTERS
 from backporch_models.measure import Measurement
 from backporch_synth import export, select_chips
 
 from .._native import CompiledCore
-from ._converters import measure_converter
+from ._catalogue import measurable, measurer
 from ._results import Characterization, Sweep
-from ._ths7327 import measure_ths7327
 
 _MOST_DEVICES = 10_000
 _Found = tuple[list[Measurement], list[Sweep]]
@@ -30,13 +29,14 @@ def characterize(
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Characterization]:
-    """Measure a chip's model, or all five, from the pins. There is a result for each chip.
+    """Measure a chip's model, or all of them, from the pins. There is a result for each chip.
 
     `devices` specimens of the grade `device` are drawn, with the seeds from `seed` up. They run
     through joblib: `jobs` is its `n_jobs`, and `joblib.parallel_config` chooses the backend.
-    `progress` gets the specimens done and in all.
+    `progress` gets the specimens done and in all. Raises `ParameterError` for an unknown chip, and
+    `InputError` for any other bad argument or a chip without a model.
     """
-    chips = select_chips(chip)
+    chips = measurable(select_chips(chip))
     device = choose_name("device", device, DEVICES)
     check_seed(seed)
     if not 1 <= devices <= _MOST_DEVICES:
@@ -61,11 +61,7 @@ def characterize(
 
 
 def _measure(chip: str, device: str, seed: int, with_sweeps: bool) -> _Found:
-    figures, sweeps = (
-        measure_converter(chip, device, seed)
-        if chip in CONVERTERS
-        else measure_ths7327(device, seed)
-    )
+    figures, sweeps = measurer(chip)(device, seed)
     return figures, list(sweeps) if with_sweeps else []
 
 
@@ -73,7 +69,7 @@ def _gathered(chip: str, device: str, seeds: range, found: Sequence[_Found]) -> 
     figures = zip(*(measurements for measurements, _ in found), strict=True)
     return Characterization(
         chip=chip,
-        title=CONVERTERS[chip].title if chip in CONVERTERS else "TI THS7327",
+        title=CHIPS[chip].title,
         device=device,
         seeds=seeds,
         measurements=tuple(

@@ -8,7 +8,7 @@ import numpy as np
 from backporch_models.measure import Measurement, amplitude_spectrum
 
 from ._clamp_tests import ClampTests
-from ._datasheets import DATASHEETS
+from ._datasheets import Datasheet
 from ._results import Sweep
 from ._rig import Rig, Values
 from ._rows import Lab
@@ -18,9 +18,9 @@ _FLOOR_DB = -100
 
 
 def measure_converter(
-    chip: str, device: str, seed: int
+    chip: str, sheet: Datasheet, device: str, seed: int
 ) -> tuple[list[Measurement], Iterator[Sweep]]:
-    sheet, rig = DATASHEETS[chip], Rig(chip, device, seed)
+    rig = Rig(chip, device, seed)
     lab = Lab(SignalTests(rig, sheet.clock_hz), ClampTests(rig, sheet.clamp))
     figures = [replace(figure, values=tuple(map(float, test(lab)))) for figure, test in sheet.rows]
     return figures, _sweeps(lab)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from backporch_synth._yosys import run_yosys
+from backporch_synth import run_yosys
 
 from ._faults import SWITCH, SWITCH_WIDTH, FaultyCore
 

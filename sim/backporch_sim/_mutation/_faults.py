@@ -4,9 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from backporch_synth import Design
-from backporch_synth._verilog._syntax import declaration
-from backporch_synth._yosys import run_yosys
+from backporch_synth import Design, run_yosys
 
 NO_FAULT = 0
 SWITCH = "fault"
@@ -32,11 +30,13 @@ class FaultyCore:
     def stand_in(self) -> Design:
         """A design with the core's name and ports, which reads its switch from a file at time 0."""
         ports = self.design.ports
-        declarations = ", ".join(declaration(p.direction, p.width, p.name) for p in ports)
+        declarations = ", ".join(
+            f"{p.direction} {f'[{p.width - 1}:0] ' * (p.width > 1)}{p.name}" for p in ports
+        )
         connections = ", ".join(f".{port.name}({port.name})" for port in ports)
         wrapper = f"""
 module {self.design.name}({declarations});
-  {declaration("reg", SWITCH_WIDTH, "chosen")} [0:0];
+  reg [{SWITCH_WIDTH - 1}:0] chosen [0:0];
   initial $readmemh("{SWITCH_FILE}", chosen);
   {self.name} core(.{SWITCH}(chosen[0]), {connections});
 endmodule

@@ -23,6 +23,7 @@ class RegressionResult:
 
 
 def junit_xml(results: Sequence[RegressionResult]) -> bytes:
+    """`results` as a JUnit XML document, with a suite for each chip and simulator."""
     root = Element("testsuites", {"name": "backporch", **_totals(results)})
     for name, group in groupby(results, lambda result: f"{result.chip}.{result.simulator}"):
         members = list(group)

@@ -12,8 +12,11 @@ from backporch_synth import export, ice40_netlist, select_chips
 
 from ._cocotb import run_cocotb
 from ._result import RegressionResult
-from ._setup import Setup, setups, target_environment
+from ._setup import Setup, setups, target_environment, with_benches
 from ._simulators import SIMULATORS, Simulator
+
+SIMULATOR_NAMES = tuple(SIMULATORS)
+"""The simulators that `regress` can run on."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ def plan(chip: str, simulator: str, patterns: Sequence[str] = ()) -> list[Job]:
         raise InputError(f"no simulator {simulator!r}: choose from {', '.join(SIMULATORS)}")
     jobs = [
         Job(name, setup, setup.cocotb_tests())
-        for name in select_chips(chip)
+        for name in with_benches(select_chips(chip))
         for setup in setups(name)
         if SIMULATORS[simulator].four_state or not setup.four_state
     ]
@@ -51,6 +54,14 @@ def plan(chip: str, simulator: str, patterns: Sequence[str] = ()) -> list[Job]:
     return [job for job in jobs if job.tests]
 
 
+def regression_tests(
+    chip: str = "all", *, simulator: str = "verilator", tests: Sequence[str] = ()
+) -> list[tuple[str, str]]:
+    """The chip and the name of each test that `regress` would run, and with the same errors."""
+    jobs = plan(chip, simulator, [tests] if isinstance(tests, str) else tests)
+    return [(job.chip, test) for job in jobs for test in job.tests]
+
+
 def regress(
     chip: str = "all",
     *,
@@ -65,7 +76,8 @@ def regress(
 
     `tests` keeps the tests that have one of its entries in their name. `waves` is a folder for one
     VCD file a build. `progress` is told how many tests are done, and of how many. A failed test
-    is a result, not an exception.
+    is a result, not an exception. Raises `ParameterError` for an unknown chip, `InputError` for an
+    unknown simulator or test or a chip without a bench, and `ToolError` if a build fails.
     """
     jobs = plan(chip, simulator, [tests] if isinstance(tests, str) else tests)
     run = _Run(simulator, SIMULATORS[simulator](), seed, netlist)

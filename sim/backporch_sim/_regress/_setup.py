@@ -2,10 +2,13 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from importlib import import_module
+from importlib.util import find_spec
 
+from backporch_common.errors import InputError
+from backporch_common.registry import Registry, package_of
 from backporch_synth import Design, Port
 
 from ._cocotb import list_tests
@@ -27,8 +30,9 @@ def pads_top(design: Design) -> Top:
 class Setup:
     """One build of a chip, and the tests that run on it, in one simulator process.
 
-    Each of `tests` is a module of the benches, or `module.test` for one test of it. `top` must
-    take the core from `design.verilog`, where a netlist or a mutant may stand in for it.
+    Each of `tests` is a module of the shared benches or of the chip's own package, or `module.test`
+    for one test of it. `parameters` are the core's. `top` must take the core from `design.verilog`,
+    where a netlist or a mutant may stand in for it.
     """
 
     name: str
@@ -37,26 +41,51 @@ class Setup:
     top: Callable[[Design], Top] = core_top
     four_state: bool = False
     """The tests look for Hi-Z, which only a four-state simulator can show."""
+    package: str = BENCHES
+    """Where the modules are that the shared benches lack. `setups` fills it in."""
 
     @property
     def modules(self) -> list[str]:
-        return list(dict.fromkeys(f"{BENCHES}.{entry.split('.')[0]}" for entry in self.tests))
+        """The full names of the modules that hold the tests."""
+        names = dict.fromkeys(entry.split(".")[0] for entry in self.tests)
+        return [f"{BENCHES if _is_shipped(name) else self.package}.{name}" for name in names]
 
     def cocotb_tests(self) -> dict[str, str]:
         """cocotb's name for each test, by the name that reports use: `setup/module.test`."""
-        found = [test.removeprefix(f"{BENCHES}.") for test in list_tests(self.modules)]
+        found = {
+            test.removeprefix(f"{module.rpartition('.')[0]}."): test
+            for module in filter(find_spec, self.modules)
+            for test in list_tests([module])
+        }
         chosen: dict[str, str] = {}
         for entry in self.tests:
             matches = [test for test in found if entry in (test.split(".")[0], test.split("/")[0])]
             if not matches:
-                raise LookupError(f"the benches have no test {entry}")
-            chosen |= {f"{self.name}/{test}": f"{BENCHES}.{test}" for test in matches}
+                raise InputError(f"the setup {self.name} names {entry}, which is no test")
+            chosen |= {f"{self.name}/{test}": found[test] for test in matches}
         return chosen
 
 
+def _benches(chips: Sequence[str]) -> Registry[tuple[Setup, ...]]:
+    shipped = {
+        chip: import_module(f"{BENCHES}.{chip}").SETUPS for chip in filter(_is_shipped, chips)
+    }
+    return Registry(shipped, "bench", "SETUPS")
+
+
+def with_benches(chips: Sequence[str]) -> list[str]:
+    """Those of `chips` that have a bench. Raises `InputError` if none has."""
+    return _benches(chips).among(chips)
+
+
 def setups(chip: str) -> tuple[Setup, ...]:
-    listed: tuple[Setup, ...] = import_module(f"{BENCHES}.{chip}").SETUPS
-    return listed
+    """The builds that the bench of `chip` asks for."""
+    package = package_of(chip) or BENCHES
+    return tuple(replace(setup, package=package) for setup in _benches([chip])[chip])
+
+
+def _is_shipped(module: str) -> bool:
+    return find_spec(f"{BENCHES}.{module}") is not None
 
 
 @dataclass(frozen=True)

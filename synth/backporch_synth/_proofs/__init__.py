@@ -1,7 +1,7 @@
 """Unbounded proofs of the exported Verilog, with SymbiYosys."""
 
-from ._catalogue import PROOFS
+from ._catalogue import PROOFS, Proof
 from ._prove import prove
 from ._result import ProofResult
 
-__all__ = ["PROOFS", "ProofResult", "prove"]
+__all__ = ["PROOFS", "Proof", "ProofResult", "prove"]

@@ -1,9 +1,10 @@
 """Which proofs each chip has. The properties themselves are in `properties/`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
+from pathlib import Path
 
+from backporch_common.registry import Registry
 from backporch_rtl.blocks import I2CTiming
 
 Parameters = Mapping[str, int]
@@ -24,15 +25,18 @@ class Script:
 
 @dataclass(frozen=True)
 class Proof:
-    """The properties of `properties/<source>.svh`, which hold by induction over `depth` clocks.
+    """The properties in the file `<source>.svh`, which hold by induction over `depth` clocks.
 
-    Without a `script`, `depth` also spans the pipeline, so that the base case can show a fault.
+    The file is included at the end of the core's module, and `claim` says in words what it proves.
+    It is looked for in `folder`, and then among the shipped properties. Without a `script`, `depth`
+    also spans the pipeline, so that the base case can show a fault.
     """
 
     source: str
     claim: str
     depth: int
     script: Callable[[Parameters], Script] | None = None
+    folder: Path | None = None
 
 
 def _two_clamp_pulses(parameters: Parameters) -> Script:
@@ -69,7 +73,7 @@ def _format_pins(family: str) -> Proof:
 
 _EXTERNAL_CLAMP = Proof("external_clamp", "an external clamp pulse keeps exactly its width", 6)
 
-CATALOGUE: Mapping[str, Mapping[str, Proof]] = {
+_SHIPPED: Mapping[str, Mapping[str, Proof]] = {
     "tlc5733a": {
         "clamp_width": Proof(
             "clamp_width", "a generated clamp pulse has exactly its width", 6, _two_clamp_pulses
@@ -102,7 +106,24 @@ CATALOGUE: Mapping[str, Mapping[str, Proof]] = {
     },
 }
 
-PROOFS: Mapping[str, tuple[str, ...]] = MappingProxyType(
-    {chip: tuple(proofs) for chip, proofs in CATALOGUE.items()}
-)
+CATALOGUE: Registry[Mapping[str, Proof]] = Registry(_SHIPPED, "proofs", "PROOFS")
+
+
+class _Names(Mapping[str, tuple[str, ...]]):
+    """A view, since an added chip's proofs cannot be imported before this package is."""
+
+    def __getitem__(self, chip: str) -> tuple[str, ...]:
+        return tuple(CATALOGUE[chip])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(CATALOGUE)
+
+    def __len__(self) -> int:
+        return len(CATALOGUE)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+PROOFS: Mapping[str, tuple[str, ...]] = _Names()
 """The names of each chip's proofs."""

@@ -1,7 +1,9 @@
 """The files from which SymbiYosys runs one proof."""
 
 import re
-from importlib import resources
+from pathlib import Path
+
+from backporch_common.errors import InputError
 
 from .._design import Design
 from ._catalogue import Proof, Script
@@ -20,7 +22,11 @@ def job_files(design: Design, proof: Proof) -> dict[str, str]:
     additions = f'`include "{proof.source}.svh"\n' + (_scripted_inputs(script) if script else "")
     # Inside the exported module, the properties can name its registers.
     body, end, rest = design.verilog.rpartition("endmodule")
-    sources = {f"{design.name}.sv": body + additions + end + rest} | _needed_by(additions)
+    sources = {f"{design.name}.sv": body + additions + end + rest} | _needed_by(
+        additions, proof.folder
+    )
+    if f"{proof.source}.svh" not in sources:
+        raise InputError(f"a proof of {design.chip} lacks its file {proof.source}.svh")
 
     macros = {design.chip: 1, **design.parameters, **(script.macros if script else {})}
     defines = " ".join(f"-D{name.upper()}={int(value)}" for name, value in macros.items())
@@ -72,14 +78,14 @@ always @* {END_OF_SCRIPT}: cover (f_clock == {script.clocks - 1});
 """
 
 
-def _needed_by(text: str) -> dict[str, str]:
-    """The shipped files that `text` refers to, directly or through each other."""
-    package = resources.files(__package__)
+def _needed_by(text: str, own_folder: Path | None) -> dict[str, str]:
+    """The files that `text` refers to, directly or through each other."""
+    here = Path(__file__).parent
+    folders = [*filter(None, [own_folder]), here / "properties", here / "scripts"]
     needed = {}
     for included, module in _REFERENCE.findall(text):
         name = f"{included}.svh" if included else f"{module}.sv"
-        for file in (package / "properties" / name, package / "scripts" / name):
-            if file.is_file():
-                needed[name] = file.read_text("utf-8")
-                needed |= _needed_by(needed[name])
+        if file := next((each / name for each in folders if (each / name).is_file()), None):
+            needed[name] = file.read_text("utf-8")
+            needed |= _needed_by(needed[name], own_folder)
     return needed

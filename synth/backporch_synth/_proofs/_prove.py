@@ -31,14 +31,17 @@ def prove(
 
     Each proof's sources, logs and traces go to `folder/<chip>/<proof>`; without a `folder` they
     stay in the cache. A proof runs again only when the Verilog, its properties or a tool changes.
+    Raises `ParameterError` for an unknown chip or parameter, `InputError` for a chip without
+    proofs, and `ToolError` if a tool is missing or fails.
     """
-    select_chips(chip)
+    chips = CATALOGUE.among(select_chips(chip))
     _symbiyosys.versions()
     if folder is not None:
         check_folder(folder)
     return [
         run_proof(design, name, None if folder is None else Path(folder, design.chip, name))
         for design in export_all(chip, parameters)
+        if design.chip in chips
         for name in CATALOGUE[design.chip]
     ]
 

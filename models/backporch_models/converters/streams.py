@@ -1,0 +1,54 @@
+"""Arithmetic on streams, which are arrays with one element a clock. References are made of it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "CHANNELS",
+    "PORTS",
+    "Stream",
+    "Streams",
+    "bit",
+    "delayed",
+    "latest",
+    "rises",
+    "since",
+    "vector",
+]
+
+Stream = NDArray[np.int64]
+Streams = dict[str, Stream]
+
+CHANNELS = "abc"
+PORTS = ("port_a", "port_b", "port_c")
+
+
+def delayed(stream: Stream, clocks: int, before: int = 0) -> Stream:
+    """`stream` as it was `clocks` earlier, and `before` until it began."""
+    return np.concatenate([np.full(clocks, before), stream])[: len(stream)]
+
+
+def rises(stream: Stream) -> NDArray[np.bool_]:
+    """True where a one-bit `stream` is high after being low. It is low until it begins."""
+    return stream > delayed(stream, 1)
+
+
+def latest(events: NDArray[np.bool_], before: int = 0) -> Stream:
+    """The clock of the most recent event, and `before` until the first."""
+    return np.maximum.accumulate(np.where(events, np.arange(len(events)), before))
+
+
+def since(events: NDArray[np.bool_], first: int = 0) -> Stream:
+    """Clocks since the most recent event, counting from `first` until there has been one."""
+    return np.arange(len(events)) - latest(events, -first)
+
+
+def bit(stream: Stream, position: int) -> Stream:
+    """One bit of each word, where bit 0 is the lowest."""
+    return stream >> position & 1
+
+
+def vector(bits: list[Stream] | list[NDArray[np.bool_]]) -> Stream:
+    """Pack one bit a channel, with channel A in bit 0."""
+    packed: Stream = (1 << np.arange(len(bits))) @ np.array(bits, np.int64)
+    return packed

@@ -1,0 +1,24 @@
+"""The parts of the regression: what a converter's own bench is written with, and its reports."""
+
+from ._benches.checker import ConverterBench
+from ._benches.converter import converter_setups
+from ._benches.format_table import FormatTable, samples_from
+from ._benches.recording import expect_pin
+from ._benches.stimulus import pulses, random_codes
+from ._regress._result import junit_xml
+from ._regress._runner import SIMULATOR_NAMES, regression_tests
+from ._regress._setup import Setup
+
+__all__ = [
+    "SIMULATOR_NAMES",
+    "ConverterBench",
+    "FormatTable",
+    "Setup",
+    "converter_setups",
+    "expect_pin",
+    "junit_xml",
+    "pulses",
+    "random_codes",
+    "regression_tests",
+    "samples_from",
+]
