@@ -115,7 +115,7 @@ async def rows_come_back_through_a_monitor(dut, name, form, pins):
 
 @cocotb.test()
 async def chosen_lines_come_with_their_sync_and_clamp(dut):
-    """Line 9 has two equalising pulses, and the TLC5733A first locks on line 10."""
+    """Line 9 has two equalising pulses, so the TLC5733A's counter clamps there at count 76."""
     await start(dut)
     pins = {"clk": "chip_clk", "sync_n": "csync_n", "porch": "porch", "clamp": "flag"}
     chip = ConverterStandIn(dut, Board("tlc5733a"), pins)
@@ -128,7 +128,7 @@ async def chosen_lines_come_with_their_sync_and_clamp(dut):
     sync, porch, clamp = (np.flatnonzero(np.diff(row, prepend=0)) for row in np.transpose(seen))
     assert sync.tolist() == [0, 33, 455, 488, 910, 977]  # 2.3 µs, twice, and 4.7 µs.
     assert 977 < porch[-2] < porch[-1] < 910 + 128
-    assert (clamp - 1).tolist() == [977 + 6, 977 + 6 + 54]
+    assert (clamp - 1).tolist() == [76, 76 + 54, 977 + 6, 977 + 6 + 54]
     assert (await sending).codes.shape == (3, 0, 762)
 
 

@@ -3,10 +3,12 @@ from pathlib import Path
 import pytest
 
 from backporch_models import InputError
+from backporch_models.converters import converter
 from backporch_sim.standins import run_bench
 from backporch_synth import ToolError, export
 
 HERE = Path(__file__).parent
+LOOP_HARNESS = HERE / "loop_harness.v"
 FAILING_BENCH = """
 import cocotb
 from cocotb.triggers import Timer
@@ -37,6 +39,22 @@ def test_stand_ins_and_monitor(simulator, tests, need):
     bench, sources = HERE / "standin_bench.py", [HERE / "harness.v"]
     assert len(run_bench(bench, sources, "harness", simulator=simulator)) == tests
     assert not list(Path().iterdir())
+
+
+def test_the_analog_loop_the_timing_lines_and_the_picture_monitor(need):
+    need("iverilog")
+    bench, latency = HERE / "loop_bench.py", {"LATENCY": converter("tlv5734").latency}
+    ran = run_bench(bench, LOOP_HARNESS, "loop_harness", simulator="icarus", parameters=latency)
+    assert len(ran) == 10
+
+
+@pytest.mark.parametrize(
+    "simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.signoff)]
+)
+def test_delays_and_limits(simulator, need):
+    need("iverilog")
+    ran = run_bench(HERE / "timing_bench.py", LOOP_HARNESS, "loop_harness", simulator=simulator)
+    assert len(ran) == 20
 
 
 def test_a_failing_bench_raises_and_leaves_its_waves(need):

@@ -1,40 +1,44 @@
 """A converter that drives the pins of a design under test."""
 
-from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import cocotb
 import numpy as np
 from cocotb.handle import HierarchyObject
-from cocotb.triggers import Event, FallingEdge, RisingEdge
-from numpy.typing import ArrayLike
+from cocotb.triggers import FallingEdge, RisingEdge
+from numpy.typing import ArrayLike, NDArray
 
-from backporch_common.errors import InputError
-from backporch_models.converters._streams import PORTS
+from backporch_common.chips import Chip, Role, Timing
+from backporch_common.errors import InputError, choose_name
 from backporch_models.video import Board, Frame
 from backporch_synth import export
 
-from .._pin_names import QUANTISER_PORTS
+from ._delays import DELAYS, DelayedWire
+from ._feed import Feed
+from ._limits import LimitChecks
 from ._stepped import SteppedCore
-from ._stimulus import VIDEO_TIMING, Camera, PictureOrFile, Stimulus
-from ._wires import PinMap, Watcher, connect, is_known, take_clock
-
-# Every format's period divides this, so a pause leaves the next picture in the same phase.
-_PAUSE_CLOCKS = 8
-# The zeros in a new chip's pipeline must not run into the first sync.
-_POWER_UP_CLOCKS = 16
+from ._stimulus import VIDEO_TIMING, PictureOrFile, Shot, Stimulus
+from ._wires import PinMap, Watcher, Wire, connect, is_known, take_clock
 
 
 class ConverterStandIn:
     """The converter of `board`, with `pins` naming the signal of `dut` at each pin in use.
 
-    A pin is `clk`, a port of the chip's core or some bits of one (`port_c[7]`, `port_b[7:4]`), or
-    the video's `sync`, `sync_n` or `porch`. The design drives the inputs that are mapped, and the
-    rest are tied as on `board`. `parameters` are the core's.
+    A pin is `clk`, a port of the chip or some bits of one (`port_c[7]`, `port_b[7:4]`), or the
+    video's `sync`, `porch`, `hsync`, `vsync`, `de` or `field`, with `_n` for active low. The design
+    drives the inputs that are mapped, and the rest are tied as on `board`. `parameters` are the
+    core's.
+
+    With a `device` of "ideal", "typical" or "worst", the board's analog side runs in closed loop,
+    and `seed` picks its errors and its noise. Without, the clamp and the quantiser are flawless.
+
+    With `delays` of "min", "typ", "max" or "range" (unknown from the least to the greatest), the
+    outputs take the datasheet's time, and a broken setup, hold or width limit fails the test.
+    `supply_volts` is that of the output drivers, where the datasheet has delays for several.
 
     The chip converts blanking for its first 16 clocks and whenever there is nothing to send. Each
     `send_` method returns as its last sample goes in, ahead of the chip's latency. From the first
-    sample on, X on an input fails the test.
+    sample on, X on an input fails the test. Bad arguments raise `InputError`.
     """
 
     def __init__(
@@ -44,104 +48,119 @@ class ConverterStandIn:
         pins: PinMap,
         *,
         parameters: Mapping[str, object] | None = None,
+        device: str | None = None,
+        seed: int = 0,
+        delays: str | None = None,
+        supply_volts: float | None = None,
     ) -> None:
-        design = export(board.converter.name, parameters)
+        chip = board.converter.description
+        design = export(chip.name, parameters)
         if design.parameters["adc_latency"]:
             raise InputError("a stand-in has no external ADC, so it takes no adc_latency")
-        self._board, self._core = board, SteppedCore(design)
-        widths = {k: v for k, v in self._core.widths.items() if k not in QUANTISER_PORTS}
+        self._board, self._has_device = board, device is not None
+        self._feed, self._core = Feed(board, device, seed), SteppedCore(design)
+        results = chip.names(Role.CODE, Role.OVER, Role.UNDER)
+        widths = self._core.widths | {pin.name: pin.width for pin in chip.pins}
+        widths = {name: width for name, width in widths.items() if name not in results}
         wires = connect(dut, pins, widths | dict.fromkeys(VIDEO_TIMING, 1))
         self._clock = take_clock(wires)
+        self._timing = [wire for wire in wires if wire.pins.port in VIDEO_TIMING]
+        outputs = [wire for wire in wires if wire.pins.port in self._core.outputs]
+        inputs = [wire for wire in wires if wire not in (*self._timing, *outputs)]
+        #: The chip's inputs at the latest edge.
+        self._levels = {name: 0 for name in widths if name not in self._core.outputs}
+
+        self._outputs: list[Wire | DelayedWire] = [*outputs]
+        if delays is not None:
+            delays, table = choose_name("delays", delays, DELAYS), _table(chip, supply_volts)
+            self._outputs = [DelayedWire(wire, table, delays, supply_volts) for wire in outputs]
+            LimitChecks(table.limits, self._clock, inputs, self._levels_once_begun)
+        elif supply_volts is not None:
+            raise InputError("supply_volts picks among the delays, so it needs delays too")
 
         # The output enables need no clock, so they are applied here and the core's stay on.
-        self._enable_port = board.converter.output_enable
-        self._all_enabled = board.converter.description.enabled_level(design.parameters)
+        level = chip.enabled_level(design.parameters)
+        self._all_enabled = dict.fromkeys(chip.names(Role.OUTPUT_ENABLE), level)
+        self._drive_ports = chip.names(Role.DRIVE)
         self._disabled: dict[str, int] = {}
 
-        self._queue: deque[tuple[Stimulus, Event]] = deque()
-        self._sending = False
-        self._timing = [wire for wire in wires if wire.pins.port in VIDEO_TIMING]
-        self._outputs = [wire for wire in wires if wire.pins.port in self._core.outputs]
-        self._inputs = [
-            Watcher(wire, self._follow_enables)
-            for wire in wires
-            if wire.pins.port in self._core.inputs
-        ]
-        for wire in (*self._outputs, *self._timing):
-            wire.drive(wire.pins.port == "sync_n")
+        self._inputs = [Watcher(wire, self._follow_enables) for wire in inputs]
+        for wire in outputs:
+            wire.drive(0)
+        for wire in self._timing:
+            wire.drive(wire.pins.port.endswith("_n"))
         cocotb.start_soon(self._run())
 
     async def send_frame(self, picture: PictureOrFile, lines: range | None = None) -> Frame:
-        """Send an interlaced frame, or only its `lines`, counted from 1.
+        """Send a frame of the board's raster, or only its `lines`, counted from 1.
 
-        Returns the codes that went in, for the rows of the active area in those lines.
+        Returns the quantisers' codes, for the rows of the active area in those lines.
         """
         last = self._board.raster.standard.lines
         lines = range(1, last + 1) if lines is None else lines
         if not lines or min(lines) < 1 or max(lines) > last:
             raise InputError(f"the lines to send must be from 1 to {last}, not {lines}")
-        stimulus, sent = Camera(self._board, picture).take(np.array(lines) - 1)
-        await self._send(stimulus)
-        return sent
+        shot = Shot(self._board, picture, np.array(lines) - 1)
+        await self._send(shot.stimulus)
+        return shot.frame()
 
     async def send_rows(self, picture: PictureOrFile) -> Frame:
         """Send one line for each row, with no interlace and no vertical interval.
 
-        Returns the codes that went in, over the whole active width.
+        Returns the quantisers' codes, over the whole active width.
         """
-        camera = Camera(self._board, picture)
-        stimulus, sent = camera.take(camera.picture_lines)
+        shot = Shot(self._board, picture)
+        await self._send(shot.stimulus)
+        return shot.frame()
+
+    async def send_volts(
+        self, volts: ArrayLike, *, sync: ArrayLike = False, clamp: ArrayLike = False
+    ) -> NDArray[np.uint8]:
+        """Send any signal, a sample a clock, as `ClosedLoop.run` takes it. Blanking is 0 V.
+
+        Returns the quantisers' codes, with the shape (3, clocks).
+        """
+        stimulus = Stimulus.of_volts(self._board, volts, sync=sync, clamp=clamp)
         await self._send(stimulus)
-        return sent
+        return stimulus.codes
 
     async def send_codes(self, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> None:
         """Send the quantisers' results, one a clock. A channel may be a single code, held."""
+        if self._has_device:
+            raise InputError("with a device, the quantisers make the codes; use send_volts")
         await self._send(Stimulus.of_codes(a, b, c))
 
     async def _send(self, stimulus: Stimulus) -> None:
-        sent = Event()
-        self._queue.append((stimulus, sent))
-        await sent.wait()
+        await self._feed.send(stimulus)
 
     async def _run(self) -> None:
-        core, edge = self._core, RisingEdge(self._clock)
-        await FallingEdge(self._clock)
-        for levels in self._clocks():
+        core, feed, edge = self._core, self._feed, RisingEdge(self._clock.handle)
+        tied_low = dict(self._levels)
+        await FallingEdge(self._clock.handle)
+        for presented in feed.clocks():
             for wire in self._timing:
-                wire.drive(levels[wire.pins.port])
+                wire.drive(presented[wire.pins.port])
             await edge
-            core.inputs = {port: levels.get(port, 0) for port in core.inputs}
+            self._levels = levels = tied_low | presented
             for watcher in self._inputs:
                 text = watcher.before_now()
-                if self._sending or is_known(text):
-                    watcher.apply(core.inputs, text)
-            core.inputs[self._enable_port] = self._all_enabled
+                if feed.begun or is_known(text):
+                    watcher.apply(levels, text)
+            core.inputs = {port: levels.get(port, 0) for port in core.inputs} | self._all_enabled
             core.step()
+            feed.respond(levels, core.outputs)
             self._drive()
 
-    def _clocks(self) -> Iterator[dict[str, int]]:
-        """What the board presents at each edge, without end."""
-        blanking = (np.full(_PAUSE_CLOCKS, level) for level in self._board.wiring.levels)
-        pause, elapsed = Stimulus.of_codes(*blanking), 0
-        while True:
-            stimulus, sent = pause, Event()
-            if self._queue and elapsed >= _POWER_UP_CLOCKS:
-                (stimulus, sent), self._sending = self._queue.popleft(), True
-            streams = stimulus.streams(self._board, elapsed)
-            table = np.column_stack(list(streams.values()))
-            elapsed += len(table)
-            for count, row in enumerate(table, start=1):
-                if count == len(table):
-                    sent.set()  # Now, so that the next call joins on without a pause.
-                yield dict(zip(streams, row.tolist(), strict=True))
+    def _levels_once_begun(self) -> Mapping[str, int] | None:
+        return self._levels if self._feed.begun else None
 
     def _follow_enables(self) -> None:
-        levels = {self._enable_port: self._all_enabled}
+        levels = dict(self._all_enabled)
         for watcher in self._inputs:
-            if watcher.wire.pins.port == self._enable_port and is_known(watcher.text):
+            if watcher.wire.pins.port in levels and is_known(watcher.text):
                 watcher.apply(levels)
-        disabled = levels[self._enable_port] ^ self._all_enabled
-        self._disabled = {f"{port}_oe": 0 for n, port in enumerate(PORTS) if disabled >> n & 1}
+        disabled = sum(level ^ self._all_enabled[port] for port, level in levels.items())
+        self._disabled = {port: 0 for n, port in enumerate(self._drive_ports) if disabled >> n & 1}
         self._drive()
 
     def _drive(self) -> None:
@@ -149,3 +168,15 @@ class ConverterStandIn:
         for wire in self._outputs:
             port = wire.pins.port
             wire.drive(outputs[port], outputs.get(f"{port.removesuffix('_out')}_oe", -1))
+
+
+def _table(chip: Chip, supply_volts: float | None) -> Timing:
+    if chip.timing is None:
+        raise InputError(
+            f"the description of {chip.name} has no switching table to take delays from"
+        )
+    supplies = sorted({each.supply_volts for each in chip.timing.delays if each.supply_volts})
+    if supply_volts is not None and supply_volts not in supplies:
+        listed = " and ".join(f"{volts:g} V" for volts in supplies) or "only its usual supply"
+        raise InputError(f"{chip.name} has delays for {listed}, not {supply_volts:g} V")
+    return chip.timing

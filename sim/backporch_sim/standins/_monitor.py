@@ -5,12 +5,12 @@ from array import array
 import cocotb
 import numpy as np
 from cocotb.handle import HierarchyObject
-from cocotb.triggers import FallingEdge, ReadOnly
 from numpy.typing import NDArray
 
 from backporch_models.video import Board, Frame, Picture
 
 from .._decode._words import Words, input_pins, pin_widths
+from ._sampler import Sampler
 from ._wires import PinMap, connect, take_clock
 
 
@@ -19,12 +19,17 @@ class PinMonitor:
 
     `pins` is as for a stand-in: `clk`, the data ports, and any of `tgr`, the chip's INIT, FSY or
     SY, and `sync` or `sync_n`. Recording starts at once. Z reads 0, and X fails the test.
+
+    The levels are taken at the falling edge of the clock. For signals that come later than that,
+    an `edge` of "rising" takes those that the next rising edge finds.
     """
 
-    def __init__(self, dut: HierarchyObject, board: Board, pins: PinMap) -> None:
+    def __init__(
+        self, dut: HierarchyObject, board: Board, pins: PinMap, *, edge: str = "falling"
+    ) -> None:
         self._board = board
         self._wires = connect(dut, pins, pin_widths(board.converter))
-        self._clock = take_clock(self._wires)
+        self._sampler = Sampler(take_clock(self._wires), self._wires, edge)
         self._recorded = [array("B") for _ in self._wires]
         cocotb.start_soon(self._record())
 
@@ -50,9 +55,7 @@ class PinMonitor:
         return self.frames()[0].picture()
 
     async def _record(self) -> None:
-        edge = FallingEdge(self._clock)
         while True:
-            await edge
-            await ReadOnly()
+            await self._sampler.next_clock()
             for wire, levels in zip(self._wires, self._recorded, strict=True):
-                levels.append(wire.read())
+                levels.append(self._sampler.read(wire))

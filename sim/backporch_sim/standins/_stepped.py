@@ -24,7 +24,7 @@ class SteppedCore:
     def step(self) -> None:
         given, found = self._rows
         given[0] = tuple(self.inputs.values())
-        self._core._run(*self._addresses, 1, False)
+        self._core._run(*self._addresses, 1, 0)
         self.outputs = dict(zip(self.outputs, found.item(0), strict=True))
 
     @contextmanager

@@ -1,29 +1,55 @@
-"""What goes into a converter's stand-in: video through a flawless clamp and quantiser."""
+"""What goes into a converter's stand-in: video, volts or codes, with the board's logic lines."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from backporch_common.chips import Role
 from backporch_common.errors import InputError
 from backporch_models.files import read_picture
 from backporch_models.video import Board, Frame, Picture, PictureSource, VideoSignal
-from backporch_models.video._raster import WHITE_VOLTS
 
 PictureOrFile = Picture | str | os.PathLike[str]
 
-VIDEO_TIMING = ("sync", "sync_n", "porch")
+# The key `clamp` is a pin of some chips, so the board's pulse goes by another.
+_LINES = {"sync": "sync", "porch": "clamp"} | {k: k for k in ("hsync", "vsync", "de", "field")}
+VIDEO_TIMING = tuple(key + polarity for key in _LINES for polarity in ("", "_n"))
 """Signals of the board, not of the chip. They are in step with the samples that go in."""
 
 
 @dataclass(frozen=True)
 class Stimulus:
-    """Some clocks of input. `levels` are in LSB, may be out of range, and have a row a channel."""
+    """Some clocks of input."""
 
+    #: In LSB, perhaps out of range, with a row for each channel. A device writes its own here.
     levels: NDArray[np.int64]
     signal: VideoSignal
+
+    @classmethod
+    def of_signal(cls, board: Board, signal: VideoSignal) -> Self:
+        """`signal` through a flawless clamp and quantiser."""
+        circuit = board.circuit
+        levels = np.rint(signal.volts.T * (circuit.gain / circuit.lsb_volts) + board.wiring.levels)
+        return cls(levels.T.clip(-1, 256).astype(np.int64), signal)
+
+    @classmethod
+    def of_volts(cls, board: Board, volts: ArrayLike, **lines: ArrayLike) -> Self:
+        samples = np.atleast_2d(np.asarray(volts, np.float32))
+        if samples.ndim != 2 or len(samples) not in (1, 3) or not samples.size:
+            raise InputError(
+                f"the volts must have the shape (clocks,) or (3, clocks), not {np.shape(volts)}"
+            )
+        if not np.isfinite(samples).all():
+            raise InputError("the volts must all be finite")
+        clocks, streams = samples.shape[1], {}
+        for name, line in lines.items():
+            if np.shape(line) not in ((), (clocks,)):
+                raise InputError(f"{name} takes one level, or one for each of {clocks} clocks")
+            streams[name] = np.full(clocks, line, np.bool_)
+        return cls.of_signal(board, VideoSignal(np.full((3, clocks), samples), **streams))
 
     @classmethod
     def of_codes(cls, *channels: ArrayLike) -> Self:
@@ -37,41 +63,55 @@ class Stimulus:
         quiet = np.zeros(levels.shape[1], np.bool_)
         return cls(levels, VideoSignal(np.zeros(levels.shape, np.float32), quiet, quiet))
 
-    def streams(self, board: Board, start: int) -> dict[str, NDArray[np.int64]]:
+    @property
+    def codes(self) -> NDArray[np.uint8]:
+        return self.levels.clip(0, 255).astype(np.uint8)
+
+    def streams(self, board: Board, start: int) -> dict[str, NDArray[np.uint16]]:
         """The chip's inputs and `VIDEO_TIMING`, if the first clock is `start` after sample 0."""
-        signal, channel_bits = self.signal, 1 << np.arange(3)
+        chip, signal, channel_bits = board.converter.description, self.signal, 1 << np.arange(3)
+        lines = signal.lines
         streams = {
             **board.circuit.controls(signal.sync, signal.clamp, start),
-            **dict(zip(("code_a", "code_b", "code_c"), self.levels.clip(0, 255), strict=True)),
-            **dict(zip(VIDEO_TIMING, (signal.sync, ~signal.sync, signal.clamp), strict=True)),
-            "over": channel_bits @ (self.levels > 255),
-            "under": channel_bits @ (self.levels < 0),
+            **dict(zip(chip.names(Role.CODE), self.codes, strict=True)),
+            **dict.fromkeys(chip.names(Role.OVER), channel_bits @ (self.levels > 255)),
+            **dict.fromkeys(chip.names(Role.UNDER), channel_bits @ (self.levels < 0)),
+            **{key: lines[name] for key, name in _LINES.items()},
+            **{f"{key}_n": ~lines[name] for key, name in _LINES.items()},
         }
-        return {name: np.full(len(signal), values, np.int64) for name, values in streams.items()}
+        return {name: np.full(len(signal), values, np.uint16) for name, values in streams.items()}
 
 
-class Camera:
-    """One picture as a frame of video, from which any lines can be taken."""
+class Shot:
+    """Some `lines` of a frame that shows `picture`, counted from 0, one after another.
 
-    def __init__(self, board: Board, picture: PictureOrFile) -> None:
+    Without `lines`, they are those of the picture's rows from the top down, as one field.
+    """
+
+    def __init__(
+        self, board: Board, picture: PictureOrFile, lines: NDArray[np.int64] | None = None
+    ) -> None:
         if isinstance(picture, str | os.PathLike):
             picture = read_picture(picture)
+        raster = board.raster
+        source = PictureSource([np.asarray(picture)], raster, rgb=board.wiring.rgb)
         self._board = board
-        source = PictureSource([np.asarray(picture)], board.raster, rgb=board.wiring.rgb)
-        self._signal = source.frame(0)
-        #: The lines that carry the picture's rows, from the top row down.
-        self.picture_lines = board.raster.row_lines[source.area[0]]
+        self._lines = raster.row_lines[source.area[0]] if lines is None else lines
+        starts, whole = self._lines[:, np.newaxis] * raster.line_clocks, source.frame(0)
+        clocks = (starts + np.arange(raster.line_clocks)).ravel()
+        signal = VideoSignal(
+            np.ascontiguousarray(whole.volts[:, clocks]),
+            **{name: line[clocks] for name, line in whole.lines.items()},
+        )
+        if lines is None:
+            signal = replace(signal, field=np.zeros_like(signal.field))
+        self.stimulus = Stimulus.of_signal(board, signal)
 
-    def take(self, lines: NDArray[np.int64]) -> tuple[Stimulus, Frame]:
-        """These lines, counted from 0, one after another; and the rows of the picture in them."""
-        wiring, raster, whole = self._board.wiring, self._board.raster, self._signal
-        clocks = (lines[:, np.newaxis] * raster.line_clocks + np.arange(raster.line_clocks)).ravel()
-        signal = VideoSignal(whole.volts[:, clocks], whole.sync[clocks], whole.clamp[clocks])
-        upright = np.rint(signal.volts.T / WHITE_VOLTS * wiring.spans + wiring.blanking).T
-        levels = (255 - upright if wiring.inverted else upright).astype(np.int64)
-
-        _, rows, places = np.intersect1d(raster.row_lines, lines, return_indices=True)
+    def frame(self) -> Frame:
+        """The codes of the rows of the active area that are among the lines."""
+        raster, codes = self._board.raster, self.stimulus.codes
+        upright = ~codes if self._board.wiring.inverted else codes
+        _, rows, places = np.intersect1d(raster.row_lines, self._lines, return_indices=True)
         columns = raster.active_start + np.arange(raster.width) * raster.pixel_clocks
-        by_line = upright.clip(0, 255).astype(np.uint8).reshape(3, len(lines), -1)
-        codes = by_line[:, places[np.argsort(rows)]][:, :, columns]
-        return Stimulus(levels, signal), Frame(codes, self._board)
+        by_line = upright.reshape(3, len(self._lines), -1)
+        return Frame(by_line[:, places[np.argsort(rows)]][:, :, columns], self._board)

@@ -33,7 +33,7 @@ class Wire:
 
     def __init__(self, dut: HierarchyObject, pin: str, name: str, widths: Mapping[str, int]):
         self.pins = Pins.parse(pin, widths)
-        self.handle = _signal(dut, name)
+        self.handle: Any = find_signal(dut, name)
         self.title = f"{name} (pin {pin})"
         if len(self.handle) != self.pins.width:
             raise InputError(
@@ -42,29 +42,32 @@ class Wire:
             )
         self._read_text = _text_reader(self.handle)
         self._can_float = four_state()
-        self._written: tuple[int, int] | None = None
+        self._written: tuple[int, int, int] | None = None
 
-    def drive(self, word: int, driven: int = -1) -> None:
-        """Show these pins' part of a port's `word`. Those not `driven` float, or else read 0."""
+    def drive(self, word: int, driven: int = -1, unknown: int = 0) -> None:
+        """Show these pins' part of a port's `word`.
+
+        Those not `driven` float, or else read 0. The `unknown` ones are X, where there is X.
+        """
         _, low, width = self.pins
         driven &= self.pins.mask
-        if self._written == (word & driven, driven):
+        if self._written == (word & driven, driven, unknown):
             return
-        self._written = word & driven, driven
-        if driven == self.pins.mask or not self._can_float:
+        self._written = word & driven, driven, unknown
+        if (driven == self.pins.mask and not unknown) or not self._can_float:
             self.handle.value = (word & driven) >> low
         else:
-            bits = reversed(range(low, low + width))
             self.handle.value = "".join(
-                "01"[word >> n & 1] if driven >> n & 1 else "Z" for n in bits
+                "X" if unknown >> n & 1 else "01"[word >> n & 1] if driven >> n & 1 else "Z"
+                for n in reversed(range(low, low + width))
             )
 
     def text(self) -> str:
         return self._read_text().translate(_PLAIN)
 
-    def read(self) -> int:
-        """The pins' levels in their place in the port. A floating pin reads 0."""
-        text = self.text()
+    def read(self, text: str | None = None) -> int:
+        """The pins' levels, or `text`, in their place in the port. A floating pin reads 0."""
+        text = text or self.text()
         return self.level(text.replace("Z", "0"), shown=text)
 
     def level(self, text: str, shown: str | None = None) -> int:
@@ -118,12 +121,12 @@ def connect(dut: HierarchyObject, pins: PinMap, widths: Mapping[str, int]) -> li
     return [Wire(dut, pin, name, widths) for pin, name in pins.items()]
 
 
-def take_clock(wires: list[Wire]) -> Any:
-    """Remove the wire of `clk` from `wires`, and return its signal."""
+def take_clock(wires: list[Wire]) -> Wire:
+    """Remove the wire of `clk` from `wires`, and return it."""
     for wire in wires:
         if wire.pins.port == "clk":
             wires.remove(wire)
-            return wire.handle
+            return wire
     raise InputError('the pin map must name the converter\'s clock, as in {"clk": "pixel_clk"}')
 
 
@@ -136,7 +139,7 @@ def _text_reader(handle: LogicObject | LogicArrayObject) -> Callable[[], str]:
     return lambda: str(handle.value)
 
 
-def _signal(dut: HierarchyObject, name: str) -> LogicObject | LogicArrayObject:
+def find_signal(dut: HierarchyObject, name: str) -> LogicObject | LogicArrayObject:
     handle: Any = dut
     for part in name.split("."):
         scope = handle

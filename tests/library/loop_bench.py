@@ -1,0 +1,144 @@
+"""cocotb tests of the analog loop, the timing lines and the picture monitor, on loop_harness.v."""
+
+import cocotb
+import numpy as np
+import pytest
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
+
+from backporch_models import InputError
+from backporch_models.video import Board, psnr
+from backporch_sim import ClosedLoop
+from backporch_sim.standins import ConverterStandIn, PinMonitor
+from backporch_sim.standins._picture_monitor import PictureMonitor
+
+PORTS = {"clk": "clk", "port_a": "a", "port_b": "b", "port_c": "c"}
+CLAMP_PINS = {"tlc5733a": "extclp", "tlv5734": "extclp", "sda9205": "clamp", "hi2303": "clp"}
+POWER_UP = 16
+
+
+async def start(dut):
+    for name in ("csync", "de", "vsync", "valid"):
+        dut[name].value = 0
+    dut.field_n.value = 1
+    Clock(dut.clk, 70, "ns").start()
+    await ClockCycles(dut.clk, 12)
+
+
+def stripes(rows, width):
+    """A grey for each row, with a lighter right half."""
+    greys = 20 + 15 * np.arange(rows)[:, np.newaxis] + 60 * (np.arange(width) >= width // 2)
+    return np.repeat(greys[..., np.newaxis], 3, axis=2).astype(np.uint8)
+
+
+@cocotb.test()
+@cocotb.parametrize(name=list(CLAMP_PINS))
+async def the_designs_pulse_clamps_as_in_the_compiled_loop(dut, name):
+    """The board has no pulse at all: the design makes one of the sync."""
+    board, pin = Board(name, options={"clamp": "external"}, clamp_farads=5e-9), CLAMP_PINS[name]
+    clocks = np.arange(POWER_UP + 700)
+    pulse = (clocks % 200 >= 40) & (clocks % 200 < 100)
+    volts = np.where(pulse | (clocks < POWER_UP), 0, 0.2 * np.sin(clocks / 9))
+    await start(dut)
+    pins = PORTS | {"sync": "csync", pin: "pulse"}
+    chip = ConverterStandIn(dut, board, pins, device="typical", seed=5)
+    first = await chip.send_volts(volts[POWER_UP:333], sync=pulse[POWER_UP:333])
+    codes = np.hstack([first, await chip.send_volts(volts[333:], sync=pulse[333:])])
+
+    def compiled(level):
+        loop = ClosedLoop(board.circuit, device="typical", seed=5)
+        return loop.run(volts, controls={pin: level}).codes[:, POWER_UP:]
+
+    np.testing.assert_array_equal(codes, compiled(pulse))
+    assert (codes != compiled(0)).mean() > 0.3
+    with pytest.raises(InputError, match="use send_volts"):
+        await chip.send_codes(1, 2, 3)
+
+
+@cocotb.test()
+async def a_flawless_quantiser_follows_the_boards_gain(dut):
+    await start(dut)
+    usual = Board("tlv5734").circuit.gain
+    chip = ConverterStandIn(dut, Board("tlv5734", gain=usual / 2), PORTS)
+    assert (await chip.send_volts([0, 0.7 * 200 / 219, 9]))[0].tolist() == [16, 116, 255]
+    for volts, lines, cause in [
+        (np.zeros((2, 5)), {}, r"not \(2, 5\)"),
+        ([np.nan], {}, "finite"),
+        ([0, 0], {"sync": [1, 0, 1]}, "sync takes one level, or one for each of 2"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            await chip.send_volts(volts, **lines)
+
+
+@cocotb.test()
+async def vga_comes_with_its_timing_lines(dut):
+    """VESA DMT 0x04: of 800 clocks, 96 of sync, 48 of porch and 640 of pixels; 2 + 33 lines."""
+    await start(dut)
+    pins = PORTS | {"hsync_n": "hsync_n", "vsync": "vsync", "de": "de", "field_n": "field_n"}
+    chip = ConverterStandIn(dut, Board("tlv5734", standard="vga"), pins)
+    sending = cocotb.start_soon(chip.send_frame(stripes(1, 8), lines=range(2, 37, 34)))
+    await RisingEdge(dut.vsync)
+    seen = []
+    for _ in range(1600):
+        await FallingEdge(dut.clk)
+        seen.append([int(dut[name].value) for name in ("hsync_n", "vsync", "de", "field_n")])
+    edges = [np.flatnonzero(np.diff(line)) + 1 for line in np.transpose(seen)]
+    assert [each.tolist() for each in edges] == [[96, 800, 896], [800], [944, 1584], []]
+    assert (await sending).codes.shape == (3, 1, 640)
+
+
+@cocotb.test()
+@cocotb.parametrize(standard=["480p", "576p"])
+async def progressive_rows_come_back_through_both_monitors(dut, standard):
+    board = Board("tlv5734", standard=standard)
+    picture = stripes(3, board.raster.width)
+    await start(dut)
+    chip = ConverterStandIn(dut, board, PORTS | {"de": "de", "sync": "csync"})
+    on_pins = PinMonitor(dut, board, PORTS | {"sync": "csync"})
+    pins = {"clk": "clk", "y": "a", "cb": "b", "cr": "c", "de": "late_de"}
+    pixels = PictureMonitor(dut, pins, edge="rising")
+    with pytest.raises(AssertionError, match=r"late_de \(pin de\) has not yet been active"):
+        pixels.picture()
+    await chip.send_rows(picture)
+    await ClockCycles(dut.clk, 20)
+    assert psnr(pixels.picture(), picture) > 45
+    assert psnr(on_pins.picture(), picture) > 45
+
+
+async def show(dut, rows, field=0, width=2):
+    """Rows of one RGB444 colour each, at two clocks a pixel, and then a vertical interval."""
+    dut.field_n.value = 1 - field
+    for colour in rows:
+        for clock in range(2 * width + 3):
+            dut.de.value, dut.valid.value = int(clock < 2 * width), clock % 2
+            dut.rgb444.value = colour if clock < 2 * width and clock % 2 else "X" * 12
+            await RisingEdge(dut.clk)
+    await ClockCycles(dut.clk, 20)
+
+
+@cocotb.test()
+async def fields_are_woven_and_pictures_told_apart(dut):
+    await start(dut)
+    pins = {"clk": "clk", "rgb": "rgb444", "de": "de", "valid": "valid"}
+    woven, apart = PictureMonitor(dut, pins | {"field_n": "field_n"}), PictureMonitor(dut, pins)
+    await ClockCycles(dut.clk, 2)
+    for field, rows in [(1, [0xFFF]), (0, [0xF00, 0x00F]), (1, [0x0F0, 0x888])]:
+        await show(dut, rows, field)
+    red, green, blue, grey = [255, 0, 0], [0, 255, 0], [0, 0, 255], [136] * 3
+    assert [each[:, 1].tolist() for each in woven.pictures()[1:]] == [[red, green, blue, grey]]
+    assert [each.shape for each in apart.pictures()] == [(1, 2, 3), (2, 2, 3), (2, 2, 3)]
+
+
+@cocotb.test()
+async def a_ragged_picture_and_a_bad_map_are_named(dut):
+    await start(dut)
+    pins = {"clk": "clk", "rgb": "rgb444", "de": "de", "valid": "valid", "vsync": "vsync"}
+    monitor = PictureMonitor(dut, pins)
+    await ClockCycles(dut.clk, 2)
+    await show(dut, [1, 2])
+    await show(dut, [3], width=3)
+    with pytest.raises(AssertionError, match="row 2 has 3 pixels, but row 0 has 2"):
+        monitor.picture()
+    for wrong, cause in [({"r": "a"}, "must name de, and r, g and b"), ({"rgb": "a"}, "8 bits")]:
+        with pytest.raises(InputError, match=cause):
+            PictureMonitor(dut, pins | wrong)
