@@ -11,12 +11,13 @@ from .._jit import inline_kernel
 from ._device import CHANNEL_COUNT, CODES, Device
 
 #: Droop is far below an LSB in this many clocks, so it is applied once for all of them.
+#: It is a power of two.
 DROOP_CLOCKS = 64
 
 Nodes = NDArray[np.void]
 
 _NONE, _CHARGE_PUMP, _CURRENT, _DAC = range(4)
-_NODE = np.dtype(
+NODE = np.dtype(
     [("circuit", np.int64)]
     + [
         (name, np.float64)
@@ -42,7 +43,7 @@ def feedback_pins(figures: Figures) -> tuple[str, ...]:
 
 def direct_nodes(shift: NDArray[np.float64]) -> Nodes:
     """Inputs without capacitor or clamp."""
-    nodes = np.zeros(CHANNEL_COUNT, _NODE)
+    nodes = np.zeros(CHANNEL_COUNT, NODE)
     nodes["circuit"], nodes["shift"] = _NONE, shift
     return nodes
 

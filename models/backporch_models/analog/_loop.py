@@ -1,52 +1,29 @@
-"""The clock-by-clock loop between the analog front end and the compiled core."""
+"""The clock-by-clock loop between the analog front end and a compiled core."""
 
+import ctypes
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.chips import Chip, Role
 
-from .._jit import inline_kernel, lean_kernel
-from ._clamp import DROOP_CLOCKS, Nodes, drive, droop
-from ._device import CHANNEL_COUNT, CODES
+from ._advance import ABSENT, ARGUMENT_TYPES, PLAN, RUN, advance
 from ._front_end import FrontEnd
-from ._quantiser import OVER_BIT, UNDER_BIT, table_column
-
-#: No core's clamp drive changes later than this after its window closes.
-_DRIVE_LAG_CLOCKS = 8
-_ABSENT = -1
 
 
 class NativeCore(NamedTuple):
     """A converter's digital side as compiled code."""
 
-    #: A C function: `int64_t run(state, inputs, outputs, int64_t clocks, int64_t stop_at_clamp)`.
+    #: The C function `run(state, inputs, outputs, int64_t clocks, const Analog *analog)`.
     run: Callable[..., int]
-    state: NDArray[np.uint32]
+    state: int
     #: One clock's inputs and outputs, with a field of 16 bits for each port.
     inputs: np.dtype[np.void]
     outputs: np.dtype[np.void]
-
-
-class _Columns(NamedTuple):
-    """Where each port is in a row of inputs or outputs."""
-
-    code_a: int
-    code_b: int
-    code_c: int
-    over: int
-    under: int
-    clamp: int
-
-
-class _Scratch(NamedTuple):
-    """Room for the kernel, which cannot allocate: the feedback pins, and one run of clocks."""
-
-    feedback: NDArray[np.int64]
-    pin_levels: NDArray[np.float32]
-    table_columns: NDArray[np.uint32]
 
 
 class NativeLoop:
@@ -54,28 +31,14 @@ class NativeLoop:
 
     def __init__(self, front_end: FrontEnd, chip: Chip, core: NativeCore, adc_latency: int) -> None:
         self._front_end, self._core = front_end, core
-        self._inputs, self._outputs = list(core.inputs.names or ()), list(core.outputs.names or ())
         self._results = chip.names(Role.CODE, Role.OVER, Role.UNDER)
-        a, b, c = map(self._inputs.index, chip.names(Role.CODE))
-        self._columns = _Columns(
-            a,
-            b,
-            c,
-            _column(self._inputs, chip.names(Role.OVER)),
-            _column(self._inputs, chip.names(Role.UNDER)),
-            _column(self._outputs, chip.names(Role.CLAMP_WINDOW)),
-        )
-        self._feedback = np.array([*map(self._outputs.index, front_end.feedback_pins)], np.int64)
-        run = CHANNEL_COUNT, DROOP_CLOCKS
-        self._scratch = _Scratch(
-            np.zeros_like(self._feedback), np.zeros(run, np.float32), np.zeros(run, np.uint32)
-        )
         # The results that an outside ADC still has in its pipeline.
         self._in_flight = np.zeros(adc_latency, core.inputs)
-        self._watch = 1
+        self._plan = _plan(chip, core, front_end.feedback_pins, adc_latency)
+        self._runs = np.empty(0, RUN)
 
     def stimulus(self, controls: Mapping[str, ArrayLike], clocks: int) -> NDArray[np.void]:
-        """The inputs for a stretch, but for the codes. Any thread may prepare them."""
+        """The core's inputs for a block, but for the codes. Any thread may prepare them."""
         levels = np.zeros(1, self._core.inputs)
         lines = {name: values for name, values in controls.items() if np.ndim(values)}
         for name in controls.keys() - lines.keys():
@@ -88,133 +51,75 @@ class NativeLoop:
 
     def run(
         self, levels: NDArray[np.float32], pulse: NDArray[np.bool_], stimulus: NDArray[np.void]
-    ) -> tuple[NDArray[np.void], NDArray[np.void]]:
-        """Run a clock for each column of conditioned `levels`, which become the pins' levels."""
-        clocks, core, analog = len(pulse), self._core, self._front_end
+    ) -> tuple[NDArray[np.void], NDArray[np.void], Callable[[], NDArray[np.float32]]]:
+        """Run a clock for each column of conditioned `levels`, with `pulse` on an analog clamp.
+
+        Returns the core's inputs and outputs, and a function that works out the pins' volts.
+        """
+        clocks, core, analog, plan = len(pulse), self._core, self._front_end, self._plan
         for name in self._results:
             stimulus[name][: len(self._in_flight)] = self._in_flight[name]
-        pins = np.empty(clocks, core.outputs)
-        self._watch = _run(
-            core.run,
-            core.state,
-            stimulus.view(np.uint16).reshape(-1, len(self._inputs)),
-            pins.view(np.uint16).reshape(-1, len(self._outputs)),
-            self._columns,
-            self._feedback,
-            self._scratch,
-            analog.table,
-            analog.nodes,
-            levels,
-            pulse,
-            analog.clock,
-            self._watch,
-        )
+        if len(self._runs) < clocks:
+            self._runs = np.empty(clocks, RUN)
+        levels, pins = np.ascontiguousarray(levels), np.empty(clocks, core.outputs)
+        plan["clocks"], plan["elapsed"], plan["runs"] = clocks, analog.clock, 0
+        arrays = plan, analog.nodes, self._runs, analog.table, levels, pulse, stimulus, pins
+        call = np.array([_advance_in_c()[0], *(array.ctypes.data for array in arrays)], np.uintp)
+        core.run(core.state, stimulus.ctypes.data, pins.ctypes.data, clocks, call.ctypes.data)
         analog.clock += clocks
         self._in_flight = stimulus[clocks:].copy()
-        return stimulus[:clocks], pins
+        runs = self._runs[: int(plan["runs"])].copy()
+
+        def volts() -> NDArray[np.float32]:
+            shifts = runs["shift"].repeat(np.diff(runs["first"], append=clocks), axis=0)
+            return analog.volts(levels + shifts.T)
+
+        return stimulus[:clocks], pins, volts
 
 
-def _column(ports: list[str], names: tuple[str, ...]) -> int:
-    return ports.index(names[0]) if names else _ABSENT
+def _plan(
+    chip: Chip, core: NativeCore, feedback: tuple[str, ...], adc_latency: int
+) -> NDArray[np.void]:
+    inputs, outputs = core.inputs.names or (), core.outputs.names or ()
+    plan = np.zeros((), PLAN)
+    plan["adc_latency"], plan["watch"] = adc_latency, 1
+    plan["input_ports"], plan["output_ports"] = len(inputs), len(outputs)
+    for field, name in zip(("code_a", "code_b", "code_c"), chip.names(Role.CODE), strict=True):
+        plan[field] = inputs.index(name)
+    # A core that holds a user's design reports the analog clamp's pulse among its outputs.
+    roles = (
+        {"over": Role.OVER, "under": Role.UNDER},
+        {"window": Role.CLAMP_WINDOW, "pulse": Role.CLAMP_PULSE},
+    )
+    for ports, fields in zip((inputs, outputs), roles, strict=True):
+        for field, role in fields.items():
+            plan[field] = next((ports.index(n) for n in chip.names(role) if n in ports), ABSENT)
+    plan["feedback_ports"] = len(feedback)
+    plan["feedback_columns"][: len(feedback)] = [*map(outputs.index, feedback)]
+    return plan
 
 
-@lean_kernel
-def _run(
-    run_core: Callable[..., int],
-    state: NDArray[np.uint32],
-    inputs: NDArray[np.uint16],
-    outputs: NDArray[np.uint16],
-    columns: _Columns,
-    feedback_columns: NDArray[np.int64],
-    scratch: _Scratch,
-    table: NDArray[np.uint16],
-    nodes: Nodes,
-    levels: NDArray[np.float32],
-    pulse: NDArray[np.bool_],
-    elapsed: int,
-    watch: int,
-) -> int:
-    """Every clock goes through the core, but only those near a clamp window go one at a time.
-
-    Elsewhere nothing moves the capacitors between two steps of droop, so the codes up to the next
-    step are known in advance. The core takes them in one call, which it ends if a window opens.
-    `watch` is the number of clocks that must still go singly; its new value is returned.
-    """
-    clocks, adc_latency = len(outputs), len(inputs) - len(outputs)
-    feedback, pin_levels, table_columns = scratch
-    done = 0
-    while done < clocks:
-        count = 1
-        if not watch:
-            count = min(clocks - done, DROOP_CLOCKS - (elapsed + done) % DROOP_CLOCKS)
-            for ahead in range(count):
-                if pulse[done + ahead]:
-                    count = ahead + 1
-                    break
-        for channel in range(CHANNEL_COUNT):
-            shift = nodes[channel]["shift"]
-            _sample(
-                levels[channel, done:], shift, count, pin_levels[channel], table_columns[channel]
-            )
-        _look_up(table, table_columns, count, inputs[done + adc_latency :], columns)
-        count = run_core(
-            state.ctypes.data,
-            inputs.ctypes.data + done * inputs.strides[0],
-            outputs.ctypes.data + done * outputs.strides[0],
-            count,
-            True,
-        )
-        last = done + count - 1
-        for index in range(len(feedback)):
-            feedback[index] = outputs[last, feedback_columns[index]]
-        for channel in range(CHANNEL_COUNT):
-            ran, sampled = levels[channel, done:], pin_levels[channel]
-            level = ran[count - 1] + nodes[channel]["shift"]
-            for index in range(count):
-                ran[index] = sampled[index]
-            drive(nodes, channel, level, pulse[last], feedback)
-            if (elapsed + last + 1) % DROOP_CLOCKS == 0:
-                droop(nodes, channel, level)
-        window = pulse[last] or (columns.clamp != _ABSENT and outputs[last, columns.clamp] != 0)
-        watch = _DRIVE_LAG_CLOCKS if window else max(watch - 1, 0)
-        done += count
-    return watch
+@cache
+def _advance_in_c() -> tuple[int, object]:
+    """The address of `advance` as a C function, and the object that keeps it alive."""
+    kernel: Any = advance
+    if not hasattr(kernel, "compile"):
+        return _interpreted()
+    pointers = (numba.types.CPointer(numba.from_dtype(np.dtype(each))) for each in ARGUMENT_TYPES)
+    signature = numba.int64(numba.int64, *pointers)
+    try:
+        # Unlike `cfunc`, this goes through the kernels' cache, but Numba does not promise it.
+        kernel.compile(signature)
+        function = numba.types.CompileResultWAP(kernel.overloads[signature.args])
+    except AttributeError:
+        function = numba.cfunc(signature)(kernel.py_func)
+    return function.__wrapper_address__(), function
 
 
-@inline_kernel
-def _sample(
-    levels: NDArray[np.float32],
-    shift: float,
-    count: int,
-    pin_levels: NDArray[np.float32],
-    table_columns: NDArray[np.uint32],
-) -> None:
-    for index in range(count):
-        level = levels[index] + np.float32(shift)
-        pin_levels[index], table_columns[index] = level, table_column(level)
-
-
-@inline_kernel
-def _look_up(
-    table: NDArray[np.uint16],
-    table_columns: NDArray[np.uint32],
-    count: int,
-    inputs: NDArray[np.uint16],
-    columns: _Columns,
-) -> None:
-    """Unsigned indices spare Numba its test for negative ones."""
-    for row in range(count):
-        a = table[0, table_columns[0, row]]
-        b = table[1, table_columns[1, row]]
-        c = table[2, table_columns[2, row]]
-        inputs[row, np.uint64(columns.code_a)] = a % CODES
-        inputs[row, np.uint64(columns.code_b)] = b % CODES
-        inputs[row, np.uint64(columns.code_c)] = c % CODES
-        if columns.over != _ABSENT:
-            inputs[row, np.uint64(columns.over)] = _flags(a, b, c, OVER_BIT)
-            inputs[row, np.uint64(columns.under)] = _flags(a, b, c, UNDER_BIT)
-
-
-@inline_kernel
-def _flags(a: int, b: int, c: int, bit: int) -> int:
-    return a >> bit & 1 | (b >> bit & 1) << 1 | (c >> bit & 1) << 2
+def _interpreted() -> tuple[int, object]:
+    """With NUMBA_DISABLE_JIT set, the core calls Python."""
+    elements = [np.ctypeslib.as_ctypes_type(np.dtype(each)) for each in ARGUMENT_TYPES]
+    function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *map(ctypes.POINTER, elements))(
+        advance
+    )
+    return ctypes.cast(function, ctypes.c_void_p).value or 0, function

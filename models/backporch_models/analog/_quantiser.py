@@ -12,12 +12,12 @@ UNDER_BIT = 9
 
 _STEPS_PER_LSB = 64
 _LOWEST_LSB = -32
-_ENTRIES = 352 * _STEPS_PER_LSB
-_LAST = np.float32(_ENTRIES - 1)
+TABLE_ENTRIES = 352 * _STEPS_PER_LSB
+_LAST = np.float32(TABLE_ENTRIES - 1)
 
 
 def code_table(device: Device) -> NDArray[np.uint16]:
-    levels = _LOWEST_LSB + (np.arange(_ENTRIES) + 0.5) / _STEPS_PER_LSB
+    levels = _LOWEST_LSB + (np.arange(TABLE_ENTRIES) + 0.5) / _STEPS_PER_LSB
     return np.array(
         [
             np.searchsorted(steps, levels)

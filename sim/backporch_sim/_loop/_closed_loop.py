@@ -1,6 +1,6 @@
 """The one place where a converter's analog side is wired to its RTL."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.chips import Role
 from backporch_common.errors import InputError, check_seed
-from backporch_models.analog import CHANNEL_COUNT, Circuit, FrontEnd, NativeCore, NativeLoop
+from backporch_models.analog import CHANNEL_COUNT, Circuit, NativeCore, NativeLoop
 from backporch_synth import export
 
 from .._compiler import find_compiler
@@ -27,8 +27,7 @@ class Conversion:
     inputs: NDArray[np.void] = field(repr=False)
     #: The core's outputs after each edge, with a field for each port: `pins["port_a"]`.
     pins: NDArray[np.void] = field(repr=False)
-    _levels: NDArray[np.float32] = field(repr=False)
-    _front_end: FrontEnd = field(repr=False)
+    _volts: Callable[[], NDArray[np.float32]] = field(repr=False)
 
     @property
     def codes(self) -> NDArray[np.uint8]:
@@ -38,7 +37,7 @@ class Conversion:
     @property
     def volts(self) -> NDArray[np.float32]:
         """What each analog pin's sample was, noise included, with the shape (3, clocks)."""
-        return self._front_end.volts(self._levels)
+        return self._volts()
 
 
 class Prepared(NamedTuple):
@@ -78,9 +77,8 @@ class ClosedLoop:
         find_compiler()
         # All input has been checked; only now does anything slow begin.
         self.design = export(self._chip.name, parameters)
-        self._core = self._compile()
         self._loop = NativeLoop(
-            self._front_end, self._chip, self._core, self.design.parameters["adc_latency"]
+            self._front_end, self._chip, self._compile(), self.design.parameters["adc_latency"]
         )
         # Loads the kernels, so that the first run is no slower than the rest.
         self.run(np.empty((CHANNEL_COUNT, 0)))
@@ -128,7 +126,8 @@ class ClosedLoop:
         return self._execute(self._prepare(samples, {**straps, **given}))
 
     def _compile(self) -> NativeCore:
-        return trained_core(self.design)._native
+        self._compiled = trained_core(self.design)
+        return self._compiled._native
 
     def _prepare(self, volts: NDArray[np.float32], controls: Controls) -> Prepared:
         levels, controls = self._front_end.condition(volts), dict(controls)
@@ -137,8 +136,7 @@ class ClosedLoop:
         return Prepared(levels, np.array(pulse, np.bool_), self._loop.stimulus(controls, clocks))
 
     def _execute(self, prepared: Prepared) -> Conversion:
-        inputs, pins = self._loop.run(*prepared)
-        return Conversion(inputs, pins, prepared.levels, self._front_end)
+        return Conversion(*self._loop.run(*prepared))
 
 
 def _three_rows(volts: ArrayLike) -> NDArray[np.float32]:

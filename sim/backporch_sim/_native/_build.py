@@ -17,6 +17,7 @@ from backporch_synth._yosys import YOSYS, run_yosys
 from .._compiler import Command, compiler_version, find_compiler, run_tool
 
 _HARNESS = Path(__file__).with_name("harness.cc")
+ANALOG_HEADER = Path(__file__).with_name("analog.h")
 _TRAINER = Path(__file__).with_name("training.cc")
 _FLAGS = ("-std=c++17", "-O2", "-DNDEBUG", "-DCXXRTL_NDEBUG", "-fPIC", "-fvisibility=hidden")
 _LIBRARY = "core.so"
@@ -50,7 +51,7 @@ def shared_library(design: Design, training: NDArray[np.void] | None) -> Path:
             run_tool([*compiler, "-shared", "core.o", "-o", _LIBRARY], folder)
             shutil.move(folder / _LIBRARY, entry)
 
-    recipe = [path.read_bytes() for path in (Path(__file__), _HARNESS, _TRAINER)]
+    recipe = [path.read_bytes() for path in (Path(__file__), _HARNESS, ANALOG_HEADER, _TRAINER)]
     tools = [YOSYS.version(), compiler_version(compiler)]
     inputs: list[str | bytes] = [
         design.name,

@@ -34,7 +34,7 @@ class CompiledCore:
         self._state = np.zeros(library.backporch_state_words(), np.uint32)
         library.backporch_power_up(ctypes.c_void_p(self._state.ctypes.data))
         self._run = library.backporch_run
-        self._run.argtypes = [ctypes.c_void_p] * 3 + [ctypes.c_int64] * 2
+        self._run.argtypes = [ctypes.c_void_p] * 3 + [ctypes.c_int64, ctypes.c_void_p]
         self._run.restype = ctypes.c_int64
 
     def run(self, inputs: Mapping[str, ArrayLike], clocks: int | None = None) -> NDArray[np.void]:
@@ -71,7 +71,7 @@ class CompiledCore:
     def _native(self) -> "NativeCore":
         from backporch_models.analog import NativeCore  # A core alone needs no Numba.
 
-        return NativeCore(self._run, self._state, self._inputs, self._outputs)
+        return NativeCore(self._run, self._state.ctypes.data, self._inputs, self._outputs)
 
 
 def checked_input(

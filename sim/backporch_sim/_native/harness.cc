@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <cxxrtl/cxxrtl.h>
 
+#include "analog.h"
 #include "ports.h"
 
 // CXXRTL's commit() visits every wire in a fixed order. These visitors say what happens to each.
@@ -75,26 +76,30 @@ EXPORT void backporch_power_up(uint32_t *state) {
   core.commit(save);
 }
 
-// Returns the clocks run: all of them, or with `stop_at_clamp` those up to the first open window.
-EXPORT __attribute__((flatten)) int64_t backporch_run(
-    uint32_t *__restrict state, const Inputs *__restrict inputs, Outputs *__restrict outputs,
-    int64_t clocks, int64_t stop_at_clamp) {
+// Runs `clocks` clocks and returns that number. Without `analog`, the codes are among the inputs.
+EXPORT __attribute__((flatten)) int64_t backporch_run(uint32_t *state, const Inputs *inputs,
+                                                      Outputs *outputs, int64_t clocks,
+                                                      const Analog *analog) {
   Core core{cxxrtl::interior{}};
   Load load{state};
   core.commit(load);
 
   int64_t done = 0;
-  bool stopped = false;
+  bool stopped;
   auto next = [&](bool reset) {
-    stopped = tick(core, inputs[done], outputs[done], reset) && stop_at_clamp;
+    stopped = tick(core, inputs[done], outputs[done], reset) && analog;
     done++;
     return !stopped;
   };
-  while (!stopped && done < clocks) {
-    // Two clocks a turn, with the reset logic folded away; more only lengthen the compilation.
-    while (clocks - done >= 2 && !(inputs[done].rst | inputs[done + 1].rst) && next(false) &&
-           next(false)) {}
-    if (!stopped && done < clocks) next(inputs[done].rst);
+  while (true) {
+    const int64_t ready = analog ? analog->advance(done) : clocks;
+    if (done == clocks) break;
+    for (stopped = false; !stopped && done < ready;) {
+      // Two clocks a turn, with the reset logic folded away; more only lengthen the compilation.
+      while (ready - done >= 2 && !(inputs[done].rst | inputs[done + 1].rst) && next(false) &&
+             next(false)) {}
+      if (!stopped && done < ready) next(inputs[done].rst);
+    }
   }
 
   Save save{state};

@@ -1,0 +1,162 @@
+"""The kernel that a running core calls whenever the analog side must catch up with it.
+
+Every clock goes through the core, but only those near a clamp window go one at a time. Elsewhere
+nothing moves the capacitors between two steps of droop, so the codes up to the next step are known
+in advance. The core takes them without a call, and calls early if a window opens.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from .._jit import inline_kernel, kernel
+from ._clamp import DROOP_CLOCKS, NODE, drive, droop
+from ._device import CHANNEL_COUNT, CODES
+from ._quantiser import OVER_BIT, TABLE_ENTRIES, UNDER_BIT, table_column
+
+ABSENT = -1
+#: No core's clamp drive changes later than this after its window closes.
+_DRIVE_LAG_CLOCKS = 8
+
+#: What `advance` knows of a block, and keeps from one call to the next.
+PLAN = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            *("clocks", "elapsed", "adc_latency", "input_ports", "output_ports"),
+            # Where each port is in a row of inputs, and then in a row of outputs.
+            *("code_a", "code_b", "code_c", "over", "under"),
+            *("window", "pulse", "feedback_ports"),
+            # The clocks that must still go singly, and the runs of clocks so far.
+            *("watch", "runs"),
+        )
+    ]
+    + [
+        ("feedback_columns", np.int64, CHANNEL_COUNT),
+        ("feedback", np.int64, CHANNEL_COUNT),
+        ("table_columns", np.uint32, (CHANNEL_COUNT, DROOP_CLOCKS)),
+    ]
+)
+#: From its first clock on, a run has these shifts on its capacitors.
+RUN = np.dtype([("first", np.int32), ("shift", np.float32, CHANNEL_COUNT)])
+
+#: What `advance` takes a pointer to, after the clocks done.
+ARGUMENT_TYPES = (PLAN, NODE, RUN, np.uint16, np.float32, np.bool_, np.uint16, np.uint16)
+
+_view: Callable[..., NDArray[Any]] = numba.carray
+
+
+@kernel
+def advance(
+    done: int,
+    plan_at: Any,
+    nodes_at: Any,
+    runs_at: Any,
+    table_at: Any,
+    levels_at: Any,
+    pulse_at: Any,
+    inputs_at: Any,
+    outputs_at: Any,
+) -> int:
+    """Let the clamp answer the clocks `done`. Returns the clock up to which codes are now ready."""
+    plan = _view(plan_at, 1)[0]
+    clocks = plan["clocks"]
+    nodes, levels = _view(nodes_at, CHANNEL_COUNT), _view(levels_at, (CHANNEL_COUNT, clocks))
+    pulse = _view(pulse_at, clocks)
+    if done:
+        outputs = _view(outputs_at, (clocks, plan["output_ports"]))
+        _respond(plan, nodes, levels, pulse, outputs, np.uint64(done - 1))
+    if done == clocks:
+        return done
+
+    run = _view(runs_at, clocks)[np.uint64(plan["runs"])]
+    plan["runs"] += 1
+    run["first"] = done
+    for channel in range(CHANNEL_COUNT):
+        run["shift"][channel] = nodes[channel]["shift"]
+
+    table = _view(table_at, (CHANNEL_COUNT, TABLE_ENTRIES))
+    inputs = _view(inputs_at, (clocks + plan["adc_latency"], plan["input_ports"]))
+    first, shift = np.uint64(done), run["shift"]
+    arrival = first + np.uint64(plan["adc_latency"])
+    if plan["watch"]:
+        a = table[0, table_column(levels[0, first] + shift[0])]
+        b = table[1, table_column(levels[1, first] + shift[1])]
+        c = table[2, table_column(levels[2, first] + shift[2])]
+        _put(plan, inputs, arrival, a, b, c)
+        return done + 1
+
+    count = _quiet_clocks(pulse, first, min(clocks - done, _until_droop(plan["elapsed"] + done)))
+    columns = plan["table_columns"]
+    for channel in range(CHANNEL_COUNT):
+        by = shift[channel]
+        for index in range(count):
+            columns[channel, index] = table_column(levels[channel, first + np.uint64(index)] + by)
+    for index in range(count):
+        a, b = table[0, columns[0, index]], table[1, columns[1, index]]
+        _put(plan, inputs, arrival + np.uint64(index), a, b, table[2, columns[2, index]])
+    return int(done + count)
+
+
+@inline_kernel
+def _respond(
+    plan: Any,
+    nodes: NDArray[np.void],
+    levels: NDArray[np.float32],
+    pulse: NDArray[np.bool_],
+    outputs: NDArray[np.uint16],
+    last: np.uint64,
+) -> None:
+    """Unsigned indices spare Numba its test for negative ones."""
+    pulsed = pulse[last] or _is_high(outputs, last, plan["pulse"])
+    feedback = plan["feedback"]
+    for index in range(plan["feedback_ports"]):
+        feedback[index] = outputs[last, np.uint64(plan["feedback_columns"][index])]
+    droops = _until_droop(plan["elapsed"] + np.int64(last)) == 1
+    for channel in range(CHANNEL_COUNT):
+        level = levels[channel, last] + nodes[channel]["shift"]
+        drive(nodes, channel, level, pulsed, feedback)
+        if droops:
+            droop(nodes, channel, level)
+    window = pulsed or _is_high(outputs, last, plan["window"])
+    plan["watch"] = _DRIVE_LAG_CLOCKS if window else max(plan["watch"] - 1, 0)
+
+
+@inline_kernel
+def _is_high(outputs: NDArray[np.uint16], row: np.uint64, column: int) -> bool:
+    return column != ABSENT and outputs[row, np.uint64(column)] != 0
+
+
+@inline_kernel
+def _until_droop(clock: int) -> int:
+    return DROOP_CLOCKS - (clock & DROOP_CLOCKS - 1)
+
+
+@inline_kernel
+def _quiet_clocks(pulse: NDArray[np.bool_], first: np.uint64, most: int) -> int:
+    """The clocks up to and with the first of a pulse. The sum is vectorised, and is mostly 0."""
+    pulses = np.uint8(0)
+    for index in range(most):
+        pulses = np.uint8(pulses | pulse[first + np.uint64(index)])
+    for index in range(most if pulses else 0):
+        if pulse[first + np.uint64(index)]:
+            return index + 1
+    return most
+
+
+@inline_kernel
+def _put(plan: Any, inputs: NDArray[np.uint16], row: np.uint64, a: int, b: int, c: int) -> None:
+    inputs[row, np.uint64(plan["code_a"])] = a & CODES - 1
+    inputs[row, np.uint64(plan["code_b"])] = b & CODES - 1
+    inputs[row, np.uint64(plan["code_c"])] = c & CODES - 1
+    if plan["over"] != ABSENT:
+        inputs[row, np.uint64(plan["over"])] = _flags(a, b, c, OVER_BIT)
+        inputs[row, np.uint64(plan["under"])] = _flags(a, b, c, UNDER_BIT)
+
+
+@inline_kernel
+def _flags(a: int, b: int, c: int, bit: int) -> int:
+    return a >> bit & 1 | (b >> bit & 1) << 1 | (c >> bit & 1) << 2
