@@ -1,5 +1,7 @@
 """The digital side of the THS7327, a 3-channel RGBHV video buffer with I²C control."""
 
+import logging
+
 from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
@@ -15,6 +17,9 @@ _CLK_HZ = Parameter("clk_hz", 27_000_000, range(1, 1_000_000_001), "the frequenc
 _SPIKE_NS = Parameter(
     "spike_ns", 50, range(1, 101), "the widest bus spike to ignore; 10 for high-speed mode"
 )
+
+# How far SDA may change ahead of SCL's fall, by the I²C-Bus Specification's notes on hold time.
+_BRIDGED_NS = 300
 
 _FIXED_ADDRESS = Const(0b01011, 5)
 _CHANNELS = (1, 2, 3)
@@ -55,6 +60,9 @@ class THS7327(Core):
         chN_input_b, chN_stc_fast, chN_buffer_on, chN_monitor_on: channel N's switches.
         chN_filter: 0 to 4 for 9, 16, 35 and 75 MHz, and bypass.
         chN_mode: the input mode in force, coded as in the datasheet's Table 3.
+
+    Raises `ParameterError` if `clk_hz` is too low for `spike_ns`. Logs a warning if the core cannot
+    bridge 300 ns of SDA ahead of SCL's fall, which is so in high-speed mode alone.
     """
 
     description = chips.THS7327
@@ -62,6 +70,13 @@ class THS7327(Core):
 
     def __init__(self, *, clk_hz: int = _CLK_HZ.default, spike_ns: int = _SPIKE_NS.default) -> None:
         self._timing = I2CTiming.for_clock(_CLK_HZ.check(clk_hz), _SPIKE_NS.check(spike_ns))
+        bridged_ns = self._timing.steady_clocks * 10**9 // _CLK_HZ.check(clk_hz)
+        if bridged_ns < _BRIDGED_NS:
+            logging.getLogger("backporch").warning(
+                f"a THS7327 core for high-speed mode lets SDA change only {bridged_ns} ns before "
+                f"SCL falls, not the {_BRIDGED_NS} ns that a bus of up to 400 kHz may need; "
+                "for such a bus, leave spike_ns at 50"
+            )
         super().__init__(
             {
                 "scl": In(1, init=1),

@@ -93,12 +93,36 @@ def test_wider_spikes_do_harm():
     assert wrong_answers(spiked_exchanges(FAST_MODE, 27e6, 150, placings))
 
 
-def test_sda_may_lead_a_slow_scl_by_296_ns():
-    master = Master(replace(FAST_MODE, data_hold=-296, high=896, start_hold=896))
-    for byte in range(0, 256, 5):
+def exchanges_with_a_slow_scl(lead_ns, count):
+    """The specification's times end where SCL begins to fall, and SDA may change at once."""
+    high = FAST_MODE.high + lead_ns
+    master = Master(replace(FAST_MODE, data_hold=-lead_ns, high=high, start_hold=high, low=1300))
+    for byte in range(0x55, 0x55 + count):
+        master.wait(7.3)
         master.write(ADDRESS, [1, byte])
         master.read(ADDRESS, [byte])
-    assert wrong_answers(master) == []
+        master.stop()
+    return master
+
+
+@pytest.mark.parametrize("clk_hz", [27_000_000, 11_666_667])
+def test_sda_may_lead_a_slow_scl_by_300_ns(clk_hz):
+    assert wrong_answers(exchanges_with_a_slow_scl(300, 40), clk_hz=clk_hz) == []
+    assert wrong_answers(exchanges_with_a_slow_scl(400, 4), clk_hz=clk_hz)
+
+
+def test_the_reference_bridges_300_ns_at_any_clock():
+    master = exchanges_with_a_slow_scl(300, 2)
+    for clk_hz in [*range(11_666_667, 40_000_000, 1_234_567), 20_000_000, 50_000_000, 10**8]:
+        assert wrong_answers(master, reference_pull, clk_hz) == [], clk_hz
+
+
+def test_only_a_high_speed_core_warns_that_it_cannot_bridge_300_ns(caplog):
+    export("ths7327", {"clk_hz": 11_666_667})
+    assert caplog.messages == []
+    export("ths7327", {"clk_hz": 100_000_000, "spike_ns": 10})
+    (message,) = caplog.messages
+    assert "only 40 ns before SCL falls, not the 300 ns" in message
 
 
 def test_every_subaddress_and_every_value_reads_back():
@@ -134,6 +158,7 @@ def test_every_accepted_fast_mode_clock_has_room_for_a_spike():
         for clk_hz in range(lowest, 200_000_000, 999_983):
             spike, steady = astuple(I2CTiming.for_clock(clk_hz, spike_ns))
             assert (spike, steady) == Sampling.at(clk_hz, spike_ns)
+            assert steady * 10**9 >= 300 * clk_hz
             delay_and_skew = 2 * spike + 1
             assert delay_and_skew < steady <= 600 * clk_hz // 10**9 - delay_and_skew
 

@@ -30,6 +30,15 @@ class Sampling(NamedTuple):
     shortest_level: int
     """SDA means nothing until it has kept its level for this long while SCL is high."""
 
+    @property
+    def shortest_hold(self) -> int:
+        """How long SCL must stay high after a START or a STOP.
+
+        An edge of SDA that is 300 ns ahead of SCL's fall is data, and can be seen that many whole
+        samples and one part of a sample ahead.
+        """
+        return self.shortest_level + 1
+
     @classmethod
     def at(cls, clk_hz: int, spike_ns: int) -> Self:
         """A level must fill more than half of the shortest SCL pulse, and outlast two spikes."""
@@ -50,7 +59,7 @@ def find_events(scl: Levels, sda: Levels, sampling: Sampling, idle_sda: int = 1)
     events = np.empty(len(bits) + len(conditions), _EVENT)
     events["symbol"] = np.append(states[bits], np.where(states[conditions], STOP, START))
     events["since"] = np.append(begins[bits - 1], begins[conditions])
-    events["sample"] = np.append(begins[bits + 1], begins[conditions] + sampling.shortest_level - 1)
+    events["sample"] = np.append(begins[bits + 1], begins[conditions] + sampling.shortest_hold - 1)
     return events[np.argsort(events["sample"], kind="stable")]
 
 
@@ -68,7 +77,13 @@ def _steady_states(
     counts = scl_low | (np.diff(begins, append=len(scl)) >= sampling.shortest_level)
     states = np.append(idle_sda, np.where(scl_low, _SCL_LOW, ~sda_low)[counts]).astype(np.uint8)
     is_new = np.append(True, states[1:] != states[:-1])
-    return states[is_new], np.append(0, begins[counts])[is_new]
+    states, begins = states[is_new], np.append(0, begins[counts])[is_new]
+
+    # A second level that SCL's fall follows too soon is only the next bit, come early.
+    is_level = states != _SCL_LOW
+    ends_pulse = is_level[:-2] & is_level[1:-1] & ~is_level[2:]
+    early = 1 + np.flatnonzero(ends_pulse & (np.diff(begins)[1:] < sampling.shortest_hold))
+    return np.delete(states, early), np.delete(begins, early)
 
 
 def _clean_edges(line: Levels, longest_spike: int) -> NDArray[np.intp]:

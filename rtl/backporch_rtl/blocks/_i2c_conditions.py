@@ -42,8 +42,9 @@ class I2CConditions(wiring.Component):
     """Decodes the bus conditions, and knows nothing of addresses or bytes.
 
     SDA counts only once it has been steady, with SCL high, for `timing.steady_clocks`. The first
-    such level in an SCL pulse is its bit; a second one is a START or a STOP. So SDA may move a
-    little before SCL falls or a little after it rises, and neither is taken for a condition.
+    such level in an SCL pulse is its bit; a second one is a START or a STOP, if SCL is still high
+    a clock later. So SDA may move up to `timing.steady_clocks` before SCL falls, or a little after
+    it rises, and neither is taken for a condition.
 
     Ports:
         scl, sda: the bus, asynchronous.
@@ -85,16 +86,18 @@ class I2CConditions(wiring.Component):
         level = Signal(init=1, reset_less=True)
         has_level = Signal(init=1)
         is_bit = Signal()
+        # Waiting a clock here, and not in `steady`, takes nothing from a short pulse's bit.
+        has_moved = Signal()
         m.d.comb += self.level.eq(level)
-        m.d.sync += [self.start.eq(0), self.stop.eq(0), self.bit.eq(0)]
+        m.d.sync += [self.start.eq(0), self.stop.eq(0), self.bit.eq(0), has_moved.eq(0)]
         with m.If(~scl.level):
             m.d.sync += [self.bit.eq(is_bit), has_level.eq(0), is_bit.eq(0)]
+        with m.Elif(has_moved):
+            m.d.sync += [self.start.eq(level), self.stop.eq(~level), level.eq(~level), is_bit.eq(0)]
+        with m.Elif(steady & has_level):
+            m.d.sync += has_moved.eq(sda.level != level)
         with m.Elif(steady):
-            m.d.sync += [level.eq(sda.level), has_level.eq(1)]
-            with m.If(~has_level):
-                m.d.sync += is_bit.eq(1)
-            with m.Elif(sda.level != level):
-                m.d.sync += [self.start.eq(level), self.stop.eq(~level), is_bit.eq(0)]
+            m.d.sync += [level.eq(sda.level), has_level.eq(1), is_bit.eq(1)]
 
         # A reset that ends in the middle of someone's 0 bit must not look like a START.
         with m.If(ResetSignal(allow_reset_less=True)):

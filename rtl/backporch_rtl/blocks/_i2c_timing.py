@@ -35,7 +35,11 @@ class I2CTiming:
     """A pulse of this many samples or fewer is a spike."""
 
     steady_clocks: int
-    """SDA counts once it has kept its level, with SCL high, for this many samples."""
+    """SDA counts once it has kept its level, with SCL high, for this many samples.
+
+    It is also how many clocks SDA may change ahead of SCL's fall. That is over half of SCL's
+    shortest high time, and so, in fast mode, over the 300 ns that a target must bridge.
+    """
 
     @classmethod
     def for_clock(cls, clk_hz: int, spike_ns: int = 50) -> Self:

@@ -63,7 +63,7 @@ async def sda_moves_before_scl_falls(dut: Any) -> None:
     """No hold time, SDA a clock early, and SDA as early as a slow fall of SCL can make it."""
     bench = I2CBench(dut)
     high = bench.rated.high
-    slow_fall = high / 2 - bench.clock_ns
+    slow_fall = 300 if bench.rated is FAST_MODE else 30
     for timing in (
         bench.rated,
         replace(bench.rated, data_hold=-bench.clock_ns),

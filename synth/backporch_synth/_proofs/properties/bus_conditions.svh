@@ -21,13 +21,16 @@ delay #(.WIDTH(2), .INITIAL(3)) f_levels_delay (
 );
 delay f_condition_delay (.clk, .rst, .now(f_scl && f_had_condition), .earlier(f_earlier_condition));
 
-// The decoder reports one clock later.
+wire f_earlier_sda;
+delay #(.INITIAL(1)) f_sda_delay (.clk, .rst, .now(f_sda), .earlier(f_earlier_sda));
+
+// The decoder reports one clock later, and a condition only if SCL outlasts SDA's level by a clock.
 wire f_may_start, f_may_stop, f_may_be_bit;
 delay #(.WIDTH(3)) f_report_delay (
     .clk, .rst,
     .now({
-      f_scl && !f_sda && f_levels[1],
-      f_scl && f_sda && f_levels[0],
+      f_scl && !f_earlier_sda && &f_levels,
+      f_scl && f_earlier_sda && &f_levels,
       !f_scl && f_levels[i2c_bus_level] && !f_had_condition
     }),
     .earlier({f_may_start, f_may_stop, f_may_be_bit})
@@ -40,6 +43,9 @@ always @* begin
 
   lemma_level: assert (!i2c_bus_has_level || f_levels[i2c_bus_level]);
   lemma_first_level: assert (i2c_bus_has_level || !(i2c_bus_is_bit || f_had_condition));
+  lemma_moved: assert (
+    !i2c_bus_has_moved || i2c_bus_has_level && &f_levels && f_earlier_sda != i2c_bus_level
+  );
   lemma_is_bit: assert (!i2c_bus_is_bit || !f_had_condition);
 end
 
