@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_models.i2c import Master
-from backporch_models.i2c._master import clocks_in
+from backporch_models.i2c import Master, clocks_in
 from backporch_models.ths7327 import ADDRESSES, Settings
 from backporch_models.ths7327._settings import SUBADDRESSES
 from backporch_synth import export
@@ -34,7 +33,10 @@ def configure(settings: Settings, pins: Mapping[str, int] | None = None) -> dict
 
 
 def read_registers(core: CompiledCore, address: int) -> bytes:
-    """Read registers 1 to 4 over a bus that is free."""
+    """Read registers 1 to 4 over I²C. This ends a transfer that is under way, and stores nothing.
+
+    SCL does not fall before the first START, for that could complete a byte.
+    """
     master = Master()
     data_bits = []
     for subaddress in SUBADDRESSES:

@@ -1,18 +1,17 @@
 """Plays a recorded I²C bus into the THS7327's RTL."""
 
+import logging
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
-from backporch_models.files import read_logic
-from backporch_models.i2c._conditions import Levels, Sampling, find_events
-from backporch_models.i2c._messages import BITS_PER_FRAME, Message, find_messages, split_frames
-from backporch_models.i2c._recording import Recording
+from backporch_models.i2c import Message, Recording, Traffic
 from backporch_models.ths7327 import ADDRESSES, Settings
-from backporch_synth import export
+from backporch_synth import Design, export
 
 from ._i2c_link import read_registers
 from ._native import CompiledCore
@@ -20,6 +19,7 @@ from ._native import CompiledCore
 _HIGH_SPEED_CORE = {"clk_hz": 100_000_000, "spike_ns": 10}
 _BLOCK_CLOCKS = 1 << 18
 _RESET_CLOCKS = 3
+_ANSWER_CLOCKS = 8
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,11 @@ class Transfer:
     address: int
     read: bool
     data: tuple[int, ...]
-    acks: tuple[bool, ...]
-    """The recorded acknowledges: the address's, and one for each byte of `data`."""
+    acks: tuple[bool | None, ...]
+    """The recorded acknowledges: the address's, and one for each byte of `data`.
+
+    The last is `None` if the capture ends before SCL rises for it.
+    """
     spare_bits: int
     """The bits of a last byte that was cut short."""
     stop: bool
@@ -56,6 +59,8 @@ class Replay:
     transfers: tuple[Transfer, ...]
     registers: bytes
     """Registers 1 to 4, read from the core over I²C after the capture."""
+    warnings: list[str] = field(default_factory=list)
+    """Each reserved code that was written, and a bus too fast for the default core."""
 
     @property
     def settings(self) -> Settings:
@@ -72,55 +77,65 @@ def replay(
     puc: bool = False,
     parameters: Mapping[str, int | str] | None = None,
 ) -> Replay:
-    """Play a sigrok, VCD or CSV capture into a core that has just powered up.
+    """Play a capture, of logic levels or of volts, into a core that has just powered up.
 
     The core answers the traffic for `as_address`, which need not be one of the THS7327's own.
     `scl` and `sda` name the signals, and `rate` is the sample rate of a file that has no times.
     Without `parameters`, the core is the default one or, for a faster bus, a high-speed one.
+    Raises `InputError` for a capture that cannot be read, and `ParameterError` for `parameters`.
     """
     if as_address not in range(128):
         raise InputError(
             f"an I²C address is 0x00 to 0x7F, without the read/write bit, not {as_address:#04x}"
         )
-    recording = Recording.find(read_logic(capture, rate=rate), scl, sda)
-    fitting = _HIGH_SPEED_CORE if recording.outruns_fast_mode() else {}
-    design = export("ths7327", parameters or fitting)
-    sampling = Sampling.at(**design.parameters)
-
-    clocks = recording.clocks(design.parameters["clk_hz"], sampling)
-    scl_levels, sda_levels = np.repeat(recording.scl, clocks), np.repeat(recording.sda, clocks)
-    events = find_events(scl_levels, sda_levels, sampling, idle_sda=int(sda_levels[0]))
-    messages = list(find_messages(events))
+    recording = Recording.read(capture, scl=scl, sda=sda, rate=rate)
+    design, warnings = _choose_core(recording, parameters)
+    traffic = recording.decode(**design.parameters)
 
     own_address = as_address if as_address in ADDRESSES else ADDRESSES[0]
-    _swap_addresses(sda_levels, messages, as_address, own_address)
+    _swap_addresses(traffic, as_address, own_address)
     core = CompiledCore(design)
-    straps = {"addr": ADDRESSES.index(own_address), "puc": puc}
-    core.run({"scl": scl_levels[0], "sda_i": sda_levels[0], "rst": 1, **straps}, _RESET_CLOCKS)
-    pulled = _play(core, scl_levels, sda_levels)
-    # A STOP with no fall of SCL before it, which could complete a byte that the capture did not.
-    for level in ({"sda_i": 0}, {"scl": 1}, {"sda_i": 1}):
-        core.run(level, sampling.shortest_level)
-
-    starts = np.searchsorted(np.cumsum(clocks), [m.began for m in messages], side="right")
+    pulled = _play(core, traffic, {"addr": ADDRESSES.index(own_address), "puc": puc})
+    times = traffic.seconds([message.began for message in traffic.messages]).tolist()
     transfers = tuple(
         _transfer(message, time, pulled)
-        for message, time in zip(messages, recording.times[starts].tolist(), strict=True)
+        for message, time in zip(traffic.messages, times, strict=True)
     )
-    return Replay(as_address, design.parameters, transfers, read_registers(core, own_address))
+    warnings += _reserved_codes(transfers)
+    for warning in warnings:
+        logging.getLogger("backporch").warning(warning)
+    registers = read_registers(core, own_address)
+    return Replay(as_address, design.parameters, transfers, registers, warnings)
 
 
-def _swap_addresses(sda: Levels, messages: Sequence[Message], one: int, other: int) -> None:
+def _choose_core(
+    recording: Recording, parameters: Mapping[str, int | str] | None
+) -> tuple[Design, list[str]]:
+    began = recording.high_speed_start()
+    design = export("ths7327", parameters or ({} if began is None else _HIGH_SPEED_CORE))
+    if began is None:
+        return design, []
+    too_fast = f"the transfer at {began:.6f} s is clocked at over 500 kHz"
+    words = " ".join(f"--set {name}={value}" for name, value in _HIGH_SPEED_CORE.items())
+    if not parameters:
+        return design, [f"{too_fast}, so the core is built for high-speed mode, as by {words}"]
+    if design.parameters["spike_ns"] > _HIGH_SPEED_CORE["spike_ns"]:
+        return design, [f"{too_fast}, which this core may miss; for high-speed mode use {words}"]
+    return design, []
+
+
+def _swap_addresses(traffic: Traffic, one: int, other: int) -> None:
     """Rewrite the address bits on the bus, so that each address stands where the other did."""
-    for message in messages:
-        (header,), _ = split_frames(message.bits["symbol"][:8])
-        if header >> 1 in (one, other):
+    for message in traffic.messages:
+        if message.data[0] >> 1 in (one, other):
             for position, bit in enumerate(message.bits[:7]):
-                sda[bit["since"] : bit["sample"]] ^= (one ^ other) >> (6 - position) & 1
+                traffic.sda[bit["since"] : bit["sample"]] ^= (one ^ other) >> (6 - position) & 1
 
 
-def _play(core: CompiledCore, scl: Levels, sda: Levels) -> Levels:
-    """The core's pull on SDA after each clock."""
+def _play(core: CompiledCore, traffic: Traffic, straps: Mapping[str, int]) -> NDArray[np.uint8]:
+    """The core's pull on SDA after each clock, and for a while after the last."""
+    scl, sda = (np.pad(line, (0, _ANSWER_CLOCKS), "edge") for line in (traffic.scl, traffic.sda))
+    core.run({"scl": scl[0], "sda_i": sda[0], "rst": 1, **straps}, _RESET_CLOCKS)
     pulled = np.empty_like(scl)
     for first in range(0, len(scl), _BLOCK_CLOCKS):
         block = slice(first, first + _BLOCK_CLOCKS)
@@ -128,18 +143,24 @@ def _play(core: CompiledCore, scl: Levels, sda: Levels) -> Levels:
     return pulled
 
 
-def _transfer(message: Message, time: float, pulled: Levels) -> Transfer:
-    (header, *data), acks = split_frames(message.bits["symbol"])
-    (_, *chip_data), chip_acks = split_frames(1 - pulled[message.bits["sample"]])
+def _transfer(message: Message, time: float, pulled: NDArray[np.uint8]) -> Transfer:
+    header, *data = message.data
+    (_, *chip_data), chip_acks = message.answers(pulled)
     read = bool(header & 1)
     return Transfer(
         time=time,
         address=header >> 1,
         read=read,
         data=tuple(data),
-        acks=tuple(acks),
-        spare_bits=max(0, len(message.bits) - BITS_PER_FRAME * len(acks)),
+        acks=tuple(message.acks),
+        spare_bits=message.spare_bits,
         stop=message.stop,
         chip_acks=tuple(chip_acks[:1] if read else chip_acks),
         chip_data=tuple(chip_data) if read and chip_acks[0] else (),
     )
+
+
+def _reserved_codes(transfers: Iterable[Transfer]) -> list[str]:
+    """A line for each reserved code that the core took, even if a later write replaced it."""
+    writes = dict.fromkeys(each.data[:2] for each in transfers if each.answered and not each.read)
+    return [warning for write in writes for warning in Settings.from_writes([write]).warnings]

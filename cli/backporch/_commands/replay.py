@@ -11,9 +11,13 @@ from backporch_sim import Replay, Transfer, replay
 from .._options import add_json, add_parameters, hertz
 from .._terminal import print_json
 
+EXAMPLE = "backporch replay scope.csv --scl CH1 --sda CH2 --as-address 0x2E"
+
+_ACK_MARKS = {True: "+", False: "-", None: "?"}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("capture", type=Path, help="a sigrok .sr, VCD or CSV file")
+    parser.add_argument("capture", type=Path, help="a sigrok .sr, VCD or CSV file; a CSV, WAV or .npy file may hold volts")
     parser.add_argument(
         "--as-address",
         type=_address,
@@ -69,15 +73,16 @@ def _as_json(result: Replay) -> dict[str, object]:
         "parameters": dict(result.parameters),
         "transfers": [asdict(each) | {"answered": each.answered} for each in result.transfers],
         "registers": list(result.registers),
-        "settings": asdict(result.settings),
+        "settings": result.settings.to_dict(),
+        "warnings": result.warnings,
     }
 
 
 def _recorded(transfer: Transfer) -> str:
-    """The bytes as they were on the bus, with + after an ACK and - after a NACK."""
+    """The bytes as they were on the bus, with + for ACK, - for NACK and ? for no ninth clock."""
     header = f"{'read ' if transfer.read else 'write'} 0x{transfer.address:02X}"
     texts = [header, *(f"{byte:02X}" for byte in transfer.data)]
-    words = [text + "-+"[ack] for text, ack in zip(texts, transfer.acks, strict=True)]
+    words = [text + _ACK_MARKS[ack] for text, ack in zip(texts, transfer.acks, strict=True)]
     if transfer.spare_bits:
         words.append(f"({transfer.spare_bits} of 8 bits)")
     return " ".join([*words, "STOP"] if transfer.stop else words)

@@ -1,5 +1,28 @@
-"""The I²C bus at the level of single edges."""
+"""The I²C bus at the level of single edges: a master that makes them, and recordings."""
 
-from ._master import FAST_MODE, HIGH_SPEED_MODE, STANDARD_MODE, Master, Timing
+from ._master import (
+    FAST_MODE,
+    HIGH_SPEED_MODE,
+    STANDARD_MODE,
+    Line,
+    Master,
+    Timing,
+    bits_of,
+    clocks_in,
+)
+from ._messages import Message
+from ._recording import Recording, Traffic
 
-__all__ = ["FAST_MODE", "HIGH_SPEED_MODE", "STANDARD_MODE", "Master", "Timing"]
+__all__ = [
+    "FAST_MODE",
+    "HIGH_SPEED_MODE",
+    "STANDARD_MODE",
+    "Line",
+    "Master",
+    "Message",
+    "Recording",
+    "Timing",
+    "Traffic",
+    "bits_of",
+    "clocks_in",
+]

@@ -1,22 +1,43 @@
 """A recorded bus, made ready for a clocked receiver."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.errors import InputError
+from backporch_common.output import FilePath
 
-from ..files import LogicCapture, Signal
-from ._conditions import Levels, Sampling
+from ._conditions import Levels, Sampling, find_events
+from ._messages import Message, find_messages
 
-_NAME_PATTERNS = ("{}", "i2c_{}", "{}_i", "{}_in")
 # In clocks, against rounding.
 _MARGIN = 0.25
-_LONGEST_SPIKE_S = 55e-9
-# Eight periods of 500 kHz, which leaves room for a 400 kHz bus that is coarsely sampled.
-_FASTEST_BYTE_S = 16e-6
+# A receiver that follows 3.4 MHz.
+_HIGH_SPEED = {"clk_hz": 100_000_000, "spike_ns": 10}
+# 500 kHz, which leaves room for a 400 kHz bus that is coarsely sampled.
+_SHORTEST_FAST_MODE_PERIOD_S = 2e-6
+# Coarse sampling makes periods of two samples and of three.
+_MOST_UNEVEN = 1.6
+# Noise makes a sound message now and then, but only among many broken ones.
+_LEAST_SOUND_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """A recording as a clocked receiver sees it, with the waits between edges cut out."""
+
+    scl: Levels
+    sda: Levels
+    """The lines at each edge of the receiver's clock."""
+    messages: list[Message]
+    _ends: NDArray[np.int64]
+    _times: NDArray[np.float64]
+
+    def seconds(self, samples: list[int]) -> NDArray[np.float64]:
+        """When in the recording the lines took the levels that they have in these samples."""
+        return self._times[np.searchsorted(self._ends, samples, side="right")]
 
 
 @dataclass(frozen=True)
@@ -28,11 +49,22 @@ class Recording:
     sda: Levels
 
     @classmethod
-    def find(cls, capture: LogicCapture, scl: str | None, sda: str | None) -> Self:
-        """The lines with these names, or with the usual ones."""
-        lines = [_find_line(capture, "scl", scl), _find_line(capture, "sda", sda)]
-        if lines[0] is lines[1]:
-            raise InputError("SCL and SDA must be two different signals")
+    def read(
+        cls,
+        path: FilePath,
+        *,
+        scl: str | None = None,
+        sda: str | None = None,
+        rate: float | None = None,
+    ) -> Self:
+        """Read the lines with these names, or with the usual ones, as logic levels or as volts.
+
+        `rate` is the sample rate of a file that has no times. Raises `InputError` for a file that
+        cannot be read or that lacks a line.
+        """
+        from ._lines import read_lines  # The reference model needs no file readers.
+
+        lines = read_lines(path, scl, sda, rate)
         times = np.union1d(lines[0].times, lines[1].times)
         scl_levels, sda_levels = (
             line.values[np.searchsorted(line.times, times, side="right") - 1].astype(np.uint8)
@@ -40,34 +72,37 @@ class Recording:
         )
         return cls(times, scl_levels, sda_levels)
 
-    def outruns_fast_mode(self) -> bool:
-        """Whether any byte is clocked at well over 400 kHz. Spikes do not count as clocks."""
-        edges = np.flatnonzero(self.scl[1:] != self.scl[:-1]) + 1
-        is_level = np.diff(self.times[edges]) > _LONGEST_SPIKE_S
-        between_levels = edges[1:-1][is_level[:-1] & is_level[1:]]
-        rises = self.times[between_levels[self.scl[between_levels] == 1]]
-        return bool(np.any(rises[8:] - rises[:-8] < _FASTEST_BYTE_S))
+    def decode(self, clk_hz: int, spike_ns: int) -> Traffic:
+        """What a receiver with this clock sees, if it ignores spikes of this width.
 
-    def clocks(self, clk_hz: float, sampling: Sampling) -> NDArray[np.int64]:
-        """How many clocks see each level, if none lasts longer than it takes to be believed.
-
-        The first and the last levels are taken to have lasted.
+        No level lasts longer than it takes to be believed. The first and the last levels are
+        taken to have lasted.
         """
+        sampling = Sampling.at(clk_hz, spike_ns)
         lengths = np.diff(self.times, append=np.inf) * clk_hz
         lengths[0] = np.inf
-        enough = np.where(self.scl, sampling.shortest_level, sampling.longest_spike + 1)
-        ends: NDArray[np.int64] = np.rint(np.minimum(lengths, enough + _MARGIN).cumsum()).astype(
-            np.int64
-        )
-        return np.diff(ends, prepend=0)
+        enough = np.where(self.scl, sampling.shortest_hold, sampling.longest_spike + 1)
+        ends = np.rint(np.minimum(lengths, enough + _MARGIN).cumsum()).astype(np.int64)
+        scl, sda = (np.repeat(line, np.diff(ends, prepend=0)) for line in (self.scl, self.sda))
+        events = find_events(scl, sda, sampling, idle_sda=int(sda[0]))
+        messages = list(find_messages(events, int(sda[-1]) if scl[-1] else None))
+        return Traffic(scl, sda, messages, ends, self.times)
 
+    def high_speed_start(self) -> float | None:
+        """The time of the first message that is clocked at well over 400 kHz, if there is one.
 
-def _find_line(capture: LogicCapture, line: str, name: str | None) -> Signal:
-    names = [pattern.format(line) for pattern in _NAME_PATTERNS] if name is None else [name]
-    try:
-        signal = capture.find(*names)
-    except InputError as error:
-        raise InputError(f"{error}; say which is {line.upper()} with --{line}") from None
-    if signal.width != 1:
-        raise InputError(f"{line.upper()} must be one bit wide, not {signal.width}")
-    return signal
+        Spikes and bursts of noise do not count: a message has a START, an even clock and whole
+        bytes.
+        """
+        fast = list(self._fast_messages())
+        sound = [time for time, is_sound in fast if is_sound]
+        return sound[0] if sound and len(sound) >= _LEAST_SOUND_SHARE * len(fast) else None
+
+    def _fast_messages(self) -> Iterator[tuple[float, bool]]:
+        traffic = self.decode(**_HIGH_SPEED)
+        for message in traffic.messages:
+            began, *falls = traffic.seconds([message.began, *message.bits["sample"][:8]])
+            periods = np.diff(falls)
+            if periods.mean() < _SHORTEST_FAST_MODE_PERIOD_S:
+                is_whole = message.ended is None or not message.spare_bits
+                yield float(began), is_whole and periods.max() < _MOST_UNEVEN * periods.min()

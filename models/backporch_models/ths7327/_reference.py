@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..i2c._conditions import Sampling, find_events
 from ..i2c._master import bits_of
-from ..i2c._messages import BITS_PER_FRAME, Message, find_messages, split_frames
+from ..i2c._messages import BITS_PER_FRAME, Message, find_messages
 from ._registers import FILTERS, MODES, ChannelSettings, SyncSettings
 from ._settings import ADDRESSES, SUBADDRESSES, Settings
 
@@ -82,8 +82,7 @@ class _Chip:
         """A pull lasts from the end of one bit to the end of the next, or of the message."""
         last = len(self._sda_oe) if message.ended is None else message.ended
         ends = np.append(message.bits["sample"], last) + self._filter_clocks + _CLOCKS_TO_ANSWER
-        data, _ = split_frames(message.bits["symbol"])
-        for position in self._pulled_bits(data, ends[7::BITS_PER_FRAME]):
+        for position in self._pulled_bits(message.data, ends[7::BITS_PER_FRAME]):
             if position < len(ends):
                 self._sda_oe[ends[position - 1] : ends[position]] = 1
 

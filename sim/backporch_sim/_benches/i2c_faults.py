@@ -5,7 +5,7 @@ from typing import Any
 
 import cocotb
 
-from backporch_models.i2c._master import bits_of
+from backporch_models.i2c import bits_of
 
 from .i2c_bench import ADDRESS, HURRIED, I2CBench
 from .i2c_masters import exchange

@@ -5,8 +5,7 @@ from typing import Any
 
 import cocotb
 
-from backporch_models.i2c import FAST_MODE
-from backporch_models.i2c._master import Line
+from backporch_models.i2c import FAST_MODE, Line
 from backporch_models.ths7327 import ADDRESSES
 
 from .i2c_bench import I2CBench

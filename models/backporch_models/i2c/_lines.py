@@ -1,0 +1,112 @@
+"""SCL and SDA from a file: a logic analyser's levels, or an oscilloscope's volts."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from backporch_common.errors import InputError
+from backporch_common.output import FilePath
+
+from ..files import LogicCapture, Signal, read_logic, read_waveform
+from ..files._capture import signal_of, unused_name
+from ..files._columns import read_columns
+from ..files._reading import reading
+
+_NAME_PATTERNS = ("{}", "i2c_{}", "{}_i", "{}_in", "v({})")
+_WAVEFORM_SUFFIXES = (".wav", ".npy")
+# The I²C-Bus Specification's input levels, as parts of the swing.
+_LOW, _HIGH = 0.3, 0.7
+_BINS = 256
+# A line moves only if its two levels are this far apart.
+_LEAST_SWING_IN_NOISE, _LEAST_SWING_OF_RANGE = 6, 0.2
+
+
+def read_lines(
+    path: FilePath, scl: str | None, sda: str | None, rate: float | None
+) -> tuple[Signal, Signal]:
+    """SCL and SDA, by these names or by the usual ones."""
+    if Path(path).suffix.lower() in _WAVEFORM_SUFFIXES:
+        return _find_lines(_sliced_waveform(path, rate), scl, sda)
+    try:
+        return _find_lines(read_logic(path, rate=rate), scl, sda)
+    except InputError:
+        # Only a table can hold volts; for any other file the first complaint stands.
+        if (capture := _sliced_table(path, rate)) is None:
+            raise
+    return _find_lines(capture, scl, sda)
+
+
+def _find_lines(capture: LogicCapture, scl: str | None, sda: str | None) -> tuple[Signal, Signal]:
+    lines = _find_line(capture, "scl", scl), _find_line(capture, "sda", sda)
+    if lines[0] is lines[1]:
+        raise InputError("SCL and SDA must be two different signals")
+    return lines
+
+
+def _find_line(capture: LogicCapture, line: str, name: str | None) -> Signal:
+    names = [pattern.format(line) for pattern in _NAME_PATTERNS] if name is None else [name]
+    try:
+        signal = capture.find(*names)
+    except InputError as error:
+        raise InputError(f"{error}; say which is {line.upper()} with --{line}") from None
+    if signal.width != 1:
+        raise InputError(f"{line.upper()} must be one bit wide, not {signal.width}")
+    return signal
+
+
+def _sliced_waveform(path: FilePath, rate: float | None) -> LogicCapture:
+    waveform = read_waveform(path, rate=rate)
+    volts = np.asarray(waveform.samples)
+    names = waveform.names or [str(number + 1) for number in range(volts.shape[1])]
+    return _sliced(zip(names, volts.T, strict=True), np.arange(len(volts)) / waveform.rate)
+
+
+def _sliced_table(path: FilePath, rate: float | None) -> LogicCapture | None:
+    try:
+        with reading(path) as file:
+            columns = read_columns(file)
+    except InputError:
+        return None
+    if columns.times is None:
+        return _sliced_waveform(path, rate)
+    # A circuit simulator's rows are not evenly spaced.
+    channels = zip(columns.names, columns.values.T, strict=True)
+    return _sliced(channels, columns.times - columns.times[0])
+
+
+def _sliced(
+    channels: Iterator[tuple[str, NDArray[Any]]], times: NDArray[np.float64]
+) -> LogicCapture:
+    signals: dict[str, Signal] = {}
+    for name, volts in channels:
+        signals[unused_name(name, signals)] = signal_of(1, times, _slice(volts.astype(float)))
+    return LogicCapture(signals, float(times[-1]))
+
+
+def _slice(volts: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """A Schmitt trigger between the line's own two levels. A line that never moves is idle."""
+    if (middle := _middle(volts)) is None:
+        return np.ones(len(volts), np.bool_)
+    low, high = np.median(volts[volts < middle]), np.median(volts[volts >= middle])
+    part = (volts - low) / (high - low)
+    decided = np.where((part < _LOW) | (part > _HIGH), np.arange(len(volts)), 0)
+    return np.asarray(part[np.maximum.accumulate(decided)] > 0.5)
+
+
+def _middle(volts: NDArray[np.float64]) -> float | None:
+    """Otsu's threshold, among those that split neither the noise nor a glitch from the rest."""
+    if volts.min() == volts.max():
+        return None
+    counts, edges = np.histogram(volts, _BINS)
+    sums = np.cumsum(counts * (edges[:-1] + edges[1:]) / 2)
+    below = np.cumsum(counts)[:-1]
+    above = len(volts) - below
+    swings = (sums[-1] - sums[:-1]) / above - sums[:-1] / below
+    # The lower quartile of Gaussian noise's steps is 0.45 of its RMS, and no edge reaches it.
+    noise = np.quantile(np.abs(np.diff(volts)), 0.25) / 0.45
+    least = max(_LEAST_SWING_IN_NOISE * noise, _LEAST_SWING_OF_RANGE * np.ptp(volts))
+    merits = np.where(swings > least, swings**2 * below * above, 0)
+    return float(edges[1 + merits.argmax()]) if merits.any() else None
