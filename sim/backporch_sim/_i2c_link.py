@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_models.i2c import Master, clocks_in
-from backporch_models.ths7327 import ADDRESSES, Settings
-from backporch_models.ths7327._settings import SUBADDRESSES
+from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings
 from backporch_synth import export
 
 from ._native import CompiledCore

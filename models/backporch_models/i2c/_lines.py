@@ -16,7 +16,7 @@ from ..files._columns import read_columns
 from ..files._reading import reading
 
 _NAME_PATTERNS = ("{}", "i2c_{}", "{}_i", "{}_in", "v({})")
-_WAVEFORM_SUFFIXES = (".wav", ".npy")
+_LOGIC_SUFFIXES, _WAVEFORM_SUFFIXES = (".sr", ".vcd"), (".wav", ".npy")
 # The I²C-Bus Specification's input levels, as parts of the swing.
 _LOW, _HIGH = 0.3, 0.7
 _BINS = 256
@@ -28,13 +28,14 @@ def read_lines(
     path: FilePath, scl: str | None, sda: str | None, rate: float | None
 ) -> tuple[Signal, Signal]:
     """SCL and SDA, by these names or by the usual ones."""
-    if Path(path).suffix.lower() in _WAVEFORM_SUFFIXES:
+    suffix = Path(path).suffix.lower()
+    if suffix in _WAVEFORM_SUFFIXES:
         return _find_lines(_sliced_waveform(path, rate), scl, sda)
     try:
         return _find_lines(read_logic(path, rate=rate), scl, sda)
     except InputError:
         # Only a table can hold volts; for any other file the first complaint stands.
-        if (capture := _sliced_table(path, rate)) is None:
+        if suffix in _LOGIC_SUFFIXES or (capture := _sliced_table(path, rate)) is None:
             raise
     return _find_lines(capture, scl, sda)
 

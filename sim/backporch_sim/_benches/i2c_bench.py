@@ -12,8 +12,7 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import Timer
 from numpy.typing import NDArray
 
-from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, Master, Timing
-from backporch_models.i2c._master import clocks_in
+from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, Master, Timing, clocks_in
 from backporch_models.ths7327 import ADDRESSES, reference
 
 from .._regress._setup import UnderTest

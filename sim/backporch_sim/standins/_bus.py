@@ -1,8 +1,11 @@
-"""The two open-drain lines between a design's I²C pins and a stand-in, with their pull-ups."""
+"""The two open-drain lines between a design's I²C pins and the stand-ins, with their pull-ups."""
 
 from collections.abc import Callable, Sequence
+from typing import ClassVar
 
+import cocotb
 from cocotb.handle import Force, Release
+from cocotb.triggers import Event
 
 from backporch_common.errors import InputError
 
@@ -13,12 +16,18 @@ BUS_PINS = (*(line + role for line in _LINES for role in ("", "_out", "_pull", "
 
 
 class Bus:
-    """A line is low while the design or the chip pulls it. `on_change` hears of the design's."""
+    """One chip's view of the lines, which are low while the design or any chip on them pulls.
+
+    Chips are on the same lines if their pin maps share a signal of SDA. `on_change` hears of every
+    change.
+    """
+
+    _all: ClassVar[list["Bus"]] = []
 
     def __init__(self, wires: Sequence[Wire], on_change: Callable[[], object]) -> None:
         self._wires = {wire.pins.port: wire for wire in wires}
         self._on_change, self._pulling = on_change, False
-        self._drivers = {line: self._driver(line) for line in _LINES}
+        driven = [self._driven_wire(line) for line in _LINES]
         self._forces_sda = not self._wires.keys() & {"sda_in", "sda_oe"}
         if self._forces_sda and "sda" not in self._wires:
             raise InputError("the pin map must name sda_in, by which the design hears the chip")
@@ -27,6 +36,12 @@ class Bus:
                 "a bench cannot pull an inout low in Verilator; map sda_pull or sda_out with "
                 "sda_in, or map sda_oe to an input that pulls sda low in your top level"
             )
+        self._join()
+        self._drivers = {
+            line: Watcher(wire, self._update) for line, wire in zip(_LINES, driven, strict=True)
+        }
+        if self._is_forced:
+            self._drivers["sda"].pause()
 
     @property
     def known(self) -> bool:
@@ -35,34 +50,59 @@ class Bus:
     def levels(self) -> dict[str, int]:
         """The lines as the core's inputs. X fails the test."""
         scl, sda = (self._drivers[line].wire.level(self._text(line)) for line in _LINES)
-        return {"scl": scl, "sda_i": sda and not self._pulling}
+        return {"scl": scl, "sda_i": sda and not self._is_pulled}
 
     def pull_sda(self, pulling: bool) -> None:
         if pulling != self._pulling:
-            self._pulling = pulling
-            if self._forces_sda:
+            was_forced, self._pulling = self._is_forced, pulling
+            if self._is_forced != was_forced:
                 self._force_sda()
-            self._update()
+            for peer in self._peers:
+                peer._update()
+
+    @property
+    def _is_pulled(self) -> bool:
+        return any(peer._pulling for peer in self._peers)
+
+    @property
+    def _is_forced(self) -> bool:
+        return any(peer._pulling and peer._forces_sda for peer in self._peers)
+
+    def _join(self) -> None:
+        # cocotb ends a test's tasks with the test, and this one tells the next test so.
+        self._life = cocotb.start_soon(_forever())
+        Bus._all = [*(bus for bus in Bus._all if not bus._life.done()), self]
+        self._sda_signals = {
+            wire.handle for pin, wire in self._wires.items() if pin.startswith("sda")
+        }
+        self._peers: list[Bus] = [self]
+        near = [bus for bus in Bus._all if bus._sda_signals & self._sda_signals]
+        peers = list(dict.fromkeys(peer for bus in near for peer in bus._peers))
+        for peer in peers:
+            peer._peers = peers
 
     def _force_sda(self) -> None:
         # Icarus 11 crashes if a signal is released while something waits for it to change.
-        line = self._drivers["sda"]
+        handle = self._wires["sda"].handle
+        watchers = [peer._drivers["sda"] for peer in self._peers]
         if self._pulling:
-            line.pause()
-            line.wire.handle.value = Force(0)
+            for watcher in watchers:
+                watcher.pause()
+            handle.value = Force(0)
         else:
-            line.wire.handle.value = Release()
-            line.resume()
+            handle.value = Release()
+            for watcher in watchers:
+                watcher.resume()
 
-    def _driver(self, line: str) -> Watcher:
+    def _driven_wire(self, line: str) -> Wire:
         names = [line, f"{line}_out", f"{line}_pull"]
         given = [self._wires[name] for name in names if name in self._wires]
         if len(given) != 1:
             raise InputError(f"the pin map must name exactly one of {', '.join(names)}")
-        return Watcher(given[0], self._update)
+        return given[0]
 
     def _text(self, line: str) -> str:
-        """The line's level if the chip leaves it alone."""
+        """The line's level if the chips leave it alone."""
         driver = self._drivers[line]
         meaning = {"0": "1", "1": "0"} if driver.wire.pins.port.endswith("_pull") else {"Z": "1"}
         return meaning.get(driver.text, driver.text)
@@ -72,7 +112,15 @@ class Bus:
             if driver.wire.pins.port == line and driver.wire.text() == "Z":
                 driver.wire.handle.value = 1  # The pull-up, until a driver changes.
             if listener := self._wires.get(f"{line}_in"):
-                listener.drive(self._text(line) != "0" and not (line == "sda" and self._pulling))
-        if "sda_oe" in self._wires:
-            self._wires["sda_oe"].drive(self._pulling)
+                listener.drive(self._text(line) != "0" and not (line == "sda" and self._is_pulled))
+        if pull := self._wires.get("sda_oe"):
+            pull.drive(any(peer._pulls_through(pull) for peer in self._peers))
         self._on_change()
+
+    def _pulls_through(self, pull: Wire) -> bool:
+        own = self._wires.get("sda_oe")
+        return self._pulling and own is not None and own.handle is pull.handle
+
+
+async def _forever() -> None:
+    await Event().wait()

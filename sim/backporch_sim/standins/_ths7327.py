@@ -1,14 +1,16 @@
 """A THS7327 on the I²C bus of a design under test."""
 
+import logging
 from collections.abc import Mapping
 
 import cocotb
 from cocotb.handle import HierarchyObject
 from cocotb.triggers import Event, Timer
 
+from backporch_common.chips import THS7327
 from backporch_common.errors import InputError
-from backporch_models.i2c._conditions import Sampling
 from backporch_models.ths7327 import ADDRESSES, Settings
+from backporch_rtl.blocks import I2CTiming
 from backporch_synth import export
 
 from .._i2c_link import read_registers
@@ -18,7 +20,7 @@ from ._wires import PinMap, Watcher, connect, is_known
 
 _CORE_ONLY_PORTS = ("clk", "scl", "sda_i", "sda_oe")
 # For the synchroniser and the core's own registers, beyond the time that a level must last.
-_PIPELINE_CLOCKS = 8
+_PIPELINE_CLOCKS = 9
 
 
 class THS7327StandIn:
@@ -28,7 +30,10 @@ class THS7327StandIn:
     `scl_out` and `sda_out` (0 pulls low) from the design, and `scl_in` and `sda_in` to it. Any
     other port of the core may be mapped too. `parameters` are the core's.
 
-    The chip needs no clock from the bench, and powers up once none of its inputs is X.
+    The chip needs no clock from the bench, and powers up once none of its inputs is X. The syncs
+    and the MUX pins act at once. Stand-ins that are given the same SDA signals share one bus.
+
+    Raises `InputError` for an address that the chip cannot have, or for a wrong pin map.
     """
 
     def __init__(
@@ -47,16 +52,24 @@ class THS7327StandIn:
         self._core = core = SteppedCore(design)
         core.inputs |= {"addr": ADDRESSES.index(address), "puc": puc, "mux_mode": 1}
         self._period = Timer(1 / design.parameters["clk_hz"], "sec", round_mode="round")
-        self._busy_clocks = Sampling.at(**design.parameters).shortest_level + _PIPELINE_CLOCKS
+        timing = I2CTiming.for_clock(**design.parameters)
+        self._busy_clocks = timing.spike_clocks + timing.steady_clocks + _PIPELINE_CLOCKS
+        self._is_powered = False
+        self._reserved: list[str] = []
+        self.warnings: list[str] = []
+        """A line for each reserved code that a register has taken. Each was logged as well."""
 
         widths = {k: v for k, v in core.widths.items() if k not in _CORE_ONLY_PORTS}
         wires = connect(dut, pins, dict.fromkeys(BUS_PINS, 1) | widths)
         self._stirred = Event()
-        self._bus = Bus([wire for wire in wires if wire.pins.port in BUS_PINS], self._stirred.set)
+        stir = self._stirred.set
+        self._bus = Bus([wire for wire in wires if wire.pins.port in BUS_PINS], stir)
         wires = [wire for wire in wires if wire.pins.port not in BUS_PINS]
         self._outputs = [wire for wire in wires if wire.pins.port in core.outputs]
         self._inputs = [
-            Watcher(wire, self._stirred.set) for wire in wires if wire.pins.port in core.inputs
+            Watcher(wire, self._pass_on if wire.pins.port in THS7327.asynchronous else stir)
+            for wire in wires
+            if wire.pins.port in core.inputs
         ]
         cocotb.start_soon(self._run())
 
@@ -77,18 +90,44 @@ class THS7327StandIn:
         for watcher in self._inputs:
             watcher.apply(self._core.inputs)
 
+    def _drive_outputs(self) -> None:
+        for wire in self._outputs:
+            wire.drive(self._core.outputs[wire.pins.port])
+
+    def _pass_on(self) -> None:
+        """Show what an input does to the outputs, with a clock that is then taken back."""
+        if not self._is_powered:
+            self._stirred.set()
+            return
+        for watcher in self._inputs:
+            if watcher.wire.pins.port in THS7327.asynchronous:
+                watcher.apply(self._core.inputs)
+        with self._core.aside():
+            self._core.step()
+        self._drive_outputs()
+
+    def _warn_of_reserved_codes(self) -> None:
+        known, self._reserved = self._reserved, self.settings.warnings
+        for line in self._reserved:
+            if line not in known:
+                self.warnings.append(line)
+                logging.getLogger("backporch").warning(line)
+
     async def _run(self) -> None:
         """The core's clock runs only while a change is on its way through."""
         while not (self._bus.known and all(is_known(each.text) for each in self._inputs)):
             self._stirred.clear()
             await self._stirred.wait()
         core, remaining = self._core, self._busy_clocks
+        self._is_powered, pulling = True, False
         while True:
             self._sample()
             core.step()
-            self._bus.pull_sda(bool(core.outputs["sda_oe"]))
-            for wire in self._outputs:
-                wire.drive(core.outputs[wire.pins.port])
+            pulled, pulling = pulling, bool(core.outputs["sda_oe"])
+            self._bus.pull_sda(pulling)
+            self._drive_outputs()
+            if pulled and not pulling:  # Every write ends in an acknowledge.
+                self._warn_of_reserved_codes()
             await self._period
             remaining -= 1
             if self._stirred.is_set() or not remaining:
