@@ -19,6 +19,7 @@ _COMMANDS = {
     "decode": "turn a capture of a converter's pins into a picture",
     "characterize": "measure a chip's model beside its datasheet",
     "replay": "play a recorded I²C bus into the THS7327",
+    "firmware": "write a C header of the THS7327's registers, and its bus as a C library",
     "prove": "run the formal proofs",
     "bitstream": "build an image for an FPGA board",
 }

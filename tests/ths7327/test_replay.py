@@ -1,11 +1,13 @@
 import json
 import subprocess
+import zipfile
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from backporch_models.files import write_vcd
-from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, STANDARD_MODE, Master
+from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, STANDARD_MODE, Master, Recording, bits_of
 from backporch_sim import replay
 
 OUTSIDE_CAPTURES = {
@@ -27,6 +29,19 @@ def save(master, path, names=("SCL", "SDA"), begin=0):
     with path.open("wb") as stream:
         signals = {name: (line, 1) for name, line in zip(names, levels, strict=True)}
         write_vcd(stream, (times - begin) * 1e-9, signals)
+    return path
+
+
+def bus_levels(sent, ending=((0, 0), (1, 0), (0, 0), (1, 0), (1, 1))):
+    """SCL and SDA: a START and acknowledged bytes, with `ending` in place of the last ACK."""
+    bits = [bit for byte in sent for bit in (*bits_of(byte), 0)][:-1]
+    pulses = [(scl, bit) for bit in bits for scl in (0, 1, 1, 0)]
+    return np.array([(1, 1), (1, 0), (0, 0), *pulses, *ending]).repeat(10, axis=0).T
+
+
+def save_table(path, scl, sda, header="Time (s),SCL,SDA"):
+    rows = np.column_stack([np.arange(len(scl)) / 4e6, scl, sda])
+    np.savetxt(path, rows, "%.9g", ",", header=header, comments="")
     return path
 
 
@@ -85,6 +100,38 @@ def test_settings_and_answers_at_every_speed(tmp_path, timing):
     assert result.settings.ch2.mode == "ac-stc-mid"
 
 
+def test_a_change_of_core_is_announced(tmp_path, caplog):
+    master = set_up()
+    began = master.now
+    master.timing = HIGH_SPEED_MODE
+    master.write(0x2C, [1, 0x0A])
+    master.stop()
+    capture = save(master, tmp_path / "bus.vcd")
+    result = replay(capture)
+    assert result.registers.hex() == "0a360000"
+    (warning,) = result.warnings
+    assert f"at {began / 1e9:.6f} s" in warning
+    assert "built for high-speed mode" in warning
+    assert warning in caplog.messages
+    assert "this core may miss" in replay(capture, parameters={"spike_ns": 50}).warnings[0]
+
+
+@pytest.mark.parametrize(("scl_ns", "sda_ns"), [(100, None), (150, 150), (120, 2000), (300, 5000)])
+@pytest.mark.parametrize("stopped", [True, False])
+def test_noise_after_the_last_transfer_does_not_change_the_core(tmp_path, scl_ns, sda_ns, stopped):
+    master, rng = set_up(), np.random.default_rng(1)
+    if not stopped:
+        master.write(0x2C, [2])
+    for line, mean in (("scl", scl_ns), ("sda", sda_ns)):
+        if mean:
+            gaps = 60 + rng.exponential(mean - 60, 300_000 // mean)
+            master.edges[line] += (master.now + 5000 + gaps.cumsum()).tolist()
+    master.wait(500_000)
+    result = replay(save(master, tmp_path / "bus.vcd"))
+    assert (result.parameters["spike_ns"], result.warnings) == (50, [])
+    assert result.transfers[0].data == (2, 0x36)
+
+
 def test_spikes_do_not_make_a_bus_seem_fast(tmp_path):
     master = set_up()
     for edge in list(master.edges["scl"]):
@@ -126,6 +173,117 @@ def test_a_capture_that_ends_in_a_bytes_last_bit_stores_nothing(tmp_path, last_b
     result = replay(save(master, tmp_path / "bus.vcd"))
     assert [(t.data, t.spare_bits, t.stop) for t in result.transfers] == [((1,), 7, False)]
     assert result.registers == bytes(4)
+
+
+@pytest.mark.parametrize(
+    ("ending", "ack", "stop"),
+    [
+        ([(0, 1)], None, False),
+        ([(0, 0)], None, False),
+        ([(0, 0), (1, 0)], True, False),
+        ([(0, 1), (1, 1)], False, False),
+        ([(0, 0), (1, 0), (1, 1)], True, True),
+        ([(0, 1), (1, 1), (1, 0)], False, False),
+    ],
+)
+@pytest.mark.parametrize("sent", [(0x58,), (0x58, 1, 0x36)])
+def test_an_acknowledge_is_sda_as_the_ninth_clock_rises(tmp_path, sent, ending, ack, stop):
+    result = replay(save_table(tmp_path / "bus.csv", *bus_levels(sent, ending)))
+    (transfer,) = result.transfers
+    assert (transfer.data, transfer.stop, transfer.spare_bits) == (sent[1:], stop, 0)
+    assert transfer.acks == (True,) * (len(sent) - 1) + (ack,)
+    assert transfer.chip_acks == (True,) * len(sent)
+    assert result.registers[0] == (0x36 if len(sent) == 3 else 0)
+
+
+def test_the_command_marks_an_acknowledge_that_was_never_clocked(backporch, tmp_path):
+    save_table(tmp_path / "cut.csv", *bus_levels((0x58, 1, 0x36), [(0, 1)]))
+    assert "write 0x2C+ 01+ 36?  ->  ACK ACK ACK" in backporch("replay", "cut.csv").stdout
+
+
+def test_a_reserved_code_is_a_warning_and_no_filter(backporch, tmp_path):
+    save_table(tmp_path / "bus.csv", *bus_levels((0x58, 1, 0xDC)))
+    done = backporch("replay", "bus.csv", "--json")
+    report = json.loads(done.stdout)
+    assert report["settings"]["ch1"]["filter"] is None
+    (warning,) = report["warnings"]
+    assert "0xDC" in warning
+    assert "reserved" in done.stderr
+
+
+def test_only_a_reserved_code_that_the_chip_took_is_a_warning(tmp_path):
+    master = Master()
+    for address, write in [(0x2D, [1, 0xDC]), (0x2C, [4, 0x05]), (0x2C, [4, 0x01, 0x05])]:
+        master.write(address, write)
+        master.stop()
+    (warning,) = replay(save(master, tmp_path / "bus.vcd")).warnings
+    assert "register 4 holds 0x05" in warning
+
+
+def test_an_older_sigrok_session_with_a_trigger(tmp_path):
+    scl, sda = bus_levels((0x58, 1, 0x36))
+    device = "capturefile = logic-1\nunitsize = 1\ntotal probes = 2\nsamplerate = 4 MHz\n"
+    probes = "probe1 = SCL\n trigger1 = 0\nprobe2 = SDA\n"
+    with zipfile.ZipFile(tmp_path / "bus.sr", "w") as archive:
+        archive.writestr("version", "1")
+        archive.writestr("metadata", f"[global]\n[device 1]\n{device}{probes}")
+        archive.writestr("logic-1", (scl | sda << 1).astype(np.uint8).tobytes())
+    assert [t.data for t in replay(tmp_path / "bus.sr").transfers] == [(1, 0x36)]
+
+
+def scope_volts(supply=3.3, noise=0.08, idle=0, oversampling=1):
+    """A write of 36 to register 1, with slow edges and noise, after `idle` samples."""
+    lines = np.pad(bus_levels((0x58, 1, 0x36)).repeat(oversampling, 1), ((0, 0), (idle, 0)), "edge")
+    pole = np.exp(-1 / (2 * oversampling))
+    volts = supply * (1 - lfilter([1 - pole], [1, -pole], 1.0 - lines))
+    return volts + np.random.default_rng(1).normal(0, noise, volts.shape)
+
+
+def only_transfer(result):
+    (transfer,) = result.transfers
+    return transfer.address, transfer.data, transfer.acks, transfer.stop
+
+
+WRITE_OF_36 = (0x2C, (1, 0x36), (True,) * 3, True)
+
+
+@pytest.mark.parametrize(
+    "volts",
+    [
+        scope_volts(),
+        scope_volts(supply=0.18, noise=0.005) - 2,
+        np.rint(scope_volts(supply=200, noise=3) + 20),
+        [bus_levels((0x58, 1, 0x36))[0], scope_volts()[1]],
+    ],
+    ids=["3.3 V", "probe and offset", "codes", "one line of logic"],
+)
+def test_an_oscilloscopes_volts(tmp_path, volts):
+    assert only_transfer(replay(save_table(tmp_path / "scope.csv", *volts))) == WRITE_OF_36
+
+
+def test_hysteresis_rides_out_noise_on_a_slow_edge(tmp_path):
+    volts = scope_volts(noise=0.2, oversampling=4)
+    np.save(tmp_path / "volts.npy", volts.T)
+    np.save(tmp_path / "sliced.npy", (volts.T > 1.65).astype(float))
+    sliced, with_hysteresis = (
+        Recording.read(tmp_path / name, scl="1", sda="2", rate=1e6)
+        for name in ("sliced.npy", "volts.npy")
+    )
+    # 27 bits and the STOP.
+    assert np.count_nonzero(np.diff(sliced.scl)) > 56
+    assert np.count_nonzero(np.diff(with_hysteresis.scl)) == 56
+
+
+def test_a_long_idle_and_a_glitch_do_not_move_the_thresholds(tmp_path):
+    volts = scope_volts(noise=0.15, idle=500_000)
+    volts[:, 100:104] = 10
+    np.save(tmp_path / "scope.npy", volts.T)
+    assert only_transfer(replay(tmp_path / "scope.npy", scl="1", sda="2", rate=4e6)) == WRITE_OF_36
+
+
+def test_volts_with_other_names_are_listed(refused, tmp_path):
+    save_table(tmp_path / "scope.csv", *scope_volts(), header="Time (s),CH1,CH2")
+    assert "CH1, CH2; say which is SCL with --scl" in refused("replay", "scope.csv")
 
 
 def test_a_capture_that_begins_in_a_zero_bit_has_no_start_there(tmp_path):

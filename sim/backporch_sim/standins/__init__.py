@@ -1,8 +1,10 @@
-"""cocotb models of the five chips, for test benches of your own design."""
+"""Stand-ins for the chips: in cocotb benches of your design, and on a bus for your firmware."""
 
+from .._firmware._library import write_c_library
+from .._firmware._smbus import THS7327Bus
 from ._bench import run_bench
 from ._converter import ConverterStandIn
 from ._monitor import PinMonitor
 from ._ths7327 import THS7327StandIn
 
-__all__ = ["ConverterStandIn", "PinMonitor", "THS7327StandIn", "run_bench"]
+__all__ = ["ConverterStandIn", "PinMonitor", "THS7327Bus", "THS7327StandIn", "run_bench", "write_c_library"]
