@@ -36,6 +36,7 @@ static bool pulse(bool level) {
 
 static int bang(int address, uint8_t subaddress, uint8_t byte) {
   int bytes[] = {address << 1, subaddress, byte}, acks = 0;
+  ths7327_bus_delay_ns(bus, half_period_ns);
   ths7327_bus_set_sda(bus, false);
   ths7327_bus_delay_ns(bus, half_period_ns);
   scl(false);

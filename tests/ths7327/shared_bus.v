@@ -5,7 +5,7 @@ module shared_bus (
     input  wire       sda_in, other_sda_in,
     inout  wire       scl, sda,
     output wire       heard,
-    input  wire       pull0, pull1, pull2, pull3,
+    input  wire       pulls_0, pulls_1, pulls_2, pulls_3,
     output wire       wired_sda,
     input  wire [1:0] hsync_in,
     input  wire       mux_mode, mux_sel, hsync
@@ -14,5 +14,5 @@ module shared_bus (
     assign scl = master_scl ? 1'bz : 1'b0;
     assign sda = master_sda ? 1'bz : 1'b0;
     assign heard = sda;
-    assign wired_sda = master_sda & ~(pull0 | pull1 | pull2 | pull3);
+    assign wired_sda = master_sda & ~(pulls_0 | pulls_1 | pulls_2 | pulls_3);
 endmodule

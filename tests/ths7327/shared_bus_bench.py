@@ -20,8 +20,8 @@ WIRINGS = {
             SPLIT,
         ],
     ),
-    "one_pull": ("wired_sda", [WIRED | {"sda_oe": "pull0"}] * 4),
-    "own_pulls": ("wired_sda", [WIRED | {"sda_oe": f"pull{k}"} for k in range(4)]),
+    "one_pull": ("wired_sda", [WIRED | {"sda_oe": "pulls_0"}] * 4),
+    "own_pulls": ("wired_sda", [WIRED | {"sda_oe": f"pulls_{k}"} for k in range(4)]),
 }
 if not cocotb.SIM_NAME.startswith("Verilator"):
     WIRINGS["inout"] = ("heard", [{"scl": "scl", "sda": "sda"}] * 4)
@@ -29,7 +29,8 @@ if not cocotb.SIM_NAME.startswith("Verilator"):
 
 async def master_of(dut, heard):
     for k in range(4):
-        dut[f"pull{k}"].value = 0
+        dut[f"pulls_{k}"].value = 0
+    dut.master_scl.value = 1
     # It runs SCL at half its `speed`.
     master = I2cMaster(sda=dut[heard], sda_o=dut.master_sda, scl=dut.master_scl, speed=800e3)
     await Timer(2, "us")

@@ -7,7 +7,14 @@ import pytest
 from scipy.signal import lfilter
 
 from backporch_models.files import write_vcd
-from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, STANDARD_MODE, Master, Recording, bits_of
+from backporch_models.i2c import (
+    FAST_MODE,
+    HIGH_SPEED_MODE,
+    STANDARD_MODE,
+    Master,
+    Recording,
+    bits_of,
+)
 from backporch_sim import replay
 
 OUTSIDE_CAPTURES = {
@@ -121,7 +128,7 @@ def test_a_change_of_core_is_announced(tmp_path, caplog):
 def test_noise_after_the_last_transfer_does_not_change_the_core(tmp_path, scl_ns, sda_ns, stopped):
     master, rng = set_up(), np.random.default_rng(1)
     if not stopped:
-        master.write(0x2C, [2])
+        master.write(0x2C, [1, 0x0C])
     for line, mean in (("scl", scl_ns), ("sda", sda_ns)):
         if mean:
             gaps = 60 + rng.exponential(mean - 60, 300_000 // mean)

@@ -17,7 +17,11 @@ _ACK_MARKS = {True: "+", False: "-", None: "?"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("capture", type=Path, help="a sigrok .sr, VCD or CSV file; a CSV, WAV or .npy file may hold volts")
+    parser.add_argument(
+        "capture",
+        type=Path,
+        help="a sigrok .sr, VCD or CSV file; a CSV, WAV or .npy file may hold volts",
+    )
     parser.add_argument(
         "--as-address",
         type=_address,

@@ -7,4 +7,11 @@ from ._converter import ConverterStandIn
 from ._monitor import PinMonitor
 from ._ths7327 import THS7327StandIn
 
-__all__ = ["ConverterStandIn", "PinMonitor", "THS7327Bus", "THS7327StandIn", "run_bench", "write_c_library"]
+__all__ = [
+    "ConverterStandIn",
+    "PinMonitor",
+    "THS7327Bus",
+    "THS7327StandIn",
+    "run_bench",
+    "write_c_library",
+]
