@@ -60,7 +60,7 @@ class Replay:
     registers: bytes
     """Registers 1 to 4, read from the core over I²C after the capture."""
     warnings: list[str] = field(default_factory=list)
-    """Each reserved code that was written, and a bus too fast for the default core."""
+    """Doubts about the file, a bus too fast for the default core, and each reserved code."""
 
     @property
     def settings(self) -> Settings:
@@ -105,7 +105,9 @@ def replay(
     for warning in warnings:
         logging.getLogger("backporch").warning(warning)
     registers = read_registers(core, own_address)
-    return Replay(as_address, design.parameters, transfers, registers, warnings)
+    return Replay(
+        as_address, design.parameters, transfers, registers, [*recording.warnings, *warnings]
+    )
 
 
 def _choose_core(

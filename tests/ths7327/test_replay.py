@@ -288,6 +288,15 @@ def test_a_long_idle_and_a_glitch_do_not_move_the_thresholds(tmp_path):
     assert only_transfer(replay(tmp_path / "scope.npy", scl="1", sda="2", rate=4e6)) == WRITE_OF_36
 
 
+def test_a_circuit_simulators_uneven_rows(tmp_path):
+    volts = 5.0 * bus_levels((0x58, 1, 0x36))
+    moves = np.diff(volts).any(axis=0)
+    corners = np.flatnonzero(np.append(moves, True) | np.append(True, moves))
+    rows = np.column_stack([corners / 4e6, *volts[:, corners]])
+    np.savetxt(tmp_path / "spice.txt", rows, "%e", "\t", header="time\tscl\tsda", comments="")
+    assert only_transfer(replay(tmp_path / "spice.txt")) == WRITE_OF_36
+
+
 def test_volts_with_other_names_are_listed(refused, tmp_path):
     save_table(tmp_path / "scope.csv", *scope_volts(), header="Time (s),CH1,CH2")
     assert "CH1, CH2; say which is SCL with --scl" in refused("replay", "scope.csv")

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "capture",
         type=Path,
-        help="a sigrok .sr, VCD or CSV file; a CSV, WAV or .npy file may hold volts",
+        help="logic levels or volts: a sigrok .sr, VCD, CSV, WAV or .npy file",
     )
     parser.add_argument(
         "--as-address",

@@ -1,6 +1,8 @@
 """SCL and SDA from a file: a logic analyser's levels, or an oscilloscope's volts."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,13 @@ from backporch_common.output import FilePath
 from ..files import LogicCapture, Signal, read_logic, read_waveform
 from ..files._capture import signal_of, unused_name
 from ..files._columns import read_columns
-from ..files._reading import reading
+from ..files._reading import plain_suffix, reading
 
-_NAME_PATTERNS = ("{}", "i2c_{}", "{}_i", "{}_in", "v({})")
-_LOGIC_SUFFIXES, _WAVEFORM_SUFFIXES = (".sr", ".vcd"), (".wav", ".npy")
+_Floats = NDArray[np.float64]
+
+_NAME_PATTERNS = ("{}", "i2c_{}", "{}_i", "{}_in")
+_WAVEFORM_SUFFIXES = (".wav", ".flac", ".npy")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 # The I²C-Bus Specification's input levels, as parts of the swing.
 _LOW, _HIGH = 0.3, 0.7
 _BINS = 256
@@ -26,18 +31,22 @@ _LEAST_SWING_IN_NOISE, _LEAST_SWING_OF_RANGE = 6, 0.2
 
 def read_lines(
     path: FilePath, scl: str | None, sda: str | None, rate: float | None
-) -> tuple[Signal, Signal]:
-    """SCL and SDA, by these names or by the usual ones."""
-    suffix = Path(path).suffix.lower()
-    if suffix in _WAVEFORM_SUFFIXES:
-        return _find_lines(_sliced_waveform(path, rate), scl, sda)
+) -> tuple[tuple[Signal, Signal], tuple[str, ...]]:
+    """SCL and SDA, by these names or by the usual ones, and the reader's warnings."""
+    logic = LogicCapture({}, 0)
     try:
-        return _find_lines(read_logic(path, rate=rate), scl, sda)
-    except InputError:
-        # Only a table can hold volts; for any other file the first complaint stands.
-        if suffix in _LOGIC_SUFFIXES or (capture := _sliced_table(path, rate)) is None:
-            raise
-    return _find_lines(capture, scl, sda)
+        logic = read_logic(path, rate=rate)
+        return _find_lines(logic, scl, sda), logic.warnings
+    except InputError as complaint:
+        try:
+            sliced = _read_volts(path, rate)
+        except InputError:
+            if Path(path).suffix.lower() in _WAVEFORM_SUFFIXES:
+                raise
+            raise complaint from None
+    bits = {name: signal for name, signal in logic.signals.items() if signal.width == 1}
+    both = replace(sliced, signals=sliced.signals | bits)
+    return _find_lines(both, scl, sda), logic.warnings or sliced.warnings
 
 
 def _find_lines(capture: LogicCapture, scl: str | None, sda: str | None) -> tuple[Signal, Signal]:
@@ -58,36 +67,37 @@ def _find_line(capture: LogicCapture, line: str, name: str | None) -> Signal:
     return signal
 
 
-def _sliced_waveform(path: FilePath, rate: float | None) -> LogicCapture:
-    waveform = read_waveform(path, rate=rate)
+def _read_volts(path: FilePath, rate: float | None) -> LogicCapture:
+    """Every analog channel of a file, as logic levels."""
+    try:
+        waveform = read_waveform(path, rate=rate)
+    except InputError:
+        # A circuit simulator's rows are not evenly spaced, which is no harm here.
+        if (table := _table_with_times(path)) is None:
+            raise
+        return _sliced(*table, ())
     volts = np.asarray(waveform.samples)
     names = waveform.names or [str(number + 1) for number in range(volts.shape[1])]
-    return _sliced(zip(names, volts.T, strict=True), np.arange(len(volts)) / waveform.rate)
+    return _sliced(names, volts, np.arange(len(volts)) / waveform.rate, waveform.warnings)
 
 
-def _sliced_table(path: FilePath, rate: float | None) -> LogicCapture | None:
-    try:
-        with reading(path) as file:
-            columns = read_columns(file)
-    except InputError:
-        return None
-    if columns.times is None:
-        return _sliced_waveform(path, rate)
-    # A circuit simulator's rows are not evenly spaced.
-    channels = zip(columns.names, columns.values.T, strict=True)
-    return _sliced(channels, columns.times - columns.times[0])
+def _table_with_times(path: FilePath) -> tuple[list[str], _Floats, _Floats] | None:
+    with suppress(InputError), reading(path) as file:
+        if plain_suffix(file) in _TABLE_SUFFIXES and (table := read_columns(file)).times:
+            return table.names, table.values[:], table.times[:] - table.times[:1]
+    return None
 
 
 def _sliced(
-    channels: Iterator[tuple[str, NDArray[Any]]], times: NDArray[np.float64]
+    names: Sequence[str], volts: NDArray[Any], times: _Floats, warnings: tuple[str, ...]
 ) -> LogicCapture:
     signals: dict[str, Signal] = {}
-    for name, volts in channels:
-        signals[unused_name(name, signals)] = signal_of(1, times, _slice(volts.astype(float)))
-    return LogicCapture(signals, float(times[-1]))
+    for name, column in zip(names, volts.T, strict=True):
+        signals[unused_name(name, signals)] = signal_of(1, times, _slice(column.astype(float)))
+    return LogicCapture(signals, float(times[-1]), warnings)
 
 
-def _slice(volts: NDArray[np.float64]) -> NDArray[np.bool_]:
+def _slice(volts: _Floats) -> NDArray[np.bool_]:
     """A Schmitt trigger between the line's own two levels. A line that never moves is idle."""
     if (middle := _middle(volts)) is None:
         return np.ones(len(volts), np.bool_)
@@ -97,7 +107,7 @@ def _slice(volts: NDArray[np.float64]) -> NDArray[np.bool_]:
     return np.asarray(part[np.maximum.accumulate(decided)] > 0.5)
 
 
-def _middle(volts: NDArray[np.float64]) -> float | None:
+def _middle(volts: _Floats) -> float | None:
     """Otsu's threshold, among those that split neither the noise nor a glitch from the rest."""
     if volts.min() == volts.max():
         return None

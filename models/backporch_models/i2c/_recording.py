@@ -47,6 +47,8 @@ class Recording:
     times: NDArray[np.float64]
     scl: Levels
     sda: Levels
+    warnings: tuple[str, ...] = ()
+    """What was doubtful in the file. `read` has logged each."""
 
     @classmethod
     def read(
@@ -64,13 +66,13 @@ class Recording:
         """
         from ._lines import read_lines  # The reference model needs no file readers.
 
-        lines = read_lines(path, scl, sda, rate)
+        lines, warnings = read_lines(path, scl, sda, rate)
         times = np.union1d(lines[0].times, lines[1].times)
         scl_levels, sda_levels = (
             line.values[np.searchsorted(line.times, times, side="right") - 1].astype(np.uint8)
             for line in lines
         )
-        return cls(times, scl_levels, sda_levels)
+        return cls(times, scl_levels, sda_levels, warnings)
 
     def decode(self, clk_hz: int, spike_ns: int) -> Traffic:
         """What a receiver with this clock sees, if it ignores spikes of this width.
