@@ -5,10 +5,12 @@ from .._firmware._smbus import THS7327Bus
 from ._bench import run_bench
 from ._converter import ConverterStandIn
 from ._monitor import PinMonitor
+from ._picture_monitor import PictureMonitor
 from ._ths7327 import THS7327StandIn
 
 __all__ = [
     "ConverterStandIn",
+    "PictureMonitor",
     "PinMonitor",
     "THS7327Bus",
     "THS7327StandIn",
