@@ -28,6 +28,7 @@ def with_column(text, cell):
 
 NANOSECONDS = rows("-20,", "0,", "20,", "40,")
 NO_AXIS = rows("", "", "", "")
+TIME_EACH = "".join(f"{2 * n}e-8,{a},,{2 * n}e-8,{b}\n" for n, (a, b) in enumerate(VOLTS))
 FORMS = {
     "clean": CLEAN,
     "BOM": CLEAN.encode("utf-8-sig"),
@@ -66,6 +67,14 @@ FORMS = {
     "start and increment": "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-3e-07,2e-08\n"
     + rows("0,", "1,", "2,", "3,", end=","),
     "every other index": "Increment,1e-8\nIndex,CH1,CH2\n" + rows("0,", "2,", "4,", "6,"),
+    "settings rows": '"Points =",4,\n"Channel Data",CH1,CH2\n'
+    + '"Pos (V) = ",0.2,-6\n"Inverted = ",NO,NO\n'
+    + "Time (s),Voltage (V),Voltage (V)\n"
+    + ROWS,
+    "settings under the names": "Time,CH1,CH2\nOffset,0.2,-6\nProbe,10,1\n" + ROWS,
+    "a time column each": "Channel,CH1,,Channel,CH2\nSample Interval,2e-08,,Sample Interval,2e-08\n"
+    + "TIME,CH1,,TIME,CH2\n"
+    + TIME_EACH,
     "stated rate": "Sample rate: 50 MSa/s\nCH1,CH2\n" + NO_AXIS,
     "stated interval": "Sample Interval (ns),20\nCH1,CH2\n" + NO_AXIS,
 }
@@ -83,10 +92,11 @@ def test_every_form_gives_the_same_waveform(save, form):
     "text",
     [
         ROWS,
+        TIME_EACH,
         "x-axis,1,2\nsecond,Volt,Volt\n" + ROWS,
         rows("Record Length,4,,0.0,", "Source,CH1,,2e-8,", ",,,4e-8,", ",,,6e-8,", end=","),
     ],
-    ids=["no header", "numbered channels", "settings beside the data"],
+    ids=["no header", "a time column each", "numbered channels", "settings beside the data"],
 )
 def test_channels_without_names_are_numbered(save, text):
     waveform = read_waveform(save("scope.txt", text))
@@ -108,6 +118,20 @@ def test_the_outside_captures_match_their_text(outside_data, name, axis, rate, n
     assert len(waveform.samples) == axis
     assert waveform.samples.tolist() == [list(map(float, row.split(",")[1:-1])) for row in lines]
     assert (waveform.rate, waveform.names) == (pytest.approx(rate), names)
+
+
+def test_the_outside_capture_with_settings_rows_matches_its_text(outside_data):
+    path = outside_data / "scope" / "DS1052E.csv"
+    waveform = read_waveform(path)
+    expected = np.loadtxt(path, delimiter=",", skiprows=16, max_rows=8192)[:, 1:]
+    assert np.array_equal(waveform.samples, expected)
+    assert (waveform.rate, waveform.names) == (pytest.approx(500e6), ("CH 1", "CH 2"))
+
+
+def test_time_columns_that_disagree_are_a_warning(save):
+    text = "Time,CH1,Time,CH2\n" + "".join(f"{n}e-8,1,{2 * n}e-8,2\n" for n in range(4))
+    [warning] = read_waveform(save("a.csv", text)).warnings
+    assert "the time columns differ by up to 3 samples" in warning
 
 
 @pytest.mark.parametrize("text", ["Volt\n0,5\n-1,25\n2\n3,5\n", "0.5\n-1.25\n2\n3.5\n"])

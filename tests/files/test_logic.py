@@ -110,6 +110,12 @@ def test_chunks_are_joined_in_numerical_order_even_in_mid_sample(save):
     assert read_logic(path, rate=1).duration == 6
 
 
+def test_an_old_session_s_trigger_is_no_part_of_a_name(save):
+    metadata = METADATA.replace("probe1=SCL\n", "probe1 = SCL\n trigger1 = 0\n")
+    capture = read_logic(save("a.sr", session({"metadata": metadata, "logic-1": b"\1\0"})))
+    assert list(capture.signals) == ["SCL", "50% duty"]
+
+
 def test_an_archive_that_would_unpack_too_far_is_refused_unread(save, refusal):
     archive = bytearray(session({f"logic-1-{number}": "x" for number in range(1, 6)}))
     entry = -1

@@ -126,6 +126,18 @@ def test_a_still_is_known_by_its_content(save, kind, picture):
     assert np.array_equal(read_clip(path), [picture])
 
 
+@pytest.mark.parametrize(("rows", "red"), [(719, (81, 90, 240)), (720, (63, 102, 240))])
+def test_a_clip_of_720_rows_or_more_has_bt709_s_matrix(save, rows, red):
+    clip = f"YUV4MPEG2 W1 H{rows} C444\nFRAME\n".encode() + np.uint8(red).repeat(rows).tobytes()
+    assert np.abs(read_picture(save("a.y4m", clip)) - [255, 0, 0]).max() <= 1
+
+
+def test_a_clip_of_mixed_interlacing_takes_the_order_of_most_of_its_frames(save, caplog):
+    frames = b"".join(b"FRAME I%s\n\0\0" % tag for tag in (b"tii", b"bii", b"Bii", b"1pp"))
+    assert read_clip(save("a.y4m", b"YUV4MPEG2 W1 H2 Im Cmono\n" + frames)).field_order == "bottom"
+    assert "1 of the frames have their fields in the other order" in caplog.text
+
+
 def test_an_interlaced_png(ffmpeg, save):
     source = save("plain.png", encoded(Image.fromarray(SMOOTH), "PNG"))
     png = ffmpeg("-i", source, "-flags", "+ildct", "-c:v", "png", "-f", "image2pipe", "-")

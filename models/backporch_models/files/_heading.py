@@ -82,7 +82,9 @@ def sigrok_channels(heading: list[list[str]]) -> list[str] | None:
 def channel_names(heading: list[list[str]], columns: list[int]) -> list[str] | None:
     """The names in a row such as "Channel, CH1, CH2", for columns that all have the same title."""
     for row in heading:
-        if len(row) > columns[-1] and re.match(r"channel|source|label", row[0], re.IGNORECASE):
+        if len(row) > columns[-1] and re.match(
+            r"channel|source|label", "".join(row), re.IGNORECASE
+        ):
             names = [row[column] for column in columns]
             if all(names) and len(set(names)) == len(names):
                 return names

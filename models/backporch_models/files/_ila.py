@@ -18,7 +18,7 @@ from ._dialect import Dialect
 from ._on_disk import row_blocks, spool
 from ._reading import text_blocks
 
-_TITLES = re.compile(r'^\W*Sample in Buffer[" ]*([,;\t|])[" ]*Sample in Window', re.I | re.M)
+_TITLES = re.compile(r'Sample in (?:Buffer|Window)[" ]*([,;\t|])', re.IGNORECASE)
 _BASES = {"binary": 2, "octal": 8, "unsigned": 10, "signed": 10, "hex": 16}
 _OWN_COLUMNS = ("sample in buffer", "sample in window", "trigger", "gap")
 _WIDEST = 53  # What a float holds exactly.
@@ -45,7 +45,7 @@ def read_ila(file: Path, *, as_bits: bool) -> Columns:
     _limits.CHANNELS.check(len(titles))
     sample = list(islice(rows, _BLOCK_ROWS))
     radixes: list[str] = []
-    if sample and re.match(r"radix|unsigned", sample[0][1][0], re.IGNORECASE):
+    if sample and any(cell.lower() in _BASES for cell in sample[0][1]):
         radixes = [cell.split("-")[-1].strip().lower() for cell in sample.pop(0)[1]]
     if not sample:
         raise InputError("the ILA export has no samples")
@@ -73,7 +73,7 @@ def _rows(file: Path) -> Iterator[_Row]:
     lines = chain.from_iterable(block.removesuffix("\n").split("\n") for block in text_blocks(file))
     dialect = None
     for number, line in enumerate(lines, 1):
-        if dialect is None and (titles := _TITLES.match(line)):
+        if dialect is None and (titles := _TITLES.search(line)):
             dialect = Dialect(titles[1], decimal_comma=False)
         if dialect and (cells := dialect.split(line)):
             yield number, cells

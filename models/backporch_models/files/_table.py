@@ -74,7 +74,9 @@ def _heading(lines: list[str], dialect: Dialect, columns: list[int]) -> list[lis
         if all(numbers):
             break
         names_axis = _names_axis(cells)
-        setting = _is_setting(cells, dialect, columns) and (under_axis or cells[0][-1] in "=:")
+        setting = _is_setting(cells, dialect, columns) and (
+            under_axis or cells[columns[0]][-1] in "=:"
+        )
         mostly = 2 * sum(numbers) >= len(numbers) and not (names_axis or _COMMENT.match(line))
         if mostly and not setting and (under_names or (numbers[0] and len(cells) > 1)):
             spoilt = len(rows) if spoilt is None else spoilt
@@ -99,10 +101,11 @@ def _is_name(cell: str) -> bool:
 
 def _is_setting(cells: list[str], dialect: Dialect, columns: list[int]) -> bool:
     """A row such as "Offset (V), 0.2, -6", with a name where the data has its first column."""
-    if len(columns) < 2 or columns[0] or not cells or not _SETTING_NAME.fullmatch(cells[0]):
+    name = "".join(cells[columns[0] : columns[0] + 1])
+    if len(columns) < 2 or any(cells[: columns[0]]) or not _SETTING_NAME.fullmatch(name):
         return False
     numbers = all(dialect.is_data(cells, column) for column in columns[1:])
-    return cells[0][-1] in "=:" or (numbers and not _names_axis(cells))
+    return name[-1] in "=:" or (numbers and not _names_axis(cells))
 
 
 def _read_body(

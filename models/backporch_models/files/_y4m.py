@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self, overload
+from typing import Any, Self, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -133,50 +133,39 @@ class Clip(Sequence[NDArray[np.uint8]]):
                 plane = np.fromfile(stream, header.dtype, rows * columns)
                 if plane.size < rows * columns:
                     raise InputError("the file has shrunk since it was opened")
-                planes.append(plane.reshape(rows, columns).astype(np.float32))
+                planes.append(plane.reshape(rows, columns))
         return _to_rgb(planes, header)
 
 
-def _to_rgb(planes: list[NDArray[np.float32]], header: _Header) -> NDArray[np.uint8]:
+def _to_rgb(planes: list[NDArray[Any]], header: _Header) -> NDArray[np.uint8]:
+    from ._ycbcr import sites, to_rgb  # Loads Numba, which only a clip needs.
+
+    if header.sampling == "mono":
+        planes = planes * 3
+    # Where the format sites its chroma. In an interlaced clip each field has its own chroma rows.
+    (down, across), (rows, columns) = header.steps, planes[1].shape
+    centred = header.sampling == "420" and header.variant in ("jpeg", "")
+    between_rows = down > 1 and header.variant != "paldv"
+    fields = 2 if header.interlacing in ("t", "b") and rows > 1 else 1
+    picture = to_rgb(
+        planes,
+        sites((np.arange(header.height) - 0.5 * between_rows) / down, rows, fields),
+        sites((np.arange(header.width) - 0.5 * centred) / across, columns),
+        _matrix(header),
+    )
+    if header.variant == "alpha":
+        return np.array(np.rint(picture * (planes[3][..., None] / 255)), np.uint8)
+    return picture
+
+
+def _matrix(header: _Header) -> NDArray[np.float64]:
     unit, top = 2 ** (header.depth - 8), 2**header.depth - 1
     black, luma_span, chroma_span = (
         (0, top, top) if header.full_range else (16 * unit, 219 * unit, 224 * unit)
     )
-    red = green = blue = luma = (planes[0] - black) * (255 / luma_span)
-    if header.sampling != "mono":
-        cb, cr = (_upsample((c - 128 * unit) * (255 / chroma_span), header) for c in planes[1:3])
-        kr, kb = _RED_AND_BLUE_SHARES[header.height >= _FEWEST_HD_ROWS]
-        red = luma + 2 * (1 - kr) * cr
-        blue = luma + 2 * (1 - kb) * cb
-        green = (luma - kr * red - kb * blue) / (1 - kr - kb)
-    rgb = np.stack([red, green, blue], axis=-1).clip(0, 255)
-    if header.variant == "alpha":
-        rgb *= planes[3][..., None] / top
-    picture: NDArray[np.uint8] = np.rint(rgb).astype(np.uint8)
-    return picture
-
-
-def _upsample(chroma: NDArray[np.float32], header: _Header) -> NDArray[np.float32]:
-    """Interpolate chroma to the luma grid, from where its format sites it."""
-    down, across = header.steps
-    if across > 1:
-        centred = header.sampling == "420" and header.variant in ("jpeg", "")
-        columns = (np.arange(header.width) - 0.5 * centred) / across
-        chroma = _rows_at(chroma.T, columns).T
-    if down == 1:
-        return chroma
-    rows = (np.arange(header.height) - 0.5 * (header.variant != "paldv")) / down
-    if header.interlacing not in ("t", "b") or len(chroma) < 2:
-        return _rows_at(chroma, rows)
-    # Each field has its own chroma rows.
-    woven = np.empty((header.height, header.width), np.float32)
-    for field in (0, 1):
-        woven[field::2] = _rows_at(chroma[field::2], (rows[field::2] - field) / 2)
-    return woven
-
-
-def _rows_at(plane: NDArray[np.float32], positions: NDArray[np.floating]) -> NDArray[np.float32]:
-    positions = positions.clip(0, len(plane) - 1)
-    before, after = plane[np.floor(positions).astype(int)], plane[np.ceil(positions).astype(int)]
-    rows: NDArray[np.float32] = before + (after - before) * (positions % 1).astype("f4")[:, None]
-    return rows
+    kr, kb = _RED_AND_BLUE_SHARES[header.height >= _FEWEST_HD_ROWS]
+    red, blue = np.array([1, 0, 2 * (1 - kr)]), np.array([1, 2 * (1 - kb), 0])
+    green = ([1, 0, 0] - kr * red - kb * blue) / (1 - kr - kb)
+    chroma = 0 if header.sampling == "mono" else 255 / chroma_span
+    shares = np.array([red, green, blue]) * [255 / luma_span, chroma, chroma]
+    return np.column_stack([shares, -shares @ [black, 128 * unit, 128 * unit]])

@@ -23,14 +23,14 @@ class Fitting:
     def __init__(self, height: int, width: int, raster: Raster, field_order: str | None) -> None:
         earlier = choose("field order", field_order or "top", {"top": 0, "bottom": 1})
         self._by_field = bool(field_order) and raster.standard.interlaced and height > 1
-        scale = min(1, raster.width / width, raster.height / height)
-        if (
-            self._by_field
-            and width <= raster.width
-            and height <= raster.height + _MOST_CROPPED_ROWS
-        ):
-            scale = 1
-        self._size = rows, columns = max(1, round(height * scale)), max(1, round(width * scale))
+        spare = _MOST_CROPPED_ROWS * self._by_field
+        rows, columns = height, width
+        if width > raster.width or height > raster.height + spare:
+            # Progressive television has half the lines, so each row stands for two.
+            tall = 2 if raster.standard.television and not raster.standard.interlaced else 1
+            scale = min(1, raster.width / width, tall * raster.height / height)
+            rows, columns = max(1, round(height * scale / tall)), max(1, round(width * scale))
+        self._size = rows, columns
         top, left = (raster.height - rows) // 2, (raster.width - columns) // 2
         if self._by_field and top % 2 != earlier:
             top += 1 if top == 0 and rows < raster.height else -1

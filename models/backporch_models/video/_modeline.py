@@ -9,7 +9,7 @@ from backporch_common.errors import InputError
 from ._standard import Standard
 
 _MODELINE = re.compile(
-    r"""\s*(?:modeline\s+)?(?:(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+))\s+)??
+    r"""\s*(?:(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+))\s+)??
     (?P<megahertz>\d{1,9}(?:\.\d{0,20})?)(?P<counts>(?:\s+\d{1,9}){8})
     (?P<flags>(?:\s+"?[-+a-z]\S*)*)\s*""",
     re.IGNORECASE | re.VERBOSE | re.ASCII,
@@ -26,7 +26,9 @@ def parse_modeline(text: str) -> Standard:
 
     The standard's name is the modeline in its plainest form, so it can be given again.
     """
-    code = " ".join(line.partition("#")[0] for line in text.splitlines())
+    # The tools that print modelines put a line of description first.
+    uncommented = " ".join(line.partition("#")[0] for line in text.splitlines())
+    code = re.split(r"\bmodeline\s", uncommented, maxsplit=1, flags=re.IGNORECASE)[-1]
     if not (match := _MODELINE.fullmatch(code)):
         raise InputError(
             f"cannot read the modeline {text!r}: it takes a clock in MHz, four horizontal and four "

@@ -34,6 +34,7 @@ PAL = Standard(
     first_active_line=22,
     active_lines=576,
     active_start_seconds=132 / 13.5e6,
+    sync_seconds=63 / 13.5e6,
 )
 _TELEVISION = (
     NTSC,
