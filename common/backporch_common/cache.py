@@ -1,22 +1,40 @@
 """A build cache, addressed by content, that parallel, interrupted and unlucky runs can share."""
 
+import errno
 import hashlib
 import os
 import shutil
+import stat
+import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-__all__ = ["cache_root", "cached"]
+from .output import check_folder
+
+__all__ = ["cache_root", "cached", "tool_environment"]
 
 _SEAL = "seal.sha256"
 
 
 def cache_root() -> Path:
-    """`BACKPORCH_CACHE`, or the user's cache folder."""
-    return Path(os.environ.get("BACKPORCH_CACHE") or user_cache_path("backporch")).absolute()
+    """`BACKPORCH_CACHE`, or the user's cache folder, or without one a private temporary folder.
+
+    Raises `OSError` if it comes to the last, and that is not the user's alone.
+    """
+    if chosen := os.environ.get("BACKPORCH_CACHE"):
+        return Path(chosen).absolute()
+    usual = user_cache_path("backporch").absolute()
+    return usual if _is_writable(usual) else _temporary_root()
+
+
+def tool_environment() -> dict[str, str]:
+    """The environment for YoWASP's tools, whose own cache joins ours where there is no home."""
+    if _is_writable(user_cache_path("YoWASP")):
+        return dict(os.environ)
+    return {"YOWASP_CACHE_DIR": str(cache_root() / "yowasp-builds"), **os.environ}
 
 
 def cached(kind: str, inputs: Iterable[str | bytes], build: Callable[[Path], object]) -> Path:
@@ -36,6 +54,24 @@ def cached(kind: str, inputs: Iterable[str | bytes], build: Callable[[Path], obj
             build(entry)
             (entry / _SEAL).write_text(_contents_digest(entry))
     return entry
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        check_folder(folder)
+    except OSError:
+        return False
+    return True
+
+
+def _temporary_root() -> Path:
+    """The cache holds code that will be run, so nobody else may have put anything there."""
+    root = Path(tempfile.gettempdir(), f"backporch-{os.getuid()}")
+    root.mkdir(mode=0o700, exist_ok=True)
+    found = root.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
+        raise OSError(errno.EACCES, "not a private folder; set BACKPORCH_CACHE", str(root))
+    return root
 
 
 def _is_whole(entry: Path) -> bool:

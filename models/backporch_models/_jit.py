@@ -1,29 +1,15 @@
-"""Numba kernels, with a disk cache that is addressed by content and survives damage.
+"""Numba kernels: the loops that run once a sample or once a clock."""
 
-Numba's own cache misses changes in a kernel that another one calls, crashes on a damaged file and
-can mix entries up between parallel runs. Only its file store is replaced here.
-"""
-
-import contextlib
-import hashlib
-import inspect
-import logging
-import pickle
-import secrets
-import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numba.core.serialize import dumps
+from numba.core import event
 
-from backporch_common.cache import cache_root
+from ._kernel_cache import KernelCache, numba_is_as_expected
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_SEAL_BYTES = hashlib.sha256().digest_size
 
 
 def kernel(function: _Function) -> _Function:
@@ -41,55 +27,41 @@ def inline_kernel(function: _Function) -> _Function:
     return _compiled(function, forceinline=True, _nrt=False)
 
 
-def _compiled(function: _Function, **options: bool) -> _Function:
-    dispatcher = numba.njit(nogil=True, cache=True, error_model="numpy", **options)(function)
-    dispatcher._cache._cache_file = _Store(function)
+def _compiled(function: _Function, **tuning: bool) -> _Function:
+    """The tuning and the cache lean on Numba's internals. Without them, kernels are only slower."""
+    known = numba_is_as_expected()
+    options = {"nogil": True, "error_model": "numpy"} | (tuning if known else {})
+    _JIT_ENABLED.on_start()
+    try:
+        dispatcher = numba.njit(**options)(function)
+    finally:
+        _JIT_ENABLED.on_end()
+    if known:
+        dispatcher._cache = KernelCache(function)
     return cast(_Function, dispatcher)
 
 
-class _Store:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+class _JitEnabled(event.Listener):  # type: ignore[misc]
+    """Overrides `NUMBA_DISABLE_JIT` while a kernel is made or compiled, on any thread.
 
-    def load(self, key: tuple[Any, ...]) -> Any:
-        with contextlib.suppress(OSError):
-            stored = self._path(key).read_bytes()
-            seal, code = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
-            if seal == hashlib.sha256(code).digest():
-                return pickle.loads(code)
-        _announce()
-        return None
+    That setting is for debugging one's own code; as plain Python, a frame would take minutes.
+    """
 
-    def save(self, key: tuple[Any, ...], compiled: Any) -> None:
-        path, code = self._path(key), dumps(compiled)
-        draft = path.with_suffix(f".{secrets.token_hex(8)}")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(code).digest() + code)
-            draft.replace(path)
-        except OSError:
-            pass  # The kernel is in memory; without room it is only compiled again next time.
-        finally:
-            with contextlib.suppress(OSError):
-                draft.unlink()
+    def __init__(self) -> None:
+        self._settings: list[int] = []
+        self._lock = Lock()
 
-    def _path(self, key: tuple[Any, ...]) -> Path:
-        signature, processor, _ = key
-        identity = (sys.version, numba.__version__, signature, processor, _source(self._function))
-        return cache_root() / "kernels" / hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
+    def on_start(self, _: object = None) -> None:
+        with self._lock:
+            self._settings.append(numba.config.DISABLE_JIT)
+            numba.config.DISABLE_JIT = 0
+
+    def on_end(self, _: object = None) -> None:
+        with self._lock:
+            numba.config.DISABLE_JIT = self._settings.pop()
 
 
-def _source(function: Callable[..., Any]) -> list[Any]:
-    """Everything that decides a kernel's code: its text, its constants and the kernels it calls."""
-    names = inspect.getclosurevars(function)
-    used = sorted({**names.globals, **names.nonlocals}.items())
-    return [function.__module__, inspect.getsource(function)] + [
-        _source(value.py_func) if hasattr(value, "py_func") else value
-        for _, value in used
-        if hasattr(value, "py_func") or isinstance(value, int | float | tuple | np.generic)
-    ]
-
-
-@cache
-def _announce() -> None:
-    logging.getLogger("backporch").info("Compiling the analog models; later runs reuse them.")
+_JIT_ENABLED = _JitEnabled()
+if numba.config.DISABLE_JIT:
+    # Compiling a kernel compiles the parts of Numba that it calls.
+    event.register("numba:compiler_lock", _JIT_ENABLED)

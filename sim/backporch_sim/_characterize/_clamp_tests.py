@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from backporch_models.measure import settling_index
-from backporch_models.video._raster import CLAMP_START_SECONDS, SYNC_SECONDS
 
 from ._rig import Rig, Values
 
 START_ERROR_VOLTS = 0.3
+# The fixture's line, from the start of its sync.
+_SYNC_SECONDS, _PULSE_START_SECONDS = 4.7e-6, 5.6e-6
 _LINES, _SETTLED_LINES = 400, 200
 _SETTLED_LSB = 1.0
 _DROOP_CLOCKS = 1 << 20
@@ -36,9 +37,9 @@ class ClampTests:
         given = self.conditions
         # A line starts a little before its sync, so that the first sync has an edge.
         seconds = np.tile(np.arange(given.line_clocks), _LINES) / given.clock_hz - 1e-6
-        pulse_seconds = seconds - CLAMP_START_SECONDS
+        pulse_seconds = seconds - _PULSE_START_SECONDS
         timing = {
-            "sync": (seconds >= 0) & (seconds < SYNC_SECONDS),
+            "sync": (seconds >= 0) & (seconds < _SYNC_SECONDS),
             "clamp": (pulse_seconds >= 0) & (pulse_seconds < given.pulse_seconds),
         }
         codes = self.rig.clamp(timing, given.clock_hz, given.farads, START_ERROR_VOLTS)

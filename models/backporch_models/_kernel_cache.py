@@ -1,0 +1,104 @@
+"""A disk cache for Numba's kernels that is addressed by content and survives damage.
+
+Numba's own misses changes in a kernel that another one calls, crashes on a damaged file, can mix
+entries up between parallel runs, and fails at import unless it can write beside the source or at
+home. Numba has no public way to replace it, so `numba_is_as_expected` must hold for this one.
+"""
+
+import contextlib
+import hashlib
+import inspect
+import logging
+import pickle
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import numba
+import numpy as np
+
+from backporch_common.cache import cache_root
+from backporch_common.output import write_files
+
+_SEAL_BYTES = hashlib.sha256().digest_size
+_INTERNALS = (
+    "numba.core.caching:NullCache.load_overload",
+    "numba.core.caching:NullCache.save_overload",
+    "numba.core.codegen:JITCPUCodegen.magic_tuple",
+    "numba.core.codegen:CodeLibrary.has_dynamic_globals",
+    "numba.core.compiler:CompileResult._rebuild",
+    "numba.core.compiler:CompileResult._reduce",
+    "numba.core.cpu:CPUContext.refresh",
+    "numba.core.cpu:CPUTargetOptions._nrt",
+    "numba.core.cpu:CPUTargetOptions.forceinline",
+    "numba.core.serialize:dumps",
+)
+
+
+@cache
+def numba_is_as_expected() -> bool:
+    """Numba has each of the internals that this cache and the kernels' tuning use."""
+    try:
+        for name in _INTERNALS:
+            resolve_name(name)
+    except (ImportError, AttributeError) as error:
+        logging.getLogger("backporch").warning(
+            "With Numba %s, the models are compiled on every run: %s", numba.__version__, error
+        )
+        return False
+    return True
+
+
+class KernelCache:
+    """What a dispatcher asks of its cache."""
+
+    cache_path = None
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with contextlib.suppress(OSError):
+            stored = self._path(signature, context.codegen()).read_bytes()
+            seal, code = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
+            if seal == hashlib.sha256(code).digest():
+                return numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(code))
+        _announce()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
+            return
+        code = numba.core.serialize.dumps(compiled._reduce())
+        # The kernel is in memory; without room it is only compiled again next time.
+        with contextlib.suppress(OSError):
+            path = self._path(signature, compiled.codegen)
+            write_files({path: hashlib.sha256(code).digest() + code})
+
+    def flush(self) -> None:
+        """An entry is found by its content, so none is ever stale."""
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        processor = codegen.magic_tuple()
+        identity = (sys.version, numba.__version__, signature, processor, _source(self._function))
+        return cache_root() / "kernels" / hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
+
+
+def _source(function: Callable[..., Any]) -> list[Any]:
+    """Everything that decides a kernel's code: its text, its constants and the kernels it calls."""
+    names = inspect.getclosurevars(function)
+    used = sorted({**names.globals, **names.nonlocals}.items())
+    return [function.__module__, inspect.getsource(function)] + [
+        _source(value.py_func) if hasattr(value, "py_func") else value
+        for _, value in used
+        if hasattr(value, "py_func") or isinstance(value, int | float | tuple | np.generic)
+    ]
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("backporch").info("Compiling the analog models; later runs reuse them.")
