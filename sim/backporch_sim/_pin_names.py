@@ -8,6 +8,23 @@ from backporch_common.errors import InputError, choose_name
 
 QUANTISER_PORTS = ("code_a", "code_b", "code_c", "over", "under")
 
+# The key `clamp` is a pin of some chips, so the board's pulse goes by another.
+_LINES = {"sync": "sync", "porch": "clamp"} | {k: k for k in ("hsync", "vsync", "de", "field")}
+#: The keys for the source's timing, each with the line of `VideoSignal` that it gives.
+TIMING_LINES = {key + low: line for key, line in _LINES.items() for low in ("", "_n")}
+
+#: The keys for an I²C bus, each with the direction of the design's port.
+BUS_PINS = {
+    line + style: direction
+    for line in ("scl", "sda")
+    for style, direction in {
+        "": "inout",
+        "_out": "output",
+        "_pull": "output",
+        "_in": "input",
+    }.items()
+} | {"sda_oe": "input"}
+
 
 class Pins(NamedTuple):
     """Neighbouring bits of one port."""

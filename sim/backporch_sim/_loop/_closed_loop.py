@@ -77,8 +77,9 @@ class ClosedLoop:
         find_compiler()
         # All input has been checked; only now does anything slow begin.
         self.design = export(self._chip.name, parameters)
+        self._core = self._compile()
         self._loop = NativeLoop(
-            self._front_end, self._chip, self._compile(), self.design.parameters["adc_latency"]
+            self._front_end, self._chip, self._core, self.design.parameters["adc_latency"]
         )
         # Loads the kernels, so that the first run is no slower than the rest.
         self.run(np.empty((CHANNEL_COUNT, 0)))
@@ -132,7 +133,8 @@ class ClosedLoop:
     def _prepare(self, volts: NDArray[np.float32], controls: Controls) -> Prepared:
         levels, controls = self._front_end.condition(volts), dict(controls)
         clocks, pin = levels.shape[1], self._chip.pin(Role.CLAMP_PULSE)
-        pulse = controls.pop(pin.name) if pin and not pin.on_core else np.zeros(clocks, np.bool_)
+        analog = pin and pin.name not in (self._core.inputs.names or ())
+        pulse = controls.pop(pin.name) if pin and analog else np.zeros(clocks, np.bool_)
         return Prepared(levels, np.array(pulse, np.bool_), self._loop.stimulus(controls, clocks))
 
     def _execute(self, prepared: Prepared) -> Conversion:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from backporch_models.analog import CODES
 from backporch_models.video import Board, Source, VideoSignal
 
-from ._closed_loop import ClosedLoop, Conversion, Prepared
+from ._closed_loop import ClosedLoop, Controls, Conversion, Prepared
 from ._threads import ahead
 
 BLOCK_CLOCKS = 1 << 18
@@ -19,6 +19,8 @@ _MOST_SETTLING_FRAMES = 30
 _SETTLED_LSB = 0.5
 _STEADY_LSB = 0.1
 _JUDGED_SHARE = 8  # The last eighth of a frame decides whether the clamp has settled.
+
+_Ready = tuple[int, VideoSignal, Prepared]
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,7 @@ class Playback:
         levels = np.array(self.board.wiring.levels)
         before = np.full(3, np.inf)
         for _ in range(_MOST_SETTLING_FRAMES):
-            signal = self._source.frame(0)
-            # Counted back from the next frame, so that whichever comes next starts at slot 0.
-            blocks = self._run([signal], start=-len(signal))
-            codes = np.hstack([porch_codes(block, self.loop) for block in blocks])
+            codes = np.hstack([porch_codes(block, self.loop) for block in self._lead_in()])
             if not codes.size:
                 return True
             now = codes[:, -codes.shape[1] // _JUDGED_SHARE :].mean(axis=1)
@@ -67,27 +66,40 @@ class Playback:
         def signals() -> Iterator[VideoSignal]:
             for index in range(frames):
                 signal = self._source.frame(index)
-                yield signal
+                yield from signal.blocks(self._block_clocks)
             yield signal[-self.board.converter.latency :]
 
         return self._run(signals(), start=0)
 
+    def _lead_in(self) -> Iterator[Block]:
+        """The first frame once more, before the frames that count."""
+        signal = self._source.frame(0)
+        # Counted back from the next frame, so that whichever comes next starts at slot 0.
+        return self._run(signal.blocks(self._block_clocks), start=-len(signal))
+
     def _run(self, signals: Iterable[VideoSignal], start: int) -> Iterator[Block]:
         """Source and input stage, the loop, and the caller each have a thread."""
-        loop, parameters = self.loop, self.loop.design.parameters
+        with closing(ahead(self._prepared(signals, start))) as ready:
+            yield from ahead(self._executed(ready))
 
-        def prepared() -> Iterator[tuple[int, VideoSignal, Prepared]]:
-            position = start
-            for signal in signals:
-                for block in signal.blocks(self._block_clocks):
-                    controls = loop.circuit.controls(block.sync, block.clamp, position, parameters)
-                    yield position, block, loop._prepare(block.volts, controls)
-                    position += len(block)
-
-        with closing(ahead(prepared())) as ready:
-            yield from ahead(
-                Block(position, block, loop._execute(inputs)) for position, block, inputs in ready
+    def _prepared(self, signals: Iterable[VideoSignal], position: int) -> Iterator[_Ready]:
+        for signal in signals:
+            yield (
+                position,
+                signal,
+                self.loop._prepare(signal.volts, self._controls(signal, position)),
             )
+            position += len(signal)
+
+    def _executed(self, ready: Iterable[_Ready]) -> Iterator[Block]:
+        return (
+            Block(position, signal, self.loop._execute(inputs))
+            for position, signal, inputs in ready
+        )
+
+    def _controls(self, signal: VideoSignal, position: int) -> Controls:
+        parameters = self.loop.design.parameters
+        return self.loop.circuit.controls(signal.sync, signal.clamp, position, parameters)
 
 
 def porch_codes(block: Block, loop: ClosedLoop) -> NDArray[np.uint16]:
