@@ -137,6 +137,19 @@ def test_npy_has_time_along_its_longer_axis(save, array):
     assert np.array_equal(read_waveform(save("a.npy", npy(array)), rate=1).samples, SAMPLES)
 
 
+def test_samples_on_disk_compute_as_any_array(save):
+    samples = read_waveform(save("a.npy", npy(SAMPLES / 2)), rate=1).samples
+    assert (type(samples.max()), samples.max()) == (np.float64, 16383.5)
+    assert (type(samples * 2), samples[:, 1].tolist()) == (np.ndarray, [500, 1500, -16384])
+
+
+def test_a_long_wav_of_24_bits_whose_header_counts_only_a_part(save):
+    deep = np.tile([0, 1, 2], 2**21).astype(np.uint8).tobytes()
+    waveform = read_waveform(save("a.wav", wav(deep, 3) + bytes(2**21)))
+    assert (len(waveform.samples), waveform.samples[-1:].tolist()) == (2**20, [[0x02010000] * 2])
+    assert "the header counts only 6,291,456 of" in waveform.warnings[0]
+
+
 def test_a_large_file_is_not_loaded(save):
     path = save("large.f32", b"")
     with path.open("ab") as stream:

@@ -11,6 +11,7 @@ import pytest
 from backporch_models import InputError
 from backporch_models.video import (
     STANDARDS,
+    SYNC_STYLES,
     Board,
     Faults,
     PictureSource,
@@ -223,6 +224,28 @@ def test_the_clamp_pulse_keeps_the_tlv5734_s_table_3(name):
     assert pulse.start - raster.sync_clocks >= raster.clocks(0.59e-6)
     assert len(pulse) >= raster.clocks(1.185e-6)
     assert (raster.clock_hz, pulse.stop <= raster.active_start) == (raster.standard.pixel_hz, True)
+
+
+def test_any_modeline_gives_a_sound_frame_or_a_refusal():
+    rng, sound = np.random.default_rng(0), 0
+    for _ in range(60):
+        across, down = (np.cumsum(rng.integers([2, 0, 1, 0], [99, 9, 9, 9])) for _ in range(2))
+        flag = rng.choice(["", "interlace"])
+        try:
+            raster = Raster.at(
+                f"10 {' '.join(map(str, [*across, *down]))} {flag}",
+                rng.choice([10e6, rng.uniform(5e6, 40e6)]),
+                sync=rng.choice(SYNC_STYLES),
+            )
+        except InputError:
+            continue
+        picture = np.full((raster.height, raster.width), 255, np.uint8)
+        signal = PictureSource([picture], raster, faults=Faults(late_syncs=0.5)).frame(0)
+        assert signal.de.sum() == picture.size * raster.pixel_clocks
+        assert np.abs(signal.volts).max() < 1.1
+        assert not (signal.clamp & signal.de).any()
+        sound += 1
+    assert sound > 20
 
 
 def test_a_chip_that_counts_television_lines_gets_a_pulse_on_other_rasters():

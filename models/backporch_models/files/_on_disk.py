@@ -33,6 +33,10 @@ class Mapped(np.ndarray[Any, Any]):
             self._pages.madvise(mmap.MADV_DONTNEED)
         return taken
 
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        """What is computed from the samples is an ordinary array or number."""
+        return np.asarray(array)[()] if return_scalar else np.asarray(array)
+
 
 def on_disk(array: NDArray[Any]) -> NDArray[Any]:
     """`array` as `Mapped` if it is a view of a whole file's map, and otherwise as it is."""

@@ -69,7 +69,8 @@ class Board:
         self.options, self.wiring = asked.options, asked.wiring
         self.clamp_farads = asked.clamp_farads
         limits = self.converter.description.pulse_limits_at(raster.clock_hz)
-        self.raster = replace(raster, clamp_limits=(limits.delay, limits.width))
+        fitted = replace(raster, clamp_limits=(limits.delay, limits.width))
+        self.raster = raster if fitted.clamp_pulse == raster.clamp_pulse else fitted
         if _counts_lines(self.wiring):
             self._check_line_counter()
 

@@ -54,6 +54,7 @@ def _draw_picture(
     samples, width = volts.shape[1] // len(line_rows), rows.shape[1] // 3
     planes = np.empty((3, width), np.float32)
     padded = np.zeros(samples // len(weights) + 2 * _LOBES, np.float32)
+    by_phase = np.empty((len(weights), samples // len(weights)), np.float32)
     for line, row in enumerate(line_rows):
         if row >= 0:
             _split(rows[row], planes[0], planes[1], planes[2])
@@ -68,7 +69,7 @@ def _draw_picture(
             else:
                 start = left + _LOBES - 1
                 _mix(planes, matrix[channel], padded[start : start + width])
-                _interpolate(padded, weights, out)
+                _interpolate(padded, weights, by_phase, out)
 
 
 @kernel
@@ -86,7 +87,7 @@ def _mix(planes: _Floats, shares: _Floats, out: _Floats) -> None:
 
 
 @kernel
-def _interpolate(pixels: _Floats, weights: _Floats, out: _Floats) -> None:
+def _interpolate(pixels: _Floats, weights: _Floats, by_phase: _Floats, out: _Floats) -> None:
     phases = len(weights)
     if phases == 2:  # The usual case, with a stride that the compiler knows and so vectorises.
         a, b, c = weights[1, 0], weights[1, 1], weights[1, 2]
@@ -100,11 +101,13 @@ def _interpolate(pixels: _Floats, weights: _Floats, out: _Floats) -> None:
         return
     for phase in range(phases):
         a, b, c, d, e, f = weights[phase]
-        samples = out[phase::phases]
+        samples = by_phase[phase]
         for x in range(len(samples)):
             samples[x] = (a * pixels[x] + b * pixels[x + 1] + c * pixels[x + 2]) + (
                 d * pixels[x + 3] + e * pixels[x + 4] + f * pixels[x + 5]
             )
+        for x in range(len(samples)):
+            out[np.uint64(x * phases + phase)] = samples[x]
 
 
 @kernel
