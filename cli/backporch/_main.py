@@ -11,8 +11,9 @@ from typing import NoReturn
 
 # Only the chosen command's module is imported, which keeps `--help` instant.
 _COMMANDS = {
-    "chips": "list the chips, their formats and their parameters",
+    "chips": "list the chips, their formats, their parameters and their pins",
     "verilog": "write a chip's Verilog, with a FuseSoC core, a file list and constraints",
+    "testbench": "write a package model, vectors and a bench that need only a simulator",
     "regress": "run the cocotb regression on the exported Verilog",
     "synth": "report FPGA resources and, with --pnr, timing",
     "digitize": "send a picture or a waveform through a converter, in closed loop",

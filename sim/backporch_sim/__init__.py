@@ -11,6 +11,7 @@ _EXPORTS = {
     "Conversion": "._loop._closed_loop",
     "Decoded": "._decode._decode",
     "Digitized": "._digitize._run",
+    "Kit": "._testbench._kit",
     "Measurement": "backporch_models.measure",
     "RegressionResult": "._regress._result",
     "Replay": "._replay",
@@ -22,6 +23,7 @@ _EXPORTS = {
     "digitize": "._digitize._digitize",
     "regress": "._regress._runner",
     "replay": "._replay",
+    "write_testbench": "._testbench._kit",
 }
 __all__ = [
     "Characterization",
@@ -30,6 +32,7 @@ __all__ = [
     "Conversion",
     "Decoded",
     "Digitized",
+    "Kit",
     "Measurement",
     "RegressionResult",
     "Replay",
@@ -41,6 +44,7 @@ __all__ = [
     "digitize",
     "regress",
     "replay",
+    "write_testbench",
 ]
 
 if TYPE_CHECKING:
@@ -57,6 +61,7 @@ if TYPE_CHECKING:
     from ._regress._result import RegressionResult
     from ._regress._runner import regress
     from ._replay import Replay, Transfer, replay
+    from ._testbench._kit import Kit, write_testbench
 else:
 
     def __getattr__(name: str) -> object:

@@ -24,7 +24,7 @@ PACKAGE = Package(
         *channels("bottom", "input", (26, 39, 64), "{}RB"),
         *channels("top_bias", "input", (32, 33, 70), "{}RTS"),
         *channels("bottom_bias", "input", (25, 40, 63), "{}RBS"),
-        *channels("other", "output", (29, 36, 67), "{}IO"),
+        *channels("clamp", "output", (29, 36, 67), "{}IO"),
         *power({"DVDD": (1, 2, 22, 23), "DVSS": (11, 12, 71, 72)}),
         *power({"AVDD": (30, 35, 41, 42, 62, 68), "AVSS": (24, 27, 38, 60, 61, 65)}),
     ),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 Direction = Literal["input", "output", "inout", "power", "unknown"]
-Analog = Literal["video", "top", "bottom", "top_bias", "bottom_bias", "other"]
+Analog = Literal["video", "top", "bottom", "top_bias", "bottom_bias", "clamp", "other"]
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,8 @@ class PackagePin:
     bit: int | None = None
     #: The resistor inside the chip that holds the pin when a board leaves it open.
     pull: Literal["down", "up"] | None = None
-    #: What an analog pin is for, and its channel from 0. A bias pin turns on a reference inside.
+    #: What an analog pin is for, and its channel from 0. A bias pin turns on a reference inside
+    #: the chip, and a "clamp" pin is the output of the clamp's D/A converter.
     analog: Analog | None = None
     channel: int | None = None
 

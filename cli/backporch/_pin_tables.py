@@ -1,0 +1,129 @@
+"""A chip's pins and switching times as tables, for the terminal and for the manual."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from backporch_common.chips import Chip, Delay, Limit, Package, Spread, Timing
+
+_LEVELS = {
+    "output": ("clock to high", "clock to low", "clock to output"),
+    "through": ("input to high", "input to low", "input to output"),
+    "enable": ("enable to high", "enable to low", "enable"),
+    "disable": ("disable from high", "disable from low", "disable"),
+}
+
+
+class Section(NamedTuple):
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    notes: Sequence[str] = ()
+
+
+def sections(chip: Chip) -> Iterator[Section]:
+    """Whatever the description has of the package and its timing."""
+    package, timing = chip.package, chip.timing
+    if not package:
+        return
+    yield Section(
+        f"Pins of the {package.name}",
+        ("Pin", "Name", "Direction", "Pull", "Port"),
+        [
+            (
+                pin.number,
+                pin.name,
+                f"analog {pin.direction}" if pin.analog else pin.direction,
+                pin.pull or "",
+                pin.key or "",
+            )
+            for pin in package.pins
+        ],
+        package.notes,
+    )
+    meanings = dict.fromkeys(package.not_pins.values())
+    yield Section(
+        "Ports of the core that are not pins",
+        ("Ports", "Meaning"),
+        [
+            (", ".join(port for port, its in package.not_pins.items() if its == meaning), meaning)
+            for meaning in meanings
+        ],
+    )
+    if timing:
+        yield Section(
+            "Delays in ns",
+            ("Delay", "Symbol", "Pins", "Min", "Typ", "Max"),
+            [row for delay in timing.delays for row in _delay_rows(package, delay)],
+        )
+        yield Section(
+            "Limits",
+            ("Limit", "Symbol", "Pins", "At least", "At most"),
+            [_limit_row(package, limit) for limit in timing.limits],
+            (_source(timing), *timing.notes),
+        )
+
+
+def markdown(chip: Chip) -> str:
+    """The chip's page of pins in the manual, which has the drawing beside it."""
+    blocks = [
+        f"# {chip.title}: pins and timing",
+        _wrapped(
+            f"These tables are from the datasheet {chip.datasheet}. "
+            f"`backporch chips {chip.name} --pins` prints them, and "
+            "[Pins and timing](../pins.md) explains them."
+        ),
+        f"![The package from above]({chip.name}.svg)",
+    ]
+    for title, headings, rows, notes in sections(chip):
+        table = [headings, ["---"] * len(headings), *rows]
+        lines = (f"| {' | '.join(map(str, row))} |" for row in table)
+        blocks += [f"## {title}", "\n".join(lines)]
+        if notes:
+            blocks.append("\n".join(_wrapped(f"- {note}", "  ") for note in notes))
+    return "\n\n".join(blocks) + "\n"
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, 100, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _source(timing: Timing) -> str:
+    *first, last = (f'"{table}"' for table in timing.tables)
+    return f"The times are from {', '.join(first)}{' and ' * bool(first)}{last}."
+
+
+def _delay_rows(package: Package, delay: Delay) -> Iterator[Sequence[str]]:
+    high, low, either = _LEVELS[delay.kind]
+    rows: list[tuple[str, str, Spread]] = [(either, delay.symbol, delay.high)]
+    if delay.high != delay.low:
+        rising, _, falling = delay.symbol.partition(", ")
+        rows = [(high, rising, delay.high), (low, falling or rising, delay.low)]
+    supply = f", at {delay.supply_volts:g} V" if delay.supply_volts else ""
+    for name, symbol, spread in rows:
+        figures = ("" if ns is None else f"{ns:g}" for ns in spread)
+        yield (name + supply, symbol, _pins(package, delay.ports), *figures)
+
+
+def _limit_row(package: Package, limit: Limit) -> Sequence[str]:
+    name = limit.kind.replace("_", " ")
+    if limit.bus_mode:
+        name += f", in {limit.bus_mode} mode"
+    if limit.when:
+        name += f", while {_pins(package, limit.when[:1])} is {limit.when[1]}"
+    least = f"{limit.clocks} clock{'s' * (limit.clocks > 1)}" if limit.clocks else _time(limit.ns)
+    return name, limit.symbol, _pins(package, limit.ports), least, _time(limit.most_ns)
+
+
+def _time(ns: float | None) -> str:
+    if ns is None:
+        return ""
+    scale, unit = (1e6, "ms") if ns >= 1e6 else (1e3, "µs") if ns >= 1e3 else (1, "ns")
+    return f"{ns / scale:g} {unit}"
+
+
+def _pins(package: Package, ports: Iterable[str]) -> str:
+    groups = ([pin.name for pin in package.carrying(port)] for port in ports)
+    return ", ".join(
+        f"{names[0]} to {names[-1]}" if len(names) > 2 else ", ".join(names) for names in groups
+    )

@@ -1,0 +1,1 @@
+"""A kit for simulators without Python: a package model, vectors and a self-checking bench."""

@@ -1,0 +1,112 @@
+"""`write_testbench`: from a chip's name to the files of its kit."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from backporch_common.chips import ConverterChip, describe
+from backporch_common.errors import InputError
+from backporch_common.output import FilePath, check_folder, check_not_inputs, write_files
+from backporch_models.files import read_picture
+from backporch_models.video import Board, Picture
+from backporch_synth import export
+
+from ._bench import bench_text
+from ._bus import bus_vectors
+from ._component import component_text
+from ._model import model_text
+from ._picture import converter_vectors, video
+from ._symbol import Symbol
+from ._text import template
+
+
+@dataclass(frozen=True)
+class Kit:
+    """What `write_testbench` wrote."""
+
+    chip: str
+    files: list[Path]
+    #: The number of vectors, and how many of the first of them hold the picture.
+    vectors: int
+    picture_vectors: int
+    warnings: list[str]
+
+
+def write_testbench(
+    chip: str,
+    folder: FilePath = ".",
+    *,
+    picture: FilePath | Picture | None = None,
+    lines: int | None = None,
+    format: str | None = None,
+    standard: str | None = None,
+    clock_hz: float | None = None,
+    options: Mapping[str, object] | None = None,
+    parameters: Mapping[str, object] | None = None,
+) -> Kit:
+    """Write into `folder` a kit for `chip` that needs only a SystemVerilog simulator.
+
+    The kit has the core with its `parameters`, a package model, vectors, a self-checking bench, a
+    file list, a VHDL declaration and a FuseSoC core. None is replaced unless all can be written.
+
+    The other arguments are for converters. The vectors hold the first `lines` of a frame that
+    shows `picture`, a file or an array: by default the whole frame, or with no picture a few lines
+    of a test card. The rest are those of `backporch_models.video.Board`.
+
+    Raises `InputError` or `ParameterError` for a bad argument, and `OSError` for a bad folder.
+    """
+    symbol = Symbol(describe(chip))
+    name = symbol.chip.name
+    check_folder(folder)
+    warnings, circuit, shown = [], None, 0
+    if isinstance(symbol.chip, ConverterChip):
+        board = Board(
+            name,
+            format=format,
+            standard=standard or "ntsc",
+            clock_hz=clock_hz,
+            options=options,
+            coupling="dc",
+        )
+        pixels = picture if isinstance(picture, np.ndarray | None) else read_picture(picture)
+        signal, circuit = video(board, pixels, lines), board.circuit
+        design = export(name, parameters)
+        vectors, shown = converter_vectors(symbol, design, circuit, signal), len(signal)
+        if lines and lines <= board.raster.row_lines[0]:
+            warnings.append(f"The first {lines} lines end before the picture begins.")
+    else:
+        video_only = {
+            "picture": picture,
+            "lines": lines,
+            "format": format,
+            "standard": standard,
+            "clock": clock_hz,
+            "options": options or None,
+        }
+        if given := [what for what, value in video_only.items() if value is not None]:
+            raise InputError(f"the kit of {name} has a bus and no video, so it takes no {given[0]}")
+        design = export(name, parameters)
+        vectors = bus_vectors(symbol, design)
+
+    # The bench is first, so that Verilator names its program after it.
+    sources = {
+        f"{name}_bench.sv": bench_text(symbol, vectors, circuit),
+        f"{name}_model.sv": model_text(symbol, design),
+        f"{name}.v": design.verilog,
+    }
+    texts: dict[str, str | bytes] = {
+        **sources,
+        f"{name}_vectors.hex": vectors.text(),
+        f"{name}_bench.f": "".join(f"{source}\n" for source in sources),
+        f"{name}_bench.core": template("bench.core", chip=name, title=symbol.chip.title),
+        f"{name}_model.vhd": component_text(symbol),
+    }
+    files = {Path(folder, file): texts[file] for file in sorted(texts)}
+    if not isinstance(picture, np.ndarray | None):
+        check_not_inputs(files, [picture])
+    for warning in warnings:
+        logging.getLogger("backporch").warning(warning)
+    return Kit(name, write_files(files), vectors.count, shown, warnings)

@@ -1,0 +1,176 @@
+"""The package model: a chip's core with the pins, the delays and the limits of its datasheet."""
+
+from collections.abc import Iterator
+
+from backporch_common.chips import ConverterChip, PackagePin, Role
+from backporch_models.converters import converter
+from backporch_synth import Design
+
+from ._checks import checks_text
+from ._outputs import outputs_text
+from ._symbol import Symbol, literal
+from ._text import bullets, comment, declared, listed, real, template
+
+_LEFT_OUT_OF_A_CONVERTER = (
+    "The analog clamp loop. The inputs here are DC-coupled, so bias them yourself.",
+    "Noise, linearity and offset errors, bandwidth, crosstalk, and the sampling delay and jitter.",
+)
+_LEFT_OUT_OF_A_BUFFER = (
+    "The video paths, with their filters and bias. Their settings are wires of this module.",
+    "The Schmitt triggers. The sync inputs here take logic levels.",
+)
+
+
+def model_text(symbol: Symbol, design: Design) -> str:
+    """`<chip>_model.sv`."""
+    chip = symbol.chip
+    converts = isinstance(chip, ConverterChip)
+    front = _quantisers(symbol, design) if converts else _oscillator(symbol, design)
+    return template(
+        "model.sv",
+        chip=chip.name,
+        title=chip.title,
+        datasheet=comment(f"Pins and times are from {chip.datasheet or 'its datasheet'}."),
+        left_out=bullets(_LEFT_OUT_OF_A_CONVERTER if converts else _LEFT_OUT_OF_A_BUFFER),
+        choices=bullets(_choices(symbol)),
+        parameters=_with_comments(
+            [
+                (f"parameter {_TYPES[type(default)]}{name} = {literal(default)}", meaning)
+                for name, default, meaning in symbol.parameters
+            ]
+        ),
+        ports=_with_comments([_port(symbol, pin) for pin in symbol.ports]),
+        inputs="\n".join(_inputs(symbol)),
+        front="\n".join(front),
+        core="\n".join(_core(symbol, design)),
+        outputs="\n\n".join([outputs_text(symbol), *_analog_outputs(symbol), *_open_drain(symbol)]),
+        checks=checks_text(symbol),
+        quantiser=template("quantiser.sv", chip=chip.name) if converts else "",
+    )
+
+
+_TYPES = {str: "", int: "integer ", float: "real "}
+
+
+def _choices(symbol: Symbol) -> Iterator[str]:
+    yield from symbol.timing.notes
+    yield "A missing least delay is 0. A typical delay and a greatest one stand in for each other."
+    outputs = symbol.signals("output")
+    if any(symbol.drive(each.name) for each in outputs):
+        own = any(delay.kind == "enable" for delay in symbol.timing.delays)
+        yield (
+            "Data pins that a new format turns on or off take the enable times."
+            if own
+            else "The data pins take the output delay to turn on or off."
+        )
+    timed = {port for delay in symbol.timing.delays for port in delay.ports}
+    if prompt := [
+        wire for each in outputs if each.name not in timed for wire in symbol.wires(each.name)
+    ]:
+        yield f"{', '.join(prompt)} have no delay."
+    if any(pin.analog == "other" for pin in symbol.ports):
+        yield "An analog pin that is marked unused is ignored, or stays at 0 V."
+
+
+def _port(symbol: Symbol, pin: PackagePin) -> tuple[str, str]:
+    kind = "real" if pin.analog else "wire"
+    numbers = symbol.numbers[pin.identifier]
+    note = f"pin{'s' * (len(numbers) > 1)} {' and '.join(map(str, numbers))}"
+    if pin.pull:
+        note += f", pulled {pin.pull}"
+    if not pin.port and not _is_used(symbol, pin):
+        note += ", unused"
+    return f"{pin.direction:6} {kind} {pin.identifier}", note
+
+
+def _is_used(symbol: Symbol, pin: PackagePin) -> bool:
+    converts = isinstance(symbol.chip, ConverterChip)
+    return converts and pin.analog in ("video", "top", "bottom", "top_bias", "clamp")
+
+
+def _with_comments(rows: list[tuple[str, str]]) -> str:
+    width = max(len(code) for code, _ in rows) + 1
+    return "\n".join(
+        f"    {code + ',' * (index < len(rows)):{width}}  // {note}"
+        for index, (code, note) in enumerate(rows, 1)
+    )
+
+
+def _inputs(symbol: Symbol) -> Iterator[str]:
+    """The pulls are on wires inside, because Icarus lets no variable drive a pulled port."""
+    clocks = ["clk"] if symbol.clock else []
+    for name in (*clocks, *(signal.name for signal in symbol.signals("input"))):
+        pins = symbol.package.carrying(name)
+        kind = {None: "wire", "down": "tri0", "up": "tri1"}[pins[0].pull]
+        yield f"  {declared(kind, len(pins), name)} = {symbol.vector(name)};"
+
+
+def _quantisers(symbol: Symbol, design: Design) -> Iterator[str]:
+    chip, model = symbol.chip, converter(symbol.chip.name)
+    bottom = model.figures.bottom_volts.typical
+    top = bottom + model.figures.span_volts.typical
+    biases, codes = symbol.analog("top_bias"), chip.names(Role.CODE)
+    own = "Tie a channel's top bias pin to the supply for the chip's own references. " * bool(
+        biases
+    )
+    yield comment(
+        f"The quantisers. {own}A channel whose top reference is not above its bottom one, as when "
+        "both are open, gets the usual references and a warning.",
+        "  ",
+    )
+    yield f"\n  localparam real USUAL_BOTTOM = {real(bottom)}, USUAL_TOP = {real(top)};"
+    yield f"  wire [7:0] {', '.join(codes)};\n  wire [2:0] over, under;"
+    pins = zip(codes, *map(symbol.analog, ("video", "bottom", "top")), strict=True)
+    for index, (code, video, low, high) in enumerate(pins):
+        letter = code[-1]
+        biased = f"{biases[index]} > {real(model.description.supply_volts / 2)}" if biases else ""
+        yield template(
+            "channel.sv",
+            module=symbol.module,
+            latency=design.parameters.get("adc_latency", 0),
+            given=f"{high} > {low}" + (f" && !({biased})" if biased else ""),
+            lacking=f"!({high} > {low}" + (f" || {biased})" if biased else ")"),
+            **{"x": letter, "index": index, "code": code, "video": video, "low": low, "high": high},
+        ).rstrip()
+
+
+def _oscillator(symbol: Symbol, design: Design) -> Iterator[str]:
+    hertz = design.parameters.get("clk_hz", symbol.chip.rated_hz)
+    yield comment(
+        f"The chip has no clock, but the core oversamples the bus at {hertz / 1e6:g} MHz. This "
+        "clock never stops, so end your bench with $finish.",
+        "  ",
+    )
+    yield f"  reg clk = 1'b0;\n  always #({5e8 / hertz:.3f}) clk = !clk;"
+
+
+def _core(symbol: Symbol, design: Design) -> Iterator[str]:
+    nets = {port.name: port.name for port in design.ports} | {"rst": "1'b0"}
+    for port in design.ports:
+        if port.direction == "output":
+            yield f"  {declared('wire', port.width, port.name)};"
+    connections = listed(f".{port}({net})" for port, net in nets.items())
+    yield f"\n  {design.name} core (\n{connections}\n  );"
+
+
+def _analog_outputs(symbol: Symbol) -> Iterator[str]:
+    if outputs := symbol.analog("clamp"):
+        words = [pin for pin in symbol.chip.pins if pin.role is Role.CLAMP_FEEDBACK]
+        yield "\n".join(
+            [
+                "  // The datasheet gives the clamp's DACs no scale. Ours span the references.",
+                *(
+                    f"  assign {name} = bottom_{x} + (top_{x} - bottom_{x}) * {word.name} "
+                    f"/ {real(1 << word.width)};"
+                    for name, word, x in zip(outputs, words, "abc", strict=True)
+                ),
+            ]
+        )
+    idle = [pin for pin in symbol.ports if pin.analog == "other" and pin.direction == "output"]
+    if idle:
+        yield "\n".join(f"  assign {pin.identifier} = 0.0;" for pin in idle)
+
+
+def _open_drain(symbol: Symbol) -> Iterator[str]:
+    if symbol.bus:
+        yield f"  assign {symbol.bus.identifier} = {symbol.pull} ? 1'b0 : 1'bz;"

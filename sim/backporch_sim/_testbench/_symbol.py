@@ -1,0 +1,101 @@
+"""A chip's schematic symbol: the ports and the parameters of its package model."""
+
+from typing import NamedTuple
+
+from backporch_common.chips import CORNERS, Chip, PackagePin, Pin, Role
+from backporch_common.errors import InputError
+
+from ._text import joined
+
+DELAYS = (*CORNERS, "range")
+
+
+class Parameter(NamedTuple):
+    name: str
+    default: str | int | float
+    meaning: str
+
+
+def literal(value: str | float) -> str:
+    """A parameter's value, as SystemVerilog and VHDL both write it."""
+    return f'"{value}"' if isinstance(value, str) else repr(value)
+
+
+class Symbol:
+    """Raises `InputError` for a chip whose description has no package or no switching table."""
+
+    def __init__(self, chip: Chip) -> None:
+        if not (chip.package and chip.timing):
+            raise InputError(f"the description of {chip.name} has no package pins and timing")
+        self.chip, self.package, self.timing = chip, chip.package, chip.timing
+        self.module = f"{chip.name}_model"
+        signals = [pin for pin in self.package.pins if pin.direction not in ("power", "unknown")]
+        first = {pin.identifier: pin for pin in reversed(signals)}
+        #: One pin for each port of the model. Pins of one name share a port.
+        self.ports = sorted(first.values(), key=_order)
+        self.numbers = {
+            name: [pin.number for pin in signals if pin.identifier == name] for name in first
+        }
+        self.clock = next((pin.identifier for pin in self.package.carrying("clk")), None)
+        #: The data line of the bus, on a chip that has one.
+        self.bus = next((pin for pin in self.ports if pin.direction == "inout"), None)
+        #: The core's output that pulls that line low.
+        self.pull = next(
+            (pin.name for pin in chip.pins if (pin.role, pin.direction) == (Role.BUS, "output")), ""
+        )
+        self.supplies = list(
+            dict.fromkeys(each.supply_volts for each in self.timing.delays if each.supply_volts)
+        )
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        found = [
+            Parameter("DELAYS", "typ", '"min", "typ", "max", or "range" for X from min to max'),
+            Parameter("CHECKS", 1, "0 turns the timing checks off"),
+            Parameter("MOST_REPORTS", 20, "later violations are counted, but not printed"),
+        ]
+        if self.supplies:
+            volts = " or ".join(f"{each:g}" for each in self.supplies)
+            meaning = f"picks the delays for a digital supply of {volts} V"
+            found.append(Parameter("SUPPLY_VOLTS", float(self.supplies[0]), meaning))
+        if self.bus:
+            found.append(Parameter("BUS_MODE", "fast", '"standard" or "fast": which limits hold'))
+        return found
+
+    def signals(self, direction: str) -> list[Pin]:
+        """The description's signals in one direction that are on the package."""
+        return [
+            pin
+            for pin in self.chip.pins
+            if pin.direction == direction and self.package.carrying(pin.name)
+        ]
+
+    def wires(self, port: str) -> list[str]:
+        """The model's ports that carry `port`, from bit 0 up."""
+        return [pin.identifier for pin in self.package.carrying(port)]
+
+    def vector(self, port: str) -> str:
+        return joined(self.wires(port))
+
+    def analog(self, use: str) -> list[str]:
+        """The model's ports that have this use, by channel."""
+        return [pin.identifier for pin in self.ports if pin.analog == use]
+
+    def drive(self, port: str) -> str | None:
+        """The core's output that says which pins of `port` are driven, if they can float."""
+        name = f"{port.removesuffix('_out')}_oe"
+        return name if name in self.chip.names(Role.DRIVE) else None
+
+
+def _order(pin: PackagePin) -> tuple[object, ...]:
+    """Analog pins, the clock, the other inputs and then the outputs, each from its top bit down."""
+    return (
+        not pin.analog,
+        pin.direction == "output",
+        pin.analog != "video",
+        pin.port != "clk",
+        pin.port is None,
+        pin.analog or pin.port or "",
+        -(pin.bit or 0),
+        pin.identifier,
+    )
