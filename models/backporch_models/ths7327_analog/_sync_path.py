@@ -28,4 +28,5 @@ class SyncPath:
         ]
         delayed = np.concatenate([self._pending, levels[self.input_b] & self.on])
         self._pending = delayed[len(out) :]
-        out[:] = np.where(delayed[: len(out)], self._high, self._low)
+        out[:] = self._low
+        np.copyto(out, self._high, where=delayed[: len(out)])

@@ -1,0 +1,122 @@
+"""The settings that suit a raster, and what is wrong with those that do not."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from backporch_common.errors import InputError
+from backporch_models.ths7327 import FILTERS, MODES, ChannelSettings, Settings, SyncSettings
+from backporch_models.video import Raster, Standard
+
+from ._chip import THS7327Chip
+
+# The fastest pixel clock among the standards that the datasheet lists for each filter: SD, 480p,
+# 720p and 1080p. Anything faster bypasses them.
+_FASTEST_PIXEL_HZ = (13.5e6, 27e6, 74.25e6, 148.5e6)
+_CLOCK_TOLERANCE = 1.01
+# The clamp's 500 kHz filter does not reach the tip of a sync that is shorter than this.
+_SHORT_SYNC_SECONDS = 2e-6
+_NOTICEABLE_VOLTS = 0.005
+_CHANNELS = (1, 2, 3)
+
+
+def recommended_filter(standard: Standard) -> int:
+    """The filter that the datasheet recommends, as its place in `FILTERS`."""
+    return sum(standard.pixel_hz > hertz * _CLOCK_TOLERANCE for hertz in _FASTEST_PIXEL_HZ)
+
+
+def usual_settings(raster: Raster) -> Settings:
+    """The datasheet's set-up: a sync-tip clamp where there is a sync, and a bias elsewhere."""
+    corner = FILTERS[recommended_filter(raster.standard)]
+    first = biased = ChannelSettings(filter=corner, mode="ac-bias")
+    if raster.sync_in_video:
+        short = raster.standard.sync_seconds < _SHORT_SYNC_SECONDS
+        first = ChannelSettings(filter=corner, mode="ac-stc-mid", stc_fast=short)
+    return Settings(first, biased, biased, SyncSettings(hv_on=True))
+
+
+def chip_for(
+    given: THS7327Chip | Settings | str, raster: Raster, **analog: object
+) -> tuple[THS7327Chip, list[str]]:
+    """A chip as `given`, or a new one set up over I²C, and its warnings of reserved codes."""
+    if isinstance(given, THS7327Chip):
+        return given, warn(given.settings.warnings)
+    if isinstance(given, str):
+        given = Settings.parse(given, usual_settings(raster))
+    if not isinstance(given, Settings):
+        raise InputError(f"the THS7327's settings are text or a Settings, not {given!r}")
+    chip = THS7327Chip(**analog)  # type: ignore[arg-type]
+    chip.configure(given)
+    return chip, given.warnings
+
+
+def warn(messages: Iterable[str]) -> list[str]:
+    """Log each message, and return them all."""
+    found = list(messages)
+    for message in found:
+        logging.getLogger("backporch").warning(message)
+    return found
+
+
+def why_lost(controls: Mapping[str, int], raster: Raster) -> str | None:
+    """Why no receiver can find the picture behind a chip with these controls, if that is so."""
+    if raster.sync_in_video or controls["hv_on"]:
+        return None
+    return (
+        f"the picture is lost: the THS7327's H and V paths are off, and with {raster.sync} sync "
+        "the video has no other; set hv_on=on (register 4, bit 0)"
+    )
+
+
+def path_warnings(
+    controls: Mapping[str, int], raster: Raster, output: str, settings: Settings | None = None
+) -> Iterator[str]:
+    """The channels that pass no video to `output`, and the filters that are too narrow."""
+    states = {}
+    for number in _CHANNELS:
+        mode = MODES[controls[f"ch{number}_mode"]]
+        states[number] = mode if controls[f"ch{number}_{output}_on"] else "disabled"
+    for state, word in ("disabled", "disabled"), ("mute", "muted"):
+        if silent := [number for number in _CHANNELS if states[number] == state]:
+            yield f"the THS7327's {output} output is {word} on {_named(silent)}"
+
+    wanted = recommended_filter(raster.standard)
+    filtered = [
+        number
+        for number in _CHANNELS
+        if output == "buffer"
+        and states[number] not in ("disabled", "mute")
+        and not (settings and settings.channels[number - 1].reserved_code)
+    ]
+    for code in range(wanted):
+        if narrow := [number for number in filtered if controls[f"ch{number}_filter"] == code]:
+            yield (
+                f"the {FILTERS[code]} MHz filter on {_named(narrow)} is too narrow for "
+                f"{raster.standard.name} and blurs it; the datasheet recommends "
+                f"filter={FILTERS[wanted]}"
+            )
+
+
+def clip_warnings(
+    overdrive: NDArray[np.float64], controls: Mapping[str, int], raster: Raster, output: str
+) -> Iterator[str]:
+    """What each channel of `output` has lost at the ends of its swing."""
+    for number, beyond, usual in zip(
+        _CHANNELS, overdrive, usual_settings(raster).channels, strict=True
+    ):
+        ends = zip(beyond, ("bottom", "top"), strict=True)
+        cuts = [f"{volts:.2f} V at the {end}" for volts, end in ends if volts > _NOTICEABLE_VOLTS]
+        if cuts:
+            mode = MODES[controls[f"ch{number}_mode"]]
+            advice = f"; mode={usual.mode} suits this signal" * (mode != usual.mode)
+            yield (
+                f"channel {number} of the THS7327 clips: with mode={mode} its {output} output "
+                f"loses {' and '.join(cuts)} of its swing{advice}"
+            )
+
+
+def _named(channels: Sequence[int]) -> str:
+    *others, last = map(str, channels)
+    return f"channels {', '.join(others)} and {last}" if others else f"channel {last}"
