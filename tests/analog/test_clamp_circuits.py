@@ -13,8 +13,10 @@ CLAMP_VOLTS = np.array([0.625, 1.5, 1.5])
 
 def moved(chip, pins, *, pulse=False, clocks=64, device="ideal", rest=CLAMP_VOLTS, codes=LEVELS):
     """The volts by which each pin moves while the input stays still."""
-    figures = CONVERTERS[chip].figures
-    analog = FrontEnd(figures, CLOCK_HZ, device=device, rest_volts=rest, clamp_codes=codes)
+    described, figures = CONVERTERS[chip].description, CONVERTERS[chip].figures
+    analog = FrontEnd(
+        described, figures, CLOCK_HZ, device=device, rest_volts=rest, clamp_codes=codes
+    )
     before = analog.nodes["shift"].copy()
     for _ in range(clocks):
         analog.convert([0, 0, 0])

@@ -1,8 +1,11 @@
 """Seeded specimens and their quantisers, against the datasheets' limits."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from backporch_common.chips import SDA9205, Role
 from backporch_models import InputError
 from backporch_models.analog import FrontEnd
 from backporch_models.analog._device import draw_device
@@ -43,7 +46,9 @@ def test_no_hi2303_has_a_static_spur_far_from_its_59_db():
 
 @pytest.mark.parametrize("chip", CONVERTERS)
 def test_an_ideal_device_rounds_to_the_nearest_code(chip):
-    analog = FrontEnd(CONVERTERS[chip].figures, 14e6, device="ideal", seed=5)
+    model, flags = CONVERTERS[chip], (SDA9205.pin(Role.OVER), SDA9205.pin(Role.UNDER))
+    flagged = replace(model.description, pins=(*model.description.pins, *flags))
+    analog = FrontEnd(flagged, model.figures, 14e6, device="ideal", seed=5)
     rest = analog.nodes["shift"]
     for level in np.add.outer(np.arange(-3, 260), [-0.48, 0.48]).ravel():
         found = analog.convert(level - rest)

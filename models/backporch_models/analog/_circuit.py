@@ -79,6 +79,7 @@ class Circuit:
     def front_end(self, device: str = "typical", seed: int = 0, oversampling: int = 1) -> FrontEnd:
         """One device of the grade `device`, for input with `oversampling` samples a clock."""
         return FrontEnd(
+            self.converter.description,
             self.figures,
             self.clock_hz,
             device=device,

@@ -6,6 +6,9 @@ A channel's pin is at its input level plus its `shift`. All levels are in LSB, a
 import numpy as np
 from numpy.typing import NDArray
 
+from backporch_common.chips import Chip, Role
+from backporch_common.errors import InputError
+
 from .._figures import ChargePump, CurrentClamp, DacClamp, Figures
 from .._jit import inline_kernel
 from ._device import CHANNEL_COUNT, CODES, Device
@@ -29,16 +32,21 @@ NODE = np.dtype(
         )
     ]
 )
-_FEEDBACK_PINS = {
-    ChargePump: ("clp_oe", "clp_out"),
-    CurrentClamp: (),
-    DacClamp: ("dac_a", "dac_b", "dac_c"),
-}
 
 
-def feedback_pins(figures: Figures) -> tuple[str, ...]:
-    """The core's outputs that `drive` takes, in order."""
-    return _FEEDBACK_PINS[type(figures.clamp)]
+def feedback_pins(figures: Figures, chip: Chip) -> tuple[str, ...]:
+    """The core's outputs that `drive` takes, in order. Raises `InputError` if some are missing."""
+    pins = chip.names(Role.CLAMP_FEEDBACK)
+    match figures.clamp:
+        case CurrentClamp():
+            return ()
+        case DacClamp() if len(pins) == CHANNEL_COUNT:
+            return pins
+        case ChargePump() if len(pins) == 1:
+            enable = f"{pins[0].removesuffix('_out')}_oe"
+            if enable in chip.names(Role.DRIVE):
+                return enable, pins[0]
+    raise InputError(f"{chip.name} lacks the feedback pins of a {type(figures.clamp).__name__}")
 
 
 def direct_nodes(shift: NDArray[np.float64]) -> Nodes:

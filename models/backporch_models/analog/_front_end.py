@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from backporch_common.chips import Chip, Role
+
 from .._figures import Figures
 from ._clamp import DROOP_CLOCKS, coupled_nodes, direct_nodes, drive, droop, feedback_pins
 from ._device import CHANNEL_COUNT, CODES, draw_device
@@ -24,6 +26,7 @@ class FrontEnd:
 
     def __init__(
         self,
+        chip: Chip,
         figures: Figures,
         clock_hz: float,
         *,
@@ -36,7 +39,10 @@ class FrontEnd:
     ) -> None:
         self.device = draw_device(figures, device, seed)
         self.table = code_table(self.device)
-        self.feedback_pins = feedback_pins(figures)
+        self.feedback_pins = feedback_pins(figures, chip)
+        self._code_pins = chip.names(Role.CODE)
+        self._flag_bits = dict.fromkeys(chip.names(Role.OVER), OVER_BIT)
+        self._flag_bits |= dict.fromkeys(chip.names(Role.UNDER), UNDER_BIT)
         self._bottom, self._lsb = figures.bottom_volts.typical, figures.span_volts.typical / CODES
         every_channel = np.ones(CHANNEL_COUNT)
         lsb_per_volt = every_channel * np.asarray(gains) / self._lsb
@@ -63,10 +69,10 @@ class FrontEnd:
         entries = self.table[range(CHANNEL_COUNT), columns].tolist()
         flags = {
             name: sum((entry >> place & 1) << channel for channel, entry in enumerate(entries))
-            for name, place in (("over", OVER_BIT), ("under", UNDER_BIT))
+            for name, place in self._flag_bits.items()
         }
         return flags | {
-            f"code_{name}": entry % CODES for name, entry in zip("abc", entries, strict=True)
+            name: entry % CODES for name, entry in zip(self._code_pins, entries, strict=True)
         }
 
     def respond(self, pins: Mapping[str, int], pulse: bool) -> None:

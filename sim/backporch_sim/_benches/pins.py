@@ -11,7 +11,7 @@ from cocotb.triggers import Timer
 from numpy.typing import ArrayLike
 
 from .._regress._setup import UnderTest
-from .recording import Recording
+from .recording import PinRecording
 from .signals import reader, writer
 
 Inputs = Mapping[str, ArrayLike]
@@ -63,13 +63,13 @@ class PinDriver:
         latest = self._samples[-len(self._widths) :]
         return {name: int(bits, 2) for name, bits in zip(self._widths, latest, strict=True)}
 
-    def take(self) -> Recording:
+    def take(self) -> PinRecording:
         """All that has happened since the last `take`."""
         rows, self._rows = np.array(self._rows, np.int64), []
         text, self._samples = "".join(self._samples).upper(), []
         levels = np.frombuffer(text.encode(), np.uint8).reshape(len(rows), -1)
         columns = np.split(levels, np.cumsum(list(self._widths.values()))[:-1], axis=1)
-        return Recording(
+        return PinRecording(
             inputs=dict(zip(self.input_widths, rows.T, strict=True)),
             levels=dict(zip(self._widths, columns, strict=True)),
             enables=self._enables,

@@ -16,7 +16,7 @@ _LOW, _HIGH, _FLOATING = b"01Z"
 
 
 @dataclass(frozen=True)
-class Recording:
+class PinRecording:
     """Row n holds the inputs present at a rising edge, and the outputs after it."""
 
     inputs: Words

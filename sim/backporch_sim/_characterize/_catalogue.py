@@ -13,7 +13,7 @@ from backporch_models.measure import Measurement
 from . import _rows as rows
 from ._clamp_tests import ClampConditions
 from ._converters import measure_converter
-from ._datasheets import DATASHEETS, Datasheet
+from ._datasheets import DATASHEETS, ConverterTable
 from ._results import Sweep
 from ._ths7327 import measure_ths7327
 
@@ -35,7 +35,7 @@ def measurer(chip: str) -> Measurer:
     return partial(measure_converter, chip, DATASHEETS.get(chip) or _usual_table(chip))
 
 
-def _usual_table(name: str) -> Datasheet:
+def _usual_table(name: str) -> ConverterTable:
     """The figures that any converter has, with the limits that an added chip gives for them."""
     model = CONVERTERS[name]
     clock_hz, farads = model.max_clock_hz, model.figures.clamp.farads
@@ -54,4 +54,4 @@ def _usual_table(name: str) -> Datasheet:
         figure, test = by_name[choose_name(f"figure in the limits of {name}:", given, by_name)]
         by_name[figure.name] = replace(figure, minimum=low, typical=typical, maximum=high), test
     clamp = ClampConditions(clock_hz, round(clock_hz * _LINE_SECONDS), _PULSE_SECONDS, farads)
-    return Datasheet(clock_hz, clamp, tuple(by_name.values()))
+    return ConverterTable(clock_hz, clamp, tuple(by_name.values()))

@@ -8,7 +8,7 @@ import numpy as np
 from backporch_models.measure import Measurement, amplitude_spectrum
 
 from ._clamp_tests import ClampTests
-from ._datasheets import Datasheet
+from ._datasheets import ConverterTable
 from ._results import Sweep
 from ._rig import Rig, Values
 from ._rows import Lab
@@ -18,7 +18,7 @@ _FLOOR_DB = -100
 
 
 def measure_converter(
-    chip: str, sheet: Datasheet, device: str, seed: int
+    chip: str, sheet: ConverterTable, device: str, seed: int
 ) -> tuple[list[Measurement], Iterator[Sweep]]:
     rig = Rig(chip, device, seed)
     lab = Lab(SignalTests(rig, sheet.clock_hz), ClampTests(rig, sheet.clamp))

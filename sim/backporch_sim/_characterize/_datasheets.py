@@ -12,7 +12,7 @@ from ._signal_tests import Staircase
 
 
 @dataclass(frozen=True)
-class Datasheet:
+class ConverterTable:
     clock_hz: float
     clamp: ClampConditions
     rows: tuple[Row, ...]
@@ -28,7 +28,7 @@ _DIGITAL_PINS = (
 )
 
 # "Electrical characteristics" and "operating characteristics". The capacitor is assumed.
-_TLC5733A = Datasheet(
+_TLC5733A = ConverterTable(
     clock_hz=20e6,
     clamp=ClampConditions(4 * _NTSC_HZ, 910, pulse_seconds=0, farads=0.1e-6),
     rows=(
@@ -53,7 +53,7 @@ _TLC5733A = Datasheet(
 )
 
 # The same two tables, and Table 3's shortest pulse. The capacitor is assumed.
-_TLV5734 = Datasheet(
+_TLV5734 = ConverterTable(
     clock_hz=30e6,
     clamp=ClampConditions(27e6, 1716, pulse_seconds=32 / 27e6, farads=0.047e-6),
     rows=(
@@ -76,7 +76,7 @@ _TLV5734 = Datasheet(
 )
 
 # "Characteristics" and "Clamping". The pulse and the size of a "complete loading" are assumed.
-_SDA9205 = Datasheet(
+_SDA9205 = ConverterTable(
     clock_hz=27e6,
     clamp=ClampConditions(27e6, 1728, pulse_seconds=2.75e-6, farads=10e-9),
     rows=(
@@ -127,7 +127,7 @@ _HI2303_TONES = (
     (10, 38, 44),
     (20, 35, 41),
 )
-_HI2303 = Datasheet(
+_HI2303 = ConverterTable(
     clock_hz=50e6,
     clamp=ClampConditions(14.3e6, round(14.3e6 / 15.75e3), pulse_seconds=2.75e-6, farads=10e-6),
     rows=(

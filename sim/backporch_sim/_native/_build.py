@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.cache import cached
-from backporch_synth import Design, Port
-from backporch_synth._yosys import YOSYS, run_yosys
+from backporch_common.chips import CHIPS, Role
+from backporch_synth import Design, Port, run_yosys, yosys_version
 
 from .._compiler import Command, compiler_version, find_compiler, run_tool
 
@@ -52,10 +52,11 @@ def shared_library(design: Design, training: NDArray[np.void] | None) -> Path:
             shutil.move(folder / _LIBRARY, entry)
 
     recipe = [path.read_bytes() for path in (Path(__file__), _HARNESS, ANALOG_HEADER, _TRAINER)]
-    tools = [YOSYS.version(), compiler_version(compiler)]
+    tools = [yosys_version(), compiler_version(compiler)]
     inputs: list[str | bytes] = [
         design.name,
         design.verilog,
+        _clamp_window(design),
         b"" if training is None else training.tobytes(),
     ]
     return cached("native", [*inputs, *recipe, *tools], build) / _LIBRARY
@@ -79,18 +80,24 @@ def _model(design: Design, folder: Path) -> str:
     return (folder / "core.cc").read_text()
 
 
+def _clamp_window(design: Design) -> str:
+    """The name of the output that shows the clamp's window, or "" if there is none."""
+    names = CHIPS[design.chip].names(Role.CLAMP_WINDOW) if design.chip in CHIPS else ()
+    return next((name for name in names if Port(name, "output", 1) in design.ports), "")
+
+
 def _ports_header(design: Design, model: str) -> str:
     def listing(direction: str) -> str:
         names = record_type(design, direction).names or ()
         return " ".join(f"X({name}, p_{name.replace('_', '__')})" for name in names)
 
     widths = sorted(set(re.findall(r"\bwire<(\d+)>", model)))
-    has_clamp = Port("clamp", "output", 1) in design.ports
+    window = _clamp_window(design)
     return (
         f"using Word = {record_type(design, 'input')[0].name}_t;\n"
         f"#define INPUTS(X) {listing('input')}\n"
         f"#define OUTPUTS(X) {listing('output')}\n"
         f"#define WIRE_WIDTHS(X) {' '.join(f'X({width})' for width in widths)}\n"
-        f"#define CLAMP(outputs) {'outputs.clamp' if has_clamp else 'false'}\n"
+        f"#define CLAMP(outputs) {f'outputs.{window}' if window else 'false'}\n"
         f"#define CONVERGES {int('converged = true' in model)}\n"
     )
