@@ -9,8 +9,7 @@ from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from backporch_models import InputError
 from backporch_models.video import Board, psnr
 from backporch_sim import ClosedLoop
-from backporch_sim.standins import ConverterStandIn, PinMonitor
-from backporch_sim.standins._picture_monitor import PictureMonitor
+from backporch_sim.standins import ConverterStandIn, PictureMonitor, PinMonitor
 
 PORTS = {"clk": "clk", "port_a": "a", "port_b": "b", "port_c": "c"}
 CLAMP_PINS = {"tlc5733a": "extclp", "tlv5734": "extclp", "sda9205": "clamp", "hi2303": "clp"}
@@ -53,6 +52,30 @@ async def the_designs_pulse_clamps_as_in_the_compiled_loop(dut, name):
     assert (codes != compiled(0)).mean() > 0.3
     with pytest.raises(InputError, match="use send_volts"):
         await chip.send_codes(1, 2, 3)
+
+
+@cocotb.test()
+@cocotb.parametrize(name=list(CLAMP_PINS))
+async def misuse_is_found_and_a_sound_pulse_is_not(dut, name):
+    board, pin = Board(name, options={"clamp": "external"}), CLAMP_PINS[name]
+    await start(dut)
+    chip = ConverterStandIn(dut, board, {"clk": "clk", "porch": "csync", pin: "pulse"})
+    await chip.send_rows(stripes(2, 8))
+    assert chip.warnings == []
+    # The design's pulse is now the DE of the rows.
+    chip = ConverterStandIn(dut, board, {"clk": "clk", "de": "de", pin: "de"})
+    await chip.send_rows(stripes(2, 8))
+    [warning] = chip.warnings
+    assert warning.startswith("frame 1, line 1: the clamp pulse is off the back porch")
+
+
+@cocotb.test()
+async def an_undefined_mode_is_found(dut):
+    dut.mode.value = 3
+    await start(dut)
+    chip = ConverterStandIn(dut, Board("tlc5733a"), {"clk": "clk", "mode": "mode"})
+    await chip.send_codes(range(20), 0, 0)
+    assert ["mode is 3, an undefined mode" in each for each in chip.warnings] == [True]
 
 
 @cocotb.test()
@@ -119,7 +142,7 @@ async def show(dut, rows, field=0, width=2):
 @cocotb.test()
 async def fields_are_woven_and_pictures_told_apart(dut):
     await start(dut)
-    pins = {"clk": "clk", "rgb": "rgb444", "de": "de", "valid": "valid"}
+    pins = {"clk": "clk", "rgb": "rgb444", "de": "de", "ce": "valid"}
     woven, apart = PictureMonitor(dut, pins | {"field_n": "field_n"}), PictureMonitor(dut, pins)
     await ClockCycles(dut.clk, 2)
     for field, rows in [(1, [0xFFF]), (0, [0xF00, 0x00F]), (1, [0x0F0, 0x888])]:
@@ -132,7 +155,7 @@ async def fields_are_woven_and_pictures_told_apart(dut):
 @cocotb.test()
 async def a_ragged_picture_and_a_bad_map_are_named(dut):
     await start(dut)
-    pins = {"clk": "clk", "rgb": "rgb444", "de": "de", "valid": "valid", "vsync": "vsync"}
+    pins = {"clk": "clk", "rgb": "rgb444", "de": "de", "ce": "valid", "vsync": "vsync"}
     monitor = PictureMonitor(dut, pins)
     await ClockCycles(dut.clk, 2)
     await show(dut, [1, 2])

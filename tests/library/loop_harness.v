@@ -5,7 +5,6 @@ module loop_harness (
     input  wire        csync, hsync_n, vsync, de, field_n,
     input  wire        restart,
     input  wire [2:0]  enables,
-    input  wire [3:0]  cont,
     input  wire [1:0]  mode,
     output wire        pulse,
     output reg  [7:0]  on_rise, on_fall,

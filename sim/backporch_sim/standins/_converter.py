@@ -18,6 +18,7 @@ from ._feed import Feed
 from ._limits import LimitChecks
 from ._stepped import SteppedCore
 from ._stimulus import VIDEO_TIMING, PictureOrFile, Shot, Stimulus
+from ._usage import Usage
 from ._wires import PinMap, Watcher, Wire, connect, is_known, take_clock
 
 
@@ -67,6 +68,7 @@ class ConverterStandIn:
         self._timing = [wire for wire in wires if wire.pins.port in VIDEO_TIMING]
         outputs = [wire for wire in wires if wire.pins.port in self._core.outputs]
         inputs = [wire for wire in wires if wire not in (*self._timing, *outputs)]
+        self._usage = Usage(board, {wire.pins.port for wire in inputs})
         #: The chip's inputs at the latest edge.
         self._levels = {name: 0 for name in widths if name not in self._core.outputs}
 
@@ -90,6 +92,14 @@ class ConverterStandIn:
         for wire in self._timing:
             wire.drive(wire.pins.port.endswith("_n"))
         cocotb.start_soon(self._run())
+
+    @property
+    def warnings(self) -> list[str]:
+        """How the design has misused the chip so far: a bad clamp pulse, or an undefined mode.
+
+        Each is also logged, as the `send_` method in which it was found returns.
+        """
+        return self._usage.findings()
 
     async def send_frame(self, picture: PictureOrFile, lines: range | None = None) -> Frame:
         """Send a frame of the board's raster, or only its `lines`, counted from 1.
@@ -132,6 +142,7 @@ class ConverterStandIn:
 
     async def _send(self, stimulus: Stimulus) -> None:
         await self._feed.send(stimulus)
+        self._usage.report()
 
     async def _run(self) -> None:
         core, feed, edge = self._core, self._feed, RisingEdge(self._clock.handle)
@@ -149,6 +160,8 @@ class ConverterStandIn:
             core.inputs = {port: levels.get(port, 0) for port in core.inputs} | self._all_enabled
             core.step()
             feed.respond(levels, core.outputs)
+            if feed.begun:
+                self._usage.note(levels | core.outputs)
             self._drive()
 
     def _levels_once_begun(self) -> Mapping[str, int] | None:

@@ -14,7 +14,7 @@ from ._sampler import Sampler
 from ._wires import PinMap, connect, find_signal, take_clock
 
 _RGB, _YCBCR, _PACKED = ("r", "g", "b"), ("y", "cb", "cr"), ("rgb",)
-_LINES = ("de", "vsync", "field", "valid")
+_LINES = ("de", "vsync", "field", "ce")
 
 
 @dataclass
@@ -31,7 +31,7 @@ class PictureMonitor:
 
     `pins` names the signals at `clk`, `de`, and either `r`, `g` and `b`, one `rgb` with red in its
     top third, or `y`, `cb` and `cr`, which `matrix` turns into RGB. These may have any width. With
-    `valid`, only the clocks on which that is high carry a pixel. A picture ends at `vsync`, or
+    `ce`, only the clocks on which that is high carry a pixel. A picture ends at `vsync`, or
     without one where rows are left out. With `field`, two like fields are woven into one. Each
     one-bit key takes `_n` for active low. `edge` is as for `PinMonitor`.
 
@@ -119,7 +119,7 @@ class PictureMonitor:
         before = {"de": 1, "vsync": 1}  # A row that has begun already is not whole.
         while True:
             await self._sampler.next_clock()
-            now = {"vsync": 0, "field": 0, "valid": 1} | {
+            now = {"vsync": 0, "field": 0, "ce": 1} | {
                 key: read(wire) ^ wire.pins.port.endswith("_n") for key, wire in self._lines.items()
             }
             vsyncs += now["vsync"] > before["vsync"]
@@ -128,6 +128,6 @@ class PictureMonitor:
             if row and not now["de"]:
                 self._rows += [row] if row.pixels else []
                 row = None
-            if row and now["valid"]:
+            if row and now["ce"]:
                 row.pixels.append([read(wire) for wire in self._colours])
             before, clock = now, clock + 1
