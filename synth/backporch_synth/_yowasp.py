@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from backporch_common.cache import cached
+from backporch_common.cache import cached, tool_environment
 from backporch_common.errors import ToolError
 from backporch_common.tool_logs import tool_failure
 
@@ -36,7 +36,8 @@ class Tool:
     def run(self, arguments: Sequence[str], cwd: Path, stdin: str = "") -> str:
         """Run the tool and return its log. Name files relative to `cwd`: it has its own /tmp."""
         # A first run compiles the tool into a file that a second process must not see half written.
-        cached("yowasp", [self.name, self.version()], lambda empty: self._run(["-h"], empty, ""))
+        inputs = [self.name, self.version(), tool_environment().get("YOWASP_CACHE_DIR", "")]
+        cached("yowasp", inputs, lambda empty: self._run(["-h"], empty, ""))
         status, log = self._run(arguments, cwd, stdin)
         if status != 0:
             raise tool_failure(self.name, log, status)
@@ -52,6 +53,7 @@ class Tool:
             with subprocess.Popen(
                 [sys.executable, "-P", "-c", launcher, *arguments],
                 cwd=cwd,
+                env=tool_environment(),
                 stdin=script,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,

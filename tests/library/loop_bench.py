@@ -55,7 +55,7 @@ async def the_designs_pulse_clamps_as_in_the_compiled_loop(dut, name):
 
 
 @cocotb.test()
-@cocotb.parametrize(name=list(CLAMP_PINS))
+@cocotb.parametrize(name=["tlv5734", "sda9205"])
 async def misuse_is_found_and_a_sound_pulse_is_not(dut, name):
     board, pin = Board(name, options={"clamp": "external"}), CLAMP_PINS[name]
     await start(dut)

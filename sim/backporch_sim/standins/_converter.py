@@ -13,11 +13,12 @@ from backporch_common.errors import InputError, choose_name
 from backporch_models.video import Board, Frame
 from backporch_synth import export
 
+from .._pin_names import TIMING_LINES
 from ._delays import DELAYS, DelayedWire
 from ._feed import Feed
 from ._limits import LimitChecks
 from ._stepped import SteppedCore
-from ._stimulus import VIDEO_TIMING, PictureOrFile, Shot, Stimulus
+from ._stimulus import PictureOrFile, Shot, Stimulus
 from ._usage import Usage
 from ._wires import PinMap, Watcher, Wire, connect, is_known, take_clock
 
@@ -63,9 +64,9 @@ class ConverterStandIn:
         results = chip.names(Role.CODE, Role.OVER, Role.UNDER)
         widths = self._core.widths | {pin.name: pin.width for pin in chip.pins}
         widths = {name: width for name, width in widths.items() if name not in results}
-        wires = connect(dut, pins, widths | dict.fromkeys(VIDEO_TIMING, 1))
+        wires = connect(dut, pins, widths | dict.fromkeys(TIMING_LINES, 1))
         self._clock = take_clock(wires)
-        self._timing = [wire for wire in wires if wire.pins.port in VIDEO_TIMING]
+        self._timing = [wire for wire in wires if wire.pins.port in TIMING_LINES]
         outputs = [wire for wire in wires if wire.pins.port in self._core.outputs]
         inputs = [wire for wire in wires if wire not in (*self._timing, *outputs)]
         self._usage = Usage(board, {wire.pins.port for wire in inputs})

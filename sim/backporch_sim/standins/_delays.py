@@ -35,6 +35,7 @@ class DelayedWire:
         # A level and its enable travel apart, as either may overtake the other.
         self._levels, self._driven = _Lagging(), _Lagging(wire.pins.mask, wire.pins.mask)
         self._noise = random.Random(wire.title)
+        self._show()
 
     def drive(self, word: int, driven: int = -1) -> None:
         """As `Wire.drive`, later."""

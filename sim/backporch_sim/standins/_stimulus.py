@@ -12,12 +12,9 @@ from backporch_common.errors import InputError
 from backporch_models.files import read_picture
 from backporch_models.video import Board, Frame, Picture, PictureSource, VideoSignal
 
-PictureOrFile = Picture | str | os.PathLike[str]
+from .._pin_names import TIMING_LINES
 
-# The key `clamp` is a pin of some chips, so the board's pulse goes by another.
-_LINES = {"sync": "sync", "porch": "clamp"} | {k: k for k in ("hsync", "vsync", "de", "field")}
-VIDEO_TIMING = tuple(key + polarity for key in _LINES for polarity in ("", "_n"))
-"""Signals of the board, not of the chip. They are in step with the samples that go in."""
+PictureOrFile = Picture | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -68,7 +65,7 @@ class Stimulus:
         return self.levels.clip(0, 255).astype(np.uint8)
 
     def streams(self, board: Board, start: int) -> dict[str, NDArray[np.uint16]]:
-        """The chip's inputs and `VIDEO_TIMING`, if the first clock is `start` after sample 0."""
+        """The chip's inputs and the timing lines, if the first clock is `start` after sample 0."""
         chip, signal, channel_bits = board.converter.description, self.signal, 1 << np.arange(3)
         lines = signal.lines
         streams = {
@@ -76,8 +73,7 @@ class Stimulus:
             **dict(zip(chip.names(Role.CODE), self.codes, strict=True)),
             **dict.fromkeys(chip.names(Role.OVER), channel_bits @ (self.levels > 255)),
             **dict.fromkeys(chip.names(Role.UNDER), channel_bits @ (self.levels < 0)),
-            **{key: lines[name] for key, name in _LINES.items()},
-            **{f"{key}_n": ~lines[name] for key, name in _LINES.items()},
+            **{key: lines[line] ^ key.endswith("_n") for key, line in TIMING_LINES.items()},
         }
         return {name: np.full(len(signal), values, np.uint16) for name, values in streams.items()}
 
