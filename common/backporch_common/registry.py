@@ -35,6 +35,9 @@ class Registry(Mapping[str, _Part]):
         if not hasattr(module, self._attribute):
             raise InputError(self._lack(chip))
         part: _Part = getattr(module, self._attribute)
+        name = getattr(getattr(part, "description", part), "name", chip)
+        if name != chip:
+            raise InputError(f"the entry point {chip} leads to a chip that is described as {name}")
         return part
 
     def __contains__(self, chip: object) -> bool:

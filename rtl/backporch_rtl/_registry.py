@@ -1,7 +1,5 @@
 """Every core, by the name of its Verilog module."""
 
-from collections.abc import Mapping
-
 from backporch_common.registry import Registry
 
 from ._core import Core
@@ -13,6 +11,6 @@ from ._tlv5734 import TLV5734
 
 _CORES: tuple[type[Core], ...] = (TLC5733A, TLV5734, SDA9205, HI2303, THS7327)
 
-CORES: Mapping[str, type[Core]] = Registry(
+CORES: Registry[type[Core]] = Registry(
     {core.description.name: core for core in _CORES}, "rtl", "CORE"
 )

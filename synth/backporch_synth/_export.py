@@ -110,6 +110,8 @@ def export_component(
 
 
 def _known_chip(chip: str, also: list[str]) -> str:
+    if package_of(chip.lower()):
+        CORES.among([chip.lower()])
     if chip.lower() not in CORES:
         raise ParameterError(f"unknown chip {chip!r}; choose from {', '.join([*CORES, *also])}")
     return chip.lower()

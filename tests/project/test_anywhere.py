@@ -49,6 +49,7 @@ def run_kernels(folder, prelude="", **settings):
     return done
 
 
+@pytest.mark.signoff
 def test_digitize_in_a_read_only_install_without_a_home_or_the_jit(backporch, tmp_path, nowhere):
     words = ("digitize", "--chip", "tlv5734", "--json")
     usual = json.loads(backporch(*words).stdout)

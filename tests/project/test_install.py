@@ -22,6 +22,7 @@ COMMANDS = [
     "decode pins.vcd --chip tlv5734 --format 4:2:2 -o decoded.png",
     "characterize tlv5734 -o report",
     "replay bus.csv",
+    "testbench tlv5734 --lines 1 -o kit",
 ]
 NEED_THE_FPGA_EXTRA = [
     "synth tlv5734 --pnr",

@@ -31,6 +31,7 @@ def in_simulator(monkeypatch, tmp_path):
     ("chip", "tests"),
     [("tlv5734", ["default/converter.power_up", "default/ti.external"]), ("ths7327", [I2C_TEST])],
 )
+@pytest.mark.signoff
 def test_an_unknown_cocotb_is_used_by_its_public_face(in_simulator, simulator, chip, tests):
     in_simulator(
         "cocotb.__version__ = '2.99.0'\n"

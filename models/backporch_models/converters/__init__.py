@@ -1,10 +1,8 @@
 """The four converters: their formats, options and bit-exact references."""
 
-from collections.abc import Mapping
-
 from backporch_common.chips import Option, Wiring
 from backporch_common.errors import choose
-from backporch_common.registry import Registry
+from backporch_common.registry import Registry, package_of
 
 from ._converter import Converter
 from ._format import Field, Format, multiplex
@@ -24,12 +22,17 @@ __all__ = [
     "multiplex",
 ]
 
-CONVERTERS: Mapping[str, Converter] = Registry(
+CONVERTERS: Registry[Converter] = Registry(
     {chip.name: chip for chip in (_TLC5733A(), _TLV5734(), _SDA9205(), _HI2303())}, "model", "MODEL"
 )
 """Every converter's model, by the name of its Verilog module."""
 
 
 def converter(name: str) -> Converter:
-    """The model of the converter with this module name, in any letter case."""
+    """The model of the converter with this module name, in any letter case.
+
+    Raises `InputError` if there is none.
+    """
+    if package_of(name.lower()):
+        CONVERTERS.among([name.lower()])
     return choose("converter", name, CONVERTERS)
