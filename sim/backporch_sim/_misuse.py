@@ -167,9 +167,8 @@ def _defined_modes(chip: str, pin: str) -> _Logic:
     defined = np.zeros(
         1 << next(each.width for each in described.pins if each.name == pin), np.bool_
     )
-    for form, *values in product(
-        model.formats.values(), *(o.choices for o in model.options.values())
-    ):
+    choices = [option.choices for option in model.options.values()]
+    for form, values in product(model.formats.values(), product(*choices)):
         options = dict(zip(model.options, values, strict=True))
         defined[described.wire(form.select, "ntsc", options).straps[pin]] = True
     return defined

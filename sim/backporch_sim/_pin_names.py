@@ -6,8 +6,6 @@ from typing import NamedTuple, Self
 
 from backporch_common.errors import InputError, choose_name
 
-QUANTISER_PORTS = ("code_a", "code_b", "code_c", "over", "under")
-
 # The key `clamp` is a pin of some chips, so the board's pulse goes by another.
 _LINES = {"sync": "sync", "porch": "clamp"} | {k: k for k in ("hsync", "vsync", "de", "field")}
 #: The keys for the source's timing, each with the line of `VideoSignal` that it gives.

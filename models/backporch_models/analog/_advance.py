@@ -28,7 +28,7 @@ PLAN = np.dtype(
         for name in (
             *("clocks", "elapsed", "adc_latency", "input_ports", "output_ports"),
             # Where each port is in a row of inputs, and then in a row of outputs.
-            *("code_a", "code_b", "code_c", "over", "under"),
+            *("code_a", "code_b", "code_c", "over_flags", "under_flags"),
             *("window", "pulse", "feedback_ports"),
             # The clocks that must still go singly, and the runs of clocks so far.
             *("watch", "runs"),
@@ -82,11 +82,13 @@ def advance(
     inputs = _view(inputs_at, (clocks + plan["adc_latency"], plan["input_ports"]))
     first, shift = np.uint64(done), run["shift"]
     arrival = first + np.uint64(plan["adc_latency"])
+    # Read once here: for all the compiler knows, a store to `inputs` could change the plan.
+    ports = plan["code_a"], plan["code_b"], plan["code_c"], plan["over_flags"], plan["under_flags"]
     if plan["watch"]:
         a = table[0, table_column(levels[0, first] + shift[0])]
         b = table[1, table_column(levels[1, first] + shift[1])]
         c = table[2, table_column(levels[2, first] + shift[2])]
-        _put(plan, inputs, arrival, a, b, c)
+        _put(ports, inputs, arrival, a, b, c)
         return done + 1
 
     count = _quiet_clocks(pulse, first, min(clocks - done, _until_droop(plan["elapsed"] + done)))
@@ -97,7 +99,7 @@ def advance(
             columns[channel, index] = table_column(levels[channel, first + np.uint64(index)] + by)
     for index in range(count):
         a, b = table[0, columns[0, index]], table[1, columns[1, index]]
-        _put(plan, inputs, arrival + np.uint64(index), a, b, table[2, columns[2, index]])
+        _put(ports, inputs, arrival + np.uint64(index), a, b, table[2, columns[2, index]])
     return int(done + count)
 
 
@@ -148,13 +150,16 @@ def _quiet_clocks(pulse: NDArray[np.bool_], first: np.uint64, most: int) -> int:
 
 
 @inline_kernel
-def _put(plan: Any, inputs: NDArray[np.uint16], row: np.uint64, a: int, b: int, c: int) -> None:
-    inputs[row, np.uint64(plan["code_a"])] = a & CODES - 1
-    inputs[row, np.uint64(plan["code_b"])] = b & CODES - 1
-    inputs[row, np.uint64(plan["code_c"])] = c & CODES - 1
-    if plan["over"] != ABSENT:
-        inputs[row, np.uint64(plan["over"])] = _flags(a, b, c, OVER_BIT)
-        inputs[row, np.uint64(plan["under"])] = _flags(a, b, c, UNDER_BIT)
+def _put(
+    ports: tuple[int, ...], inputs: NDArray[np.uint16], row: np.uint64, a: int, b: int, c: int
+) -> None:
+    code_a, code_b, code_c, over, under = ports
+    inputs[row, np.uint64(code_a)] = a & CODES - 1
+    inputs[row, np.uint64(code_b)] = b & CODES - 1
+    inputs[row, np.uint64(code_c)] = c & CODES - 1
+    if over != ABSENT:
+        inputs[row, np.uint64(over)] = _flags(a, b, c, OVER_BIT)
+        inputs[row, np.uint64(under)] = _flags(a, b, c, UNDER_BIT)
 
 
 @inline_kernel

@@ -88,7 +88,7 @@ def _plan(
         plan[field] = inputs.index(name)
     # A core that holds a user's design reports the analog clamp's pulse among its outputs.
     roles = (
-        {"over": Role.OVER, "under": Role.UNDER},
+        {"over_flags": Role.OVER, "under_flags": Role.UNDER},
         {"window": Role.CLAMP_WINDOW, "pulse": Role.CLAMP_PULSE},
     )
     for ports, fields in zip((inputs, outputs), roles, strict=True):
@@ -118,7 +118,7 @@ def _advance_in_c() -> tuple[int, object]:
 
 def _interpreted() -> tuple[int, object]:
     """With NUMBA_DISABLE_JIT set, the core calls Python."""
-    elements = [np.ctypeslib.as_ctypes_type(np.dtype(each)) for each in ARGUMENT_TYPES]
+    elements: list[Any] = [np.ctypeslib.as_ctypes_type(np.dtype(each)) for each in ARGUMENT_TYPES]
     function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *map(ctypes.POINTER, elements))(
         advance
     )

@@ -1,7 +1,6 @@
 """One board, running: settles its clamp, then streams frames through the loop."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import closing
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from backporch_models.analog import CODES
 from backporch_models.video import Board, Source, VideoSignal
 
 from ._closed_loop import ClosedLoop, Controls, Conversion, Prepared
-from ._threads import ahead
+from ._threads import on_another_thread
 
 BLOCK_CLOCKS = 1 << 18
 
@@ -77,10 +76,9 @@ class Playback:
         # Counted back from the next frame, so that whichever comes next starts at slot 0.
         return self._run(signal.blocks(self._block_clocks), start=-len(signal))
 
-    def _run(self, signals: Iterable[VideoSignal], start: int) -> Iterator[Block]:
-        """Source and input stage, the loop, and the caller each have a thread."""
-        with closing(ahead(self._prepared(signals, start))) as ready:
-            yield from ahead(self._executed(ready))
+    def _run(self, signals: Iterable[VideoSignal], start: int) -> Generator[Block, None, None]:
+        """The loop has a thread of its own; the source and the receiver share the caller's."""
+        return on_another_thread(self._execute, self._prepared(signals, start))
 
     def _prepared(self, signals: Iterable[VideoSignal], position: int) -> Iterator[_Ready]:
         for signal in signals:
@@ -91,11 +89,9 @@ class Playback:
             )
             position += len(signal)
 
-    def _executed(self, ready: Iterable[_Ready]) -> Iterator[Block]:
-        return (
-            Block(position, signal, self.loop._execute(inputs))
-            for position, signal, inputs in ready
-        )
+    def _execute(self, ready: _Ready) -> Block:
+        position, signal, inputs = ready
+        return Block(position, signal, self.loop._execute(inputs))
 
     def _controls(self, signal: VideoSignal, position: int) -> Controls:
         parameters = self.loop.design.parameters

@@ -1,22 +1,29 @@
-"""Lets the stages of a pipeline overlap."""
+"""Lets the loop overlap with the work before and after it."""
 
 from collections import deque
-from collections.abc import Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
-_DEPTH = 2
+_Result = TypeVar("_Result")
+_DEPTH = 3
 
 
-def ahead(items: Iterable[_Item]) -> Generator[_Item, None, None]:
-    """Yield `items`, which are never None, while a thread works out the next few."""
-    source = iter(items)
-    pool = ThreadPoolExecutor(max_workers=1)
+def on_another_thread(
+    work: Callable[[_Item], _Result], items: Iterable[_Item]
+) -> Generator[_Result, None, None]:
+    """Yield `work` of each item, in order, while this thread makes the next few items.
+
+    With a third thread, two cores would take turns to interrupt the one that sets the pace.
+    """
+    pool, waiting = ThreadPoolExecutor(max_workers=1), deque[Future[_Result]]()
     try:
-        waiting = deque(pool.submit(next, source, None) for _ in range(_DEPTH))
-        while (item := waiting.popleft().result()) is not None:
-            waiting.append(pool.submit(next, source, None))
-            yield item
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > _DEPTH:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
