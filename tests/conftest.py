@@ -1,3 +1,4 @@
+import io
 import logging
 import os
 import shutil
@@ -6,7 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from backporch._main import main
 
@@ -77,6 +80,26 @@ def refused(tmp_path, monkeypatch, capfd):
         return errors
 
     return run
+
+
+@pytest.fixture(scope="session")
+def photo(outside_data, need):
+    """A 640×400 crop of the Kodak photo, decoded by ffmpeg."""
+    source = outside_data / "pictures" / "kodim03_yuv420_8bpc.y4m"
+    command = [need("ffmpeg"), "-v", "error", "-i", source, "-f", "image2pipe", "-c:v", "png", "-"]
+    png = subprocess.run(command, capture_output=True, check=True).stdout
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))[56:456, 64:704]
+
+
+@pytest.fixture(scope="session")
+def decibels():
+    """PSNR, worked out here so that the product's own figure is checked too."""
+
+    def measure(picture, original):
+        assert picture.shape == original.shape
+        return 20 * np.log10(255 / np.sqrt(np.mean((picture / 1.0 - original) ** 2)))
+
+    return measure
 
 
 @pytest.hookimpl(wrapper=True)
