@@ -29,6 +29,7 @@ def bench_text(symbol: Symbol, vectors: Vectors, circuit: Circuit | None) -> str
         ),
         board="\n".join(f"  {line}" for line in _board(symbol, circuit)),
         connections=listed(f".{pin.identifier}({pin.identifier})" for pin in symbol.ports),
+        floats="\n".join(_floats(symbol)),
         checks="\n".join(f"    {line}" for line in _checks(symbol)),
         start="\n".join(f"    {line}" for line in start),
         fields=listed((column.name for column in columns), " " * 8),
@@ -79,6 +80,14 @@ def _clocked(symbol: Symbol, circuit: Circuit) -> tuple[list[str], list[str]]:
     ]
 
 
+def _floats(symbol: Symbol) -> Iterator[str]:
+    """These are wires, because Verilator cannot see Z from inside a task."""
+    for signal in symbol.signals("output"):
+        if symbol.drive(signal.name):
+            tests = listed(f"{wire} === 1'bz" for wire in symbol.wires(signal.name)[::-1])
+            yield f"  {declared('wire', signal.width, signal.name)}_floats = {{\n{tests}\n  }};"
+
+
 def _checks(symbol: Symbol) -> Iterator[str]:
     for signal in symbol.chip.pins:
         if signal.direction != "output" or signal.role is Role.DRIVE:
@@ -86,11 +95,11 @@ def _checks(symbol: Symbol) -> Iterator[str]:
         name, width, wires = signal.name, signal.width, symbol.wires(signal.name)
         if drive := symbol.drive(name):
             level, mask = joined(wires), f"{width}'h{(1 << width) - 1:x}"
-            yield "floats = {"
-            yield listed((f"{wire} === 1'bz" for wire in wires[::-1]), " " * 8)[4:]
-            yield "};"
-            yield f"if (floats !== ({drive} ^ {mask}) || (({level} ^ {name}) & {drive}) !== 0)"
-            yield f'  mismatch("{span(symbol, name)}", {width}, {level}, floats, {name}, {drive});'
+            floats = f"{name}_floats"
+            yield f"if ({floats} !== ({drive} ^ {mask})"
+            yield f"    || (({level} ^ {name}) & {drive}) !== 0)"
+            yield f'  mismatch("{span(symbol, name)}", {width}, {level},'
+            yield f"           {floats}, {name}, {drive});"
         elif name == symbol.pull and symbol.bus:
             yield from _plain(symbol.bus.identifier, f"{symbol.bus.port} && !{name}", 1)
         elif len(wires) == width:

@@ -76,7 +76,7 @@ def write_testbench(
         design = export(name, parameters)
         vectors, shown = converter_vectors(symbol, design, circuit, signal), len(signal)
         if lines and lines <= board.raster.row_lines[0]:
-            warnings.append(f"The first {lines} lines end before the picture begins.")
+            warnings.append(f"The vectors end on line {lines}, before the picture begins.")
     else:
         video_only = {
             "picture": picture,

@@ -150,5 +150,10 @@ class Probe:
             connections=listed(f".{name}({net})" for name, net in nets.items()),
             top_bit=len(self._outputs) - 1,
             levels=joined(self._outputs),
-            floats=joined(f"{name} === 1'bz" for name in self._outputs),
+            # To Verilator, a pin that cannot float is Z whenever it is low.
+            floats=joined(
+                f"{pin.identifier} === 1'bz" if symbol.drive(pin.port) else "1'b0"
+                for pin in symbol.ports
+                if pin.port and pin.direction == "output"
+            ),
         )

@@ -32,6 +32,8 @@ module @chip@_bench #(
 @connections@
   );
 
+@floats@
+
   integer index, wrong = 0;
 
   task automatic mismatch(input string pins, input integer width, input [15:0] level, floats,
@@ -47,7 +49,6 @@ module @chip@_bench #(
   endtask
 
   task automatic check;
-    reg [15:0] floats;
 @checks@
   endtask
 
