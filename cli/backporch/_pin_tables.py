@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from backporch_common.chips import Chip, Delay, Limit, Package, Spread, Timing
+from backporch_common.chips import Chip, Delay, DelayRange, Package, SwitchingTable, TimeLimit
 
 _LEVELS = {
     "output": ("clock to high", "clock to low", "clock to output"),
@@ -66,10 +66,14 @@ def sections(chip: Chip) -> Iterator[Section]:
 
 def markdown(chip: Chip) -> str:
     """The chip's page of pins in the manual, which has the drawing beside it."""
+    heading = f"# {chip.title}: pins and timing"
+    if not chip.package:
+        return f"{heading}\n\nIts description has no package.\n"
+    source = f"the datasheet {chip.datasheet}" if chip.datasheet else "its datasheet"
     blocks = [
-        f"# {chip.title}: pins and timing",
+        heading,
         _wrapped(
-            f"These tables are from the datasheet {chip.datasheet}. "
+            f"These tables are from {source}. "
             f"`backporch chips {chip.name} --pins` prints them, and "
             "[Pins and timing](../pins.md) explains them."
         ),
@@ -88,14 +92,14 @@ def _wrapped(text: str, indent: str = "") -> str:
     return textwrap.fill(text, 100, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def _source(timing: Timing) -> str:
+def _source(timing: SwitchingTable) -> str:
     *first, last = (f'"{table}"' for table in timing.tables)
     return f"The times are from {', '.join(first)}{' and ' * bool(first)}{last}."
 
 
 def _delay_rows(package: Package, delay: Delay) -> Iterator[Sequence[str]]:
     high, low, either = _LEVELS[delay.kind]
-    rows: list[tuple[str, str, Spread]] = [(either, delay.symbol, delay.high)]
+    rows: list[tuple[str, str, DelayRange]] = [(either, delay.symbol, delay.high)]
     if delay.high != delay.low:
         rising, _, falling = delay.symbol.partition(", ")
         rows = [(high, rising, delay.high), (low, falling or rising, delay.low)]
@@ -105,7 +109,7 @@ def _delay_rows(package: Package, delay: Delay) -> Iterator[Sequence[str]]:
         yield (name + supply, symbol, _pins(package, delay.ports), *figures)
 
 
-def _limit_row(package: Package, limit: Limit) -> Sequence[str]:
+def _limit_row(package: Package, limit: TimeLimit) -> Sequence[str]:
     name = limit.kind.replace("_", " ")
     if limit.bus_mode:
         name += f", in {limit.bus_mode} mode"

@@ -8,7 +8,7 @@ import pytest
 from backporch_common.chips import describe
 from backporch_models.i2c import Master, Timing
 from backporch_sim._testbench._measure import measure_delays, variants
-from backporch_sim._testbench._probe import Probe, Script
+from backporch_sim._testbench._probe import PinProbe, PinScript
 from backporch_sim._testbench._symbol import Symbol
 
 STEP = 0.001
@@ -63,11 +63,11 @@ def test_the_measured_delays_are_the_datasheets(chip, simulator):
 def probe(chip, simulator):
     """The same build as `measure_delays` uses."""
     symbol = Symbol(describe(chip))
-    return Probe(symbol, variants(symbol), simulator)
+    return PinProbe(symbol, variants(symbol), simulator)
 
 
 def play(chip, events, through):
-    script = Script(Symbol(describe(chip)))
+    script = PinScript(Symbol(describe(chip)))
     for at, port, level in sorted(events, key=lambda event: event[0]):
         script.wait(at - script.now).set(**{port: level})
     return through.run(script)
@@ -156,7 +156,7 @@ BUS_LIMITS = {
 @pytest.fixture
 def bus_probe(simulator):
     modes = [{"BUS_MODE": "standard"}, {"BUS_MODE": "fast"}]
-    return Probe(Symbol(describe("ths7327")), modes, simulator)
+    return PinProbe(Symbol(describe("ths7327")), modes, simulator)
 
 
 @pytest.mark.parametrize("mode", [0, 1], ids=["standard", "fast"])
@@ -195,7 +195,7 @@ def test_a_bus_check_fires_just_outside_its_limit_and_not_on_it(pin, kind, mode,
 
 def test_a_range_is_unknown_from_the_hold_time_to_the_delay_and_checks_can_be_off(need):
     need("iverilog")
-    through = Probe(Symbol(describe("sda9205")), [{"DELAYS": "range", "CHECKS": 0}], "icarus")
+    through = PinProbe(Symbol(describe("sda9205")), [{"DELAYS": "range", "CHECKS": 0}], "icarus")
     events = [*CLOCK, (50, "oen", 7), (50, "millivolts", 5000), (PERIOD, "fsy", 1)]
     [record] = play("sda9205", events, through)
     edge = 10 * PERIOD

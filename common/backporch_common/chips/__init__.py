@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ..errors import choose
 from ..registry import Registry
-from ._chip import Chip, Datasheet, Pin, Role
+from ._chip import Chip, Citation, Pin, Role
 from ._converter import (
     ConverterChip,
     FormatStrap,
@@ -19,7 +19,7 @@ from ._package import Package, PackagePin
 from ._sda9205 import SDA9205
 from ._ths7327 import THS7327
 from ._ti import TLC5733A, TLV5734
-from ._timing import CORNERS, Delay, Limit, Spread, Timing
+from ._timing import CORNERS, Delay, DelayRange, SwitchingTable, TimeLimit
 
 __all__ = [
     "CHIPS",
@@ -30,11 +30,11 @@ __all__ = [
     "TLC5733A",
     "TLV5734",
     "Chip",
+    "Citation",
     "ConverterChip",
-    "Datasheet",
     "Delay",
+    "DelayRange",
     "FormatStrap",
-    "Limit",
     "Option",
     "Package",
     "PackagePin",
@@ -42,8 +42,8 @@ __all__ = [
     "PulseLimits",
     "ReferenceLimits",
     "Role",
-    "Spread",
-    "Timing",
+    "SwitchingTable",
+    "TimeLimit",
     "Wiring",
     "converter_pins",
     "describe",
@@ -60,3 +60,7 @@ CHIPS: Mapping[str, Chip] = Registry(
 def describe(name: str) -> Chip:
     """The description of the chip `name`, in any letter case. Raises `InputError` for no chip's."""
     return choose("chip", name, CHIPS)
+
+
+Limit, Spread, Timing = TimeLimit, DelayRange, SwitchingTable
+__all__ += ["Limit", "Spread", "Timing"]

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import Literal, NamedTuple
 
 from ._package import Package
-from ._timing import Timing
+from ._timing import SwitchingTable
 
 
 class Role(Enum):
@@ -48,7 +48,7 @@ class Pin:
     on_core: bool = True
 
 
-class Datasheet(NamedTuple):
+class Citation(NamedTuple):
     """The document that a chip's facts come from. `revision` is None where our copy shows none."""
 
     title: str
@@ -73,9 +73,9 @@ class Chip:
     #: The fastest clock of the chip, which a core must reach to stand in for it.
     rated_hz: float
     #: A chip that is added from outside may go without these three.
-    datasheet: Datasheet | None = None
+    datasheet: Citation | None = None
     package: Package | None = None
-    timing: Timing | None = None
+    timing: SwitchingTable | None = None
 
     def names(self, *roles: Role) -> tuple[str, ...]:
         """The names of the pins that have one of `roles`, in the order of `pins`."""

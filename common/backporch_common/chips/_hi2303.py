@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ._chip import Datasheet, Pin, Role
+from ._chip import Citation, Pin, Role
 from ._converter import (
     ConverterChip,
     FormatStrap,
@@ -34,7 +34,7 @@ def _wire(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
 HI2303 = ConverterChip(
     name="hi2303",
     title="Intersil HI2303",
-    datasheet=Datasheet("HI2303 Triple 8-Bit, 50 MSPS, Video A/D Converter with Clamp Function"),
+    datasheet=Citation("HI2303 Triple 8-Bit, 50 MSPS, Video A/D Converter with Clamp Function"),
     package=PACKAGE,
     timing=TIMING,
     pins=converter_pins(

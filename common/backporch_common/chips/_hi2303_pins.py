@@ -2,7 +2,7 @@
 
 from ._converter import DATA_PORTS, NOT_PINS
 from ._package import Package, PackagePin, channels, power, vector
-from ._timing import Delay, Limit, Spread, Timing
+from ._timing import Delay, DelayRange, SwitchingTable, TimeLimit
 
 PACKAGE = Package(
     "80-pin MQFP (Q80.14x20-S)",
@@ -43,30 +43,63 @@ PACKAGE = Package(
 _CLOCKED = ("sy", "ctl")
 _OUTPUTS = (*DATA_PORTS, "tgr")
 
-TIMING = Timing(
+TIMING = SwitchingTable(
     ("Timing", "Operating Conditions", "Electrical Specifications"),
     (
-        Delay("output", "tPLH, tPHL", _OUTPUTS, Spread(4.5, 8.5, 11), Spread(4.5, 7.4, 11), 5),
-        Delay("enable", "tPZH, tPZL", DATA_PORTS, Spread(4.2, 7.1, 11.3), Spread(4.2, 8, 11.3), 5),
-        Delay("disable", "tPHZ, tPLZ", DATA_PORTS, Spread(3.6, 6.8, 9.5), Spread(3.6, 6.3, 9.5), 5),
-        Delay("output", "tPLH, tPHL", _OUTPUTS, Spread(3.8, 10, 13.8), Spread(3.8, 6.7, 13.8), 3.3),
         Delay(
-            "enable", "tPZH, tPZL", DATA_PORTS, Spread(3.5, 8.4, 12.8), Spread(3.5, 7.2, 12.8), 3.3
+            "output", "tPLH, tPHL", _OUTPUTS, DelayRange(4.5, 8.5, 11), DelayRange(4.5, 7.4, 11), 5
         ),
         Delay(
-            "disable", "tPHZ, tPLZ", DATA_PORTS, Spread(2.9, 6.8, 10.5), Spread(2.9, 6, 10.5), 3.3
+            "enable",
+            "tPZH, tPZL",
+            DATA_PORTS,
+            DelayRange(4.2, 7.1, 11.3),
+            DelayRange(4.2, 8, 11.3),
+            5,
+        ),
+        Delay(
+            "disable",
+            "tPHZ, tPLZ",
+            DATA_PORTS,
+            DelayRange(3.6, 6.8, 9.5),
+            DelayRange(3.6, 6.3, 9.5),
+            5,
+        ),
+        Delay(
+            "output",
+            "tPLH, tPHL",
+            _OUTPUTS,
+            DelayRange(3.8, 10, 13.8),
+            DelayRange(3.8, 6.7, 13.8),
+            3.3,
+        ),
+        Delay(
+            "enable",
+            "tPZH, tPZL",
+            DATA_PORTS,
+            DelayRange(3.5, 8.4, 12.8),
+            DelayRange(3.5, 7.2, 12.8),
+            3.3,
+        ),
+        Delay(
+            "disable",
+            "tPHZ, tPLZ",
+            DATA_PORTS,
+            DelayRange(2.9, 6.8, 10.5),
+            DelayRange(2.9, 6, 10.5),
+            3.3,
         ),
     ),
     (
-        Limit("period", "fC", ("clk",), 20, most_ns=2000),
-        Limit("high", "tPW1", ("clk",), 9, most_ns=1.1e6),
-        Limit("low", "tPW0", ("clk",), 9, most_ns=1.1e6),
-        Limit("setup", "tS", _CLOCKED, 3.5),
-        Limit("hold", "tH", _CLOCKED, 4.5),
-        Limit("high", "SY", ("sy",), clocks=1),
-        Limit("low", "SY", ("sy",), clocks=1),
-        Limit("high", "CLP", ("clp",), clocks=2, when=("sel", 0)),
-        Limit("low", "CLP", ("clp",), clocks=2, when=("sel", 1)),
+        TimeLimit("period", "fC", ("clk",), 20, most_ns=2000),
+        TimeLimit("high", "tPW1", ("clk",), 9, most_ns=1.1e6),
+        TimeLimit("low", "tPW0", ("clk",), 9, most_ns=1.1e6),
+        TimeLimit("setup", "tS", _CLOCKED, 3.5),
+        TimeLimit("hold", "tH", _CLOCKED, 4.5),
+        TimeLimit("high", "SY", ("sy",), clocks=1),
+        TimeLimit("low", "SY", ("sy",), clocks=1),
+        TimeLimit("high", "CLP", ("clp",), clocks=2, when=("sel", 0)),
+        TimeLimit("low", "CLP", ("clp",), clocks=2, when=("sel", 1)),
     ),
     notes=(
         "The table names no pins for the setup and hold times. We apply them to every input that "

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ._chip import Datasheet, Pin, Role
+from ._chip import Citation, Pin, Role
 from ._converter import (
     ConverterChip,
     FormatStrap,
@@ -32,7 +32,7 @@ def _wire(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
 SDA9205 = ConverterChip(
     name="sda9205",
     title="Siemens SDA 9205-2",
-    datasheet=Datasheet("SDA 9205-2", "Preliminary Data"),
+    datasheet=Citation("SDA 9205-2", "Preliminary Data"),
     package=PACKAGE,
     timing=TIMING,
     pins=converter_pins(

@@ -2,7 +2,7 @@
 
 from ._converter import DATA_PORTS, NOT_PINS
 from ._package import Package, PackagePin, channels, power, vector
-from ._timing import Delay, Limit, Spread, Timing
+from ._timing import Delay, DelayRange, SwitchingTable, TimeLimit
 
 PACKAGE = Package(
     "68-pin PLCC (P-LCC-68-1)",
@@ -40,21 +40,21 @@ PACKAGE = Package(
     ),
 )
 
-_OUTPUT = Spread(6, None, 25)
+_OUTPUT = DelayRange(6, None, 25)
 _CLOCKED = ("fsy", "cont", "dt")
 
-TIMING = Timing(
+TIMING = SwitchingTable(
     ("Characteristics",),
     (Delay("output", "tQH, tQD", (*DATA_PORTS, "ofl", "ufl"), _OUTPUT, _OUTPUT),),
     (
-        Limit("period", "30 MSPS", ("clk",), 33.33),
-        Limit("high", "tWH", ("clk",), 10),
-        Limit("low", "tWL", ("clk",), 10),
-        Limit("rise", "tTLH", ("clk",), most_ns=5),
-        Limit("fall", "tTHL", ("clk",), most_ns=5),
-        Limit("setup", "tSU", _CLOCKED, 7),
-        Limit("hold", "tIH", _CLOCKED, 6),
-        Limit("high", "tCi", ("clamp",), clocks=10),
+        TimeLimit("period", "30 MSPS", ("clk",), 33.33),
+        TimeLimit("high", "tWH", ("clk",), 10),
+        TimeLimit("low", "tWL", ("clk",), 10),
+        TimeLimit("rise", "tTLH", ("clk",), most_ns=5),
+        TimeLimit("fall", "tTHL", ("clk",), most_ns=5),
+        TimeLimit("setup", "tSU", _CLOCKED, 7),
+        TimeLimit("hold", "tIH", _CLOCKED, 6),
+        TimeLimit("high", "tCi", ("clamp",), clocks=10),
     ),
     notes=(
         "The datasheet gives no enable times.",

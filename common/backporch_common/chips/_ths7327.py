@@ -1,12 +1,12 @@
 """TI THS7327."""
 
-from ._chip import Chip, Datasheet, Pin, Role
+from ._chip import Chip, Citation, Pin, Role
 from ._ths7327_pins import CHANNEL_OUTPUTS, PACKAGE, TIMING
 
 THS7327 = Chip(
     name="ths7327",
     title="TI THS7327",
-    datasheet=Datasheet(
+    datasheet=Citation(
         "3-Channel RGBHV Video Buffer with I²C Control, Selectable Filters, Monitor Pass-Thru, "
         "2:1 Input MUX, and Selectable Input Bias Modes",
         "2006",

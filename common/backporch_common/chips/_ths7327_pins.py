@@ -1,7 +1,7 @@
 """The package and the switching table of the THS7327."""
 
 from ._package import Package, PackagePin, channels, power, vector
-from ._timing import Delay, Limit, Spread, Timing
+from ._timing import Delay, DelayRange, SwitchingTable, TimeLimit
 
 CHANNEL_OUTPUTS = {
     "input_b": 1,
@@ -61,32 +61,32 @@ PACKAGE = Package(
     ),
 )
 
-_SYNC = Spread(typ=6.5)
+_SYNC = DelayRange(typ=6.5)
 
-TIMING = Timing(
+TIMING = SwitchingTable(
     ("Timing Requirements for I²C Interface", "Electrical Characteristics"),
     (Delay("through", "H V Delay", ("hsync", "vsync"), _SYNC, _SYNC),),
     (
-        Limit("period", "fSCL", ("scl",), 10_000, bus_mode="standard"),
-        Limit("high", "tw(H)", ("scl",), 4000, bus_mode="standard"),
-        Limit("low", "tw(L)", ("scl",), 4700, bus_mode="standard"),
-        Limit("rise", "tr", ("scl", "sda_i"), most_ns=1000, bus_mode="standard"),
-        Limit("setup", "tsu(1)", ("sda_i",), 250, bus_mode="standard"),
-        Limit("bus_free", "t(buf)", ("sda_i",), 4700, bus_mode="standard"),
-        Limit("start_setup", "tsu(2)", ("sda_i",), 4700, bus_mode="standard"),
-        Limit("start_hold", "th(2)", ("sda_i",), 4000, bus_mode="standard"),
-        Limit("stop_setup", "tsu(3)", ("sda_i",), 4000, bus_mode="standard"),
-        Limit("period", "fSCL", ("scl",), 2500, bus_mode="fast"),
-        Limit("high", "tw(H)", ("scl",), 600, bus_mode="fast"),
-        Limit("low", "tw(L)", ("scl",), 1300, bus_mode="fast"),
-        Limit("rise", "tr", ("scl", "sda_i"), most_ns=300, bus_mode="fast"),
-        Limit("setup", "tsu(1)", ("sda_i",), 100, bus_mode="fast"),
-        Limit("bus_free", "t(buf)", ("sda_i",), 1300, bus_mode="fast"),
-        Limit("start_setup", "tsu(2)", ("sda_i",), 600, bus_mode="fast"),
-        Limit("start_hold", "th(2)", ("sda_i",), 600, bus_mode="fast"),
-        Limit("stop_setup", "tsu(3)", ("sda_i",), 600, bus_mode="fast"),
-        Limit("fall", "tf", ("scl", "sda_i"), most_ns=300),
-        Limit("hold", "th(1)", ("sda_i",), 0),
+        TimeLimit("period", "fSCL", ("scl",), 10_000, bus_mode="standard"),
+        TimeLimit("high", "tw(H)", ("scl",), 4000, bus_mode="standard"),
+        TimeLimit("low", "tw(L)", ("scl",), 4700, bus_mode="standard"),
+        TimeLimit("rise", "tr", ("scl", "sda_i"), most_ns=1000, bus_mode="standard"),
+        TimeLimit("setup", "tsu(1)", ("sda_i",), 250, bus_mode="standard"),
+        TimeLimit("bus_free", "t(buf)", ("sda_i",), 4700, bus_mode="standard"),
+        TimeLimit("start_setup", "tsu(2)", ("sda_i",), 4700, bus_mode="standard"),
+        TimeLimit("start_hold", "th(2)", ("sda_i",), 4000, bus_mode="standard"),
+        TimeLimit("stop_setup", "tsu(3)", ("sda_i",), 4000, bus_mode="standard"),
+        TimeLimit("period", "fSCL", ("scl",), 2500, bus_mode="fast"),
+        TimeLimit("high", "tw(H)", ("scl",), 600, bus_mode="fast"),
+        TimeLimit("low", "tw(L)", ("scl",), 1300, bus_mode="fast"),
+        TimeLimit("rise", "tr", ("scl", "sda_i"), most_ns=300, bus_mode="fast"),
+        TimeLimit("setup", "tsu(1)", ("sda_i",), 100, bus_mode="fast"),
+        TimeLimit("bus_free", "t(buf)", ("sda_i",), 1300, bus_mode="fast"),
+        TimeLimit("start_setup", "tsu(2)", ("sda_i",), 600, bus_mode="fast"),
+        TimeLimit("start_hold", "th(2)", ("sda_i",), 600, bus_mode="fast"),
+        TimeLimit("stop_setup", "tsu(3)", ("sda_i",), 600, bus_mode="fast"),
+        TimeLimit("fall", "tf", ("scl", "sda_i"), most_ns=300),
+        TimeLimit("hold", "th(1)", ("sda_i",), 0),
     ),
     notes=(
         "Misprint: the note under the bus table gives the address three pins, as 01011A2A1A0. It "

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ._chip import Datasheet, Pin, Role
+from ._chip import Citation, Pin, Role
 from ._converter import (
     FOUR_FSC_HZ,
     RGB_LEVELS,
@@ -58,7 +58,7 @@ def _wire_tlv5734(select: int, standard: str, options: Mapping[str, str]) -> Wir
 TLC5733A = ConverterChip(
     name="tlc5733a",
     title="TI TLC5733A",
-    datasheet=Datasheet(
+    datasheet=Citation(
         "TLC5733A 20 MSPS 3-Channel Analog-to-Digital Converter With High-Precision Clamp",
         "SLAS104B, February 2001",
     ),
@@ -81,7 +81,7 @@ TLC5733A = ConverterChip(
 TLV5734 = ConverterChip(
     name="tlv5734",
     title="TI TLV5734",
-    datasheet=Datasheet(
+    datasheet=Citation(
         "TLV5734 Triple 8-Bit 30-MSPS ADC With High-Precision Clamp for YUV/RGB Video",
         "SLES026A, January 2003",
     ),

@@ -2,7 +2,7 @@
 
 from ._converter import DATA_PORTS, NOT_PINS
 from ._package import Package, PackagePin, channels, power, vector
-from ._timing import Delay, Limit, Spread, Timing
+from ._timing import Delay, DelayRange, SwitchingTable, TimeLimit
 
 # The two chips agree on the data pins and the digital supplies, and on little else.
 _SHARED = (
@@ -49,13 +49,13 @@ TLC5733A_PACKAGE = Package(
         "Misprint: the rows for CLPV give the codes 16 and 128 with seven binary digits.",
     ),
 )
-TLC5733A_TIMING = Timing(
+TLC5733A_TIMING = SwitchingTable(
     _TABLES,
-    (Delay("output", "tpd", DATA_PORTS, Spread(None, 18, 30), Spread(None, 18, 30)),),
+    (Delay("output", "tpd", DATA_PORTS, DelayRange(None, 18, 30), DelayRange(None, 18, 30)),),
     (
-        Limit("high", "tw(H)", ("clk",), 25),
-        Limit("low", "tw(L)", ("clk",), 25),
-        Limit("setup", "tsu1", ("init",), 5),
+        TimeLimit("high", "tw(H)", ("clk",), 25),
+        TimeLimit("low", "tw(L)", ("clk",), 25),
+        TimeLimit("setup", "tsu1", ("init",), 5),
     ),
     notes=("The datasheet gives no output hold time, no enable times and no hold time for INIT.",),
 )
@@ -89,16 +89,16 @@ TLV5734_PACKAGE = Package(
         "Misprint: the row for INIT names the falling edge of CLK, and the text the rising edge.",
     ),
 )
-TLV5734_TIMING = Timing(
+TLV5734_TIMING = SwitchingTable(
     (*_TABLES, "Clamp Timing"),
-    (Delay("output", "tpd", DATA_PORTS, Spread(max=18), Spread(max=18)),),
+    (Delay("output", "tpd", DATA_PORTS, DelayRange(max=18), DelayRange(max=18)),),
     (
-        Limit("high", "tw(H)", ("clk",), 16.7, unrounded_ns=16.666),
-        Limit("low", "tw(L)", ("clk",), 16.7, unrounded_ns=16.666),
-        Limit("setup", "tsu", ("init",), 3),
-        Limit("hold", "th", ("init",), 0),
-        Limit("low", "treset", ("init",), 33.3),
-        Limit("high", "B", ("extclp",), clocks=16),
+        TimeLimit("high", "tw(H)", ("clk",), 16.7, unrounded_ns=16.666),
+        TimeLimit("low", "tw(L)", ("clk",), 16.7, unrounded_ns=16.666),
+        TimeLimit("setup", "tsu", ("init",), 3),
+        TimeLimit("hold", "th", ("init",), 0),
+        TimeLimit("low", "treset", ("init",), 33.3),
+        TimeLimit("high", "B", ("extclp",), clocks=16),
     ),
     notes=(
         "The datasheet gives no output hold time and no enable times.",

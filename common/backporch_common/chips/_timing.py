@@ -8,7 +8,7 @@ from ..errors import choose
 CORNERS = ("min", "typ", "max")
 
 
-class Spread(NamedTuple):
+class DelayRange(NamedTuple):
     """A datasheet's figures in nanoseconds, with None where it gives none."""
 
     min: float | None = None
@@ -38,14 +38,14 @@ class Delay:
     symbol: str
     ports: tuple[str, ...]
     #: For a pin that goes high, or that was high before it is disabled; and the same for low.
-    high: Spread
-    low: Spread
+    high: DelayRange
+    low: DelayRange
     #: The supply of the output drivers, where the datasheet has figures for more than one.
     supply_volts: float | None = None
 
 
 @dataclass(frozen=True)
-class Limit:
+class TimeLimit:
     """A time that whatever drives the pins of `ports` must keep. A time on the limit is legal.
 
     "setup" and "hold" count from the rising edge of the clock; on a bus, that is SCL, and "hold"
@@ -84,13 +84,13 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Timing:
+class SwitchingTable:
     """A chip's switching table. The clock is the port "clk"."""
 
     #: The titles of the datasheet's tables that hold the figures.
     tables: tuple[str, ...]
     delays: tuple[Delay, ...]
-    limits: tuple[Limit, ...]
+    limits: tuple[TimeLimit, ...]
     #: The misprints of those tables, and what they leave open.
     notes: tuple[str, ...] = ()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from backporch_common.chips import Limit, PackagePin, Role
+from backporch_common.chips import PackagePin, Role, TimeLimit
 
 from ._symbol import Symbol
 from ._text import real, template
@@ -26,7 +26,7 @@ def checks_text(symbol: Symbol) -> str:
 
 
 def _clocked_checks(symbol: Symbol) -> str:
-    watched: dict[PackagePin, list[Limit]] = {}
+    watched: dict[PackagePin, list[TimeLimit]] = {}
     for limit in symbol.timing.limits:
         for pin in symbol.package.carrying(*limit.ports):
             watched.setdefault(pin, []).append(limit)
@@ -74,7 +74,7 @@ def _clocked_checks(symbol: Symbol) -> str:
     return "\n\n".join(["\n".join(stamps), *blocks])
 
 
-def _statements(symbol: Symbol, pin: PackagePin, limit: Limit, since: str) -> Iterator[str]:
+def _statements(symbol: Symbol, pin: PackagePin, limit: TimeLimit, since: str) -> Iterator[str]:
     least = f"{limit.clocks} * {pin.identifier}_period" if limit.clocks else real(limit.least_ns())
     guard = f"if ({limit.when[0]} == {limit.when[1]}) " if limit.when else ""
     yield guard + _macro("AT_LEAST", pin, limit, since, least)
@@ -82,7 +82,7 @@ def _statements(symbol: Symbol, pin: PackagePin, limit: Limit, since: str) -> It
         yield guard + _macro("AT_MOST", pin, limit, since, real(limit.most_ns))
 
 
-def _macro(name: str, pin: PackagePin, limit: Limit, since: str, time: str) -> str:
+def _macro(name: str, pin: PackagePin, limit: TimeLimit, since: str, time: str) -> str:
     kind = limit.kind.replace("_", " ")
     return f'`{name}("{pin.name}", "{kind}", "{limit.symbol}", {since}, {time});'
 
@@ -92,7 +92,7 @@ def _bus_checks(symbol: Symbol, data: PackagePin) -> str:
         pin for pin in symbol.package.carrying(*symbol.chip.names(Role.BUS)) if pin is not data
     ]
 
-    def of_kind(kind: str) -> list[Limit]:
+    def of_kind(kind: str) -> list[TimeLimit]:
         return [limit for limit in symbol.timing.limits if limit.kind == kind]
 
     def check(kind: str, since: str) -> str:
@@ -111,6 +111,6 @@ def _bus_checks(symbol: Symbol, data: PackagePin) -> str:
     ).rstrip()
 
 
-def _by_mode(limits: Iterable[Limit]) -> str:
+def _by_mode(limits: Iterable[TimeLimit]) -> str:
     times = {limit.bus_mode: real(limit.least_ns()) for limit in limits}
     return f"STANDARD ? {times['standard']} : {times['fast']}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from backporch_common.chips import CORNERS, ConverterChip, Role, describe
 
-from ._probe import Probe, Script
+from ._probe import PinProbe, PinScript
 from ._symbol import Symbol
 
 # Far longer than any delay, so that each change of an output has one cause.
@@ -35,13 +35,13 @@ def measure_delays(chip: str, simulator: str | None = None) -> list[MeasuredDela
     `ToolError` if the simulator fails.
     """
     symbol = Symbol(describe(chip))
-    script = Script(symbol)
+    script = PinScript(symbol)
     causes: dict[float, str] = {}
     if isinstance(symbol.chip, ConverterChip):
         _convert(symbol.chip, script, causes)
     else:
         _pass_syncs(symbol, script, causes)
-    records = Probe(symbol, variants(symbol), simulator).run(script)
+    records = PinProbe(symbol, variants(symbol), simulator).run(script)
 
     ports, starts = {pin.identifier: pin.port or "" for pin in symbol.ports}, list(causes)
     found = []
@@ -77,7 +77,7 @@ def _cases(symbol: Symbol) -> list[tuple[str, float | None]]:
     return list(product(CORNERS, supplies))
 
 
-def _convert(chip: ConverterChip, script: Script, causes: dict[float, str]) -> None:
+def _convert(chip: ConverterChip, script: PinScript, causes: dict[float, str]) -> None:
     """In each format, swing the inputs from rail to rail, and at each rail turn the ports off."""
     [enable], [restart] = chip.names(Role.OUTPUT_ENABLE), chip.names(Role.FORMAT_SYNC)
     on, supply = chip.enabled_level({}), round(chip.supply_volts * 1000)
@@ -100,7 +100,7 @@ def _convert(chip: ConverterChip, script: Script, causes: dict[float, str]) -> N
             script.wait(_STEP_NS)
 
 
-def _pass_syncs(symbol: Symbol, script: Script, causes: dict[float, str]) -> None:
+def _pass_syncs(symbol: Symbol, script: PinScript, causes: dict[float, str]) -> None:
     """With every control high the chip powers up with its syncs on."""
     script.set(**dict.fromkeys(symbol.chip.names(Role.CONTROL), ~0)).wait(10 * _STEP_NS)
     syncs = [pin.name for pin in symbol.signals("input") if pin.role is Role.SYNC]

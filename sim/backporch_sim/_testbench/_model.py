@@ -119,7 +119,9 @@ def _quantisers(symbol: Symbol, design: Design) -> Iterator[str]:
         "  ",
     )
     yield f"\n  localparam real USUAL_BOTTOM = {real(bottom)}, USUAL_TOP = {real(top)};"
-    yield f"  wire [7:0] {', '.join(codes)};\n  wire [2:0] over, under;"
+    above = next(iter(chip.names(Role.OVER)), "above_range")
+    below = next(iter(chip.names(Role.UNDER)), "below_range")
+    yield f"  wire [7:0] {', '.join(codes)};\n  wire [2:0] {above}, {below};"
     pins = zip(codes, *map(symbol.analog, ("video", "bottom", "top")), strict=True)
     for index, (code, video, low, high) in enumerate(pins):
         letter = code[-1]
@@ -127,10 +129,11 @@ def _quantisers(symbol: Symbol, design: Design) -> Iterator[str]:
         yield template(
             "channel.sv",
             module=symbol.module,
+            flags=f"{above}[{index}], {below}[{index}]",
             latency=design.parameters.get("adc_latency", 0),
             given=f"{high} > {low}" + (f" && !({biased})" if biased else ""),
             lacking=f"!({high} > {low}" + (f" || {biased})" if biased else ")"),
-            **{"x": letter, "index": index, "code": code, "video": video, "low": low, "high": high},
+            **{"x": letter, "code": code, "video": video, "low": low, "high": high},
         ).rstrip()
 
 

@@ -45,7 +45,7 @@ class Record:
     violations: list[Violation] = field(default_factory=list)
 
 
-class Script:
+class PinScript:
     """Levels in time. Every input starts low, but for the lines of a bus."""
 
     def __init__(self, symbol: Symbol) -> None:
@@ -66,11 +66,11 @@ class Script:
             for index, pin in enumerate(self._inputs)
         )
 
-    def wait(self, ns: float) -> "Script":
+    def wait(self, ns: float) -> "PinScript":
         self._now_ps += round(ns * 1000)
         return self
 
-    def set(self, **levels: int) -> "Script":
+    def set(self, **levels: int) -> "PinScript":
         """Drive the description's signals, `clk`, or the `millivolts` of every video input."""
         self._levels |= levels
         if self._rows and self._now_ps == self._last_ps:
@@ -84,7 +84,7 @@ class Script:
         return "".join(self._rows)
 
 
-class Probe:
+class PinProbe:
     """A package model for each of `variants`, which are values of its parameters."""
 
     def __init__(
@@ -100,13 +100,13 @@ class Probe:
         design = export(symbol.chip.name)
         copies = "\n".join(self._copy(index, each) for index, each in enumerate(variants))
         sources = {
-            "probe.sv": template("probe.sv", rest=f"64'h{Script(symbol).word:x}", copies=copies),
+            "probe.sv": template("probe.sv", rest=f"64'h{PinScript(symbol).word:x}", copies=copies),
             f"{symbol.module}.sv": model_text(symbol, design),
             f"{design.name}.v": design.verilog,
         }
         self._command = build(sources, "probe", simulator)
 
-    def run(self, script: Script) -> list[Record]:
+    def run(self, script: PinScript) -> list[Record]:
         """What each variant does from power-up."""
         with TemporaryDirectory() as scratch:
             Path(scratch, "script.txt").write_text(str(script))

@@ -10,7 +10,7 @@ from ._text import joined
 DELAYS = (*CORNERS, "range")
 
 
-class Parameter(NamedTuple):
+class ModelParameter(NamedTuple):
     name: str
     default: str | int | float
     meaning: str
@@ -26,7 +26,7 @@ class Symbol:
 
     def __init__(self, chip: Chip) -> None:
         if not (chip.package and chip.timing):
-            raise InputError(f"the description of {chip.name} has no package pins and timing")
+            raise InputError(f"the description of {chip.name} has no package, or no timing")
         self.chip, self.package, self.timing = chip, chip.package, chip.timing
         self.module = f"{chip.name}_model"
         signals = [pin for pin in self.package.pins if pin.direction not in ("power", "unknown")]
@@ -48,18 +48,22 @@ class Symbol:
         )
 
     @property
-    def parameters(self) -> list[Parameter]:
+    def parameters(self) -> list[ModelParameter]:
         found = [
-            Parameter("DELAYS", "typ", '"min", "typ", "max", or "range" for X from min to max'),
-            Parameter("CHECKS", 1, "0 turns the timing checks off"),
-            Parameter("MOST_REPORTS", 20, "later violations are counted, but not printed"),
+            ModelParameter(
+                "DELAYS", "typ", '"min", "typ", "max", or "range" for X from min to max'
+            ),
+            ModelParameter("CHECKS", 1, "0 turns the timing checks off"),
+            ModelParameter("MOST_REPORTS", 20, "later violations are counted, but not printed"),
         ]
         if self.supplies:
             volts = " or ".join(f"{each:g}" for each in self.supplies)
             meaning = f"picks the delays for a digital supply of {volts} V"
-            found.append(Parameter("SUPPLY_VOLTS", float(self.supplies[0]), meaning))
+            found.append(ModelParameter("SUPPLY_VOLTS", float(self.supplies[0]), meaning))
         if self.bus:
-            found.append(Parameter("BUS_MODE", "fast", '"standard" or "fast": which limits hold'))
+            found.append(
+                ModelParameter("BUS_MODE", "fast", '"standard" or "fast": which limits hold')
+            )
         return found
 
     def signals(self, direction: str) -> list[Pin]:

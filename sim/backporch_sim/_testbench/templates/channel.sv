@@ -3,7 +3,7 @@
   assign bottom_@x@ = @given@ ? @low@ : USUAL_BOTTOM;
   assign top_@x@ = @given@ ? @high@ : USUAL_TOP;
   @module@_quantiser #(@latency@) quantiser_@x@ (
-      clk, @video@, bottom_@x@, top_@x@, @code@, over[@index@], under[@index@]);
+      clk, @video@, bottom_@x@, top_@x@, @code@, @flags@);
   initial begin
     repeat (2) @(posedge clk);
     if (@lacking@)

@@ -1,10 +1,10 @@
-"""The vectors of a chip on the I²C bus: a master that writes and reads, while the pins move."""
+"""The THS7327's vectors: a master that writes and reads, while the pins move."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.chips import Role
-from backporch_common.errors import ToolError
+from backporch_common.chips import THS7327, Role
+from backporch_common.errors import InputError, ToolError
 from backporch_models.i2c import FAST_MODE, Master
 from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings, reference
 from backporch_synth import Design
@@ -19,6 +19,8 @@ _MOST_PASSES = 8
 
 def bus_vectors(symbol: Symbol, design: Design) -> Vectors:
     """Every time on the bus is the shortest that fast mode allows."""
+    if symbol.chip is not THS7327:
+        raise InputError(f"there are no vectors for {symbol.chip.name}, which is no converter")
     master, changes = _script(symbol)
     for name, times in (("scl", master.edges["scl"]), ("sda_i", master.edges["sda"])):
         changes[name] = {0: 1} | {round(at): index % 2 for index, at in enumerate(sorted(times))}
