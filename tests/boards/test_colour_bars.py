@@ -2,8 +2,7 @@
 import numpy as np
 import pytest
 
-from backporch_models.video import Board, Faults, Raster, Receiver
-from backporch_models.video._sync import frame_sync
+from backporch_models.video import Board, PictureSource, Raster, Receiver
 from backporch_rtl import ParameterError
 from backporch_rtl.blocks import ColourBars
 from backporch_sim import CompiledCore
@@ -39,7 +38,8 @@ def second_frame(request, colour_bars):
 
 def test_sync_and_clamp_are_those_of_the_video_model(second_frame):
     raster, outputs = second_frame
-    sync, _, clamp = frame_sync(raster, Faults(), np.random.default_rng(0))
+    signal = PictureSource([np.zeros((2, 2, 3), np.uint8)], raster).frame(0)
+    sync, clamp = signal.sync, signal.clamp
     for actual, expected in ((outputs["sync_n"] == 0, sync), (outputs["clamp"] == 1, clamp)):
         np.testing.assert_array_equal(pulses(actual)[0], pulses(expected)[0])
         np.testing.assert_allclose(pulses(actual)[1], pulses(expected)[1], atol=1)
@@ -52,8 +52,15 @@ def test_every_active_line_has_the_bars_and_no_other_has_anything(second_frame):
         3, -1, raster.line_clocks
     )
     lit = (lines[0] > 16).any(axis=1)
-    assert pulses(lit)[1].tolist() == [raster.height // 2] * 2
+    starts, lengths = pulses(lit)
+    assert lengths.tolist() == [raster.height // 2] * 2
     assert (lines[1:, ~lit] == 128).all()
+    if raster.height == 576:
+        # BT.601's lines, counted from 1. Line 623 is blank from 1 µs before its middle on.
+        assert (starts + 1).tolist() == [23, 336]
+        middle = raster.line_clocks // 2
+        assert lines[0, 622, middle - 14] > 16 >= lines[0, 622, middle - 12 :].max()
+        lit[622] = False
 
     bar_clocks = raster.width * raster.pixel_clocks / 8
     for across in (0.03, 0.97):
@@ -73,7 +80,8 @@ def test_a_receiver_sees_the_bars_on_a_boards_pins(chip, format, standard):
     frames = receiver.feed({name: pins[name] for name in wired}) + receiver.flush()
     picture = frames[0].picture()
     centres = ((np.arange(8) + 0.5) * picture.shape[1] / 8).astype(int)
-    assert np.abs(picture[:, centres] - 255 * RGB).max() <= 2
+    # PAL's last row is only half a line.
+    assert np.abs(picture[:-1, centres] - 255 * RGB).max() <= 2
 
 
 @pytest.mark.parametrize(("standard", "line_clocks"), [("secam", 864), ("pal", 1135), ("pal", 64)])

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from backporch_models.converters import converter
+from backporch_models.converters import CONVERTERS, converter
 from backporch_models.i2c._master import Master
 from backporch_models.video import Board
-from backporch_synth._boards._formats import FORMATS
 from backporch_synth._boards._project import make_project
 
 PORTS = ("port_a", "port_b", "port_c")
@@ -69,13 +68,14 @@ def test_a_converters_pins_match_its_reference(
         assert np.all(expected.get(f"{port}_oe", mask) == mask), port
 
 
-@pytest.mark.parametrize("chip", FORMATS)
+@pytest.mark.parametrize("chip", CONVERTERS)
 def test_the_straps_and_pins_of_every_format_are_the_models(chip):
     model = converter(chip)
-    assert set(FORMATS[chip]) == {name for name in model.formats if "scan" not in name}
-    for name, output_format in FORMATS[chip].items():
+    formats = model.description.formats
+    assert set(formats) == {name for name in model.formats if "scan" not in name}
+    for name, output_format in formats.items():
         straps = Board(chip, format=name).wiring.straps
-        assert output_format.select == next(iter(straps.values()))
+        assert output_format.select == model.formats[name].select
         pins = model.reference({**straps, model.format_sync[0]: np.ones(20, int)})
         assert (
             tuple(int(pins[f"{port}_oe"][-1]).bit_count() for port in PORTS) == output_format.pins

@@ -23,9 +23,10 @@ class _Standard(NamedTuple):
     active_half_lines: range
 
 
+# PAL's picture is on BT.601's lines 23 to 310 and 336 to 623.
 _STANDARDS = {
     "ntsc": _Standard(858, 122, 525, 6, 0, range(44, 44 + 480)),
-    "pal": _Standard(864, 132, 625, 5, 5, range(47, 47 + 576)),
+    "pal": _Standard(864, 132, 625, 5, 5, range(49, 49 + 576)),
 }
 _LINE_CLOCKS = range(320, 4097, 2)
 _ACTIVE = 720
@@ -122,6 +123,10 @@ class ColourBars(wiring.Component):
         edges = (standard.active_start + k * _ACTIVE / len(_BARS) for k in range(len(_BARS)))
         with m.If(active & Cat(reaching(self._clocks(edge)) for edge in edges).any()):
             m.d.sync += bar.eq(bar + 1)
+        # PAL's line 623 ends half-way, with a front porch before the first equalising pulse.
+        front_porch = standard.line - standard.active_start - _ACTIVE
+        with m.If(reaching(half - self._clocks(front_porch)) & next_is_vertical):
+            m.d.sync += [active.eq(0), bar.eq(_BLACK)]
         y, cb, cr = (choose(bar, codes, Const) for codes in zip(*_BARS, strict=True))
         m.d.comb += [self.y.eq(Mux(self.sync_n, y, 0)), self.cb.eq(cb), self.cr.eq(cr)]
         return m

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from backporch_common.chips import ConverterChip, FormatStrap, Role
+
 from .._design import Design
+from .._verilog import pads
 from ._catalogue import FpgaBoard, Header
-from ._formats import OutputFormat
-from ._stand_in import DATA_PORTS
+from ._stand_in import FLAG_PINS
 
 PIXEL_CLOCK = "pixel_clk"
-_FLAG_PINS = 2
 
 Direction = Literal["input", "output", "inout"]
 
@@ -47,19 +48,19 @@ Layout = dict[Bit, Header]
 
 
 def converter_layout(
-    board: FpgaBoard, output_format: OutputFormat, controls: Iterable[str]
+    board: FpgaBoard, chip: ConverterChip, format: FormatStrap, controls: Iterable[str]
 ) -> Layout | None:
     """A bus for each data port, bit 0 first, or None if the board has too few."""
     driven = {
         port: [Bit(port, index) for index in range(8 - pins, 8)]
-        for port, pins in zip(DATA_PORTS, output_format.pins, strict=True)
+        for port, pins in zip(chip.names(Role.DATA), format.pins, strict=True)
     }
-    ports = [bits for bits in driven.values() if len(bits) > _FLAG_PINS]
-    flags = [bit for bits in driven.values() if len(bits) <= _FLAG_PINS for bit in bits]
+    ports = [bits for bits in driven.values() if len(bits) > FLAG_PINS]
+    flags = [bit for bits in driven.values() if len(bits) <= FLAG_PINS for bit in bits]
     if len(ports) > len(board.buses):
-        if not output_format.ccir_656:
+        if not format.ccir_656:
             return None
-        ports = [driven["port_c"]]
+        ports = ports[-1:]
     layout = {
         bit: header
         for bits, bus in zip(ports, board.buses, strict=False)
@@ -69,17 +70,19 @@ def converter_layout(
     return layout | dict(zip(singles, board.singles[: len(singles)], strict=True))
 
 
-def buffer_layout(board: FpgaBoard, design: Design) -> Layout:
-    """The THS7327's ports in their order, for as long as the header lasts."""
+def core_layout(board: FpgaBoard, design: Design) -> Layout:
+    """The pins of the design's `_pads` module in their order, for as long as the header lasts."""
     free: Sequence[Header] = [*(pin for bus in board.buses for pin in bus), *board.singles]
+    floating = pads(design.ports)
+    open_drain = {f"{pad.name}_i": pad.name for pad in floating if not pad.data}
     layout: Layout = {}
     for port in design.ports:
-        if port.name in ("clk", "rst", "sda_oe"):
+        if port.name in ("clk", "rst", *(pad.enable.name for pad in floating)):
             continue
         if port.width > len(free):
             break
-        if port.name == "sda_i":
-            bits = [Bit("sda", direction="inout")]
+        if port.name in open_drain:
+            bits = [Bit(open_drain[port.name], direction="inout")]
         else:
             indices = range(port.width) if port.width > 1 else [None]
             bits = [Bit(port.name, index, port.direction) for index in indices]

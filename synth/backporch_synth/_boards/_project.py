@@ -4,15 +4,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from backporch_common.chips import ConverterChip
 from backporch_common.errors import ParameterError
+from backporch_rtl import CORES
 
 from .._design import Design
 from .._export import export, export_component, required_mhz, select_chips
 from .._place_and_route import NEXTPNR
 from ._catalogue import FpgaBoard, find_board, load_pinout
 from ._family import OSCILLATOR, Location
-from ._formats import FORMATS
-from ._pins import BoardPin, Layout, buffer_layout, converter_layout
+from ._pins import BoardPin, Layout, converter_layout, core_layout
 from ._stand_in import LINE_HZ, StandIn
 from ._top import top_verilog
 
@@ -38,16 +39,16 @@ def make_project(chip: str, board_name: str, format: str | None, standard: str |
     # A missing tool should be refused now, not after synthesis.
     NEXTPNR[board.family.target].version()
 
-    if chip in FORMATS:
+    if isinstance(described := CORES[chip].description, ConverterChip):
         standard = _known_standard(standard or "ntsc")
-        format, stand_in, layout = _fit_converter(chip, board, format, standard)
+        format, stand_in, layout = _fit_converter(described, board, format, standard)
         design = export_component(stand_in, f"{chip}_bars", chip=chip)
         wanted_hz = stand_in.line_clocks * LINE_HZ[standard]
     elif format or standard:
-        raise ParameterError(f"{chip} takes no format or standard; {', '.join(FORMATS)} do")
+        raise ParameterError(f"{chip} takes no format or standard; only a converter does")
     else:
         design = export(chip)
-        layout, wanted_hz = buffer_layout(board, design), required_mhz(design) * 1e6
+        layout, wanted_hz = core_layout(board, design), required_mhz(design) * 1e6
 
     fpga_pins = {bit: pinout.fpga_pins[header.name] for bit, header in layout.items()}
     locations = [
@@ -83,20 +84,22 @@ def _known_standard(name: str) -> str:
 
 
 def _fit_converter(
-    chip: str, board: FpgaBoard, wanted: str | None, standard: str
+    chip: ConverterChip, board: FpgaBoard, wanted: str | None, standard: str
 ) -> tuple[str, StandIn, Layout]:
     """The `wanted` format, or the first that the board has the pins for."""
     fitting = {}
-    for name, output_format in FORMATS[chip].items():
-        stand_in = StandIn(chip, output_format, standard)
-        if layout := converter_layout(board, output_format, stand_in.controls):
+    for name, format in chip.formats.items():
+        stand_in = StandIn(chip, format, standard)
+        if layout := converter_layout(board, chip, format, stand_in.controls):
             fitting[name] = stand_in, layout
+    if not fitting:
+        raise ParameterError(f"the {board.title} has too few pins for any format of {chip.name}")
     name = (wanted or next(iter(fitting))).lower()
     if name not in fitting:
         cause = (
-            f"the {board.title} has too few pins for {chip} in {name}"
-            if name in FORMATS[chip]
-            else f"{chip} has no picture format {wanted!r}"
+            f"the {board.title} has too few pins for {chip.name} in {name}"
+            if name in chip.formats
+            else f"{chip.name} has no picture format {wanted!r}"
         )
         raise ParameterError(f"{cause}; choose from {', '.join(fitting)}")
     return name, *fitting[name]

@@ -1,95 +1,79 @@
 """A converter with colour bars at its inputs: chip and camera in one."""
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
-
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
+from backporch_common.chips import ConverterChip, FormatStrap, Role
+from backporch_common.errors import ParameterError
 from backporch_rtl import CORES
 from backporch_rtl.blocks import ColourBars, delayed
 
-from ._formats import OutputFormat
-
-DATA_PORTS = ("port_a", "port_b", "port_c")
 LINE_HZ = {"ntsc": 4.5e6 / 286, "pal": 15_625.0}
+FLAG_PINS = 2
+"""A port that drives no more pins than this carries the format's phase, and no samples."""
 
-_FOUR_FSC = {"ntsc": 910, "pal": 1136}
-_13_5_MHZ = {"ntsc": 858, "pal": 864}
-_27_MHZ = {standard: 2 * clocks for standard, clocks in _13_5_MHZ.items()}
-
-
-class _Context(NamedTuple):
-    """What a chip's control pins are tied to."""
-
-    select: int
-    pal: bool
-    bars: ColourBars
-    every_eighth: Value
-
-
-class _Hookup(NamedTuple):
-    latency: int
-    line_clocks: Mapping[str, int]
-    shown: tuple[str, ...]
-    """The chip's one-bit ports that go to the header."""
-    controls: Callable[[_Context], Mapping[str, Value | int]]
-    """Inputs that are left out stay low."""
-
-
-_HOOKUPS = {
-    "tlc5733a": _Hookup(
-        5,
-        _FOUR_FSC,
-        ("clamp",),
-        lambda on: {"mode": on.select, "clpen": 1, "pal": on.pal, "extclp": on.bars.sync_n},
-    ),
-    "tlv5734": _Hookup(
-        5, _13_5_MHZ, ("clamp",), lambda on: {"mode": on.select, "yuv": 1, "extclp": on.bars.clamp}
-    ),
-    "sda9205": _Hookup(
-        9, _27_MHZ, ("fsy",), lambda on: {"cont": on.select, "oen": 0b111, "fsy": on.every_eighth}
-    ),
-    "hi2303": _Hookup(
-        5,
-        _13_5_MHZ,
-        ("clamp", "tgr"),
-        lambda on: {"ctl": on.select, "sy": 1, "cle": 1, "clp": on.bars.clamp},
-    ),
-}
+_BT601_HZ = 13.5e6
+_LONGEST_FORMAT = 8
 
 
 class StandIn(wiring.Component):  # type: ignore[misc]
     """The converter `chip`, strapped for one format. A frame's first sample is in slot 0.
 
-    `sync_n` is the bars' composite sync, in step with the words on the data ports.
+    `sync_n` is the bars' composite sync, in step with the words on the data ports. `controls` names
+    it and the other one-bit outputs. Raises `ParameterError` if the chip cannot carry the bars.
     """
 
-    def __init__(self, chip: str, output_format: OutputFormat, standard: str) -> None:
-        self._chip, self._select, self._standard = chip, output_format.select, standard
-        self._hookup = _HOOKUPS[chip]
-        line_clocks = _27_MHZ if output_format.ccir_656 else self._hookup.line_clocks
-        self.line_clocks = line_clocks[standard]
-        self.controls = ("sync_n", *self._hookup.shown)
-        super().__init__(dict.fromkeys(DATA_PORTS, Out(8)) | dict.fromkeys(self.controls, Out(1)))
+    def __init__(self, chip: ConverterChip, format: FormatStrap, standard: str) -> None:
+        self._chip, self._standard = chip, standard
+        options = {name: option.choices[0] for name, option in chip.options.items()}
+        self._wiring = chip.wire(format.select, standard, options)
+        self.line_clocks = 2 * round(self._clock_hz(format) / LINE_HZ[standard] / 2)
+        self._latency: int = getattr(CORES[chip.name], "latency", -1)
+        if self._latency < 0:
+            raise ParameterError(f"colour bars need the latency of {chip.name}; its core has none")
+
+        self._shown = chip.names(Role.CLAMP_WINDOW) + chip.names(Role.FORMAT_FLAG)
+        # Without flags of the chip's own, a receiver takes the phase from the format's sync pin.
+        flags_on_port = any(0 < n <= FLAG_PINS for each in chip.formats.values() for n in each.pins)
+        flagged = flags_on_port or chip.pin(Role.FORMAT_FLAG)
+        self._markers = () if flagged else chip.names(Role.FORMAT_SYNC)
+        self.controls = ("sync_n", *self._shown, *self._markers)
+        data = dict.fromkeys(chip.names(Role.DATA), Out(8))
+        super().__init__(data | dict.fromkeys(self.controls, Out(1)))
+
+    def _clock_hz(self, format: FormatStrap) -> float:
+        """A chip that counts lines has its own clock; others take a multiple of BT.601's."""
+        usual_hz = self._chip.clock_hz.get(self._standard, _BT601_HZ)
+        if "sync_n" in self._wiring.timing.values():
+            return usual_hz
+        return _BT601_HZ * max(round(usual_hz / _BT601_HZ), 2 if format.ccir_656 else 1)
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
+        m, chip = Module(), self._chip
         m.submodules.bars = bars = ColourBars(self._standard, self.line_clocks)
-        m.submodules.chip = chip = CORES[self._chip]()
+        m.submodules.chip = core = CORES[chip.name]()
 
-        sample_number = Signal(3)
-        every_eighth = Signal(init=1)
-        m.d.sync += [sample_number.eq(sample_number + 1), every_eighth.eq(sample_number.all())]
+        lines = {"sync_n": bars.sync_n, "clamp": bars.clamp, "clamp_n": ~bars.clamp}
+        format_sync = delayed(m, Const(1), chip.format_sync_lag, "started")
+        inputs: dict[str, Value | int] = {
+            **dict(zip(chip.names(Role.CODE), (bars.y, bars.cb, bars.cr), strict=True)),
+            **self._wiring.straps,
+            **{port: lines[line] for port, line in self._wiring.timing.items()},
+            **dict.fromkeys(chip.names(Role.FORMAT_SYNC), format_sync),
+            **dict.fromkeys(chip.names(Role.OUTPUT_ENABLE), chip.enabled_level({})),
+        }
+        for pin in chip.pins:
+            if pin.on_core and pin.name in inputs:
+                m.d.comb += getattr(core, pin.name).eq(inputs[pin.name])
+        for port in (*chip.names(Role.DATA), *self._shown):
+            m.d.comb += getattr(self, port).eq(getattr(core, port))
+        m.d.comb += self.sync_n.eq(delayed(m, bars.sync_n, self._latency + 1, "sync_n", init=1))
 
-        context = _Context(self._select, self._standard == "pal", bars, every_eighth)
-        codes = {"code_a": bars.y, "code_b": bars.cb, "code_c": bars.cr}
-        for port, value in (codes | dict(self._hookup.controls(context))).items():
-            m.d.comb += getattr(chip, port).eq(value)
-        for port in (*DATA_PORTS, *self._hookup.shown):
-            m.d.comb += getattr(self, port).eq(getattr(chip, port))
-        m.d.comb += self.sync_n.eq(
-            delayed(m, bars.sync_n, self._hookup.latency + 1, "sync_n", init=1)
-        )
+        for port in self._markers:
+            phase = chip.format_sync_lag % _LONGEST_FORMAT
+            since_rise = Signal(range(_LONGEST_FORMAT), init=-phase % _LONGEST_FORMAT)
+            marker = Signal(init=phase == 0)
+            m.d.sync += [since_rise.eq(since_rise + 1), marker.eq(since_rise.all())]
+            m.d.comb += getattr(self, port).eq(marker)
         return m

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from .._design import Design
-from .._verilog._syntax import declaration, module
+from .._verilog import declaration, module
 from ._family import OSCILLATOR, PLL
 from ._pins import PIXEL_CLOCK, Bit
 

@@ -8,6 +8,15 @@ Yosys prove that the text equals the design.
 from ._module import module_text
 from ._names import check_module_name
 from ._netlist import elaborate
-from ._pads import pads_text
+from ._pads import pads, pads_text
+from ._syntax import declaration, module
 
-__all__ = ["check_module_name", "elaborate", "module_text", "pads_text"]
+__all__ = [
+    "check_module_name",
+    "declaration",
+    "elaborate",
+    "module",
+    "module_text",
+    "pads",
+    "pads_text",
+]

@@ -7,7 +7,7 @@ from .._design import Port
 from ._syntax import declaration, module
 
 
-class _Pad(NamedTuple):
+class Pad(NamedTuple):
     """A pin that floats unless `enable` is high. Without `data` it is open drain."""
 
     name: str
@@ -15,7 +15,7 @@ class _Pad(NamedTuple):
     data: str | None
 
 
-def _pads(ports: Sequence[Port]) -> list[_Pad]:
+def pads(ports: Sequence[Port]) -> list[Pad]:
     """`x_oe` enables `x` or `x_out`; beside `x_i`, it pulls the open-drain pin `x` low."""
     names = {port.name for port in ports}
     found = []
@@ -24,13 +24,13 @@ def _pads(ports: Sequence[Port]) -> list[_Pad]:
             stem = port.name.removesuffix("_oe")
             data = next((name for name in (stem, f"{stem}_out") if name in names), None)
             if data or f"{stem}_i" in names:
-                found.append(_Pad(data or stem, port, data))
+                found.append(Pad(data or stem, port, data))
     return found
 
 
 def pads_text(name: str, ports: Sequence[Port]) -> str:
     """The module `<name>_pads`, round the core `name`."""
-    floating = _pads(ports)
+    floating = pads(ports)
     nets = {pad.data: f"{pad.data}_value" for pad in floating if pad.data}
     open_drain = {f"{pad.name}_i": pad.name for pad in floating if not pad.data}
     enables = [pad.enable for pad in floating]
@@ -59,7 +59,7 @@ def pads_text(name: str, ports: Sequence[Port]) -> str:
     )
 
 
-def _driver(pad: _Pad, net: str | None, bit: int) -> str:
+def _driver(pad: Pad, net: str | None, bit: int) -> str:
     select = f"[{bit}]" if pad.enable.width > 1 else ""
     level = f"{net}{select}" if net else "1'b0"
     return f"  assign {pad.name}{select} = {pad.enable.name}{select} ? {level} : 1'bz;"
