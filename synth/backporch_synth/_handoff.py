@@ -1,50 +1,59 @@
 """The files that take an exported core into someone else's FPGA project."""
 
-import os
+import json
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
-from backporch_common.output import write_files
+from backporch_common.output import FilePath, write_files
 from backporch_rtl import CORES
 
 from ._design import Design
 from ._export import required_mhz
+from ._replacement import Replacement, sdc_text
 
 
-def write_verilog(designs: Iterable[Design], folder: str | os.PathLike[str]) -> list[Path]:
-    """Write each design's Verilog, pad wrapper, FuseSoC core, file list and timing constraints.
+def write_verilog(designs: Iterable[Design | Replacement], folder: FilePath) -> list[Path]:
+    """Write each design's two Verilog files, FuseSoC core, file list and timing constraints.
 
-    The files are named after the module. None is replaced unless all can be written.
+    The files are named after the module, and their paths are returned. None is replaced unless all
+    can be written; if not, raises `OSError`.
     """
     return write_files(
-        {
-            Path(folder, name): text
-            for design in designs
-            for name, text in {
-                f"{design.name}.v": design.verilog,
-                f"{design.name}_pads.v": design.pads_verilog,
-                f"{design.name}.core": _fusesoc_core(design),
-                f"{design.name}.f": f"{design.name}.v\n{design.name}_pads.v\n",
-                f"{design.name}.sdc": _constraints(design),
-            }.items()
-        }
+        {Path(folder, name): text for design in designs for name, text in _files(design).items()}
     )
 
 
-def _fusesoc_core(design: Design) -> str:
+def _files(design: Design | Replacement) -> dict[str, str]:
+    name = design.name
+    if isinstance(design, Replacement):
+        sources, constraints = design.sources, sdc_text(design)
+        description = f"A replacement for the {design.logic.chip.upper()}"
+    else:
+        sources = {f"{name}.v": design.verilog, f"{name}_pads.v": design.pads_verilog}
+        constraints = _constraints(design)
+        description = f"The digital side of the {design.chip.upper()}"
+    return sources | {
+        f"{name}.core": _fusesoc_core(name, description, list(sources)),
+        f"{name}.f": "".join(f"{file}\n" for file in sources),
+        f"{name}.sdc": constraints,
+    }
+
+
+def _fusesoc_core(name: str, description: str, files: list[str]) -> str:
+    """The last of `files` has the outermost module."""
     return f"""\
 CAPI=2:
-name: "backporch:chips:{design.name}:{metadata.version("backporch")}"
-description: "The digital side of the {design.chip.upper()}"
+name: "backporch:chips:{name}:{metadata.version("backporch")}"
+description: "{description}"
 
 filesets:
   rtl:
     file_type: verilogSource-2005
-    files: ["{design.name}.v", "{design.name}_pads.v"]
+    files: {json.dumps(files)}
   constraints:
     file_type: SDC
-    files: ["{design.name}.sdc"]
+    files: ["{name}.sdc"]
 
 targets:
   default:
@@ -52,7 +61,7 @@ targets:
   lint:
     description: Verilator's lint, with every warning on
     filesets: [rtl]
-    toplevel: "{design.name}_pads"
+    toplevel: "{files[-1].removesuffix(".v")}"
     flow: lint
     flow_options:
       tool: verilator
@@ -60,7 +69,7 @@ targets:
   synth:
     description: The core alone, with its timing constraints; name a tool
     filesets: [rtl, constraints]
-    toplevel: "{design.name}"
+    toplevel: "{name}"
 """
 
 

@@ -8,6 +8,7 @@ from ._i2c_conditions import I2CConditions
 from ._i2c_target import I2CTarget
 from ._i2c_timing import I2CTiming
 from ._multiplexer import Multiplexer
+from ._pin_clamps import OneBitDac, PulseClamp
 from ._slots import SlotCounter
 from ._sync_gate import SyncGate
 
@@ -20,6 +21,8 @@ __all__ = [
     "I2CTarget",
     "I2CTiming",
     "Multiplexer",
+    "OneBitDac",
+    "PulseClamp",
     "SlotCounter",
     "SyncGate",
     "Synchroniser",

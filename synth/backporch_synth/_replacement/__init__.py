@@ -1,0 +1,16 @@
+"""A converter's replacement: its socket's pins on one side, and three modern ADCs on the other."""
+
+from ._export import Replacement, export_replacement
+from ._limits import PinGroup, pin_groups
+from ._pins import ReplacementPin, every_pin
+from ._sdc import sdc_text
+
+__all__ = [
+    "PinGroup",
+    "Replacement",
+    "ReplacementPin",
+    "every_pin",
+    "export_replacement",
+    "pin_groups",
+    "sdc_text",
+]

@@ -1,0 +1,107 @@
+# amaranth: UnusedElaboratable=no
+"""From a converter's name to the Verilog of its replacement."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from backporch_common.chips import ConverterChip
+from backporch_common.errors import ParameterError
+from backporch_rtl import CORES
+
+from .._design import Design
+from .._export import export_component, select_chips
+from .._verilog import check_module_name
+from ._logic import ReplacementLogic
+from ._pins import ReplacementPin, every_pin
+from ._straps import OPEN, resolve_straps
+from ._top import top_verilog
+
+_SLOWEST_HZ = 1e3
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """The top level `name` that takes a converter's place, in Verilog-2005 for any vendor's tools.
+
+    `verilog` holds that module, whose ports are `pins`, and `logic` the clocked design inside it.
+    `straps` has the level of each input that is tied, and "open" for each output that is left out.
+    """
+
+    description: ConverterChip
+    name: str
+    clock_hz: float
+    pins: tuple[ReplacementPin, ...]
+    straps: Mapping[str, int | str] = field(hash=False)
+    logic: Design
+    verilog: str = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The two Verilog files, by name."""
+        return {f"{self.logic.name}.v": self.logic.verilog, f"{self.name}.v": self.verilog}
+
+
+def export_replacement(
+    chip: str,
+    parameters: Mapping[str, object] | None = None,
+    name: str | None = None,
+    *,
+    format: str | None = None,
+    straps: Mapping[str, object] | None = None,
+    clock_hz: float | None = None,
+) -> Replacement:
+    """Export the module `name`, by default `<chip>_replacement`, that stands in for a converter.
+
+    `parameters` are the core's; `adc_latency` is that of the three ADCs. `straps` ties inputs to a
+    number and leaves outputs "open", by the name of a port or of one pin, and `format` straps the
+    format's pins. `clock_hz` is the socket's clock, by default the chip's fastest.
+
+    Raises `ParameterError` for a chip that is no converter, or a name or value that it cannot take.
+    """
+    described = converter_description(chip)
+    chip, name = described.name, f"{described.name}_replacement" if name is None else name
+    values = CORES[chip].resolve(parameters or {})
+    clock_hz = described.rated_hz if clock_hz is None else clock_hz
+    # A clock that is locked to a line may pass the rating by a fraction of a clock a line.
+    if not _SLOWEST_HZ <= clock_hz <= described.rated_hz * 1.001:
+        raise ParameterError(
+            f"the clock of {chip} must be 1 kHz to {described.rated_hz / 1e6:g} MHz, "
+            f"not {clock_hz:g} Hz"
+        )
+    pins = every_pin(described)
+    tied = resolve_straps(described, pins, straps or {}, format, values)
+    if not any(pin.in_socket and pin.direction == "output" and pin not in tied for pin in pins):
+        raise ParameterError(f"the straps leave {chip} no output")
+    component = ReplacementLogic(described, values)
+    check_module_name(name, ["core", "unused", *component.signature.members, *(p.name for p in pins)])
+    logic = export_component(component, f"{name}_logic", chip=chip, parameters=values)
+
+    warnings = []
+    if not values.get("adc_latency"):
+        remedy = "set adc_latency" if "adc_latency" in values else "its core has no adc_latency"
+        warnings.append(f"The pins of {chip} will be late by the latency of the ADCs: {remedy}.")
+    for warning in warnings:
+        logging.getLogger("backporch").warning(warning)
+    return Replacement(
+        described,
+        name,
+        clock_hz,
+        tuple(pin for pin in pins if pin not in tied),
+        {pin.name: OPEN if level is None else level for pin, level in tied.items()},
+        logic,
+        top_verilog(name, logic, pins, tied),
+        tuple(warnings),
+    )
+
+
+def converter_description(chip: str) -> ConverterChip:
+    first, *others = select_chips(chip)
+    described = CORES[first].description
+    if others or not isinstance(described, ConverterChip):
+        names = (name for name in CORES if isinstance(CORES[name].description, ConverterChip))
+        raise ParameterError(
+            f"a replacement is for one converter, not {chip!r}; choose from {', '.join(names)}"
+        )
+    return described

@@ -1,0 +1,75 @@
+"""A replacement's pins in groups, each with the times that the original chip kept at them."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+from backporch_common.chips import Role, Timing
+
+from ._export import Replacement
+from ._logic import ADC_PORTS, OUT_OF_RANGE
+from ._pins import ADC_CLOCK, CLOCK, ReplacementPin
+
+Kind = Literal["input", "enable", "asynchronous", "output", "clamp", "adc", "adc_clock"]
+
+
+class Figures(NamedTuple):
+    """In nanoseconds, with None where the datasheet gives none."""
+
+    kind: Kind
+    #: An input's setup time; the greatest delay of an output, or from an output enable.
+    longest: float | None = None
+    #: The hold time of an input or of an output.
+    hold: float | None = None
+
+
+class PinGroup(NamedTuple):
+    """Pins of one kind, with the same figures."""
+
+    figures: Figures
+    pins: Sequence[ReplacementPin]
+
+    @property
+    def label(self) -> str:
+        """The first and the last pin of each port, as in "INIT, MODE0..MODE1"."""
+        ports = ([pin.name for pin in run] for _, run in groupby(self.pins, lambda pin: pin.port))
+        return ", ".join("..".join(dict.fromkeys((names[0], names[-1]))) for names in ports)
+
+
+def pin_groups(replacement: Replacement) -> list[PinGroup]:
+    """Every pin but the clock. Of a datasheet's supplies, the first one counts."""
+    groups: dict[Figures, list[ReplacementPin]] = {}
+    for pin in replacement.pins:
+        if pin.port != CLOCK:
+            groups.setdefault(_figures(replacement, pin), []).append(pin)
+    return [PinGroup(*group) for group in groups.items()]
+
+
+def _figures(replacement: Replacement, pin: ReplacementPin) -> Figures:
+    chip = replacement.description
+    timing = chip.timing or Timing((), (), ())
+    if pin.port == ADC_CLOCK:
+        return Figures("adc_clock")
+    if pin.port in (*ADC_PORTS, OUT_OF_RANGE):
+        return Figures("adc")
+    if not pin.in_socket or pin.port in chip.names(Role.CLAMP_FEEDBACK):
+        return Figures("clamp")
+    if pin.direction == "output":
+        return Figures("output", *_delay(timing, ["output"], pin.port))
+    if pin.port in chip.names(Role.OUTPUT_ENABLE):
+        longest, _ = _delay(timing, ["enable", "disable"], chip.names(Role.DATA)[0])
+        return Figures("enable", longest)
+    if pin.port in chip.asynchronous or any(p.name == pin.port and not p.on_core for p in chip.pins):
+        return Figures("asynchronous")
+    limits = {limit.kind: limit.ns for limit in timing.limits if pin.port in limit.ports}
+    return Figures("input", limits.get("setup"), limits.get("hold"))
+
+
+def _delay(timing: Timing, kinds: Sequence[str], port: str) -> tuple[float | None, float | None]:
+    """The greatest and the least delay that keep within every one of `kinds`, at either level."""
+    delays = filter(None, (timing.delay(kind, port) for kind in kinds))
+    spreads = [spread for delay in delays for spread in (delay.high, delay.low)]
+    return (
+        min((spread.max for spread in spreads if spread.max is not None), default=None),
+        max((spread.min for spread in spreads if spread.min is not None), default=None),
+    )

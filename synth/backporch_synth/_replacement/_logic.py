@@ -1,0 +1,94 @@
+"""A replacement's clocked logic: the core, and what closes its clamp through one pin a channel."""
+
+from collections.abc import Mapping
+
+from amaranth.hdl import Cat, Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Member, Out
+
+from backporch_common.chips import ConverterChip, Pin, Role
+from backporch_common.errors import ParameterError
+from backporch_rtl import CORES
+from backporch_rtl.blocks import OneBitDac, PulseClamp
+
+ADC_PORTS = ("adc_a", "adc_b", "adc_c")
+OUT_OF_RANGE = "adc_otr"
+_CHANNELS = len(ADC_PORTS)
+_INSIDE = (Role.CODE, Role.OVER, Role.UNDER, Role.CLAMP_WINDOW)
+
+
+def socket_signals(chip: ConverterChip) -> list[Pin]:
+    """The signals that pass between core and socket as they are, with their `_oe`."""
+    return [pin for pin in chip.pins if pin.role not in _INSIDE and pin not in _dac_words(chip)]
+
+
+def added_ports(chip: ConverterChip) -> dict[str, Member]:
+    """The ports that take the place of the chip's analog side."""
+    ports = {}
+    if chip.pin(Role.OVER) or chip.pin(Role.UNDER):
+        ports[OUT_OF_RANGE] = In(_CHANNELS)
+    if _dac_words(chip):
+        ports["dac"] = Out(_CHANNELS)
+    if _analog_clamp_pulse(chip):
+        ports |= {"clp_out": Out(_CHANNELS), "clp_oe": Out(_CHANNELS)}
+    return ports | dict.fromkeys(ADC_PORTS, In(8))
+
+
+def _dac_words(chip: ConverterChip) -> list[Pin]:
+    """Feedback that is one word a channel, and not one bit a channel."""
+    feedback = [pin for pin in chip.pins if pin.role is Role.CLAMP_FEEDBACK]
+    return feedback if len(feedback) == _CHANNELS and feedback[0].width > 1 else []
+
+
+def _analog_clamp_pulse(chip: ConverterChip) -> Pin | None:
+    pulse = chip.pin(Role.CLAMP_PULSE)
+    return pulse if pulse and not pulse.on_core else None
+
+
+class ReplacementLogic(wiring.Component):  # type: ignore[misc]
+    """The core of `chip`, with the ports of `socket_signals` and `added_ports`."""
+
+    def __init__(self, chip: ConverterChip, parameters: Mapping[str, int]) -> None:
+        self._chip, self._parameters = chip, parameters
+        socket = {
+            pin.name: (In if pin.direction == "input" else Out)(pin.width)
+            for pin in socket_signals(chip)
+        }
+        added = added_ports(chip)
+        for name in sorted(socket.keys() & added.keys()):
+            raise ParameterError(f"a replacement needs the name {name}, which {chip.name} has")
+        super().__init__(socket | added)
+
+    def elaborate(self, platform: object) -> Module:
+        m, chip = Module(), self._chip
+        m.submodules.chip = core = CORES[chip.name](**self._parameters)
+        for pin in socket_signals(chip):
+            if pin.on_core:
+                outer, inner = getattr(self, pin.name), getattr(core, pin.name)
+                m.d.comb += inner.eq(outer) if pin.direction == "input" else outer.eq(inner)
+
+        codes = [getattr(self, port) for port in ADC_PORTS]
+        for port, code in zip(chip.names(Role.CODE), codes, strict=True):
+            m.d.comb += getattr(core, port).eq(code)
+        # An ADC has one flag for both ends of its range, and the code says which end it is.
+        upper_half = Cat(code[-1] for code in codes)
+        for role, side in ((Role.OVER, upper_half), (Role.UNDER, ~upper_half)):
+            for port in chip.names(role):
+                m.d.comb += getattr(core, port).eq(getattr(self, OUT_OF_RANGE) & side)
+
+        for index, word in enumerate(_dac_words(chip)):
+            m.submodules[f"{word.name}_modulator"] = modulator = OneBitDac(word.width)
+            m.d.comb += [modulator.word.eq(getattr(core, word.name)), self.dac[index].eq(modulator.o)]
+
+        if pulse := _analog_clamp_pulse(chip):
+            options = {name: option.choices[0] for name, option in chip.options.items()}
+            levels = chip.wire(next(iter(chip.formats.values())).select, "ntsc", options).levels
+            latency = self._parameters.get("adc_latency", 0)
+            m.submodules.pump = pump = PulseClamp(levels, adc_latency=latency)
+            m.d.comb += [
+                pump.pulse.eq(getattr(self, pulse.name)),
+                *(sink.eq(code) for sink, code in zip(pump.codes, codes, strict=True)),
+                self.clp_out.eq(pump.out),
+                self.clp_oe.eq(pump.oe),
+            ]
+        return m

@@ -1,0 +1,69 @@
+"""The pins of a replacement's top level."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from amaranth.lib.wiring import In
+
+from backporch_common.chips import ConverterChip, Role
+
+from ._logic import ADC_PORTS, added_ports, socket_signals
+
+CLOCK = "clk"
+ADC_CLOCK = "adc_clk"
+
+Direction = Literal["input", "output"]
+
+
+@dataclass(frozen=True)
+class ReplacementPin:
+    """The top level's port `name`, which carries one `bit` of a `port` of the logic inside."""
+
+    name: str
+    direction: Direction
+    port: str
+    bit: int | None = None
+    #: False for a pin on the side of the ADCs.
+    in_socket: bool = True
+    #: The pin's number on the original package, and the resistor that the chip had on it.
+    number: int | None = None
+    pull: Literal["down", "up"] | None = None
+
+    @property
+    def signal(self) -> str:
+        """The port with its bit, as in `port_a[7]`."""
+        return self.port if self.bit is None else f"{self.port}[{self.bit}]"
+
+
+def every_pin(chip: ConverterChip) -> list[ReplacementPin]:
+    """The socket's clock, inputs and outputs, and then the pins on the side of the ADCs."""
+    signals = [pin for pin in socket_signals(chip) if pin.role is not Role.DRIVE]
+    pins = [_socket_pin(chip, CLOCK, None, "input")]
+    for signal in sorted(signals, key=lambda signal: signal.direction):
+        bits = range(signal.width) if signal.width > 1 else [None]
+        pins += [_socket_pin(chip, signal.name, bit, signal.direction) for bit in bits]
+
+    for port, member in added_ports(chip).items():
+        if port == ADC_PORTS[0]:
+            pins.append(ReplacementPin(ADC_CLOCK.upper(), "output", ADC_CLOCK, in_socket=False))
+        if not port.endswith("_oe"):
+            direction: Direction = "input" if member.flow is In else "output"
+            labels = "01234567" if port in ADC_PORTS else ("_A", "_B", "_C")
+            pins += [
+                ReplacementPin(port.upper() + label, direction, port, bit, in_socket=False)
+                for bit, label in enumerate(labels)
+            ]
+    return pins
+
+
+def _socket_pin(
+    chip: ConverterChip, port: str, bit: int | None, direction: Direction
+) -> ReplacementPin:
+    """Named as in the datasheet, or after its port if the description has no package."""
+    for pin in chip.package.carrying(port) if chip.package else ():
+        if pin.bit == bit:
+            return ReplacementPin(
+                pin.identifier, direction, port, bit, number=pin.number, pull=pin.pull
+            )
+    name = port.upper() if bit is None else f"{port.upper()}_{bit}"
+    return ReplacementPin(name, direction, port, bit)

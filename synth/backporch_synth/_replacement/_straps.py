@@ -1,0 +1,89 @@
+"""Pins that a replacement does without: inputs tied inside the FPGA, and outputs left open."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from backporch_common.chips import ConverterChip, FormatStrap, Role
+from backporch_common.errors import ParameterError
+
+from ._pins import CLOCK, ReplacementPin
+
+OPEN = "open"
+
+Straps = dict[ReplacementPin, int | None]
+"""The level of each input that is tied, and None for each output that is left open."""
+
+
+def resolve_straps(
+    chip: ConverterChip,
+    pins: Sequence[ReplacementPin],
+    given: Mapping[str, object],
+    format: str | None,
+    parameters: Mapping[str, int],
+) -> Straps:
+    """The `given` straps, those of `format`, and the data pins that they leave undriven."""
+    straps: Straps = {}
+    for name, value in [*_format_straps(chip, format), *given.items()]:
+        for pin, level in _levels(name, _named(name, pins), value).items():
+            if straps.setdefault(pin, level) != level:
+                by = f"the format {format} or " if format else ""
+                raise ParameterError(f"{name}={value} contradicts {by}another strap of {pin.name}")
+
+    selecting = [straps.get(pin) for pin in pins if pin.port in chip.names(Role.FORMAT)]
+    select = sum(level << bit for bit, level in enumerate(selecting) if level)
+    fixed = None if None in selecting else _formats_by_level(chip).get(select)
+    enables = [straps.get(pin) for pin in pins if pin.port in chip.names(Role.OUTPUT_ENABLE)]
+    for index, port in enumerate(chip.names(Role.DATA)):
+        # A chip has one output enable for each port, or one for all of them.
+        bit = min(index, len(enables) - 1)
+        off = bool(enables) and enables[bit] == 1 - (chip.enabled_level(parameters) >> bit & 1)
+        driven = 0 if off else fixed.pins[index] if fixed else 8
+        straps |= {pin: None for pin in pins if pin.port == port and (pin.bit or 0) < 8 - driven}
+    return straps
+
+
+def _format_straps(chip: ConverterChip, name: str | None) -> list[tuple[str, int]]:
+    if name is None:
+        return []
+    if name.lower() not in chip.formats:
+        choices = ", ".join(chip.formats)
+        raise ParameterError(f"{chip.name} has no picture format {name!r}; choose from {choices}")
+    wanted = chip.formats[name.lower()]
+    level = next((n for n, format in _formats_by_level(chip).items() if format is wanted), 0)
+    return [(port, level) for port in chip.names(Role.FORMAT)]
+
+
+def _formats_by_level(chip: ConverterChip) -> dict[int, FormatStrap]:
+    """An option may share the format's pins. The levels with every default come first."""
+    defaults = {name: option.choices[0] for name, option in chip.options.items()}
+    variants = [{name: each} for name, option in chip.options.items() for each in option.choices]
+    return {
+        chip.wire(format.select, "ntsc", defaults | variant).straps[port]: format
+        for variant in ({}, *variants)
+        for format in chip.formats.values()
+        for port in chip.names(Role.FORMAT)
+    }
+
+
+def _named(name: str, pins: Sequence[ReplacementPin]) -> list[ReplacementPin]:
+    """The pins that `name` stands for: a whole port, one bit of it, or a pin of the top level."""
+    wanted = name.lower().replace("/", "_").replace(" ", "_")
+    found = [pin for pin in pins if wanted in (pin.port, pin.signal, pin.name.lower())]
+    if not found or found[0].port == CLOCK:
+        ports = ", ".join(dict.fromkeys(pin.port for pin in pins if pin.port != CLOCK))
+        raise ParameterError(f"cannot strap {name!r}; choose from {ports}, or one pin of them")
+    return found
+
+
+def _levels(name: str, pins: Sequence[ReplacementPin], value: object) -> Straps:
+    text = str(int(value) if isinstance(value, bool) else value).strip().lower()
+    if pins[0].direction == "output":
+        if text != OPEN:
+            raise ParameterError(f"{name} is an output, so its strap must be {OPEN}, not {value!r}")
+        return dict.fromkeys(pins)
+    if text == OPEN and all(pin.pull for pin in pins):
+        return {pin: int(pin.pull == "up") for pin in pins}
+    with suppress(ValueError):
+        if 0 <= (number := int(text, 0)) < 1 << len(pins):
+            return {pin: number >> bit & 1 for bit, pin in enumerate(pins)}
+    raise ParameterError(f"the strap {name} must be 0 to {(1 << len(pins)) - 1}, not {value!r}")
