@@ -37,8 +37,8 @@ class TLC5733A(TIConverter):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        extclp = self._synchronised(m, "extclp")
-        clpen = self._synchronised(m, "clpen")
+        extclp = self.synchronised(m, "extclp")
+        clpen = self.synchronised(m, "clpen")
         m.submodules.gate = gate = SyncGate(
             late_clocks=self._values["late_clocks"],
             pal_clamp_clocks=self._values["pal_clamp_clocks"],
@@ -46,7 +46,7 @@ class TLC5733A(TIConverter):
         m.d.comb += [
             gate.sync_n.eq(extclp),
             gate.enable.eq(clpen),
-            gate.pal.eq(self._synchronised(m, "pal")),
+            gate.pal.eq(self.synchronised(m, "pal")),
         ]
         self._convert(
             m,

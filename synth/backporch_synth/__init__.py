@@ -2,12 +2,13 @@
 
 from backporch_common.errors import ToolError
 
-from ._boards import BOARDS, Bitstream, BoardPin, bitstream
+from ._boards import BOARDS, Bitstream, BoardPin, FpgaPart, PinTime, bitstream
 from ._design import Design, Port
 from ._export import export, export_all, export_component, select_chips
 from ._handoff import write_verilog
 from ._place_and_route import Placement
 from ._proofs import PROOFS, Proof, ProofResult, prove
+from ._replacement import Replacement, ReplacementPin, export_replacement
 from ._report import ResourceReport, Resources, resource_report
 from ._synthesis import ice40_netlist
 from ._yosys import run_yosys, yosys_version
@@ -18,10 +19,14 @@ __all__ = [
     "Bitstream",
     "BoardPin",
     "Design",
+    "FpgaPart",
+    "PinTime",
     "Placement",
     "Port",
     "Proof",
     "ProofResult",
+    "Replacement",
+    "ReplacementPin",
     "ResourceReport",
     "Resources",
     "ToolError",
@@ -29,6 +34,7 @@ __all__ = [
     "export",
     "export_all",
     "export_component",
+    "export_replacement",
     "ice40_netlist",
     "prove",
     "resource_report",

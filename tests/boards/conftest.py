@@ -10,7 +10,7 @@ from backporch_rtl.blocks import ColourBars
 from backporch_sim import CompiledCore
 from backporch_synth._export import export_component
 
-OSCILLATOR_NS = {"iCEBreaker": 1000 / 12, "ULX3S 12F": 1000 / 25}
+OSCILLATOR_NS = {"iCEBreaker": 1000 / 12, "HX8K breakout": 1000 / 12, "ULX3S 12F": 1000 / 25}
 
 
 @pytest.fixture(scope="session")
@@ -36,7 +36,7 @@ def simulate(need, tmp_path):
 
     def run(project, bench):
         verilog, constraints = project.sources.values()
-        found = re.findall(r'(\w+) (\d+)$|COMP "(\w+)" SITE "(\w+)"', constraints, re.MULTILINE)
+        found = re.findall(r'(\w+) (\w+)$|COMP "(\w+)" SITE "(\w+)"', constraints, re.MULTILINE)
         port_on = {pin: port for port, pin in (filter(None, groups) for groups in found)}
         connections = [f".{port_on[pin.fpga_pin]}({pin.signal})" for pin in project.pins]
         buses = {pin.signal.partition("[")[0] for pin in project.pins if "[" in pin.signal}

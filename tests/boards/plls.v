@@ -1,4 +1,4 @@
-// The two PLLs, by the frequency equations of Lattice's sysCLOCK guides.
+// The PLLs, by the frequency equations of Lattice's sysCLOCK guides.
 `timescale 1ns / 1fs
 
 module multiplied #(parameter real RATIO = 1) (
@@ -23,6 +23,13 @@ module SB_PLL40_PAD (input wire PACKAGEPIN, RESETB, BYPASS, output wire PLLOUTGL
   localparam HALF = PLLOUT_SELECT == "GENCLK_HALF";
   multiplied #((DIVF + 1.0) / (DIVR + 1.0) / 2.0 ** DIVQ / (HALF ? 2 : 1)) loop (
       PACKAGEPIN && RESETB && !BYPASS, PLLOUTGLOBAL, LOCK
+  );
+endmodule
+
+module SB_PLL40_CORE (input wire REFERENCECLK, RESETB, BYPASS, output wire PLLOUTGLOBAL, LOCK);
+  parameter FEEDBACK_PATH = "", PLLOUT_SELECT = "", FILTER_RANGE = 0, DIVR = 0, DIVF = 0, DIVQ = 0;
+  SB_PLL40_PAD #(FEEDBACK_PATH, PLLOUT_SELECT, FILTER_RANGE, DIVR, DIVF, DIVQ) same (
+      REFERENCECLK, RESETB, BYPASS, PLLOUTGLOBAL, LOCK
   );
 endmodule
 

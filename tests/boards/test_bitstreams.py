@@ -7,7 +7,7 @@ import pytest
 
 from backporch_rtl import CORES, ParameterError
 from backporch_synth import BOARDS, ToolError, bitstream
-from backporch_synth._boards._bitstream import _build
+from backporch_synth._boards._build import build_image
 from backporch_synth._boards._catalogue import find_board, load_pinout
 from backporch_synth._boards._project import make_project
 
@@ -25,9 +25,17 @@ def test_every_chip_builds_and_meets_timing(chip, board, tmp_path):
     assert abs(built.clock_mhz / built.wanted_mhz - 1) < 0.005
 
     # nextpnr works the clock out for itself, from the oscillator and the PLL's dividers.
-    report = json.loads((_build(make_project(chip, board, None, None)) / "report.json").read_text())
+    report = json.loads(
+        (build_image(make_project(chip, board, None, None)) / "report.json").read_text()
+    )
     (clock,) = report["fmax"].values()
     assert clock["constraint"] == pytest.approx(built.clock_mhz, rel=1e-3)
+
+
+@pytest.mark.signoff
+def test_the_hx8k_breakout_has_a_pll_that_its_oscillator_reaches(tmp_path):
+    built = bitstream("tlv5734", "hx8k-breakout", tmp_path)
+    assert (built.format, built.clock_mhz, built.meets_timing) == ("4:4:4", 13.5, True)
 
 
 @pytest.mark.signoff

@@ -18,6 +18,7 @@ LINES = 24  # The vertical interval and the first bars.
         ("tlc5733a", "icebreaker", "4:1:1", "ntsc", 14.25),
         pytest.param("tlc5733a", "ulx3s-12f", "4:4:4", "ntsc", 315 / 22, marks=pytest.mark.signoff),
         ("tlv5734", "icebreaker", "4:2:2", "pal", 13.5),
+        pytest.param("tlv5734", "hx8k-breakout", "4:4:4", "ntsc", 13.5, marks=pytest.mark.signoff),
         ("tlv5734", "ulx3s-12f", "4:4:4", "pal", 13.5),
         pytest.param("sda9205", "icebreaker", "4:2:2", "ntsc", 27, marks=pytest.mark.signoff),
         pytest.param("sda9205", "ulx3s-12f", "8:1:1", "ntsc", 27, marks=pytest.mark.signoff),

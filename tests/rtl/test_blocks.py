@@ -19,7 +19,7 @@ def run(block, watched, **inputs):
         for values in zip(*inputs.values(), strict=True):
             for name, value in zip(inputs, values, strict=True):
                 port = getattr(block, name)
-                pairs = zip(port, value, strict=True) if name == "samples" else [(port, value)]
+                pairs = zip(port, value, strict=True) if isinstance(port, list) else [(port, value)]
                 for signal, level in pairs:
                     context.set(signal, level)
             await context.tick()
@@ -103,3 +103,22 @@ def test_sync_gate_clamps_three_edges_after_a_sync_ends(pal, width):
     sync_n = [1] * 10 + [0] * 70 + [1] * 120
     clamp = run(blocks.SyncGate(), "clamp", sync_n=sync_n, pal=[pal] * 200, enable=[1] * 200)
     assert [edge for edge, high in enumerate(clamp) if high] == list(range(83, 83 + width))
+
+
+@pytest.mark.parametrize(("adc_latency", "lag"), [(0, 2), (1, 2), (3, 4)])
+def test_pulse_clamp_judges_the_samples_taken_during_the_pulse(adc_latency, lag):
+    taken = [(0, 0), (15, 129), (16, 128), (17, 127), (0, 0)]
+    pins = run(
+        blocks.PulseClamp((16, 128), adc_latency=adc_latency),
+        "out oe",
+        pulse=[0, 1, 1, 1, 0, 0, 0, 0, 0],
+        codes=([(0, 0)] * adc_latency + taken + [(0, 0)] * 4)[:9],
+    )
+    assert [oe for _, oe in pins] == [0] * lag + [0, 0b11, 0, 0b11] + [0] * (5 - lag)
+    assert (pins[lag + 1][0], pins[lag + 3][0]) == (0b01, 0b10)
+
+
+@pytest.mark.parametrize("word", [0, 1, 11, 16, 31])
+def test_one_bit_dac_is_never_a_whole_clock_off_its_word(word):
+    bits = run(blocks.OneBitDac(5), "o", word=[word] * 64)
+    assert [sum(bits[:n]) for n in range(65)] == [n * word // 32 for n in range(65)]

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from backporch_synth import export, ice40_netlist, write_verilog
+from backporch_synth import export, export_replacement, ice40_netlist, write_verilog
 from backporch_synth._yosys import run_yosys
 
 LINT = ("verilator", "--lint-only", "--quiet", "-Wall", "--default-language", "1364-2005")
@@ -29,6 +29,15 @@ def test_verilator_has_no_warning(chip, exported, tool):
 def test_verilator_has_no_warning_at_other_parameters(chip, parameters, tool, tmp_path):
     write_verilog([export(chip, parameters)], tmp_path)
     assert tool(*LINT, "-f", f"{chip}.f", cwd=tmp_path) == ""
+
+
+@pytest.mark.parametrize(
+    ("chip", "format"),
+    [("tlc5733a", None), ("tlv5734", "4:1:1"), ("sda9205", "8:4:4"), ("hi2303", None)],
+)
+def test_verilator_has_no_warning_for_a_replacement(chip, format, tool, tmp_path):
+    write_verilog([export_replacement(chip, {"adc_latency": 3}, format=format)], tmp_path)
+    assert tool(*LINT, "-f", f"{chip}_replacement.f", cwd=tmp_path) == ""
 
 
 def test_a_module_may_take_the_name_of_one_of_its_registers(tool, tmp_path):

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._streams import Stream
+from .streams import Stream
 
 _GATE_2 = 57
 _CLAMP_DELAY = 6
 _MISSES_BEFORE_HUNTING = 7
 
 
-class Timing(NamedTuple):
+class GateTiming(NamedTuple):
     """In clocks from the counter's zero, but for the `width` of the clamp pulse."""
 
     line: int
@@ -23,7 +23,7 @@ class Timing(NamedTuple):
     width: int
 
 
-def clamp_window(sync: Stream, level_before: int, timing: Timing) -> Stream:
+def clamp_window(sync: Stream, level_before: int, timing: GateTiming) -> Stream:
     """The clamp output after each edge of a run in which the gate is not reset.
 
     It goes on for a few edges after `sync` ends, as far as those are already decided.
@@ -36,7 +36,7 @@ def clamp_window(sync: Stream, level_before: int, timing: Timing) -> Stream:
     return window
 
 
-def _triggers(levels: list[int], timing: Timing) -> Iterator[int]:
+def _triggers(levels: list[int], timing: GateTiming) -> Iterator[int]:
     """The edges from which a clamp pulse is timed."""
     zero: int | None = None
     # The edge on which the counter gives its own pulse, unless a valid sync comes first.

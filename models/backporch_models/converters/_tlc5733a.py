@@ -7,8 +7,8 @@ from backporch_common import chips
 from .._figures import ChargePump, Distortion, Figures, Grade, Range
 from . import _ti
 from ._converter import Converter
-from ._streams import Stream, Streams, delayed
-from ._sync_gate import Timing, clamp_window
+from ._sync_gate import GateTiming, clamp_window
+from .streams import Stream, Streams, delayed
 
 
 class TLC5733A(Converter):
@@ -32,16 +32,16 @@ class TLC5733A(Converter):
         clamp=ChargePump(farads=0.1e-6, amps=100e-6, supply_volts=5.0),
     )
 
-    def _from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
+    def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         late = parameters.get("late_clocks", 2)
-        ntsc = Timing(910, 867, 910 + late, 76, 54)
-        pal = Timing(1136, 1075, 1136 + late, 93, parameters.get("pal_clamp_clocks", 84))
+        ntsc = GateTiming(910, 867, 910 + late, 76, 54)
+        pal = GateTiming(1136, 1075, 1136 + late, 93, parameters.get("pal_clamp_clocks", 84))
         clamp = _clamp(inputs, (ntsc, pal))
         levels = np.array(_ti.YUV_LEVELS)[:, np.newaxis]
         return _ti.outputs(inputs, clamp, levels, parameters.get("adc_latency", 0))
 
 
-def _clamp(inputs: Streams, timings: tuple[Timing, Timing]) -> Stream:
+def _clamp(inputs: Streams, timings: tuple[GateTiming, GateTiming]) -> Stream:
     """Table 2: the external pulse while CLPEN is low, the sync gate's while it is high."""
     extclp, clpen, pal = inputs["extclp"], inputs["clpen"], inputs["pal"]
     lag = _ti.SYNCHRONISER_CLOCKS

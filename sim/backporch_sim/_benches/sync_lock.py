@@ -12,9 +12,9 @@ from .sync_signal import (
     CLAMP_DELAY,
     NARROWEST_SYNC,
     STANDARDS,
+    LineTiming,
     PhaseJump,
     Span,
-    Standard,
     expect_clamps,
     porch,
 )
@@ -140,11 +140,11 @@ async def random_sync(dut: Any, standard: str) -> None:
     assert pins["clamp"].any(), "the stimulus never started the counter"
 
 
-def _fallbacks(timing: Standard, zero: int, count: int) -> list[int]:
+def _fallbacks(timing: LineTiming, zero: int, count: int) -> list[int]:
     return [zero + line * timing.line + timing.fallback for line in range(1, count + 1)]
 
 
-def _faulty_syncs(rng: Generator, timing: Standard, count: int) -> list[Span]:
+def _faulty_syncs(rng: Generator, timing: LineTiming, count: int) -> list[Span]:
     widths = [timing.sync] * 6 + [57, 58, 59, _WIDE_SYNC, timing.equalising, timing.broad, 1000]
     slips = [0] * 8 + [1, 2, -1, -timing.gate_width, -timing.gate_width // 2]
     starts = 10 + np.cumsum(timing.line + rng.choice(slips, count)) - timing.line // 2

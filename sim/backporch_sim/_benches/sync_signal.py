@@ -18,7 +18,7 @@ RELOCK_LINES = 32
 
 
 @dataclass(frozen=True)
-class Standard:
+class LineTiming:
     """In clocks at four times the subcarrier. The letters are the intervals of Table 3."""
 
     pal: int
@@ -51,8 +51,8 @@ class Standard:
 
 
 STANDARDS = {
-    "ntsc": Standard(0, 867, 43, 76, 54, sync=67, equalising=33, broad=388, half_lines=6),
-    "pal": Standard(1, 1075, 61, 93, 84, sync=83, equalising=42, broad=484, half_lines=5),
+    "ntsc": LineTiming(0, 867, 43, 76, 54, sync=67, equalising=33, broad=388, half_lines=6),
+    "pal": LineTiming(1, 1075, 61, 93, 84, sync=83, equalising=42, broad=484, half_lines=5),
 }
 
 
@@ -71,7 +71,7 @@ def expect_clamps(pins: Words, rises: Sequence[int], width: int, rule: str, sinc
 class PhaseJump:
     """A source that loses `skipped` clocks, as when a switch cuts to another camera."""
 
-    standard: Standard
+    standard: LineTiming
     skipped: int
     vertical: int | None = None
     """Half lines from the jump to a vertical interval, if one follows."""

@@ -2,94 +2,76 @@
 
 import json
 import logging
-import os
-import shutil
-from dataclasses import asdict, astuple, dataclass
+from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import ClassVar
 
-from backporch_common.cache import cached
-from backporch_common.output import check_folder, write_files
+from backporch_common.errors import ParameterError
+from backporch_common.output import FilePath, check_folder, check_not_inputs, write_files
 
-from .._markdown import markdown_table
-from .._place_and_route import NEXTPNR
-from .._synthesis import TARGETS
-from .._yosys import YOSYS, run_yosys
-from ._pins import BoardPin
+from .._replacement import export_replacement
+from ._build import build_image
+from ._part import FpgaPart
+from ._pin_timing import PinTime, pin_timing
 from ._project import Project, make_project
-
-
-@dataclass(frozen=True)
-class Bitstream:
-    """The `image` for one board, and all the `files` that were written with it.
-
-    `clock_mhz` is what the board's PLL makes, and `wanted_mhz` what the standard or the core asks
-    for. `format` and `standard` are None for the THS7327.
-    """
-
-    CAUTION: ClassVar[str] = (
-        "No image has run on hardware. The board's pins are 3.3 V and do not tolerate 5 V: "
-        "in place of a chip's 5 V pins, they need level shifters."
-    )
-
-    chip: str
-    board: str
-    format: str | None
-    standard: str | None
-    wanted_mhz: float
-    clock_mhz: float
-    fmax_mhz: float
-    pins: tuple[BoardPin, ...]
-    image: Path
-    files: tuple[Path, ...]
-
-    @property
-    def meets_timing(self) -> bool:
-        return self.fmax_mhz >= self.clock_mhz
-
-    @property
-    def summary(self) -> str:
-        """What the image holds and how fast it runs, in one line."""
-        bars = f" with {self.standard.upper()} bars in {self.format}" if self.standard else ""
-        error = self.clock_mhz / self.wanted_mhz - 1
-        off = f" ({error:+.2%} from {self.wanted_mhz:g} MHz)" if error else ""
-        return (
-            f"{self.chip.upper()}{bars} on the {self.board}: clock {self.clock_mhz:g} MHz{off}, "
-            f"timing {'met' if self.meets_timing else 'NOT MET'}, fmax {self.fmax_mhz:g} MHz."
-        )
-
-    def table(self) -> tuple[list[str], list[tuple[str, ...]]]:
-        """The pin table's headings and rows."""
-        return ["signal", "direction", "header", "FPGA pin"], [astuple(pin) for pin in self.pins]
-
-    def as_dict(self) -> dict[str, object]:
-        """The fields for JSON."""
-        paths = {"image": str(self.image), "files": [str(file) for file in self.files]}
-        return asdict(self) | paths | {"meets_timing": self.meets_timing, "caution": self.CAUTION}
+from ._replacing import replacement_project
+from ._result import Bitstream, pin_page
 
 
 def bitstream(
     chip: str,
-    board: str,
-    folder: str | os.PathLike[str],
+    board: str | FpgaPart,
+    folder: FilePath,
     *,
     format: str | None = None,
     standard: str | None = None,
+    replace: bool = False,
+    parameters: Mapping[str, object] | None = None,
+    straps: Mapping[str, object] | None = None,
+    clock_hz: float | None = None,
+    constraints: FilePath | None = None,
 ) -> Bitstream:
     """Write an image of `chip` for one of `BOARDS`, its pin table and its sources into `folder`.
 
     A converter sends colour bars in `format`, by default the fullest that the board has the pins
     for, and in `standard`, by default "ntsc". The build is cached.
+
+    With `replace`, the image takes a converter's place in its socket, and `format`, `parameters`,
+    `straps` and `clock_hz` are those of `export_replacement`. `constraints` is a .pcf or .lpf file
+    that places its pins, and is only read. With such a file, `board` may be any `FpgaPart`.
+
+    Raises `ParameterError` for a bad choice or too few pins, `InputError` for a constraints file
+    that does not place each port, and `ToolError` if a tool is missing or fails.
     """
     check_folder(folder)
-    project = make_project(chip, board, format, standard)
-    entry = _build(project)
-    clocks = json.loads((entry / "report.json").read_bytes())["fmax"].values()
+    if replace:
+        if standard:
+            raise ParameterError("a replacement takes no standard: its socket gives the clock")
+        replacement = export_replacement(
+            chip, parameters, format=format, straps=straps, clock_hz=clock_hz
+        )
+        return _write(
+            replacement_project(replacement, board, constraints, format), folder, constraints
+        )
+    if isinstance(board, FpgaPart) or parameters or straps or clock_hz or constraints:
+        raise ParameterError(
+            "only --replace takes parameters, straps, a clock, a part or constraints"
+        )
+    return _write(make_project(chip, board, format, standard), folder, None)
 
+
+def _write(project: Project, folder: FilePath, own_constraints: FilePath | None) -> Bitstream:
     image = Path(folder, f"{project.name}.{project.board.family.image_suffix}")
     pin_table = Path(folder, f"{project.name}_pins.md")
     sources = {Path(folder, name): text for name, text in project.sources.items()}
+    if own_constraints is not None:
+        sources.popitem()
+        check_not_inputs([image, pin_table, *sources], [own_constraints])
+
+    entry, replacement = build_image(project), project.replacement
+    clocks = json.loads((entry / "report.json").read_bytes())["fmax"].values()
+    times = (
+        pin_timing(replacement, (entry / "delays.sdf").read_text("utf-8")) if replacement else ()
+    )
     result = Bitstream(
         project.design.chip,
         project.board.title,
@@ -101,45 +83,21 @@ def bitstream(
         pins=project.pins,
         image=image,
         files=(image, pin_table, *sources),
+        replacement=replacement is not None,
+        parameters=project.design.parameters if replacement else {},
+        straps=replacement.straps if replacement else {},
+        pin_timing=times,
+        warnings=(*project.warnings, *(_warn(time) for time in times if (time.margin_ns or 0) < 0)),
     )
-    page = _pin_page(result, project.board.loader)
+    page = pin_page(result, project.board.loader)
     write_files({image: (entry / "image").read_bytes(), pin_table: page, **sources})
     return result
 
 
-def _build(project: Project) -> Path:
-    """The cache folder with the `image` and nextpnr's `report.json`."""
-    name, family = project.name, project.board.family
-    nextpnr = NEXTPNR[family.target]
-    script = f"read_verilog {name}.v; {TARGETS[family.target].command} -top {name} -json top.json"
-    routing = [
-        *project.board.nextpnr_options,
-        *("--json", "top.json", "--seed", "1", "--timing-allow-fail", "--report", "report.json"),
-        *(f"--{family.constraints_suffix}", f"{name}.{family.constraints_suffix}"),
-        *(family.routed_option, "routed"),
-    ]
-    packing = [*family.packer_options, "routed", "image"]
-
-    def build(entry: Path) -> None:
-        logging.getLogger("backporch").info(
-            "Building %s for the %s...", project.design.chip, project.board.title
-        )
-        with TemporaryDirectory(prefix="backporch-") as temporary:
-            scratch = Path(temporary)
-            write_files({scratch / file: text for file, text in project.sources.items()})
-            run_yosys(script, scratch)
-            nextpnr.run(routing, scratch)
-            family.packer.run(packing, scratch)
-            for file in ("image", "report.json"):
-                shutil.copyfile(scratch / file, entry / file)
-
-    inputs = [*project.sources.values(), script, *routing, *packing]
-    return cached("bitstream", [*inputs, YOSYS.version(), nextpnr.version()], build)
-
-
-def _pin_page(result: Bitstream, loader: str) -> str:
-    table = markdown_table(*result.table())
-    return (
-        f"# {result.image.name}\n\n{result.summary}\n\n**{result.CAUTION}**\n\n"
-        f"Load it with `{loader} {result.image.name}`.\n\n{table}"
+def _warn(time: PinTime) -> str:
+    warning = (
+        f"{time.pins}: {time.kind} {time.ns:g} ns, where the chip's is {time.limit_ns:g} ns. "
+        "The FPGA's I/O buffers are not counted."
     )
+    logging.getLogger("backporch").warning(warning)
+    return warning

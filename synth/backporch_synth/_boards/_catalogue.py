@@ -9,7 +9,7 @@ from backporch_common.errors import ParameterError, ToolError
 
 from ._ecp5 import ECP5
 from ._family import Family
-from ._ice40 import ICE40
+from ._ice40 import ICE40, ICE40_CORE_PLL
 
 
 class Header(NamedTuple):
@@ -30,6 +30,12 @@ class FpgaBoard:
     loader: str
     buses: tuple[tuple[Header, ...], ...]
     singles: tuple[Header, ...]
+    #: The label of the pin that takes a clock from outside.
+    clock_input: str
+
+    @property
+    def headers(self) -> tuple[Header, ...]:
+        return (*(pin for bus in self.buses for pin in bus), *self.singles)
 
 
 class Pinout(NamedTuple):
@@ -62,6 +68,29 @@ def _ulx3s(size: int) -> FpgaBoard:
         buses=(_gpio(0, 3), _gpio(7, 10), _gpio(21, 24)),
         # The ESP32 shares 11 to 13, and may drive them. The board's ADC only listens on 14 to 17.
         singles=_gpio(4, 6) + _gpio(25, 27) + _gpio(18, 20) + _gpio(14, 17),
+        clock_input="GP0",
+    )
+
+
+def _hx8k_breakout() -> FpgaBoard:
+    # J1 shares its pins with the LEDs and the serial port, and J4.22 is the oscillator's.
+    rows = [number for first in (9, 17, 25, 33) for number in range(first, first + 6)]
+    numbers = {2: [4, 5, 6, *rows], 3: [1, 3, 4, 5, 6, *rows], 4: [4, 5, 6, *rows]}
+    pins = tuple(
+        Header(f"J{header}.{pin}", f"j_{header}:{pin}")
+        for header in numbers
+        for pin in numbers[header]
+        if (header, pin) != (4, 22)
+    )
+    return FpgaBoard(
+        "HX8K breakout",
+        "ice40_hx8k_b_evn.ICE40HX8KBEVNPlatform",
+        ICE40_CORE_PLL,
+        ("--hx8k", "--package", "ct256"),
+        "iceprog",
+        buses=(pins[:8], pins[8:16], pins[16:24]),
+        singles=pins[24:],
+        clock_input="J2.25",
     )
 
 
@@ -77,8 +106,10 @@ _BOARDS = {
         buses=(_pmod("PMOD1A", 0, _PMOD_PINS), _pmod("PMOD1B", 1, _PMOD_PINS)),
         # The snap-off section has buttons on PMOD2's other three pins.
         singles=_pmod("PMOD2", 2, (1, 2, 3, 7, 8)),
+        clock_input="PMOD1A.1",
     ),
     **{f"ulx3s-{size}f": _ulx3s(size) for size in (12, 25, 45, 85)},
+    "hx8k-breakout": _hx8k_breakout(),
 }
 
 BOARDS = tuple(_BOARDS)

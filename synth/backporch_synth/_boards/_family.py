@@ -1,8 +1,9 @@
 """What building an image needs to know about an FPGA family."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from .._yowasp import Tool
 
@@ -21,7 +22,7 @@ class Location(NamedTuple):
 
     port: str
     fpga_pin: str
-    pulled_up: bool
+    pull: Literal["up", "down"] | None = None
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,13 @@ class Family:
     target: str
     nearest_pll: Callable[[float, float], PLL]
     """From the oscillator's frequency and the wanted one."""
-    constraints: Callable[[Sequence[Location], float], str]
-    """From the locations and the oscillator's frequency."""
+    constraints: Callable[[Sequence[Location], str, float], str]
+    """From the locations, and the clock's port and frequency."""
+    location: re.Pattern[str]
+    """Finds each `port` and its `pin` in a constraints file without comments."""
+    pulls: tuple[str, ...]
+    parts: Mapping[str, str]
+    """nextpnr's option for each part, by Lattice's name."""
     constraints_suffix: str
     routed_option: str
     packer: Tool

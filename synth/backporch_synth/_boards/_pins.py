@@ -18,12 +18,16 @@ Direction = Literal["input", "output", "inout"]
 
 @dataclass(frozen=True)
 class BoardPin:
-    """A row of a pin table, such as `port_a[7]`, `output`, `PMOD1A.10`, `44`."""
+    """A row of a pin table, such as `port_a[7]`, `output`, `PMOD1A.10`, `44`.
+
+    In a replacement, `socket_pin` is the number of the original chip's pin, if it had one.
+    """
 
     signal: str
     direction: Direction
     header: str
     fpga_pin: str
+    socket_pin: int | None = None
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ def converter_layout(
 
 def core_layout(board: FpgaBoard, design: Design) -> Layout:
     """The pins of the design's `_pads` module in their order, for as long as the header lasts."""
-    free: Sequence[Header] = [*(pin for bus in board.buses for pin in bus), *board.singles]
+    free: Sequence[Header] = board.headers
     floating = pads(design.ports)
     open_drain = {f"{pad.name}_i": pad.name for pad in floating if not pad.data}
     layout: Layout = {}

@@ -11,6 +11,7 @@ from backporch_rtl import CORES
 from .._design import Design
 from .._export import export, export_component, required_mhz, select_chips
 from .._place_and_route import NEXTPNR
+from .._replacement import Replacement
 from ._catalogue import FpgaBoard, find_board, load_pinout
 from ._family import OSCILLATOR, Location
 from ._pins import BoardPin, Layout, converter_layout, core_layout
@@ -20,9 +21,13 @@ from ._top import top_verilog
 
 @dataclass(frozen=True)
 class Project:
-    """`design` inside the top level `name`. `sources` has the Verilog and constraints, by file."""
+    """`design` inside the top level `top`, for an image called `name`.
+
+    `sources` has the Verilog and then the constraints, by file.
+    """
 
     name: str
+    top: str
     board: FpgaBoard
     design: Design
     format: str | None
@@ -31,6 +36,8 @@ class Project:
     clock_hz: float
     pins: tuple[BoardPin, ...]
     sources: Mapping[str, str]
+    replacement: Replacement | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def make_project(chip: str, board_name: str, format: str | None, standard: str | None) -> Project:
@@ -52,22 +59,31 @@ def make_project(chip: str, board_name: str, format: str | None, standard: str |
 
     fpga_pins = {bit: pinout.fpga_pins[header.name] for bit, header in layout.items()}
     locations = [
-        Location(OSCILLATOR, pinout.oscillator_pin, pulled_up=False),
-        *(Location(bit.top_port, pin, bit.direction != "output") for bit, pin in fpga_pins.items()),
+        Location(OSCILLATOR, pinout.oscillator_pin),
+        *(
+            Location(bit.top_port, pin, None if bit.direction == "output" else "up")
+            for bit, pin in fpga_pins.items()
+        ),
     ]
-    name = f"{chip}_{board_name.lower().replace('-', '_')}"
+    name = image_name(chip, board_name)
     family = board.family
     pll = family.nearest_pll(pinout.oscillator_hz, wanted_hz)
     top = top_verilog(name, design, pll, layout)
     sources = {
         f"{name}.v": "\n".join([design.verilog, design.pads_verilog, top]),
-        f"{name}.{family.constraints_suffix}": family.constraints(locations, pinout.oscillator_hz),
+        f"{name}.{family.constraints_suffix}": family.constraints(
+            locations, OSCILLATOR, pinout.oscillator_hz
+        ),
     }
     pins = tuple(
         BoardPin(bit.signal, bit.direction, header.label, fpga_pins[bit])
         for bit, header in layout.items()
     )
-    return Project(name, board, design, format, standard, wanted_hz, pll.hz, pins, sources)
+    return Project(name, name, board, design, format, standard, wanted_hz, pll.hz, pins, sources)
+
+
+def image_name(design_name: str, board_name: str) -> str:
+    return f"{design_name}_{board_name.lower().replace('-', '_')}"
 
 
 def _one_chip(chip: str) -> str:

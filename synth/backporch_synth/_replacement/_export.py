@@ -75,7 +75,9 @@ def export_replacement(
     if not any(pin.in_socket and pin.direction == "output" and pin not in tied for pin in pins):
         raise ParameterError(f"the straps leave {chip} no output")
     component = ReplacementLogic(described, values)
-    check_module_name(name, ["core", "unused", *component.signature.members, *(p.name for p in pins)])
+    check_module_name(
+        name, ["core", "unused", *component.signature.members, *(p.name for p in pins)]
+    )
     logic = export_component(component, f"{name}_logic", chip=chip, parameters=values)
 
     warnings = []

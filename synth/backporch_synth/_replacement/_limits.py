@@ -59,7 +59,9 @@ def _figures(replacement: Replacement, pin: ReplacementPin) -> Figures:
     if pin.port in chip.names(Role.OUTPUT_ENABLE):
         longest, _ = _delay(timing, ["enable", "disable"], chip.names(Role.DATA)[0])
         return Figures("enable", longest)
-    if pin.port in chip.asynchronous or any(p.name == pin.port and not p.on_core for p in chip.pins):
+    if pin.port in chip.asynchronous or any(
+        p.name == pin.port and not p.on_core for p in chip.pins
+    ):
         return Figures("asynchronous")
     limits = {limit.kind: limit.ns for limit in timing.limits if pin.port in limit.ports}
     return Figures("input", limits.get("setup"), limits.get("hold"))

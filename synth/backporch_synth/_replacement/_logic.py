@@ -78,7 +78,10 @@ class ReplacementLogic(wiring.Component):  # type: ignore[misc]
 
         for index, word in enumerate(_dac_words(chip)):
             m.submodules[f"{word.name}_modulator"] = modulator = OneBitDac(word.width)
-            m.d.comb += [modulator.word.eq(getattr(core, word.name)), self.dac[index].eq(modulator.o)]
+            m.d.comb += [
+                modulator.word.eq(getattr(core, word.name)),
+                self.dac[index].eq(modulator.o),
+            ]
 
         if pulse := _analog_clamp_pulse(chip):
             options = {name: option.choices[0] for name, option in chip.options.items()}

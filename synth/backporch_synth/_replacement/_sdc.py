@@ -59,7 +59,9 @@ def _constrain(group: PinGroup, period: float, adc_clock: str, outputs: list[Pin
             return comment + delays("input", adc_clock, _ADC_SHARE * period, 0)
         case "enable" if longest is not None:
             # The outputs' own delay counts in this path too, so the limit allows for it.
-            outside = max(period - (each.figures.longest or period / 2) for each in outputs)
+            outside = period - min(
+                (each.figures.longest or period / 2 for each in outputs), default=0
+            )
             return (
                 _comment(f"Enable time {given}, plus the {outside:.4g} ns of set_output_delay.")
                 + f"set_max_delay {longest + outside:.3f} -from {ports}\n"

@@ -45,7 +45,10 @@ def top_verilog(name: str, logic: Design, pins: Sequence[ReplacementPin], straps
                 value = nets[0] if len(nets) == 1 else f"{nets[0]} ? {nets[1]} : 1'bz"
                 drivers.append(f"  assign {pin.name} = {value};")
     sink = textwrap.wrap(
-        f"wire unused = &{{{', '.join(unused)}}};", 100, initial_indent="  ", subsequent_indent=" " * 6
+        f"wire unused = &{{{', '.join(unused)}}};",
+        100,
+        initial_indent="  ",
+        subsequent_indent=" " * 6,
     )
 
     header = logic.verilog[: logic.verilog.index("module ")]

@@ -1,0 +1,117 @@
+"""What was built, as a line, as tables and as JSON."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import ClassVar
+
+from .._markdown import markdown_table
+from ._pin_timing import PinTime
+from ._pins import BoardPin
+
+Table = tuple[list[str], list[tuple[str, ...]]]
+
+
+@dataclass(frozen=True)
+class Bitstream:
+    """The `image` for one board, and all the `files` that were written with it.
+
+    `clock_mhz` is what the board's PLL makes, and `wanted_mhz` what the standard or the core asks
+    for. `format` and `standard` are None for the THS7327.
+
+    In a `replacement` both clocks are the socket's. It also has the core's `parameters`, the
+    `straps` of the pins that it does without, and the `pin_timing` of the others.
+    """
+
+    CAUTION: ClassVar[str] = (
+        "No image has run on hardware. The board's pins are 3.3 V and do not tolerate 5 V: "
+        "in place of a chip's 5 V pins, they need level shifters."
+    )
+    NOT_COUNTED: ClassVar[str] = (
+        "These times are nextpnr's estimates for the FPGA's logic, routing and clock tree. They do "
+        "not count its input and output buffers, the package, the load, the board's traces or any "
+        "level shifter, all of which add to every output's delay and hold time."
+    )
+
+    chip: str
+    board: str
+    format: str | None
+    standard: str | None
+    wanted_mhz: float
+    clock_mhz: float
+    fmax_mhz: float
+    pins: tuple[BoardPin, ...]
+    image: Path
+    files: tuple[Path, ...]
+    replacement: bool = False
+    parameters: Mapping[str, int] = field(default_factory=dict, hash=False)
+    straps: Mapping[str, int | str] = field(default_factory=dict, hash=False)
+    pin_timing: tuple[PinTime, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def meets_timing(self) -> bool:
+        """Whether the logic reaches the clock, from register to register."""
+        return self.fmax_mhz >= self.clock_mhz
+
+    @property
+    def summary(self) -> str:
+        """What the image holds and how fast it runs, in one line."""
+        holds = f" with {self.standard.upper()} bars in {self.format}" if self.standard else ""
+        error = self.clock_mhz / self.wanted_mhz - 1
+        off = f" ({error:+.2%} from {self.wanted_mhz:g} MHz)" if error else ""
+        return (
+            f"{self.chip.upper()}{' replacement' * self.replacement}{holds} on the {self.board}: "
+            f"clock {self.clock_mhz:g} MHz{off}, "
+            f"timing {'met' if self.meets_timing else 'NOT MET'}, fmax {self.fmax_mhz:g} MHz."
+        )
+
+    def table(self) -> Table:
+        """The pin table's headings and rows."""
+        columns = {
+            "signal": [pin.signal for pin in self.pins],
+            "direction": [str(pin.direction) for pin in self.pins],
+            "socket pin": [str(pin.socket_pin or "") for pin in self.pins],
+            "header": [pin.header for pin in self.pins],
+            "FPGA pin": [pin.fpga_pin for pin in self.pins],
+        }
+        filled = {heading: cells for heading, cells in columns.items() if any(cells)}
+        return list(filled), list(zip(*filled.values(), strict=True))
+
+    def timing_table(self) -> Table:
+        """The headings and rows of `pin_timing`."""
+        rows: list[tuple[str, ...]] = [
+            (
+                time.pins,
+                time.kind,
+                *(
+                    "-" if ns is None else f"{ns:.1f}"
+                    for ns in (time.ns, time.limit_ns, time.margin_ns)
+                ),
+            )
+            for time in self.pin_timing
+        ]
+        return ["pins", "time", "FPGA (ns)", "chip (ns)", "margin (ns)"], rows
+
+    def as_dict(self) -> dict[str, object]:
+        """The fields for JSON."""
+        fields = asdict(self) | {"image": str(self.image), "files": list(map(str, self.files))}
+        if self.replacement:
+            times = [asdict(time) | {"margin_ns": time.margin_ns} for time in self.pin_timing]
+            fields |= {"pin_timing": times, "not_counted": self.NOT_COUNTED}
+        return fields | {"meets_timing": self.meets_timing, "caution": self.CAUTION}
+
+
+def pin_page(result: Bitstream, loader: str) -> str:
+    """The Markdown page that goes beside an image."""
+    parts = [f"# {result.image.name}", result.summary, f"**{result.CAUTION}**", *result.warnings]
+    if loader:
+        parts.append(f"Load it with `{loader} {result.image.name}`.")
+    for title, values in (("Parameters", result.parameters), ("Straps", result.straps)):
+        if values:
+            parts.append(f"{title}: {', '.join(f'{name}={values[name]}' for name in values)}.")
+    parts.append(markdown_table(*result.table()).rstrip())
+    if result.pin_timing:
+        timing = markdown_table(*result.timing_table()).rstrip()
+        parts += ["## Timing at the pins", timing, result.NOT_COUNTED]
+    return "\n\n".join(parts) + "\n"

@@ -1,0 +1,149 @@
+"""`bitstream --replace`: on a listed board, on a user's own part, and its timing at the pins."""
+
+import json
+
+import pytest
+
+from backporch_synth import FpgaPart, bitstream, export_replacement
+from backporch_synth._boards._build import build_image
+from backporch_synth._boards._replacing import replacement_project
+from backporch_synth._boards._sdf import Delays
+
+LATE = {"adc_latency": 3}
+RATED_MHZ = {"tlc5733a": 20, "tlv5734": 30, "sda9205": 30, "hi2303": 50}
+ICE40_SYNC_WORD = bytes.fromhex("7eaa997e")
+
+# Channel A alone, which an iCE40 UP5K in SG48 has the pins for.
+LUMA_ONLY = {"mode": 1, "oe_n": 6, "yuv": 1, "init": 0, "adc_b": 128, "adc_c": 128}
+SG48_PINS = (35, 2, 3, 4, 6, 9, 10, 11, 12, 13, 18, 19, 20, 21, 23, 25, 26, 27, 28, 31, 32, 34)
+LUMA_WORDS = [
+    *("bitstream", "tlv5734", "--replace", "--set", "adc_latency=3", "-o", "."),
+    *(f"--strap={name}={value}" for name, value in LUMA_ONLY.items()),
+]
+UP5K_WORDS = [*LUMA_WORDS, "--part", "iCE40UP5K", "--package", "SG48"]
+
+
+@pytest.fixture
+def pcf():
+    """As someone might type it, with comments, options and Windows's line ends."""
+    pins = export_replacement("tlv5734", LATE, straps=LUMA_ONLY).pins
+    lines = [
+        f"set_io -nowarn\t{pin.name}  {place} # to J1"
+        for pin, place in zip(pins, SG48_PINS, strict=True)
+    ]
+    return "\r\n".join(["\ufeff# set_io CLK 1", *lines, "set_io -nowarn LED 39"])
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize("chip", RATED_MHZ)
+def test_every_converter_builds_and_meets_its_rated_clock(chip, tmp_path):
+    built = bitstream(chip, "hx8k-breakout", tmp_path, replace=True, parameters=LATE)
+    assert ICE40_SYNC_WORD in built.image.read_bytes()[:200]
+    assert built.fmax_mhz >= built.clock_mhz == RATED_MHZ[chip]
+    replacement = export_replacement(chip, LATE)
+    assert (tmp_path / f"{chip}_replacement.v").read_text() == replacement.verilog
+
+    # nextpnr's own report has the longest path from a pin to a pin: an output enable's.
+    report = build_image(replacement_project(replacement, "hx8k-breakout")) / "report.json"
+    paths = json.loads(report.read_text())["critical_paths"]
+    (through,) = (path for path in paths if path["from"] == path["to"] == "<async>")
+    (enable,) = (time.ns for time in built.pin_timing if time.kind == "enable")
+    assert enable == pytest.approx(sum(step["delay"] for step in through["path"]), abs=0.06)
+    assert {"setup", "output delay"} <= {time.kind for time in built.pin_timing if time.limit_ns}
+
+
+@pytest.mark.signoff
+def test_an_ecp5_takes_the_constraints_that_its_board_was_given(tmp_path):
+    options = {
+        "replace": True,
+        "parameters": LATE,
+        "format": "4:1:1",
+        "straps": {"ref_sel": 0, "xoe": 0, "sel": 0},
+    }
+    project = replacement_project(
+        export_replacement("hi2303", LATE, format="4:1:1", straps=options["straps"]), "ulx3s-12f"
+    )
+    *_, lpf = project.sources.values()
+    assert 'IOBUF PORT "CLE" IO_TYPE=LVCMOS33 PULLMODE=DOWN;' in lpf
+    (tmp_path / "mine.lpf").write_text(lpf)
+    part = FpgaPart("LFE5U-12F", "cabga381", speed=7)
+    built = bitstream("hi2303", part, tmp_path, constraints=tmp_path / "mine.lpf", **options)
+    assert built.meets_timing
+    assert [pin.fpga_pin for pin in built.pins] == [pin.fpga_pin for pin in project.pins]
+    assert len(built.pin_timing) == 8
+
+
+@pytest.mark.signoff
+def test_a_users_constraints_are_followed_and_left_alone(backporch, pcf, tmp_path):
+    own = tmp_path / "tlv5734_replacement_ice40up5k.pcf"  # The name that one of ours would have.
+    own.write_bytes(pcf.encode())
+    result = json.loads(backporch(*UP5K_WORDS, "--constraints", own, "--json").stdout)
+    assert own.read_bytes() == pcf.encode()
+    assert [int(pin["fpga_pin"]) for pin in result["pins"]] == list(SG48_PINS)
+    assert (result["meets_timing"], result["straps"]["BD1"]) == (True, "open")
+    page = (tmp_path / "tlv5734_replacement_ice40up5k_pins.md").read_text()
+    assert "| CLK | input | 31 | 35 |" in page
+    for text in (page, backporch(*UP5K_WORDS, "--constraints", own).stdout):
+        assert "No image has run on hardware" in text
+        assert "do not count its input and output buffers" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("pins.pcf", "\tAD3 ", "\tAD33 ", "gives no pin to AD3;"),
+        ("pins.pcf", "  34 #", "  35 #", "puts both CLK and ADC_A7 on pin 35"),
+        ("pins.pcf", "LED", "CLK", "puts CLK on both 35 and 39"),
+        ("pins.lpf", "set_io", "LOCATE", "this part takes a .pcf file"),
+        ("tlv5734_replacement.v", "", "", "would replace the input"),
+    ],
+)
+def test_bad_constraints_are_refused(refused, pcf, tmp_path, name, old, new, cause):
+    (tmp_path / name).write_bytes(pcf.replace(old, new).encode())
+    assert cause in refused(*UP5K_WORDS, "--constraints", name)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--board icebreaker", "has 21 pins, and this replacement for tlv5734 needs 22; strap 1"),
+        ("--part up5k", "needs a --package and a --constraints file"),
+        ("--part xc7a35t --package cpg236 --constraints x", "unknown part 'xc7a35t'"),
+        ("--part hx8k --package ct256 --speed 6 --constraints x", "no speed grade"),
+        ("--part hx8k --package ct256 --constraints absent.pcf", "absent.pcf"),
+        ("--board hx8k-breakout --package ct256", "go with --part"),
+        ("--board hx8k-breakout --standard pal", "takes no standard"),
+    ],
+)
+def test_bad_choices_are_refused(refused, words, cause):
+    assert cause in refused(*LUMA_WORDS, *words.split())
+
+
+def test_colour_bars_take_no_parameter(refused):
+    words = ("bitstream", "tlv5734", "--board", "icebreaker", "--set", "adc_latency=3", "-o", "x")
+    assert "only --replace takes parameters" in refused(*words)
+
+
+def test_a_strap_moves_no_other_pin_on_a_board_with_room():
+    every, fewer = (
+        replacement_project(
+            export_replacement("tlv5734", LATE, straps=straps), "hx8k-breakout"
+        ).pins
+        for straps in ({}, LUMA_ONLY)
+    )
+    assert set(fewer) < set(every)
+    assert len({pin.fpga_pin for pin in every}) == 61
+
+
+def test_pin_times_count_from_the_clock_pin():
+    delays = Delays(r"""
+        (INTERCONNECT CLK\$sb_io/D_IN_0 ff/CLK (1000:1200:1500) (1000:1200:1500))
+        (INTERCONNECT D\$sb_io/D_IN_0 ff/I0 (2000:2200:2500) (2000:2200:2500))
+        (INTERCONNECT ff/O Q\$sb_io/D_OUT_0 (3000:3000:4000) (3000:3000:4000))
+        (INSTANCE ff)
+        (IOPATH CLK O (500:500:500) (500:500:500))
+        (SETUPHOLD (posedge I0) (posedge CLK) (400:400:400) (100:100:100))
+    """)
+    assert delays.between(["CLK"], ["Q"]) == (1 + 0.5 + 3, 1.5 + 0.5 + 4)
+    assert delays.setup_and_hold(["D"], "CLK") == pytest.approx((2.5 + 0.4 - 1, 1.5 + 0.1 - 2))
+    assert delays.between(["D"], ["Q"]) is None
