@@ -62,5 +62,7 @@ def describe(name: str) -> Chip:
     return choose("chip", name, CHIPS)
 
 
-Limit, Spread, Timing = TimeLimit, DelayRange, SwitchingTable
+Limit = TimeLimit
+Spread = DelayRange
+Timing = SwitchingTable
 __all__ += ["Limit", "Spread", "Timing"]
