@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ._controls import Controls, Mode
 from ._coupling import Bias, InputCapacitor, MonitorLoad
-from ._datasheet import CLAMP_FILTERS, Datasheet
+from ._datasheet import CLAMP_FILTERS, Characteristics
 from ._device import ChannelFigures, OutputLevels
 from ._low_pass import FilterDesign, LowPass, design
 
@@ -18,7 +18,7 @@ _GROUNDED = (0.0, 0.0)
 class Channel:
     def __init__(
         self,
-        sheet: Datasheet,
+        sheet: Characteristics,
         figures: ChannelFigures,
         rate: float,
         coupling_farads: float,

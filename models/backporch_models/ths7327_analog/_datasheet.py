@@ -23,7 +23,7 @@ class Response:
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputFigures:
     """An output's level in each input mode, and its swing."""
 
     offset: Figure
@@ -35,12 +35,12 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Datasheet:
+class Characteristics:
     filters: tuple[Response, ...]  # In the order of `chN_filter`; bypass is last.
     monitor_response: Response
     monitor_gain: Figure
-    buffer: Output
-    monitor: Output
+    buffer: OutputFigures
+    monitor: OutputFigures
     sink_currents: tuple[Figure, ...]  # The sync-tip clamp's low, mid and high bias.
     bias_ohms: float
     schmitt_reference: Figure
@@ -78,11 +78,11 @@ _75_MHZ = Response(
 _BYPASS = Response("bypass", Figure(500e6), Figure(1.3e-9), {})
 
 # The monitor's swing is that into 150 Ω to ground. Its low limit is printed as a minimum.
-_AT_3V3 = Datasheet(
+_AT_3V3 = Characteristics(
     filters=(_9_MHZ, _16_MHZ, _35_MHZ, _75_MHZ, _BYPASS),
     monitor_response=Response("monitor", Figure(450e6), Figure(1.3e-9), {}),
     monitor_gain=Figure(6, 5.8, 6.25),
-    buffer=Output(
+    buffer=OutputFigures(
         offset=Figure(0.065, maximum=0.130),
         shift=Figure(0.340, 0.260, 0.410),
         bias=Figure(1.1, 0.95, 1.25),
@@ -90,7 +90,7 @@ _AT_3V3 = Datasheet(
         lowest=Figure(0.14, maximum=0.24),
         highest=Figure(2.0, 1.8),
     ),
-    monitor=Output(
+    monitor=OutputFigures(
         offset=Figure(0.020, maximum=0.090),
         shift=Figure(0.230, 0.160, 0.325),
         bias=Figure(1.7, 1.55, 1.85),
@@ -108,7 +108,7 @@ _AT_3V3 = Datasheet(
     sync_levels=(Figure(0.01, maximum=0.05), Figure(3.15, 3.05)),
 )
 
-_AT_5V = Datasheet(
+_AT_5V = Characteristics(
     filters=(
         replace(_9_MHZ, corner=Figure(9e6, 6.8e6, 10.4e6)),
         _16_MHZ,
@@ -118,7 +118,7 @@ _AT_5V = Datasheet(
     ),
     monitor_response=Response("monitor", Figure(500e6), Figure(1.25e-9), {}),
     monitor_gain=Figure(6, 5.8, 6.25),
-    buffer=Output(
+    buffer=OutputFigures(
         offset=Figure(0.050, maximum=0.120),
         shift=Figure(0.345, 0.265, 0.425),
         bias=Figure(1.55, 1.4, 1.7),
@@ -126,7 +126,7 @@ _AT_5V = Datasheet(
         lowest=Figure(0.14, maximum=0.24),
         highest=Figure(3.4, 3.1),
     ),
-    monitor=Output(
+    monitor=OutputFigures(
         offset=Figure(0.005, maximum=0.080),
         shift=Figure(0.230, 0.150, 0.320),
         bias=Figure(2.65, 2.5, 2.8),
@@ -145,7 +145,7 @@ _AT_5V = Datasheet(
 )
 
 
-def datasheet(supply: float) -> Datasheet:
+def datasheet(supply: float) -> Characteristics:
     if supply not in (3.3, 5):
         raise InputError(f"no figures for a supply of {supply!r} V; choose from 3.3, 5")
     return _AT_5V if supply == 5 else _AT_3V3

@@ -7,7 +7,7 @@ import numpy as np
 from backporch_common.errors import check_seed, choose
 
 from ._controls import Mode
-from ._datasheet import Datasheet, Figure, Output
+from ._datasheet import Characteristics, Figure, OutputFigures
 
 # How far from typical towards a limit. The worst stops just short, so that it measures as inside.
 _REACH = {"ideal": (0.0, 0.0), "typical": (0.0, 0.05), "worst": (0.97, 0.97)}
@@ -52,7 +52,7 @@ class ChannelFigures:
 _SYNC_TIP_MODES = (Mode.SYNC_TIP_LOW, Mode.SYNC_TIP_MID, Mode.SYNC_TIP_HIGH)
 
 
-def draw_channel(sheet: Datasheet, spread: Spread) -> ChannelFigures:
+def draw_channel(sheet: Characteristics, spread: Spread) -> ChannelFigures:
     monitor_gain = 2.0 if spread.ideal else 10 ** (spread.draw(sheet.monitor_gain) / 20)
     return ChannelFigures(
         corners=tuple(spread.draw(response.corner) for response in sheet.filters[:-1]),
@@ -64,7 +64,7 @@ def draw_channel(sheet: Datasheet, spread: Spread) -> ChannelFigures:
     )
 
 
-def _draw_output(output: Output, gain: float, spread: Spread) -> OutputLevels:
+def _draw_output(output: OutputFigures, gain: float, spread: Spread) -> OutputLevels:
     rest: dict[int, float] = {
         Mode.DISABLED: 0.0,
         **dict.fromkeys([Mode.MUTE, Mode.DC_SHIFT], spread.draw(output.shift)),

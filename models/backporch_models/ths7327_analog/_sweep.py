@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..measure import Measurement, fit_sine
 from ._buffer import Buffer
 from ._controls import Mode, on_every_channel
-from ._datasheet import SCHMITT_FALLING, SCHMITT_RISING, Figure, Output, Response, datasheet
+from ._datasheet import SCHMITT_FALLING, SCHMITT_RISING, Figure, OutputFigures, Response, datasheet
 from ._schmitt import SchmittTrigger
 
 Path = Literal["buffer", "monitor"]
@@ -89,7 +89,7 @@ class BufferBench:
             name = f"{response.name}, attenuation at {hertz / 1e6:g} MHz"
             yield _measured(name, "dB", loss(hertz), figure)
 
-    def _levels(self, output: Output, path: Path) -> Iterator[Measurement]:
+    def _levels(self, output: OutputFigures, path: Path) -> Iterator[Measurement]:
         def level(mode: Mode, volts: float) -> float:
             buffer = self._buffer(_LEVEL_RATE, mode=mode)
             buffer.settle(np.full((3, 1000), volts))
