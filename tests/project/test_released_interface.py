@@ -30,11 +30,11 @@ QUICK_RUNS = (
     "regress tlv5734 --list",
     "regress tlv5734 --test default/converter.latency",
     "synth tlv5734",
+)
+SLOW_RUNS = (
     TRACE,
     "decode pins.vcd --chip tlv5734 --format 4:2:2",
     "replay bus.csv",
-)
-SLOW_RUNS = (
     "characterize tlv5734",
     "synth tlv5734 --pnr",
     "prove tlv5734",
