@@ -59,8 +59,6 @@ class Converter(Core):
         m.d.comb += synchroniser.i.eq(pin)
         return synchroniser.o
 
-    _synchronised = synchronised
-
     def drive_ports(
         self,
         m: Module,

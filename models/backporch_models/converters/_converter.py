@@ -1,6 +1,6 @@
 """What every converter's model offers."""
 
-from abc import ABC
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -81,12 +81,12 @@ class Converter(ABC):
         ]
         return {port: np.concatenate([run[port] for run in runs]) for port in runs[0]}
 
+    @abstractmethod
     def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         """`reference` for a run without a reset, which is what a subclass writes.
 
         `inputs` has a stream of the same length for every input but `rst`.
         """
-        return self._from_power_up(inputs, **parameters)  # type: ignore[attr-defined,no-any-return]
 
     def __repr__(self) -> str:
         return f"converter({self.name!r})"
