@@ -2,18 +2,23 @@
 
 import argparse
 import dataclasses
+import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from backporch_common.errors import InputError, choose_name
 from backporch_models.files import Waveform, is_picture, read_waveform
-from backporch_models.video import Faults
+from backporch_models.video import STANDARDS, SYNC_STYLES, Faults, Standard, Survey
 from backporch_sim import Digitized
 
 from . import _options
 
 _FAULTS = [field.name for field in dataclasses.fields(Faults)]
+_SURVEYED = (
+    *("line_hz", "field_lines", "channels", "colour", "inverted"),
+    *("burst_hz", "black", "white", "assumed"),
+)
 _PERFECT_DB = 999.0  # JSON has no infinity.
 
 
@@ -24,11 +29,11 @@ def add_video(parser: argparse.ArgumentParser, *, as_option: bool = False) -> No
         nargs=None if as_option else "?",
         type=Path,
         metavar="FILE" if as_option else None,
-        help="a PNG, JPEG or Y4M picture, or a .tbc, WAV, .npy, CSV or raw waveform "
+        help="a PNG, JPEG or Y4M picture, or a .tbc, WAV, FLAC, .npy, CSV, sigrok or raw waveform "
         "(default: the test card)",
     )
     _options.add_board(parser)
-    parser.add_argument("--standard", help="ntsc or pal (default: a waveform's own, else ntsc)")
+    add_raster(parser, "a waveform's own, else ntsc")
     parser.add_argument("--device", default="typical", help="ideal, typical (default) or worst")
     parser.add_argument(
         "--frames",
@@ -39,13 +44,40 @@ def add_video(parser: argparse.ArgumentParser, *, as_option: bool = False) -> No
     parser.add_argument("--seed", type=_options.seed, default=0, help="picks the device and noise")
     _options.add_parameters(parser)
     _options.add_analog_board(parser)
-    _options.add_assignments(parser, "--fault", "faults", f"spoil the source: {', '.join(_FAULTS)}")
+    add_faults(parser)
     parser.add_argument(
         "--buffer",
         metavar="SETTINGS",
         help="put a THS7327 first, set up over I²C, as in filter=9,ch1.mode=ac-stc-mid",
     )
+    parser.add_argument(
+        "--input-b",
+        type=Path,
+        metavar="FILE",
+        help="the video on the THS7327's input B (default: input A's)",
+    )
+    add_waveform(parser)
 
+
+def add_raster(parser: argparse.ArgumentParser, default: str) -> None:
+    """`--standard`, whose `default` is described, and `--sync`."""
+    parser.add_argument(
+        "--standard", help=f"{', '.join(STANDARDS)} or an X11 modeline (default: {default})"
+    )
+    parser.add_argument(
+        "--sync",
+        metavar="STYLE",
+        help=f"{', '.join(SYNC_STYLES)} (default: a capture's own, else the standard's usual one)",
+    )
+
+
+def add_faults(parser: argparse.ArgumentParser) -> None:
+    """`--fault`, which `faults_of` reads."""
+    _options.add_assignments(parser, "--fault", "faults", f"spoil the source: {', '.join(_FAULTS)}")
+
+
+def add_waveform(parser: argparse.ArgumentParser) -> None:
+    """What a waveform file does not say itself, which `video_of` reads."""
     waveform = parser.add_argument_group("waveform input")
     waveform.add_argument(
         "--rate", type=_options.hertz, help="samples a second, as in 40e6 or 40MHz"
@@ -56,8 +88,15 @@ def add_video(parser: argparse.ArgumentParser, *, as_option: bool = False) -> No
         dest="channels",
         action="append",
         metavar="NAME",
-        help="a column to use, by name or from 1; give three for Y', Pb and Pr",
+        help="a column to use, by name or from 1; may be repeated (default: where the video is)",
     )
+    for level in ("black", "white"):
+        waveform.add_argument(
+            f"--{level}",
+            type=_level,
+            metavar="LEVEL",
+            help=f"{level} in the file's units (default: the file's own, else from the sync)",
+        )
 
 
 def add_outputs(parser: argparse.ArgumentParser) -> None:
@@ -88,11 +127,12 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
 def video_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keywords of `digitize`, `video` among them, for the options of `add_video`."""
     return {
-        "faults": _faults(arguments.faults),
-        "video": _video(arguments),
+        "faults": faults_of(arguments),
+        "video": video_of(arguments),
         "chip": arguments.chip,
         "format": arguments.format,
         "standard": arguments.standard,
+        "sync": arguments.sync,
         "device": arguments.device,
         "frames": arguments.frames,
         "clock_hz": arguments.clock,
@@ -100,6 +140,7 @@ def video_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         "parameters": dict(arguments.parameters),
         **_options.analog_board(arguments),
         "buffer": arguments.buffer,
+        "input_b": arguments.input_b,
         "seed": arguments.seed,
     }
 
@@ -115,21 +156,28 @@ def written(arguments: argparse.Namespace) -> list[Path]:
     return [*arguments.outputs, *filter(None, [arguments.trace])]
 
 
-def _video(arguments: argparse.Namespace) -> Path | Waveform | None:
+def video_of(arguments: argparse.Namespace) -> Path | Waveform | None:
+    """The input, read already if options describe it."""
     path: Path | None = arguments.input
-    if not (arguments.rate or arguments.dtype or arguments.channels):
+    rate, dtype, channels = arguments.rate, arguments.dtype, arguments.channels
+    if not (rate or dtype or channels) and arguments.black is None and arguments.white is None:
         return path
     if path is None or is_picture(path):
         raise InputError(
-            "--rate, --dtype and --channel describe a waveform, but the input is a picture"
+            "--rate, --dtype, --channel, --black and --white describe a waveform, but the input "
+            "is a picture"
         )
-    channels = arguments.channels and [int(c) if c.isdecimal() else c for c in arguments.channels]
-    return read_waveform(path, rate=arguments.rate, dtype=arguments.dtype, channels=channels)
+    channels = channels and [int(name) if name.isdecimal() else name for name in channels]
+    waveform = read_waveform(path, rate=rate, dtype=dtype, channels=channels)
+    for level in ("black", "white"):
+        if (value := getattr(arguments, level)) is not None:
+            setattr(waveform, level, value)
+    return waveform
 
 
-def _faults(assignments: list[tuple[str, str]]) -> Faults:
+def faults_of(arguments: argparse.Namespace) -> Faults:
     values = {}
-    for name, text in assignments:
+    for name, text in arguments.faults:
         name = choose_name("fault", name.replace("-", "_"), _FAULTS)
         try:
             values[name] = float(text)
@@ -138,9 +186,22 @@ def _faults(assignments: list[tuple[str, str]]) -> Faults:
     return Faults(**values)
 
 
+def _level(text: str) -> float:
+    try:
+        if math.isfinite(level := float(text)):
+            return level
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+
+
 def _lines(text: str) -> range:
     first, _, last = text.partition("-")
     return range(_options.positive(first), _options.positive(last or first) + 1)
+
+
+def title_of(standard: Standard) -> str:
+    return standard.name.upper() if standard.name.isalpha() else standard.name
 
 
 def as_json(result: Digitized, device: str) -> dict[str, object]:
@@ -156,7 +217,11 @@ def as_json(result: Digitized, device: str) -> dict[str, object]:
         "settling_clocks": result.settling_clocks,
         "clocks_per_second": result.clocks_per_second,
         "clamp_error_lsb": result.clamp_error_lsb,
+        "sync": board.raster.sync,
+        "warnings": result.warnings,
     }
+    if result.survey:
+        fields["waveform"] = {name: getattr(result.survey, name) for name in _SURVEYED}
     if result.psnr_db is not None:
         fields["psnr_db"] = min(result.psnr_db, _PERFECT_DB)
     return fields
@@ -165,9 +230,11 @@ def as_json(result: Digitized, device: str) -> dict[str, object]:
 def print_summary(result: Digitized, paths: Iterable[Path]) -> None:
     board, raster = result.board, result.board.raster
     print(
-        f"{board.converter.title}, {board.format.name}, {raster.standard.name.upper()} "
+        f"{board.converter.title}, {board.format.name}, {title_of(raster.standard)} "
         f"at {raster.clock_hz / 1e6:.6g} MHz"
     )
+    if result.survey:
+        print_survey(result.survey)
     print(
         f"  {result.clocks:,} clocks at {result.clocks_per_second / 1e6:.1f} M a second, "
         f"{result.settling_clocks:,} of them to settle"
@@ -177,3 +244,15 @@ def print_summary(result: Digitized, paths: Iterable[Path]) -> None:
         print(f"  PSNR {result.psnr_db:.1f} dB")
     for path in paths:
         print(f"  wrote {path}")
+
+
+def print_survey(survey: Survey) -> None:
+    """What was measured of a waveform, and what was assumed."""
+    found = [f"{survey.sync} sync at {survey.line_hz / 1e3:.5g} kHz"]
+    if survey.field_lines:
+        found.append(f"{survey.field_lines:.5g} lines a field")
+    if survey.burst_hz:
+        found.append(f"a burst at {survey.burst_hz / 1e6:.3g} MHz")
+    print(f"  found {', '.join(found)}")
+    for sentence in survey.assumed:
+        print(f"  {sentence}")

@@ -119,13 +119,12 @@ def test_a_long_capture_becomes_a_clip(tmp_path):
 @pytest.mark.parametrize(
     ("samples", "cause"),
     [
-        (np.zeros(100_000), "no NTSC or PAL line syncs"),
-        (np.random.default_rng(0).normal(size=100_000), "no NTSC or PAL line syncs"),
-        (np.sin(np.arange(100_000) / 144.8), "no NTSC or PAL line syncs"),
-        (np.where(np.arange(100_000) % 910 < 67, 0.3, 0), "upside down"),
+        (np.zeros(100_000), "flat"),
+        (np.random.default_rng(0).normal(size=100_000), "nothing in the waveform repeats"),
+        (np.sin(np.arange(100_000) / 144.8), "a tone at 15.7"),
         (np.zeros(1000), "less than two lines"),
     ],
-    ids=["flat", "noise", "sine at the line rate", "inverted", "short"],
+    ids=["flat", "noise", "sine at the line rate", "short"],
 )
 def test_a_waveform_without_sync_says_so(samples, cause):
     with pytest.raises(InputError, match=f"no sync found.*{cause}"):

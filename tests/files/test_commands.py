@@ -74,8 +74,12 @@ def whole(save):
     "wires",
     [
         WHOLE | {"1 mode [1]": LUMA * 0, "1 mode [0]": LUMA * 0},
+        {"8 port_a [7:0]": LUMA, "4 port_b [7:4]": GREY >> 4, "8 port_c [7:0]": FLAGS} | MODE,
+        {"4 port_a [3:0]": LUMA & 15, "4 port_a [7:4]": LUMA >> 4, "4 bd [8:5]": GREY >> 4}
+        | {"1 port_c [7]": FLAGS >> 7, "1 port_c [6]": FLAGS >> 6 & 1}
+        | MODE,
     ],
-    ids=["bit by bit"],
+    ids=["bit by bit", "a slice", "several slices"],
 )
 def test_parts_of_vectors_decode_as_the_whole_ones(save, whole, wires):
     result = decode(save("parts.vcd", vcd(wires)), chip="tlc5733a")

@@ -74,7 +74,7 @@ def test_command_decodes_a_trace(backporch, tmp_path):
     report = json.loads(backporch("decode", trace, "--chip=TLC5733A", "-oout.png", "--json").stdout)
     expected = {"format": "4:1:1", "standard": "ntsc", "line_clocks": 910, "phase_from": "flag"}
     assert expected.items() | {("sync_from", "sync"), ("height", 6)} <= {
-        (key, value) for key, value in report.items() if key != "signals"
+        (key, value) for key, value in report.items() if key not in ("signals", "warnings")
     }
     assert (middle(read_picture(tmp_path / "out.png")) == rows(run, 100, 105)).all()
 

@@ -5,16 +5,18 @@ from pathlib import Path
 
 from backporch_sim import Decoded, decode
 
-from .. import _options
+from .. import _options, _video
 from .._terminal import print_json
 
 EXAMPLE = "backporch decode board.sr --chip sda9205 --format 4:2:2 --map clk=D8 -o board.png"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("capture", type=Path, help="a sigrok .sr, VCD or CSV file")
+    parser.add_argument(
+        "capture", type=Path, help="a sigrok .sr, VCD or CSV file; text may be gzipped"
+    )
     _options.add_board(parser)
-    parser.add_argument("--standard", help="ntsc or pal (default: found from the capture)")
+    _video.add_raster(parser, "found from the capture")
     _options.add_assignments(
         parser,
         "--map",
@@ -38,6 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         chip=arguments.chip,
         format=arguments.format,
         standard=arguments.standard,
+        sync=arguments.sync,
         clock_hz=arguments.clock,
         options=dict(arguments.options),
         pins=dict(arguments.pins),
@@ -71,6 +74,8 @@ def _as_json(result: Decoded) -> dict[str, object]:
         "grey": result.grey,
         "width": width,
         "height": height,
+        "sync": board.raster.sync,
+        "warnings": result.warnings,
     }
 
 
@@ -78,7 +83,7 @@ def _print_summary(result: Decoded, output: Path | None) -> None:
     board = result.board
     _, height, width = result.frames[0].codes.shape
     print(
-        f"{board.converter.title}, {board.format.name}, {board.raster.standard.name.upper()} "
+        f"{board.converter.title}, {board.format.name}, {_video.title_of(board.raster.standard)} "
         f"with {board.raster.line_clocks} clocks a line"
     )
     print(f"  {result.clocks:,} clocks at {result.clock_hz / 1e6:.6g} MHz")

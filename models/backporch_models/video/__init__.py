@@ -3,13 +3,17 @@
 from ._board import Board
 from ._colour import Picture, from_ycbcr, psnr, to_ycbcr
 from ._faults import Faults
+from ._frame import Frame
 from ._picture_source import PictureSource
+from ._pin_decoder import PinDecoder
 from ._raster import Raster
-from ._receiver import Frame, Receiver
+from ._receiver import Receiver
 from ._signal import Source, VideoSignal
 from ._standard import SYNC_STYLES, Standard
 from ._standards import STANDARDS, as_standard
+from ._survey import Survey, survey_waveform
 from ._test_card import make_test_card
+from ._waveform_source import WaveformSource
 
 __all__ = [
     "STANDARDS",
@@ -19,14 +23,18 @@ __all__ = [
     "Frame",
     "Picture",
     "PictureSource",
+    "PinDecoder",
     "Raster",
     "Receiver",
     "Source",
     "Standard",
+    "Survey",
     "VideoSignal",
+    "WaveformSource",
     "as_standard",
     "from_ycbcr",
     "make_test_card",
     "psnr",
+    "survey_waveform",
     "to_ycbcr",
 ]

@@ -10,8 +10,7 @@ from backporch_common.errors import InputError
 
 from .._jit import kernel
 from ..converters import Format, Wiring
-from ..converters._format import fields_of
-from ..converters._streams import PORTS
+from ..converters.streams import PORTS
 
 #: A sample is complete, and the gap before it filled, this many clocks after it was taken.
 SETTLED_CLOCKS = 16
@@ -27,26 +26,47 @@ class Demultiplexer:
         flipped_bits = tuple(bits ^ 0xFF * wiring.inverted for bits in wiring.flipped_bits)
         self._plans = [_plan(form, channel, flipped_bits, ports) for channel in range(3)]
         self._state = np.zeros((3, 2), np.int64)
-        self._slot = 0
+        self._flag, self._slot = form.flag, 0
 
     def run(
-        self,
-        pins: Mapping[str, NDArray[np.integer]],
-        restarts: NDArray[np.bool_],
-        planes: NDArray[np.uint8],
-        start: int,
+        self, pins: Mapping[str, NDArray[np.integer]], planes: NDArray[np.uint8], start: int
     ) -> None:
-        """Write samples into `planes` from column `start`, and up to `SETTLED_CLOCKS` before."""
-        slot = self._slot
+        """Write samples into `planes` from column `start`, and up to `SETTLED_CLOCKS` before.
+
+        `slot_0`, or else the format's flag, is true on the format's first word.
+        """
+        a, b, c = (np.asarray(pins[plan.port], np.uint16) for plan in self._plans)
+        clocks, slot = len(a), self._slot
+        rows = [plane[start : start + clocks] for plane in planes[:3]]
+        if all(plan.step == 1 for plan in self._plans):
+            flips = np.array([plan.flipped for plan in self._plans])
+            _narrow(a, b, c, rows[0], rows[1], rows[2], flips)
+            return
+        words = np.empty((3, clocks), np.uint8)
+        _narrow(a, b, c, words[0], words[1], words[2], np.zeros(3, np.int64))
+        restarts = self._restarts(pins, clocks)
         for channel, plan in enumerate(self._plans):
-            words = pins[plan.port].astype(np.uint8)
-            plane, state = planes[channel], self._state[channel]
             if plan.step == 1:
-                plane[start : start + len(words)] = words ^ np.uint8(plan.flipped)
+                np.bitwise_xor(words[channel], np.uint8(plan.flipped), rows[channel])
             else:
                 self._slot = _collect(
-                    words, restarts, slot, plan.slots, plan.step, plan.flipped, state, plane, start
+                    words[channel],
+                    restarts,
+                    slot,
+                    plan.slots,
+                    plan.step,
+                    plan.flipped,
+                    self._state[channel],
+                    planes[channel],
+                    start,
                 )
+
+    def _restarts(self, pins: Mapping[str, NDArray[np.integer]], clocks: int) -> NDArray[np.bool_]:
+        if "slot_0" in pins:
+            return np.array(pins["slot_0"] != 0)
+        if self._flag and self._flag[0] in pins:
+            return np.array(pins[self._flag[0]] & 1 << self._flag[1] != 0)
+        return np.zeros(clocks, np.bool_)
 
 
 class _Plan(NamedTuple):
@@ -62,7 +82,7 @@ class _Plan(NamedTuple):
 def _plan(
     form: Format, channel: int, flipped_bits: tuple[int, ...], ports: Collection[str]
 ) -> _Plan:
-    own = [entry for entry in fields_of(form) if entry[2].channel == channel]
+    own = [entry for entry in form.fields() if entry[2].channel == channel]
     carriers = sorted({port for _, port, _ in own})
     source = next((port for port in carriers if PORTS[port] in ports), None)
     if source is None:
@@ -77,6 +97,24 @@ def _plan(
             age = _INCOMPLETE if missing[sample] else field.age
             slots[slot] = field.low_pin, mask, field.low_bit, age
     return _Plan(PORTS[source], form.steps[channel], flipped_bits[source], slots)
+
+
+@kernel
+def _narrow(
+    a: NDArray[np.uint16],
+    b: NDArray[np.uint16],
+    c: NDArray[np.uint16],
+    to_a: NDArray[np.uint8],
+    to_b: NDArray[np.uint8],
+    to_c: NDArray[np.uint8],
+    flips: NDArray[np.int64],
+) -> None:
+    """All three ports in one pass, since they are usually fields of one large record."""
+    flip_a, flip_b, flip_c = flips[0], flips[1], flips[2]
+    for index in range(len(a)):
+        to_a[index] = a[index] ^ flip_a
+        to_b[index] = b[index] ^ flip_b
+        to_c[index] = c[index] ^ flip_c
 
 
 @kernel

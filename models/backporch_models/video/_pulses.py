@@ -1,43 +1,77 @@
-"""Telling the pulses of a composite sync apart."""
+"""The pulses of a sync signal, and the line that they repeat at."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._sync import Logic
+Samples = NDArray[np.float64]
 
-# In lines, so that they hold at any sample rate.
-_LINE_SYNC_WIDTHS = 0.055, 0.11
-_SHORTEST_BROAD_PULSE = 0.25
-_VERTICAL_SYNC_LINES = 4
-_FEWEST_BROAD_PULSES = 5
-_LINES_AROUND_VERTICAL_SYNC = 30
+# A line sync's share of its line: 1080p50 has 1.7%, and SVGA 12%. Blanking has more.
+_SYNC_SHARE = 0.012, 0.15
+_FEWEST_LINE_SAMPLES = 100
+_LIKE_WIDTHS = 0.7, 1.45
+_CUT_WIDTHS = 0.1
+_WIDTH_CLASS = 1.25
+_LINE_TOLERANCE = 0.012
+_ROUNDING_SAMPLES = 1.5
+
+
+class LineSync(NamedTuple):
+    """The spacing and the width of line syncs, in samples."""
+
+    period: float
+    width: float
+
+    @property
+    def tolerance(self) -> float:
+        """How far a line may be from its usual length."""
+        return max(_LINE_TOLERANCE * self.period, _ROUNDING_SAMPLES)
 
 
 @dataclass(frozen=True)
-class SyncPulses:
-    """Where each line sync and each vertical sync starts, in samples."""
+class Pulses:
+    """Where each pulse starts and ends, in a stretch of `span` samples."""
 
-    line_samples: float
-    lines: NDArray[np.int64]
-    fields: NDArray[np.int64]
+    starts: Samples
+    ends: Samples
+    span: int
 
     @classmethod
-    def find(cls, sync: Logic, line_samples: float) -> "SyncPulses":
-        edges = np.flatnonzero(np.diff(sync, prepend=False, append=False))
-        starts, widths = edges[::2], (edges[1::2] - edges[::2]) / line_samples
-        lines = starts[(widths > _LINE_SYNC_WIDTHS[0]) & (widths < _LINE_SYNC_WIDTHS[1])]
-        broad = starts[(widths > _SHORTEST_BROAD_PULSE) & (widths < _VERTICAL_SYNC_LINES)]
-        apart = np.diff(broad, prepend=-np.inf) > _VERTICAL_SYNC_LINES * line_samples
-        _, counts = np.unique(np.cumsum(apart), return_counts=True)
-        # A vertical sync that was under way before the first sample has an unknown start.
-        if len(broad) and broad[0] < line_samples:
-            apart[0] = counts[0] >= max(counts[1:], default=_FEWEST_BROAD_PULSES)
-        return cls(line_samples, lines, broad[apart])
+    def of(cls, active: NDArray[np.bool_]) -> "Pulses":
+        changes = np.flatnonzero(active[1:] != active[:-1]) + 1.0
+        first, last = ([0.0] if active[:1].any() else []), [len(active)] * int(active[-1:].any())
+        edges = np.concatenate([first, changes, last])
+        return cls(edges[::2], edges[1::2], len(active))
 
-    def is_second_field(self, start: int) -> bool:
-        """Whether the vertical sync at `start` begins in the middle of a line."""
-        lines = (self.lines - start) / self.line_samples
-        phases = lines[np.abs(lines) < _LINES_AROUND_VERTICAL_SYNC] % 1
-        return bool(len(phases) and np.median(np.abs(phases - 0.5)) < 0.25)
+    def levels(self) -> NDArray[np.bool_]:
+        """True during a pulse: the inverse of `of`, to the nearest sample."""
+        edges = np.rint(np.column_stack([self.starts, self.ends]).ravel()).clip(0, self.span)
+        lengths = np.diff(edges, prepend=0, append=self.span).astype(np.int64)
+        return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
+
+    def like(self, width: float) -> NDArray[np.bool_]:
+        """Which pulses have about `width`. One that the start has cut has no true edge."""
+        widths = (self.ends - self.starts) / width
+        whole = self.starts > _CUT_WIDTHS * width
+        return (widths > _LIKE_WIDTHS[0]) & (widths < _LIKE_WIDTHS[1]) & whole
+
+    def line_sync(self) -> LineSync | None:
+        """Of all pulses that are alike and evenly spaced, those that fill the most time."""
+        widths = self.ends - self.starts
+        classes = np.unique(np.rint(np.log(widths.clip(1)) / np.log(_WIDTH_CLASS)))
+        best, most = None, 0.0
+        for width in _WIDTH_CLASS**classes:
+            chosen = self.like(width)
+            gaps, own = np.diff(self.starts[chosen]), widths[chosen][:-1]
+            shaped = (own > _SYNC_SHARE[0] * gaps) & (own < _SYNC_SHARE[1] * gaps)
+            shaped &= gaps >= _FEWEST_LINE_SAMPLES
+            if not shaped.any():
+                continue
+            usual = LineSync(np.percentile(gaps[shaped], 50, method="lower"), width)
+            regular = shaped & (np.abs(gaps - usual.period) <= usual.tolerance)
+            if (filled := gaps[regular].sum()) > most:
+                best = LineSync(float(gaps[regular].mean()), float(np.median(own[regular])))
+                most = filled
+        return best

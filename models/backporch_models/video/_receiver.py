@@ -1,137 +1,166 @@
-"""Rebuilds pictures from a converter's output pins alone."""
+"""Rebuilds pictures from a converter's output pins."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from ..converters import Wiring
 from ._board import Board
-from ._colour import Picture, to_channels, to_picture
 from ._demultiplexer import SETTLED_CLOCKS, Demultiplexer
-from ._pulses import SyncPulses
+from ._exposure import Exposure
+from ._frame import Frame, by_plane, rows_a_line
+from ._framer import LONGEST_GAP, Cut, Framer
+from ._losses import Losses
+from ._pulses import LineSync, Pulses
+from ._recognise import vertical_lines
+from ._separator import Separator
 
-_BT601 = Wiring(straps={})
 _SYNC_MARGIN_LSB = 20
 _LEVEL_SAMPLES = 10_000
-_FLYWHEEL_LINES = 9
-_BUFFERED_FRAMES = 2.05  # Enough to hold a whole frame, wherever it starts.
-
-
-@dataclass(frozen=True)
-class Frame:
-    """The active area of one frame."""
-
-    #: The three channels' codes in straight binary, with the shape (3, height, width).
-    codes: NDArray[np.uint8]
-    board: Board
-
-    def picture(self) -> Picture:
-        """R, G and B, with the shape (height, width, 3)."""
-        wiring = self.board.wiring
-        channels = (self.codes - _by_plane(wiring.blanking)) / _by_plane(wiring.spans)
-        return to_picture(channels, wiring.rgb)
-
-    def ycbcr(self) -> NDArray[np.uint8]:
-        """Y', Cb and Cr planes in the limited range of BT.601."""
-        if self.board.wiring.levels == _BT601.levels:
-            return self.codes
-        planes = to_channels(self.picture(), rgb=False) * _by_plane(_BT601.spans)
-        return np.rint(planes + _by_plane(_BT601.levels)).astype(np.uint8)
-
-
-def _by_plane(values: tuple[int, ...]) -> NDArray[np.float32]:
-    return np.array(values, np.float32).reshape(3, 1, 1)
+_SAME_LINE = 0.02
+_LINE_SYNC, _VERTICAL_SYNC = 3, 4
 
 
 class Receiver:
     """Turns the pins of a board's converter into frames.
 
     The format's phase comes from the chip's flag pin. The lines and fields come from the sync,
-    which shows as the lowest codes of channel A; a flywheel rides over missing and stray syncs.
-    With `crop`, a partial frame has only the rows that were on the pins.
+    which shows as the lowest codes of channel A or comes beside the pins; a flywheel rides over
+    missing and stray syncs. With `crop`, a partial frame has only the rows that were on the pins.
     """
 
     def __init__(self, board: Board, *, crop: bool = False) -> None:
         self._board, self._raster, self._crop = board, board.raster, crop
         self._demultiplexer: Demultiplexer | None = None
-        self._capacity = round(_BUFFERED_FRAMES * self._raster.frame_clocks)
-        # The fourth row is a sync that comes beside the pins.
-        self._planes = np.zeros((4, SETTLED_CLOCKS + self._capacity), np.uint8)
-        self._filled = 0
-        self._separate_sync = self._delivered = False
+        # Below the three channels are the syncs that come beside the pins.
+        self._planes = np.zeros((5, SETTLED_CLOCKS), np.uint8)
+        self._filled = self._position = 0
+        self._beside: dict[str, int] = {}
+        self._line: LineSync | None = None
+        self._framer = self._new_framer(math.inf)
+        self._losses = Losses(self._raster, self._raster.clock_hz)
+        self._exposure = Exposure()
+        self._remnant: tuple[Cut, Frame] | None = None
+        self._rows = 0
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is doubtful so far: missing frames or syncs, a black picture, or clipping."""
+        return self._losses.warnings + self._exposure.warnings
 
     def feed(self, pins: Mapping[str, ArrayLike]) -> list[Frame]:
         """Take the next clocks of the pins, by port name, and return the frames that are ready.
 
         `slot_0`, true on a format's first word, stands in for a flag that the chip lacks; without
-        either, the very first word is slot 0. `sync`, true during a pulse and in step with the
-        words, serves for video that has no sync in its codes.
+        either, the very first word is slot 0. `sync`, or `hsync` and `vsync`, are true during a
+        pulse and in step with the words; they take the place of the sync in the codes.
+        Raises `InputError` if a port that the format needs is missing.
         """
         streams = {name: np.asarray(values) for name, values in pins.items()}
         frames = []
         while length := len(next(iter(streams.values()))):
-            room = min(length, self._capacity - self._filled)
-            self._store({name: values[:room] for name, values in streams.items()}, room)
+            wanted = math.ceil(self._framer.wanted_lines * self._raster.line_clocks)
+            room = max(0, min(length, wanted - self._filled))
+            self._store({name: values[:room] for name, values in streams.items()}, room, wanted)
             streams = {name: values[room:] for name, values in streams.items()}
-            if self._filled == self._capacity:
-                frames.append(self._cut())
+            if self._filled >= wanted:
+                frames += self._cut(final=False)
         return frames
 
     def flush(self) -> list[Frame]:
-        """The frames that are left at the end. Less than one frame in all gives a partial one."""
+        """The frames that are left at the end. If none was whole, there is one partial frame."""
         frames = []
-        while self._filled > 0.9 * self._raster.frame_clocks or (
-            self._filled and not self._delivered
-        ):
-            frames.append(self._cut())
-        self._filled = 0
+        while self._filled:
+            frames += self._cut(final=True)
+        if self._remnant and not self._rows:
+            cut, frame = self._remnant
+            self._losses.count(cut, self._raster.frame_clocks)
+            self._rows += int(cut.held.sum())
+            self._exposure.count(frame)
+            frames.append(frame)
+        self._remnant = None
+        self._losses.end(self._position)
         return frames
 
-    def _store(self, pins: Mapping[str, NDArray[np.integer]], clocks: int) -> None:
-        form, wiring = self._board.format, self._board.wiring
+    def _expect(self, sync: Separator, position: int) -> None:
+        """Start at `position` of a capture with this sync, and leave out frames with a loss."""
+        self._line, self._position = LineSync(sync.mean_period, sync.line.width), position
+        self._framer = self._new_framer(LONGEST_GAP, sync.fields[0] if sync.fields else None)
+
+    def _new_framer(self, longest_gap: float, field_lines: float | None = None) -> Framer:
+        raster = self._raster
+        first = raster.active_start + raster.sync_lead
+        last = first + raster.width * raster.pixel_clocks
+        needed = first / raster.line_clocks, last / raster.line_clocks
+        return Framer(raster, needed, longest_gap=longest_gap, field_lines=field_lines)
+
+    def _store(self, pins: Mapping[str, NDArray[np.integer]], clocks: int, wanted: int) -> None:
         if self._demultiplexer is None:
-            self._demultiplexer = Demultiplexer(form, wiring, pins)
-        restarts = np.zeros(clocks, np.bool_)
-        if "slot_0" in pins:
-            restarts = pins["slot_0"] != 0
-        elif form.flag and form.flag[0] in pins:
-            restarts = pins[form.flag[0]] & 1 << form.flag[1] != 0
+            self._demultiplexer = Demultiplexer(self._board.format, self._board.wiring, pins)
+            lines = {"sync" if "sync" in pins else "hsync": _LINE_SYNC, "vsync": _VERTICAL_SYNC}
+            self._beside = {name: row for name, row in lines.items() if name in pins}
+        # A line of room on top lets any row be read whole.
+        if (
+            short := SETTLED_CLOCKS + wanted + self._raster.line_clocks - self._planes.shape[1]
+        ) > 0:
+            self._planes = np.pad(self._planes, [(0, 0), (0, short)])
         start = SETTLED_CLOCKS + self._filled
-        self._demultiplexer.run(pins, restarts, self._planes, start)
-        if "sync" in pins:
-            self._separate_sync = True
-            self._planes[3, start : start + clocks] = pins["sync"] != 0
+        self._demultiplexer.run(pins, self._planes, start)
+        for name, row in self._beside.items():
+            self._planes[row, start : start + clocks].view(np.bool_)[:] = pins[name]
         self._filled += clocks
 
-    def _cut(self) -> Frame:
-        """Take the first frame out of the buffer."""
-        board, raster = self._board, self._raster
-        planes = self._planes[:, SETTLED_CLOCKS : SETTLED_CLOCKS + self._filled]
-        sync = planes[3, :] > 0 if self._separate_sync else sync_in_codes(planes[0, :], board)
-        starts = _row_starts(SyncPulses.find(sync, raster.line_clocks), board) + raster.active_start
-        span = raster.width * raster.pixel_clocks
-        held = (starts >= 0) & (starts + span <= self._filled + SETTLED_CLOCKS)
-        first, present = np.choose(held.argmax(axis=0), starts), held.any(axis=0)
-        rows = sliding_window_view(self._planes[:3, SETTLED_CLOCKS:], span, axis=1)
-        codes = rows[:, first.clip(0, self._capacity - span), :: raster.pixel_clocks]
-        codes[:, ~present] = _by_plane(board.wiring.blanking)
-        if self._crop:
-            codes = codes[:, present]
-
-        used = min(self._filled, max(int(starts.max()) + span, raster.frame_clocks // 2))
-        self._filled -= used
+    def _cut(self, final: bool) -> list[Frame]:
+        """Take the first frame out of the buffer, or else what cannot be part of one."""
+        sync = self._separate()
+        cut, used = self._framer.cut(sync, final)
+        frames = []
+        if cut:
+            self._rows += self._raster.height
+            self._losses.count(cut.moved(self._position), self._framer.frame_lines * sync.period)
+            frames.append(self._frame(cut))
+            self._exposure.count(frames[0])
+        elif not self._rows:
+            cut = self._framer.remnant(sync)
+            if not self._remnant or cut.worth > self._remnant[0].worth:
+                self._remnant = cut, self._frame(cut)
+        self._filled, self._position = self._filled - used, self._position + used
         kept = SETTLED_CLOCKS + self._filled
         self._planes[:, :kept] = self._planes[:, used : used + kept]
-        self._delivered = True
-        return Frame(np.ascontiguousarray(codes), board)
+        return frames
+
+    def _separate(self) -> Separator:
+        raster = self._raster
+        planes = self._planes[:, SETTLED_CLOCKS : SETTLED_CLOCKS + self._filled]
+        beside = {row: Pulses.of(planes[row].view(np.bool_)) for row in self._beside.values()}
+        pulses = beside.get(_LINE_SYNC) or Pulses.of(sync_in_codes(planes[0], self._board))
+        if self._line is None:
+            found = pulses.line_sync()
+            if found and abs(found.period / raster.line_clocks - 1) < _SAME_LINE:
+                self._line = LineSync(raster.line_clocks, found.width)
+        line = self._line or LineSync(raster.line_clocks, raster.sync_clocks)
+        return Separator(pulses, line, beside.get(_VERTICAL_SYNC), vertical_lines(raster.standard))
+
+    def _frame(self, cut: Cut) -> Frame:
+        raster = self._raster
+        lines = raster.row_lines.repeat(rows_a_line(raster.standard))
+        held = cut.held[lines]
+        # A horizontal sync starts with its line, and a tri-level sync before it.
+        left = raster.active_start + raster.sync_lead * ("hsync" not in self._beside)
+        span = raster.width * raster.pixel_clocks
+        rows = sliding_window_view(self._planes[:3, SETTLED_CLOCKS:], span, axis=1)
+        first = (np.rint(cut.starts[lines]).astype(np.int64) + left).clip(0, rows.shape[1] - 1)
+        codes = np.stack([plane[first, :: raster.pixel_clocks] for plane in rows])
+        codes[:, ~held] = by_plane(self._board.wiring.blanking)
+        crop = self._crop and cut.kind != "whole"
+        return Frame(np.ascontiguousarray(codes[:, held]) if crop else codes, self._board)
 
 
 def sync_in_codes(luma: NDArray[np.uint8], board: Board) -> NDArray[np.bool_]:
     """Where channel A's upright codes are at the level of a sync tip."""
-    tip = int(np.percentile(luma[:: 1 + len(luma) // _LEVEL_SAMPLES | 1], 2, method="lower"))
+    tip = int(np.percentile(luma[:: 1 + len(luma) // _LEVEL_SAMPLES | 1], 1, method="lower"))
     # Tips are clipped at 0, or 1 where a format suppresses 0. Without a clamp they may not be.
     above_tip = tip + _SYNC_MARGIN_LSB if tip > 1 else tip
     below_blanking = board.wiring.blanking[0] - _SYNC_MARGIN_LSB
@@ -141,42 +170,3 @@ def sync_in_codes(luma: NDArray[np.uint8], board: Board) -> NDArray[np.bool_]:
         step = board.format.steps[0]
         sync[:-step] |= sync[step:]
     return sync
-
-
-def _row_starts(pulses: SyncPulses, board: Board) -> NDArray[np.int64]:
-    """The sync edge of the line that holds each row of the picture, with the shape (n, rows).
-
-    After each row's own line come those that can stand in for it, if the pins end too soon.
-    """
-    standard, line = board.raster.standard, board.raster.line_clocks
-    fields = [(int(start), pulses.is_second_field(start)) for start in pulses.fields[:3]]
-    if not fields:
-        # Without a vertical sync there is no interlace to undo: one row a line.
-        top = pulses.lines[0] if len(pulses.lines) else 0
-        return _lines(pulses, top, standard.active_lines)[np.newaxis]
-    if len(fields) == 3 and fields[0][1]:
-        del fields[0]
-    rows = np.empty((3, standard.active_lines), np.int64)
-    # A lone field fills both sets of rows.
-    for parity, (start, second) in enumerate(
-        sorted([fields[0], fields[:2][-1]], key=lambda f: f[1])
-    ):
-        first_line = start + (standard.first_active_line - standard.broad_line + second / 2) * line
-        for choice, lines_back in enumerate((0, standard.lines, (standard.lines + second) // 2)):
-            rows[choice, parity::2] = _lines(
-                pulses, first_line - lines_back * line, standard.active_lines // 2
-            )
-    return rows
-
-
-def _lines(pulses: SyncPulses, first: float, count: int) -> NDArray[np.int64]:
-    """`count` successive lines from about `first` on, following the median of nearby syncs."""
-    expected = first + np.arange(count, dtype=float) * pulses.line_samples
-    numbers = np.rint((pulses.lines - first) / pulses.line_samples).astype(int)
-    inside = (numbers >= 0) & (numbers < count)
-    if inside.any():
-        errors = pulses.lines[inside] - expected[numbers[inside]]
-        padded = np.pad(errors, _FLYWHEEL_LINES // 2, mode="reflect")
-        smooth = np.median(sliding_window_view(padded, _FLYWHEEL_LINES), axis=1)
-        expected += np.interp(np.arange(count), numbers[inside], smooth)
-    return np.rint(expected).astype(np.int64)

@@ -1,58 +1,78 @@
-"""A sync slicer, as a board has ahead of EXTCLP."""
+"""From an analog signal to sync pulses: a filter, a detector of the tips and a comparator."""
+
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._jit import kernel
-from ._raster import CLAMP_SECONDS, CLAMP_START_SECONDS
-from ._sync import Logic
+from ._pulses import LineSync, Pulses
 
-_FILTER_SECONDS = 0.1e-6
-_TIP_RECOVERY_SECONDS = 500e-6  # The time in which the peak detector rises by one sync depth.
-_HYSTERESIS = 0.1
+Trace = NDArray[np.float32]
+
+_HYSTERESIS = 0.25
+_TIP_BLOCKS = 5
+_BLOCK_LINES = 1.25
+_FILTER_SHARE = 1 / 18  # Of a line sync; in television, about a cycle of the colour subcarrier.
 
 
-class SyncSlicer:
-    """Slices half a sync `depth` above the sync tips, which a peak detector follows."""
+@dataclass(frozen=True)
+class Slicer:
+    """Averages `box` samples, and slices `rise` above the lowest in every `block` of them."""
 
-    def __init__(self, rate: float, depth: float) -> None:
-        self._rate, self._depth = rate, depth
-        self._state: NDArray[np.float64] | None = None
+    box: int
+    block: int
+    rise: float
 
-    def slice(self, samples: NDArray[np.float32]) -> tuple[Logic, Logic]:
-        """The composite sync and a back-porch clamp pulse for the next samples."""
-        if self._state is None:
-            tip = np.percentile(samples[: round(200e-6 * self._rate)], 2)
-            self._state = np.array([samples[0], tip, 0, np.inf])
-        sync, clamp = np.empty((2, len(samples)), np.bool_)
-        _slice(np.ascontiguousarray(samples), self._rate, self._depth, self._state, sync, clamp)
-        return sync, clamp
+    @classmethod
+    def suiting(cls, line: LineSync, rise: float) -> "Slicer":
+        box = max(1, round(_FILTER_SHARE * line.width))
+        return cls(box, round(_BLOCK_LINES * line.period), rise)
+
+    def above_tips(self, samples: Trace) -> Trace:
+        """The filtered signal, with its sync tips at 0 whatever hum and coupling do to them."""
+        smooth = np.empty_like(samples)
+        _average(np.ascontiguousarray(samples), self.box, smooth)
+        whole = max(1, len(smooth) // self.block)
+        lows = np.minimum.reduceat(smooth, np.arange(whole) * self.block)
+        # The median is not dragged down by a dropout.
+        nearby = sliding_window_view(np.pad(lows, _TIP_BLOCKS // 2, mode="reflect"), _TIP_BLOCKS)
+        tips = np.sort(nearby, axis=1)[:, _TIP_BLOCKS // 2]
+        lengths = np.diff(np.arange(whole) * self.block, append=len(smooth))
+        smooth -= tips.repeat(lengths)
+        return smooth
+
+    def pulses(self, levelled: Trace) -> Pulses:
+        """The pulses in what `above_tips` gave, with edges to a fraction of a sample."""
+        edges = np.empty(len(levelled) + 2)
+        count = _compare(levelled, self.rise, _HYSTERESIS * self.rise, edges)
+        # An even box has its centre between two samples.
+        inner = edges[:count] + (edges[:count] > 0) * (1 - self.box % 2) / 2
+        return Pulses(inner[::2], inner[1::2], len(levelled))
 
 
 @kernel
-def _slice(
-    samples: NDArray[np.float32],
-    rate: float,
-    depth: float,
-    state: NDArray[np.float64],
-    sync: Logic,
-    clamp: Logic,
-) -> None:
-    smoothing = 1 - np.exp(-1 / (_FILTER_SECONDS * rate))
-    recovery = depth / (_TIP_RECOVERY_SECONDS * rate)
-    clamp_start = (CLAMP_START_SECONDS - _FILTER_SECONDS) * rate
-    clamp_end = clamp_start + CLAMP_SECONDS * rate
-    level, tip, since_fall = state[0], state[1], state[3]
-    low = state[2] > 0
+def _average(samples: Trace, box: int, result: Trace) -> None:
+    last, ahead = len(samples) - 1, box // 2
+    total = 0.0
+    for index in range(ahead - box, ahead):
+        total += samples[min(max(index, 0), last)]
     for index in range(len(samples)):
-        level += smoothing * (samples[index] - level)
-        # Falling slowly too, the detector is not dragged down by a dropout or a chroma peak.
-        tip += recovery + min(max(smoothing * (level - tip), -400 * recovery), 0.0)
-        was_low = low
-        low = level < tip + depth * (0.5 + (_HYSTERESIS if was_low else -_HYSTERESIS))
-        since_fall = 0.0 if low and not was_low else since_fall + 1
-        if low and since_fall >= clamp_start:
-            since_fall = np.inf  # A broad pulse has no porch.
-        sync[index] = low
-        clamp[index] = clamp_start <= since_fall < clamp_end
-    state[0], state[1], state[2], state[3] = level, tip, low, since_fall
+        total += float(samples[min(index + ahead, last)]) - samples[max(index + ahead - box, 0)]
+        result[index] = total * (1 / box)
+
+
+@kernel
+def _compare(samples: Trace, level: float, hysteresis: float, edges: NDArray[np.float64]) -> int:
+    """An edge is the last crossing of `level` before the signal has passed the hysteresis too."""
+    count, crossing, low = 0, 0.0, False
+    for index in range(len(samples)):
+        now, before = samples[index], samples[max(index - 1, 0)]
+        if (now < level) != (before < level):
+            crossing = index - (now - level) / (now - before)
+        if (now > level + hysteresis) if low else (now < level - hysteresis):
+            edges[count], low = crossing, not low
+            count += 1
+    edges[count] = len(samples)
+    return count + count % 2

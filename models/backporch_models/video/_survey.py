@@ -1,164 +1,176 @@
-"""Finds the levels and the timing of the video in a capture."""
+"""Measures the video in a capture: its raster, its channels and its levels."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
-from backporch_common.errors import InputError
+from backporch_common.errors import InputError, choose_name
 
 from ..files import Waveform
-from ._pulses import SyncPulses
-from ._raster import STANDARDS, Standard
-from ._slicer import SyncSlicer
+from ._levels import Lines
+from ._raster import SYNC_VOLTS, WHITE_VOLTS
+from ._recognise import Measured, doubts, recognise
+from ._search import Found, find_video
+from ._standard import SYNC_STYLES, Standard
+from ._standards import NTSC, as_standard
+from ._tap import SyncTap
 
-_SURVEY_SECONDS = 0.09  # Two frames and a little.
-_SURVEY_RATE = 14e6
-_LOWEST_RATE = 2e6
-_CHUNK_SAMPLES = 1 << 20
-_LINE_SECONDS = 63.8e-6
-_LINE_TOLERANCE = 0.03
-_FRAME_TOLERANCE_LINES = 3
-_TIP_SECONDS = 1e-6, 3.5e-6
-_PORCH_SECONDS = 5.6e-6, 8.4e-6
-_EDGE_SECONDS = -0.8e-6, 0.6e-6
+_SAME_RATE = 1e-3
+_SAME_SUBCARRIER = 0.05
+_NTSC_WHITE_DEPTHS = 100 / 40
+_MOST_VIDEO_VOLTS = 0.85
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Survey:
-    """Times are in the capture's samples, and levels in its units."""
+    """What `survey_waveform` measured. Levels are in the waveform's own units."""
 
     standard: Standard
-    line_samples: float
-    #: 525 or 625, or what a source that is not interlaced has in two fields.
-    frame_lines: int
-    #: Where a frame starts, if the capture has a vertical sync; else where a line does.
-    origin: float
-    #: One level a channel.
-    blanking: NDArray[np.float64]
-    sync_depth: float
-    has_burst: bool
+    #: One of `SYNC_STYLES`.
+    sync: str
+    line_hz: float
+    #: The lines from one vertical sync to the next; None if there were not two.
+    field_lines: float | None
+    #: The frames a second; exactly the standard's, if it is within 0.1%.
+    frame_hz: Fraction
+    #: The channels that carry the picture, counted from 1, and "luma", "ypbpr" or "rgb".
+    channels: tuple[int, ...]
+    colour: str
+    inverted: bool
+    burst_hz: float | None
+    black: float
+    white: float
+    #: What the waveform did not say itself, and what is doubtful about it, a sentence each.
+    assumed: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _waveform: Waveform = field(repr=False)
+    _start: int = field(repr=False)
+    _tap: SyncTap = field(repr=False)
+    #: Upright, for each of `channels`.
+    _blanking: tuple[float, ...] = field(repr=False)
+    _depth: float = field(repr=False)
+    _raised_porch: bool = field(repr=False)
 
 
-def survey(waveform: Waveform, standard: Standard | None) -> Survey:
-    if waveform.rate < _LOWEST_RATE:
+def survey_waveform(
+    waveform: Waveform, standard: str | Standard | None = None, sync: str | None = None
+) -> Survey:
+    """Find the video in `waveform`, wherever it starts and in whichever channel it is.
+
+    `standard` and `sync` are measured unless they are given. Raises `InputError` if there is no
+    video, if it fits no standard, or if it contradicts what was given.
+    """
+    given = as_standard(standard) if standard else None
+    found = find_video(waveform)
+    tap, rate = found.tap, waveform.rate / found.tap.factor
+    measured = Measured(rate / tap.line.period, tap.line.width / tap.line.period, found.sync.fields)
+    timing = recognise("waveform", measured, given, likely=[waveform.standard or ""])
+    warnings, assumed = doubts(measured, timing), list[str]()
+
+    numbers, colour = _picture_channels(found)
+    embedded = tap.channel in numbers
+    sign = tap.sign if embedded else 1
+    lines = [Lines(found.channels[number] * np.float32(sign), found.sync) for number in numbers]
+    luma = lines[colour == "rgb"]
+    style = "composite" if found.sync.has_own_verticals else "separate"
+    if embedded:
+        style = "tri-level" if luma.tri_level else "bi-level"
+    if sync and (asked := choose_name("sync", sync, SYNC_STYLES)) != style:
+        raise InputError(f"the waveform's sync is {style}, not {asked}")
+
+    names = [_name(waveform, number) for number in numbers]
+    if len(numbers) > 1:
+        parts = "R, G and B" if colour == "rgb" else "Y', Pb and Pr"
+        assumed.append(f"{parts} are on {names[0]}, {names[1]} and {names[2]}")
+    elif len(found.channels) > 1:
+        (warnings if numbers[0] else assumed).append(f"the picture is taken from {names[0]}")
+    if not embedded:
+        assumed.append(f"the line sync is on {_name(waveform, tap.channel)}")
+    if sign < 0:
+        warnings.append("the waveform is inverted, with its syncs up; it was turned upright")
+    raised = embedded and luma.raised_porch > 0
+    if raised:
+        warnings.append("the back porch is not black; it was set to the picture's darkest level")
+
+    burst_hz = luma.burst(rate) if timing.television and embedded and len(numbers) == 1 else None
+    blanking = tuple(each.blanking if raised else each.porch for each in lines)
+    black = blanking[colour == "rgb"] * sign if waveform.black is None else waveform.black
+    if waveform.black is None:
+        assumed.append(f"black is at blanking, {black:.4g}")
+    white = waveform.white
+    if white is None:
+        span, reason, sure = _white_span(waveform, lines, luma if embedded else None, burst_hz)
+        white = (blanking[colour == "rgb"] + span) * sign
+        (assumed if sure else warnings).append(f"white is taken as {white:.4g}, {reason}")
+    if (white - black) * sign <= 0:
         raise InputError(
-            f"no video sync can be found at {waveform.rate:g} samples a second; it takes 2 MHz"
+            f"white ({white:g}) must be further from the sync than black ({black:g}); blanking is "
+            f"at {luma.blanking * sign:.4g}"
         )
-    factor = max(1, int(waveform.rate / _SURVEY_RATE))
-    rate = waveform.rate / factor
-    channels = _opening(waveform, factor)
-    luma = channels[0]
 
-    # A first slice close above the tips finds the levels, and a second one the exact edges.
-    low, high = np.percentile(luma, [2, 99.5])
-    pulses = _pulses(luma, rate, (high - low) / 3)
-    if pulses is None:
-        inverted = _pulses(-luma, rate, (high - low) / 3) is not None
-        raise InputError(_no_sync(waveform, inverted))
-    blanking = np.median(_after(channels, pulses, rate, _PORCH_SECONDS).mean(axis=2), axis=1)
-    depth = float(blanking[0] - np.median(_after(channels, pulses, rate, _TIP_SECONDS)[0]))
-    pulses = _pulses(luma, rate, depth) or pulses
-
-    numbers = np.cumsum(
-        np.rint(np.diff(pulses.lines, prepend=pulses.lines[0]) / pulses.line_samples)
-    )
-    period, first_line = np.polyfit(numbers, _edges(channels, pulses, rate, depth), 1)
-    standard, frame_lines = _structure(pulses, period, rate, standard)
-    origin = first_line
-    for start in pulses.fields[:1]:
-        lines_in = standard.broad_line + pulses.is_second_field(start) * frame_lines / 2
-        origin += round((start - first_line) / period - lines_in) * period
-    porch = _after(channels, pulses, rate, _PORCH_SECONDS)[0]
+    field_lines = measured.fields[0] if measured.fields else None
+    frame_hz = measured.line_hz / (field_lines * timing.fields if field_lines else timing.lines)
+    usual = abs(frame_hz / timing.frame_hz - 1) < _SAME_RATE
     return Survey(
-        standard=standard,
-        line_samples=period * factor,
-        frame_lines=frame_lines,
-        origin=origin * factor + (factor - 1) / 2,
-        blanking=blanking.astype(np.float64),
-        sync_depth=depth,
-        has_burst=_amplitude(porch, standard.subcarrier_hz / rate) > 0.1 * depth,
+        standard=timing,
+        sync=style,
+        line_hz=measured.line_hz,
+        field_lines=field_lines,
+        frame_hz=timing.frame_hz if usual else Fraction(round(1000 * frame_hz), 1000),
+        channels=tuple(number + 1 for number in numbers),
+        colour=colour,
+        inverted=sign < 0,
+        burst_hz=burst_hz,
+        black=float(black),
+        white=float(white),
+        assumed=tuple(assumed),
+        warnings=tuple(warnings),
+        _waveform=waveform,
+        _start=found.start,
+        _tap=tap,
+        _blanking=blanking,
+        _depth=luma.depth if embedded else 0.0,
+        _raised_porch=raised,
     )
 
 
-def _structure(
-    pulses: SyncPulses, period: float, rate: float, given: Standard | None
-) -> tuple[Standard, int]:
-    """The standard and the lines in a frame: by the vertical syncs, or else by the line rate."""
-    lines = (
-        round(2 * (pulses.fields[1] - pulses.fields[0]) / period) if pulses.fields[1:].size else 0
-    )
-    for counted in STANDARDS.values():
-        if abs(lines - counted.lines) <= _FRAME_TOLERANCE_LINES:
-            if given not in (None, counted):
-                raise InputError(
-                    f"the waveform has {lines} lines a frame, so its standard is {counted.name}"
-                )
-            return counted, lines
-    standard = given or min(STANDARDS.values(), key=lambda each: abs(rate / each.line_hz - period))
-    return standard, standard.lines
+def _picture_channels(found: Found) -> tuple[list[int], str]:
+    tap, count = found.tap, len(found.channels)
+    lines = [Lines(samples, found.sync) for samples in found.channels]
+    lines[tap.channel] = Lines(found.channels[tap.channel] * np.float32(tap.sign), found.sync)
+    logic = {number for number in found.carriers if not lines[number].has_picture}
+    logic |= {tap.vertical.channel} if tap.vertical else set()
+    others = [number for number in range(count) if number not in logic]
+    lively = [number for number in others if lines[number].has_picture]
+    if tap.channel in logic and len(others) >= 3:
+        return others[:3], "rgb"
+    if tap.channel in logic and lively:
+        return [max(lively, key=lambda number: lines[number].peak)], "luma"
+    three = list(range(count)) if count == 3 and tap.channel in logic else others
+    if len(three) == 3 and three[0] == tap.channel:
+        return three, "ypbpr"
+    # Sync on green; a scope's idle channels on either side of the video are not red and blue.
+    if len(three) == 3 and three[1] == tap.channel and len(lively) > 1:
+        return three, "rgb"
+    return [tap.channel], "luma"
 
 
-def _opening(waveform: Waveform, factor: int) -> NDArray[np.float32]:
-    """The first frames, as (channels, samples), with every `factor` samples averaged into one."""
-    length = min(len(waveform.samples), math.ceil(_SURVEY_SECONDS * waveform.rate))
-    length -= length % factor
-    if length < 2 * _LINE_SECONDS * waveform.rate:
-        microseconds = 1e6 * len(waveform.samples) / waveform.rate
-        raise InputError(
-            f"no sync found: the waveform lasts {microseconds:.3g} µs, less than two lines of video"
-        )
-    step = _CHUNK_SAMPLES * factor
-    chunks = (
-        np.asarray(waveform.samples[start : min(start + step, length)], np.float32)
-        for start in range(0, length, step)
-    )
-    averaged = [chunk.reshape(-1, factor, chunk.shape[1]).mean(axis=1) for chunk in chunks]
-    return np.ascontiguousarray(np.concatenate(averaged).T)
+def _white_span(
+    waveform: Waveform, lines: list[Lines], synced: Lines | None, burst_hz: float | None
+) -> tuple[float, str, bool]:
+    """How far white is above blanking, why, and whether that is more than a guess."""
+    if synced and burst_hz and abs(burst_hz / NTSC.subcarrier_hz - 1) < _SAME_SUBCARRIER:
+        return synced.depth * _NTSC_WHITE_DEPTHS, "100/40 of the sync's depth above blanking", True
+    if synced:
+        span = synced.depth * WHITE_VOLTS / SYNC_VOLTS
+        return span, "7/3 of the sync's depth above blanking", True
+    peak = max(each.peak for each in lines)
+    volts = waveform.samples.dtype.kind == "f" and peak < _MOST_VIDEO_VOLTS
+    if volts or not any(each.has_picture for each in lines):
+        return WHITE_VOLTS, "0.7 V above blanking", True
+    return peak, "the brightest part of the picture; give --white if that is not white", False
 
 
-def _pulses(luma: NDArray[np.float32], rate: float, depth: float) -> SyncPulses | None:
-    """The sync pulses, if a fair share of them are a television line apart."""
-    nominal = _LINE_SECONDS * rate
-    sync, _ = SyncSlicer(rate, float(depth)).slice(luma)
-    sync[: np.argmin(sync)] = False  # A pulse cut by the start has no true edge.
-    gaps = np.diff(SyncPulses.find(sync, nominal).lines)
-    regular = gaps[np.abs(gaps / nominal - 1) < _LINE_TOLERANCE]
-    if len(regular) < max(1, len(luma) / nominal / 4):
-        return None
-    return SyncPulses.find(sync, float(regular.mean()))
-
-
-def _edges(
-    channels: NDArray[np.float32], pulses: SyncPulses, rate: float, depth: float
-) -> NDArray[np.float64]:
-    """Where each line sync is half way down, to a fraction of a sample, from the area under it."""
-    windows = _after(channels, pulses, rate, _EDGE_SECONDS)[0]
-    length, rim = windows.shape[1], max(1, windows.shape[1] // 5)
-    half_way = (windows[:, :rim].mean(axis=1) + windows[:, -rim:].mean(axis=1)) / 2
-    centre = pulses.lines + round(_EDGE_SECONDS[0] * rate) + (length - 1) / 2
-    return np.array(centre + (windows.sum(axis=1) - length * half_way) / depth, np.float64)
-
-
-def _after(
-    channels: NDArray[np.float32], pulses: SyncPulses, rate: float, seconds: tuple[float, float]
-) -> NDArray[np.float32]:
-    """The samples in a window after each line's start, as (channels, lines, samples)."""
-    window = np.arange(round(seconds[0] * rate), round(seconds[1] * rate))
-    return np.take(channels, pulses.lines[:, np.newaxis] + window, axis=1, mode="clip")
-
-
-def _amplitude(windows: NDArray[np.float32], cycles_per_sample: float) -> float:
-    tone = np.exp(2j * np.pi * cycles_per_sample * np.arange(windows.shape[1]))
-    centred = windows - windows.mean(axis=1, keepdims=True)
-    return float(np.median(np.abs((centred * tone).mean(axis=1)))) * 2
-
-
-def _no_sync(waveform: Waveform, inverted: bool) -> str:
-    if inverted:
-        return "no sync found: the waveform is upside down; invert it so that the syncs point down"
-    return (
-        f"no sync found: at {waveform.rate:g} samples a second, the waveform's first channel has "
-        "no NTSC or PAL line syncs; check the rate, the sample type and the channel"
-    )
+def _name(waveform: Waveform, number: int) -> str:
+    return f"channel {number + 1}" + (f" ({waveform.names[number]})" if waveform.names else "")

@@ -7,30 +7,39 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
-from ..files import Waveform
+from ._colour import channel_matrix
 from ._faults import Disturbance, Faults
+from ._frame_index import FrameIndex
+from ._framer import Cut
+from ._pulses import LineSync
 from ._raster import SYNC_VOLTS, WHITE_VOLTS, Raster
+from ._recognise import RATE_TOLERANCE
 from ._resample import Resampler
 from ._signal import VideoSignal
-from ._slicer import SyncSlicer
+from ._slicer import Slicer
 from ._survey import Survey
+from ._sync import frame_timing
+from ._tap import read
 
 _TRAP_HALF_WIDTH_HZ = 1.2e6
 _TRAP_SECONDS = 0.9e-6  # On either side of the centre tap.
-_MISSING_LINES = 2  # A capture this much short of a whole frame still holds it.
+_LEAST_SET_UP_VOLTS = 0.002
+
+Volts = NDArray[np.float32]
 
 
 class WaveformSource:
-    """A capture, resampled to a clock that is locked to its lines, and sliced for its sync.
+    """The video that `survey` found, on `raster`, with a clock that restarts at each line's sync.
 
-    Three channels are component video. Otherwise the first is luma, or composite, whose colour a
-    trap removes: the burst would reach below the lowest code. A capture loops at its end.
+    Frames with a loss or a splice in them are left out, lines that the capture lacks are blank,
+    and the capture loops at its end. The channels are Y'PbPr, or G'B'R' with `rgb`. A trap takes
+    the colour out of composite video, whose burst would reach below the lowest code.
+    Raises `InputError` for a fault in the sync, which a waveform brings itself.
     """
 
     def __init__(
         self,
-        waveform: Waveform,
-        found: Survey,
+        survey: Survey,
         raster: Raster,
         *,
         rgb: bool = False,
@@ -40,73 +49,96 @@ class WaveformSource:
     ) -> None:
         if faults and faults._in_sync:
             raise InputError("sync faults need a picture as input; a waveform brings its own sync")
-        self._samples, self._found, self._rgb = waveform.samples, found, rgb
-        self._oversampling, self._line_length = oversampling, raster.line_clocks * oversampling
-        rate = raster.clock_hz * oversampling
-        self._resample = Resampler(found.line_samples / self._line_length, lobes=4)
-        self._trap = _trap(found.standard.subcarrier_hz, rate) if found.has_burst else None
-        self._disturbance = Disturbance(faults or Faults(), rate, found.standard.mains_hz, seed)
-
-        white = found.sync_depth * WHITE_VOLTS / SYNC_VOLTS
-        if waveform.white is not None:
-            white = waveform.white - found.blanking[0]
-        elif found.standard.name == "ntsc" and found.has_burst:
-            white = found.sync_depth * 100 / 40
-        self._volts_per_unit = WHITE_VOLTS / white
-        self._slicer = SyncSlicer(raster.clock_hz, found.sync_depth * self._volts_per_unit)
-
-        self._frame_samples = found.frame_lines * found.line_samples
-        slack = _MISSING_LINES * found.line_samples
-        self._origin = (found.origin + slack) % self._frame_samples - slack
-        self._whole_frames = int((len(self._samples) - self._origin + slack) / self._frame_samples)
+        self.survey, self.raster = survey, raster
+        self._rgb, self._oversampling = rgb, oversampling
+        self._index = FrameIndex(survey, raster)
+        self._timing = frame_timing(raster, Faults(), np.random.default_rng(0))
+        standard, rate = raster.standard, raster.clock_hz * oversampling
+        # A line a little off its rate keeps its own time; one far off is stretched to fit.
+        stretch = survey.line_hz / float(standard.line_hz)
+        stretch = stretch if abs(math.log(stretch)) > RATE_TOLERANCE else 1.0
+        self._resample = Resampler(survey._waveform.rate / (rate * stretch), lobes=4)
+        self._trap = _trap(survey.burst_hz / stretch, rate) if survey.burst_hz else None
+        self._disturbance = Disturbance(faults or Faults(), rate, standard.mains_hz, seed)
+        self._volts_per_unit = WHITE_VOLTS / (survey.white - survey.black)
+        self._sign = -1 if survey.inverted else 1
+        self._depth = survey._depth * abs(self._volts_per_unit)
+        self._drawn: tuple[Cut, Volts, NDArray[np.bool_]] | None = None
+        self._index[0]  # Refuses a capture that has no picture now, and not during a run.
 
     def __len__(self) -> int:
-        return max(1, self._whole_frames)
+        return len(self._index)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is doubtful about the capture, as far as it has been read."""
+        return [*self.survey.warnings, *self._index.losses.warnings]
 
     def frame(self, index: int) -> VideoSignal:
-        channels = self._whole_frame(index % len(self)) if self._whole_frames else self._looped()
-        volts = np.zeros((3, len(channels[0])), np.float32)
-        for number, channel in enumerate(channels):
-            volts[number] = (
-                channel - np.float32(self._found.blanking[number])
-            ) * self._volts_per_unit
+        """The next frame in time, with the content of frame `index`; indices wrap round."""
+        cut = self._index[index]
+        if self._drawn is None or self._drawn[0] is not cut:
+            volts = self._draw(cut)
+            self._drawn = cut, volts, self._sliced(volts[0, :: self._oversampling])
+        _, volts, sync = self._drawn
+        return VideoSignal(self._disturbance.apply(volts), sync, *self._timing[2:])
+
+    def _draw(self, cut: Cut) -> Volts:
+        survey, raster, each = self.survey, self.raster, self._oversampling
+        length, lead = raster.line_clocks * each, raster.sync_lead * each * self._resample.step
+        starts, ends = cut.starts[cut.held] + lead, cut.ends[cut.held] + lead
+        first = max(0, math.floor(starts.min()) - self._resample.reach)
+        count = math.ceil(ends.max()) + self._resample.reach + 1 - first
+        captured = read(survey._waveform, first, count, 1)
+        volts = np.zeros((3, raster.standard.lines, length), np.float32)
+        for plane, number, blanking in zip(volts, survey.channels, survey._blanking, strict=False):
+            samples = (captured[number - 1] - self._sign * blanking) * self._volts_per_unit
+            plane[cut.held] = self._resample.lines(samples, starts - first, ends - first, length)
+        if survey._raised_porch:
+            porch = np.s_[raster.sync_clocks * each : raster.active_start * each]
+            volts[..., porch] = volts[..., porch].clip(max=0)
+        channels = volts.reshape(3, -1)
         if self._trap is not None:
-            wrapped = np.pad(volts[0], len(self._trap) // 2, mode="wrap")
-            volts[0] = np.convolve(wrapped, self._trap, mode="valid")
-        if self._rgb and len(channels) == 1:
-            volts[1:] = volts[0].clip(min=0)
-        volts = self._disturbance.apply(volts)
-        return VideoSignal(volts, *self._slicer.slice(volts[0, :: self._oversampling]))
+            wrapped = np.pad(channels[0], len(self._trap) // 2, mode="wrap")
+            channels[0] = np.convolve(wrapped, self._trap, mode="valid")
+        self._take_set_up(volts)
+        self._convert_colour(channels)
+        if raster.sync_in_video:
+            level = self._timing.level.reshape(len(cut.held), -1)[~cut.held]
+            volts[0, ~cut.held] = level.repeat(each, axis=1) * (self._depth or SYNC_VOLTS)
+        return channels
 
-    def _whole_frame(self, index: int) -> list[NDArray[np.float32]]:
-        start = self._origin + index * self._frame_samples
-        first = max(0, math.floor(start) - self._resample.reach)
-        stop = math.ceil(start + self._frame_samples) + self._resample.reach
-        count = self._found.frame_lines * self._line_length
-        return [self._resample(row, start - first, count) for row in self._read(first, stop)]
+    def _take_set_up(self, volts: Volts) -> None:
+        """The clamp holds the porch at black's code, so the picture must come down to it."""
+        survey, raster = self.survey, self.raster
+        blanking = self._sign * survey._blanking[survey.colour == "rgb"]
+        set_up = (survey.black - blanking) * self._volts_per_unit
+        if abs(set_up) > _LEAST_SET_UP_VOLTS:
+            left, right = raster.active_start, raster.line_clocks - raster.front_porch
+            columns = slice(left * self._oversampling, right * self._oversampling)
+            for plane in volts[: 3 if survey.colour == "rgb" else 1]:
+                picture = plane[raster.row_lines, columns]
+                lowered = picture.clip(0, set_up) if set_up > 0 else set_up
+                plane[raster.row_lines, columns] = picture - lowered
 
-    def _looped(self) -> list[NDArray[np.float32]]:
-        """A frame's worth of the capture's whole lines, repeated as need be."""
-        found = self._found
-        start = self._origin % found.line_samples
-        available = int(len(self._samples) / found.line_samples + 1e-3)
-        lines = min(found.frame_lines, available)
-        rows = self._read(0, round(lines * found.line_samples))
-        first_line = round((self._origin - start) / found.line_samples) % found.frame_lines
-        return [
-            np.roll(
-                np.resize(
-                    self._resample(row, start, lines * self._line_length),
-                    found.frame_lines * self._line_length,
-                ),
-                -first_line * self._line_length,
-            )
-            for row in rows
-        ]
+    def _convert_colour(self, channels: Volts) -> None:
+        if self.survey.colour == "rgb":
+            # The sync stays in the first channel alone.
+            sync = channels[1].clip(max=0) if self._depth else np.float32(0)
+            colours = channels.clip(min=0) if self._depth else channels
+            matrix = channel_matrix(self._rgb, self.raster.standard.matrix).astype(np.float32)
+            channels[:] = np.einsum("ij,jn->in", matrix, colours)
+            channels[0] += sync
+        elif self.survey.colour == "luma" and self._rgb:
+            channels[1:] = channels[0].clip(min=0)
 
-    def _read(self, start: int, stop: int) -> NDArray[np.float32]:
-        rows = np.asarray(self._samples[start:stop], np.float32)
-        return np.ascontiguousarray((rows if rows.shape[1] == 3 else rows[:, :1]).T)
+    def _sliced(self, luma: Volts) -> NDArray[np.bool_]:
+        """The capture's own composite sync, as a slicer on the board gives it."""
+        if not self._depth:
+            return self._timing.sync
+        line = LineSync(self.raster.line_clocks, self.raster.sync_clocks)
+        slicer = Slicer.suiting(line, self._depth / 2)
+        return slicer.pulses(slicer.above_tips(luma)).levels()
 
 
 def _trap(subcarrier_hz: float, rate: float) -> NDArray[np.float32]:

@@ -5,16 +5,17 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from backporch_common.errors import InputError
-from backporch_models.converters import Converter
-from backporch_models.converters._streams import CHANNELS, PORTS
+from backporch_models.converters.streams import CHANNELS, PORTS
 from backporch_models.files import LogicCapture, Signal
+from backporch_models.video import Board, PinDecoder
 
 from .._pin_names import Pins
-from ._words import pin_widths
 
-_USUAL_NAMES = {
+_LINE_SYNCS = "sync", "sync_n", "hsync"
+_USUAL_NAMES: dict[str, tuple[str, ...]] = {
     "clk": ("clk", "clock", "ck", "pclk", "pixel_clk", "llc"),
-    "sync": ("sync", "csync", "sync_n", "csync_n", "hsync", "hsync_n", "extclp"),
+    "sync": ("sync", "csync", "sync_n", "csync_n", "hsync", "hsync_n", "hs", "h_sync"),
+    "vsync": ("vsync", "vsync_n", "vs", "v_sync"),
 }
 # For channel A: a vector's names, then single bits' with the number of the lowest.
 _VECTORS = ("port_{}", "{}d", "{}")
@@ -29,14 +30,16 @@ class Probe(NamedTuple):
     signal: Signal
 
 
-def find_probes(
-    capture: LogicCapture, chip: Converter, given: Mapping[str, str], lone_port: str
-) -> list[Probe]:
+def find_probes(capture: LogicCapture, board: Board, given: Mapping[str, str]) -> list[Probe]:
     """The `given` signals, and for the other pins those with a usual name.
 
-    D0 to D7, an analyser's own names, count as `lone_port` if no port is found.
+    D0 to D7, an analyser's own names, count as the port that is worth capturing alone if no port
+    is found.
     """
-    widths = pin_widths(chip)
+    widths = {"clk": 1} | PinDecoder.pin_widths(board.converter)
+    # Port C, where it has all three channels.
+    on_port_c = {field.channel for _, port, field in board.format.fields() if port == 2}
+    lone_port = PORTS[2 if len(on_port_c) == len(CHANNELS) else 0]
     mapped = [
         probe
         for pins, names in given.items()
@@ -63,8 +66,11 @@ def find_probes(
         raise InputError(
             f"no data pins found; name them as in --map {lone_port}=D7..D0. {listing(capture)}"
         )
-    for pin in sorted(widths.keys() - {*PORTS, "sync_n"}):
-        names = _USUAL_NAMES.get(pin, (pin,))
+    usual = {pin: (pin,) for pin in widths.keys() - {*PORTS, *_LINE_SYNCS}} | _USUAL_NAMES
+    usual["sync"] += tuple(pin for pin, line in board.wiring.timing.items() if line == "sync_n")
+    if any(probe.pins.port in _LINE_SYNCS for probe in mapped):
+        del usual["sync"]
+    for pin, names in sorted(usual.items()):
         probes += free(filter(None, (_probe(capture, Pins(pin, 0, 1), n) for n in names)))[:1]
     return probes
 
@@ -102,8 +108,20 @@ def _probe(capture: LogicCapture, pins: Pins, name: str) -> Probe | None:
     signal = lookup(capture, name)
     # A CSV column is only as wide as its largest value.
     if signal and min(pins.width, 2) <= signal.width <= pins.width:
-        return Probe(pins, name, signal)
+        return _placed(Probe(pins, name, signal))
     return None
+
+
+def _placed(probe: Probe) -> Probe | None:
+    """A slice such as `port_b[7:4]` on its own pins alone; None if there are no such pins."""
+    (port, low, width), name, signal = probe
+    if not signal.low_bit or signal.width >= width:
+        return probe
+    # The datasheets count these pins from 1.
+    offset = signal.low_bit - bool(re.search(r"\b[abc]d$", name, re.IGNORECASE))
+    if not 0 <= offset <= width - signal.width:
+        return None
+    return Probe(Pins(port, low + offset, signal.width), name, signal)
 
 
 def _mapped(capture: LogicCapture, pins: Pins, title: str, text: str) -> list[Probe]:
@@ -120,7 +138,7 @@ def _mapped(capture: LogicCapture, pins: Pins, title: str, text: str) -> list[Pr
     for probe in probes:
         if probe.signal.width > width:
             raise InputError(f"{probe.name} has {probe.signal.width} bits, too many for {title}")
-    return probes
+    return [_placed(probe) or probe for probe in probes]
 
 
 def _expand(name: str) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
-from backporch_models.converters._streams import PORTS, Stream, Streams
+from backporch_models.converters.streams import PORTS, Stream, Streams
 from backporch_models.files import Signal
 
 from ._probes import Probe

@@ -13,9 +13,13 @@ def read_straps(
     capture: LogicCapture, asked: Board, keep_format: bool, kept: Mapping[str, object]
 ) -> Board:
     """`asked`, with the choices that were left open made to agree with the most captured pins."""
-    chip, standard = asked.converter, asked.raster.standard.name
+    chip = asked.converter
     signals = {pin: lookup(capture, pin) for pin in asked.wiring.straps}
-    levels = {pin: int(signal.values[-1]) for pin, signal in signals.items() if signal}
+    levels = {
+        pin: int(signal.values[-1]) << max(0, signal.low_bit)
+        for pin, signal in signals.items()
+        if signal
+    }
     if not levels:
         return asked
     fixed = {name.replace("-", "_").lower() for name in kept}
@@ -27,7 +31,6 @@ def read_straps(
         Board(
             chip.name,
             format=form,
-            standard=standard,
             options=dict(zip(chip.options, values, strict=True)),
         )
         for form in ([asked.format.name] if keep_format else chip.formats)

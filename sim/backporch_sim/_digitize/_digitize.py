@@ -6,10 +6,12 @@ from numpy.typing import ArrayLike
 
 from backporch_common.output import FilePath
 from backporch_models.ths7327 import Settings
-from backporch_models.video import Faults
+from backporch_models.video import Faults, Standard
 
+from .._buffer._chip import THS7327Chip
 from .._loop._closed_loop import ClosedLoop
-from ._run import Digitized, VideoRun
+from ._result import Digitized
+from ._run import VideoRun
 from ._video_input import Input
 
 
@@ -18,7 +20,8 @@ def digitize(
     *,
     chip: str,
     format: str | None = None,
-    standard: str | None = None,
+    standard: str | Standard | None = None,
+    sync: str | None = None,
     device: str = "typical",
     frames: int | None = None,
     clock_hz: float | None = None,
@@ -29,7 +32,8 @@ def digitize(
     gain: ArrayLike | None = None,
     coupling: str | None = None,
     faults: Faults | None = None,
-    buffer: Settings | str | None = None,
+    buffer: THS7327Chip | Settings | str | None = None,
+    input_b: Input = None,
     seed: int = 0,
     outputs: Iterable[FilePath] = (),
     ports: str = "abc",
@@ -41,11 +45,14 @@ def digitize(
 
     `video` is a file, an RGB array, a sequence of those, a `Waveform`, or None for the test card.
     The clamp starts 0.3 V wrong and settles first. Then come `frames` frames: by default one, or
-    the whole input if a clip or a pin stream is written. `buffer` puts a THS7327 in front.
-    The arguments from `chip` to `coupling` that `Board` takes mean what they mean there.
+    the whole input if a clip or a pin stream is written. `buffer` puts a THS7327 in front, with
+    `input_b` on its second input. The arguments from `chip` to `coupling` that `Board` takes mean
+    what they mean there; a waveform's `standard` and `sync` are measured unless they are given.
 
     `outputs` are .png, .y4m or .raw files, the last with a byte a clock for each of `ports`.
     `trace` is a VCD of `trace_lines`, counted from 1. `progress` gets clocks done and in all.
+
+    Raises `InputError` for bad input, and `ToolError` if the RTL cannot be compiled.
     """
     run = VideoRun(
         video,
@@ -53,6 +60,7 @@ def digitize(
         standard=standard,
         wiring={
             "format": format,
+            "sync": sync,
             "clock_hz": clock_hz,
             "options": options,
             "clamp_farads": clamp_farads,
@@ -65,6 +73,7 @@ def digitize(
         frames=frames,
         faults=faults,
         buffer=buffer,
+        input_b=input_b,
         outputs=outputs,
         ports=ports,
         trace=trace,

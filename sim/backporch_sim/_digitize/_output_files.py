@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,11 +12,19 @@ from backporch_common.output import FilePath, check_folder, check_not_inputs, re
 from backporch_models.video import Board
 
 from .._loop._playback import Playback
-from ._outputs import Area, Clip, Output, PinStream, Still, Trace
+from ._outputs import Area, ClipFile, Output, PinStream, Still, Trace
 
 _Opener = Callable[[BinaryIO, Playback], Output]
 
 _MOST_TRACED_LINES = 2500
+
+
+def check_trace_lines(board: Board, lines: range, frames: int) -> None:
+    last = frames * board.raster.standard.lines
+    if not lines or lines[0] < 1 or lines[-1] > last:
+        raise InputError(f"the lines to trace must be from 1 to {last}, in rising order")
+    if len(lines) > _MOST_TRACED_LINES:
+        raise InputError(f"a trace holds at most {_MOST_TRACED_LINES} lines, not {len(lines)}")
 
 
 class OutputFiles:
@@ -26,12 +35,13 @@ class OutputFiles:
         ports: str,
         area: Area,
         inputs: Iterable[FilePath],
+        frame_hz: Fraction | None,
     ) -> None:
         if not ports or set(ports.lower()) - set("abc"):
             raise InputError(f"unknown ports {ports!r}; choose letters from a, b, c")
         by_suffix: dict[str, _Opener] = {
             ".png": lambda stream, _: Still(stream),
-            ".y4m": lambda stream, _: Clip(stream, area),
+            ".y4m": lambda stream, _: ClipFile(stream, area, frame_hz),
             ".raw": lambda stream, _: PinStream(stream, ports.lower()),
         }
         by_suffix[".bin"] = by_suffix[".raw"]
@@ -45,12 +55,12 @@ class OutputFiles:
         #: Whether a file takes all the frames, and not just the last.
         self.hold_every_frame = any(path.suffix.lower() != ".png" for path in self._openers)
 
+    @property
+    def paths(self) -> list[Path]:
+        return list(self._openers)
+
     def add_trace(self, path: FilePath, lines: range, frames: int) -> None:
-        last = frames * self._board.raster.standard.lines
-        if not lines or lines[0] < 1 or lines[-1] > last:
-            raise InputError(f"the lines to trace must be from 1 to {last}, in rising order")
-        if len(lines) > _MOST_TRACED_LINES:
-            raise InputError(f"a trace holds at most {_MOST_TRACED_LINES} lines, not {len(lines)}")
+        check_trace_lines(self._board, lines, frames)
         self._add(Path(path), lambda stream, playback: Trace(stream, playback, lines))
 
     @contextmanager

@@ -1,7 +1,8 @@
 """What a run can write: a picture, a clip, the raw pin stream and a trace."""
 
 from collections.abc import Mapping
-from typing import BinaryIO
+from fractions import Fraction
+from typing import BinaryIO, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,12 @@ from .._loop._playback import Block, Playback
 
 Words = Mapping[str, NDArray[np.uint16]]
 Area = tuple[slice, slice]
+
+
+def shown(frame: Frame, area: Area) -> Area:
+    """Where `area` of the raster is in a frame, whose rows may be doubled."""
+    rows = range(frame.board.raster.height)[area[0]]
+    return slice(rows.start * frame.rows_a_line, rows.stop * frame.rows_a_line), area[1]
 
 
 class Output:
@@ -40,18 +47,21 @@ class Still(Output):
         write_png(self._stream, picture)
 
 
-class Clip(Output):
-    def __init__(self, stream: BinaryIO, area: Area) -> None:
-        self._stream, self._area = stream, area
+class ClipFile(Output):
+    def __init__(self, stream: BinaryIO, area: Area, rate: Fraction | None) -> None:
+        self._stream, self._area, self._rate = stream, area, rate
         self._writer: Y4MWriter | None = None
 
     def take_frame(self, frame: Frame) -> None:
-        planes = frame.ycbcr()[:, *self._area]
+        planes = frame.ycbcr()[:, *shown(frame, self._area)]
         if self._writer is None:
             _, height, width = planes.shape
-            odd_top = (self._area[0].start or 0) % 2
-            rate = frame.board.raster.standard.frame_hz
-            self._writer = Y4MWriter(self._stream, width, height, rate, "b" if odd_top else "t")
+            standard = frame.board.raster.standard
+            order: Literal["t", "b"] = "b" if (self._area[0].start or 0) % 2 else "t"
+            rate = self._rate or standard.frame_hz
+            self._writer = Y4MWriter(
+                self._stream, width, height, rate, order if standard.interlaced else "p"
+            )
         self._writer.write(planes)
 
 
@@ -82,6 +92,8 @@ class Trace(Output):
             return
         volts = conversion.volts[:, clocks]
         piece: dict[str, NDArray[np.generic]] = {"sync": signal.sync, "porch": signal.clamp}
+        if self._playback.board.raster.sync == "separate":
+            piece = {"hsync": signal.hsync, "vsync": signal.vsync, "porch": signal.clamp}
         piece |= {f"{channel}in": row for channel, row in zip("abc", volts, strict=True)}
         for ports in (conversion.inputs, conversion.pins):
             piece |= {name: ports[name][clocks].copy() for name in ports.dtype.names or ()}

@@ -1,51 +1,35 @@
 """One run of video through a loop: what `digitize` and `cosim` have in common."""
 
-import os
+import logging
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from backporch_common.errors import InputError, check_seed
 from backporch_common.output import FilePath
 from backporch_models.ths7327 import Settings
-from backporch_models.video import Board, Faults, Picture, PictureSource, psnr
+from backporch_models.video import (
+    Board,
+    Faults,
+    PictureSource,
+    Source,
+    Standard,
+    WaveformSource,
+    psnr,
+)
 
+from .._buffer._chip import THS7327Chip
 from .._loop._closed_loop import ClosedLoop
 from .._loop._playback import Playback
-from ._buffered import OVERSAMPLING, BufferedSource, buffer_settings
+from ._buffered import OVERSAMPLING, BufferedSource
 from ._output_files import OutputFiles
-from ._outputs import Output
+from ._outputs import Output, shown
+from ._result import Digitized as Digitized
 from ._tally import Tally
 from ._video_input import Input, VideoInput
 
 _WHOLE_AREA = slice(None), slice(None)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Digitized:
-    """What `digitize` found. Pictures and pins are those of the last frame."""
-
-    board: Board
-    frames: int
-    #: Every clock that went through the RTL, and how many of them came before the first frame.
-    clocks: int
-    settling_clocks: int
-    #: From the source to the receiver, without the time to load and compile.
-    clocks_per_second: float
-    #: The mean back-porch code less the clamp level, on the worst channel.
-    clamp_error_lsb: float
-    #: Against `original`; None for a waveform, and infinite for a perfect copy.
-    psnr_db: float | None
-    #: R, G and B with the shape (height, width, 3); None in a format that is a fixed pattern.
-    picture: Picture | None = field(repr=False)
-    #: The picture that went in, after any scaling; None for a waveform.
-    original: Picture | None = field(repr=False)
-    #: An element a clock and a field an output port, from the word with the first sample on.
-    pins: NDArray[np.void] = field(repr=False)
+_CLAMPED_LSB = 4
 
 
 class VideoRun:
@@ -56,13 +40,14 @@ class VideoRun:
         video: Input,
         *,
         chip: str,
-        standard: str | None,
+        standard: str | Standard | None,
         wiring: Mapping[str, Any],
         device: str,
         seed: int,
         frames: int | None,
         faults: Faults | None,
-        buffer: Settings | str | None,
+        buffer: THS7327Chip | Settings | str | None,
+        input_b: Input = None,
         outputs: Iterable[FilePath] = (),
         ports: str = "abc",
         trace: FilePath | None = None,
@@ -72,56 +57,86 @@ class VideoRun:
         check_seed(seed)
         if frames is not None and frames < 1:
             raise InputError(f"the number of frames must be 1 or more, not {frames}")
-        given = VideoInput(video, standard)
-        self.board = Board(chip, standard=given.standard, **wiring)
-        self._device, self._seed = device, seed
-        self._settings = None if buffer is None else buffer_settings(buffer)
-        self.oversampling = 1 if self._settings is None else OVERSAMPLING
-        self._origin = given.source(self.board, faults, self.oversampling, seed)
-        #: The source, if it is made of pictures, and the part of the active area that they cover.
-        self.pictures = self._origin if isinstance(self._origin, PictureSource) else None
-        self.area = self.pictures.area if self.pictures else _WHOLE_AREA
+        if input_b is not None and buffer is None:
+            raise InputError("input B is the THS7327's; put one in front with --buffer")
+        given = VideoInput(video, standard, wiring.get("sync"))
+        self._inputs = [given]
+        self.board = board = Board(chip, standard=given.standard, **{**wiring, "sync": given.sync})
+        if input_b is not None:
+            self._inputs.append(VideoInput(input_b, given.standard, board.raster.sync))
+        self.oversampling = 1 if buffer is None else OVERSAMPLING
+        self._sources = [
+            each.source(board.raster, board.wiring.rgb, faults, self.oversampling, seed)
+            for each in self._inputs
+        ]
+        self.buffer: BufferedSource[PictureSource | WaveformSource] | None = None
+        if buffer is not None:
+            first, *second = self._sources
+            self.buffer = BufferedSource(first, buffer, board, device, seed, *second)
         #: The files that the run reads, which no output may replace.
-        self.input_files: list[FilePath] = [video] if isinstance(video, str | os.PathLike) else []
-        self._files = OutputFiles(self.board, outputs, ports, self.area, self.input_files)
+        self.input_files = [path for each in self._inputs for path in each.files]
+        origin = self._origin
+        rate = origin.survey.frame_hz if isinstance(origin, WaveformSource) else None
+        self._files = OutputFiles(board, outputs, ports, self.area, self.input_files, rate)
         whole_input |= self._files.hold_every_frame
-        self.frames = frames or (len(self._origin) if whole_input else 1)
+        self.frames = frames or (len(origin) if whole_input else 1)
         if trace is not None:
             self._files.add_trace(trace, trace_lines, self.frames)
+        self.output_files = self._files.paths
+
+    @property
+    def pictures(self) -> PictureSource | None:
+        """The source that reaches the converter, if it is made of pictures."""
+        return origin if isinstance(origin := self._origin, PictureSource) else None
+
+    @property
+    def area(self) -> tuple[slice, slice]:
+        """The part of the active area that the source covers."""
+        return self.pictures.area if self.pictures else _WHOLE_AREA
+
+    @property
+    def _origin(self) -> PictureSource | WaveformSource:
+        return self._sources[0] if self.buffer is None else self.buffer.shown
 
     def play(
         self,
         loop: ClosedLoop,
         progress: Callable[[int, int], None] | None,
         listeners: Sequence[Output] = (),
+        *,
+        receive: bool = True,
+        playback: Callable[[Board, Source, ClosedLoop], Playback] = Playback,
     ) -> Digitized:
-        """Settle the clamp, play the frames and write the files. `listeners` see the run too."""
-        board, frames, origin, settings = self.board, self.frames, self._origin, self._settings
-        source = (
-            origin
-            if settings is None
-            else BufferedSource(origin, settings, board, self._device, self._seed)
-        )
-        playback = Playback(board, source, loop)
-        with self._files.opened(playback) as files:
+        """Settle the clamp, play the frames and write the files. `listeners` see the run too.
+
+        Without `receive`, no picture is made of the chip's pins.
+        """
+        board, frames = self.board, self.frames
+        player = playback(board, self._origin if self.buffer is None else self.buffer, loop)
+        with self._files.opened(player) as files:
             sinks = [*files, *listeners]
-            tally = Tally(playback, sinks)
+            tally = Tally(player, sinks, receive=receive, sync_lines=self._sync_lines())
             started = time.perf_counter()
-            playback.settle()
+            settled = player.settle()
             settling_clocks = loop.clocks
-            for block in playback.play(frames):
+            for block in player.play(frames):
                 tally.take(block)
                 if progress:
                     progress(block.start + len(block.signal), frames * board.raster.frame_clocks)
-            picture = tally.last_picture(self.area)
+            tally.finish()
+            frame = tally.frame
+            picture = frame.picture()[shown(frame, self.area)] if frame else None
             seconds = time.perf_counter() - started
             for sink in sinks:
                 sink.finish(picture)
 
         original = self.pictures.picture(frames - 1) if self.pictures else None
+        if frame and original is not None:
+            original = original.repeat(frame.rows_a_line, axis=0)
+        origin = self._origin
         return Digitized(
             board=board,
-            frames=frames,
+            frames=tally.frames if tally.receiver else frames,
             clocks=loop.clocks,
             settling_clocks=settling_clocks,
             clocks_per_second=loop.clocks / seconds,
@@ -130,4 +145,32 @@ class VideoRun:
             picture=picture,
             original=original,
             pins=tally.last_pins(),
+            survey=origin.survey if isinstance(origin, WaveformSource) else None,
+            warnings=self._warnings(tally, settled),
         )
+
+    def _sync_lines(self) -> tuple[str, ...]:
+        """A capture's own composite sync may be of any shape, but the board makes H and V of it."""
+        raster = self.board.raster
+        captured = raster.sync_in_video and any(each.survey for each in self._inputs)
+        return ("hsync", "vsync") if captured or raster.sync == "separate" else ("sync",)
+
+    def _warnings(self, tally: Tally, settled: bool) -> list[str]:
+        board, error = self.board, tally.clamp_error()
+        own = [
+            warning
+            for source in self._sources
+            if isinstance(source, WaveformSource)
+            for warning in source.warnings
+        ]
+        clamped = board.wiring.clamped and board.circuit.coupling == "ac"
+        if not settled or (clamped and abs(error) > _CLAMPED_LSB):
+            own.append(
+                f"the clamp never settled: the back porch is {error:+.1f} LSB from its level"
+            )
+        own += tally.receiver.warnings if tally.receiver else []
+        logged = [warning for each in self._inputs for warning in each.warnings]
+        logged += [] if self.buffer is None else self.buffer.warnings
+        for warning in own:
+            logging.getLogger("backporch").warning("%s", warning)
+        return logged + own

@@ -7,20 +7,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.chips import Role
-from backporch_models.video import Frame, Picture, Receiver
+from backporch_models.video import Frame, Receiver
 
 from .._loop._playback import Block, Playback, porch_codes
-from ._outputs import Area, Output
+from ._outputs import Output
 
 
 class Tally:
-    """Holds one frame at most, however long the run."""
+    """Holds one frame at most, however long the run.
 
-    def __init__(self, playback: Playback, outputs: Sequence[Output]) -> None:
+    `sync_lines` name the lines of the source that the board takes to its receiver.
+    """
+
+    def __init__(
+        self,
+        playback: Playback,
+        outputs: Sequence[Output],
+        *,
+        receive: bool = True,
+        sync_lines: Sequence[str] = ("sync",),
+    ) -> None:
         self._playback, self._board, self._outputs = playback, playback.board, outputs
-        self._receiver = Receiver(self._board) if self._board.format.steps else None
+        self.receiver = Receiver(self._board) if receive and self._board.format.steps else None
         self._received = self._board.converter.description.names(Role.DATA, Role.FORMAT_FLAG)
-        self._frame: Frame | None = None
+        #: The frames received, and the last of them.
+        self.frames = 0
+        self.frame: Frame | None = None
+        self._early_sync = {name: np.zeros(0, np.bool_) for name in sync_lines}
         self._recent_pins: deque[NDArray[np.void]] = deque()
         self._porch_sum, self._porch_samples = np.zeros(3), 0
 
@@ -35,28 +48,30 @@ class Tally:
         recent = sum(map(len, self._recent_pins))
         if recent - len(self._recent_pins[0]) >= self._board.raster.frame_clocks:
             self._recent_pins.popleft()
-        words = {name: pins[name] for name in pins.dtype.names or () if name in self._received}
+        words = {name: pins[name] for name in self._received}
         for output in self._outputs:
             output.take_block(block)
             output.take_words(words)
-        if self._receiver:
-            self._take_frames(self._receiver.feed(words))
+        if self.receiver:
+            sync = {}
+            for name, early in self._early_sync.items():
+                line = np.concatenate([early, getattr(block.signal, name)])
+                sync[name], self._early_sync[name] = line[: len(pins)], line[len(pins) :]
+            self._take_frames(self.receiver.feed({**words, **sync}))
 
-    def last_picture(self, area: Area) -> Picture | None:
-        """End the run."""
-        if self._receiver:
-            self._take_frames(self._receiver.flush())
-        return self._frame.picture()[area] if self._frame else None
+    def finish(self) -> None:
+        if self.receiver:
+            self._take_frames(self.receiver.flush())
 
     def last_pins(self) -> NDArray[np.void]:
         return np.concatenate(self._recent_pins)[-self._board.raster.frame_clocks :]
 
     def clamp_error(self) -> float:
         errors = self._porch_sum / max(self._porch_samples, 1) - self._board.wiring.levels
-        return float(errors[np.abs(errors).argmax()])
+        return float(errors[np.abs(errors).argmax()]) if self._porch_samples else 0.0
 
     def _take_frames(self, frames: list[Frame]) -> None:
         for frame in frames:
-            self._frame = frame
+            self.frame, self.frames = frame, self.frames + 1
             for output in self._outputs:
                 output.take_frame(frame)

@@ -1,54 +1,67 @@
-"""From what a user gives `digitize` to a board and the source that feeds it."""
+"""From what a user gives as video to the source that feeds a board."""
 
 import os
 from collections.abc import Sequence
 
 import numpy as np
 
-from backporch_common.errors import choose
+from backporch_common.output import FilePath
 from backporch_models.files import Waveform, is_picture, read_clip, read_waveform
-from backporch_models.video import Board, Faults, Picture, PictureSource, make_test_card
-from backporch_models.video._raster import STANDARDS
-from backporch_models.video._survey import survey
-from backporch_models.video._waveform_source import WaveformSource
+from backporch_models.video import (
+    Faults,
+    Picture,
+    PictureSource,
+    Raster,
+    Standard,
+    Survey,
+    WaveformSource,
+    as_standard,
+    make_test_card,
+    survey_waveform,
+)
 
-Input = str | os.PathLike[str] | Picture | Sequence[Picture] | Waveform | None
+Input = FilePath | Picture | Sequence[Picture] | Waveform | None
 
-_TEST_CARD_WIDTH = 720
+_TELEVISION_CARD_WIDTH = 720
 
 
 class VideoInput:
     """A picture, a clip, a waveform or the test card, read and checked."""
 
-    def __init__(self, given: Input, standard: str | None) -> None:
+    def __init__(
+        self, given: Input, standard: str | Standard | None, sync: str | None = None
+    ) -> None:
+        #: The files that were read, and what was doubtful in them, which has been logged.
+        self.files: list[FilePath] = []
+        self.warnings: list[str] = []
         if isinstance(given, str | os.PathLike):
+            self.files.append(given)
             given = read_clip(given) if is_picture(given) else read_waveform(given)
         if isinstance(given, np.ndarray):
             given = list(given) if given.ndim == 4 else [given]
-        self._given = given
+        self.survey: Survey | None = None
+        self._pictures: Sequence[Picture] | None = None
         if isinstance(given, Waveform):
-            name = standard or given.standard
-            self._survey = survey(given, choose("standard", name, STANDARDS) if name else None)
-            standard = self._survey.standard.name
-        self.standard = standard or "ntsc"
+            self.files += given.files
+            self.warnings += given.warnings
+            self.survey = survey_waveform(given, standard, sync)
+            standard, sync = self.survey.standard, self.survey.sync
+        else:
+            self._pictures = given
+        #: As given, or else a waveform's own. The sync may be None, for the standard's usual one.
+        self.standard, self.sync = as_standard(standard or "ntsc"), sync
 
     def source(
-        self, board: Board, faults: Faults | None, oversampling: int, seed: int
+        self, raster: Raster, rgb: bool, faults: Faults | None, oversampling: int, seed: int
     ) -> PictureSource | WaveformSource:
-        raster, rgb = board.raster, board.wiring.rgb
-        if isinstance(self._given, Waveform):
+        if self.survey:
             return WaveformSource(
-                self._given,
-                self._survey,
-                raster,
-                rgb=rgb,
-                faults=faults,
-                oversampling=oversampling,
-                seed=seed,
+                self.survey, raster, rgb=rgb, faults=faults, oversampling=oversampling, seed=seed
             )
-        pictures = self._given
+        pictures = self._pictures
         if pictures is None:
-            pictures = [make_test_card(min(_TEST_CARD_WIDTH, raster.width), raster.height)]
+            widest = _TELEVISION_CARD_WIDTH if raster.standard.television else raster.width
+            pictures = [make_test_card(min(widest, raster.width), raster.height)]
         return PictureSource(
             pictures, raster, rgb=rgb, faults=faults, oversampling=oversampling, seed=seed
         )

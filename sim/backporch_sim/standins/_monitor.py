@@ -7,9 +7,8 @@ import numpy as np
 from cocotb.handle import HierarchyObject
 from numpy.typing import NDArray
 
-from backporch_models.video import Board, Frame, Picture
+from backporch_models.video import Board, Frame, Picture, PinDecoder
 
-from .._decode._words import Words, input_pins, pin_widths
 from ._sampler import Sampler
 from ._wires import PinMap, connect, take_clock
 
@@ -28,7 +27,7 @@ class PinMonitor:
         self, dut: HierarchyObject, board: Board, pins: PinMap, *, edge: str = "falling"
     ) -> None:
         self._board = board
-        self._wires = connect(dut, pins, pin_widths(board.converter))
+        self._wires = connect(dut, pins, {"clk": 1} | PinDecoder.pin_widths(board.converter))
         self._sampler = Sampler(take_clock(self._wires), self._wires, edge)
         self._recorded = [array("B") for _ in self._wires]
         cocotb.start_soon(self._record())
@@ -43,12 +42,13 @@ class PinMonitor:
     def frames(self) -> list[Frame]:
         """The frames so far. One that is not whole has only the rows that were seen."""
         # Between two edges, the outputs are those of the first and the inputs those of the second.
-        inputs = input_pins(self._board.converter)
+        inputs = PinDecoder.input_pins(self._board.converter)
         levels = {
             port: words[:-1] if port in inputs else words[1:]
             for port, words in self.words().items()
         }
-        return Words(self._board, levels).frames(self._board)
+        decoder = PinDecoder(self._board)
+        return decoder.feed(levels) + decoder.flush()
 
     def picture(self) -> Picture:
         """The first frame as R, G and B, with the shape (rows, width, 3)."""

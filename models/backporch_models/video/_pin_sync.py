@@ -1,0 +1,103 @@
+"""Where the sync is among a converter's pins, and which raster it belongs to."""
+
+import contextlib
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from backporch_common.errors import InputError
+
+from ._board import Board, _counts_lines, _with_external_clamp
+from ._phase import Levels
+from ._pulses import Pulses
+from ._receiver import sync_in_codes
+from ._separator import Separator
+from ._standard import Standard
+from ._standards import STANDARDS
+
+LINE_PINS, VERTICAL_PIN = ("sync", "sync_n", "hsync"), "vsync"
+#: With blanking below this code, noise is as low as the sync.
+LOWEST_BLANKING = 8
+
+_SHORTEST_VERTICAL_LINES = 2.5
+_IN_STEP_CLOCKS = 2
+
+
+@dataclass(frozen=True)
+class PinSync:
+    #: "codes", or a pin's name.
+    source: str
+    lines: Separator
+    in_codes: bool
+    #: For each of the receiver's sync inputs, the pin and its level during a pulse.
+    pins: dict[str, tuple[str, bool]] = field(default_factory=dict)
+
+    def style(self, standard: Standard) -> str:
+        if self.in_codes:
+            return "tri-level" if standard.sync == "tri-level" else "bi-level"
+        return "composite" if self.lines.has_own_verticals else "separate"
+
+
+def find_sync(board: Board, levels: Levels, luma: NDArray[np.uint8]) -> PinSync | None:
+    """A pin's sync is the cleaner, if it marks the fields too and is in step with the codes'."""
+
+    def separated(active: NDArray[np.bool_], vertical: Pulses | None) -> Separator | None:
+        return Separator.find(Pulses.of(active), vertical, _SHORTEST_VERTICAL_LINES)
+
+    beside, vertical = {}, None
+    if VERTICAL_PIN in levels:
+        high = bool(levels[VERTICAL_PIN].mean() < 0.5)
+        beside["vsync"] = VERTICAL_PIN, high
+        vertical = Pulses.of((levels[VERTICAL_PIN] != 0) == high)
+    codes = separated(sync_in_codes(luma, board), vertical)
+    clear = codes if board.wiring.blanking[0] >= LOWEST_BLANKING else None
+    found = []
+    for pin in (pin for pin in LINE_PINS if pin in levels):
+        for high in (False, True):
+            lines = separated((levels[pin] != 0) == high, vertical)
+            if lines and not (clear and _is_better(clear, lines)):
+                found.append(PinSync(pin, lines, bool(codes), {"sync": (pin, high), **beside}))
+    if codes:
+        found.append(PinSync("codes", codes, True, beside))
+    return max(found, key=lambda each: len(each.lines.verticals) > 0, default=None)
+
+
+def _is_better(codes: Separator, pin: Separator) -> bool:
+    lines = pin.line_at(codes.syncs)
+    in_step = np.median(np.abs(lines - np.rint(lines))) * pin.period <= _IN_STEP_CLOCKS
+    # Without sync in the codes, a dark bar can pass for one; but it marks no fields.
+    return not in_step and (codes.has_own_verticals or not len(pin.verticals))
+
+
+def rebuilt(
+    board: Board,
+    standard: Standard,
+    clock_hz: float | None = None,
+    *,
+    sync: str | None = None,
+    full_rate: bool = False,
+) -> Board:
+    """`board` on another raster. The clamp leaves no mark on the pins, so it is given no say."""
+    options = board.options
+    if _counts_lines(board.wiring):
+        options = _with_external_clamp(board.circuit, {}, standard)
+    return Board(
+        board.converter.name,
+        format=None if full_rate else board.format.name,
+        standard=standard,
+        clock_hz=clock_hz,
+        options=options,
+        coupling="dc",
+        sync=sync,
+    )
+
+
+def usual_standards(board: Board, line_clocks: int) -> list[str]:
+    """The standards in which the chip's usual clock gives a line of this length."""
+    names = []
+    for standard in STANDARDS.values():
+        with contextlib.suppress(InputError):
+            if rebuilt(board, standard).raster.line_clocks == line_clocks:
+                names.append(standard.name)
+    return names

@@ -1,0 +1,165 @@
+"""The sync separator: from pulses to lines and fields, for waveforms and for pins alike."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ._pulses import LineSync, Pulses, Samples
+
+Lines = NDArray[np.int64]
+
+_SHORTEST_RUN = 4
+_PLENTY, _LEAST_COVERAGE = 100, 0.2
+_LEAST_REGULAR = 0.4
+_MOST_SKIPPED = 3
+_FLYWHEEL_SYNCS = 9
+# The rest are in lines, so that they hold at any rate.
+_JITTER = 0.002
+_CROWDED = 0.6
+_SPLICE = 0.1  # A tape's change of heads moves the lines by less.
+_SHORTEST_BROAD_PULSE = 0.25
+_VERTICAL_SYNC_LINES = 0.75, 30
+_EARLIEST_VERTICAL = 0.1
+_CUT_SHORT = 0.38
+_VERTICAL_INTERVAL = 14
+
+
+class Separator:
+    """The lines and the fields in one stretch of sync. Lines count from the first line sync.
+
+    `vertical` is a separate vertical sync, which serves if `pulses` have none. `vertical_lines` is
+    the length of a vertical sync, which tells whether the start of the stretch has cut one.
+    """
+
+    def __init__(
+        self,
+        pulses: Pulses,
+        line: LineSync,
+        vertical: Pulses | None = None,
+        vertical_lines: float = math.inf,
+    ) -> None:
+        self.span, self.period, self.line = pulses.span, line.period, line
+        #: The line syncs that belong to a run of lines.
+        self.syncs = _in_runs(alike := pulses.starts[pulses.like(line.width)], line)
+        self._like_syncs = len(alike)
+        steps = np.rint(np.diff(self.syncs) / line.period).clip(1).astype(np.int64)
+        self._numbers = np.concatenate([[0], np.cumsum(steps)])[: len(self.syncs)]
+        self._offsets = _flywheel(self.syncs - self._numbers * line.period, line)
+        #: Where each vertical sync starts, to half a line.
+        self.verticals = self._verticals(pulses, vertical_lines)
+        self.has_own_verticals = bool(len(self.verticals))
+        if vertical is not None and not self.has_own_verticals:
+            self.verticals = self._verticals(vertical, vertical_lines)
+
+    @classmethod
+    def find(
+        cls, pulses: Pulses, vertical: Pulses | None = None, vertical_lines: float = math.inf
+    ) -> "Separator | None":
+        """The same for pulses whose line is not known, or None if they are not those of video."""
+        line = pulses.line_sync()
+        found = line and cls(pulses, line, vertical, vertical_lines)
+        return found if found and found.is_video else None
+
+    @property
+    def coverage(self) -> float:
+        """The share of the stretch that lies within runs of lines."""
+        steps = np.diff(self._numbers)
+        return float(steps[steps <= _VERTICAL_INTERVAL].sum()) * self.period / max(self.span, 1)
+
+    @property
+    def is_video(self) -> bool:
+        """Whether there are enough lines that chance cannot have made them."""
+        lines = np.count_nonzero(np.abs(np.diff(self.syncs) - self.period) <= self.line.tolerance)
+        plenty = lines >= _PLENTY or lines * self.period > _LEAST_COVERAGE * self.span
+        return bool(plenty and lines >= _LEAST_REGULAR * (self._like_syncs - 1))
+
+    @property
+    def fields(self) -> tuple[float, bool] | None:
+        """The usual lines in a field and whether fields interlace, given two vertical syncs."""
+        lengths = np.diff(self.verticals)
+        if not len(lengths):
+            return None
+        usual = np.percentile(lengths, 50, method="higher")
+        votes = (np.abs(lengths - lengths[:, np.newaxis]) < 0.02 * usual).sum(axis=1)
+        usual = lengths[votes == votes.max()].max()
+        alike = lengths[np.abs(lengths - usual) < 0.02 * usual]
+        return float(alike.mean()), bool(np.mean(alike % 1 > 0) > 0.5)
+
+    @property
+    def mean_period(self) -> float:
+        """A line's length, more exactly than `period`, from the runs without a splice."""
+        drift = np.diff(self._offsets)
+        sound = np.abs(drift) <= self.line.tolerance
+        return self.period + float(drift[sound].sum() / max(np.diff(self._numbers)[sound].sum(), 1))
+
+    def starts(self, lines: Lines) -> Samples:
+        """The sample at which each of `lines` starts, whether or not it has a sync."""
+        return np.interp(lines, self._numbers, self._offsets) + lines * self.period
+
+    def line_at(self, samples: Samples) -> Samples:
+        """The inverse of `starts`."""
+        edges = self._offsets + self._numbers * self.period
+        return (samples - np.interp(samples, edges, self._offsets)) / self.period
+
+    def locked(self, lines: Lines, longest_gap: float) -> NDArray[np.bool_]:
+        """Which of `lines` lie in no splice, and in no gap of more than `longest_gap` lines."""
+        numbers = self._numbers
+        before = (np.searchsorted(numbers, lines, "right") - 1).clip(0)
+        jumps = np.append(np.abs(np.diff(self._offsets)) > _SPLICE * self.period, False)
+        near = np.append(np.diff(numbers) <= longest_gap, True)[before] | (numbers[before] == lines)
+        outside = np.maximum(numbers[0] - lines, lines - numbers[-1])
+        return np.array(np.where(outside > 0, outside <= longest_gap / 2, near & ~jumps[before]))
+
+    def _verticals(self, pulses: Pulses, usual_lines: float) -> Samples:
+        broad = pulses.ends - pulses.starts > _SHORTEST_BROAD_PULSE * self.period
+        if not len(self.syncs) or not broad.any():
+            return np.empty(0)
+        starts, ends = pulses.starts[broad], pulses.ends[broad]
+        apart = starts[1:] - ends[:-1] > _CROWDED * self.period
+        starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
+        lengths, places = (ends - starts) / self.period, self.line_at(starts)
+        distances = np.abs(places[:, np.newaxis] - self._numbers).min(axis=1)
+        shortest, longest = _VERTICAL_SYNC_LINES
+        real = (lengths > shortest) & (lengths < longest) & (distances < longest)
+        if starts[0] < _CROWDED * self.period:
+            others = lengths[1:][(real & (ends < self.span - self.period))[1:]]
+            real[0] &= lengths[0] > (np.median(others) if len(others) else usual_lines) - _CUT_SHORT
+        # Tri-level and XOR syncs start their first broad pulse up to a fifth of a line late.
+        return np.array(np.floor(2 * (places[real] + _EARLIEST_VERTICAL)) / 2)
+
+
+def _in_runs(starts: Samples, line: LineSync) -> Samples:
+    """The pulses that follow one another a line apart; noise and false syncs do not for long."""
+    if len(starts) < 2:
+        return starts
+    own = np.arange(len(starts))
+    run = own.copy()
+    for lines_back in range(1, _MOST_SKIPPED + 2):
+        loose = own[run == own]
+        wanted = starts[loose] - lines_back * line.period
+        before = np.searchsorted(starts, wanted - line.tolerance)
+        found = np.abs(starts[before] - wanted) <= line.tolerance
+        run[loose[found]] = before[found]
+    for _ in range(len(starts).bit_length()):
+        run = run[run]
+    lengths = np.bincount(run)[run]
+    kept = lengths >= min(_SHORTEST_RUN, lengths.max())
+    starts, lengths = starts[kept], lengths[kept]
+    while len(crowded := np.flatnonzero(np.diff(starts) < _CROWDED * line.period)):
+        weaker = crowded + (lengths[crowded] >= lengths[crowded + 1])
+        starts, lengths = np.delete(starts, weaker), np.delete(lengths, weaker)
+    return starts
+
+
+def _flywheel(offsets: Samples, line: LineSync) -> Samples:
+    """The mean of those neighbours that agree with their median, which keeps a step sharp."""
+    if len(offsets) < 2 or offsets.min() == offsets.max():
+        return offsets
+    padded = np.pad(offsets, _FLYWHEEL_SYNCS // 2, mode="reflect")
+    nearby = np.sort(sliding_window_view(padded, _FLYWHEEL_SYNCS), axis=1)
+    median = nearby[:, _FLYWHEEL_SYNCS // 2]
+    errors = nearby - median[:, np.newaxis]
+    agree = np.abs(errors) <= max(_JITTER * line.period, 1.0)
+    return np.array(median + (errors * agree).sum(axis=1) / agree.sum(axis=1))
