@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 # Imported on first use: no caller needs all of cocotb, Numba and the readers.
 _EXPORTS = {
+    "Buffered": "._buffer._result",
     "Characterization": "._characterize._results",
     "ClosedLoop": "._loop._closed_loop",
     "CompiledCore": "._native",
@@ -18,6 +19,7 @@ _EXPORTS = {
     "Sweep": "._characterize._results",
     "THS7327Chip": "._buffer._chip",
     "Transfer": "._replay",
+    "buffer": "._buffer._buffer",
     "characterize": "._characterize._characterize",
     "decode": "._decode._decode",
     "digitize": "._digitize._digitize",
@@ -26,6 +28,7 @@ _EXPORTS = {
     "write_testbench": "._testbench._kit",
 }
 __all__ = [
+    "Buffered",
     "Characterization",
     "ClosedLoop",
     "CompiledCore",
@@ -39,6 +42,7 @@ __all__ = [
     "Sweep",
     "THS7327Chip",
     "Transfer",
+    "buffer",
     "characterize",
     "decode",
     "digitize",
@@ -50,7 +54,9 @@ __all__ = [
 if TYPE_CHECKING:
     from backporch_models.measure import Measurement
 
+    from ._buffer._buffer import buffer
     from ._buffer._chip import THS7327Chip
+    from ._buffer._result import Buffered
     from ._characterize._characterize import characterize
     from ._characterize._results import Characterization, Sweep
     from ._decode._decode import Decoded, decode

@@ -8,6 +8,7 @@ from ._picture_source import PictureSource
 from ._pin_decoder import PinDecoder
 from ._raster import Raster
 from ._receiver import Receiver
+from ._screen import Screen
 from ._signal import Source, VideoSignal
 from ._standard import SYNC_STYLES, Standard
 from ._standards import STANDARDS, as_standard
@@ -26,6 +27,7 @@ __all__ = [
     "PinDecoder",
     "Raster",
     "Receiver",
+    "Screen",
     "Source",
     "Standard",
     "Survey",

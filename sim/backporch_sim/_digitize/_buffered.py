@@ -25,12 +25,6 @@ _LIFT_VOLTS = 0.5
 _Source = TypeVar("_Source", bound=Source)
 
 
-def buffer_settings(settings: Settings | str) -> Settings | str:
-    if isinstance(settings, str):
-        Settings.parse(settings)
-    return settings
-
-
 class BufferedSource(Generic[_Source]):
     """`source` on input A of a THS7327, and `source_b`, or else the same, on input B.
 

@@ -1,0 +1,102 @@
+"""Frames of video through the chip, a few lines at a time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from backporch_models.ths7327_analog import InputPins
+from backporch_models.video import Raster, Screen, Source, VideoSignal
+
+from ._cable import input_pins, sync_wires
+from ._chip import THS7327Chip
+
+# Two samples a pixel keep a picture within the band where the filters' models are exact. Slow
+# rasters get more, so that there is a stopband to see.
+_FEWEST_SAMPLES, _LOWEST_RATE = 2, 100e6
+_BLOCK_SAMPLES = 1 << 17
+#: Each output's gain, as the datasheet names it.
+GAINS = {"buffer": 1.0, "monitor": 2.0}
+
+
+def oversampling_for(raster: Raster) -> int:
+    return max(_FEWEST_SAMPLES, math.ceil(_LOWEST_RATE / raster.clock_hz))
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Some lines of a frame, with a row of volts for each channel and each sync pin in use."""
+
+    frame: int
+    numbers: range
+    inputs: tuple[InputPins, InputPins]
+    volts: NDArray[np.float32]
+
+
+class Stream:
+    """Sends the `sources` of inputs A and B through `chip`, and shows one output on `screen`."""
+
+    def __init__(
+        self,
+        chip: THS7327Chip,
+        sources: tuple[Source, Source],
+        raster: Raster,
+        output: str,
+        rgb: bool,
+    ) -> None:
+        self._sources, self._raster, self._output = sources, raster, output
+        oversampling = oversampling_for(raster)
+        self.rate = raster.clock_hz * oversampling
+        self.line_samples = raster.line_clocks * oversampling
+        self.paths, self.controls = chip.paths(self.rate), chip.controls
+        video = self.paths.video
+        self._latency = round(video.latency * self.rate)
+        # One clock samples all three channels, and it is trimmed for the first.
+        delay = video.delays[0] if output == "buffer" else video.monitor_delay
+        self.screen = Screen(
+            raster, rgb=rgb, oversampling=oversampling, delay=delay * self.rate, gain=GAINS[output]
+        )
+
+    def settle(self) -> None:
+        self.paths.settle(*(InputPins(signal.volts) for signal in self._frames(0)))
+
+    def play(self, frames: int) -> Iterator[Lines]:
+        """Each block once it is on the screen, less the latency that only the model has."""
+        # The end of a block comes out during the next, so one more than is wanted goes in.
+        blocks = (block for frame in range(frames + 1) for block in self._blocks(frame, frames))
+        for now, following in pairwise(blocks):
+            volts = np.hstack([now.volts, following.volts[:, : self.screen.overhang]])
+            self.screen.show(volts[:3], now.numbers)
+            late = slice(self._latency, self._latency + now.volts.shape[1])
+            yield Lines(now.frame, now.numbers, now.inputs, volts[:, late])
+            if following.frame == frames:
+                return
+
+    def selected(self, lines: Lines) -> NDArray[np.float32]:
+        """The volts on the inputs that the MUXes select, in the rows of `lines.volts`."""
+        controls, inputs = self.controls, lines.inputs
+        video = [np.asarray(inputs[controls[f"ch{n + 1}_input_b"]].video)[n] for n in range(3)]
+        syncs = [getattr(inputs[controls[pin]], pin) for pin in sync_wires(self._raster)]
+        return np.array([*video, *syncs])
+
+    def _frames(self, index: int) -> list[VideoSignal]:
+        first, second = self._sources
+        signal = first.frame(index)
+        return [signal, signal if second is first else second.frame(index)]
+
+    def _blocks(self, frame: int, frames: int) -> Iterator[Lines]:
+        raster, signals = self._raster, self._frames(min(frame, frames - 1))
+        whole = range(raster.standard.lines)
+        count = max(1, len(whole) * self.line_samples // _BLOCK_SAMPLES)
+        for start, stop in pairwise(len(whole) * part // count for part in range(count + 1)):
+            clocks = slice(start * raster.line_clocks, stop * raster.line_clocks)
+            a = input_pins(signals[0][clocks], raster)
+            b = a if signals[1] is signals[0] else input_pins(signals[1][clocks], raster)
+            pins = self.paths.process(a, b, monitor=self._output == "monitor")
+            suffix = "_monitor" * (self._output == "monitor")
+            syncs = [getattr(pins, pin + suffix) for pin in sync_wires(raster)]
+            volts = np.vstack([getattr(pins, self._output), *syncs])
+            yield Lines(frame, whole[start:stop], (a, b), volts)
