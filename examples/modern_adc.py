@@ -5,6 +5,8 @@
 The ADC gives 10 bits in two's complement, three clocks after it samples. `Replacement` holds the
 TLV5734 component and tells it how late the codes are. In Amaranth's simulator, its pins must equal
 the original chip's on every clock. Writes replacement.v into the current folder.
+
+For ADCs that give straight binary, `backporch verilog tlv5734 --replace` writes a whole top level.
 """
 
 import sys

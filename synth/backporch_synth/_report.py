@@ -15,6 +15,7 @@ from ._export import export_all
 from ._markdown import markdown_table
 from ._place_and_route import NEXTPNR, PARTS, Placement, place_and_route
 from ._synthesis import TARGETS, count_primitives
+from ._yosys import YOSYS
 
 _SYNTHESIS_COLUMNS = {
     "chip": "chip",
@@ -74,7 +75,11 @@ class ResourceReport:
         return list(columns.values()), [[row.get(key, "-") for key in columns] for row in records]
 
     def markdown(self) -> str:
-        return markdown_table(*self.table())
+        """The table, and the tools that it came from."""
+        placed = dict.fromkeys(entry.target for entry in self.entries if entry.placement)
+        tools = [YOSYS, *(NEXTPNR[target] for target in placed)]
+        versions = ", ".join(f"{tool.distribution} {tool.version()}" for tool in tools)
+        return f"{markdown_table(*self.table())}\nThese are estimates, from {versions}.\n"
 
     def json(self) -> str:
         """A list with one object for each entry."""

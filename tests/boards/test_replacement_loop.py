@@ -29,7 +29,9 @@ def socket_inputs(replacement):
 def board_verilog(replacement):
     """The top level behind three ADCs that run from its `ADC_CLK`."""
     inputs = socket_inputs(replacement)
-    feedback = [pin.name for pin in replacement.pins if pin.port in ("clp_out", "dac")][::-1]
+    feedback = [pin.name for pin in replacement.pins if pin.port in ("clp_out", "pump", "dac")][
+        ::-1
+    ]
     data = [pin.name for pin in replacement.pins if pin.port.startswith("port_")][::-1]
     adcs = [pin.name for pin in replacement.pins if pin.port in ("adc_a", "adc_b", "adc_c")][::-1]
     return f"""

@@ -3,7 +3,7 @@
 import pytest
 
 from backporch_sim import CompiledCore
-from backporch_sim._benches.sync_signal import STANDARDS, PhaseJump
+from backporch_sim._benches.sync_signal import STANDARDS, PhaseJump, expect_clamps
 from backporch_synth import export
 
 # Half lines from the jump to the interval: from at once until after the counter starts to hunt.
@@ -40,3 +40,12 @@ def test_half_line_jumps_at_every_distance_from_the_interval(check, standard):
     for vertical in range(INTERVAL_DISTANCES):
         for offset in (-3, -2, 0, 20, standard.gate_width, standard.gate_width + 1):
             check(PhaseJump(standard, standard.line // 2 + offset, vertical))
+
+
+@pytest.mark.parametrize("width", [33, 57, 128, 140])
+def test_a_pulse_on_each_of_many_lines(standard, width):
+    """Narrow syncs keep the counter hunting, which must not cost a pulse either."""
+    syncs = [(start, width) for start, _ in standard.lines(10, 100)]
+    pins = CompiledCore(export("tlc5733a")).run(standard.inputs(100 * standard.line, syncs))
+    delay = width + 6 if width >= 58 else standard.fallback
+    expect_clamps(pins, [start + delay for start, _ in syncs], standard.clamp_width, "each line")

@@ -43,7 +43,7 @@ def pin_timing(replacement: Replacement, sdf: str) -> tuple[PinTime, ...]:
 def _times(
     replacement: Replacement, group: PinGroup, delays: Delays
 ) -> Iterator[tuple[str, float, float | None]]:
-    (kind, longest, hold), names = group.figures, [pin.name for pin in group.pins]
+    (kind, longest, hold), names = group.limits, [pin.name for pin in group.pins]
     clock = replacement.pins[0].name
     outputs = [pin.name for pin in replacement.pins if pin.direction == "output"]
     if kind in ("input", "adc") and (needed := delays.setup_and_hold(names, clock)):

@@ -28,9 +28,9 @@ class Bitstream:
         "in place of a chip's 5 V pins, they need level shifters."
     )
     NOT_COUNTED: ClassVar[str] = (
-        "These times are nextpnr's estimates for the FPGA's logic, routing and clock tree. They do "
-        "not count its input and output buffers, the package, the load, the board's traces or any "
-        "level shifter, all of which add to every output's delay and hold time."
+        "These times are nextpnr's estimates for the FPGA's logic and routing. They do not count "
+        "its input and output buffers, an ECP5's global clock tree, the package, the load, the "
+        "board's traces or any level shifter, all of which add to an output's delay and hold time."
     )
 
     chip: str

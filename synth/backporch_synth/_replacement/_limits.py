@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from backporch_common.chips import Role, Timing
+from backporch_common.chips import Role, SwitchingTable
 
 from ._export import Replacement
 from ._logic import ADC_PORTS, OUT_OF_RANGE
@@ -13,7 +13,7 @@ from ._pins import ADC_CLOCK, CLOCK, ReplacementPin
 Kind = Literal["input", "enable", "asynchronous", "output", "clamp", "adc", "adc_clock"]
 
 
-class Figures(NamedTuple):
+class PinLimits(NamedTuple):
     """In nanoseconds, with None where the datasheet gives none."""
 
     kind: Kind
@@ -24,9 +24,9 @@ class Figures(NamedTuple):
 
 
 class PinGroup(NamedTuple):
-    """Pins of one kind, with the same figures."""
+    """Pins of one kind, with the same limits."""
 
-    figures: Figures
+    limits: PinLimits
     pins: Sequence[ReplacementPin]
 
     @property
@@ -38,36 +38,38 @@ class PinGroup(NamedTuple):
 
 def pin_groups(replacement: Replacement) -> list[PinGroup]:
     """Every pin but the clock. Of a datasheet's supplies, the first one counts."""
-    groups: dict[Figures, list[ReplacementPin]] = {}
+    groups: dict[PinLimits, list[ReplacementPin]] = {}
     for pin in replacement.pins:
         if pin.port != CLOCK:
-            groups.setdefault(_figures(replacement, pin), []).append(pin)
+            groups.setdefault(_limits(replacement, pin), []).append(pin)
     return [PinGroup(*group) for group in groups.items()]
 
 
-def _figures(replacement: Replacement, pin: ReplacementPin) -> Figures:
+def _limits(replacement: Replacement, pin: ReplacementPin) -> PinLimits:
     chip = replacement.description
-    timing = chip.timing or Timing((), (), ())
+    timing = chip.timing or SwitchingTable((), (), ())
     if pin.port == ADC_CLOCK:
-        return Figures("adc_clock")
+        return PinLimits("adc_clock")
     if pin.port in (*ADC_PORTS, OUT_OF_RANGE):
-        return Figures("adc")
+        return PinLimits("adc")
     if not pin.in_socket or pin.port in chip.names(Role.CLAMP_FEEDBACK):
-        return Figures("clamp")
+        return PinLimits("clamp")
     if pin.direction == "output":
-        return Figures("output", *_delay(timing, ["output"], pin.port))
+        return PinLimits("output", *_delay(timing, ["output"], pin.port))
     if pin.port in chip.names(Role.OUTPUT_ENABLE):
         longest, _ = _delay(timing, ["enable", "disable"], chip.names(Role.DATA)[0])
-        return Figures("enable", longest)
+        return PinLimits("enable", longest)
     if pin.port in chip.asynchronous or any(
         p.name == pin.port and not p.on_core for p in chip.pins
     ):
-        return Figures("asynchronous")
-    limits = {limit.kind: limit.ns for limit in timing.limits if pin.port in limit.ports}
-    return Figures("input", limits.get("setup"), limits.get("hold"))
+        return PinLimits("asynchronous")
+    least = {limit.kind: limit.ns for limit in timing.limits if pin.port in limit.ports}
+    return PinLimits("input", least.get("setup"), least.get("hold"))
 
 
-def _delay(timing: Timing, kinds: Sequence[str], port: str) -> tuple[float | None, float | None]:
+def _delay(
+    timing: SwitchingTable, kinds: Sequence[str], port: str
+) -> tuple[float | None, float | None]:
     """The greatest and the least delay that keep within every one of `kinds`, at either level."""
     delays = filter(None, (timing.delay(kind, port) for kind in kinds))
     spreads = [spread for delay in delays for spread in (delay.high, delay.low)]

@@ -30,7 +30,7 @@ def added_ports(chip: ConverterChip) -> dict[str, Member]:
     if _dac_words(chip):
         ports["dac"] = Out(_CHANNELS)
     if _analog_clamp_pulse(chip):
-        ports |= {"clp_out": Out(_CHANNELS), "clp_oe": Out(_CHANNELS)}
+        ports |= {"pump": Out(_CHANNELS), "pump_oe": Out(_CHANNELS)}
     return ports | dict.fromkeys(ADC_PORTS, In(8))
 
 
@@ -87,11 +87,11 @@ class ReplacementLogic(wiring.Component):  # type: ignore[misc]
             options = {name: option.choices[0] for name, option in chip.options.items()}
             levels = chip.wire(next(iter(chip.formats.values())).select, "ntsc", options).levels
             latency = self._parameters.get("adc_latency", 0)
-            m.submodules.pump = pump = PulseClamp(levels, adc_latency=latency)
+            m.submodules.pulse_clamp = pump = PulseClamp(levels, adc_latency=latency)
             m.d.comb += [
                 pump.pulse.eq(getattr(self, pulse.name)),
                 *(sink.eq(code) for sink, code in zip(pump.codes, codes, strict=True)),
-                self.clp_out.eq(pump.out),
-                self.clp_oe.eq(pump.oe),
+                self.pump.eq(pump.out),
+                self.pump_oe.eq(pump.oe),
             ]
         return m

@@ -23,19 +23,19 @@ def sdc_text(replacement: Replacement) -> str:
     ]
     adc_clock = "clk"
     for group in groups:
-        if group.figures.kind == "adc_clock":
+        if group.limits.kind == "adc_clock":
             adc_clock = "adc_clk"
             sections.append(
                 f"create_generated_clock -name adc_clk -source [get_ports {{{clock}}}] "
                 f"-divide_by 1 {_ports(group)}\n"
             )
-    outputs = [group for group in groups if group.figures.kind == "output"]
+    outputs = [group for group in groups if group.limits.kind == "output"]
     sections += [_constrain(group, period, adc_clock, outputs) for group in groups]
     return "\n".join(filter(None, sections))
 
 
 def _constrain(group: PinGroup, period: float, adc_clock: str, outputs: list[PinGroup]) -> str:
-    (kind, longest, hold), ports = group.figures, _ports(group)
+    (kind, longest, hold), ports = group.limits, _ports(group)
 
     def delays(direction: str, clock: str, most: float, least: float) -> str:
         return "".join(
@@ -60,7 +60,7 @@ def _constrain(group: PinGroup, period: float, adc_clock: str, outputs: list[Pin
         case "enable" if longest is not None:
             # The outputs' own delay counts in this path too, so the limit allows for it.
             outside = period - min(
-                (each.figures.longest or period / 2 for each in outputs), default=0
+                (each.limits.longest or period / 2 for each in outputs), default=0
             )
             return (
                 _comment(f"Enable time {given}, plus the {outside:.4g} ns of set_output_delay.")
