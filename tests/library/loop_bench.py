@@ -111,7 +111,7 @@ async def vga_comes_with_its_timing_lines(dut):
 
 
 @cocotb.test()
-@cocotb.parametrize(standard=["480p", "576p"])
+@cocotb.parametrize(standard=["576p", "vga"])
 async def progressive_rows_come_back_through_both_monitors(dut, standard):
     board = Board("tlv5734", standard=standard)
     picture = stripes(3, board.raster.width)
@@ -123,6 +123,24 @@ async def progressive_rows_come_back_through_both_monitors(dut, standard):
     with pytest.raises(AssertionError, match=r"late_de \(pin de\) has not yet been active"):
         pixels.picture()
     await chip.send_rows(picture)
+    await ClockCycles(dut.clk, 20)
+    assert psnr(pixels.picture(), picture) > 45
+    assert psnr(on_pins.picture(), picture) > 45
+
+
+@cocotb.test()
+@cocotb.parametrize(ending=["13 15 21", "14 18 33 interlace"])
+async def a_whole_frame_comes_back_through_both_monitors(dut, ending):
+    board = Board("tlv5734", standard=f"12 96 104 120 176 12 {ending}")
+    assert board.raster.standard.interlaced == ending.endswith("interlace")
+    picture = stripes(12, 96)
+    await start(dut)
+    syncs = {"hsync_n": "hsync_n", "vsync": "vsync"}
+    chip = ConverterStandIn(dut, board, PORTS | syncs | {"de": "de", "field_n": "field_n"})
+    on_pins = PinMonitor(dut, board, PORTS | syncs)
+    pins = {"clk": "clk", "y": "a", "cb": "b", "cr": "c"}
+    pixels = PictureMonitor(dut, pins | {"de": "late_de", "field_n": "late_field_n"})
+    await chip.send_frame(picture)
     await ClockCycles(dut.clk, 20)
     assert psnr(pixels.picture(), picture) > 45
     assert psnr(on_pins.picture(), picture) > 45

@@ -8,7 +8,7 @@ from cocotb.handle import HierarchyObject
 from cocotb.triggers import FallingEdge, RisingEdge
 from numpy.typing import ArrayLike, NDArray
 
-from backporch_common.chips import Chip, Role, Timing
+from backporch_common.chips import Chip, Role, SwitchingTable
 from backporch_common.errors import InputError, choose_name
 from backporch_models.video import Board, Frame
 from backporch_synth import export
@@ -184,7 +184,7 @@ class ConverterStandIn:
             wire.drive(outputs[port], outputs.get(f"{port.removesuffix('_out')}_oe", -1))
 
 
-def _table(chip: Chip, supply_volts: float | None) -> Timing:
+def _table(chip: Chip, supply_volts: float | None) -> SwitchingTable:
     if chip.timing is None:
         raise InputError(
             f"the description of {chip.name} has no switching table to take delays from"

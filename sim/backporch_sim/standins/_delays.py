@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cocotb
 from cocotb.triggers import Timer
 
-from backporch_common.chips import CORNERS, Spread, Timing
+from backporch_common.chips import CORNERS, DelayRange, SwitchingTable
 
 from ._wires import Wire
 
@@ -25,7 +25,9 @@ class _Lagging:
 class DelayedWire:
     """Drives `wire` at one of `DELAYS`. Over "range", a pin that changes is unknown for a while."""
 
-    def __init__(self, wire: Wire, timing: Timing, delays: str, supply_volts: float | None) -> None:
+    def __init__(
+        self, wire: Wire, timing: SwitchingTable, delays: str, supply_volts: float | None
+    ) -> None:
         self.pins, self._wire = wire.pins, wire
         self._corners = ("min", "max") if delays == "range" else (delays, delays)
         self._delays = {
@@ -49,8 +51,8 @@ class DelayedWire:
 
     def _start(self, kind: str, state: _Lagging, bits: int, high: int) -> None:
         delay = self._delays[kind]
-        groups = {delay.high if delay else Spread(): bits & high}
-        low = delay.low if delay else Spread()
+        groups = {delay.high if delay else DelayRange(): bits & high}
+        low = delay.low if delay else DelayRange()
         groups[low] = groups.get(low, 0) | bits & ~high
         for spread, group in groups.items():
             if group:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cocotb
 from cocotb.simtime import get_sim_time
 
-from backporch_common.chips import Limit
+from backporch_common.chips import TimeLimit
 
 from ._wires import Wire, is_known
 
@@ -30,13 +30,13 @@ class LimitChecks:
 
     def __init__(
         self,
-        limits: Sequence[Limit],
+        limits: Sequence[TimeLimit],
         clock: Wire,
         inputs: Sequence[Wire],
         levels: Callable[[], Mapping[str, int] | None],
     ) -> None:
         self._levels = levels
-        self._limits: dict[tuple[str, str], list[Limit]] = {}
+        self._limits: dict[tuple[str, str], list[TimeLimit]] = {}
         for limit in limits:
             for port in limit.ports:
                 self._limits.setdefault((port, limit.kind), []).append(limit)
