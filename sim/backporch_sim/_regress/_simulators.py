@@ -1,4 +1,4 @@
-"""Cached builds of any top level for Verilator, Icarus or GHDL, ready to load cocotb.
+"""Cached builds of any Verilog top level for Verilator or Icarus, ready to load cocotb.
 
 cocotb's own runner is not used: it builds through make, which refuses paths with spaces, and
 compiles Verilator's runtime again for every design.
@@ -161,37 +161,6 @@ class Icarus:
     def _compile(self, command: Sequence[str]) -> None:
         if slip := self._ONLY_WARNED_OF.search(run_tool(command, Path.cwd())):
             raise ToolError(f"iverilog failed: {slip[0].lstrip(':0 ').replace('warning: ', '')}")
-
-
-class Ghdl:
-    """GHDL from the system, for VHDL-2008. The files may be in any order."""
-
-    def __init__(self) -> None:
-        if not shutil.which("ghdl"):
-            raise ToolError("GHDL is not on PATH: install it (the ghdl package)")
-
-    def build(self, top: Top, *, waves: bool = False) -> Simulation:
-        # GHDL's library holds no code: it names the files, and each run reads them again.
-        files = [file.absolute() for file in top.files]
-
-        def options(library: Path) -> list[str]:
-            return ["--std=08", "-fsynopsys", "-frelaxed", f"--workdir={library}"]
-
-        def analyse(entry: Path) -> None:
-            run_tool(["ghdl", "-i", *options(entry), *map(str, files)], entry)
-            run_tool(["ghdl", "-m", *options(entry), top.name], entry)
-
-        inputs = [run_tool(["ghdl", "--version"], Path.cwd()), *_identity(Top(top.name, ()), False)]
-        inputs += [part for file in files for part in (str(file), file.read_bytes())]
-        library = cached("ghdl", inputs, analyse)
-        program = library / top.name.lower()  # Only its GCC and LLVM back ends make one.
-        start = [str(program)] if program.exists() else ["ghdl", "-r", *options(library), top.name]
-        generics = [f"-g{name}={value}" for name, value in top.parameters.items()]
-        if generics:  # A wrong one is named now, and not as a bench that never ran.
-            run_tool([*start, *generics, "--no-run"], Path.cwd())
-        command = [*start, *generics, f"--vpi={cocotb_paths.lib_entry('vpi', 'ghdl')}"]
-        command += ["--ieee-asserts=disable-at-0", *([f"--vcd={WAVES_FILE}"] if waves else [])]
-        return Simulation(top.name.lower(), tuple(command), {"COCOTB_TRUST_INERTIAL_WRITES": "1"})
 
 
 Simulator = Verilator | Icarus

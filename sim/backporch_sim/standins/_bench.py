@@ -11,7 +11,8 @@ from backporch_common.output import FilePath
 from backporch_synth import Design
 
 from .._regress._cocotb import RESULTS_FILE, launch, read_verdicts
-from .._regress._simulators import SIMULATORS, Ghdl, Simulator, Top
+from .._regress._simulators import SIMULATORS, Simulator, Top
+from ._ghdl import Ghdl
 
 _SKIPPED = "Test was skipped"  # cocotb's words.
 _SIMULATORS: Mapping[str, type[Simulator | Ghdl]] = {**SIMULATORS, "ghdl": Ghdl}
