@@ -67,9 +67,6 @@ class Format:
                     yield slot, port, field
 
 
-fields_of = Format.fields
-
-
 def multiplex(
     formats: Mapping[str, Format],
     select: Stream,

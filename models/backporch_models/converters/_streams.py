@@ -1,3 +1,0 @@
-"""Moved to `streams`."""
-
-from .streams import *  # noqa: F403
