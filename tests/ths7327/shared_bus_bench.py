@@ -1,9 +1,13 @@
 """cocotb tests of THS7327 stand-ins on shared_bus.v; test_stand_in.py runs them."""
 
+from dataclasses import replace
+
 import cocotb
+import pytest
 from cocotb.triggers import Timer
 from cocotbext.i2c import I2cMaster
 
+from backporch_models.i2c import FAST_MODE, STANDARD_MODE, Master
 from backporch_sim.standins import THS7327StandIn
 
 SPLIT = {"scl_out": "master_scl", "sda_out": "master_sda", "sda_in": "sda_in"}
@@ -91,3 +95,57 @@ async def syncs_pass_without_a_clock(dut):
         assert dut.hsync.value == expected
         await Timer(nanoseconds, "ns")
         assert dut.hsync.value == expected
+
+
+@cocotb.test()
+async def syncs_can_take_the_datasheets_delay(dut):
+    dut.hsync_in.value = 0
+    THS7327StandIn(dut, SPLIT | {"hsync_in": "hsync_in", "hsync": "hsync"}, puc=True, delays="typ")
+    await master_of(dut, "sda_in")
+    dut.hsync_in.value = 1
+    await Timer(6400, "ps")
+    assert dut.hsync.value == 0
+    await Timer(200, "ps")
+    assert dut.hsync.value == 1
+
+
+async def play_checked(dut, timing, bus_mode):
+    master = Master(timing)
+    for _ in range(2):
+        master.write(0x2C, [])
+        master.write(0x2C, [])
+        master.stop()
+    dut.master_scl.value = dut.master_sda.value = 1
+    await Timer(1, "ns")
+    THS7327StandIn(dut, SPLIT, bus_mode=bus_mode)
+    now, levels = 0, {"scl": 1, "sda": 1}
+    for time, line in sorted((time, line) for line in levels for time in master.edges[line]):
+        if time > now:
+            await Timer(time - now, "ns")
+        now, levels[line] = time, 1 - levels[line]
+        dut[f"master_{line}"].value = levels[line]
+    await Timer(1, "ns")
+
+
+@cocotb.test()
+async def a_master_on_every_limit_passes(dut):
+    await play_checked(dut, STANDARD_MODE, "standard")
+
+
+def breaks(name, message, bus_mode="fast", **times):
+    async def test(dut):
+        await play_checked(dut, replace(FAST_MODE, **times), bus_mode)
+
+    fails = cocotb.xfail(raises=pytest.RaisesExc(AssertionError, match=message))
+    return fails(cocotb.test(name=f"too_short_{name}")(test))
+
+
+mode = breaks("for_standard_mode", "SDA: start_hold 600 ns at .* limit 4000 ns", "standard")
+high = breaks("high", r"SCL: high 599 ns at .* limit 600 ns \(tw\(H\)\)", high=599, low=2000)
+low = breaks("low", "SCL: low 1299 ns", low=1299, high=1300)
+period = breaks("period", "SCL: period 2499 ns", low=1899)
+setup = breaks("setup", "SDA: setup 99 ns", data_hold=1801)
+hold = breaks("hold", "SDA: hold -10 ns", data_hold=-10, high=700)
+start_setup = breaks("start_setup", "SDA: start_setup 599 ns", start_setup=599)
+stop_setup = breaks("stop_setup", "SDA: stop_setup 599 ns", stop_setup=599)
+bus_free = breaks("bus_free", "SDA: bus_free 1299 ns", bus_free=1299)

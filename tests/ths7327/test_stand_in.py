@@ -8,8 +8,8 @@ HERE = Path(__file__).parent
 
 
 @pytest.mark.signoff
-@pytest.mark.parametrize(("simulator", "tests"), [("icarus", 8), ("verilator", 7)])
-def test_four_stand_ins_in_every_wiring(simulator, tests, need, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("simulator", "tests"), [("icarus", 19), ("verilator", 18)])
+def test_wirings_syncs_and_limits(simulator, tests, need, tmp_path, monkeypatch):
     if simulator == "icarus":
         need("iverilog")
     monkeypatch.chdir(tmp_path)

@@ -2,25 +2,30 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import cast
 
 import cocotb
 from cocotb.handle import HierarchyObject
-from cocotb.triggers import Event, Timer
+from cocotb.triggers import Event, ReadOnly, Timer
 
-from backporch_common.chips import THS7327
-from backporch_common.errors import InputError
+from backporch_common.chips import THS7327, Timing
+from backporch_common.errors import InputError, choose_name
 from backporch_models.ths7327 import ADDRESSES, Settings
 from backporch_rtl.blocks import I2CTiming
 from backporch_synth import export
 
 from .._i2c_link import read_registers
 from ._bus import BUS_PINS, Bus
+from ._bus_limits import BUS_MODES, BusLimits
+from ._delays import DELAYS, DelayedWire
 from ._stepped import SteppedCore
-from ._wires import PinMap, Watcher, connect, is_known
+from ._wires import PinMap, Watcher, Wire, connect, is_known
 
 _CORE_ONLY_PORTS = ("clk", "scl", "sda_i", "sda_oe")
 # For the synchroniser and the core's own registers, beyond the time that a level must last.
 _PIPELINE_CLOCKS = 9
+_TIMING = cast(Timing, THS7327.timing)
 
 
 class THS7327StandIn:
@@ -33,7 +38,11 @@ class THS7327StandIn:
     The chip needs no clock from the bench, and powers up once none of its inputs is X. The syncs
     and the MUX pins act at once. Stand-ins that are given the same SDA signals share one bus.
 
-    Raises `InputError` for an address that the chip cannot have, or for a wrong pin map.
+    With `delays`, as for `ConverterStandIn`, the syncs take the datasheet's time, and a master that
+    breaks a timing limit fails the test. `bus_mode` picks those limits: "standard" or, by default,
+    "fast". Given alone, it checks the bus and delays nothing.
+
+    Raises `InputError` for an address that the chip cannot have, or for a wrong pin map or word.
     """
 
     def __init__(
@@ -44,10 +53,14 @@ class THS7327StandIn:
         address: int = ADDRESSES[0],
         puc: bool = False,
         parameters: Mapping[str, object] | None = None,
+        delays: str | None = None,
+        bus_mode: str | None = None,
     ) -> None:
         if address not in ADDRESSES:
             choices = ", ".join(f"0x{each:02X}" for each in ADDRESSES)
             raise InputError(f"the THS7327 has no address {address:#04x}; choose from {choices}")
+        delays = delays and choose_name("delays", delays, DELAYS)
+        mode = choose_name("bus_mode", bus_mode or "fast", BUS_MODES)
         design = export("ths7327", parameters)
         self._core = core = SteppedCore(design)
         core.inputs |= {"addr": ADDRESSES.index(address), "puc": puc, "mux_mode": 1}
@@ -61,17 +74,18 @@ class THS7327StandIn:
 
         widths = {k: v for k, v in core.widths.items() if k not in _CORE_ONLY_PORTS}
         wires = connect(dut, pins, dict.fromkeys(BUS_PINS, 1) | widths)
-        self._stirred = Event()
-        stir = self._stirred.set
-        self._bus = Bus([wire for wire in wires if wire.pins.port in BUS_PINS], stir)
+        self._stirred, self._bus_moved = Event(), Event()
+        self._bus = Bus([wire for wire in wires if wire.pins.port in BUS_PINS], self._hear_bus)
         wires = [wire for wire in wires if wire.pins.port not in BUS_PINS]
-        self._outputs = [wire for wire in wires if wire.pins.port in core.outputs]
+        self._outputs = [_delayed(wire, delays) for wire in wires if wire.pins.port in core.outputs]
         self._inputs = [
-            Watcher(wire, self._pass_on if wire.pins.port in THS7327.asynchronous else stir)
+            Watcher(wire, self._pass_on if _acts_at_once(wire) else self._stirred.set)
             for wire in wires
             if wire.pins.port in core.inputs
         ]
         cocotb.start_soon(self._run())
+        if delays or bus_mode:
+            cocotb.start_soon(self._check(BusLimits(_TIMING.limits, mode)))
 
     @property
     def registers(self) -> bytes:
@@ -90,6 +104,18 @@ class THS7327StandIn:
         for watcher in self._inputs:
             watcher.apply(self._core.inputs)
 
+    def _hear_bus(self) -> None:
+        self._stirred.set()
+        self._bus_moved.set()
+
+    async def _check(self, limits: BusLimits) -> None:
+        while True:
+            await self._bus_moved.wait()
+            await ReadOnly()  # Changes at one time are reported in any order.
+            self._bus_moved.clear()
+            if self._bus.known:
+                limits.check(*self._bus.levels().values())
+
     def _drive_outputs(self) -> None:
         for wire in self._outputs:
             wire.drive(self._core.outputs[wire.pins.port])
@@ -100,7 +126,7 @@ class THS7327StandIn:
             self._stirred.set()
             return
         for watcher in self._inputs:
-            if watcher.wire.pins.port in THS7327.asynchronous:
+            if _acts_at_once(watcher.wire):
                 watcher.apply(self._core.inputs)
         with self._core.aside():
             self._core.step()
@@ -134,3 +160,16 @@ class THS7327StandIn:
                 await self._stirred.wait()
                 self._stirred.clear()
                 remaining = self._busy_clocks
+
+
+def _acts_at_once(wire: Wire) -> bool:
+    return wire.pins.port in THS7327.asynchronous
+
+
+def _delayed(wire: Wire, delays: str | None) -> Wire | DelayedWire:
+    through = _TIMING.delay("through", wire.pins.port)
+    if not (delays and through):
+        return wire
+    # Such a pin is driven when its input moves, as another is when the clock rises.
+    table = replace(_TIMING, delays=(replace(through, kind="output"),))
+    return DelayedWire(wire, table, delays, None)

@@ -1,0 +1,68 @@
+"""Fails a test whose I²C master breaks a limit of the datasheet's timing table."""
+
+from collections.abc import Iterable
+
+from cocotb.simtime import get_sim_time
+
+from backporch_common.chips import Limit
+
+BUS_MODES = ("standard", "fast")
+_ROUNDING_NS = 1e-6
+# SCL's slowest fall. An SDA edge that is no further ahead of it is data that came too soon.
+_EARLY_DATA_NS = 300
+
+
+class BusLimits:
+    """Give `check` the settled lines after each change."""
+
+    def __init__(self, limits: Iterable[Limit], bus_mode: str) -> None:
+        self._limits = {each.kind: each for each in limits if each.bus_mode in (bus_mode, None)}
+        self._lines: tuple[int, int] | None = None
+        self._times: dict[str, float] = {}
+
+    def check(self, scl: int, sda: int) -> None:
+        """Raises `AssertionError`. SDA may change as SCL falls, but not as it rises."""
+        (was_scl, was_sda), self._lines = self._lines or (scl, sda), (scl, sda)
+        if scl < was_scl:
+            self._scl_fell()
+        if sda != was_sda:
+            if scl and was_scl:
+                self._condition(stop=bool(sda))
+            else:
+                self._note("data")
+        if scl > was_scl:
+            self._since("fall", "low")
+            self._since("rise", "period")
+            self._since("data", "setup")
+            self._note("rise")
+
+    def _scl_fell(self) -> None:
+        self._since("rise", "high")
+        self._since("start", "start_hold")
+        if (ahead := self._age("stop")) is not None and ahead <= _EARLY_DATA_NS:
+            self._compare("hold", -ahead)
+        self._note("fall")
+
+    def _condition(self, *, stop: bool) -> None:
+        self._since("rise", "stop_setup" if stop else "start_setup")
+        if not stop:
+            self._since("stop", "bus_free")
+        self._note("stop" if stop else "start")
+
+    def _note(self, event: str) -> None:
+        self._times[event] = get_sim_time("ns")
+
+    def _age(self, event: str) -> float | None:
+        return get_sim_time("ns") - self._times[event] if event in self._times else None
+
+    def _since(self, event: str, kind: str) -> None:
+        if (ns := self._age(event)) is not None:
+            self._compare(kind, ns)
+
+    def _compare(self, kind: str, ns: float) -> None:
+        limit = self._limits[kind]
+        if ns < limit.least_ns() - _ROUNDING_NS:
+            raise AssertionError(
+                f"{'SCL' if limit.ports == ('scl',) else 'SDA'}: {kind} {ns:g} ns at "
+                f"{get_sim_time('ns'):.12g} ns, limit {limit.least_ns():g} ns ({limit.symbol})"
+            )
