@@ -119,7 +119,8 @@ async def play_checked(dut, timing, bus_mode):
     await Timer(1, "ns")
     THS7327StandIn(dut, SPLIT, bus_mode=bus_mode)
     now, levels = 0, {"scl": 1, "sda": 1}
-    for time, line in sorted((time, line) for line in levels for time in master.edges[line]):
+    edges = [(time, line) for line in levels for time in master.edges[line]]
+    for time, line in sorted(edges):
         if time > now:
             await Timer(time - now, "ns")
         now, levels[line] = time, 1 - levels[line]

@@ -170,6 +170,7 @@ def _delayed(wire: Wire, delays: str | None) -> Wire | DelayedWire:
     through = _TIMING.delay("through", wire.pins.port)
     if not (delays and through):
         return wire
+    wire.drive(0)
     # Such a pin is driven when its input moves, as another is when the clock rises.
     table = replace(_TIMING, delays=(replace(through, kind="output"),))
     return DelayedWire(wire, table, delays, None)
