@@ -139,6 +139,15 @@ def test_noise_after_the_last_transfer_does_not_change_the_core(tmp_path, scl_ns
     assert result.transfers[0].data == (2, 0x36)
 
 
+def test_an_scl_that_rings_as_the_power_fails_does_not_change_the_core(tmp_path):
+    master = set_up()
+    master.edges["sda"].append(master.now)
+    master.edges["scl"] += [master.now + 1000 + 125 * edge for edge in range(81)]
+    master.wait(30_000)
+    result = replay(save(master, tmp_path / "bus.vcd"))
+    assert (result.parameters["spike_ns"], len(result.transfers)) == (50, 3)
+
+
 def test_spikes_do_not_make_a_bus_seem_fast(tmp_path):
     master = set_up()
     for edge in list(master.edges["scl"]):

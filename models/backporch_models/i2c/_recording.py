@@ -20,6 +20,8 @@ _HIGH_SPEED = {"clk_hz": 100_000_000, "spike_ns": 10}
 _SHORTEST_FAST_MODE_PERIOD_S = 2e-6
 # Coarse sampling makes periods of two samples and of three.
 _MOST_UNEVEN = 1.6
+# Those that a target can have. An SCL that rings while SDA stands still spells none of them.
+_ADDRESSES = range(0x08, 0x7C)
 # Noise makes a sound message now and then, but only among many broken ones.
 _LEAST_SOUND_SHARE = 0.2
 
@@ -93,8 +95,8 @@ class Recording:
     def high_speed_start(self) -> float | None:
         """The time of the first message that is clocked at well over 400 kHz, if there is one.
 
-        Spikes and bursts of noise do not count: a message has a START, an even clock and whole
-        bytes.
+        Spikes and bursts of noise do not count: a message has a START, a target's address, an even
+        clock and whole bytes.
         """
         fast = list(self._fast_messages())
         sound = [time for time, is_sound in fast if is_sound]
@@ -107,4 +109,5 @@ class Recording:
             periods = np.diff(falls)
             if periods.mean() < _SHORTEST_FAST_MODE_PERIOD_S:
                 is_whole = message.ended is None or not message.spare_bits
-                yield float(began), is_whole and periods.max() < _MOST_UNEVEN * periods.min()
+                is_even = periods.max() < _MOST_UNEVEN * periods.min()
+                yield float(began), is_whole and is_even and message.data[0] >> 1 in _ADDRESSES

@@ -12,7 +12,6 @@ from backporch_common.errors import InputError
 from ._wires import Watcher, Wire, four_state, is_known
 
 _LINES = ("scl", "sda")
-BUS_PINS = (*(line + role for line in _LINES for role in ("", "_out", "_pull", "_in")), "sda_oe")
 
 
 class Bus:

@@ -16,7 +16,8 @@ from backporch_rtl.blocks import I2CTiming
 from backporch_synth import export
 
 from .._i2c_link import read_registers
-from ._bus import BUS_PINS, Bus
+from .._pin_names import BUS_PINS
+from ._bus import Bus
 from ._bus_limits import BUS_MODES, BusLimits
 from ._delays import DELAYS, DelayedWire
 from ._stepped import SteppedCore
