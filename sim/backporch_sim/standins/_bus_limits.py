@@ -16,7 +16,9 @@ class BusLimits:
     """Give `check` the settled lines after each change."""
 
     def __init__(self, limits: Iterable[Limit], bus_mode: str) -> None:
-        self._limits = {each.kind: each for each in limits if each.bus_mode in (bus_mode, None)}
+        self._limits: dict[str, Limit] = {
+            each.kind: each for each in limits if each.bus_mode in (bus_mode, None)
+        }
         self._lines: tuple[int, int] | None = None
         self._times: dict[str, float] = {}
 
