@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from cocotb.simtime import get_sim_time
 
-from backporch_common.chips import Limit
+from backporch_common.chips import TimeLimit
 
 BUS_MODES = ("standard", "fast")
 _ROUNDING_NS = 1e-6
@@ -15,8 +15,8 @@ _EARLY_DATA_NS = 300
 class BusLimits:
     """Give `check` the settled lines after each change."""
 
-    def __init__(self, limits: Iterable[Limit], bus_mode: str) -> None:
-        self._limits: dict[str, Limit] = {
+    def __init__(self, limits: Iterable[TimeLimit], bus_mode: str) -> None:
+        self._limits: dict[str, TimeLimit] = {
             each.kind: each for each in limits if each.bus_mode in (bus_mode, None)
         }
         self._lines: tuple[int, int] | None = None

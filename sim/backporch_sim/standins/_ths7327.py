@@ -9,7 +9,7 @@ import cocotb
 from cocotb.handle import HierarchyObject
 from cocotb.triggers import Event, ReadOnly, Timer
 
-from backporch_common.chips import THS7327, Timing
+from backporch_common.chips import THS7327, SwitchingTable
 from backporch_common.errors import InputError, choose_name
 from backporch_models.ths7327 import ADDRESSES, Settings
 from backporch_rtl.blocks import I2CTiming
@@ -26,7 +26,7 @@ from ._wires import PinMap, Watcher, Wire, connect, is_known
 _CORE_ONLY_PORTS = ("clk", "scl", "sda_i", "sda_oe")
 # For the synchroniser and the core's own registers, beyond the time that a level must last.
 _PIPELINE_CLOCKS = 9
-_TIMING = cast(Timing, THS7327.timing)
+_TIMING = cast(SwitchingTable, THS7327.timing)
 
 
 class THS7327StandIn:
