@@ -25,6 +25,6 @@ def test_the_driver_gets_a_picture(tmp_path, name, setting, size):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert setting in done.stdout
-    assert float(re.search(r"at ([\d.]+) dB", done.stdout)[1]) > 25
+    assert float(re.search(r"at ([\d.]+) dB", done.stdout)[1]) > 35
     assert read_picture(tmp_path / f"{name}.png").shape == (*size, 3)
     assert [path.name for path in tmp_path.iterdir()] == [f"{name}.png"]
