@@ -18,6 +18,7 @@ _COMMANDS = {
     "synth": "report FPGA resources and, with --pnr, timing",
     "digitize": "send a picture or a waveform through a converter, in closed loop",
     "buffer": "send a picture or a waveform through the THS7327 alone",
+    "cosim": "run your own design behind a converter, in closed loop",
     "decode": "turn a capture of a converter's pins into a picture",
     "characterize": "measure a chip's model beside its datasheet",
     "replay": "play a recorded I²C bus into the THS7327",

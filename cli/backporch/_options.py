@@ -10,7 +10,7 @@ def add_json(parser: argparse._ActionsContainer) -> None:
 
 
 def add_assignments(
-    parser: argparse.ArgumentParser, flag: str, dest: str, help: str, metavar: str = "NAME=VALUE"
+    parser: argparse._ActionsContainer, flag: str, dest: str, help: str, metavar: str = "NAME=VALUE"
 ) -> None:
     """An option that may be repeated, collected in `dest` as pairs of text."""
     parser.add_argument(

@@ -10,6 +10,7 @@ _EXPORTS = {
     "ClosedLoop": "._loop._closed_loop",
     "CompiledCore": "._native",
     "Conversion": "._loop._closed_loop",
+    "Cosimulated": "._cosim._result",
     "Decoded": "._decode._decode",
     "Digitized": "._digitize._run",
     "Kit": "._testbench._kit",
@@ -21,6 +22,7 @@ _EXPORTS = {
     "Transfer": "._replay",
     "buffer": "._buffer._buffer",
     "characterize": "._characterize._characterize",
+    "cosim": "._cosim._cosim",
     "decode": "._decode._decode",
     "digitize": "._digitize._digitize",
     "regress": "._regress._runner",
@@ -33,6 +35,7 @@ __all__ = [
     "ClosedLoop",
     "CompiledCore",
     "Conversion",
+    "Cosimulated",
     "Decoded",
     "Digitized",
     "Kit",
@@ -44,6 +47,7 @@ __all__ = [
     "Transfer",
     "buffer",
     "characterize",
+    "cosim",
     "decode",
     "digitize",
     "regress",
@@ -59,6 +63,8 @@ if TYPE_CHECKING:
     from ._buffer._result import Buffered
     from ._characterize._characterize import characterize
     from ._characterize._results import Characterization, Sweep
+    from ._cosim._cosim import cosim
+    from ._cosim._result import Cosimulated
     from ._decode._decode import Decoded, decode
     from ._digitize._digitize import digitize
     from ._digitize._run import Digitized

@@ -131,7 +131,8 @@ class MisuseChecker:
             "early": (
                 (delays >= 0) & (delays < least_delay),
                 delays,
-                f"the clamp pulse is too early: it starts {{}} after the sync, and {needs} {least_delay}",
+                f"the clamp pulse is too early: it starts {{}} after the sync, "
+                f"and {needs} {least_delay}",
             ),
             "short": (
                 (widths < least_width) & (delays >= 0) & (overlaps <= 0),

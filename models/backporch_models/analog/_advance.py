@@ -44,7 +44,16 @@ PLAN = np.dtype(
 RUN = np.dtype([("first", np.int32), ("shift", np.float32, CHANNEL_COUNT)])
 
 #: What `advance` takes a pointer to, after the clocks done.
-ARGUMENT_TYPES = (PLAN, NODE, RUN, np.uint16, np.float32, np.bool_, np.uint16, np.uint16)
+ARGUMENT_TYPES: tuple[Any, ...] = (
+    PLAN,
+    NODE,
+    RUN,
+    np.uint16,
+    np.float32,
+    np.bool_,
+    np.uint16,
+    np.uint16,
+)
 
 _view: Callable[..., NDArray[Any]] = numba.carray
 

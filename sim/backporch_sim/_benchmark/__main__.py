@@ -1,97 +1,137 @@
-"""Prints the benchmark's tables as Markdown. Run it on an idle machine."""
+"""Prints the benchmark's tables as Markdown. Run it on an idle machine.
+
+Name some of the tables as arguments to get only those.
+"""
 
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 from backporch_common.errors import ToolError
 from backporch_models.converters import CONVERTERS
+from backporch_models.video import Board
+from backporch_synth import export
 
 from .._digitize._digitize import digitize
-from ._simulators import in_amaranth, in_cocotb, in_verilator
-from ._stages import STAGES, nanoseconds_a_clock
-from ._stimulus import CHIP
+from .._loop._training import trained_core
+from .._native import CompiledCore
+from . import _design
+from ._simulators import (
+    Inputs,
+    Run,
+    core_in_cocotb,
+    in_amaranth,
+    in_cxxrtl,
+    in_verilator,
+    outputs_of,
+)
+from ._stimulus import FRAMES, moving_clip, recorded
 
-_FRAMES = 60
-_REPEATS = 5
+_RUNS = 5
+_CHIP = next(iter(CONVERTERS))
 
 
-def main() -> None:
-    # First, while this process is small: a child starts with its parent's peak memory.
-    processes = [_whole_process(frames) for frames in (1, 1, 60, 600)][1:]
-    stages, rates = {}, {}
-    for chip in CONVERTERS:
-        # In turns, so that a busy spell on the machine slows both alike.
-        turns = [
-            (nanoseconds_a_clock(chip), digitize(chip=chip, frames=_FRAMES).clocks_per_second)
-            for _ in range(_REPEATS)
-        ]
-        stages[chip] = {stage: median(spent[stage] for spent, _ in turns) for stage in STAGES}
-        rates[chip] = median(rate for _, rate in turns)
+def _whole_processes(scratch: Path) -> None:
+    commands = {"digitize": ["digitize", "--chip", _CHIP], "cosim": _design.COMMAND}
+    rows = []
+    for name, words in commands.items():
+        # The first run only warms the caches.
+        runs = [_process([*words, "--frames", str(n)], scratch) for n in (1, 1, 60, 600)][1:]
+        rows.append([f"`{name}`", *(f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in runs)])
+    _print_table(("command", "1 frame", "60 frames", "600 frames"), rows)
 
-    ways: dict[str, Callable[[], float]] = {
-        "Amaranth's simulator": in_amaranth,
-        "cocotb + Icarus": lambda: in_cocotb("icarus"),
-        "cocotb + Verilator": lambda: in_cocotb("verilator"),
-        "compiled RTL alone, Verilator": in_verilator,
-        "compiled RTL alone, CXXRTL": lambda: 1e9 / stages[CHIP]["RTL"],
-        "closed loop, picture to picture": lambda: rates[CHIP],
-    }
-    measured = {}
-    for name, measure in ways.items():
-        try:
-            measured[name] = measure()
-        except ToolError as error:
-            print(f"{name} is left out: {error}", file=sys.stderr)
-    usual = measured["cocotb + Verilator"]
+
+def _with_a_design(scratch: Path) -> None:
+    rates = _in_turns(_design.contestants(scratch))
+    usual, bare, _ = rates.values()
     _print_table(
-        (CHIP.upper(), "clocks a second", "× cocotb + Verilator"),
-        [(name, f"{rate:,.0f}", f"{rate / usual:,.1f}") for name, rate in measured.items()],
+        ("chip and design", "clocks a second", "× the stand-in", "of the bare loop"),
+        [(k, f"{v:,.0f}", f"{v / usual:,.0f}", f"{v / bare:.3f}") for k, v in rates.items()],
     )
+
+
+def _simulators(scratch: Path) -> None:
+    design, inputs = export(_CHIP), _core_inputs(_CHIP)
+    verilated = partial(in_verilator, design.verilog, inputs, outputs_of(design), scratch)
+    rates = _in_turns(
+        {
+            "Amaranth's simulator": in_amaranth(design, inputs),
+            "cocotb + Icarus": core_in_cocotb("icarus", design, inputs, scratch),
+            "cocotb + Verilator": core_in_cocotb("verilator", design, inputs, scratch),
+            "Verilator alone": verilated(profiled=False),
+            "Verilator alone, with a profile": verilated(profiled=True),
+            "CXXRTL alone": in_cxxrtl(CompiledCore(design), inputs),
+            "CXXRTL alone, with a profile": in_cxxrtl(trained_core(design), inputs),
+            "`digitize`, picture to picture": partial(_digitize, _CHIP),
+        }
+    )
+    usual = rates["cocotb + Verilator"]
     _print_table(
-        (
-            "chip",
-            "M clocks a second",
-            "of real time",
-            "of the RTL alone",
-            *(f"{s}, ns" for s in STAGES),
-        ),
-        [
-            (
-                chip,
-                f"{rate / 1e6:.1f}",
-                f"{rate / CONVERTERS[chip].clock_hz['ntsc']:.0%}",
-                f"{rate * stages[chip]['RTL'] / 1e9:.0%}",
-                *(f"{nanoseconds:.0f}" for nanoseconds in stages[chip].values()),
-            )
-            for chip, rate in rates.items()
-        ],
+        (_CHIP.upper(), "clocks a second", "× cocotb + Verilator"),
+        [(name, f"{rate:,.0f}", f"{rate / usual:,.1f}") for name, rate in rates.items()],
     )
-    _print_table(("frames", "whole process, s", "peak memory, MB"), processes)
 
 
-def _whole_process(frames: int) -> tuple[str, str, str]:
-    with TemporaryDirectory() as scratch:
-        words = ["digitize", "--chip", CHIP, "--frames", str(frames), "-o", "card.png"]
-        started = time.perf_counter()
-        command = [sys.executable, "-m", "backporch", *words]
-        with subprocess.Popen(command, cwd=scratch, stdout=subprocess.DEVNULL) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
+def _converters(scratch: Path) -> None:
+    rows = []
+    for chip, model in CONVERTERS.items():
+        alone = in_cxxrtl(trained_core(export(chip)), _core_inputs(chip))
+        rtl, loop = _in_turns({"RTL": alone, "loop": partial(_digitize, chip)}).values()
+        shares = loop / rtl, loop / model.clock_hz["ntsc"]
+        rates = f"{rtl / 1e6:.1f}", f"{loop / 1e6:.1f}"
+        rows.append((model.title, *rates, *(f"{share:.0%}" for share in shares)))
+    _print_table(
+        ("chip", "RTL alone, M/s", "closed loop, M/s", "of the RTL alone", "of real time"), rows
+    )
+
+
+def _digitize(chip: str) -> float:
+    return digitize(moving_clip(), chip=chip, frames=FRAMES).clocks_per_second
+
+
+def _core_inputs(chip: str) -> Inputs:
+    ports = {port.name for port in export(chip).ports}
+    return {name: values for name, values in recorded(Board(chip)).items() if name in ports}
+
+
+def _in_turns(runs: Mapping[str, Run]) -> dict[str, float]:
+    """Each one's median. They take turns, so that a busy spell on the machine slows all alike."""
+    turns = [{name: run() for name, run in runs.items()} for _ in range(_RUNS)]
+    return {name: median(turn[name] for turn in turns) for name in runs}
+
+
+def _process(words: list[str], scratch: Path) -> tuple[float, float]:
+    """The seconds and the peak megabytes of one command."""
+    started = time.perf_counter()
+    command = [sys.executable, "-m", "backporch", *words, "-o", "picture.png"]
+    with subprocess.Popen(command, cwd=scratch, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise ToolError(f"backporch {' '.join(words)} failed")
-    return str(frames), f"{seconds:.1f}", f"{usage.ru_maxrss / 1024:.0f}"
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
-def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def _print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in (headings, ["---", *["---:"] * (len(headings) - 1)], *rows):
         print(f"| {' | '.join(row)} |")
-    print()
+    print(flush=True)
 
+
+# Whole processes come first, while this one is small: a child starts with its parent's peak memory.
+_TABLES: Mapping[str, Callable[[Path], None]] = {
+    "processes": _whole_processes,
+    "design": _with_a_design,
+    "converters": _converters,
+    "simulators": _simulators,
+}
 
 if __name__ == "__main__":
-    main()
+    for table in sys.argv[1:] or _TABLES:
+        with TemporaryDirectory() as folder:
+            _TABLES[table](Path(folder))

@@ -1,70 +1,135 @@
-"""The clocks a second of each way to simulate the core without its analog side."""
+"""Each way to simulate with no analog side. A function builds one, and returns its timed run."""
 
 import time
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import Any
 
+import numpy as np
 from amaranth.sim import Simulator
+from numpy.typing import NDArray
 
+from backporch_common.errors import ToolError
 from backporch_rtl import CORES
-from backporch_synth import ToolError, export
+from backporch_synth import Design
 
 from .._compiler import find_compiler, run_tool
+from .._cosim._build import OPTIMISATION
+from .._native import CompiledCore
 from .._regress._cocotb import run_cocotb
-from .._regress._setup import core_top
-from .._regress._simulators import SIMULATORS
+from .._regress._simulators import SIMULATORS, Top
 from .._verilator import find_verilator
 from . import _cocotb_bench
-from ._stimulus import CHIP, STRAPS, WATCHED, rows, stimulus
+from ._cocotb_bench import FOLDER_VARIABLE, INPUTS_FILE, RESULT_FILE
 
-_AMARANTH_CLOCKS = 10_000
+#: Runs once, and returns the clocks a second.
+Run = Callable[[], float]
+Inputs = Mapping[str, NDArray[np.uint16]]
+
+# The slow simulators get some lines of the picture, and the fast ones all of the input, repeated.
+_SOME_LINES = slice(50_000, 60_000)
+_COMPILED_CLOCKS = 10_000_000
 
 
-def in_amaranth() -> float:
+def outputs_of(design: Design) -> list[str]:
+    return [port.name for port in design.ports if port.direction == "output"]
+
+
+def in_amaranth(design: Design, inputs: Inputs) -> Run:
     """Amaranth's simulator cannot read Verilog, so it runs the component that was exported."""
-    core = CORES[CHIP]()
-    inputs = [getattr(core, name) for name in stimulus(0)]
-    outputs = [getattr(core, name) for name in WATCHED]
+    given = {name: values[_SOME_LINES] for name, values in inputs.items() if name != "rst"}
+    moving = {name: values for name, values in given.items() if np.ptp(values)}
+    table = np.column_stack([*moving.values()]).tolist()
 
-    async def bench(context: Any) -> None:
-        for name, level in STRAPS.items():
-            context.set(getattr(core, name), level)
-        for row in rows(_AMARANTH_CLOCKS):
-            for signal, value in zip(inputs, row, strict=True):
-                context.set(signal, value)
-            await context.tick().sample(*outputs)
+    def run() -> float:
+        core = CORES[design.chip]()
+        signals, outputs = (
+            [getattr(core, n) for n in names] for names in (moving, outputs_of(design))
+        )
 
-    simulator = Simulator(core)
-    simulator.add_clock(1e-8)
-    simulator.add_testbench(bench)
-    started = time.perf_counter()
-    simulator.run()
-    return _AMARANTH_CLOCKS / (time.perf_counter() - started)
+        async def bench(context: Any) -> None:
+            for name, values in given.items():
+                context.set(getattr(core, name), int(values[0]))
+            for row in table:
+                for signal, value in zip(signals, row, strict=True):
+                    context.set(signal, value)
+                await context.tick().sample(*outputs)
+
+        simulator = Simulator(core)
+        simulator.add_clock(1e-8)
+        simulator.add_testbench(bench)
+        started = time.perf_counter()
+        simulator.run()
+        return len(table) / (time.perf_counter() - started)
+
+    return run
 
 
-def in_cocotb(simulator: str) -> float:
-    simulation = SIMULATORS[simulator]().build(core_top(export(CHIP)))
-    with TemporaryDirectory() as scratch:
-        result = Path(scratch, "result")
-        environment = {_cocotb_bench.RESULT_VARIABLE: str(result)}
-        [verdict] = run_cocotb(simulation, [_cocotb_bench.__name__], environment=environment)
+def core_in_cocotb(simulator: str, design: Design, inputs: Inputs, scratch: Path) -> Run:
+    given: dict[str, Any] = {name: values[_SOME_LINES] for name, values in inputs.items()}
+    np.savez(scratch / INPUTS_FILE, outputs=outputs_of(design), **given)
+    return in_cocotb(simulator, Top(design.name, (design.verilog,)), "core_alone", scratch)
+
+
+def in_cocotb(simulator: str, top: Top, test: str, scratch: Path) -> Run:
+    simulation, module = SIMULATORS[simulator]().build(top), _cocotb_bench.__name__
+
+    def run() -> float:
+        environment = {FOLDER_VARIABLE: str(scratch)}
+        [verdict] = run_cocotb(
+            simulation, [module], tests=[f"{module}.{test}"], environment=environment
+        )
         if verdict.failure:
             raise ToolError(f"the bench failed on {simulator}: {verdict.failure}")
-        return float(result.read_text())
+        return float((scratch / RESULT_FILE).read_text())
+
+    return run
 
 
-def in_verilator() -> float:
-    """As one translation unit, so that the compiler can inline across the runtime."""
-    verilator = find_verilator()
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "core.v").write_text(export(CHIP).verilog)
-        options = ["--cc", "-O3", "--x-assign", "fast", "--prefix", "Vtop", "--Mdir", "."]
-        run_tool([*verilator.command, *options, "core.v"], folder, "", verilator.environment)
-        units = [*sorted(folder.glob("Vtop*.cpp")), Path(__file__).with_name("verilator_main.cc")]
-        flags = ["-std=c++17", "-O2", "-flto", *verilator.include_flags]
-        source = "".join(f'#include "{unit}"\n' for unit in units)
-        command = [*find_compiler(), *flags, "-xc++", "-", "-o", "main", *verilator.link_flags]
-        run_tool(command, folder, source)
-        return float(run_tool([str(folder / "main")], folder))
+def in_cxxrtl(core: CompiledCore, inputs: Inputs) -> Run:
+    stimulus = core._stimulus(inputs, None)
+    pins, passes = core.run(inputs), _COMPILED_CLOCKS // len(stimulus)
+
+    def run() -> float:
+        started = time.perf_counter()
+        for _ in range(passes):
+            core._fill(stimulus, pins)
+        return passes * len(stimulus) / (time.perf_counter() - started)
+
+    return run
+
+
+def in_verilator(
+    verilog: str, inputs: Inputs, outputs: Sequence[str], scratch: Path, *, profiled: bool
+) -> Run:
+    """As one translation unit with LTO, so that the compiler can inline across the runtime."""
+    verilator, folder = find_verilator(), Path(mkdtemp(dir=scratch))
+    (folder / "top.v").write_text(verilog)
+    table = np.column_stack([*inputs.values()])
+    table.tofile(folder / "inputs")
+    options = ["--cc", "-O3", "--x-assign", "fast", "--prefix", "Vtop", "--Mdir", ".", "-Wno-lint"]
+    run_tool([*verilator.command, *options, "top.v"], folder, "", verilator.environment)
+    lists = {"INPUTS": inputs, "OUTPUTS": outputs}
+    units = ["verilated.cpp", "verilated_threads.cpp", *sorted(folder.glob("Vtop*.cpp"))]
+    source = [
+        *(
+            f"#define {k}(X) {' '.join(f'X({name})' for name in names)}"
+            for k, names in lists.items()
+        ),
+        *(f'#include "{unit}"' for unit in [*units, Path(__file__).with_name("verilator_main.cc")]),
+    ]
+    (folder / "main.cc").write_text("\n".join([*source, ""]))
+
+    def compile_main(*more: str) -> None:
+        flags = ["-std=c++17", *OPTIMISATION, "-flto", *more, *verilator.include_flags]
+        run_tool([*find_compiler(), *flags, "main.cc", "-o", "main", *verilator.link_flags], folder)
+
+    def run(passes: int = _COMPILED_CLOCKS // len(table)) -> float:
+        return float(run_tool([str(folder / "main"), "inputs", str(passes)], folder))
+
+    if profiled:
+        compile_main("-fprofile-generate")
+        run(1)
+    compile_main(*["-fprofile-use"] * profiled)
+    return run

@@ -1,33 +1,39 @@
-// Prints the clocks a second of the Verilated core alone, with the benchmark's kind of stimulus.
+// A bare Verilator loop: prints the clocks a second of a model whose inputs are in a file.
+// INPUTS and OUTPUTS list its ports. The arguments are the file, and how often to play it.
 
 #include <chrono>
 #include <cstdio>
-
-#include "verilated.cpp"
-#include "verilated_threads.cpp"
+#include <cstdlib>
+#include <vector>
 
 double sc_time_stamp() { return 0; }
 
-int main() {
-  constexpr long clocks = 10'000'000;
-  Vtop core;
-  core.mode = 1;
-  core.clpen = 1;
-  uint32_t random = 1;
-  volatile uint8_t seen;
-  auto started = std::chrono::steady_clock::now();
-  for (long clock = 0; clock < clocks; clock++) {
-    random = random * 1664525 + 1013904223;
-    core.code_a = random >> 24;
-    core.code_b = random >> 16;
-    core.code_c = random >> 8;
-    core.extclp = clock % 910 >= 67;
-    core.clk = 0;
-    core.eval();
-    core.clk = 1;
-    core.eval();
-    seen = core.port_a ^ core.port_b ^ core.port_c ^ core.clp_out ^ core.clp_oe;
-  }
-  std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
-  std::printf("%f\n", clocks / elapsed.count());
+#define FIELD(name) uint16_t name;
+struct Inputs { INPUTS(FIELD) };
+struct Outputs { OUTPUTS(FIELD) };
+
+int main(int, char **arguments) {
+  std::vector<Inputs> inputs;
+  std::FILE *file = std::fopen(arguments[1], "rb");
+  for (Inputs row; std::fread(&row, sizeof row, 1, file);) inputs.push_back(row);
+  std::vector<Outputs> outputs(inputs.size());
+  const long passes = std::atol(arguments[2]);
+
+  Vtop top;
+  const auto started = std::chrono::steady_clock::now();
+  for (long pass = 0; pass < passes; pass++)
+    for (size_t clock = 0; clock < inputs.size(); clock++) {
+#define APPLY(name) top.name = inputs[clock].name;
+      INPUTS(APPLY)
+      top.clk = 0;
+      top.eval();
+      top.clk = 1;
+      top.eval();
+#define CAPTURE(name) outputs[clock].name = top.name;
+      OUTPUTS(CAPTURE)
+    }
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
+  // The outputs are used, so that the compiler must keep them.
+  std::fwrite(outputs.data(), sizeof(Outputs), outputs.size(), std::fopen("outputs", "wb"));
+  std::printf("%f\n", passes * inputs.size() / elapsed.count());
 }

@@ -1,0 +1,60 @@
+"""What a design prints, and its failed assertions, each with its frame and line."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable
+
+from backporch_common.errors import InputError
+
+from ._build import LONGEST_WAIT, MOST_ERRORS
+from ._model import Event
+
+# Verilator's own words ahead of the message of a `$error`, a `$fatal` or a `$warning`.
+_SEVERITY = re.compile(r"(?s)\[\d+\] %(Error|Fatal|Warning): (.*?:\d+): (.*)")
+_SCOPE = "TOP.backporch_top.dut"
+
+
+class EventLog:
+    """`place` gives the frame and line of a clock, in words."""
+
+    def __init__(self, top: str, place: Callable[[int], str]) -> None:
+        self._top, self._place = top, place
+        self.failures: list[str] = []
+        self.warnings: list[str] = []
+        self._line, self._explained = "", False
+
+    def take(self, events: Iterable[Event]) -> None:
+        for kind, clock, text in events:
+            if kind == "p":
+                self._print(clock, text.replace(_SCOPE, self._top))
+                continue
+            if "$readmem file not found" in text:
+                raise InputError(f"{text}; its name is taken from the current folder")
+            if kind == "c":
+                raise InputError(
+                    f"the design left the chip's clock still for {LONGEST_WAIT:,} clocks"
+                )
+            if kind == "w":
+                self._warn(clock, text)
+            elif not (kind == "e" and self._explained):
+                what = {"e": ": $stop", "f": ": $finish ended the run early"}.get(kind, "")
+                self.failures.append(f"{self._place(clock)}: {text}{what}")
+            self._explained = False
+
+    def _print(self, clock: int, text: str) -> None:
+        if severe := _SEVERITY.match(text):
+            severity, where, message = severe.groups()
+            message = " ".join([f"{where}:", *message.split()])
+            if severity == "Warning":
+                self._warn(clock, message)
+            else:
+                self.failures.append(f"{self._place(clock)}: {message}")
+                self._explained = True
+            return
+        *whole, self._line = (self._line + text).split("\n")
+        for line in whole:
+            logging.getLogger("backporch").info("%s", line)
+
+    def _warn(self, clock: int, text: str) -> None:
+        if len(self.warnings) < MOST_ERRORS:
+            self.warnings.append(f"{self._place(clock)}: {text}")

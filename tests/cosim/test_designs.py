@@ -1,0 +1,96 @@
+"""Designs of other shapes than the example's. Each takes a build of its own."""
+
+import json
+import runpy
+import shutil
+
+import numpy as np
+import pytest
+
+from backporch_models.video import make_test_card
+from backporch_sim import cosim, digitize
+
+pytestmark = pytest.mark.signoff
+
+GREY_CARD = make_test_card()[..., 1]
+LUMA = {"chip": "tlc5733a", "device": "ideal", "watch": {"rgb": "grey,grey,grey", "de": "valid"}}
+CLOCKING = {
+    "top": "own_clock",
+    "chip": "sda9205",
+    "device": "ideal",
+    "pins": {
+        "clk": "adc_clk",
+        "port_a": "pins[23:16]",
+        "port_b": "pins[15:8]",
+        "port_c": "pins[7:0]",
+    },
+    "watch": {"ycbcr": "y,cb,cr", "de": "valid", "clk": "sys_clk", "vsync_n": "frame_start_n"},
+}
+
+
+def test_a_design_makes_the_clock_and_the_analog_clamp_pulse(designs, decibels):
+    result = cosim(designs / "own_clock.sv", **CLOCKING, clocks={"sys_clk": 54e6})
+    assert result.passed
+    assert abs(result.clamp_error_lsb) < 1
+    assert decibels(result.picture, digitize(chip="sda9205", device="ideal").picture[:, 16:]) > 55
+    assert result.psnr_db == pytest.approx(decibels(result.picture, make_test_card()[:, 16:]))
+    assert "704×480 picture is only 97% of the original" in result.warnings[0]
+
+
+def test_a_clock_of_another_rate_than_the_boards_is_refused(designs):
+    with pytest.raises(
+        ValueError, match="clocks the chip at 25 MHz, but the board is set up for 27"
+    ):
+        cosim(designs / "own_clock.sv", **CLOCKING, clocks={"sys_clk": 50e6})
+
+
+def test_ports_in_a_chips_format_from_a_file_list(backporch, designs, tmp_path):
+    (tmp_path / "my sources").mkdir()
+    shutil.copy(designs / "relay.v", tmp_path / "my sources")
+    (tmp_path / "my sources" / "all.f").write_text("// The design.\nrelay.v\n")
+    done = backporch(
+        *("cosim", "my sources/all.f", "--top", "relay", "-G", "GREETING=hello", "--json"),
+        *("--chip", "hi2303", "--format", "4:2:2", "--device", "ideal"),
+        *("--watch", "port_a=luma", "--watch", "port_b=chroma", "--watch", "flag=bit"),
+    )
+    report = json.loads(done.stdout)
+    ours = digitize(chip="hi2303", format="4:2:2", device="ideal")
+    assert report["psnr_db"] == pytest.approx(ours.psnr_db, abs=0.1)
+    assert "hello from relay" in done.stderr
+    assert "relay.v:12: delays in assignments are ignored" in report["warnings"][0]
+
+
+def test_an_amaranth_component(designs):
+    component = runpy.run_path(str(designs / "luma.py"))["Luma"]()
+    result = cosim(component, **LUMA, video=GREY_CARD)
+    assert (result.top, result.passed, result.warnings) == ("Luma", True, [])
+    assert np.abs(result.picture[..., 0].astype(int) - GREY_CARD).max() <= 2
+
+
+def test_a_de_that_forgets_the_chips_latency_is_named(designs):
+    result = cosim(
+        designs / "luma.py", top="Luma", top_parameters={"wait": "1"}, **LUMA, video=GREY_CARD
+    )
+    assert result.psnr_db < 20
+    assert "6 pixels too far right" in result.warnings[0]
+
+
+def test_a_changed_include_file_is_built_again(tmp_path):
+    (tmp_path / "inc").mkdir()
+    (tmp_path / "top.v").write_text(
+        '`include "value.vh"\n'
+        "module top(output [7:0] value); assign value = `VALUE + `MORE; endmodule\n"
+    )
+    found = []
+    for value in (3, 4, 3):
+        (tmp_path / "inc" / "value.vh").write_text(f"`define VALUE {value}\n")
+        result = cosim(
+            tmp_path / "top.v",
+            top="top",
+            chip="tlv5734",
+            includes=[tmp_path / "inc"],
+            defines={"MORE": 10},
+        )
+        found.append(int(result.ports["value"][0]))
+    assert found == [13, 14, 13]
+    assert result.psnr_db == pytest.approx(digitize(chip="tlv5734").psnr_db, abs=0.5)
