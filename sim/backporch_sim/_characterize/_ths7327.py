@@ -9,7 +9,7 @@ from backporch_models.measure import Measurement
 from backporch_models.ths7327 import FILTERS, MODES, ChannelSettings, Settings
 from backporch_models.ths7327_analog import BufferBench
 
-from .._i2c_link import configure
+from .._buffer._chip import THS7327Chip
 from ._results import Sweep
 
 _SUPPLIES = (3.3, 5.0)
@@ -43,7 +43,9 @@ _PLOT_RATE = 1e9
 @cache
 def _core_outputs(mode: int, filter: int = 0) -> dict[str, int]:
     channel = ChannelSettings(mode=MODES[mode], filter=FILTERS[filter])
-    return configure(Settings(channel, channel, channel))
+    chip = THS7327Chip()
+    chip.configure(Settings(channel, channel, channel))
+    return dict(chip.controls)
 
 
 def measure_ths7327(device: str, seed: int) -> tuple[list[Measurement], Iterator[Sweep]]:
