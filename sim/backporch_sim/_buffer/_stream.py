@@ -27,7 +27,7 @@ def oversampling_for(raster: Raster) -> int:
 
 
 @dataclass(frozen=True)
-class Lines:
+class PassedLines:
     """Some lines of a frame, with a row of volts for each channel and each sync pin in use."""
 
     frame: int
@@ -63,7 +63,7 @@ class Stream:
     def settle(self) -> None:
         self.paths.settle(*(InputPins(signal.volts) for signal in self._frames(0)))
 
-    def play(self, frames: int) -> Iterator[Lines]:
+    def play(self, frames: int) -> Iterator[PassedLines]:
         """Each block once it is on the screen, less the latency that only the model has."""
         # The end of a block comes out during the next, so one more than is wanted goes in.
         blocks = (block for frame in range(frames + 1) for block in self._blocks(frame, frames))
@@ -71,11 +71,11 @@ class Stream:
             volts = np.hstack([now.volts, following.volts[:, : self.screen.overhang]])
             self.screen.show(volts[:3], now.numbers)
             late = slice(self._latency, self._latency + now.volts.shape[1])
-            yield Lines(now.frame, now.numbers, now.inputs, volts[:, late])
+            yield PassedLines(now.frame, now.numbers, now.inputs, volts[:, late])
             if following.frame == frames:
                 return
 
-    def selected(self, lines: Lines) -> NDArray[np.float32]:
+    def selected(self, lines: PassedLines) -> NDArray[np.float32]:
         """The volts on the inputs that the MUXes select, in the rows of `lines.volts`."""
         controls, inputs = self.controls, lines.inputs
         video = [np.asarray(inputs[controls[f"ch{n + 1}_input_b"]].video)[n] for n in range(3)]
@@ -87,7 +87,7 @@ class Stream:
         signal = first.frame(index)
         return [signal, signal if second is first else second.frame(index)]
 
-    def _blocks(self, frame: int, frames: int) -> Iterator[Lines]:
+    def _blocks(self, frame: int, frames: int) -> Iterator[PassedLines]:
         raster, signals = self._raster, self._frames(min(frame, frames - 1))
         whole = range(raster.standard.lines)
         count = max(1, len(whole) * self.line_samples // _BLOCK_SAMPLES)
@@ -99,4 +99,4 @@ class Stream:
             suffix = "_monitor" * (self._output == "monitor")
             syncs = [getattr(pins, pin + suffix) for pin in sync_wires(raster)]
             volts = np.vstack([getattr(pins, self._output), *syncs])
-            yield Lines(frame, whole[start:stop], (a, b), volts)
+            yield PassedLines(frame, whole[start:stop], (a, b), volts)
