@@ -8,18 +8,15 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError, choose_name
 
-from ._standard import SYNC_STYLES
-from ._standard import Standard as Standard
-from ._standards import NTSC, PAL, as_standard
+from ._standard import SYNC_STYLES, Standard
+from ._standards import as_standard
 
-STANDARDS = {"ntsc": NTSC, "pal": PAL}
-SYNC_SECONDS = 4.7e-6
-#: Television's clamp pulse, from the line's start: clear of the sync's edge and of the picture.
-CLAMP_START_SECONDS = 5.6e-6
-CLAMP_SECONDS = 2.75e-6
 WHITE_VOLTS = 0.7
 SYNC_VOLTS = 0.3
 
+# Television's clamp pulse, from the line's start: clear of the sync's edge and of the picture.
+_CLAMP_START_SECONDS = 5.6e-6
+_CLAMP_SECONDS = 2.75e-6
 # The shares of any other back porch that come before the clamp pulse and after it.
 _CLAMP_MARGINS = 0.25, 0.15
 _SLOWEST_PIXEL_SHARE = 12.27 / 13.5  # Television has 640 square pixels a line at 12.27 MHz.
@@ -133,8 +130,8 @@ class Raster:
     def clamp_pulse(self) -> range:
         """The clocks of a line that the clamp pulse covers; none if the porch is too short."""
         if self.standard.television:
-            start = self.clocks(CLAMP_START_SECONDS)
-            stop = start + self.clocks(CLAMP_SECONDS)
+            start = self.clocks(_CLAMP_START_SECONDS)
+            stop = start + self.clocks(_CLAMP_SECONDS)
         else:
             porch = self.active_start - self.sync_clocks
             before, after = (math.ceil(share * porch) for share in _CLAMP_MARGINS)

@@ -83,14 +83,6 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
     )
 
 
-def frame_sync(
-    raster: Raster, faults: Faults, rng: np.random.Generator
-) -> tuple[Logic, Logic, Logic]:
-    """The sync within the video, the composite sync line (which has the spikes) and the clamp."""
-    timing = frame_timing(raster, faults, rng)
-    return timing.level < 0, timing.sync, timing.clamp
-
-
 def _vertical_starts(raster: Raster) -> _Clocks:
     """The half line in which each field's vertical sync starts."""
     standard = raster.standard
