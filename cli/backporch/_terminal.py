@@ -48,7 +48,9 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
 class _NoticeHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up late: a progress bar swaps the stream in order to print above itself.
-        print(record.getMessage(), file=sys.stderr)
+        print(
+            "warning: " * (record.levelno >= logging.WARNING) + record.getMessage(), file=sys.stderr
+        )
 
 
 def show_notices(logger: logging.Logger) -> None:

@@ -67,6 +67,18 @@ def test_an_amaranth_component(designs):
     assert np.abs(result.picture[..., 0].astype(int) - GREY_CARD).max() <= 2
 
 
+@pytest.mark.parametrize("standard", ["ntsc", "pal"])
+def test_syncs_alone_give_the_picture_with_its_blanking(tmp_path, standard):
+    (tmp_path / "wires.v").write_text(
+        "module wires(input hsync, vsync_n, input [7:0] port_a, port_b, port_c); endmodule"
+    )
+    watch = {"ycbcr": "port_a,port_b,port_c", "hsync": "hsync", "vsync_n": "vsync_n"}
+    board = {"chip": "tlv5734", "standard": standard, "device": "ideal"}
+    result = cosim(tmp_path / "wires.v", top="wires", watch=watch, **board)
+    assert result.picture.shape[1] == {"ntsc": 910, "pal": 1136}[standard]
+    assert result.psnr_db == pytest.approx(digitize(**board).psnr_db, abs=0.5)
+
+
 def test_a_de_that_forgets_the_chips_latency_is_named(designs):
     result = cosim(
         designs / "luma.py", top="Luma", top_parameters={"wait": "1"}, **LUMA, video=GREY_CARD

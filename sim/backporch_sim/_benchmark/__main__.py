@@ -22,6 +22,8 @@ from .._digitize._digitize import digitize
 from .._loop._training import trained_core
 from .._native import CompiledCore
 from . import _design
+from ._buffer import buffer_figures
+from ._bus import register_writes_a_second
 from ._simulators import (
     Inputs,
     Run,
@@ -91,6 +93,21 @@ def _converters(scratch: Path) -> None:
     )
 
 
+def _ths7327(scratch: Path) -> None:
+    video = buffer_figures()
+    rate, peak = video["pixels_per_second"] / 1e6, video["peak_bytes"] / 2**20
+    _print_table(
+        ("command", "M pixel clocks a second", "peak memory"),
+        [("`buffer`, 1080p60", f"{rate:.1f}", f"{peak:.0f} MB")],
+    )
+    rates = register_writes_a_second()
+    usual = next(iter(rates.values()))
+    _print_table(
+        ("I²C master", "register writes a second", "× cocotb"),
+        [(name, f"{rate:,.0f}", f"{rate / usual:,.0f}") for name, rate in rates.items()],
+    )
+
+
 def _digitize(chip: str) -> float:
     return digitize(moving_clip(), chip=chip, frames=FRAMES).clocks_per_second
 
@@ -126,6 +143,7 @@ def _print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None
 # Whole processes come first, while this one is small: a child starts with its parent's peak memory.
 _TABLES: Mapping[str, Callable[[Path], None]] = {
     "processes": _whole_processes,
+    "ths7327": _ths7327,
     "design": _with_a_design,
     "converters": _converters,
     "simulators": _simulators,

@@ -62,6 +62,9 @@ class EnabledPictures:
     def __init__(self, watch: Watch, raster: Raster, fields: SourceFields) -> None:
         self._watch, self._raster, self._fields = watch, raster, fields
         self._scan: _Scan | None = None
+        # Without DE, a scan starts at its vertical sync, ahead of the source field that it shows.
+        blank_lines = 0 if "de" in watch.lines else raster.standard.first_active_line
+        self._blank_clocks = blank_lines * raster.line_clocks
         self._first_field: _Rows | None = None
         self._pixels: list[NDArray[np.uint32]] = []
         self._origin = self._taken = self._scan_clocks = 0
@@ -78,7 +81,7 @@ class EnabledPictures:
         self._taken += len(activity.pixels)
         own_sync, own_field = "vsync" in self._watch.lines, "field" in self._watch.lines
         for began, pixel, word, after_vsync in activity.rows.tolist():
-            source = self._fields.at(began)
+            source = self._fields.at(began + self._blank_clocks)
             if not self._scan or (after_vsync if own_sync else source != self._scan.source):
                 yield from self._end_scan(pixel, began)
                 second = bool(word & WATCH_BITS["field"]) if own_field else source.second
@@ -99,14 +102,16 @@ class EnabledPictures:
             yield self._frame([self._first_field], self._raster.standard.frame_hz)
 
     def why_none(self) -> str:
-        de, low = self._watch.lines["de"]
-        if not self._taken:
-            clock = f", or {self._watch.clock} never rises" if self._watch.clock else ""
-            level = "low" if low else "high"
-            return f"the design gave no picture: its DE, {de}, is never {level}{clock}"
-        if "vsync" in self._watch.lines and (self._scan or self._overlong):
-            return f"the design gave no picture: {self._watch.lines['vsync'][0]} never ends a field"
-        return f"the design gave no picture: its DE, {de}, starts no row in the frames that count"
+        lines = self._watch.lines
+        if not self._taken and "de" in lines:
+            cause = f"its DE, {lines['de'][0]}, is never {'low' if lines['de'][1] else 'high'}"
+        elif "vsync" in lines and (self._scan or self._overlong):
+            cause = f"{lines['vsync'][0]} never ends a field"
+        else:
+            cause = "no row starts in the frames that count"
+        gates = [self._watch.clock, lines["ce"][0] if "ce" in lines else None]
+        idle = "".join(f", or {gate} stands still" for gate in gates if gate and not self._taken)
+        return f"the design gave no picture: {cause}{idle}"
 
     def _field_is_over(self, scan: _Scan, clock: int) -> bool:
         """A row that is under way as the source's field changes has a line in which to end."""

@@ -51,8 +51,11 @@ class Watch:
         else:
             self.channels = [*self._colours(names[self.kind])]
             unused = (self.lines.keys() | names.keys()) & {"sync", "flag", "format", "chip"}
-            if "de" not in self.lines:
-                raise InputError(f"a watched {self.kind} picture needs its data enable: de=PORT")
+            if "de" not in self.lines and not {"hsync", "vsync"} <= self.lines.keys():
+                raise InputError(
+                    f"a watched {self.kind} picture needs its data enable, de=PORT, or else "
+                    "both of its syncs"
+                )
         if unused:
             ports = "ports in a chip's format" if self.kind == "format" else self.kind
             raise InputError(f"{min(unused)} cannot be watched together with {ports}")

@@ -59,10 +59,10 @@ struct Bench {
   }
 
   void capture(uint32_t watch) {
-    const uint32_t changed = watch ^ last_watch;
+    const uint32_t begun = watch & ~last_watch;
     last_watch = watch;
-    after_hsync |= bool(changed & WATCH_HSYNC);
-    after_vsync |= bool(changed & WATCH_VSYNC);
+    after_hsync |= bool(begun & WATCH_HSYNC);
+    after_vsync |= bool(begun & WATCH_VSYNC);
     if (!(watch & WATCH_CE)) return;
     if (!(watch & WATCH_DE)) {
       blank++;
