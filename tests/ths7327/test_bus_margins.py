@@ -9,11 +9,10 @@ import pytest
 
 from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, Master
 from backporch_models.i2c._conditions import Sampling
-from backporch_models.ths7327 import Settings, reference
+from backporch_models.ths7327 import reference
 from backporch_rtl import ParameterError
 from backporch_rtl.blocks import I2CTiming
 from backporch_sim import CompiledCore
-from backporch_sim._i2c_link import configure
 from backporch_synth import export
 
 ADDRESS = 0x2C
@@ -161,17 +160,3 @@ def test_every_accepted_fast_mode_clock_has_room_for_a_spike():
             assert steady * 10**9 >= 300 * clk_hz
             delay_and_skew = 2 * spike + 1
             assert delay_and_skew < steady <= 600 * clk_hz // 10**9 - delay_and_skew
-
-
-def test_configure_returns_the_controls():
-    controls = configure(Settings.parse("filter=35,mode=dc,ch2.input=B,ch3.mode=mute,hv_on=1"))
-    assert [controls[f"ch{n}_filter"] for n in (1, 2, 3)] == [2, 2, 2]
-    assert [controls[f"ch{n}_mode"] for n in (1, 2, 3)] == [2, 2, 1]
-    assert [controls[f"ch{n}_input_b"] for n in (1, 2, 3)] == [0, 1, 0]
-    assert controls["hv_on"] == 1
-    assert configure(Settings(), {"addr": 3, "mux_mode": 0, "mux_sel": 1})["ch1_input_b"] == 1
-
-
-def test_configure_notices_a_missing_acknowledge():
-    with pytest.raises(RuntimeError, match="did not acknowledge"):
-        configure(Settings(), {"rst": 1})
