@@ -10,7 +10,7 @@ from backporch_common.errors import InputError
 from backporch_models.video import Board
 
 from .._pin_names import BUS_PINS, TIMING_LINES, Pins
-from ._ports import Bits, DesignPort, find_bits
+from ._ports import PortBits, DesignPort, find_bits
 from ._sources import UserDesign
 
 PinMap = Mapping[str, str | Iterable[str]]
@@ -21,7 +21,7 @@ _MOST_CLOCK_RATIO = 64
 
 class Link(NamedTuple):
     pins: Pins
-    bits: Bits
+    bits: PortBits
     design_drives: bool
 
 
@@ -64,10 +64,10 @@ class Hookup:
     def has_bus(self) -> bool:
         return any(link.pins.port in BUS_PINS for link in self.links)
 
-    def _bits(self, text: str) -> Bits:
+    def _bits(self, text: str) -> PortBits:
         return find_bits(text, self._design.ports, self._design.top)
 
-    def _drive(self, bits: Bits) -> None:
+    def _drive(self, bits: PortBits) -> None:
         if bits.port.direction == "output":
             raise InputError(
                 f"{bits} is an output of {self._design.top}, so nothing else can drive it"
@@ -76,7 +76,7 @@ class Hookup:
             raise InputError(f"the input {bits} of {self._design.top} is driven twice")
         self._taken[bits.port.name] |= bits.mask
 
-    def _tie(self, port: str, value: int | str) -> tuple[Bits, int]:
+    def _tie(self, port: str, value: int | str) -> tuple[PortBits, int]:
         bits = self._bits(port)
         self._drive(bits)
         number = _whole_number(value)
@@ -87,7 +87,7 @@ class Hookup:
             )
         return bits, number
 
-    def _clock(self, port: str, rate: float | str, chip_hz: float) -> tuple[Bits, float]:
+    def _clock(self, port: str, rate: float | str, chip_hz: float) -> tuple[PortBits, float]:
         bits = self._bits(port)
         self._drive(bits)
         if bits.width != 1:
@@ -104,7 +104,7 @@ class Hookup:
             )
         return bits, hertz
 
-    def _link(self, pins: Pins, name: str, bits: Bits) -> None:
+    def _link(self, pins: Pins, name: str, bits: PortBits) -> None:
         if pins.width != bits.width:
             raise InputError(
                 f"the port {bits} of {self._design.top} is {_bits_wide(bits.width)}, but the pin "
@@ -152,7 +152,7 @@ class Hookup:
         takes = name == "clk" or name not in self._chip_inputs
         if port.direction != ("input" if takes else "output") or name in self.driven:
             return
-        self._link(Pins(name, 0, port.width), name, Bits(port, 0, port.width))
+        self._link(Pins(name, 0, port.width), name, PortBits(port, 0, port.width))
 
     def _check_connected(self) -> None:
         loose = [
@@ -168,9 +168,9 @@ class Hookup:
             )
 
 
-def _loose_bits(port: DesignPort, taken: int) -> list[Bits]:
+def _loose_bits(port: DesignPort, taken: int) -> list[PortBits]:
     levels = f"{taken:0{port.width}b}"[::-1]
-    return [Bits(port, run.start(), len(run[0])) for run in re.finditer("0+", levels)]
+    return [PortBits(port, run.start(), len(run[0])) for run in re.finditer("0+", levels)]
 
 
 def _bits_wide(width: int) -> str:

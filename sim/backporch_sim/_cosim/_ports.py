@@ -23,7 +23,7 @@ class DesignPort:
     low: int = 0
 
 
-class Bits(NamedTuple):
+class PortBits(NamedTuple):
     """Neighbouring bits of a port, from `offset` above its lowest."""
 
     port: DesignPort
@@ -57,7 +57,7 @@ def ports_in(header: str) -> dict[str, DesignPort]:
     return ports
 
 
-def find_bits(text: str, ports: Mapping[str, DesignPort], top: str) -> Bits:
+def find_bits(text: str, ports: Mapping[str, DesignPort], top: str) -> PortBits:
     """Read `name`, `name[3]` or `name[7:4]`."""
     name, bracket, rest = text.strip().partition("[")
     if name not in ports:
@@ -65,11 +65,11 @@ def find_bits(text: str, ports: Mapping[str, DesignPort], top: str) -> Bits:
         raise InputError(f"{top} has no port {name!r}{near}; its ports are {', '.join(ports)}")
     port = ports[name]
     if not bracket:
-        return Bits(port, 0, port.width)
+        return PortBits(port, 0, port.width)
     if match := re.fullmatch(r"(\d+)(?::(\d+))?\]", rest.replace(" ", "")):
         high, low = int(match[1]) - port.low, int(match[2] or match[1]) - port.low
         if 0 <= low <= high < port.width:
-            return Bits(port, low, high - low + 1)
+            return PortBits(port, low, high - low + 1)
     whole = f"{name}[{port.low + port.width - 1}:{port.low}]"
     raise InputError(f"{top} has no bits {text!r}; choose bits of {whole}, highest first")
 

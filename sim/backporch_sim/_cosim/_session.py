@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from backporch_common import chips
+from backporch_common.chips import CHIPS, Role
 from backporch_common.errors import InputError
 from backporch_models.ths7327 import Settings
 from backporch_synth import export
@@ -41,7 +41,8 @@ def assemble(
     """The cores get names of their own, as a design may have modules that are named after them."""
     if hookup.has_bus and run.buffer is None:
         raise InputError("the design's I²C bus has no chip on it; add a THS7327 with --buffer ''")
-    buffer = export(chips.THS7327.name, name="backporch_buffer") if hookup.has_bus else None
+    on_a_bus = next(name for name, chip in CHIPS.items() if chip.pin(Role.BUS))
+    buffer = export(on_a_bus, name="backporch_buffer") if hookup.has_bus else None
     return Assembly(
         design, export(hookup.chip.name, parameters, "backporch_chip"), hookup, watch, buffer
     )

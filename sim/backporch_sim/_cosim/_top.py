@@ -9,7 +9,7 @@ from backporch_synth import Design
 from .._buffer._chip import SYNC_PROBE
 from .._pin_names import BUS_PINS, TIMING_LINES, Pins
 from ._hookup import Hookup
-from ._ports import Bits
+from ._ports import PortBits
 from ._sources import UserDesign
 from ._watch import LINES, Watch
 
@@ -89,7 +89,7 @@ class _Writer:
         yield f"\\{design.top} {f'#({values}) ' * bool(values)}dut ({wires});"
 
     def design_inputs(self) -> Iterator[str]:
-        sources: dict[Bits, list[str]] = {}
+        sources: dict[PortBits, list[str]] = {}
         for pins, bits, design_drives in self._hookup.links:
             if not design_drives:
                 sources.setdefault(bits, []).append(self._source(pins))
@@ -100,7 +100,7 @@ class _Writer:
 
     def chip(self) -> Iterator[str]:
         by_design = {
-            (pins.port, pins.low + bit): self._net(Bits(bits.port, bits.offset + bit, 1))
+            (pins.port, pins.low + bit): self._net(PortBits(bits.port, bits.offset + bit, 1))
             for pins, bits, design_drives in self._hookup.links
             if design_drives
             for bit in range(pins.width)
@@ -158,7 +158,7 @@ class _Writer:
         yield f"{core.name} buffer ({ports});"
         yield from (f"assign buffer_{name} = buffer.{name};" for name in REGISTERS)
 
-    def _net(self, bits: Bits) -> str:
+    def _net(self, bits: PortBits) -> str:
         name = f"net_{self._numbers[bits.port.name]}"
         whole = bits.width == bits.port.width
         return name if whole else f"{name}[{bits.offset + bits.width - 1}:{bits.offset}]"
@@ -176,7 +176,7 @@ class _Writer:
         floats = drive != name and drive in self._hookup.chip.names(Role.DRIVE)
         return f"(chip_{name}{span} & chip_{drive}{span})" if floats else f"chip_{name}{span}"
 
-    def _eight_bits(self, bits: Bits | None, repeat: bool) -> str:
+    def _eight_bits(self, bits: PortBits | None, repeat: bool) -> str:
         """The top eight bits. Narrow RGB repeats its bits, so that its greatest value is white."""
         if bits is None:
             return "8'd0"
@@ -184,7 +184,7 @@ class _Writer:
         missing = 8
         while missing and (repeat or not parts):
             width = min(missing, bits.width)
-            parts.append(self._net(Bits(bits.port, bits.offset + bits.width - width, width)))
+            parts.append(self._net(PortBits(bits.port, bits.offset + bits.width - width, width)))
             missing -= width
         if missing:
             parts.append(f"{missing}'d0")

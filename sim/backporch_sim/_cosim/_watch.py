@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from backporch_common.errors import InputError, choose_name
 from backporch_models.video import Board
 
-from ._ports import Bits, find_bits
+from ._ports import PortBits, find_bits
 from ._sources import UserDesign
 
 WatchMap = Mapping[str, str | Iterable[str]]
@@ -43,7 +43,7 @@ class Watch:
         }
         #: The board whose format the ports are in.
         self.board = board
-        self.channels: list[Bits | None]
+        self.channels: list[PortBits | None]
         if self.kind == "format":
             self.channels = [self._port(key, names.get(key)) for key in _PORTS]
             self.board = _format_board(board, names)
@@ -60,26 +60,26 @@ class Watch:
             ports = "ports in a chip's format" if self.kind == "format" else self.kind
             raise InputError(f"{min(unused)} cannot be watched together with {ports}")
 
-    def _bits(self, text: str) -> Bits:
+    def _bits(self, text: str) -> PortBits:
         return find_bits(text, self._design.ports, self._design.top)
 
-    def _line(self, key: str, ports: list[str]) -> Bits:
+    def _line(self, key: str, ports: list[str]) -> PortBits:
         bits = self._bits(",".join(ports))
         if bits.width != 1:
             raise InputError(f"the watched {key} must be 1 bit wide, and {bits} has {bits.width}")
         return bits
 
-    def _port(self, key: str, ports: list[str] | None) -> Bits | None:
+    def _port(self, key: str, ports: list[str] | None) -> PortBits | None:
         bits = self._bits(",".join(ports)) if ports else None
         if bits and bits.width > 8:
             raise InputError(f"the watched {key} has up to 8 bits, and {bits} has {bits.width}")
         return bits
 
-    def _colours(self, ports: list[str]) -> list[Bits]:
+    def _colours(self, ports: list[str]) -> list[PortBits]:
         given = [*map(self._bits, ports)]
         if len(given) == 1 and given[0].width % 3 == 0:
             port, offset, width = given[0]
-            return [Bits(port, offset + width // 3 * place, width // 3) for place in (2, 1, 0)]
+            return [PortBits(port, offset + width // 3 * place, width // 3) for place in (2, 1, 0)]
         if len(given) == 3 or (len(given), self.kind) == (2, "ycbcr"):
             return given
         raise InputError(
