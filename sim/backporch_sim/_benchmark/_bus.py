@@ -16,7 +16,7 @@ from backporch_models.ths7327 import ADDRESSES
 from .._regress._cocotb import run_cocotb
 from .._regress._simulators import SIMULATORS, Top
 from ..standins import THS7327Bus, THS7327StandIn
-from ._cocotb_bench import RESULT_VARIABLE
+from ._cocotb_bench import FOLDER_VARIABLE, RESULT_FILE
 
 _ADDRESS = ADDRESSES[0]
 _BUS_WRITES, _STAND_IN_WRITES = 5000, 50
@@ -47,11 +47,10 @@ def _on_the_python_bus() -> float:
 def _in_cocotb() -> float:
     simulation = SIMULATORS["verilator"]().build(_TOP)
     with TemporaryDirectory() as scratch:
-        result = Path(scratch, "result")
-        [verdict] = run_cocotb(simulation, [__name__], environment={RESULT_VARIABLE: str(result)})
+        [verdict] = run_cocotb(simulation, [__name__], environment={FOLDER_VARIABLE: scratch})
         if verdict.failure:
             raise ToolError(f"the bench of the stand-in failed: {verdict.failure}")
-        return float(result.read_text())
+        return float(Path(scratch, RESULT_FILE).read_text())
 
 
 @cocotb.test
@@ -66,5 +65,6 @@ async def writes_to_the_stand_in(dut: Any) -> None:
     for write in writes:
         await master.write(_ADDRESS, write)
         await master.send_stop()
-    Path(os.environ[RESULT_VARIABLE]).write_text(str(len(writes) / (time.process_time() - started)))
+    rate = len(writes) / (time.process_time() - started)
+    Path(os.environ[FOLDER_VARIABLE], RESULT_FILE).write_text(str(rate))
     assert chip.registers[0] == writes[-1][1], "the master did not write the register"
