@@ -1,10 +1,16 @@
-"""Who may import whom."""
+"""Who may import whom, by which names, and which files may know a particular chip."""
 
 import ast
+import re
 import sys
+from collections import defaultdict
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from backporch_common.chips import CHIPS, ConverterChip, converter_pins
 
 ROOT = Path(__file__).parents[2]
 MAY_IMPORT = {
@@ -15,17 +21,88 @@ MAY_IMPORT = {
     "sim/backporch_sim": {"backporch_rtl", "backporch_models", "backporch_synth"},
     "cli/backporch": {"backporch_rtl", "backporch_models", "backporch_synth", "backporch_sim"},
 }
+# These underscores belong to the public interfaces of named tuples and of cocotb, and to what
+# Amaranth hands to a platform.
+OTHERS_ATTRIBUTES = {"_asdict", "_fields", "_replace", "_name", "_init"}
+
+# Files that are about particular chips, beside those with a chip's name in their path.
+ABOUT_CHIPS = (
+    # The registries.
+    "common/backporch_common/chips/__init__.py",
+    "models/backporch_models/converters/__init__.py",
+    "rtl/backporch_rtl/_registry.py",
+    "sim/backporch_sim/_characterize/_catalogue.py",
+    "sim/backporch_sim/_characterize/_datasheets.py",
+    "synth/backporch_synth/_proofs/_catalogue.py",
+    # What the two TI converters share, and the directed benches of one chip's blocks.
+    "*/_ti.py",
+    "*/_ti_*.py",
+    "_benches/ti.py",
+    "_benches/averagers.py",
+    "_benches/sync_*.py",
+    # What only the THS7327 can do, as the one buffer and the one chip on a bus.
+    "backporch_sim/_buffer/*.py",
+    "backporch_sim/_firmware/*.py",
+    "backporch_sim/_i2c_link.py",
+    "backporch_sim/_replay.py",
+    # One fixed workload, so that its figures compare.
+    "backporch_sim/_benchmark/*.py",
+)
+# Pins whose names are also everyday words of the trade.
+EVERYDAY_WORDS = {"clamp", "init", "mode", "pal", "yuv"}
+CONVERTER_PINS = {
+    pin.name for chip in CHIPS.values() if isinstance(chip, ConverterChip) for pin in chip.pins
+}
+OWN_PINS = CONVERTER_PINS - {pin.name for pin in converter_pins()} - EVERYDAY_WORDS
+
+
+@cache
+def sources(folder):
+    """Each file's path from the root, and all nodes of its syntax tree."""
+    return {
+        file.relative_to(ROOT): list(ast.walk(ast.parse(file.read_bytes())))
+        for file in sorted((ROOT / folder).rglob("*.py"))
+    }
+
+
+def imports(nodes):
+    """The module and the name, if any, of each absolute import."""
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, None) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield from ((node.module, alias.name) for alias in node.names)
 
 
 def imported_by(folder):
+    modules = {module for nodes in sources(folder).values() for module, _ in imports(nodes)}
+    return {name.split(".")[0] for name in modules} - sys.stdlib_module_names - {Path(folder).name}
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+def is_public(module, name):
+    if any(map(is_private, [*module.split("."), name or ""])):
+        return False
+    imported = import_module(module)
+    if name is None or name in getattr(imported, "__all__", ()):
+        return True
+    return getattr(getattr(imported, name, None), "__name__", None) == f"{module}.{name}"
+
+
+def private_members(folder):
+    """The private names that a folder's code gives to methods, fields and attributes."""
     names = set()
-    for source in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(source.read_bytes())):
-            if isinstance(node, ast.Import):
-                names |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                names.add(node.module)
-    return {name.split(".")[0] for name in names} - sys.stdlib_module_names - {Path(folder).name}
+    for node in (node for nodes in sources(folder).values() for node in nodes):
+        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+            names.add(node.attr)
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            names.add(node.id)
+        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
+            names.add(node.name)
+    return set(filter(is_private, names))
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
@@ -40,3 +117,65 @@ def test_the_rtl_needs_amaranth_alone():
 
 def test_the_models_do_without_amaranth():
     assert "amaranth" not in imported_by("models/backporch_models")
+
+
+@pytest.mark.parametrize("folder", [*MAY_IMPORT, "examples"])
+def test_only_public_names_are_imported_from_another_package(folder):
+    private = [
+        f"{file}: {module} {name}"
+        for file, nodes in sources(folder).items()
+        for module, name in imports(nodes)
+        if module.startswith("backporch") and module.split(".")[0] != Path(folder).name
+        if not is_public(module, name)
+    ]
+    assert not private, "\n".join(private)
+
+
+@pytest.mark.parametrize("folder", [*MAY_IMPORT, "examples"])
+def test_no_private_attribute_of_another_package_is_used(folder):
+    """Without types, an attribute is taken to be another package's if only others define it."""
+    others = set().union(*(private_members(other) for other in MAY_IMPORT if other != folder))
+    foreign = others - private_members(folder) - OTHERS_ATTRIBUTES
+    used = [
+        f"{file}:{node.lineno}: {node.attr}"
+        for file, nodes in sources(folder).items()
+        for node in nodes
+        if isinstance(node, ast.Attribute) and node.attr in foreign
+    ]
+    assert not used, "\n".join(used)
+
+
+def names_a_chip_or_its_pin(node):
+    """Prose may mention a chip. Code may not compare with its name, or look anything up by it."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        word = re.sub(r"\[[\d:]+\]$", "", node.value)
+        return word if word in CHIPS or word in OWN_PINS else None
+    name = getattr(node, "id", None) or getattr(node, "attr", None)
+    return name if name and name.isupper() and name.lower() in CHIPS else None
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_generic_code_names_no_chip_and_none_of_its_own_pins(folder):
+    named = [
+        f"{file}:{node.lineno}: {name}"
+        for file, nodes in sources(folder).items()
+        if not any(map(file.match, ABOUT_CHIPS)) and not any(chip in str(file) for chip in CHIPS)
+        for node in nodes
+        if (name := names_a_chip_or_its_pin(node))
+    ]
+    assert not named, "\n".join(named)
+
+
+def test_unrelated_classes_have_different_names():
+    files = defaultdict(list)
+    for folder in MAY_IMPORT:
+        for file, nodes in sources(folder).items():
+            for node in nodes:
+                if isinstance(node, ast.ClassDef) and not is_private(node.name):
+                    files[node.name].append(str(file))
+    # A chip's core and its model are two accounts of one thing.
+    twins = {"Converter", *map(str.upper, CHIPS)}
+    shared = [
+        f"{name}: {found}" for name, found in files.items() if found[1:] and name not in twins
+    ]
+    assert not shared, "\n".join(shared)
