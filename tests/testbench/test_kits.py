@@ -56,7 +56,8 @@ def break_core(folder, chip, port, fault):
 
 @every_chip
 def test_a_kit_passes(chip, simulator, tmp_path):
-    kit = write_testbench(chip, tmp_path)
+    # Past the vertical interval, and into the first rows of the test card.
+    kit = write_testbench(chip, tmp_path, lines=None if chip == "ths7327" else 24)
     status, log = simulate(tmp_path, chip, simulator)
     assert (status, log.splitlines()[0]) == (0, f"PASS: {kit.vectors} vectors")
 
@@ -91,6 +92,7 @@ def test_a_kit_fails_without_all_its_vectors(simulator, tmp_path):
         vectors.unlink(missing_ok=True)
 
 
+@pytest.mark.signoff
 @pytest.mark.parametrize(
     ("chip", "arguments"),
     [
@@ -141,7 +143,9 @@ def test_the_vectors_hold_the_picture(backporch, tmp_path):
     assert line["extclp"] == line["board_clamp"] != [0] * 910
 
 
-def test_too_few_lines_for_the_picture_get_a_warning(tmp_path):
+def test_warnings_are_in_the_result(tmp_path):
+    fast = {"clk_hz": 200_000_000, "spike_ns": 10}
+    assert "high-speed" in write_testbench("ths7327", tmp_path, parameters=fast).warnings[0]
     assert "before the picture" in write_testbench("hi2303", tmp_path, lines=3).warnings[0]
 
 

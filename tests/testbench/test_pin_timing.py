@@ -174,7 +174,9 @@ def test_a_bus_check_fires_just_outside_its_limit_and_not_on_it(pin, kind, mode,
         }.get(kind, {kind.replace(" ", "_"): ns})
         master = Master(replace(easy, **changes))
         for stop in (False, True, True):
-            master.write(0x55, [])
+            master.start()
+            for bit in (1, 0, 1):
+                master.clock(bit)
             if stop:
                 master.stop()
         events = [

@@ -60,9 +60,3 @@ CHIPS: Mapping[str, Chip] = Registry(
 def describe(name: str) -> Chip:
     """The description of the chip `name`, in any letter case. Raises `InputError` for no chip's."""
     return choose("chip", name, CHIPS)
-
-
-Limit = TimeLimit
-Spread = DelayRange
-Timing = SwitchingTable
-__all__ += ["Limit", "Spread", "Timing"]

@@ -1,7 +1,8 @@
 """`write_testbench`: from a chip's name to the files of its kit."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from ._picture import converter_vectors, video
 from ._symbol import Symbol
 from ._text import template
 from ._ths7327 import bus_vectors
+
+_log = logging.getLogger("backporch")
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ def write_testbench(
     symbol = Symbol(describe(chip))
     name = symbol.chip.name
     check_folder(folder)
-    warnings, circuit, shown = [], None, 0
+    warnings: list[str] = []
+    circuit, shown = None, 0
     if isinstance(symbol.chip, ConverterChip):
         board = Board(
             name,
@@ -73,10 +77,12 @@ def write_testbench(
         )
         pixels = picture if isinstance(picture, np.ndarray | None) else read_picture(picture)
         signal, circuit = video(board, pixels, lines), board.circuit
-        design = export(name, parameters)
+        with _noting(warnings):
+            design = export(name, parameters)
         vectors, shown = converter_vectors(symbol, design, circuit, signal), len(signal)
         if lines and lines <= board.raster.row_lines[0]:
-            warnings.append(f"The vectors end on line {lines}, before the picture begins.")
+            warnings.append(f"the vectors end on line {lines}, before the picture begins")
+            _log.warning(warnings[-1])
     else:
         video_only = {
             "picture": picture,
@@ -88,7 +94,8 @@ def write_testbench(
         }
         if given := [what for what, value in video_only.items() if value is not None]:
             raise InputError(f"the kit of {name} has a bus and no video, so it takes no {given[0]}")
-        design = export(name, parameters)
+        with _noting(warnings):
+            design = export(name, parameters)
         vectors = bus_vectors(symbol, design)
 
     # The bench is first, so that Verilator names its program after it.
@@ -107,6 +114,20 @@ def write_testbench(
     files = {Path(folder, file): texts[file] for file in sorted(texts)}
     if not isinstance(picture, np.ndarray | None):
         check_not_inputs(files, [picture])
-    for warning in warnings:
-        logging.getLogger("backporch").warning(warning)
     return Kit(name, write_files(files), vectors.count, shown, warnings)
+
+
+@contextmanager
+def _noting(warnings: list[str]) -> Iterator[None]:
+    """A core only logs what it has against its parameters."""
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and record.getMessage() not in warnings:
+            warnings.append(record.getMessage())
+        return True
+
+    _log.addFilter(note)
+    try:
+        yield
+    finally:
+        _log.removeFilter(note)
