@@ -10,7 +10,7 @@ from backporch_common.errors import InputError
 from backporch_models.video import Board
 
 from .._pin_names import BUS_PINS, TIMING_LINES, Pins
-from ._ports import PortBits, DesignPort, find_bits
+from ._ports import DesignPort, PortBits, find_bits
 from ._sources import UserDesign
 
 PinMap = Mapping[str, str | Iterable[str]]
