@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--lines",
         type=_options.positive,
         metavar="N",
-        help="keep the first N lines (default: a picture's whole frame, or 16 of the test card)",
+        help="keep the first N lines of the frame (default: all, or with the test card about 40)",
     )
     video.add_argument("--format", help="the output format, as in 4:2:2 (default: the full rate)")
     video.add_argument("--standard", help="the raster, as for digitize (default: ntsc)")
