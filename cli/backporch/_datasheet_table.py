@@ -3,12 +3,21 @@
 import math
 from collections import Counter
 
+from backporch_models.measure import Verdict
 from backporch_sim import Characterization, Measurement
 
 HEADINGS = ("figure", "conditions", "unit", "min", "typ", "max", "measured", "spread", "verdict")
+_TALLY: dict[Verdict, str] = {
+    "inside": "inside their limits",
+    "outside": "outside",
+    "no limit": "with no limit",
+    "assumed": "assumed",
+    "fact": "given as facts",
+    "not modelled": "not modelled",
+}
 
 
-def cells(figure: Measurement) -> tuple[str, ...]:
+def cells(figure: Measurement, remark: int | None = None) -> tuple[str, ...]:
     limits = (figure.minimum, figure.typical, figure.maximum)
     printed = ("" if limit is None else f"{limit:g}" for limit in limits)
     mean = spread = ""
@@ -16,6 +25,7 @@ def cells(figure: Measurement) -> tuple[str, ...]:
         low, high = _number(min(figure.values)), _number(max(figure.values))
         mean, spread = _number(figure.mean), "" if low == high else f"{low} to {high}"
     verdict = "OUTSIDE" if figure.verdict == "outside" else figure.verdict
+    verdict += f" [{remark}]" if remark else ""
     return figure.name, figure.conditions, figure.unit, *printed, mean, spread, verdict
 
 
@@ -23,10 +33,18 @@ def summary(result: Characterization) -> str:
     first, last = result.seeds[0], result.seeds[-1]
     seeds = f"seed {first}" if first == last else f"seeds {first} to {last}"
     count = Counter(figure.verdict for figure in result.measurements)
-    return (
-        f"{result.device}, {seeds}; {count['inside']} inside their limits, {count['outside']} "
-        f"outside, {count['no limit']} with no limit, {count['not modelled']} not modelled"
+    tally = (
+        f"{count[verdict]} {words}"
+        for verdict, words in _TALLY.items()
+        if count[verdict] or verdict == "outside"
     )
+    return f"{result.device}, {seeds}; {', '.join(tally)}"
+
+
+def remarks(result: Characterization) -> dict[str, int]:
+    """Each remark once, with the number that its rows carry."""
+    texts = dict.fromkeys(figure.remark for figure in result.measurements if figure.remark)
+    return {text: number for number, text in enumerate(texts, start=1)}
 
 
 def _number(value: float) -> str:

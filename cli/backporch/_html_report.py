@@ -18,7 +18,10 @@ th, td { padding: .15rem .6rem; text-align: left; border-bottom: 1px solid #e1e5
 td:nth-child(7) { font-weight: 600 }
 .inside td:last-child { color: #17692f }
 .outside { background: #fde4e1; color: #a31505; font-weight: 600 }
-.not-modelled { color: #6b7580 }
+.fact, .not-modelled { color: #6b7580 }
+.assumed td:last-child { color: #8a5a00 }
+tr:has(+ .remark) td { border-bottom: 0 }
+.remark td { padding: 0 .6rem .3rem 2rem; font-size: 13px; font-style: italic; color: #4a545e }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(21rem, 1fr)); gap: 1rem }
 img { width: 100%; margin-top: 1rem }
 """
@@ -60,7 +63,12 @@ def _section(result: Characterization) -> str:
 
 
 def _row(figure: Measurement) -> str:
-    return f'<tr class="{figure.verdict.replace(" ", "-")}">{_cells("td", cells(figure))}</tr>\n'
+    kind = figure.verdict.replace(" ", "-")
+    row = f'<tr class="{kind}">{_cells("td", cells(figure))}</tr>\n'
+    if figure.remark:
+        remark = f'<td colspan="{len(HEADINGS)}">{escape(figure.remark)}</td>'
+        row += f'<tr class="remark">{remark}</tr>\n'
+    return row
 
 
 def _cells(tag: str, texts: Iterable[str]) -> str:

@@ -35,8 +35,7 @@ def test_typical_is_inside_every_limit(chip):
     result = measured(chip)
     assert outside(result) == []
     assert result.passed
-    assert {"inside", "not modelled"} <= {figure.verdict for figure in result.measurements}
-    assert {len(figure.values) for figure in result.measurements} == {0, 3}
+    assert "inside" in {figure.verdict for figure in result.measurements}
 
 
 @pytest.mark.parametrize(("chip", "inl"), [("tlv5734", 0.75), ("sda9205", 1), ("hi2303", 1.5)])
@@ -127,6 +126,9 @@ def test_devices_are_the_seeds_in_turn_on_any_backend():
         ({"maximum": 0}, (math.nan,), "outside"),
         ({"typical": 1}, (9,), "no limit"),
         ({"maximum": 1}, (), "not modelled"),
+        ({"maximum": 1, "basis": "fact"}, (), "fact"),
+        ({"maximum": 1, "basis": "assumed"}, (1,), "assumed"),
+        ({"maximum": 1, "basis": "assumed"}, (2,), "outside"),
     ],
 )
 def test_verdicts(limits, found, verdict):

@@ -9,7 +9,7 @@ from pathlib import Path
 from backporch_common.output import check_folder, write_files
 from backporch_sim import Characterization, Measurement
 
-from .._datasheet_table import HEADINGS, cells, summary
+from .._datasheet_table import HEADINGS, cells, remarks, summary
 from .._options import add_json, positive, seed
 from .._terminal import print_json, print_table, progress_bar
 
@@ -52,7 +52,10 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         for result in results:
             print(f"{result.title}: {summary(result)}")
-            print_table(HEADINGS, map(cells, result.measurements))
+            notes = remarks(result)
+            print_table(HEADINGS, (cells(x, notes.get(x.remark)) for x in result.measurements))
+            for text, number in notes.items():
+                print(f"[{number}] {text}")
             print()
     return 0 if all(result.passed for result in results) else 1
 

@@ -1,7 +1,7 @@
 """A converter lab's measurements, on arrays of samples from any source."""
 
 from ._linearity import Linearity, ramp_linearity
-from ._measurement import Measurement
+from ._measurement import Measurement, Verdict
 from ._responses import corner_frequency, settling_index
 from ._sine import fit_sine
 from ._staircase import Differential, differential_errors
@@ -12,6 +12,7 @@ __all__ = [
     "Linearity",
     "Measurement",
     "Tone",
+    "Verdict",
     "amplitude_spectrum",
     "analyse_tone",
     "corner_frequency",

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal
 
-Verdict = Literal["inside", "outside", "no limit", "not modelled"]
+Verdict = Literal["inside", "outside", "no limit", "assumed", "fact", "not modelled"]
+Basis = Literal["measured", "assumed", "fact"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,18 +21,25 @@ class Measurement:
     #: One for each channel of each device in turn; none if the figure is not modelled.
     #: Infinity is beyond what the test can see, as an ideal device's bandwidth is.
     values: tuple[float, ...] = ()
+    #: A "fact", such as a supply current, is the datasheet's word alone and has no values. An
+    #: "assumed" figure was given to the model, so its values prove nothing about the model.
+    basis: Basis = "measured"
+    #: What a reader must know in order not to be misled by the row, in whole sentences.
+    remark: str = ""
 
     @property
     def mean(self) -> float | None:
+        """The mean of the values, or None if there are none."""
         return fmean(self.values) if self.values else None
 
     @property
     def verdict(self) -> Verdict:
-        """It is "outside" if any one value is."""
+        """It is "outside" if any one value is, even an assumed one."""
         low, high = self.minimum, self.maximum
+        if not all((low is None or low <= x) and (high is None or x <= high) for x in self.values):
+            return "outside"
+        if self.basis != "measured":
+            return self.basis
         if not self.values:
             return "not modelled"
-        if low is None and high is None:
-            return "no limit"
-        inside = ((low is None or low <= x) and (high is None or x <= high) for x in self.values)
-        return "inside" if all(inside) else "outside"
+        return "no limit" if low is None and high is None else "inside"
