@@ -30,7 +30,7 @@ WATCH_BITS = {name: 1 << 24 + place for place, name in enumerate(LINES)}
 _HERE = Path(__file__).parent
 _ROW_GAP = 16  # Samples without DE that end a row; a shorter gap is a pause between pixels.
 _LIBRARY = "cosim.so"
-OPTIMISATION = ("-O3", "-fno-math-errno")
+OPTIMISATION = ("-O3",)
 _FLAGS = (
     *("-fPIC", "-fvisibility=hidden", "-include", str(_HERE / "hooks.h")),
     "-DVL_PRINTF=backporch_print",
@@ -66,7 +66,7 @@ def shared_library(parts: Assembly, traced: bool) -> Path:
             folder = Path(scratch)
             tracing = ["--trace", "--trace-structs", "--trace-underscore"] * traced
             verilate([*tracing, *write_sources(parts, folder)], folder)
-            (folder / "ports.h").write_text(header)
+            (folder / "ports.h").write_text(header + _evaluation(folder))
             # One translation unit lets the compiler inline the design into the harness.
             sources = [*sorted(folder.glob("Vtop*.cpp")), _HERE / "harness.cc"]
             command = [
@@ -92,6 +92,13 @@ def shared_library(parts: Assembly, traced: bool) -> Path:
         *(path.read_bytes() for path in recipe),
     ]
     return cached("cosim", inputs, build) / _LIBRARY
+
+
+def _evaluation(folder: Path) -> str:
+    """The model's logic without its housekeeping, if this Verilator has it under the known name."""
+    logic = "Vtop___024root___eval"
+    known = f"{logic}(&(vlSymsp->TOP));" in (folder / "Vtop.cpp").read_text("utf-8")
+    return f"#define EVALUATE(model, top) {f'{logic}(&top)' if known else 'model.eval_step()'}\n"
 
 
 def _output_sources(parts: Assembly) -> dict[str, str]:

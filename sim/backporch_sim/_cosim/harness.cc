@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "Vtop.h"
+#include "Vtop___024root.h"
 #include "analog.h"
 #include "ports.h"
 #if VM_TRACE
@@ -16,6 +17,7 @@
 
 namespace {
 
+#define INLINE __attribute__((always_inline))
 #define FIELD(name) uint16_t name;
 struct Inputs { INPUTS(FIELD) uint16_t lines; };
 struct Outputs { OUTPUTS(FIELD) };
@@ -32,13 +34,17 @@ struct Stop {};
 
 struct Bench {
   VerilatedContext context;
-  Vtop top{prepared(context)};
+  Vtop model{prepared(context)};
+  Vtop___024root *const root = model.rootp;
 #if VM_TRACE
   VerilatedVcdC waves;
 #endif
   // Time is counted in BOARD_HALF_PERIOD parts of the board clock's half period.
   int64_t half_period[CLOCKS], remaining[CLOCKS], half_periods = 0, reset_half_periods;
-  double time_units;
+  // One half period in the design's units of time, as a fixed-point number, and one part of it.
+  static constexpr int FRACTION_BITS = 24;
+  int64_t half_period_units;
+  double part_units;
   int64_t clock = 0, pixels_taken = 0, blank = ROW_GAP;
   uint32_t last_watch = 0;
   bool after_hsync = true, after_vsync = false, stopped = false;
@@ -58,7 +64,7 @@ struct Bench {
     events += kind + std::to_string(clock) + ' ' + text + '\0';
   }
 
-  void capture(uint32_t watch) {
+  INLINE void capture(uint32_t watch) {
     const uint32_t begun = watch & ~last_watch;
     last_watch = watch;
     after_hsync |= bool(begun & WATCH_HSYNC);
@@ -77,50 +83,58 @@ struct Bench {
   }
 
   // A watched port is sampled as a register would sample it: just before its clock rises.
-  void evaluate() {
+  // Verilator's own step takes a lock and empties two queues, which a few times a line is enough.
+  INLINE void evaluate(Vtop___024root &top, bool tidy = false) {
     const uint32_t watch = top.watch;
     const bool was_high = top.watch_clk;
-    top.eval_step();
+    if (tidy || VM_TRACE) model.eval_step();
+    else EVALUATE(model, top);
     if (top.watch_clk && !was_high) capture(watch);
   }
 
   // Goes to the next edge of any clock. Edges that fall together are evaluated together.
-  void next_edge(bool traced) {
+  INLINE void next_edge(Vtop___024root &top, bool traced) {
 #if VM_TRACE
     if (traced) waves.dump(context.time());
 #endif
-    const int64_t step = *std::min_element(remaining, remaining + CLOCKS);
-    int number = 0;
-#define TOGGLE(name)                                                    \
-  if (!(remaining[number] -= step)) {                                   \
-    remaining[number] = half_period[number];                            \
-    top.name ^= 1;                                                      \
-    half_periods += number == 0;                                        \
-  }                                                                     \
+    int64_t part = 0;
+    if (CLOCKS == 1) {
+      top.clock_0 = ++half_periods & 1;
+    } else {
+      const int64_t step = *std::min_element(remaining, remaining + CLOCKS);
+      int number = 0;
+#define TOGGLE(name)                         \
+  if (!(remaining[number] -= step)) {        \
+    remaining[number] = half_period[number]; \
+    top.name ^= 1;                           \
+    half_periods += number == 0;             \
+  }                                          \
   number++;
-    CLOCK_PORTS(TOGGLE)
-    const double part = CLOCKS > 1 ? 1 - double(remaining[0]) / BOARD_HALF_PERIOD : 0;
-    context.time(int64_t((half_periods + part) * time_units));
-    evaluate();
+      CLOCK_PORTS(TOGGLE)
+      part = (BOARD_HALF_PERIOD - remaining[0]) * part_units;
+    }
+    context.time(int64_t(__int128(half_periods) * half_period_units >> FRACTION_BITS) + part);
+    evaluate(top);
     if (top.reset && half_periods >= reset_half_periods) {
       top.reset = 0;
-      evaluate();
+      evaluate(top, true);
     }
   }
 
   // Runs up to the chip's next rising edge. Returns whether its clamp window is open after it.
-  bool tick(Inputs &inputs, Outputs &outputs) {
+  INLINE bool tick(Vtop___024root &top, Inputs &inputs, Outputs &outputs) {
     const uint16_t lines = inputs.lines;
     // The source's lines change just after the last edge, as a register's outputs would.
     if (top.lines != (lines & SOURCE_LINES)) {
       top.lines = lines & SOURCE_LINES;
-      evaluate();
+      evaluate(top, true);
     }
+    Inputs seen{};
 #define APPLY(name) top.board_##name = inputs.name;
     INPUTS(APPLY)
     if (lines & RECORD) records.emplace_back();
     const int64_t latest = half_periods + LONGEST_WAIT;
-    for (bool was_high = true; was_high || !top.chip_clk; next_edge(lines & TRACE)) {
+    for (bool was_high = true; was_high || !top.chip_clk; next_edge(top, lines & TRACE)) {
       if (DESIGN_MAKES_CLOCK && half_periods > latest) {
         report('c', "");
         throw Stop();
@@ -137,8 +151,6 @@ struct Bench {
     clock++;
     return WINDOW(outputs);
   }
-
-  Inputs seen{};
 };
 
 thread_local Bench *running;
@@ -211,16 +223,18 @@ EXPORT Bench *backporch_open(const int64_t *half_periods, double half_period_sec
   // Every clock first rises with the board's, so that multiples stay aligned as a PLL's are.
   std::fill_n(bench.remaining, CLOCKS, BOARD_HALF_PERIOD);
   bench.reset_half_periods = 2 * reset_clocks - 1;
-  bench.time_units = half_period_seconds * std::pow(10.0, -bench.context.timeprecision());
+  const double units = half_period_seconds * std::pow(10.0, -bench.context.timeprecision());
+  bench.half_period_units = std::ldexp(units, Bench::FRACTION_BITS);
+  bench.part_units = units / BOARD_HALF_PERIOD;
   guarded(bench, [&] {
 #if VM_TRACE
-    bench.top.trace(&bench.waves, 99);
+    bench.model.trace(&bench.waves, 99);
     bench.waves.open(waves);
 #endif
     // The reset has an edge, which registers need whose clock stands still during it.
-    bench.top.eval_step();
-    bench.top.reset = 1;
-    bench.top.eval_step();
+    bench.model.eval_step();
+    bench.model.reset = 1;
+    bench.model.eval_step();
   });
   return &bench;
 }
@@ -230,9 +244,10 @@ EXPORT int64_t backporch_run(Bench *bench, Inputs *inputs, Outputs *outputs, int
                              const Analog *analog) {
   int64_t done = 0;
   guarded(*bench, [&] {
+    Vtop___024root &top = *bench->root;
     for (int64_t ready; ready = analog->advance(done), done < clocks;)
       for (bool window = false; !window && done < ready; done++)
-        window = bench->tick(inputs[done], outputs[done]);
+        window = bench->tick(top, inputs[done], outputs[done]);
   });
   return done;
 }
@@ -254,7 +269,7 @@ EXPORT int64_t backporch_half_periods(Bench *bench) { return bench->half_periods
 
 // Runs the design's `final` blocks, and ends the waves.
 EXPORT void backporch_finish(Bench *bench) {
-  guarded(*bench, [&] { bench->top.final(); });
+  guarded(*bench, [&] { bench->model.final(); });
 #if VM_TRACE
   bench->waves.close();
 #endif
