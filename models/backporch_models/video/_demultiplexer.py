@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
-from .._jit import kernel
+from .._jit import inline_kernel, kernel
 from ..converters import Format, Wiring
 from ..converters.streams import PORTS
 
@@ -131,19 +131,30 @@ def _collect(
 ) -> int:
     """Decode one sparse channel. Returns the slot of the next word."""
     gathered, previous = state
-    step_bits = int(np.log2(step))
+    step_bits, period = int(np.log2(step)), len(slots)
+    # Indices that are unsigned are spared the test for counting from the end.
     for index in range(len(words)):
         if restarts[index]:
             slot = gathered = 0
-        gathered |= (words[index] >> slots[slot, 0] & slots[slot, 1]) << slots[slot, 2]
-        if slots[slot, 3] != _INCOMPLETE:
-            sample, taken = gathered ^ flipped, start + index - slots[slot, 3]
-            for back in range(step):
-                # Halves go to the even code: rounding them all up would tint the picture.
-                scaled = sample * step + (previous - sample) * back
-                odd = scaled >> step_bits & 1
-                plane[taken - back] = scaled + step // 2 - 1 + odd >> step_bits
-            gathered, previous = 0, sample
-        slot = slot + 1 if slot + 1 < len(slots) else 0
+        at = np.uint64(slot)
+        if slots[at, 1]:
+            gathered |= (words[index] >> slots[at, 0] & slots[at, 1]) << slots[at, 2]
+            if slots[at, 3] != _INCOMPLETE:
+                sample, taken = gathered ^ flipped, start + index - slots[at, 3]
+                plane[np.uint64(taken)] = sample
+                if step == 2:
+                    plane[np.uint64(taken - 1)] = _to_even(sample + previous, 1)
+                else:
+                    for back in range(1, step):
+                        scaled = sample * step + (previous - sample) * back
+                        plane[np.uint64(taken - back)] = _to_even(scaled, step_bits)
+                gathered, previous = 0, sample
+        slot = slot + 1 if slot + 1 < period else 0
     state[0], state[1] = gathered, previous
     return slot
+
+
+@inline_kernel
+def _to_even(scaled: int, bits: int) -> int:
+    """Halves go to the even code: rounding them all up would tint the picture."""
+    return scaled + (1 << bits - 1) - 1 + (scaled >> bits & 1) >> bits

@@ -4,7 +4,7 @@ import numpy as np
 
 from ._frame import Frame
 
-_SAMPLED = np.s_[:, ::5, ::7]
+_ROW_STEP = 13
 _BLACK_LSB = 12
 _CLIPPED_SHARE = 0.01
 
@@ -28,11 +28,13 @@ class Exposure:
         return warnings
 
     def count(self, frame: Frame) -> None:
-        wiring, codes = frame.board.wiring, frame.codes[_SAMPLED].reshape(3, -1)
+        wiring = frame.board.wiring
         brightest = frame.codes[: 3 if wiring.rgb else 1].max(initial=0)
         self._frames += 1
         self._black += int(brightest < wiring.blanking[0] + _BLACK_LSB)
-        # Some formats suppress 0 and 255. Where black is the lowest code, it does not clip.
-        low = (codes <= 1) & (np.c_[list(wiring.blanking)] > _BLACK_LSB)
-        shares = np.count_nonzero(low | (codes >= 254), axis=1) / max(codes.shape[1], 1)
-        self._clipped = np.maximum(self._clipped, shares)
+        for channel, codes in enumerate(frame.codes[:, ::_ROW_STEP]):
+            # Some formats suppress 0 and 255. Where black is the lowest code, it does not clip.
+            count = np.count_nonzero(codes >= 254)
+            if wiring.blanking[channel] > _BLACK_LSB:
+                count += np.count_nonzero(codes <= 1)
+            self._clipped[channel] = max(self._clipped[channel], count / max(codes.size, 1))

@@ -34,7 +34,7 @@ class Frame:
     def picture(self) -> Picture:
         """R, G and B, with the shape (height, width, 3)."""
         wiring = self.board.wiring
-        channels = (self.codes - by_plane(wiring.blanking)) / by_plane(wiring.spans)
+        channels = (self.codes - _by_plane(wiring.blanking)) / _by_plane(wiring.spans)
         return to_picture(channels, wiring.rgb, self.board.raster.standard.matrix)
 
     def ycbcr(self) -> NDArray[np.uint8]:
@@ -44,5 +44,5 @@ class Frame:
         return to_ycbcr(self.picture(), self.board.raster.standard.matrix)
 
 
-def by_plane(values: tuple[int, ...]) -> NDArray[np.float32]:
+def _by_plane(values: tuple[int, ...]) -> NDArray[np.float32]:
     return np.array(values, np.float32).reshape(3, 1, 1)

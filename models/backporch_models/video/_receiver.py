@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from .._jit import kernel
 from ._board import Board
 from ._demultiplexer import SETTLED_CLOCKS, Demultiplexer
 from ._exposure import Exposure
-from ._frame import Frame, by_plane, rows_a_line
+from ._frame import Frame, rows_a_line
 from ._framer import LONGEST_GAP, Cut, Framer
 from ._losses import Losses
 from ._pulses import LineSync, Pulses
@@ -21,6 +22,13 @@ _SYNC_MARGIN_LSB = 20
 _LEVEL_SAMPLES = 10_000
 _SAME_LINE = 0.02
 _LINE_SYNC, _VERTICAL_SYNC = 3, 4
+
+
+class _Analysis(NamedTuple):
+    active: list[NDArray[np.bool_]]
+    sync: Separator
+    cut: Cut | None
+    used: int
 
 
 class Receiver:
@@ -43,6 +51,7 @@ class Receiver:
         self._losses = Losses(self._raster, self._raster.clock_hz)
         self._exposure = Exposure()
         self._remnant: tuple[Cut, Frame] | None = None
+        self._last: _Analysis | None = None
         self._rows = 0
 
     @property
@@ -114,8 +123,16 @@ class Receiver:
 
     def _cut(self, final: bool) -> list[Frame]:
         """Take the first frame out of the buffer, or else what cannot be part of one."""
-        sync = self._separate()
-        cut, used = self._framer.cut(sync, final)
+        active = self._sync_levels()
+        last = None if final else self._last
+        if last and all(map(np.array_equal, last.active, active)):
+            _, sync, cut, used = last  # A steady source repeats its sync to the clock.
+        else:
+            sync = self._separate(active)
+            cut, used = self._framer.cut(sync, final)
+            self._last = None
+            if cut and cut.kind == "whole":
+                self._last = _Analysis([each.copy() for each in active], sync, cut, used)
         frames = []
         if cut:
             self._rows += self._raster.height
@@ -131,17 +148,22 @@ class Receiver:
         self._planes[:, :kept] = self._planes[:, used : used + kept]
         return frames
 
-    def _separate(self) -> Separator:
-        raster = self._raster
+    def _sync_levels(self) -> list[NDArray[np.bool_]]:
+        """The line sync in the buffer, and then the vertical sync if it comes apart."""
         planes = self._planes[:, SETTLED_CLOCKS : SETTLED_CLOCKS + self._filled]
-        beside = {row: Pulses.of(planes[row].view(np.bool_)) for row in self._beside.values()}
-        pulses = beside.get(_LINE_SYNC) or Pulses.of(sync_in_codes(planes[0], self._board))
+        beside = [planes[row].view(np.bool_) for row in self._beside.values()]
+        in_codes = _LINE_SYNC not in self._beside.values()
+        return [sync_in_codes(planes[0], self._board), *beside] if in_codes else beside
+
+    def _separate(self, active: list[NDArray[np.bool_]]) -> Separator:
+        raster = self._raster
+        pulses, *vertical = map(Pulses.of, active)
         if self._line is None:
             found = pulses.line_sync()
             if found and abs(found.period / raster.line_clocks - 1) < _SAME_LINE:
                 self._line = LineSync(raster.line_clocks, found.width)
         line = self._line or LineSync(raster.line_clocks, raster.sync_clocks)
-        return Separator(pulses, line, beside.get(_VERTICAL_SYNC), vertical_lines(raster.standard))
+        return Separator(pulses, line, next(iter(vertical), None), vertical_lines(raster.standard))
 
     def _frame(self, cut: Cut) -> Frame:
         raster = self._raster
@@ -149,13 +171,29 @@ class Receiver:
         held = cut.held[lines]
         # A horizontal sync starts with its line, and a tri-level sync before it.
         left = raster.active_start + raster.sync_lead * ("hsync" not in self._beside)
-        span = raster.width * raster.pixel_clocks
-        rows = sliding_window_view(self._planes[:3, SETTLED_CLOCKS:], span, axis=1)
-        first = (np.rint(cut.starts[lines]).astype(np.int64) + left).clip(0, rows.shape[1] - 1)
-        codes = np.stack([plane[first, :: raster.pixel_clocks] for plane in rows])
-        codes[:, ~held] = by_plane(self._board.wiring.blanking)
+        first = np.rint(cut.starts[lines]).astype(np.int64) + left
+        first = first.clip(0, self._filled) + SETTLED_CLOCKS
+        codes = np.empty((3, len(lines), raster.width), np.uint8)
+        _gather(self._planes, first, raster.pixel_clocks, codes)
+        if not held.all():
+            codes[:, ~held] = np.reshape(self._board.wiring.blanking, (3, 1, 1))
         crop = self._crop and cut.kind != "whole"
         return Frame(np.ascontiguousarray(codes[:, held]) if crop else codes, self._board)
+
+
+@kernel
+def _gather(
+    planes: NDArray[np.uint8], first: NDArray[np.int64], step: int, codes: NDArray[np.uint8]
+) -> None:
+    for channel in range(3):
+        for row in range(len(first)):
+            line, pixels = planes[channel, first[row] :], codes[channel, row]
+            if step == 1:  # Apart, so that this loop is compiled to a plain copy.
+                for column in range(len(pixels)):
+                    pixels[column] = line[column]
+            else:
+                for column in range(len(pixels)):
+                    pixels[column] = line[np.uint64(column * step)]
 
 
 def sync_in_codes(luma: NDArray[np.uint8], board: Board) -> NDArray[np.bool_]:
