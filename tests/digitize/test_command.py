@@ -1,6 +1,7 @@
 """`backporch digitize` and `backporch chips`."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -128,3 +129,24 @@ def test_chips_lists_formats_parameters_and_options(backporch):
     ].items()
     text = backporch("chips").stdout
     assert all(word in text for word in ("4:2:2-8fs", "adc_latency", "twos_complement", "clk_hz"))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "in.png -o in.png",
+        "in.raw --rate 10MHz --dtype uint8 -o in.raw",
+        "in.png --buffer filter=9 --input-b b.png -o b.png",
+        "in.tbc --trace in.tbc.json",
+    ],
+)
+def test_no_output_replaces_an_input(refused, tmp_path, outside_data, words):
+    for name in ("in.png", "b.png"):
+        Image.fromarray(make_test_card(64, 48)).save(tmp_path / name)
+    line = np.repeat([0, 60, 200, 60], [47, 60, 510, 18]).astype(np.uint8)
+    np.tile(line, 20).tofile(tmp_path / "in.raw")
+    for suffix in (".tbc", ".tbc.json"):
+        shutil.copyfile(
+            outside_data / "video" / f"ntsc_composite{suffix}", tmp_path / f"in{suffix}"
+        )
+    assert "would replace the input" in refused("digitize", "--chip", "tlv5734", *words.split())

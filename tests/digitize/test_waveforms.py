@@ -1,13 +1,14 @@
 """Sampled waveforms in, pictures out."""
 
 import subprocess
+import tracemalloc
 
 import numpy as np
 import pytest
 
 from backporch_models import InputError
 from backporch_models.converters import CONVERTERS
-from backporch_models.files import Waveform, read_clip
+from backporch_models.files import Waveform, read_clip, read_waveform
 from backporch_models.video import Faults, PictureSource, Raster, make_test_card
 from backporch_sim import digitize
 
@@ -129,3 +130,34 @@ def test_a_long_capture_becomes_a_clip(tmp_path):
 def test_a_waveform_without_sync_says_so(samples, cause):
     with pytest.raises(InputError, match=f"no sync found.*{cause}"):
         digitize(Waveform(samples, 14.318e6), chip="tlc5733a")
+
+
+def test_black_is_the_files_own(outside_data):
+    """NTSC's black is 7.5% above blanking, which would show as code 19."""
+    tbc = read_waveform(outside_data / "video" / "ntsc_composite.tbc")
+    samples = np.array(tbc.samples[:]).reshape(525, 910)
+    samples[100:110, 200:800], samples[110:120, 200:800] = tbc.black, tbc.white
+    marked = Waveform(samples.ravel(), tbc.rate, black=tbc.black, white=tbc.white)
+    result = digitize(marked, chip="tlc5733a", device="ideal")
+    assert result.picture[160:172:2, 100:600].mean() < 2
+    assert result.picture[180:192:2, 100:600].mean() == pytest.approx(255, abs=2)
+    assert result.survey.assumed == ()
+
+
+@pytest.mark.signoff
+def test_memory_does_not_grow_with_the_capture(tmp_path):
+    volts, rate = recorded()
+
+    def peak(frames):
+        np.tile(volts[::3, 0], frames).tofile(tmp_path / "capture.bin")
+        waveform = read_waveform(tmp_path / "capture.bin", rate=rate / 3, dtype="float32")
+        tracemalloc.start()
+        try:
+            result = digitize(waveform, chip="tlv5734", outputs=[tmp_path / "clip.y4m"])
+            assert result.frames == frames
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    peak(1)
+    assert peak(60) < 1.2 * peak(6)

@@ -9,8 +9,10 @@ import pytest
 
 from backporch_models import InputError
 from backporch_models.files import LogicCapture, Signal, read_picture
-from backporch_models.video import psnr
+from backporch_models.video import Board, PictureSource, PinDecoder, make_test_card, psnr
 from backporch_sim import decode, digitize
+
+from ..digitize import signals
 
 TI_NAMES = {f"{c}D{bit + 1}": (f"port_{c.lower()}", bit) for c in "ABC" for bit in range(8)}
 OTHER_NAMES = {f"{c}{bit}": (f"port_{c.lower()}", bit) for c in "ABC" for bit in range(8)}
@@ -225,3 +227,91 @@ def test_command_refuses_a_capture_of_something_else(refused, tmp_path):
     message = refused("decode", "bus.csv", "--chip=hi2303", "-o", "out.png")
     assert "no data pins found" in message
     assert "SCL, SDA" in message
+
+
+def test_separate_syncs_put_the_picture_in_place(tmp_path):
+    clock_hz = 910 * signals.NTSC_HZ
+    volts, _, truth = signals.video((262,), sync="serrated", count=1, rate=clock_hz)
+    luma = np.rint(16 + volts / 0.7 * 219).clip(16, 255).astype(int)
+    line = (np.arange(len(luma)) + 20e-6 * clock_hz) / 910
+    columns = [luma, line % 1 >= 4.7e-6 * signals.NTSC_HZ, (line - 100) % 262 >= 3]
+    text = "".join(f"{a},{h},{v}\n" for a, h, v in np.column_stack(columns).tolist())
+    (tmp_path / "h_and_v.csv").write_text("port_a,hsync,vsync\n" + text)
+    result = decode(tmp_path / "h_and_v.csv", chip="tlc5733a", rate=clock_hz, clock_hz=clock_hz)
+    assert signals.check(result.picture, truth) == []
+    assert (result.board.raster.sync, result.warnings) == ("separate", [])
+
+
+def ideal_pins(board, frames):
+    """The test card's words, and its sync lines, which are ahead by the chip's latency."""
+    raster = board.raster
+    card = make_test_card(raster.width, raster.height)
+    signal = PictureSource([card], raster).frame(0)
+    codes = np.rint(signal.volts / 0.7 * [[219], [224], [224]] + [[16], [128], [128]]).clip(0, 255)
+    levels = dict(zip(("port_a", "port_b", "port_c"), codes.astype(np.uint8), strict=True))
+    lines = {
+        "composite": {"sync_n": ~signal.sync},
+        "separate": {"hsync": signal.hsync, "vsync": ~signal.vsync},
+    }
+    for pin, line in lines.get(raster.sync, {}).items():
+        levels[pin] = np.roll(line, -board.converter.latency)
+    clocks = np.arange(round(frames * raster.frame_clocks)) + raster.frame_clocks // 3
+    return {pin: values.take(clocks, mode="wrap") for pin, values in levels.items()}, card
+
+
+@pytest.mark.parametrize(
+    ("standard", "sync", "clock_hz"),
+    [
+        ("vga", "separate", None),
+        ("480p", "bi-level", None),
+        ("288p", "composite", None),
+        ("720p50", "tri-level", 37.125e6),
+    ],
+)
+def test_the_raster_is_found_from_the_pins(standard, sync, clock_hz):
+    board = Board("hi2303", standard=standard, sync=sync, clock_hz=clock_hz)
+    levels, card = ideal_pins(board, 2.1)
+    decoder = PinDecoder(Board("hi2303"), find_standard=True, clock_hz=board.raster.clock_hz)
+    frame, *_ = decoder.feed(levels) + decoder.flush()
+    assert (decoder.board.raster, decoder.warnings) == (board.raster, [])
+    assert psnr(frame.picture()[:: frame.rows_a_line], card) > 48
+
+
+def test_pins_are_followed_through_a_late_start_and_a_loss():
+    board = Board("tlv5734", clock_hz=13.5e6)
+    (levels, card), frame_clocks = ideal_pins(board, 7), board.raster.frame_clocks
+    rng, decoder, frames = np.random.default_rng(0), PinDecoder(board), []
+    for pin, words in levels.items():
+        words[2 * frame_clocks :][: 40 * 858] = rng.integers(256, size=40 * 858)
+        levels[pin] = np.concatenate([np.full(6 * frame_clocks, 16, np.uint8), words])
+    for start in range(0, len(levels["port_a"]), 99_991):
+        frames += decoder.feed({pin: words[start:][:99_991] for pin, words in levels.items()})
+    frames += decoder.flush()
+    assert [psnr(frame.picture(), card) > 48 for frame in frames] == [True] * 5
+    late, lost = decoder.warnings
+    assert "starts only at 0.222 s" in late
+    assert "1 frame was lost" in lost
+
+
+def test_part_of_a_field_keeps_its_place():
+    run = digitized("tlc5733a", "4:1:1", "pal")
+    result = decode(simulated(data_of(lines(run, 620, 725))), chip="tlc5733a", format="4:1:1")
+    assert (middle(result.picture)[:154] == run.picture[:154:2].repeat(2, axis=0)).all()
+    assert (len(result.picture), result.picture[156:560].max()) == (576, 0)
+    assert "no whole frame" in result.warnings[0]
+
+
+def test_a_sync_that_noise_hides_is_not_trusted():
+    run = digitized("hi2303", None, reference=4)
+    capture = simulated(data_of(lines(run, 60, 90)))
+    try:
+        said = " ".join(decode(capture, chip="hi2303", options={"reference": 4}).warnings)
+    except InputError as error:
+        said = str(error)
+    assert "blanking is at code 1" in said
+
+
+def test_the_output_never_replaces_the_capture(refused, tmp_path):
+    (tmp_path / "pins.csv").write_text("port_a\n0\n")
+    (tmp_path / "out.png").symlink_to("pins.csv")
+    assert "would replace the input" in refused("decode", "pins.csv", "--chip=hi2303", "-oout.png")

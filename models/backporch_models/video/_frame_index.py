@@ -49,7 +49,7 @@ class FrameIndex:
         waveform, tap, framer = self._survey._waveform, self._survey._tap, self._framer
         wanted = math.ceil(framer.wanted_lines * tap.line.period)
         channels = read(waveform, self._position, wanted, tap.factor)
-        used, offset = 0, self._position + (tap.factor - 1) / 2
+        used, offset = 0, self._position + (tap.factor - 1) / 2 + self._survey._delay
         if channels.size:
             sync = tap.separate(channels, vertical_lines(self._raster.standard))
             cut, used = framer.cut(sync, final=sync.span < wanted)

@@ -15,7 +15,7 @@ _PICTURE_PARTS = 48
 _NARROW_SYNC = 0.04
 _BELOW_PORCH = 0.4
 _NOISE_PEAK = 6
-_BURST_HZ = 2e6, 6e6
+_BURST_HZ = 2e6, 5e6  # Below any sound carrier.
 _BURST_DEPTHS = 0.1
 _SPECTRUM = 4096
 

@@ -203,7 +203,7 @@ class PinDecoder:
     def _receiver(self, sync: PinSync) -> Receiver:
         lines, board = sync.lines, self.board
         period = lines.mean_period
-        measured = Measured(self._clock_hz / period, lines.line.width / period, lines.fields)
+        measured = Measured.of(lines, self._clock_hz)
         likely = () if self._given else usual_standards(board, round(period))
         standard = recognise("capture", measured, self._given, likely=likely, trust_rate=False)
         self._doubts += doubts(measured, standard, trust_rate=False)

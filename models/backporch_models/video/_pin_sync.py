@@ -20,7 +20,6 @@ LINE_PINS, VERTICAL_PIN = ("sync", "sync_n", "hsync"), "vsync"
 #: With blanking below this code, noise is as low as the sync.
 LOWEST_BLANKING = 8
 
-_SHORTEST_VERTICAL_LINES = 2.5
 _IN_STEP_CLOCKS = 2
 
 
@@ -43,7 +42,7 @@ def find_sync(board: Board, levels: Levels, luma: NDArray[np.uint8]) -> PinSync 
     """A pin's sync is the cleaner, if it marks the fields too and is in step with the codes'."""
 
     def separated(active: NDArray[np.bool_], vertical: Pulses | None) -> Separator | None:
-        return Separator.find(Pulses.of(active), vertical, _SHORTEST_VERTICAL_LINES)
+        return Separator.find(Pulses.of(active), vertical)
 
     beside, vertical = {}, None
     if VERTICAL_PIN in levels:
@@ -51,23 +50,29 @@ def find_sync(board: Board, levels: Levels, luma: NDArray[np.uint8]) -> PinSync 
         beside["vsync"] = VERTICAL_PIN, high
         vertical = Pulses.of((levels[VERTICAL_PIN] != 0) == high)
     codes = separated(sync_in_codes(luma, board), vertical)
-    clear = codes if board.wiring.blanking[0] >= LOWEST_BLANKING else None
+    blanking = board.wiring.blanking[0]
+    clear = codes if blanking >= LOWEST_BLANKING else None
+    if clear:
+        tips = luma.take((clear.syncs + clear.line.width / 2).astype(np.int64), mode="clip")
+        clear = clear if clear.has_own_verticals or np.median(tips) < blanking / 2 else None
     found = []
     for pin in (pin for pin in LINE_PINS if pin in levels):
         for high in (False, True):
             lines = separated((levels[pin] != 0) == high, vertical)
-            if lines and not (clear and _is_better(clear, lines)):
-                found.append(PinSync(pin, lines, bool(codes), {"sync": (pin, high), **beside}))
+            if not lines:
+                continue
+            in_step = codes is not None and _in_step(codes, lines)
+            # Without sync in the codes, a dark bar can pass for one; but it marks no fields.
+            if in_step or not clear or (len(lines.verticals) and not clear.has_own_verticals):
+                found.append(PinSync(pin, lines, in_step, {"sync": (pin, high), **beside}))
     if codes:
         found.append(PinSync("codes", codes, True, beside))
     return max(found, key=lambda each: len(each.lines.verticals) > 0, default=None)
 
 
-def _is_better(codes: Separator, pin: Separator) -> bool:
+def _in_step(codes: Separator, pin: Separator) -> bool:
     lines = pin.line_at(codes.syncs)
-    in_step = np.median(np.abs(lines - np.rint(lines))) * pin.period <= _IN_STEP_CLOCKS
-    # Without sync in the codes, a dark bar can pass for one; but it marks no fields.
-    return not in_step and (codes.has_own_verticals or not len(pin.verticals))
+    return bool(np.median(np.abs(lines - np.rint(lines))) * pin.period <= _IN_STEP_CLOCKS)
 
 
 def rebuilt(

@@ -96,7 +96,7 @@ class Receiver:
     def _expect(self, sync: Separator, position: int) -> None:
         """Start at `position` of a capture with this sync, and leave out frames with a loss."""
         self._line, self._position = LineSync(sync.mean_period, sync.line.width), position
-        self._framer = self._new_framer(LONGEST_GAP, sync.fields[0] if sync.fields else None)
+        self._framer = self._new_framer(LONGEST_GAP, sync.field_lines)
 
     def _new_framer(self, longest_gap: float, field_lines: float | None = None) -> Framer:
         raster = self._raster

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from backporch_common.errors import InputError
 
+from ._separator import Separator
 from ._standard import Standard
 from ._standards import STANDARDS
 
@@ -23,17 +24,21 @@ class Measured(NamedTuple):
     line_hz: float
     #: The line sync's share of a line.
     sync_share: float
-    #: The lines in a field and whether fields interlace, if there were two vertical syncs.
-    fields: tuple[float, bool] | None
+    field_lines: float | None
+    interlaced: bool | None
+
+    @classmethod
+    def of(cls, sync: Separator, rate: float) -> "Measured":
+        period = sync.mean_period
+        return cls(rate / period, sync.line.width / period, sync.field_lines, sync.interlaced)
 
     def __str__(self) -> str:
         rate = f"a line rate of {self.line_hz / 1e3:.5g} kHz"
-        return f"{self.frame_lines} lines a frame and {rate}" if self.fields else rate
+        return f"{self.frame_lines} lines a frame and {rate}" if self.field_lines else rate
 
     @property
     def frame_lines(self) -> int:
-        lines, interlaced = self.fields or (0, False)
-        return round(lines * (1 + interlaced))
+        return round((self.field_lines or 0) * (2 if self.interlaced else 1))
 
     def rate_error(self, standard: Standard) -> float:
         return abs(math.log(self.line_hz / standard.line_hz))
@@ -42,7 +47,8 @@ class Measured(NamedTuple):
         return abs(math.log(self.sync_share / (standard.sync_seconds * standard.line_hz)))
 
     def line_error(self, standard: Standard) -> float:
-        return abs(self.fields[0] * standard.fields / standard.lines - 1) if self.fields else 0.0
+        lines = self.field_lines
+        return abs(lines * standard.fields / standard.lines - 1) if lines else 0.0
 
     def has_lines_of(self, standard: Standard) -> bool:
         allowed = _TELEVISION_LINES if standard.television else _OTHER_LINES
@@ -66,9 +72,9 @@ def recognise(
         return given
 
     def misfit(standard: Standard) -> tuple[bool, bool, bool, bool, float]:
-        # Where one field cannot tell, television is taken to interlace.
-        interlaced = measured.fields[1] if measured.fields else bool(standard.television)
-        either = not (measured.fields or standard.television)
+        # Where nothing tells, television is taken to interlace.
+        interlaced = measured.interlaced is not False
+        either = not (measured.field_lines or standard.television)
         rate_error = measured.rate_error(standard)
         return (
             standard.interlaced != interlaced and not either,
@@ -78,7 +84,9 @@ def recognise(
             rate_error + measured.line_error(standard) + measured.width_error(standard) / 20,
         )
 
-    allowed = math.inf if not trust_rate else _MISTAKEN_RATE if measured.fields else RATE_TOLERANCE
+    allowed = (
+        math.inf if not trust_rate else _MISTAKEN_RATE if measured.field_lines else RATE_TOLERANCE
+    )
     fitting = [
         standard
         for standard in STANDARDS.values()

@@ -11,7 +11,7 @@ from ..files import Waveform
 from ._levels import Lines
 from ._pulses import LineSync
 from ._refusals import check_rate, why_no_sync
-from ._separator import Separator
+from ._separator import USUAL_VERTICAL_LINES, Separator
 from ._slicer import Slicer, Trace
 from ._tap import SyncTap, VerticalTap, read
 
@@ -137,7 +137,7 @@ def _look_closely(waveform: Waveform, start: int, best: _Candidate, carriers: li
         line=LineSync(sync.mean_period, line.width),
         vertical=next(filter(None, verticals), None),
     )
-    return Found(start, channels, tap, tap.separate(channels, _VERTICAL_LINES[0] + 1), carriers)
+    return Found(start, channels, tap, tap.separate(channels, USUAL_VERTICAL_LINES), carriers)
 
 
 def _vertical(channels: Trace, channel: int, line: LineSync) -> VerticalTap | None:

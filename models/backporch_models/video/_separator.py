@@ -1,7 +1,5 @@
 """The sync separator: from pulses to lines and fields, for waveforms and for pins alike."""
 
-import math
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -9,6 +7,9 @@ from numpy.typing import NDArray
 from ._pulses import LineSync, Pulses, Samples
 
 Lines = NDArray[np.int64]
+
+#: The length of a vertical sync whose standard is not known yet.
+USUAL_VERTICAL_LINES = 2.5
 
 _SHORTEST_RUN = 4
 _PLENTY, _LEAST_COVERAGE = 100, 0.2
@@ -22,8 +23,9 @@ _SPLICE = 0.1  # A tape's change of heads moves the lines by less.
 _SHORTEST_BROAD_PULSE = 0.25
 _VERTICAL_SYNC_LINES = 0.75, 30
 _EARLIEST_VERTICAL = 0.1
-_CUT_SHORT = 0.38
+_CUT_SHORT, _OVERLONG = 0.38, 1.5
 _VERTICAL_INTERVAL = 14
+_SAME_FIELD = 0.02
 
 
 class Separator:
@@ -38,7 +40,7 @@ class Separator:
         pulses: Pulses,
         line: LineSync,
         vertical: Pulses | None = None,
-        vertical_lines: float = math.inf,
+        vertical_lines: float = USUAL_VERTICAL_LINES,
     ) -> None:
         self.span, self.period, self.line = pulses.span, line.period, line
         #: The line syncs that belong to a run of lines.
@@ -52,14 +54,13 @@ class Separator:
         self.has_own_verticals = bool(len(self.verticals))
         if vertical is not None and not self.has_own_verticals:
             self.verticals = self._verticals(vertical, vertical_lines)
+        self._pulses = pulses
 
     @classmethod
-    def find(
-        cls, pulses: Pulses, vertical: Pulses | None = None, vertical_lines: float = math.inf
-    ) -> "Separator | None":
+    def find(cls, pulses: Pulses, vertical: Pulses | None = None) -> "Separator | None":
         """The same for pulses whose line is not known, or None if they are not those of video."""
         line = pulses.line_sync()
-        found = line and cls(pulses, line, vertical, vertical_lines)
+        found = line and cls(pulses, line, vertical)
         return found if found and found.is_video else None
 
     @property
@@ -76,16 +77,22 @@ class Separator:
         return bool(plenty and lines >= _LEAST_REGULAR * (self._like_syncs - 1))
 
     @property
-    def fields(self) -> tuple[float, bool] | None:
-        """The usual lines in a field and whether fields interlace, given two vertical syncs."""
-        lengths = np.diff(self.verticals)
-        if not len(lengths):
+    def field_lines(self) -> float | None:
+        """The usual lines from one vertical sync to the next, if there are two."""
+        lengths = self._usual_fields()
+        return float(lengths.mean()) if len(lengths) else None
+
+    @property
+    def interlaced(self) -> bool | None:
+        """Whether fields end in half a line; None if there is no vertical sync."""
+        if len(lengths := self._usual_fields()):
+            return bool(np.mean(lengths % 1 > 0) > 0.5)
+        if not len(self.verticals):
             return None
-        usual = np.percentile(lengths, 50, method="higher")
-        votes = (np.abs(lengths - lengths[:, np.newaxis]) < 0.02 * usual).sum(axis=1)
-        usual = lengths[votes == votes.max()].max()
-        alike = lengths[np.abs(lengths - usual) < 0.02 * usual]
-        return float(alike.mean()), bool(np.mean(alike % 1 > 0) > 0.5)
+        # One vertical sync tells by starting, or by having a pulse, in the middle of a line.
+        lines = self.line_at(self._pulses.starts) - self.verticals[0]
+        halves = np.abs(lines[(lines > -1) & (lines < 2)] % 1 - 0.5) < _EARLIEST_VERTICAL
+        return bool(self.verticals[0] % 1 or halves.any())
 
     @property
     def mean_period(self) -> float:
@@ -112,6 +119,13 @@ class Separator:
         outside = np.maximum(numbers[0] - lines, lines - numbers[-1])
         return np.array(np.where(outside > 0, outside <= longest_gap / 2, near & ~jumps[before]))
 
+    def _usual_fields(self) -> Samples:
+        """The lengths of the largest group of fields that are alike."""
+        lengths = np.diff(self.verticals)
+        alike = np.abs(lengths / lengths[:, np.newaxis] - 1) < _SAME_FIELD
+        groups = [lengths[row] for row in alike]
+        return max(groups, key=lambda group: (len(group), group.max()), default=lengths)
+
     def _verticals(self, pulses: Pulses, usual_lines: float) -> Samples:
         broad = pulses.ends - pulses.starts > _SHORTEST_BROAD_PULSE * self.period
         if not len(self.syncs) or not broad.any():
@@ -123,9 +137,12 @@ class Separator:
         distances = np.abs(places[:, np.newaxis] - self._numbers).min(axis=1)
         shortest, longest = _VERTICAL_SYNC_LINES
         real = (lengths > shortest) & (lengths < longest) & (distances < longest)
-        if starts[0] < _CROWDED * self.period:
-            others = lengths[1:][(real & (ends < self.span - self.period))[1:]]
-            real[0] &= lengths[0] > (np.median(others) if len(others) else usual_lines) - _CUT_SHORT
+        # One that the start has cut has no known place, and silence at either end is none.
+        first, last = starts < _CROWDED * self.period, ends > self.span - _CROWDED * self.period
+        others = lengths[real & ~first & ~last]
+        usual = np.median(others) if len(others) else usual_lines
+        real &= ~first | (lengths > usual - _CUT_SHORT)
+        real &= ~(first | last) | (lengths < usual + _OVERLONG)
         # Tri-level and XOR syncs start their first broad pulse up to a fifth of a line late.
         return np.array(np.floor(2 * (places[real] + _EARLIEST_VERTICAL)) / 2)
 

@@ -14,8 +14,9 @@ from ._recognise import Measured, doubts, recognise
 from ._search import Found, find_video
 from ._standard import SYNC_STYLES, Standard
 from ._standards import NTSC, as_standard
-from ._tap import SyncTap
+from ._tap import SyncTap, read
 
+_STEP_LINES = 8
 _SAME_RATE = 1e-3
 _SAME_SUBCARRIER = 0.05
 _NTSC_WHITE_DEPTHS = 100 / 40
@@ -47,6 +48,8 @@ class Survey:
     _waveform: Waveform = field(repr=False)
     _start: int = field(repr=False)
     _tap: SyncTap = field(repr=False)
+    #: From a sliced edge to its line's start, in samples.
+    _delay: float = field(repr=False)
     #: Upright, for each of `channels`.
     _blanking: tuple[float, ...] = field(repr=False)
     _depth: float = field(repr=False)
@@ -64,7 +67,7 @@ def survey_waveform(
     given = as_standard(standard) if standard else None
     found = find_video(waveform)
     tap, rate = found.tap, waveform.rate / found.tap.factor
-    measured = Measured(rate / tap.line.period, tap.line.width / tap.line.period, found.sync.fields)
+    measured = Measured.of(found.sync, rate)
     timing = recognise("waveform", measured, given, likely=[waveform.standard or ""])
     warnings, assumed = doubts(measured, timing), list[str]()
 
@@ -109,7 +112,7 @@ def survey_waveform(
             f"at {luma.blanking * sign:.4g}"
         )
 
-    field_lines = measured.fields[0] if measured.fields else None
+    field_lines = measured.field_lines
     frame_hz = measured.line_hz / (field_lines * timing.fields if field_lines else timing.lines)
     usual = abs(frame_hz / timing.frame_hz - 1) < _SAME_RATE
     return Survey(
@@ -129,6 +132,7 @@ def survey_waveform(
         _waveform=waveform,
         _start=found.start,
         _tap=tap,
+        _delay=0.5 if not embedded and _has_steps(waveform, found) else 0.0,
         _blanking=blanking,
         _depth=luma.depth if embedded else 0.0,
         _raised_porch=raised,
@@ -154,6 +158,15 @@ def _picture_channels(found: Found) -> tuple[list[int], str]:
     if len(three) == 3 and three[1] == tap.channel and len(lively) > 1:
         return three, "rgb"
     return [tap.channel], "luma"
+
+
+def _has_steps(waveform: Waveform, found: Found) -> bool:
+    """Whether no sample is within the sync's edges; it then starts at the first that shows it."""
+    tap = found.tap
+    start = found.start + int(found.sync.syncs[0]) * tap.factor
+    samples = read(waveform, start, round(_STEP_LINES * tap.line.period * tap.factor), 1)
+    levels = samples[tap.channel] - samples[tap.channel].min()
+    return not np.any(np.abs(levels - levels.max() / 2) < 0.4 * levels.max())
 
 
 def _white_span(

@@ -1,6 +1,7 @@
 """What a run can write: a picture, a clip, the raw pin stream and a trace."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import BinaryIO, Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_models.files import Y4MWriter, write_png, write_vcd
-from backporch_models.video import Frame, Picture
+from backporch_models.video import Frame, Picture, to_ycbcr
 
 from .._loop._playback import Block, Playback
 
@@ -53,10 +54,14 @@ class ClipFile(Output):
         self._writer: Y4MWriter | None = None
 
     def take_frame(self, frame: Frame) -> None:
-        planes = frame.ycbcr()[:, *shown(frame, self._area)]
+        standard, area = frame.board.raster.standard, shown(frame, self._area)
+        planes = frame.ycbcr()[:, *area]
+        # The file does not name its colour matrix, so players go by its height.
+        matrix = replace(standard, active_lines=planes.shape[1]).matrix
+        if matrix != standard.matrix:
+            planes = to_ycbcr(frame.picture()[area], matrix)
         if self._writer is None:
             _, height, width = planes.shape
-            standard = frame.board.raster.standard
             order: Literal["t", "b"] = "b" if (self._area[0].start or 0) % 2 else "t"
             rate = self._rate or standard.frame_hz
             self._writer = Y4MWriter(

@@ -29,7 +29,7 @@ from ._tally import Tally
 from ._video_input import Input, VideoInput
 
 _WHOLE_AREA = slice(None), slice(None)
-_CLAMPED_LSB = 4
+_CLAMPED_LSB = 8
 
 
 class VideoRun:
