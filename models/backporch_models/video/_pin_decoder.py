@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from backporch_common.chips import Role
 from backporch_common.errors import InputError
@@ -14,6 +14,7 @@ from ._board import Board
 from ._demultiplexer import SETTLED_CLOCKS
 from ._frame import Frame
 from ._phase import Levels, channels, guessed_slots, marked_slots
+from ._pin_queue import PinQueue
 from ._pin_sync import (
     LINE_PINS,
     LOWEST_BLANKING,
@@ -22,6 +23,7 @@ from ._pin_sync import (
     find_sync,
     rebuilt,
     usual_standards,
+    why_no_sync,
 )
 from ._pulses import Samples
 from ._receiver import Receiver
@@ -70,14 +72,14 @@ class PinDecoder:
         own = None if find_standard else board.raster.standard
         self._given = as_standard(standard) if standard else own
         self._clock_hz, self._style = clock_hz or board.raster.clock_hz, sync
-        # Each pin loses its first clocks, so that element n is about sample n on all.
         lead = latency if sync_lag is None else sync_lag
-        self._skips = dict.fromkeys(self.pin_widths(board.converter), max(latency, lead))
-        for pin in self.input_pins(board.converter):
-            self._skips[pin] -= lead if pin in (*LINE_PINS, VERTICAL_PIN) else latency
         self._first_word = max(latency, lead)
-        self._waiting: dict[str, list[NDArray[np.integer]]] = {}
-        self._words, self._passed, self._frames = board, 0, 0
+        skips = dict.fromkeys(self.pin_widths(board.converter), self._first_word)
+        for pin in self.input_pins(board.converter):
+            skips[pin] -= lead if pin in (*LINE_PINS, VERTICAL_PIN) else latency
+        self._queue = PinQueue(skips)
+        # The board whose format the words are read in, which for luma alone is the full-rate one.
+        self._words, self._frames = board, 0
         self._found: tuple[Receiver, PinSync] | None = None
         self._doubts: list[str] = []
 
@@ -104,11 +106,7 @@ class PinDecoder:
         Element n is an input at edge n, or an output after it. A sync may have either polarity.
         Raises `InputError` if a port is missing, or the sync fits no raster.
         """
-        for pin, values in levels.items():
-            if pin in self._skips:
-                array = np.asarray(values)
-                self._waiting.setdefault(pin, []).append(array[self._skips[pin] :].astype(np.uint8))
-                self._skips[pin] -= min(len(array), self._skips[pin])
+        self._queue.add(levels)
         return self._advance(final=False)
 
     def flush(self) -> list[Frame]:
@@ -128,25 +126,18 @@ class PinDecoder:
 
     def _advance(self, final: bool) -> list[Frame]:
         frames = []
-        while not self._found and (final or self._ready >= _SURVEYED_CLOCKS):
-            frames += self._survey(final and self._ready <= _SURVEYED_CLOCKS)
-        if self._found and self._ready:
-            levels = self._peek(self._ready)
-            self._drop(self._ready)
+        while not self._found and (final or len(self._queue) >= _SURVEYED_CLOCKS):
+            frames += self._survey(final and len(self._queue) <= _SURVEYED_CLOCKS)
+        if self._found and len(self._queue):
+            levels = self._peek(len(self._queue))
+            self._queue.drop(len(self._queue))
             marked = self.phase_from not in ("format", "option", "guess", "flag")
             found = marked_slots(self._words, levels) if marked else None
             frames += self._receive(levels, found[1] if found else None)
         return frames
 
-    @property
-    def _ready(self) -> int:
-        return min((sum(map(len, parts)) for parts in self._waiting.values()), default=0)
-
     def _peek(self, clocks: int) -> Levels:
-        for parts in self._waiting.values():
-            if len(parts) > 1:
-                parts[:] = [np.concatenate(parts)]
-        levels = {pin: parts[0][:clocks] for pin, parts in self._waiting.items()}
+        levels = self._queue.peek(clocks)
         form = self.board.format
         self.grey = PORTS[0] in levels and not any(
             field.channel and PORTS[port] in levels for _, port, field in form.fields()
@@ -158,31 +149,29 @@ class PinDecoder:
             wiring, luma = self._words.wiring, levels[PORTS[0]]
             for channel in (1, 2):
                 codes = luma if wiring.rgb else np.full_like(luma, wiring.levels[channel])
-                levels[PORTS[channel]] = codes ^ wiring.flipped_bits[channel]
+                levels[PORTS[channel]] = codes ^ np.uint8(wiring.flipped_bits[channel])
         return levels
-
-    def _drop(self, clocks: int) -> None:
-        self._waiting = {pin: [parts[0][clocks:]] for pin, parts in self._waiting.items()}
-        self._passed += clocks
 
     def _survey(self, final: bool) -> list[Frame]:
         """Start the receiver on the next clocks, or else pass over those that have no video."""
-        clocks = min(self._ready, _SURVEYED_CLOCKS)
+        clocks = min(len(self._queue), _SURVEYED_CLOCKS)
         if clocks < _FEWEST_CLOCKS:
             raise InputError(f"no sync found: there are only {clocks} clocks, less than a line")
         levels = self._peek(clocks)
         phase_from, slots = self._slots(levels, clocks)
         sync = self._sync(levels, slots)
         if not sync and final:
-            raise InputError(self._no_sync(levels, self._passed + clocks))
+            raise InputError(why_no_sync(self.board, levels, self._queue.passed + clocks))
         if not sync or (sync.lines.syncs[0] > clocks // 4 and not final):
-            self._drop(int(sync.lines.syncs[0]) - clocks // 8 if sync else clocks // 2)
+            self._queue.drop(int(sync.lines.syncs[0]) - clocks // 8 if sync else clocks // 2)
             return []
         self.phase_from, self.sync_from = phase_from, sync.source
-        self.phase = int(slots[0] - self._passed - self._first_word) % self._words.format.period
+        self.phase = (
+            int(slots[0] - self._queue.passed - self._first_word) % self._words.format.period
+        )
         self.fields = len(sync.lines.verticals)
         self._found = self._receiver(sync), sync
-        self._drop(clocks)
+        self._queue.drop(clocks)
         return self._receive(levels, slots)
 
     def _slots(self, levels: Levels, clocks: int) -> tuple[str, Stream]:
@@ -192,7 +181,9 @@ class PinDecoder:
 
         period = self._words.format.period
         if period == 1 or self.phase_from == "option":
-            slots = (np.arange(clocks) + self.phase + self._passed + self._first_word) % period
+            slots = (
+                np.arange(clocks) + self.phase + self._queue.passed + self._first_word
+            ) % period
             return "format" if period == 1 else "option", slots
         marked = marked_slots(self._words, levels)
         return marked or ("guess", guessed_slots(self._words, levels, line_syncs))
@@ -217,7 +208,7 @@ class PinDecoder:
         self.board = rebuilt(board, *raster, sync=style)
         words = rebuilt(board, *raster, sync=style, full_rate=True) if self.grey else self.board
         receiver = Receiver(words, crop=not len(lines.verticals))
-        receiver._expect(lines, self._passed)
+        receiver._expect(lines, self._queue.passed)
         return receiver
 
     def _receive(self, levels: Levels, slots: Stream | None) -> list[Frame]:
@@ -240,13 +231,3 @@ class PinDecoder:
         if self.fields and self._frames > 1:
             self.fields = max(self.fields, self._frames * self.board.raster.standard.fields)
         return frames
-
-    def _no_sync(self, levels: Levels, clocks: int) -> str:
-        places = "".join(f" or on the pin {pin}" for pin in LINE_PINS if pin in levels)
-        advice = "it takes two lines of video with sync, and the right format and order of bits"
-        blanking = self.board.wiring.blanking[0]
-        if not places and blanking < LOWEST_BLANKING:
-            advice = f"blanking is at code {blanking}, which hides it; capture a sync pin too"
-        elif not places:
-            advice += "; if the video has its sync apart, name that pin as sync, or hsync and vsync"
-        return f"no sync found in {clocks:,} clocks of channel A{places}; {advice}"

@@ -75,6 +75,16 @@ def _in_step(codes: Separator, pin: Separator) -> bool:
     return bool(np.median(np.abs(lines - np.rint(lines))) * pin.period <= _IN_STEP_CLOCKS)
 
 
+def why_no_sync(board: Board, levels: Levels, clocks: int) -> str:
+    places = "".join(f" or on the pin {pin}" for pin in LINE_PINS if pin in levels)
+    advice = "it takes two lines of video with sync, and the right format and order of bits"
+    if not places and (blanking := board.wiring.blanking[0]) < LOWEST_BLANKING:
+        advice = f"blanking is at code {blanking}, which hides it; capture a sync pin too"
+    elif not places:
+        advice += "; if the video has its sync apart, name that pin as sync, or hsync and vsync"
+    return f"no sync found in {clocks:,} clocks of channel A{places}; {advice}"
+
+
 def rebuilt(
     board: Board,
     standard: Standard,

@@ -8,15 +8,15 @@ import numpy as np
 from backporch_common.errors import InputError, choose_name
 
 from ..files import Waveform
+from ._channels import has_steps, picture_channels
 from ._levels import Lines
 from ._raster import SYNC_VOLTS, WHITE_VOLTS
 from ._recognise import Measured, doubts, recognise
-from ._search import Found, find_video
+from ._search import find_video
 from ._standard import SYNC_STYLES, Standard
 from ._standards import NTSC, as_standard
-from ._tap import SyncTap, read
+from ._tap import SyncTap
 
-_STEP_LINES = 8
 _SAME_RATE = 1e-3
 _SAME_SUBCARRIER = 0.05
 _NTSC_WHITE_DEPTHS = 100 / 40
@@ -71,7 +71,7 @@ def survey_waveform(
     timing = recognise("waveform", measured, given, likely=[waveform.standard or ""])
     warnings, assumed = doubts(measured, timing), list[str]()
 
-    numbers, colour = _picture_channels(found)
+    numbers, colour = picture_channels(found)
     embedded = tap.channel in numbers
     sign = tap.sign if embedded else 1
     lines = [Lines(found.channels[number] * np.float32(sign), found.sync) for number in numbers]
@@ -132,41 +132,11 @@ def survey_waveform(
         _waveform=waveform,
         _start=found.start,
         _tap=tap,
-        _delay=0.5 if not embedded and _has_steps(waveform, found) else 0.0,
+        _delay=0.5 if not embedded and has_steps(waveform, found) else 0.0,
         _blanking=blanking,
         _depth=luma.depth if embedded else 0.0,
         _raised_porch=raised,
     )
-
-
-def _picture_channels(found: Found) -> tuple[list[int], str]:
-    tap, count = found.tap, len(found.channels)
-    lines = [Lines(samples, found.sync) for samples in found.channels]
-    lines[tap.channel] = Lines(found.channels[tap.channel] * np.float32(tap.sign), found.sync)
-    logic = {number for number in found.carriers if not lines[number].has_picture}
-    logic |= {tap.vertical.channel} if tap.vertical else set()
-    others = [number for number in range(count) if number not in logic]
-    lively = [number for number in others if lines[number].has_picture]
-    if tap.channel in logic and len(others) >= 3:
-        return others[:3], "rgb"
-    if tap.channel in logic and lively:
-        return [max(lively, key=lambda number: lines[number].peak)], "luma"
-    three = list(range(count)) if count == 3 and tap.channel in logic else others
-    if len(three) == 3 and three[0] == tap.channel:
-        return three, "ypbpr"
-    # Sync on green; a scope's idle channels on either side of the video are not red and blue.
-    if len(three) == 3 and three[1] == tap.channel and len(lively) > 1:
-        return three, "rgb"
-    return [tap.channel], "luma"
-
-
-def _has_steps(waveform: Waveform, found: Found) -> bool:
-    """Whether no sample is within the sync's edges; it then starts at the first that shows it."""
-    tap = found.tap
-    start = found.start + int(found.sync.syncs[0]) * tap.factor
-    samples = read(waveform, start, round(_STEP_LINES * tap.line.period * tap.factor), 1)
-    levels = samples[tap.channel] - samples[tap.channel].min()
-    return not np.any(np.abs(levels - levels.max() / 2) < 0.4 * levels.max())
 
 
 def _white_span(
