@@ -1,6 +1,5 @@
 """The clock-by-clock loop between the analog front end and a compiled core."""
 
-import ctypes
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -11,8 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.chips import Chip, Role
 
+from .._jit import kernel
 from ._advance import ABSENT, ARGUMENT_TYPES, PLAN, RUN, advance
 from ._front_end import FrontEnd
+
+_TILE_ROWS = 256
 
 
 class NativeCore(NamedTuple):
@@ -43,10 +45,13 @@ class NativeLoop:
         lines = {name: values for name, values in controls.items() if np.ndim(values)}
         for name in controls.keys() - lines.keys():
             levels[name] = controls[name]
-        # Repeating bytes is several times faster than filling each column, or repeating records.
-        stimulus = np.frombuffer(bytearray(levels) * (clocks + len(self._in_flight)), levels.dtype)
-        for name, values in lines.items():
-            stimulus[name][:clocks] = values
+        names = self._core.inputs.names or ()
+        streams = np.empty((len(lines), clocks), np.uint16)
+        for stream, values in zip(streams, lines.values(), strict=True):
+            stream[:] = values
+        stimulus = np.empty(clocks + len(self._in_flight), levels.dtype)
+        columns = np.array([*map(names.index, lines)], np.uint64)
+        _lay_out(stimulus.view(np.uint16), levels.view(np.uint16), columns, streams)
         return stimulus
 
     def run(
@@ -77,6 +82,27 @@ class NativeLoop:
         return stimulus[:clocks], pins, volts
 
 
+@kernel
+def _lay_out(
+    words: NDArray[np.uint16],
+    row: NDArray[np.uint16],
+    columns: NDArray[np.uint64],
+    streams: NDArray[np.uint16],
+) -> None:
+    """Repeat `row`, with `streams` in its `columns`, a part at a time that stays in the cache."""
+    ports, tile = np.uint64(len(row)), np.empty(_TILE_ROWS * len(row), np.uint16)
+    for index in range(len(tile)):
+        tile[index] = row[index % len(row)]
+    for first in range(0, len(words) // len(row), _TILE_ROWS):
+        part = words[first * len(row) :]
+        for index in range(min(len(tile), len(part))):
+            part[index] = tile[index]
+        for number, column in enumerate(columns):
+            values = streams[number, first:]
+            for index in range(min(_TILE_ROWS, len(values))):
+                part[np.uint64(index) * ports + column] = values[index]
+
+
 def _plan(
     chip: Chip, core: NativeCore, feedback: tuple[str, ...], adc_latency: int
 ) -> NDArray[np.void]:
@@ -102,24 +128,13 @@ def _plan(
 @cache
 def _advance_in_c() -> tuple[int, object]:
     """The address of `advance` as a C function, and the object that keeps it alive."""
-    kernel: Any = advance
-    if not hasattr(kernel, "compile"):
-        return _interpreted()
+    compiled: Any = advance
     pointers = (numba.types.CPointer(numba.from_dtype(np.dtype(each))) for each in ARGUMENT_TYPES)
     signature = numba.int64(numba.int64, *pointers)
     try:
         # Unlike `cfunc`, this goes through the kernels' cache, but Numba does not promise it.
-        kernel.compile(signature)
-        function = numba.types.CompileResultWAP(kernel.overloads[signature.args])
+        compiled.compile(signature)
+        function = numba.types.CompileResultWAP(compiled.overloads[signature.args])
     except AttributeError:
-        function = numba.cfunc(signature)(kernel.py_func)
+        function = numba.cfunc(signature)(compiled.py_func)
     return function.__wrapper_address__(), function
-
-
-def _interpreted() -> tuple[int, object]:
-    """With NUMBA_DISABLE_JIT set, the core calls Python."""
-    elements: list[Any] = [np.ctypeslib.as_ctypes_type(np.dtype(each)) for each in ARGUMENT_TYPES]
-    function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *map(ctypes.POINTER, elements))(
-        advance
-    )
-    return ctypes.cast(function, ctypes.c_void_p).value or 0, function

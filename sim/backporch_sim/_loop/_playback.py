@@ -12,7 +12,7 @@ from backporch_models.video import Board, Source, VideoSignal
 from ._closed_loop import ClosedLoop, Controls, Conversion, Prepared
 from ._threads import on_another_thread
 
-BLOCK_CLOCKS = 1 << 18
+BLOCK_CLOCKS = 1 << 17
 
 _MOST_SETTLING_FRAMES = 30
 _SETTLED_LSB = 0.5
@@ -102,5 +102,11 @@ def porch_codes(block: Block, loop: ClosedLoop) -> NDArray[np.uint16]:
     """The codes of the samples that were taken on a back porch, with the shape (3, samples)."""
     arrivals = np.flatnonzero(block.signal.clamp) + loop.design.parameters["adc_latency"]
     inputs = block.conversion.inputs
-    arrivals = arrivals[arrivals < len(inputs)]
-    return np.array([inputs[f"code_{channel}"][arrivals] for channel in "abc"])
+    # Whole rows at once: the other core has just written them, and each fetch is slow.
+    rows = (
+        inputs.view(np.uint16)
+        .reshape(len(inputs), -1)
+        .take(arrivals[arrivals < len(inputs)], axis=0)
+    )
+    names = inputs.dtype.names or ()
+    return np.array([rows[:, names.index(f"code_{channel}")] for channel in "abc"])
