@@ -177,7 +177,7 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=signoff) for seed in range(6, 60))]
+    "seed", [*range(6), *(pytest.param(seed, marks=signoff) for seed in [*range(6, 60), 97, 189])]
 )
 def test_no_capture_is_wrong_in_silence(seed):
     samples, rate, truth, frames = drawn(seed)

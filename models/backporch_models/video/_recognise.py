@@ -16,6 +16,7 @@ RATE_TOLERANCE = 0.05
 # Consoles and home computers stray far from television's line counts; nothing else does.
 _TELEVISION_LINES, _OTHER_LINES = 0.095, 0.025
 _MISTAKEN_RATE = 0.25
+_FEWEST_FIELD_LINES = 100
 _EXACT_RATE = 0.01
 _ODD_WIDTH = 0.3
 
@@ -70,6 +71,11 @@ def recognise(
     """
     if given and measured.has_lines_of(given):
         return given
+    if measured.field_lines and measured.field_lines < _FEWEST_FIELD_LINES:
+        raise InputError(
+            f"the {what} has what looks like a vertical sync every {measured.field_lines:.3g} "
+            "lines; its sync is too shallow or clipped, or the picture reaches down into it"
+        )
 
     def misfit(standard: Standard) -> tuple[bool, bool, bool, bool, float]:
         # Where nothing tells, television is taken to interlace.

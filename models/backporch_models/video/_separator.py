@@ -12,7 +12,7 @@ Lines = NDArray[np.int64]
 USUAL_VERTICAL_LINES = 2.5
 
 _SHORTEST_RUN = 4
-_PLENTY, _LEAST_COVERAGE = 100, 0.2
+_PLENTY, _LEAST_COVERAGE = 24, 0.2
 _LEAST_REGULAR = 0.4
 _MOST_SKIPPED = 3
 _FLYWHEEL_SYNCS = 9
@@ -99,7 +99,8 @@ class Separator:
         """A line's length, more exactly than `period`, from the runs without a splice."""
         drift = np.diff(self._offsets)
         sound = np.abs(drift) <= self.line.tolerance
-        return self.period + float(drift[sound].sum() / max(np.diff(self._numbers)[sound].sum(), 1))
+        lines = max(np.diff(self._numbers)[sound].sum(), 1)
+        return float(self.period + drift[sound].sum() / lines)
 
     def starts(self, lines: Lines) -> Samples:
         """The sample at which each of `lines` starts, whether or not it has a sync."""
