@@ -3,9 +3,11 @@
 import argparse
 import logging
 import os
+import re
 import signal
 import sys
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Container, Sequence
 from importlib import import_module
 from typing import NoReturn
 
@@ -27,6 +29,7 @@ _COMMANDS = {
     "bitstream": "build an image for an FPGA board",
 }
 _BAD_INPUT = 2
+_HELP_COLUMNS = 78
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,9 +49,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGINT
 
 
-def _parse(words: list[str]) -> argparse.Namespace:
+def make_parser(loaded: Container[str] = _COMMANDS) -> argparse.ArgumentParser:
+    """The parser, with the options of the `loaded` commands. The manual is made from it too."""
     parser = _Parser(
-        prog="backporch", description="Five legacy video front-end chips as verified hardware."
+        prog="backporch",
+        description="Five legacy video front-end chips as verified hardware.",
+        epilog=_example("backporch digitize --chip tlv5734 -o card.png"),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="store_true", help="print the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
@@ -56,15 +63,30 @@ def _parse(words: list[str]) -> argparse.Namespace:
         subparser = commands.add_parser(
             name,
             help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
+            description=textwrap.fill(f"{summary[0].upper()}{summary[1:]}.", _HELP_COLUMNS),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        if words[:1] == [name]:
+        if name in loaded:
             module = import_module(f"backporch._commands.{name}")
             module.add_arguments(subparser)
-            if example := getattr(module, "EXAMPLE", None):
-                subparser.epilog = f"example:\n  {example}"
+            subparser.epilog = _example(module.EXAMPLE)
             subparser.set_defaults(run=module.run)
+    return parser
+
+
+def _example(command: str) -> str:
+    """The end of a help text: `command`, broken only before an option, as a shell can read it."""
+    first, *options = re.split(r" (?=-|&&)", " ".join(command.replace("\\\n", " ").split()))
+    lines = [f"  {first}"]
+    for option in options:
+        if len(f"{lines[-1]} {option} \\") > _HELP_COLUMNS:
+            lines.append("   ")
+        lines[-1] += f" {option}"
+    return "example:\n" + " \\\n".join(lines)
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = make_parser(words[:1])
     arguments = parser.parse_args(words)
     if arguments.version:
         from importlib.metadata import version
