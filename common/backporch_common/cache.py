@@ -42,6 +42,8 @@ def cached(kind: str, inputs: Iterable[str | bytes], build: Callable[[Path], obj
 
     `inputs` is everything that the result depends on. Treat the folder as read-only: an entry
     counts only while its files match the seal that was written after the build.
+
+    `kind` names the group of entries that this one belongs to.
     """
     entry = cache_root() / kind / _digest(inputs)[:24]
     if _is_whole(entry):

@@ -21,7 +21,10 @@ class ToolError(RuntimeError):
 
 
 def choose(what: str, name: str, choices: Mapping[str, _Choice]) -> _Choice:
-    """Look `name` up in any letter case, or fail with the valid choices."""
+    """Look `name` up in any letter case, or fail with the valid choices.
+
+    Returns its value in `choices`. Raises `InputError`, whose message calls the thing `what`.
+    """
     for key in choices:
         if key.casefold() == name.casefold():
             return choices[key]
@@ -29,7 +32,10 @@ def choose(what: str, name: str, choices: Mapping[str, _Choice]) -> _Choice:
 
 
 def choose_name(what: str, name: str, names: Iterable[str]) -> str:
-    """`name` as `names` spells it."""
+    """Return `name` as `names` spells it.
+
+    Raises `InputError` if it is not among them, with a message that calls the thing `what`.
+    """
     return choose(what, name, {each: each for each in names})
 
 

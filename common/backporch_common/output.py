@@ -1,4 +1,7 @@
-"""Output files that appear whole or not at all."""
+"""Output files that appear whole or not at all.
+
+`FilePath` is the type of an argument that names a file: text or a path.
+"""
 
 import errno
 import io
@@ -72,7 +75,11 @@ def check_not_inputs(outputs: Iterable[FilePath], inputs: Iterable[FilePath]) ->
 
 
 def write_files(files: Mapping[Path, str | bytes]) -> list[Path]:
-    """Write every file, replacing none until all are on disk."""
+    """Write every file, replacing none until all are on disk.
+
+    `files` maps each path to its text or bytes. Returns the paths, and raises `OSError` if one
+    cannot be written.
+    """
     with ExitStack() as drafts:
         for path, content in files.items():
             stream = drafts.enter_context(replacing(path))

@@ -1,4 +1,7 @@
-"""The chips that Backporch ships, and those that other distributions add."""
+"""The chips that Backporch ships, and those that other distributions add.
+
+`ENTRY_POINT_GROUP` is the group of entry points in which another package names its chips.
+"""
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence

@@ -44,7 +44,10 @@ def cause_of_failure(log: str, status: int) -> str:
 
 
 def tool_failure(tool: str, log: str, status: int) -> ToolError:
-    """The error to raise for a failed `tool`. A traceback also shows the end of its `log`."""
+    """The error to raise for a failed `tool`. A traceback also shows the end of its `log`.
+
+    `status` is the tool's exit code. The error is returned, not raised.
+    """
     error = ToolError(f"{tool} failed: {cause_of_failure(log, status)}")
     if len(lines := log.strip().splitlines()) > 1:
         error.add_note("\n".join(lines[-_NOTE_LINES:]))

@@ -1,4 +1,7 @@
-"""The five chips as synthesizable Amaranth components."""
+"""The five chips as synthesizable Amaranth components.
+
+`CORES` has each component's class by its chip's name.
+"""
 
 from backporch_common.errors import ParameterError
 

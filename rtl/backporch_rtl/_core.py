@@ -33,7 +33,10 @@ class Core(wiring.Component):
 
     @classmethod
     def resolve(cls, values: Mapping[str, object]) -> dict[str, int]:
-        """Check `values`, which may be text, and fill in the defaults."""
+        """Check `values`, which may be text, and fill in the defaults.
+
+        Returns every parameter's value. Raises `ParameterError` for an unknown name or a bad value.
+        """
         known = {parameter.name: parameter for parameter in cls.parameters}
         for name in values:
             if name.lower() not in known:

@@ -42,6 +42,9 @@ class HI2303(Converter):
 
     Latency 5: the code at edge n is on the pins after edge n + 5, and in the `dac_` words after
     edge n + 6. The clamp pulse at edge n is on `clamp` after edge n + 2.
+
+    `adc_latency`, 0 to 5, is the number of clocks by which the codes arrive late. Raises
+    `ParameterError` for a value out of range.
     """
 
     description = chips.HI2303

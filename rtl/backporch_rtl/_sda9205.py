@@ -45,6 +45,10 @@ class SDA9205(Converter):
     Latency 9: without averaging, the code at edge n is on the pins after edge n + 9. `cont` and
     `dt` at edge n govern the word after edge n + 3, and a rise of `fsy` at edge n makes the word
     after edge n + 1 the first of its frame.
+
+    `adc_latency`, 0 to 4, is the number of clocks by which the codes arrive late. With
+    `oen_active_low`, a low `oen` enables its port. Raises `ParameterError` for a value out of
+    range.
     """
 
     description = chips.SDA9205

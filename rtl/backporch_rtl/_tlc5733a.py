@@ -16,6 +16,10 @@ class TLC5733A(TIConverter):
     Latency 5: the code at edge n is on the pins after edge n + 5. With `clpen` low, `extclp` at
     edge n is on `clamp` after edge n + 2; with it high, `extclp` is composite sync, and `clamp`
     rises six edges after the one that sees a sync end.
+
+    `adc_latency`, 0 to 5, is the number of clocks by which the codes arrive late. `late_clocks`
+    keeps the first noise gate open past the nominal line, and `pal_clamp_clocks` is the width of
+    the PAL clamp pulse. Raises `ParameterError` for a value out of range.
     """
 
     description = chips.TLC5733A

@@ -14,6 +14,9 @@ class TLV5734(TIConverter):
 
     Latency 5: the code at edge n is on the pins after edge n + 5. `extclp` at edge n is on `clamp`
     after edge n + 2.
+
+    `adc_latency`, 0 to 5, is the number of clocks by which the codes arrive late. Raises
+    `ParameterError` for a value out of range.
     """
 
     description = chips.TLV5734

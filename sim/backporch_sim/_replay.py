@@ -47,6 +47,7 @@ class Transfer:
 
     @property
     def answered(self) -> bool:
+        """Whether the core acknowledged the address."""
         return self.chip_acks[0]
 
 
@@ -64,6 +65,7 @@ class Replay:
 
     @property
     def settings(self) -> Settings:
+        """The `registers`, field by field."""
         return Settings.from_bytes(self.registers)
 
 
@@ -83,6 +85,8 @@ def replay(
     `scl` and `sda` name the signals, and `rate` is the sample rate of a file that has no times.
     Without `parameters`, the core is the default one or, for a faster bus, a high-speed one.
     Raises `InputError` for a capture that cannot be read, and `ParameterError` for `parameters`.
+
+    `puc` is the level of the PUC pin at power-up.
     """
     if as_address not in range(128):
         raise InputError(

@@ -1,4 +1,7 @@
-"""The parts of the regression: what a converter's own bench is written with, and its reports."""
+"""The parts of the regression: what a converter's own bench is written with, and its reports.
+
+`SIMULATOR_NAMES` lists the simulators that it runs on.
+"""
 
 from ._benches.checker import ConverterBench
 from ._benches.converter import converter_setups

@@ -1,4 +1,7 @@
-"""From the Amaranth cores to Verilog, resource reports, proofs and bitstreams."""
+"""From the Amaranth cores to Verilog, resource reports, proofs and bitstreams.
+
+`BOARDS` names the boards that `bitstream` knows, and `PROOFS` has the names of each chip's proofs.
+"""
 
 from backporch_common.errors import ToolError
 

@@ -33,6 +33,9 @@ def export(
     """Export `chip` as the module `name`, by default its own. Parameter values may be text.
 
     The same arguments give the same bytes on every machine. The result is cached.
+
+    `parameters` are the core's. Raises `ParameterError` for an unknown chip, a bad parameter or a
+    bad name, and `ToolError` if Yosys fails.
     """
     chip = _known_chip(chip, also=[])
     name = chip if name is None else name
@@ -58,6 +61,8 @@ def export_all(
 
     Nothing is built if no chip has one of the parameters, or if any refuses its value. Only a
     single chip can take a `name`.
+
+    Raises as `export` does.
     """
     chips = select_chips(chip)
     if len(chips) == 1:
@@ -93,7 +98,10 @@ def export_component(
     chip: str | None = None,
     parameters: Mapping[str, int] | None = None,
 ) -> Design:
-    """Export any component with one clock domain. `chip` and `parameters` only describe it."""
+    """Export any component with one clock domain. `chip` and `parameters` only describe it.
+
+    Returns the design, whose module is `name`. Raises `ToolError` if Yosys fails.
+    """
     check_module_name(name, _port_names(component))
     netlist = elaborate(component)
     ports = tuple(netlist.ports)

@@ -48,7 +48,10 @@ PARTS = {
 
 @dataclass(frozen=True)
 class Placement:
-    """A core on one `part`: its own logic `cells`, and its highest clock with each seed."""
+    """A core on one `part`: its own logic `cells`, and its highest clock with each seed.
+
+    `seeds_mhz` has those clocks, and `rated_mhz` is the clock that the chip is rated for.
+    """
 
     part: str
     cells: int

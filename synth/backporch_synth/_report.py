@@ -35,7 +35,11 @@ _PLACEMENT_COLUMNS = {
 
 @dataclass(frozen=True)
 class Resources:
-    """One core on one FPGA family. `primitives` counts every kind of cell that Yosys used."""
+    """One core on one FPGA family. `primitives` counts every kind of cell that Yosys used.
+
+    `target` is the family. `luts`, `ffs` and `carries` count LUTs, flip-flops and carry primitives.
+    `placement` is None unless the core was placed and routed.
+    """
 
     chip: str
     parameters: Mapping[str, int]
@@ -57,7 +61,10 @@ class Resources:
 
 @dataclass(frozen=True)
 class ResourceReport:
-    """What `resource_report` found."""
+    """What `resource_report` found.
+
+    `entries` has the figures of each chip on each target or part.
+    """
 
     entries: tuple[Resources, ...]
 
@@ -86,7 +93,10 @@ class ResourceReport:
         return json.dumps([entry.as_dict() for entry in self.entries], indent=2) + "\n"
 
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write `resources.md` and `resources.json`."""
+        """Write `resources.md` and `resources.json` into `folder`, and return their paths.
+
+        Raises `OSError` if they cannot be written.
+        """
         texts = {"resources.md": self.markdown(), "resources.json": self.json()}
         return write_files({Path(folder, name): text for name, text in texts.items()})
 
@@ -103,6 +113,9 @@ def resource_report(
 
     With `pnr`, or any `parts`, also place and route on each target that nextpnr supports: on its
     `parts`, or else on its first. Both lists take `all`. Every step is cached.
+
+    `parameters` are the cores'. Raises `ParameterError` for an unknown chip, target, part or
+    parameter, and `ToolError` if a tool is missing or fails.
     """
     plan = _plan(_choose("target", targets, TARGETS), _choose("part", parts, PARTS), pnr)
     for target, part in plan:

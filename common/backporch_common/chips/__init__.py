@@ -1,4 +1,8 @@
-"""One description of each chip: its signals, package and timing, and how a board straps it."""
+"""One description of each chip: its signals, package and timing, and how a board straps it.
+
+`CHIPS` has every description by its chip's name, those of other packages included. Ours are also
+`TLC5733A`, `TLV5734`, `SDA9205`, `HI2303` and `THS7327`. `CORNERS` names a delay's three figures.
+"""
 
 from collections.abc import Mapping
 

@@ -123,7 +123,7 @@ class ConverterChip(Chip):
     pulse_limits: tuple[PulseLimits, ...] = ()
 
     def pulse_limits_at(self, clock_hz: float) -> PulseLimits:
-        """The limits at any clock, which keep the times of the nearest clock that is listed."""
+        """The limits at `clock_hz`, which keep the times of the nearest clock that is listed."""
         if not self.pulse_limits:
             return PulseLimits(clock_hz, delay=0, width=1)
         nearest = min(self.pulse_limits, key=lambda row: abs((row.clock_hz or clock_hz) - clock_hz))

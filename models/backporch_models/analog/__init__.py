@@ -1,4 +1,7 @@
-"""A converter's analog side: its figures, its circuit on a board, and one device in it."""
+"""A converter's analog side: its figures, its circuit on a board, and one device in it.
+
+`DEVICES` names the grades of device. A converter has `CHANNEL_COUNT` channels of `CODES` codes.
+"""
 
 from .._figures import ChargePump, CurrentClamp, DacClamp, Distortion, Figures, Grade, Range
 from ._circuit import Circuit

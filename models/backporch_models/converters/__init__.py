@@ -1,4 +1,7 @@
-"""The four converters: their formats, options and bit-exact references."""
+"""The four converters: their formats, options and bit-exact references.
+
+`CONVERTERS` has each converter's model by its chip's name.
+"""
 
 from backporch_common.chips import Option, Wiring
 from backporch_common.errors import choose

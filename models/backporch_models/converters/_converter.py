@@ -60,6 +60,8 @@ class Converter(ABC):
 
         An input is an array with one element a clock, or a level; one left out is 0.
         `parameters` are the core's.
+
+        Raises `InputError` for arrays of different lengths.
         """
         names = ("rst", *(f"code_{channel}" for channel in CHANNELS), *self.controls)
         for name in inputs:
@@ -86,6 +88,8 @@ class Converter(ABC):
         """`reference` for a run without a reset, which is what a subclass writes.
 
         `inputs` has a stream of the same length for every input but `rst`.
+
+        `parameters` are the core's. Returns a stream for every output.
         """
 
     def __repr__(self) -> str:

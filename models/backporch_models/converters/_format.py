@@ -15,7 +15,11 @@ _CELL = re.compile(r"([ABC])(\d)(?:\[(\d):(\d)\])?|[HLZ]")
 
 
 class Field(NamedTuple):
-    """Neighbouring pins that carry neighbouring bits of one sample, taken `age` slots before."""
+    """Neighbouring pins that carry neighbouring bits of one sample, taken `age` slots before.
+
+    The `width` bits from `low_bit` up, of the sample of `channel`, are on the pins from `low_pin`
+    up.
+    """
 
     channel: int
     age: int
@@ -78,6 +82,8 @@ def multiplex(
 
     `select` and `slot` are the format's code and phase for the word that is on the pins.
     `sample(port, channel, age)` is the stream that a field reads; `enabled` has one bit a port.
+
+    `formats` are the chip's, by name.
     """
     pins = {name: np.zeros_like(slot) for port in PORTS for name in (port, f"{port}_oe")}
     for form in formats.values():

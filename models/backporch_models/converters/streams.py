@@ -1,4 +1,8 @@
-"""Arithmetic on streams, which are arrays with one element a clock. References are made of it."""
+"""Arithmetic on streams, which are arrays with one element a clock. References are made of it.
+
+`Stream` is the type of one, and `Streams` that of several by their ports' names. `CHANNELS` has the
+channels' letters, and `PORTS` the names of the data ports.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,21 +38,21 @@ def rises(stream: Stream) -> NDArray[np.bool_]:
 
 
 def latest(events: NDArray[np.bool_], before: int = 0) -> Stream:
-    """The clock of the most recent event, and `before` until the first."""
+    """For each clock, the last one on which `events` was true; `before` until the first."""
     return np.maximum.accumulate(np.where(events, np.arange(len(events)), before))
 
 
 def since(events: NDArray[np.bool_], first: int = 0) -> Stream:
-    """Clocks since the most recent event, counting from `first` until there has been one."""
+    """Clocks since `events` was last true, counting from `first` until it has been."""
     return np.arange(len(events)) - latest(events, -first)
 
 
 def bit(stream: Stream, position: int) -> Stream:
-    """One bit of each word, where bit 0 is the lowest."""
+    """The bit at `position` in each word of `stream`, where bit 0 is the lowest."""
     return stream >> position & 1
 
 
 def vector(bits: list[Stream] | list[NDArray[np.bool_]]) -> Stream:
-    """Pack one bit a channel, with channel A in bit 0."""
+    """Pack `bits`, a stream for each channel, into words with channel A in bit 0."""
     packed: Stream = (1 << np.arange(len(bits))) @ np.array(bits, np.int64)
     return packed

@@ -31,7 +31,10 @@ _SUFFIXES = {
 
 
 def read_picture(path: FilePath) -> NDArray[np.uint8]:
-    """A picture, or a clip's first frame, as upright 8-bit RGB of shape (height, width, 3)."""
+    """A picture, or a clip's first frame, as upright 8-bit RGB of shape (height, width, 3).
+
+    Raises `InputError` if the file at `path` cannot be read.
+    """
     return read_clip(path)[0]
 
 
@@ -48,7 +51,7 @@ def read_clip(path: FilePath) -> Sequence[NDArray[np.uint8]]:
 
 
 def is_picture(path: FilePath) -> bool:
-    """Whether the file's name or content says that it is a picture or a clip."""
+    """Whether the name or the content of `path` says that it is a picture or a clip."""
     if Path(path).suffix.lower() in " ".join([".y4m", *_SUFFIXES.values()]).split():
         return True
     with reading(path) as file:
@@ -62,7 +65,10 @@ def is_picture(path: FilePath) -> bool:
 
 
 def write_png(stream: BinaryIO, picture: NDArray[np.uint8]) -> None:
-    """Write 8-bit RGB of shape (height, width, 3), or grey of shape (height, width)."""
+    """Write 8-bit RGB of shape (height, width, 3), or grey of shape (height, width).
+
+    `stream` is a binary stream. Raises `InputError` for a `picture` of another shape or type.
+    """
     from PIL import Image
 
     if picture.dtype != np.uint8 or picture.shape[2:] not in ((), (3,)) or picture.ndim < 2:

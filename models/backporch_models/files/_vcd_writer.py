@@ -21,6 +21,9 @@ def write_vcd(
 
     An array alone becomes a real, which viewers draw as an analog trace. A pair of an integer array
     and a width in bits becomes a wire.
+
+    `stream` is a binary stream. Raises `InputError` if the times fall, or if a signal does not fit
+    the times or its width.
     """
     from vcd import VCDWriter
 

@@ -15,6 +15,9 @@ class Y4MWriter:
     """Writes a clip of limited-range Y'CbCr 4:4:4, a frame at a time.
 
     `interlacing` is "t" for top field first, "b" for bottom field first or "p" for progressive.
+
+    `stream` is a binary stream, `width` and `height` are in pixels, and `frame_rate` is in frames a
+    second. Raises `InputError` for another `interlacing`.
     """
 
     def __init__(
@@ -34,7 +37,10 @@ class Y4MWriter:
         stream.write(MAGIC + tags.encode())
 
     def write(self, planes: NDArray[np.uint8]) -> None:
-        """Append a frame: Y', Cb and Cr, of shape (3, height, width)."""
+        """Append a frame: Y', Cb and Cr, of shape (3, height, width).
+
+        Raises `InputError` unless `planes` is `uint8` and has that shape.
+        """
         if planes.dtype != np.uint8 or planes.shape != self._shape:
             raise InputError(
                 f"a frame is uint8 of shape {self._shape}, not {planes.dtype} {planes.shape}"

@@ -1,4 +1,8 @@
-"""The I²C bus at the level of single edges: a master that makes them, and recordings."""
+"""The I²C bus at the level of single edges: a master that makes them, and recordings.
+
+`STANDARD_MODE`, `FAST_MODE` and `HIGH_SPEED_MODE` are a master's `Timing` for each speed of the
+bus. A `Line` is "scl" or "sda".
+"""
 
 from ._master import (
     FAST_MODE,

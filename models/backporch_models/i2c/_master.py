@@ -14,7 +14,10 @@ Line = Literal["scl", "sda"]
 
 @dataclass(frozen=True, kw_only=True)
 class Timing:
-    """A master's times, in nanoseconds."""
+    """A master's times, in nanoseconds.
+
+    `high` and `low` are SCL's. The others are the I²C specification's times of those names.
+    """
 
     high: float
     low: float
@@ -87,7 +90,10 @@ class Master:
             self.send(byte, ack=acks is None or index < acks)
 
     def read(self, address: int, expected: Sequence[int], *, ack: bool = True) -> None:
-        """START, `address`, and as many bytes as are `expected`, the last of them with NACK."""
+        """START, `address`, and as many bytes as are `expected`, the last of them with NACK.
+
+        `ack` says whether the target is expected to acknowledge the address.
+        """
         self.start()
         self.send(address << 1 | 1, ack=ack)
         for count, byte in enumerate(expected, start=1):
@@ -96,12 +102,16 @@ class Master:
             self.clock(count == len(expected))
 
     def send(self, byte: int, *, ack: bool) -> None:
+        """Send `byte`, and expect the target to acknowledge it if `ack`."""
         for bit in bits_of(byte):
             self.clock(bit)
         self.clock(1, pulled=ack)
 
     def clock(self, sda: int, *, pulled: bool = False) -> None:
-        """One SCL pulse with the master's SDA at `sda`."""
+        """One SCL pulse with the master's SDA at `sda`.
+
+        `pulled` says whether the target is expected to pull SDA low in it.
+        """
         self._pulse(sda, self.timing.high, pulled)
         self._drive("scl", 0, self.now)
 
@@ -114,19 +124,21 @@ class Master:
         self._drive("scl", 0, self.now)
 
     def stop(self) -> None:
+        """Send a STOP, and leave the bus free for as long as `timing` says."""
         self._pulse(0, self.timing.stop_setup)
         self._drive("sda", 1, self.now)
         self.wait(self.timing.bus_free)
 
     def wait(self, duration: float) -> None:
+        """Leave both lines as they are for `duration` nanoseconds."""
         self.now += duration
 
     def spike(self, line: Line, at: float, width: float) -> None:
-        """Invert `line` for `width` ns, anywhere in the waveform."""
+        """Invert `line` for `width` ns from the time `at`, anywhere in the waveform."""
         self.edges[line] += [at, at + width]
 
     def sample(self, clk_hz: float) -> tuple[Levels, Levels]:
-        """SCL and SDA as the edges of a clock see them. Edge 0 is at time 0."""
+        """SCL and SDA as the edges of a clock of `clk_hz` see them. Edge 0 is at time 0."""
         times = np.arange(clocks_in(self.now, clk_hz) + 1) * 1e9 / clk_hz
         scl, sda = (
             (1 - np.searchsorted(np.sort(edges), times, side="right") % 2).astype(np.uint8)
@@ -135,7 +147,10 @@ class Master:
         return scl, sda
 
     def wrong_answers(self, sda_oe: NDArray[np.integer], clk_hz: float) -> list[Answer]:
-        """The expectations that a target broke, given its pull after each edge of `sample`."""
+        """The expectations that a target broke, given its pull after each edge of `sample`.
+
+        `sda_oe` is that pull, and `clk_hz` is the clock that `sample` was given.
+        """
         return [
             answer
             for answer in self.answers
@@ -168,5 +183,5 @@ def bits_of(byte: int) -> list[int]:
 
 
 def clocks_in(nanoseconds: float, clk_hz: float) -> int:
-    """The number of the last clock edge at or before a time."""
+    """The number of the last edge of a clock of `clk_hz` at or before `nanoseconds`."""
     return int(nanoseconds * clk_hz / 1e9)

@@ -43,7 +43,7 @@ class Message(NamedTuple):
         return len(self.bits) % BITS_PER_FRAME % 8
 
     def answers(self, pulled: Levels) -> tuple[list[int], list[bool]]:
-        """The bytes and acknowledges of one target, from its pull on SDA in each sample."""
+        """The bytes and acknowledges of one target that `pulled` SDA low in these samples."""
         samples = np.append(self.bits["sample"], -1 if self.ended is None else self.ended)
         return _split_frames(1 - pulled[samples[: BITS_PER_FRAME * len(self.data)]])
 

@@ -28,7 +28,10 @@ _LEAST_SOUND_SHARE = 0.2
 
 @dataclass(frozen=True)
 class Traffic:
-    """A recording as a clocked receiver sees it, with the waits between edges cut out."""
+    """A recording as a clocked receiver sees it, with the waits between edges cut out.
+
+    `scl` and `sda` have a level for each clock, and `messages` are the transfers among them.
+    """
 
     scl: Levels
     sda: Levels
@@ -81,6 +84,8 @@ class Recording:
 
         No level lasts longer than it takes to be believed. The first and the last levels are
         taken to have lasted.
+
+        The clock is `clk_hz`, and the width is `spike_ns`.
         """
         sampling = Sampling.at(clk_hz, spike_ns)
         lengths = np.diff(self.times, append=np.inf) * clk_hz

@@ -33,6 +33,8 @@ def reference(
     Element n of an input is present at edge n, and element n of an output is the pin after that
     edge. `sda_i` is the bus, the chip's own pull included. A missing `scl` or `sda_i` is high,
     and any other missing input is low.
+
+    `clk_hz` and `spike_ns` are the core's parameters.
     """
     given = {**_IDLE_INPUTS, **inputs}
     arrays = np.broadcast_arrays(*(np.atleast_1d(value) for value in given.values()))

@@ -73,6 +73,10 @@ class ChannelSettings(_Register):
 
     >>> hex(ChannelSettings(filter=16, input="B", mode="ac-stc-mid").to_byte())
     '0x36'
+
+    `filter` is in MHz or "bypass", `input` is "A" or "B", and `mode` is one of `MODES`. `stc_fast`
+    picks the sync-tip clamp's 5 MHz filter. `reserved_code` keeps an input and filter code that the
+    datasheet reserves. Raises `InputError` for a value that the chip lacks.
     """
 
     filter: Filter = 9
@@ -98,10 +102,12 @@ class ChannelSettings(_Register):
         )
 
     def to_byte(self) -> int:
+        """The register's value."""
         route = self.reserved_code or _ROUTES.index((self.input, self.filter))
         return self.stc_fast << 7 | route << 3 | MODES.index(self.mode)
 
     def describe(self) -> str:
+        """The settings in words, on one line."""
         corner = "filter bypassed" if self.filter == "bypass" else f"{self.filter} MHz filter"
         words = [f"input {self.input}", corner, _MODE_WORDS[self.mode]]
         if self.reserved_code:
@@ -113,7 +119,12 @@ class ChannelSettings(_Register):
 
 @dataclass(frozen=True, kw_only=True)
 class SyncSettings(_Register):
-    """Register 4: the H and V paths, and what stays on in a disabled channel."""
+    """Register 4: the H and V paths, and what stays on in a disabled channel.
+
+    `hv_on` enables both paths, and `h_input` and `v_input` are "A" or "B". `keep_buffer` and
+    `keep_monitor` keep those paths of a disabled channel on. The two reserved codes keep MUX codes
+    that the datasheet reserves. Raises `InputError` for a value that the chip lacks.
+    """
 
     hv_on: bool = False
     h_input: Input = "A"
@@ -151,6 +162,7 @@ class SyncSettings(_Register):
         )
 
     def to_byte(self) -> int:
+        """The register's value."""
         return (
             self.keep_monitor << 6
             | self.keep_buffer << 5
@@ -160,6 +172,7 @@ class SyncSettings(_Register):
         )
 
     def describe(self) -> str:
+        """The settings in words, on one line."""
         muxes = ("H", self.h_input, self.h_reserved_code), ("V", self.v_input, self.v_reserved_code)
         words = [
             f"{sync} has the reserved code {code:02b}" if code else f"{sync} from input {source}"

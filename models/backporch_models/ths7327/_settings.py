@@ -25,6 +25,8 @@ class Settings:
 
     >>> Settings.parse("filter=16,mode=ac-stc-mid,ch2.mode=ac-bias").to_bytes().hex(" ")
     '0e 0c 0e 00'
+
+    `ch1`, `ch2` and `ch3` are registers 1 to 3, and `sync` is register 4.
     """
 
     ch1: ChannelSettings = field(default_factory=ChannelSettings)
@@ -34,6 +36,7 @@ class Settings:
 
     @property
     def channels(self) -> tuple[ChannelSettings, ChannelSettings, ChannelSettings]:
+        """`ch1`, `ch2` and `ch3`, in that order."""
         return self.ch1, self.ch2, self.ch3
 
     @property
@@ -57,7 +60,7 @@ class Settings:
 
     @classmethod
     def power_up(cls, *, puc: bool) -> Self:
-        """What the registers hold before the first write."""
+        """What the registers hold before the first write, with the PUC pin at `puc`."""
         return cls(sync=SyncSettings(hv_on=puc, keep_monitor=puc))
 
     @classmethod
@@ -87,7 +90,7 @@ class Settings:
 
     @classmethod
     def from_bytes(cls, registers: Iterable[int]) -> Self:
-        """Decode registers 1 to 4."""
+        """Decode `registers` 1 to 4. Raises `InputError` unless there are four bytes."""
         values = list(registers)
         if len(values) != len(SUBADDRESSES):
             raise InputError(f"the THS7327 has 4 registers, not {len(values)}")

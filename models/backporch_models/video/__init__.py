@@ -1,4 +1,8 @@
-"""Video to feed a converter, and a receiver for what comes out of it."""
+"""Video to feed a converter, and a receiver for what comes out of it.
+
+A `Picture` is 8-bit RGB with the shape (height, width, 3). `STANDARDS` has each named `Standard`,
+and `SYNC_STYLES` names the ways in which sync can travel.
+"""
 
 from ._board import Board
 from ._colour import Picture, from_ycbcr, psnr, to_ycbcr

@@ -40,7 +40,10 @@ def _mix(matrix: NDArray[np.float64], planes: NDArray[np.generic]) -> NDArray[np
 
 
 def psnr(picture: Picture, original: Picture) -> float:
-    """The peak signal-to-noise ratio over R, G and B in dB; infinite for equal pictures."""
+    """The peak signal-to-noise ratio over R, G and B in dB; infinite for equal pictures.
+
+    `picture` and `original` are 8-bit RGB arrays of the same shape.
+    """
     error = np.mean(np.square(picture.astype(np.float64) - original))
     return float(10 * np.log10(255**2 / error)) if error else np.inf
 
@@ -55,5 +58,8 @@ def to_ycbcr(picture: Picture, matrix: str = "bt601") -> NDArray[np.uint8]:
 
 
 def from_ycbcr(planes: NDArray[np.uint8], matrix: str = "bt601") -> Picture:
-    """The picture in limited-range Y', Cb and Cr planes: the inverse of `to_ycbcr`."""
+    """The picture in limited-range Y', Cb and Cr planes: the inverse of `to_ycbcr`.
+
+    `matrix` is "bt601" or "bt709".
+    """
     return to_picture((planes - _LEVELS) / _SPANS, rgb=False, matrix=matrix)

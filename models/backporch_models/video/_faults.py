@@ -14,7 +14,10 @@ _LARGEST_VOLTS = 10.0
 
 @dataclass(frozen=True, kw_only=True)
 class Faults:
-    """Faults to order. Volts are the source's, where white is 0.7; the rest are chances a line."""
+    """Faults to order. Volts are the source's, where white is 0.7; the rest are chances a line.
+
+    Raises `InputError` for a value out of range.
+    """
 
     #: DC on all channels, in volts.
     offset: float = 0.0

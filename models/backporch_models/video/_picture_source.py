@@ -29,6 +29,8 @@ class PictureSource:
     cost of a few rows if need be.
 
     Raises `InputError` for an array that is no picture, or for pictures of different sizes.
+
+    `rgb` picks G'B'R'. `faults` are added to the signal, and `seed` picks their random parts.
     """
 
     def __init__(
@@ -69,7 +71,10 @@ class PictureSource:
         return len(self._pictures)
 
     def picture(self, index: int) -> Picture:
-        """What frame `index` shows, after any scaling and blanking."""
+        """What frame `index` shows, after any scaling and blanking.
+
+        Raises `InputError` if it has another size than the first picture.
+        """
         index %= len(self)
         shown = self._shown
         if shown[0] != index:
@@ -91,6 +96,8 @@ class PictureSource:
         """The next frame as `frame` gives it, but drawn `lines` lines at a time to save memory.
 
         Noise has the same strength as in `frame`, but other values.
+
+        Raises `InputError` if `lines` is below 1.
         """
         if lines < 1:
             raise InputError(f"a block must have 1 line or more, not {lines}")

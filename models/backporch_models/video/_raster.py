@@ -28,6 +28,8 @@ class Raster:
     """A standard, sampled by a clock that is locked to its lines.
 
     Raises `InputError` for a `sync` that is unknown, or for which the standard has no room.
+
+    A line lasts `line_clocks`, and a pixel lasts `pixel_clocks`.
     """
 
     standard: Standard

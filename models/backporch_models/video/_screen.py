@@ -43,7 +43,10 @@ class Screen:
         self.picture: Picture = np.zeros((raster.height, raster.width, 3), np.uint8)
 
     def show(self, volts: NDArray[np.float32], lines: range) -> None:
-        """Draw `lines` of a frame. `volts` has a row a channel, from the first line's start on."""
+        """Draw `lines` of a frame. `volts` has a row a channel, from the first line's start on.
+
+        Raises `InputError` if there are too few samples for those lines.
+        """
         if volts.shape[1] < len(lines) * self._line_samples + self.overhang:
             raise InputError(f"{volts.shape[1]} samples are too few for {len(lines)} lines")
         row_lines = self._raster.row_lines

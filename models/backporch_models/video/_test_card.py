@@ -8,7 +8,10 @@ _BARS = ["111", "110", "011", "010", "101", "100", "001", "000"]
 
 
 def make_test_card(width: int = 720, height: int = 480) -> Picture:
-    """Colour bars, grey steps, a ramp, luma and colour frequency sweeps, and a circle on a grid."""
+    """Colour bars, grey steps, a ramp, luma and colour frequency sweeps, and a circle on a grid.
+
+    Returns 8-bit RGB with the shape `(height, width, 3)`.
+    """
     x = np.arange(width) / width
     rows, columns = np.mgrid[:height, :width]
     grid = (rows % 40 < 2) | (columns % 40 < 2)

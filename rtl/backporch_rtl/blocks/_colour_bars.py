@@ -56,6 +56,8 @@ class ColourBars(wiring.Component):
         y, cb, cr: the codes of BT.601. `y` is 0 during a sync pulse.
         sync_n: composite sync, with equalising and broad pulses.
         clamp: high on the back porch of each line that has one.
+
+    Raises `ParameterError` for another `standard`, or for a line length that it cannot make.
     """
 
     def __init__(self, standard: str, line_clocks: int) -> None:

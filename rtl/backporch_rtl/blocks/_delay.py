@@ -7,7 +7,10 @@ from amaranth.lib.wiring import In, Out
 
 
 def named(m: Module, value: Value, name: str) -> Signal:
-    """`value` on a wire of its own, so that the Verilog and its waveforms call it `name`."""
+    """`value` on a wire of its own, so that the Verilog and its waveforms call it `name`.
+
+    The wire is added to the module `m`, and is returned.
+    """
     wire = Signal(value.shape(), name=name)
     m.d.comb += wire.eq(value)
     return wire
@@ -24,7 +27,10 @@ def delay_taps(m: Module, value: Value, clocks: int, name: str, init: int = 0) -
 
 
 def delayed(m: Module, value: Value, clocks: int, name: str, init: int = 0) -> Value:
-    """Add `clocks` registers to `m`, and return `value` as it leaves the last."""
+    """Add `clocks` registers to `m`, and return `value` as it leaves the last.
+
+    The registers are called after `name`, and power up holding `init`.
+    """
     return delay_taps(m, value, clocks, name, init)[-1]
 
 

@@ -28,6 +28,8 @@ class Multiplexer(wiring.Component):
 
     Latency: one register. `samples`, `mode` and `slot` at edge n set `data` and `oe` after edge n.
     A low `enable` clears `oe` at once, without a clock.
+
+    Raises `ParameterError` if the number of formats is no power of two.
     """
 
     def __init__(

@@ -34,6 +34,9 @@ class SyncGate(wiring.Component):
 
     Latency: `clamp` rises three edges after the one that sees a sync end. A synchroniser in front
     and a register behind make that the datasheet's six.
+
+    `late_clocks` keeps the first noise gate open past the nominal line, and `pal_clamp_clocks` is
+    the width of the PAL clamp pulse. Raises `ParameterError` for a value out of range.
     """
 
     def __init__(

@@ -24,6 +24,8 @@ class FormatTable:
     bit of that sample that has the pin's own number. Any other row is a one-bit output of that
     name. `lsb` is the number that the datasheet gives the lowest bit. Raises `ValueError` unless
     every data pin has a row of eight cells.
+
+    `text` is the table, and `title` names it in messages.
     """
 
     def __init__(self, title: str, text: str, *, lsb: int = 0) -> None:

@@ -51,7 +51,11 @@ class PinRecording:
 
 
 def expect_pin(pins: Words, name: str, first_clock: int, expected: ArrayLike, rule: str) -> None:
-    """Fail unless one output, from `first_clock` on, is what the datasheet's `rule` asks for."""
+    """Fail unless one output, from `first_clock` on, is what the datasheet's `rule` asks for.
+
+    The output is `name` in `pins`, and `expected` has its values. Raises `AssertionError` at the
+    first wrong one, and `IndexError` if the run ends too early.
+    """
     wanted = np.atleast_1d(np.asarray(expected, np.int64))
     actual = pins[name][first_clock : first_clock + len(wanted)]
     if len(actual) < len(wanted):

@@ -20,13 +20,13 @@ _CLOCKS_BETWEEN_RESETS = 700
 
 
 def delayed(values: ArrayLike, clocks: int) -> Stream:
-    """The same length, with zeros in front."""
+    """`values` made `clocks` later: the same length, with zeros in front."""
     stream = np.asarray(values, np.int64)
     return np.concatenate([np.zeros(clocks, np.int64), stream])[: len(stream)]
 
 
 def pulses(clocks: int, spans: Iterable[tuple[int, int]]) -> Stream:
-    """1 during each (first clock, width), and 0 elsewhere."""
+    """A stream of `clocks` that is 1 during each of `spans`, a (first clock, width)."""
     stream = np.zeros(clocks, np.int64)
     for start, width in spans:
         stream[start : start + width] = 1
@@ -34,7 +34,7 @@ def pulses(clocks: int, spans: Iterable[tuple[int, int]]) -> Stream:
 
 
 def random_codes(rng: Generator, clocks: int) -> Words:
-    """A stream of random codes for each of the three code inputs."""
+    """A stream of `clocks` random codes from `rng` for each of the three code inputs."""
     return {name: rng.integers(256, size=clocks) for name in CODES}
 
 

@@ -27,6 +27,9 @@ class THS7327Bus:
 
     Raises `InputError` unless the chips have different addresses and one `clk_hz`. The methods
     raise `OSError`: `ENXIO` for a NACK of the address, and `EIO` for a NACK of any other byte.
+
+    In every method, `i2c_addr` is the 7-bit address, `register` is the subaddress, and `value` or
+    `data` is what is written.
     """
 
     funcs = _FUNCTIONS

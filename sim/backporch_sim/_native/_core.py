@@ -42,6 +42,9 @@ class CompiledCore:
 
         An input may be one level; one left out keeps its last. `clocks` is by default the length
         of the arrays. The result has one field a port: `pins["port_a"]`.
+
+        Raises `InputError` for an unknown input, a value that does not fit, or arrays of different
+        lengths.
         """
         stimulus = self._stimulus(inputs, clocks)
         pins = np.empty(len(stimulus), self._outputs)

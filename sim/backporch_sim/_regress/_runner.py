@@ -78,6 +78,8 @@ def regress(
     VCD file a build. `progress` is told how many tests are done, and of how many. A failed test
     is a result, not an exception. Raises `ParameterError` for an unknown chip, `InputError` for an
     unknown simulator or test or a chip without a bench, and `ToolError` if a build fails.
+
+    `seed` changes the random stimulus. Returns a result for each test.
     """
     jobs = plan(chip, simulator, [tests] if isinstance(tests, str) else tests)
     run = _Run(simulator, SIMULATORS[simulator](), seed, netlist)

@@ -33,6 +33,9 @@ class Setup:
     Each of `tests` is a module of the shared benches or of the chip's own package, or `module.test`
     for one test of it. `parameters` are the core's. `top` must take the core from `design.verilog`,
     where a netlist or a mutant may stand in for it.
+
+    `name` is the first part of its tests' names. With `four_state`, it runs only on a simulator
+    that has X and Z.
     """
 
     name: str
@@ -51,7 +54,10 @@ class Setup:
         return [f"{BENCHES if _is_shipped(name) else self.package}.{name}" for name in names]
 
     def cocotb_tests(self) -> dict[str, str]:
-        """cocotb's name for each test, by the name that reports use: `setup/module.test`."""
+        """cocotb's name for each test, by the name that reports use: `setup/module.test`.
+
+        Raises `InputError` if an entry of `tests` names no test.
+        """
         found = {
             test.removeprefix(f"{module.rpartition('.')[0]}."): test
             for module in filter(find_spec, self.modules)

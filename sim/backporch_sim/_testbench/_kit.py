@@ -28,7 +28,10 @@ _log = logging.getLogger("backporch")
 
 @dataclass(frozen=True)
 class Kit:
-    """What `write_testbench` wrote."""
+    """What `write_testbench` wrote.
+
+    `files` are the paths, and `warnings` has a sentence for each doubt about the kit.
+    """
 
     chip: str
     files: list[Path]

@@ -41,6 +41,8 @@ def run_bench(
     The build is cached by content, included files too. The bench runs in the current folder, where
     `waves` writes dump.vcd. Returns the names of the tests that ran. Raises `AssertionError` if
     any fails, `ToolError` if the build does, and `InputError` for bad arguments.
+
+    `seed` is cocotb's random seed.
     """
     script = Path(bench).absolute()
     if script.suffix != ".py" or not script.is_file() or {*script.stem} & {*"., "}:

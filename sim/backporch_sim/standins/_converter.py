@@ -106,6 +106,8 @@ class ConverterStandIn:
         """Send a frame of the board's raster, or only its `lines`, counted from 1.
 
         Returns the quantisers' codes, for the rows of the active area in those lines.
+
+        `picture` is an RGB array or a file. Raises `InputError` for lines outside the frame.
         """
         last = self._board.raster.standard.lines
         lines = range(1, last + 1) if lines is None else lines
@@ -119,6 +121,8 @@ class ConverterStandIn:
         """Send one line for each row, with no interlace and no vertical interval.
 
         Returns the quantisers' codes, over the whole active width.
+
+        `picture` is an RGB array or a file.
         """
         shot = Shot(self._board, picture)
         await self._send(shot.stimulus)
@@ -136,7 +140,10 @@ class ConverterStandIn:
         return stimulus.codes
 
     async def send_codes(self, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> None:
-        """Send the quantisers' results, one a clock. A channel may be a single code, held."""
+        """Send the quantisers' results, one a clock. A channel may be a single code, held.
+
+        `a`, `b` and `c` are the three channels. Raises `InputError` if the stand-in has a `device`.
+        """
         if self._has_device:
             raise InputError("with a device, the quantisers make the codes; use send_volts")
         await self._send(Stimulus.of_codes(a, b, c))

@@ -44,6 +44,8 @@ class THS7327StandIn:
     "fast". Given alone, it checks the bus and delays nothing.
 
     Raises `InputError` for an address that the chip cannot have, or for a wrong pin map or word.
+
+    `puc` is the level of the PUC pin at power-up.
     """
 
     def __init__(

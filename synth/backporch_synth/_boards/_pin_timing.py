@@ -15,6 +15,8 @@ class PinTime:
 
     `kind` is "setup", "hold", "output delay", "output hold" or "enable". The times are those of the
     group's worst pin, in nanoseconds, from the edge at the clock pin or from the output enable.
+
+    `ns` is the FPGA's time, and `limit_ns` is the chip's.
     """
 
     pins: str

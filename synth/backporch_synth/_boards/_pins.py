@@ -21,6 +21,8 @@ class BoardPin:
     """A row of a pin table, such as `port_a[7]`, `output`, `PMOD1A.10`, `44`.
 
     In a replacement, `socket_pin` is the number of the original chip's pin, if it had one.
+
+    `header` is the pin's place on the board, and `fpga_pin` its name on the FPGA's package.
     """
 
     signal: str

@@ -21,6 +21,8 @@ class Bitstream:
 
     In a `replacement` both clocks are the socket's. It also has the core's `parameters`, the
     `straps` of the pins that it does without, and the `pin_timing` of the others.
+
+    `fmax_mhz` is nextpnr's highest clock, and `warnings` has a sentence for each doubt.
     """
 
     CAUTION: ClassVar[str] = (

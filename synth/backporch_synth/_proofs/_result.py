@@ -33,6 +33,7 @@ class ProofResult:
 
     @property
     def passed(self) -> bool:
+        """Whether the `status` is `proved`."""
         return self.status == "proved"
 
     def as_dict(self) -> dict[str, object]:
