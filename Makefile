@@ -3,7 +3,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all test signoff lint benchmark mutation clean
+.PHONY: all test signoff lint docs benchmark mutation clean
 .DELETE_ON_ERROR:
 
 all: .venv/has-backporch
@@ -21,6 +21,10 @@ lint: .venv/has-all
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+# Always from scratch: Sphinx repeats no warning about a page that it has already built.
+docs: .venv/has-all
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/docs
 
 benchmark: .venv/has-backporch
 	$(BIN)/python -m backporch_sim._benchmark

@@ -1,45 +1,26 @@
-"""The manual's commands and snippets run, and its links lead somewhere."""
+"""The manual's commands and snippets run, its links lead somewhere, and it leaves nothing out."""
 
-import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("docs/tutorials/*.md")])]
 RUNNABLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def name(page):
-    return page.name
+    return page.relative_to(ROOT).as_posix()
 
 
 @pytest.mark.signoff
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if RUNNABLE.search(page.read_text("utf-8"))], ids=name
 )
-def test_every_sh_and_python_block_runs(tmp_path, need, page):
-    """The blocks of a page share an empty folder, and its Python blocks one namespace."""
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    blocks = RUNNABLE.findall(page.read_text("utf-8"))
-    python = [index for index, (language, _) in enumerate(blocks) if language == "python"]
-    for index, (language, text) in enumerate(blocks):
-        if "icarus" in text or "iverilog" in text:
-            need("iverilog")
-        if language == "sh":
-            command = ["bash", "-euo", "pipefail", "-c", text]
-        elif index == python[0]:
-            (tmp_path / "snippets.py").write_text("".join(blocks[each][1] for each in python))
-            command = [sys.executable, "snippets.py"]
-        else:
-            continue
-        done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
-        )
-        assert done.returncode == 0, text + done.stdout + done.stderr
+def test_every_sh_and_python_block_runs(tmp_path, follow, page):
+    follow(page, tmp_path, Path(sys.executable).parent)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
@@ -55,5 +36,19 @@ def test_every_link_has_a_target(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    manual = PAGES[0].read_text("utf-8").partition("## The manual")[2]
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in manual] == []
+
+
+def public_modules():
+    for source in ROOT.glob("*/backporch_*/**/*.py"):
+        parts = source.relative_to(ROOT).with_suffix("").parts[1:]
+        module = ".".join(parts).removesuffix(".__init__")
+        if "._" not in module:
+            yield module
+
+
+def test_the_api_reference_has_every_public_module():
+    pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/*.rst"))
+    assert sorted(re.findall(r"automodule:: (\S+)", pages)) == sorted(public_modules())

@@ -1,4 +1,4 @@
-"""The installed package, without extras, in a new venv outside the checkout."""
+"""The installed package, from a wheel and from a git URL, in a new venv outside the checkout."""
 
 import os
 import shutil
@@ -23,7 +23,14 @@ COMMANDS = [
     "characterize tlv5734 -o report",
     "replay bus.csv",
     "testbench tlv5734 --lines 1 -o kit",
+    "buffer -o buffered.png",
+    "firmware -o lib",
 ]
+TUTORIALS = {
+    "capture": "seen.png",
+    "replace": "image/tlv5734_replacement_hx8k_breakout.bin",
+    "firmware": "out.png",
+}
 NEED_THE_FPGA_EXTRA = [
     "synth tlv5734 --pnr",
     "prove tlv5734",
@@ -35,6 +42,28 @@ def run(*command, cwd=None, status=0):
     done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
     assert done.returncode == status, f"{command}\n{done.stdout}{done.stderr}"
     return done
+
+
+def new_venv(folder):
+    venv.create(folder, with_pip=True, symlinks=os.name == "posix")
+    return folder / "bin"
+
+
+def install(tools, requirement):
+    run(tools / "python", "-m", "pip", "install", "--quiet", "--no-compile", requirement)
+
+
+def follow_the_tutorials(follow, tools, parent):
+    for tutorial, result in TUTORIALS.items():
+        folder = parent / tutorial
+        folder.mkdir()
+        follow(ROOT / "docs" / "tutorials" / f"{tutorial}.md", folder, tools)
+        assert (folder / result).stat().st_size
+
+
+@pytest.fixture(autouse=True)
+def no_checkout_on_the_path(monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
 
 
 @pytest.fixture(scope="module")
@@ -52,10 +81,9 @@ def one_byte_to(address):
     return "Time [s],SCL,SDA\n" + "".join(f"{n * 5e-6:.6f},{scl},{sda}\n" for n, (scl, sda) in rows)
 
 
-def test_every_command_and_example_runs(tmp_path, wheel):
-    tools, work = tmp_path / "new venv" / "bin", tmp_path / "mon dossier é"
-    venv.create(tools.parent, with_pip=True, symlinks=os.name == "posix")
-    run(tools / "python", "-m", "pip", "install", "--quiet", "--no-compile", wheel)
+def test_every_command_example_and_tutorial_runs_from_the_wheel(tmp_path, wheel, follow):
+    tools, work = new_venv(tmp_path / "new venv"), tmp_path / "mon dossier é"
+    install(tools, wheel)
     work.mkdir()
     (work / "bus.csv").write_text(one_byte_to(0x2C))
 
@@ -71,18 +99,35 @@ def test_every_command_and_example_runs(tmp_path, wheel):
     assert len(scripts) >= 4
     for script in scripts:
         run(tools / "python", script, cwd=work)
-    run(tools / "python", "-m", "pip", "install", "--quiet", examples / "toy_converter")
+
+    install(tools, f"{wheel}[fpga]")
+    follow_the_tutorials(follow, tools, work)
+
+    install(tools, examples / "toy_converter")
     assert "Imaginary TOY8" in run(tools / "backporch", "chips", cwd=work).stdout
     shutil.rmtree(tools.parent)
 
 
-def test_a_git_url_installs_the_same_files_as_the_wheel(tmp_path, wheel):
+def test_the_wheel_has_every_file_of_the_packages(wheel):
+    sources = [*ROOT.glob("cli/backporch/**/*"), *ROOT.glob("*/backporch_*/**/*")]
+    names = {
+        "/".join(source.relative_to(ROOT).parts[1:])
+        for source in sources
+        if source.is_file() and "__pycache__" not in source.parts
+    }
+    assert "backporch_sim/_native/harness.cc" in names
+    with zipfile.ZipFile(wheel) as archive:
+        assert names - set(archive.namelist()) == set()
+
+
+def test_the_tutorials_run_from_a_git_url(tmp_path, wheel, follow):
     """It fails while a source file is not committed."""
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"]
-    run(*pip, "--target", tmp_path, f"git+{ROOT.as_uri()}")
+    tools = new_venv(tmp_path / "venv")
+    install(tools, f"backporch[fpga] @ git+{ROOT.as_uri()}")
+    [installed] = tools.parent.glob("lib/*/site-packages")
     with zipfile.ZipFile(wheel) as archive:
-        packaged = archive.namelist()
-    assert "backporch_sim/_native/harness.cc" in packaged
-    assert [name for name in packaged if not (tmp_path / name).is_file()] == []
+        assert [name for name in archive.namelist() if not (installed / name).is_file()] == []
+    follow_the_tutorials(follow, tools, tmp_path)
+    shutil.rmtree(tools.parent)
