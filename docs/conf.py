@@ -8,8 +8,10 @@ import textwrap
 import tomllib
 from pathlib import Path
 
+from amaranth.hdl import Elaboratable
 from numpy.typing import ArrayLike
 from sphinx import addnodes
+from sphinx.util import inspect
 from sphinx.util.typing import stringify_annotation
 
 from backporch._main import make_parser
@@ -34,7 +36,7 @@ smartquotes = False  # It would turn the -- of an option into a dash.
 
 default_role = "literal"
 add_module_names = False
-autodoc_default_options = {"members": True, "undoc-members": True, "no-value": True}
+autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 python_maximum_signature_line_length = 88
@@ -52,6 +54,7 @@ sys.modules["manual_commands"] = commands = type(sys)("manual_commands")
 def _parser():
     """The command's parser, with each example as a block of code."""
     parser = make_parser()
+    parser.description = None
     [subcommands] = parser._subparsers._group_actions
     for each in (parser, *subcommands.choices.values()):
         example = textwrap.dedent(each.epilog.removeprefix("example:\n"))
@@ -86,11 +89,19 @@ def _list_ports(app, kind, name, thing, options, lines):
         lines[start:end] = ["", *re.sub(r"(?m)^(\w[^:]*):", r"``\1``\n   ", ports).splitlines()]
 
 
-def _shorten_types(app, kind, name, thing, options, *signature):
-    """NumPy's aliases would be spelt out, over several lines each."""
+def _mend_signature(app, kind, name, thing, options, *signature):
+    """Amaranth's `__new__` would hide a component's arguments, and NumPy's aliases be spelt out."""
+    if kind == "class" and issubclass(thing, Elaboratable):
+        constructor = inspect.signature(thing.__init__, bound_method=True)
+        signature = inspect.stringify_signature(constructor, show_return_annotation=False), None
     for pattern, alias in _ALIASES.items():
         signature = tuple(part and re.sub(pattern, alias, part) for part in signature)
     return signature
+
+
+def _skip_elaborate(app, kind, name, *_):
+    """Only Amaranth calls it."""
+    return name == "elaborate" or None
 
 
 def _unlink_builtins(app, tree):
@@ -108,6 +119,7 @@ def _add_index_page(app, error):
 def setup(app):
     app.connect("source-read", _add_navigation)
     app.connect("autodoc-process-docstring", _list_ports)
-    app.connect("autodoc-process-signature", _shorten_types)
+    app.connect("autodoc-process-signature", _mend_signature)
+    app.connect("autodoc-skip-member", _skip_elaborate)
     app.connect("doctree-read", _unlink_builtins)
     app.connect("build-finished", _add_index_page)

@@ -46,10 +46,15 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
         console.print(table)
 
 
+def _widest(column: Sequence[str]) -> int:
+    """The width at which nothing wraps."""
+    return max(1, *(cell_len(line) for cell in column for line in cell.split("\n")))
+
+
 def _narrowest(column: Sequence[str]) -> int:
     """The width at which no word is broken and no cell takes more than about three lines."""
     longest_word = max((cell_len(word) for cell in column for word in cell.split()), default=1)
-    return max(longest_word, min(max(map(cell_len, column)) // 3, _PROSE_WIDTH))
+    return max(longest_word, min(_widest(column) // 3, _PROSE_WIDTH))
 
 
 def _parts(columns: Sequence[Sequence[str]], room: int) -> list[list[int]]:
@@ -66,7 +71,7 @@ def _parts(columns: Sequence[Sequence[str]], room: int) -> list[list[int]]:
 def _layout(columns: Sequence[Sequence[str]], room: int) -> tuple[int, list[int]]:
     """The gap between the columns, and their widths: the widest give way first."""
     least = [_narrowest(column) for column in columns]
-    widths = [max(1, *map(cell_len, column)) for column in columns]
+    widths = [_widest(column) for column in columns]
     wide_gaps = 3 * len(columns) - 1
     is_roomy = sum(widths) + wide_gaps <= room or sum(least) + wide_gaps <= room * 3 // 4
     gap = 3 if is_roomy else 1
