@@ -132,10 +132,10 @@ def test_a_clip_and_its_volts_are_written_whole(tmp_path, decibels):
     np.testing.assert_array_equal(volts[1, 29].T, result.after)
     assert result.signals == ("G'", "B'", "R'", "H", "V")
     assert result.rate == pytest.approx(25.175e6 * volts.shape[2] / 800)
-    # The syncs keep their widths, their polarities and their places.
+    # The syncs keep their widths, their polarities and their places but for 6.5 ns, a sample.
     assert (volts[1, :, :, 3] < 1).mean() == pytest.approx(96 / 800)
     assert (volts[1, :, :, 4] > 3).mean() == pytest.approx(2 / 60)
-    np.testing.assert_array_equal(result.after[3:] > 1, result.before[3:] > 1)
+    np.testing.assert_array_equal(result.after[3:, 1:] > 1, result.before[3:, :-1] > 1)
     assert steps[-1] == (120, 120)
 
 

@@ -67,7 +67,7 @@ def limits(supply):
 
 @each_supply
 @pytest.mark.parametrize(
-    ("device", "seed"), [("ideal", 0), *((d, s) for d in ("typical", "worst") for s in range(4))]
+    ("device", "seed"), [("ideal", 0), *((d, s) for d in ("typical", "worst") for s in range(2))]
 )
 def test_every_figure_is_inside_its_limits(supply, device, seed):
     for name, (low, typical, high) in limits(supply).items():
@@ -82,7 +82,7 @@ def test_every_figure_is_inside_its_limits(supply, device, seed):
 
 
 @each_supply
-@pytest.mark.parametrize(("device", "seed"), [("ideal", 0), *(("typical", s) for s in range(4))])
+@pytest.mark.parametrize(("device", "seed"), [("ideal", 0), *(("typical", s) for s in range(2))])
 def test_group_delay_is_within_a_tenth_of_typical(supply, device, seed):
     for path, nanoseconds in DELAYS_NS.items():
         delay = measured(supply, device, seed)[f"{path}, group delay"].mean

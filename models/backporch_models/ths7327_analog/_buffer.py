@@ -10,18 +10,24 @@ from numpy.typing import ArrayLike, NDArray
 from backporch_common.errors import InputError
 
 from ..ths7327 import Settings
-from ._channel import Channel
+from ._channel import Channel, Parts
 from ._controls import CHANNELS, ports_for
-from ._coupling import MonitorLoad
 from ._datasheet import datasheet
-from ._device import Spread, draw_channel
+from ._device import draw_channel
 from ._low_pass import LATENCY
+from ._pickup import Surroundings
+from ._signals import ripple_volts, video_volts
+
+Volts = NDArray[np.float32]
 
 # Small enough that a piece stays in the processor's cache from one stage to the next.
-_PIECE = 2**14
+_PIECE = 2**15
 # Below these a step of the clamp's loop is too coarse; above, the filters run out of precision.
 _RATES = (10e6, 20e9)
 _FEWEST_FARADS = 10e-9
+# Two video lines. No heavier load is specified, and this one stays within the output current.
+_FEWEST_LOAD_OHMS = 75
+_FILTER_MEMORY = 2e-6  # seconds
 
 
 class Buffer:
@@ -32,11 +38,13 @@ class Buffer:
     channel that is left out passes input A, DC-coupled, through the 9 MHz filter. `supply` is 3.3
     or 5 volts and `device` is "ideal", "typical" or "worst".
 
-    In the AC modes each input comes through `coupling_farads`. The monitor drives 150 Ω, directly
-    or through `output_farads`; `sag_farads` adds the SAG-correction capacitor to that.
+    In the AC modes each input comes through `coupling_farads`, and in the DC modes through
+    `dc_source_ohms`. The buffer drives 19 kΩ and the monitor 150 Ω, unless `load_ohms` replaces
+    both. The monitor's load can be behind `output_farads`; `sag_farads` adds the SAG-correction
+    capacitor to that.
 
     Signals are volts of shape (3, n). State carries over from call to call, and the result does
-    not depend on how a signal is cut into blocks.
+    not depend on how a signal is cut into blocks. Raises `InputError` for a value out of range.
     """
 
     def __init__(
@@ -50,6 +58,8 @@ class Buffer:
         coupling_farads: float = 0.1e-6,
         output_farads: float | None = None,
         sag_farads: float | None = None,
+        dc_source_ohms: float = 0.0,
+        load_ohms: float | None = None,
     ) -> None:
         sheet = datasheet(supply)
         if not _RATES[0] <= rate <= _RATES[1]:
@@ -59,17 +69,17 @@ class Buffer:
                 raise InputError(f"a capacitor must be 10 nF or more, not {farads:g} F")
         if sag_farads and not output_farads:
             raise InputError("SAG correction needs output_farads as well as sag_farads")
+        if not 0 <= dc_source_ohms < math.inf:
+            raise InputError(f"dc_source_ohms must be 0 Ω or more, not {dc_source_ohms:g} Ω")
+        if load_ohms is not None and not load_ohms >= _FEWEST_LOAD_OHMS:
+            raise InputError(f"load_ohms must be 75 Ω or more, not {load_ohms:g} Ω")
         self._rate = float(rate)
+        parts = Parts(coupling_farads, output_farads, sag_farads, dc_source_ohms, load_ohms)
         self._channels = [
-            Channel(
-                sheet,
-                draw_channel(sheet, Spread(device, seed, number)),
-                self._rate,
-                coupling_farads,
-                MonitorLoad(output_farads, sag_farads, self._rate),
-            )
+            Channel(sheet, draw_channel(supply, device, seed, number), self._rate, parts)
             for number in CHANNELS
         ]
+        self._started = False
         self.steer(controls)
 
     @property
@@ -80,12 +90,12 @@ class Buffer:
     @property
     def delays(self) -> tuple[float, ...]:
         """Each buffer output's low-frequency group delay in seconds, `latency` included."""
-        return tuple(channel.delay + self.latency for channel in self._channels)
+        return tuple(channel.buffer.delay + self.latency for channel in self._channels)
 
     @property
     def monitor_delay(self) -> float:
         """The same for the monitor outputs, which have no filter."""
-        return self._channels[0].monitor_delay + self.latency
+        return self._channels[0].monitor.delay + self.latency
 
     @property
     def overdrive(self) -> dict[str, NDArray[np.float64]]:
@@ -93,11 +103,17 @@ class Buffer:
 
         Each has a row a channel: the most volts cut off at the bottom, and at the top.
         """
-        volts = np.array([channel.overdrive for channel in self._channels])
-        return {"buffer": volts[:, 0], "monitor": volts[:, 1]}
+        return {
+            "buffer": np.array([channel.buffer.overdrive for channel in self._channels]),
+            "monitor": np.array([channel.monitor.overdrive for channel in self._channels]),
+        }
 
     def steer(self, controls: Settings | Mapping[str, int]) -> None:
-        """Change the controls named, or all of them for a `Settings`, from the next sample on."""
+        """Change the controls named, or all of them for a `Settings`, from the next sample on.
+
+        A path takes 5 µs to turn on and 2 µs to turn off, unless no sample has passed yet.
+        Raises `InputError` for an unknown name, or a value that the port cannot have.
+        """
         if isinstance(controls, Settings):
             for warning in controls.warnings:
                 logging.getLogger("backporch").warning(warning)
@@ -110,63 +126,82 @@ class Buffer:
         ]
         for channel, new in zip(self._channels, updated, strict=True):
             channel.steer(new)
+            channel.advance(0 if self._started else math.inf)
 
     def settle(self, input_a: ArrayLike | None, input_b: ArrayLike | None = None) -> None:
-        """Charge the capacitors and filters as if these inputs had been repeating for ever."""
-        for channel, source in zip(self._channels, self._selected(input_a, input_b), strict=True):
-            if not source.size:
-                raise InputError("there are no samples to settle on")
-            channel.settle(source)
+        """Charge the capacitors and filters as if these inputs had been repeating for ever.
+
+        The inputs are as for `process`, and no path is left halfway through turning on or off.
+        Raises `InputError` as `process` does, and for inputs with no samples.
+        """
+        sources, others = self._multiplexed(input_a, input_b)
+        if not sources[0].size:
+            raise InputError("there are no samples to settle on")
+        # One repeat brings each capacitor back to the same charge, and its end fills the filters.
+        end = slice(-round(_FILTER_MEMORY * self._rate), None)
+        pins = [each.charge(sources[row])[end].copy() for row, each in enumerate(self._channels)]
+        for row, channel in enumerate(self._channels):
+            channel.fill(pins[row], _around(row, pins, others[row][end], None))
+        self._started = True
 
     def process(
-        self, input_a: ArrayLike | None, input_b: ArrayLike | None = None
-    ) -> NDArray[np.float32]:
-        """The buffer outputs. An input that is None is at 0 V."""
-        buffer: NDArray[np.float32] = self._run(input_a, input_b, outputs=1)[0]
+        self,
+        input_a: ArrayLike | None,
+        input_b: ArrayLike | None = None,
+        *,
+        ripple: ArrayLike | None = None,
+    ) -> Volts:
+        """The buffer outputs. An input that is None is at 0 V.
+
+        `ripple` is the analog supply less its nominal voltage, with the shape (n,). Raises
+        `InputError` for shapes that do not match, and for a sample that is not finite.
+        """
+        buffer: Volts = self._run(input_a, input_b, ripple, outputs=1)[0]
         return buffer
 
     def process_with_monitor(
-        self, input_a: ArrayLike | None, input_b: ArrayLike | None = None
-    ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        """The buffer outputs, and the voltages on the monitor's loads.
+        self,
+        input_a: ArrayLike | None,
+        input_b: ArrayLike | None = None,
+        *,
+        ripple: ArrayLike | None = None,
+    ) -> tuple[Volts, Volts]:
+        """The buffer outputs, and the voltages on the monitor's loads; otherwise as `process`.
 
         The monitor path stands still during `process`, so keep to one of the two.
         """
-        buffer, monitor = self._run(input_a, input_b, outputs=2)
+        buffer, monitor = self._run(input_a, input_b, ripple, outputs=2)
         return buffer, monitor
 
     def _run(
-        self, input_a: ArrayLike | None, input_b: ArrayLike | None, outputs: int
-    ) -> NDArray[np.float32]:
-        sources = self._selected(input_a, input_b)
-        out = np.empty((outputs, len(sources), len(sources[0])), np.float32)
-        for row, (channel, source) in enumerate(zip(self._channels, sources, strict=True)):
-            drivers = (channel.drive_buffer, channel.drive_monitor)
-            for start in range(0, len(source), _PIECE):
-                piece = slice(start, start + _PIECE)
-                pin = channel.pin(source[piece])
+        self, a: ArrayLike | None, b: ArrayLike | None, ripple: ArrayLike | None, outputs: int
+    ) -> Volts:
+        channels, (sources, others) = self._channels, self._multiplexed(a, b)
+        start, samples = 0, len(sources[0])
+        supply = ripple_volts(ripple, samples)
+        out = np.empty((outputs, len(channels), samples), np.float32)
+        while start < samples:
+            count = int(min(_PIECE, samples - start, *(each.steady_for for each in channels)))
+            piece = slice(start, start + count)
+            pins = [channel.pin(sources[row][piece]) for row, channel in enumerate(channels)]
+            wobble = None if supply is None else supply[piece]
+            for row, channel in enumerate(channels):
+                around = _around(row, pins, others[row][piece], wobble)
+                drivers = (channel.drive_buffer, channel.drive_monitor)
                 for drive, output in zip(drivers, out, strict=False):
-                    drive(pin, output[row, piece])
+                    drive(pins[row], around, output[row, piece])
+                channel.advance(count)
+            start, self._started = piece.stop, True
         return out
 
-    def _selected(
+    def _multiplexed(
         self, input_a: ArrayLike | None, input_b: ArrayLike | None
-    ) -> list[NDArray[np.float32]]:
-        """The MUX: each channel's row of input A or B."""
-        inputs = {
-            side: np.ascontiguousarray(volts, np.float32)
-            for side, volts in enumerate([input_a, input_b])
-            if volts is not None
-        }
-        shapes = sorted({volts.shape for volts in inputs.values()})
-        if len(shapes) != 1 or shapes[0][:-1] != (len(CHANNELS),):
-            raise InputError(f"the inputs must be volts of one shape, (3, n), not {shapes}")
-        sources = [
-            inputs[side][row]
-            if (side := channel.controls.input_b) in inputs
-            else np.zeros(shapes[0][1], np.float32)
-            for row, channel in enumerate(self._channels)
-        ]
-        if not all(np.isfinite(source).all() for source in sources):
-            raise InputError("some input samples are NaN or infinite")
-        return sources
+    ) -> tuple[list[Volts], list[Volts]]:
+        """The MUX: the input that each channel selects, and the one that it does not."""
+        inputs = video_volts(input_a, input_b)
+        sides = list(enumerate(channel.controls.input_b for channel in self._channels))
+        return [inputs[b][row] for row, b in sides], [inputs[1 - b][row] for row, b in sides]
+
+
+def _around(row: int, pins: list[Volts], other: Volts, ripple: Volts | None) -> Surroundings:
+    return Surroundings((pins[row - 1], pins[row - 2], other), ripple)

@@ -1,108 +1,121 @@
 """One of the three video channels: MUX, bias, and the buffer and monitor paths."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
+from ._ac_performance import INPUT_OHMS
+from ._amplifier import Amplifier
 from ._controls import Controls, Mode
 from ._coupling import Bias, InputCapacitor, MonitorLoad
 from ._datasheet import CLAMP_FILTERS, Characteristics
-from ._device import ChannelFigures, OutputLevels
-from ._low_pass import FilterDesign, LowPass, design
+from ._device import ChannelFigures
+from ._pickup import Surroundings
 
 Volts = NDArray[np.float32]
 
-_FILTER_MEMORY = 2e-6  # seconds
 _GROUNDED = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What the board puts around a channel; see `Buffer`."""
+
+    coupling_farads: float
+    output_farads: float | None
+    sag_farads: float | None
+    dc_source_ohms: float
+    load_ohms: float | None
 
 
 class Channel:
     def __init__(
-        self,
-        sheet: Characteristics,
-        figures: ChannelFigures,
-        rate: float,
-        coupling_farads: float,
-        load: MonitorLoad,
+        self, sheet: Characteristics, figures: ChannelFigures, rate: float, parts: Parts
     ) -> None:
-        self._sheet, self._figures, self._rate, self._load = sheet, figures, rate, load
-        self._capacitors = [InputCapacitor(coupling_farads, rate) for _ in "AB"]
+        self._sheet, self._figures, self._source_ohms = sheet, figures, parts.dc_source_ohms
+        self._input_ohms = math.inf if figures.ideal else INPUT_OHMS
+        self._capacitors = [InputCapacitor(parts.coupling_farads, rate) for _ in "AB"]
+        ohms = parts.load_ohms or sheet.monitor.load_ohms
+        self._load = MonitorLoad(ohms, parts.output_farads, parts.sag_farads, rate)
+        self.buffer = Amplifier(sheet, figures, rate, parts.load_ohms, monitor=False)
+        self.monitor = Amplifier(sheet, figures, rate, parts.load_ohms, monitor=True)
         self.controls = Controls()
-        #: The volts by which the buffer and the monitor were asked to go below and above the swing.
-        self.overdrive = np.zeros((2, 2))
-        self._filter = LowPass(self._selected_filter())
-        self._monitor = LowPass(design(rate, sheet.monitor_response, None))
+        # A channel that is being disabled keeps its mode until its paths are off.
+        self._mode: int = Mode.DISABLED
 
     @property
-    def delay(self) -> float:
-        return self._filter.design.delay
-
-    @property
-    def monitor_delay(self) -> float:
-        return self._monitor.design.delay
+    def steady_for(self) -> float:
+        """The samples until a path turns on or off."""
+        return min(self.buffer.power.wait, self.monitor.power.wait)
 
     def steer(self, controls: Controls) -> None:
         self.controls = controls
-        self._filter.design = self._selected_filter()
+        for path, on in (self.buffer, controls.buffer_on), (self.monitor, controls.monitor_on):
+            path.select_filter(controls.filter)
+            path.power.ask(bool(on) and controls.mode != Mode.DISABLED)
+        self.advance(math.inf if self._figures.ideal else 0)
 
-    def settle(self, source: Volts) -> None:
-        self.overdrive[:] = 0
-        if self.controls.mode >= Mode.AC_BIAS:
+    def advance(self, samples: float) -> None:
+        """Let time pass for the paths that are turning on or off."""
+        self.buffer.power.advance(samples)
+        self.monitor.power.advance(samples)
+        if self.controls.mode != Mode.DISABLED or not (
+            self.buffer.power.on or self.monitor.power.on
+        ):
+            self._mode = self.controls.mode
+
+    def charge(self, source: Volts) -> Volts:
+        """Settle the capacitors on a `source` that repeats, and return one repeat of the pin."""
+        self.advance(math.inf)
+        if self._mode >= Mode.AC_BIAS:
             self._capacitors[self.controls.input_b].settle(source, self._bias())
-        # One repeat brings the capacitor back to the same charge, and fills the filters.
-        pin, figures = self.pin(source), self._figures
-        for levels, path in (figures.buffer, self._filter), (figures.monitor, self._monitor):
-            wanted = self._amplified(pin[-round(_FILTER_MEMORY * self._rate) :], levels)
-            path.rest_at(float(wanted[0]))
-            path.run(wanted, np.empty_like(wanted))
-        mean = self._amplified(pin.mean(keepdims=True), figures.monitor)[0]
-        self._load.settle(float(mean), self._swing(figures.monitor, self.controls.monitor_on))
+        pin = self.pin(source)
+        swing = self.monitor.levels.swing if self.monitor.power.on else _GROUNDED
+        self._load.settle(self.monitor.aim(float(pin.mean()), self._mode), swing)
+        return pin
+
+    def fill(self, pin: Volts, around: Surroundings) -> None:
+        """Start the amplifiers afresh, with these samples as their past."""
+        for path in self.buffer, self.monitor:
+            path.rest_at(float(pin[0]), around, self._mode)
+            path.run(pin, around, self._mode, np.empty_like(pin))
+            path.overdrive[:] = 0
 
     def pin(self, source: Volts) -> Volts:
         """The selected input as the amplifiers see it. The other's capacitor keeps its charge."""
-        if self.controls.mode <= Mode.MUTE:
+        if self._mode <= Mode.MUTE:
             return np.zeros_like(source)
-        if self.controls.mode < Mode.AC_BIAS:
+        if self._mode >= Mode.AC_BIAS:
+            return self._capacitors[self.controls.input_b].run(source, self._bias())
+        if not (ohms := self._source_ohms):
             return source
-        return self._capacitors[self.controls.input_b].run(source, self._bias())
+        lifted = source - np.float32(self._figures.input_current * ohms)
+        return lifted / np.float32(1 + ohms / self._input_ohms)
 
-    def drive_buffer(self, pin: Volts, out: Volts) -> None:
-        levels = self._figures.buffer
-        self._filter.run(self._amplified(pin, levels), out)
-        if self._is_on(self.controls.buffer_on):
-            self._note_overdrive(0, (float(out.min()), float(out.max())), levels)
-        out.clip(*self._swing(levels, self.controls.buffer_on), out=out)
-
-    def drive_monitor(self, pin: Volts, out: Volts) -> None:
-        levels = self._figures.monitor
-        self._monitor.run(self._amplified(pin, levels), out)
-        if self._is_on(self.controls.monitor_on):
-            self._note_overdrive(1, self._load.run(out, levels.swing), levels)
+    def drive_buffer(self, pin: Volts, around: Surroundings, out: Volts) -> None:
+        self.buffer.run(pin, around, self._mode, out)
+        if self.buffer.power.on:
+            lowest, highest = float(out.min()), float(out.max())
+            self.buffer.note_overdrive(lowest, highest)
+            if self.buffer.overdrive.any():
+                out.clip(*self.buffer.levels.swing, out=out)
         else:
             out[:] = 0
 
-    def _note_overdrive(self, path: int, asked: tuple[float, float], levels: OutputLevels) -> None:
-        beyond = levels.swing[0] - asked[0], asked[1] - levels.swing[1]
-        self.overdrive[path] = np.maximum(self.overdrive[path], beyond)
-
-    def _amplified(self, pin: Volts, levels: OutputLevels) -> Volts:
-        mode = self.controls.mode
-        shift = levels.rest[mode] - levels.gain * self._figures.pin_reference(mode)
-        return pin * np.float32(levels.gain) + np.float32(shift)
-
-    def _is_on(self, enable: int) -> bool:
-        return bool(enable) and self.controls.mode != Mode.DISABLED
-
-    def _swing(self, levels: OutputLevels, enable: int) -> tuple[float, float]:
-        return levels.swing if self._is_on(enable) else _GROUNDED
+    def drive_monitor(self, pin: Volts, around: Surroundings, out: Volts) -> None:
+        self.monitor.run(pin, around, self._mode, out)
+        if self.monitor.power.on:
+            self.monitor.note_overdrive(*self._load.run(out, self.monitor.levels.swing))
+        else:
+            out[:] = 0
 
     def _bias(self) -> Bias:
+        sink = self._figures.sink_currents.get(self._mode)
         return Bias(
-            self._figures.pin_reference(self.controls.mode),
-            self._sheet.bias_ohms,
-            self._figures.sink_currents.get(self.controls.mode),
+            self._figures.pin_reference(self._mode),
+            self._sheet.bias_ohms if sink is None else self._input_ohms,
+            sink,
             CLAMP_FILTERS[self.controls.stc_fast],
         )
-
-    def _selected_filter(self) -> FilterDesign:
-        corner = (*self._figures.corners, None)[self.controls.filter]
-        return design(self._rate, self._sheet.filters[-1], corner)

@@ -17,12 +17,11 @@ _CLAMP_SIEMENS = 0.05
 # The SAG pin reaches the tap through 150 Ω.
 _OUTPUT_TO_TAP, _TAP_TO_GROUND, _SAG_TO_TAP = 675.0, 1878.0, 150.0
 _TAP_GAIN = _TAP_TO_GROUND / 1000 / 2  # The tap's voltage over the output wanted at a gain of 2.
-_LOAD_OHMS = 150.0
 
 
 @dataclass(frozen=True)
 class Bias:
-    """A resistor to `reference`, or a clamp that sources below it against a constant `sink`."""
+    """A resistor to `reference`. With a constant `sink`, a clamp also sources below that level."""
 
     reference: float
     ohms: float
@@ -40,8 +39,8 @@ class InputCapacitor:
     def run(self, source: NDArray[np.float32], bias: Bias) -> NDArray[np.float32]:
         """The voltage on the pin."""
         pin = np.empty_like(source)
+        leak = -math.expm1(-self._volts_per_ampere / bias.ohms)
         if bias.sink is None:
-            leak = -math.expm1(-self._volts_per_ampere / bias.ohms)
             self._across = _bias(source, pin, self._across, bias.reference, leak)
             self._sensed = float(pin[-1])
         else:
@@ -51,6 +50,7 @@ class InputCapacitor:
                 pin,
                 (self._across, self._sensed),
                 bias.reference,
+                leak,
                 follow,
                 bias.sink,
                 self._volts_per_ampere,
@@ -93,6 +93,7 @@ def _clamp(
     pin: NDArray[np.float32],
     state: tuple[float, float],
     reference: float,
+    leak: float,
     follow: float,
     sink: float,
     volts_per_ampere: float,
@@ -102,16 +103,19 @@ def _clamp(
         volts = source[n] + across
         pin[n] = volts
         sensed = (1 - follow) * sensed + follow * volts
-        across -= sink * volts_per_ampere
+        across = (1 - leak) * across + (leak * (reference - source[n]) - sink * volts_per_ampere)
         if sensed < reference:
             across += min(_CLAMP_AMPERES, _CLAMP_SIEMENS * (reference - sensed)) * volts_per_ampere
     return across, sensed
 
 
 class MonitorLoad:
-    """150 Ω behind a capacitor from the output and, for SAG correction, one from the SAG pin."""
+    """`ohms` behind a capacitor from the output and, for SAG correction, one from the SAG pin."""
 
-    def __init__(self, output_farads: float | None, sag_farads: float | None, rate: float) -> None:
+    def __init__(
+        self, ohms: float, output_farads: float | None, sag_farads: float | None, rate: float
+    ) -> None:
+        self._ohms = ohms
         self._output_step = 1 / (output_farads * rate) if output_farads else 0.0
         self._sag_step = 1 / (sag_farads * rate) if sag_farads else 0.0
         self._across = (0.0, 0.0)
@@ -121,7 +125,9 @@ class MonitorLoad:
 
         Returns the lowest and the highest voltage that the output was asked for.
         """
-        self._across, asked = _drive(volts, self._across, swing, self._output_step, self._sag_step)
+        self._across, asked = _drive(
+            volts, self._across, swing, self._ohms, self._output_step, self._sag_step
+        )
         return asked
 
     def settle(self, mean: float, swing: tuple[float, float]) -> None:
@@ -136,6 +142,7 @@ def _drive(
     volts: NDArray[np.float32],
     across: tuple[float, float],
     swing: tuple[float, float],
+    ohms: float,
     output_step: float,
     sag_step: float,
 ) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -154,7 +161,7 @@ def _drive(
         if sag_step:
             tap = (output * into_tap - held) / at_tap
             into_sag = (load - across_sag - tap) / _SAG_TO_TAP
-        across_output += (load / _LOAD_OHMS + into_sag) * output_step
+        across_output += (load / ohms + into_sag) * output_step
         across_sag += into_sag * sag_step
         volts[n] = load
     return (across_output, across_sag), (lowest, highest)

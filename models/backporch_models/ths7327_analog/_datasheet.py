@@ -24,7 +24,7 @@ class Response:
 
 @dataclass(frozen=True)
 class OutputFigures:
-    """An output's level in each input mode, and its swing."""
+    """An output's level in each input mode, its swing, its speed, and its impedance and load."""
 
     offset: Figure
     shift: Figure
@@ -32,23 +32,30 @@ class OutputFigures:
     sync_tip: Figure
     lowest: Figure
     highest: Figure
+    slew_rate: float
+    ohms: float
+    load_ohms: float
 
 
 @dataclass(frozen=True)
 class Characteristics:
     filters: tuple[Response, ...]  # In the order of `chN_filter`; bypass is last.
     monitor_response: Response
+    monitor_large_signal_corner: float
     monitor_gain: Figure
     buffer: OutputFigures
     monitor: OutputFigures
     sink_currents: tuple[Figure, ...]  # The sync-tip clamp's low, mid and high bias.
     bias_ohms: float
+    supply_rejection_db: float
     schmitt_reference: Figure
     sync_levels: tuple[Figure, Figure]  # The H and V outputs, low and high, into 1 kΩ.
 
 
 SCHMITT_RANGE = (0.9, 2.0)
 SCHMITT_RISING, SCHMITT_FALLING = 0.25, -0.3
+# Into the pin, in the DC modes. The limit is printed as a maximum, which it is in size.
+INPUT_CURRENT = Figure(-1.4e-6, minimum=-3e-6)
 CLAMP_FILTERS = (500e3, 5e6)
 
 _9_MHZ = Response(
@@ -81,6 +88,7 @@ _BYPASS = Response("bypass", Figure(500e6), Figure(1.3e-9), {})
 _AT_3V3 = Characteristics(
     filters=(_9_MHZ, _16_MHZ, _35_MHZ, _75_MHZ, _BYPASS),
     monitor_response=Response("monitor", Figure(450e6), Figure(1.3e-9), {}),
+    monitor_large_signal_corner=300e6,
     monitor_gain=Figure(6, 5.8, 6.25),
     buffer=OutputFigures(
         offset=Figure(0.065, maximum=0.130),
@@ -89,6 +97,9 @@ _AT_3V3 = Characteristics(
         sync_tip=Figure(0.345, 0.260, 0.430),
         lowest=Figure(0.14, maximum=0.24),
         highest=Figure(2.0, 1.8),
+        slew_rate=1050e6,
+        ohms=2,
+        load_ohms=19e3,
     ),
     monitor=OutputFigures(
         offset=Figure(0.020, maximum=0.090),
@@ -97,6 +108,9 @@ _AT_3V3 = Characteristics(
         sync_tip=Figure(0.305, 0.210, 0.400),
         lowest=Figure(0.1, maximum=0.18),
         highest=Figure(3.05, 2.85),
+        slew_rate=1050e6,
+        ohms=0.4,
+        load_ohms=150,
     ),
     sink_currents=(
         Figure(2.3e-6, 0.9e-6, 3.5e-6),
@@ -104,6 +118,7 @@ _AT_3V3 = Characteristics(
         Figure(8.2e-6, 6.1e-6, 10.8e-6),
     ),
     bias_ohms=25e3,
+    supply_rejection_db=50,
     schmitt_reference=Figure(1.48, 1.35, 1.6),
     sync_levels=(Figure(0.01, maximum=0.05), Figure(3.15, 3.05)),
 )
@@ -117,6 +132,7 @@ _AT_5V = Characteristics(
         _BYPASS,
     ),
     monitor_response=Response("monitor", Figure(500e6), Figure(1.25e-9), {}),
+    monitor_large_signal_corner=425e6,
     monitor_gain=Figure(6, 5.8, 6.25),
     buffer=OutputFigures(
         offset=Figure(0.050, maximum=0.120),
@@ -125,6 +141,9 @@ _AT_5V = Characteristics(
         sync_tip=Figure(0.350, 0.265, 0.430),
         lowest=Figure(0.14, maximum=0.24),
         highest=Figure(3.4, 3.1),
+        slew_rate=1150e6,
+        ohms=2,
+        load_ohms=19e3,
     ),
     monitor=OutputFigures(
         offset=Figure(0.005, maximum=0.080),
@@ -133,6 +152,9 @@ _AT_5V = Characteristics(
         sync_tip=Figure(0.305, 0.210, 0.400),
         lowest=Figure(0.11, maximum=0.19),
         highest=Figure(4.7, 4.55),
+        slew_rate=1300e6,
+        ohms=0.4,
+        load_ohms=150,
     ),
     sink_currents=(
         Figure(2.45e-6, 1e-6, 3.9e-6),
@@ -140,6 +162,7 @@ _AT_5V = Characteristics(
         Figure(8.75e-6, 6.4e-6, 11.2e-6),
     ),
     bias_ohms=20e3,
+    supply_rejection_db=46,
     schmitt_reference=Figure(1.55, 1.45, 1.65),
     sync_levels=(Figure(0.01, maximum=0.05), Figure(4.8, 4.7)),
 )

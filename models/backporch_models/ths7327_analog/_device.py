@@ -1,13 +1,15 @@
 """One seeded device: a value for each of the datasheet's figures."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from backporch_common.errors import check_seed, choose
 
 from ._controls import Mode
-from ._datasheet import Characteristics, Figure, OutputFigures
+from ._datasheet import INPUT_CURRENT, Figure, OutputFigures, Response, datasheet
+from ._filter_shape import FilterShape, worst_shape
 
 # How far from typical towards a limit. The worst stops just short, so that it measures as inside.
 _REACH = {"ideal": (0.0, 0.0), "typical": (0.0, 0.05), "worst": (0.97, 0.97)}
@@ -21,11 +23,16 @@ class Spread:
         check_seed(seed)
         self._random = np.random.default_rng([seed, part])
         self.ideal = self._reach == _REACH["ideal"]
+        self.worst = self._reach == _REACH["worst"]
 
     def draw(self, figure: Figure) -> float:
         limits = [limit for limit in (figure.minimum, figure.maximum) if limit is not None]
         limit = limits[int(self._random.random() * len(limits))] if limits else figure.typical
         return float(figure.typical + self._random.uniform(*self._reach) * (limit - figure.typical))
+
+    def key(self) -> int:
+        """Where a noise generator starts."""
+        return int(self._random.integers(2**62))
 
 
 @dataclass(frozen=True)
@@ -39,10 +46,13 @@ class OutputLevels:
 
 @dataclass(frozen=True)
 class ChannelFigures:
-    corners: tuple[float, ...]
+    filters: tuple[FilterShape, ...]
     buffer: OutputLevels
     monitor: OutputLevels
     sink_currents: dict[int, float]
+    input_current: float
+    noise_keys: tuple[int, int]
+    ideal: bool
 
     def pin_reference(self, mode: int) -> float:
         """Where the input pin rests: when AC-coupled, the monitor shows it unshifted."""
@@ -52,16 +62,26 @@ class ChannelFigures:
 _SYNC_TIP_MODES = (Mode.SYNC_TIP_LOW, Mode.SYNC_TIP_MID, Mode.SYNC_TIP_HIGH)
 
 
-def draw_channel(sheet: Characteristics, spread: Spread) -> ChannelFigures:
+@lru_cache(maxsize=64, typed=True)
+def draw_channel(supply: float, device: str, seed: int, channel: int) -> ChannelFigures:
+    sheet, spread = datasheet(supply), Spread(device, seed, channel)
     monitor_gain = 2.0 if spread.ideal else 10 ** (spread.draw(sheet.monitor_gain) / 20)
     return ChannelFigures(
-        corners=tuple(spread.draw(response.corner) for response in sheet.filters[:-1]),
+        filters=tuple(_draw_filter(response, spread) for response in sheet.filters[:-1]),
         buffer=_draw_output(sheet.buffer, 1.0, spread),
         monitor=_draw_output(sheet.monitor, monitor_gain, spread),
         sink_currents=dict(
             zip(_SYNC_TIP_MODES, map(spread.draw, sheet.sink_currents), strict=True)
         ),
+        input_current=0.0 if spread.ideal else spread.draw(INPUT_CURRENT),
+        noise_keys=(spread.key(), spread.key()),
+        ideal=spread.ideal,
     )
+
+
+def _draw_filter(response: Response, spread: Spread) -> FilterShape:
+    corner = spread.draw(response.corner)
+    return worst_shape(response, corner) if spread.worst else FilterShape(corner)
 
 
 def _draw_output(output: OutputFigures, gain: float, spread: Spread) -> OutputLevels:

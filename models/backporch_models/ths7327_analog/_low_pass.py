@@ -1,4 +1,4 @@
-"""An amplifier and its Butterworth filter, in discrete time at any sample rate.
+"""An amplifier and its filter, in discrete time at any sample rate.
 
 The bilinear transform would warp the stopband, and has no answer for a corner beyond Nyquist.
 Here each analog pole maps exactly, to exp(s / rate), and a short FIR filter is fitted to what
@@ -8,46 +8,65 @@ remains of the analog response, in magnitude and in phase. That costs `LATENCY` 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._fit import least_squares
 from .._jit import kernel
+from ._ac_performance import SETTLING_BAND, SETTLING_SECONDS
 from ._datasheet import Response
+from ._filter_shape import FilterShape
 
 LATENCY = 8
 
-_ORDER = 5
+# The most plain delay, in seconds, that a filter may need beside its poles and its amplifier.
+_MOST_PADDING = 30e-9
+_TAPS = 2 * LATENCY + 2
 _STRETCH = 2048
 _ACCURATE_BAND = 0.42  # of the sample rate
 # Keeps a decay to 0 V out of the subnormal numbers, on which some processors crawl.
 _TRICKLE = 1e-30
+# The last part of a step, which comes slowly and so sets the settling time.
+_TAIL = 0.02
 
 
 @dataclass(frozen=True)
 class FilterDesign:
     taps: NDArray[np.float32]
+    wait: int  # Whole samples of delay before the first tap.
     sections: NDArray[np.float64]  # Three rows of gain, a1, a2; each has a gain of 1 at DC.
     delay: float  # of the analog path, at low frequencies
 
 
-def design(rate: float, amplifier: Response, corner: float | None) -> FilterDesign:
-    """The amplifier is one pole and enough plain delay to make up its group delay."""
-    return _design(rate, amplifier.corner.typical, amplifier.delay.typical, corner)
+def design(
+    rate: float, amplifier: Response, shape: FilterShape | None, *, tail: bool
+) -> FilterDesign:
+    """The amplifier is one pole and enough plain delay to make up its group delay.
+
+    With no filter, a `tail` adds a pole and a zero close together, and keeps corner and delay.
+    """
+    return _design(rate, amplifier.corner.typical, amplifier.delay.typical, shape, tail)
 
 
 @lru_cache(maxsize=256)
-def _design(rate: float, bandwidth: float, delay: float, corner: float | None) -> FilterDesign:
+def _design(
+    rate: float, bandwidth: float, delay: float, shape: FilterShape | None, tail: bool
+) -> FilterDesign:
     amplifier = -2 * math.pi * bandwidth
     transit = delay + 1 / amplifier
-    groups = [np.array([amplifier])]
-    if corner:
-        turns = np.exp(1j * math.pi / _ORDER * np.array([[1, -1], [2, -2]]))
-        # The datasheet's corner is that of the whole path, the amplifier's droop included.
-        droop = 1 + (corner / bandwidth) ** 2
-        radius = -2 * math.pi * corner / (2 / droop - 1) ** (1 / (2 * _ORDER))
-        groups = [np.array([amplifier, radius]), *radius * turns]
+    lead = 0.0  # The zero's time constant.
+    groups: list[NDArray[Any]] = [np.array([amplifier])]
+    if tail:
+        slow = (SETTLING_SECONDS - delay) / math.log(_TAIL / SETTLING_BAND)
+        lead = slow * (1 - _TAIL)
+        amplifier /= math.sqrt(2 * (1 - _TAIL) ** 2 - 1)
+        transit = delay + 1 / amplifier - (slow - lead)
+        groups = [np.array([amplifier]), np.array([-1 / slow])]
+    elif shape:
+        groups = shape.poles(bandwidth)
+        transit = max(transit, shape.delay + float((1 / np.concatenate(groups)).sum().real))
     poles = np.concatenate(groups)
 
     sections = np.tile([1.0, 0.0, 0.0], (3, 1))
@@ -60,22 +79,22 @@ def _design(rate: float, bandwidth: float, delay: float, corner: float | None) -
     analog = np.prod(poles / (poles - s), axis=1, keepdims=True) * np.exp(-s * transit)
     gain, a1, a2 = sections.T
     recursive = np.prod(gain / (1 + a1 * lag + a2 * lag**2), axis=1, keepdims=True)
-    wanted = analog * lag**LATENCY / recursive
+    wait = math.floor(transit * rate)
+    wanted = analog * (1 + s * lead) * lag ** (LATENCY - wait) / recursive
     # The fit is in relative error, is tightest where video is, and gives way near Nyquist.
     weight = np.where(cycles < _ACCURATE_BAND, 1 / (cycles + 0.01), 0.02)[:, None]
-    basis = weight * lag ** np.arange(2 * LATENCY + 1 + math.ceil(transit * rate)) / wanted
+    basis = weight * lag ** np.arange(_TAPS) / wanted
     taps = least_squares(basis, weight[:, 0])
-    return FilterDesign(
-        (taps / taps.sum()).astype(np.float32), sections, transit - float((1 / poles).sum().real)
-    )
+    total_delay = transit - lead - float((1 / poles).sum().real)
+    return FilterDesign((taps / taps.sum()).astype(np.float32), wait, sections, total_delay)
 
 
 class LowPass:
     """A running filter. Its state is past voltages, so a change of design makes no jump."""
 
-    def __init__(self, first: FilterDesign) -> None:
+    def __init__(self, first: FilterDesign, rate: float) -> None:
         self.design = first
-        self._inputs = np.zeros(len(first.taps) - 1, np.float32)
+        self._inputs = np.zeros(_TAPS + math.ceil(_MOST_PADDING * rate), np.float32)
         self._outputs = np.zeros((3, 2))
 
     def rest_at(self, volts: float) -> None:
@@ -84,7 +103,7 @@ class LowPass:
     def run(self, volts: NDArray[np.float32], out: NDArray[np.float32]) -> None:
         padded = np.concatenate([self._inputs, volts])
         self._inputs = padded[len(volts) :]
-        _convolve(padded, self.design.taps, out)
+        _convolve(padded[len(self._inputs) + 1 - _TAPS - self.design.wait :], self.design.taps, out)
         _resonate(out, self.design.sections, self._outputs)
 
 

@@ -11,7 +11,7 @@ from backporch_common.errors import InputError
 
 from ._buffer import Buffer
 from ._controls import CHANNELS, Mode, on_every_channel
-from ._signals import InputPins, OutputPins
+from ._signals import InputPins, OutputPins, ripple_volts
 from ._sync_path import SyncPath
 
 _SYNCS = ("hsync", "vsync")
@@ -25,8 +25,9 @@ class AnalogPaths:
     `chN_` ports, `hv_on`, and `hsync` and `vsync` while `hsync_in` and `vsync_in` are 0b10, so that
     those two say whether input B is selected.
 
-    `schmitt_adjust` is `SchmittTrigger`'s `adjust`, and the other arguments are `Buffer`'s. Every
-    output is `video.latency` late. Raises `InputError` for a value that those classes refuse.
+    `schmitt_adjust` is `SchmittTrigger`'s `adjust`, and the other arguments are `Buffer`'s. The
+    model adds `video.latency` to every output. Raises `InputError` for a value that those classes
+    refuse.
     """
 
     def __init__(
@@ -37,23 +38,33 @@ class AnalogPaths:
         device: str = "typical",
         seed: int = 0,
         schmitt_adjust: float | None = None,
-        **capacitors: Any,
+        **parts: Any,
     ) -> None:
         self.rate = rate
         disabled = on_every_channel(mode=Mode.DISABLED, buffer_on=0, monitor_on=0)
         #: The video channels, which know their delays and how far they have been overdriven.
-        self.video = Buffer(disabled, rate, supply, device, seed, **capacitors)
-        self._syncs = {name: SyncPath(schmitt_adjust, supply, device, seed) for name in _SYNCS}
+        self.video = Buffer(disabled, rate, supply, device, seed, **parts)
+        self._syncs = {
+            name: SyncPath(schmitt_adjust, supply, device, seed, rate) for name in _SYNCS
+        }
+
+    @property
+    def sync_delay(self) -> float:
+        """The seconds from a sync input to its output, in whole samples, with `video.latency`."""
+        return self._syncs[_SYNCS[0]].delay / self.rate
 
     def steer(self, controls: Mapping[str, int]) -> None:
-        """Change the controls named, from the next sample on."""
+        """Change the controls named, from the next sample on. Raises as `Buffer.steer` does."""
         self.video.steer(controls)
         for name, path in self._syncs.items():
             path.on = bool(controls.get("hv_on", path.on))
             path.input_b = bool(controls.get(name, path.input_b))
 
     def settle(self, input_a: InputPins | None, input_b: InputPins | None = None) -> None:
-        """Put the paths in the state that they reach if these inputs repeat for ever."""
+        """Put the paths in the state that they reach if these inputs repeat for ever.
+
+        Raises `InputError` as `process` does, and for inputs with no samples.
+        """
         self.video.settle(*_pins("video", input_a, input_b))
         samples = _length(input_a, input_b)
         for name, path in self._syncs.items():
@@ -67,15 +78,21 @@ class AnalogPaths:
         *,
         at: ArrayLike | None = None,
         monitor: bool = True,
+        ripple: ArrayLike | None = None,
     ) -> OutputPins:
         """Run a block of samples. An input that is None is at 0 V.
 
         `controls` is a stream of the core's outputs, an array for each port. Element k rules from
         sample `at[k]` on; by default the elements are spread evenly over the block. Without
-        `monitor`, the monitor's video path stands still, which saves a third of the time.
+        `monitor`, the monitor's video path stands still, which saves half of the time.
+        `ripple` is as for `Buffer.process`.
+
+        Raises `InputError` for shapes that do not match, a sample that is not finite, or a control
+        that `steer` refuses.
         """
         samples = _length(input_a, input_b)
         changes = _changes(controls or {}, at, samples)
+        supply = [ripple_volts(ripple, samples)]
         videos = _pins("video", input_a, input_b)
         pins = {name: _sync_pins(name, input_a, input_b) for name in _SYNCS}
         syncs = np.empty((len(_SYNCS), samples), np.float32)
@@ -83,11 +100,12 @@ class AnalogPaths:
         for start, stop in pairwise([*sorted({0, *changes}), samples]):
             if start in changes:
                 self.steer(changes[start])
-            piece = _cut(videos, start, stop)
+            a, b, wobble = _cut(videos + supply, start, stop)
             if monitor:
-                buffer, passed = self.video.process_with_monitor(*piece)
+                buffer, passed = self.video.process_with_monitor(a, b, ripple=wobble)
             else:
-                buffer, passed = self.video.process(*piece), np.empty((3, 0), np.float32)
+                buffer = self.video.process(a, b, ripple=wobble)
+                passed = np.empty((3, 0), np.float32)
             buffers.append(buffer)
             monitors.append(passed)
             for (name, path), out in zip(self._syncs.items(), syncs, strict=True):

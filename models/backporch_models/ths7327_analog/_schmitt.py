@@ -15,6 +15,7 @@ class SchmittTrigger:
 
     `adjust` is the voltage on the Schmitt Trigger Adjust pin, 0.9 to 2 V. None leaves the pin open,
     at the device's own reference. The output starts low, and its state carries over between calls.
+    `supply`, `device` and `seed` are as for `Buffer`. Raises `InputError` for a value out of range.
     """
 
     def __init__(
@@ -32,7 +33,10 @@ class SchmittTrigger:
         self._high = False
 
     def process(self, volts: ArrayLike) -> NDArray[np.bool_]:
-        """The logic level at each sample of a 1-D signal."""
+        """The logic level at each sample of `volts`.
+
+        Raises `InputError` unless the shape is (n,) and every sample is finite.
+        """
         samples = np.asarray(volts)
         if samples.ndim != 1:
             raise InputError(f"a sync input must have the shape (n,), not {samples.shape}")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from backporch_common.errors import InputError
+
 
 @dataclass(frozen=True, eq=False)
 class InputPins:
@@ -39,3 +41,31 @@ class OutputPins:
     def vsync_monitor(self) -> NDArray[np.float32]:
         """The V monitor output, which shares its MUX and its enable with `vsync`."""
         return self.vsync
+
+
+def video_volts(*inputs: ArrayLike | None) -> list[list[NDArray[np.float32]]]:
+    """Each channel's row of each input. Raises `InputError` for a wrong shape or a NaN."""
+    given = [None if volts is None else np.asarray(volts, np.float32) for volts in inputs]
+    shapes = sorted({volts.shape for volts in given if volts is not None})
+    if len(shapes) != 1 or shapes[0][:-1] != (3,):
+        raise InputError(f"the inputs must be volts of one shape, (3, n), not {shapes}")
+    if not all(volts is None or np.isfinite(volts).all() for volts in given):
+        raise InputError("some input samples are NaN or infinite")
+    return [
+        [np.zeros(shapes[0][1], np.float32)] * 3
+        if volts is None
+        else [np.require(row, requirements="CW") for row in volts]
+        for volts in given
+    ]
+
+
+def ripple_volts(ripple: ArrayLike | None, samples: int) -> NDArray[np.float32] | None:
+    """Raises `InputError` unless there is a finite voltage for each sample."""
+    if ripple is None:
+        return None
+    volts = np.asarray(ripple, np.float32)
+    if volts.shape != (samples,):
+        raise InputError(f"the ripple must have the shape ({samples},), not {volts.shape}")
+    if not np.isfinite(volts).all():
+        raise InputError("some samples of the ripple are NaN or infinite")
+    return volts

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ._ac_performance import SYNC_DELAY
 from ._datasheet import datasheet
 from ._device import Spread
 from ._low_pass import LATENCY
@@ -12,12 +13,15 @@ _PART = 4  # Part 0 of a device is the triggers' reference, and 1 to 3 are its c
 
 
 class SyncPath:
-    def __init__(self, adjust: float | None, supply: float, device: str, seed: int) -> None:
+    def __init__(
+        self, adjust: float | None, supply: float, device: str, seed: int, rate: float
+    ) -> None:
         self._triggers = [SchmittTrigger(adjust, supply, device, seed) for _ in "AB"]
         sheet, spread = datasheet(supply), Spread(device, seed, _PART)
         self._low, self._high = (np.float32(spread.draw(each)) for each in sheet.sync_levels)
-        # The video paths' models are late by this much, and the syncs keep step with them.
-        self._pending = np.zeros(LATENCY, np.bool_)
+        #: In samples. The video paths' models are `LATENCY` late, and the syncs keep step.
+        self.delay = LATENCY + (0 if spread.ideal else round(SYNC_DELAY * rate))
+        self._pending = np.zeros(self.delay, np.bool_)
         self.on = self.input_b = False
 
     def run(self, inputs: list[NDArray[np.float32] | None], out: NDArray[np.float32]) -> None:

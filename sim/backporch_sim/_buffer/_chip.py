@@ -39,7 +39,8 @@ class THS7327Chip:
     `address` is 0x2C to 0x2F. `puc`, `mux_mode` and `mux_sel` are the levels on those pins, and
     attributes that may change at any time; with `mux_mode` high the registers choose the inputs.
     `parameters` are the core's, and `analog` takes the keywords of `AnalogPaths`: `supply`,
-    `device`, `seed`, `schmitt_adjust`, `coupling_farads`, `output_farads` and `sag_farads`.
+    `device`, `seed`, `schmitt_adjust`, `coupling_farads`, `output_farads`, `sag_farads`,
+    `dc_source_ohms` and `load_ohms`.
 
     Raises `InputError` or `ParameterError` for a value that the chip cannot have.
     """
@@ -102,7 +103,8 @@ class THS7327Chip:
     def configure(self, settings: Settings | str) -> None:
         """Write all four registers over I²C at 400 kHz, with a warning for each reserved code.
 
-        Text is read by `Settings.parse`, and what it leaves out stays as it is.
+        Text is read by `Settings.parse`, and what it leaves out stays as it is. Raises
+        `InputError` for text that it refuses, or if the core's clock is too slow for the bus.
         """
         if isinstance(settings, str):
             settings = Settings.parse(settings, self.settings)
@@ -139,16 +141,18 @@ class THS7327Chip:
         scl: ArrayLike | None = None,
         sda: ArrayLike | None = None,
         monitor: bool = True,
+        ripple: ArrayLike | None = None,
     ) -> "OutputPins":
         """Run a block of samples at `rate` hertz. An input that is None is at 0 V.
 
         `scl` and `sda` are the bus during the block, a logic level for each sample; a register that
         they write acts from that moment on. The bus may also be driven between blocks. Without
-        `monitor`, that video path stands still. Raises `InputError` for shapes that do not match.
+        `monitor`, that video path stands still. `ripple` is the analog supply less its nominal
+        voltage, for each sample. Raises `InputError` for shapes that do not match.
         """
         paths = self.paths(rate)
         if scl is None and sda is None:
-            return paths.process(input_a, input_b, monitor=monitor)
+            return paths.process(input_a, input_b, monitor=monitor, ripple=ripple)
         scl, sda = np.asarray(scl), np.asarray(sda)
         wanted = np.shape(getattr(input_a or input_b, "video", ()))[1:]
         if scl.ndim != 1 or not scl.shape == sda.shape == wanted:
@@ -157,7 +161,7 @@ class THS7327Chip:
         pulled = self._pulling
         pins = self._run_core(scl[at], sda[at])
         stream = {name: pins[name] for name in CONTROLS}
-        outputs = paths.process(input_a, input_b, stream, at=at, monitor=monitor)
+        outputs = paths.process(input_a, input_b, stream, at=at, monitor=monitor, ripple=ripple)
         spans = np.diff(np.concatenate([[0], at, [len(scl)]]))
         pulls = np.append(pulled, pins["sda_oe"]).astype(np.bool_)
         return replace(outputs, sda_low=pulls.repeat(spans))

@@ -1,6 +1,7 @@
 """One THS7327, measured while its RTL steers its analog paths."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -11,31 +12,22 @@ from backporch_models.ths7327_analog import BufferBench
 
 from .._buffer._chip import THS7327Chip
 from ._results import Sweep
+from ._ths7327_facts import facts
 
 _SUPPLIES = (3.3, 5.0)
 _CHANNELS = (1, 2, 3)
-_UNITS = {"Hz": ("MHz", 1e-6), "s": ("ns", 1e9), "A": ("µA", 1e6)}
-_REFERENCE_HZ = 100e3
-# "Group delay variation with respect to 100 kHz": each filter's frequency, and its typical figure.
-_DELAY_VARIATIONS = ((5.1e6, 10.5e-9), (11e6, 7.2e-9), (27e6, 4e-9), (54e6, 2e-9))
-_NOT_MODELLED = (
-    "noise",
-    "harmonic distortion",
-    "differential gain and phase",
-    "crosstalk",
-    "MUX isolation",
-    "slew rate",
-    "output impedance",
-    "input bias current",
-    "supply current and rejection",
-    "turn-on and turn-off time",
-    "H and V delay",
-    "large-signal bandwidth",
-    "settling time",
-    "output current",
-    "input impedance in the DC and clamp modes",
-    "drift with temperature",
-    "logic levels and pin currents",
+_UNITS = {"Hz": ("MHz", 1e-6), "s": ("ns", 1e9), "A": ("µA", 1e6), "V/s": ("V/µs", 1e-6)}
+_NO_LIMIT = (
+    "The datasheet sets no limit, so the worst device is not made worse here. The figure is the "
+    "typical one, or it follows the filter's corner."
+)
+_BUTTERWORTH = (
+    "This device's filter is a true Butterworth, which is sharper than the typical chip's. The "
+    "worst device has the losses at their limits."
+)
+_STOPBAND = (
+    "Only a channel whose corner is at its upper limit comes near this one. The seed picks which "
+    "limit each corner takes, and a low corner rejects more."
 )
 _PLOT_RATE = 1e9
 
@@ -52,29 +44,23 @@ def measure_ths7327(device: str, seed: int) -> tuple[list[Measurement], Iterator
     figures = []
     for supply in _SUPPLIES:
         benches = [BufferBench(supply, device, seed, each, _core_outputs) for each in _CHANNELS]
-        channels = [[*bench.measure(), *_further_figures(bench)] for bench in benches]
-        figures += [_merged(found, supply) for found in zip(*channels, strict=True)]
-    missing = [Measurement(name=_title(name)) for name in _NOT_MODELLED]
-    return figures + missing, _sweeps(BufferBench(_SUPPLIES[0], device, seed, 1, _core_outputs))
+        channels = [bench.measure() for bench in benches]
+        figures += [_merged(found, supply, device) for found in zip(*channels, strict=True)]
+        figures += facts(supply)
+    return figures, _sweeps(BufferBench(_SUPPLIES[0], device, seed, 1, _core_outputs))
 
 
-def _further_figures(bench: BufferBench) -> Iterator[Measurement]:
-    gain = 20 * np.log10(abs(bench.gain(_REFERENCE_HZ, 100e6)))
-    yield Measurement(name="buffer gain", unit="dB", typical=0, values=(gain,))
-    for code, (hertz, typical) in enumerate(_DELAY_VARIATIONS):
-        slow, fast = (bench.group_delay(at, 16 * hertz, code) for at in (_REFERENCE_HZ, hertz))
-        name = f"{FILTERS[code]} MHz filter, delay variation at {hertz / 1e6:g} MHz"
-        yield Measurement(name=name, unit="s", typical=typical, values=(fast - slow,))
-
-
-def _merged(channels: tuple[Measurement, ...], supply: float) -> Measurement:
+def _merged(channels: tuple[Measurement, ...], supply: float, device: str) -> Measurement:
     first = channels[0]
     unit, scale = _UNITS.get(first.unit, (first.unit, 1))
+    if unit == "Ω" and (first.typical or 0) >= 1e3:
+        unit, scale = "kΩ", 1e-3
     low, typical, high = (
         None if limit is None else round(limit * scale, 6)
         for limit in (first.minimum, first.typical, first.maximum)
     )
-    return Measurement(
+    return replace(
+        first,
         name=_title(first.name),
         conditions=f"{supply:g} V supply",
         unit=unit,
@@ -82,7 +68,16 @@ def _merged(channels: tuple[Measurement, ...], supply: float) -> Measurement:
         typical=typical,
         maximum=high,
         values=tuple(float(value * scale) for each in channels for value in each.values),
+        remark=_remark(first, device),
     )
+
+
+def _remark(figure: Measurement, device: str) -> str:
+    if device != "worst":
+        return _BUTTERWORTH * ("attenuation" in figure.name or "variation" in figure.name)
+    if figure.minimum is None and figure.maximum is None:
+        return _NO_LIMIT
+    return _STOPBAND if "attenuation" in figure.name and figure.maximum is None else ""
 
 
 def _sweeps(bench: BufferBench) -> Iterator[Sweep]:

@@ -48,7 +48,7 @@ class BufferedSource(Generic[_Source]):
         self._settings: Settings | None = chip.settings
         self._rate = raster.clock_hz * OVERSAMPLING
         self._paths, self._controls = chip.paths(self._rate), chip.controls
-        self._latency = round(self._paths.video.latency * self._rate)
+        self._sync_delay = round(self._paths.sync_delay * self._rate)
 
         self._paths.steer({"ch1_filter": 0})  # The slowest, so that any other can be matched later.
         grid = math.lcm(2, raster.pixel_clocks)
@@ -125,7 +125,7 @@ class BufferedSource(Generic[_Source]):
         timing = (a, b)[controls["hsync" if sync_wires(raster) else "ch1_input_b"]]
         alive = self.lost is None
         lines = {name: self._delayed(name, line & alive, 0) for name, line in timing.lines.items()}
-        clocks, phase = divmod(self._latency, OVERSAMPLING)
+        clocks, phase = divmod(self._sync_delay, OVERSAMPLING)
         for name, line in output_lines(pins, raster, slice(phase, None, OVERSAMPLING)).items():
             lines[name] = self._delayed(f"{name} pin", line, min(clocks, late))
         return VideoSignal(volts, **lines)

@@ -1,0 +1,106 @@
+"""The buffer or the monitor of one channel, from the input pin to the output stage."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._ac_performance import BUFFER, LARGE_PEAK, MONITOR, TURN_OFF_SECONDS, TURN_ON_SECONDS
+from ._controls import Mode
+from ._datasheet import Characteristics
+from ._device import ChannelFigures
+from ._distortion import Curvature, Distortion, curvature
+from ._low_pass import FilterDesign, LowPass, design
+from ._pickup import Pickup, Strengths, Surroundings, strengths
+
+Volts = NDArray[np.float32]
+
+
+class Power:
+    """Whether a path is on. It follows what is asked of it after the turn-on or turn-off time."""
+
+    def __init__(self, rate: float) -> None:
+        self._samples = round(TURN_OFF_SECONDS * rate), round(TURN_ON_SECONDS * rate)
+        self.on = self._wanted = False
+        #: The samples until it changes.
+        self.wait = math.inf
+
+    def ask(self, on: bool) -> None:
+        if on != self._wanted:
+            self._wanted, self.wait = on, math.inf if on == self.on else self._samples[on]
+
+    def advance(self, samples: float) -> None:
+        if samples >= self.wait:
+            self.on, self.wait = self._wanted, math.inf
+        else:
+            self.wait -= samples
+
+
+class Amplifier:
+    """Pickup, gain, filter, distortion and slew rate, in that order."""
+
+    def __init__(
+        self,
+        sheet: Characteristics,
+        figures: ChannelFigures,
+        rate: float,
+        load_ohms: float | None,
+        *,
+        monitor: bool,
+    ) -> None:
+        self._sheet, self._figures, self._rate, self._monitor = sheet, figures, rate, monitor
+        self.levels = figures.monitor if monitor else figures.buffer
+        output = sheet.monitor if monitor else sheet.buffer
+        # The datasheet's gains and levels are those into its own load.
+        ohms = 0 if figures.ideal else output.ohms
+        self._loading = (1 + ohms / output.load_ohms) / (1 + ohms / (load_ohms or output.load_ohms))
+        narrowest = sheet.monitor_response if monitor else sheet.filters[0]
+        self._pickup = Pickup(figures.noise_keys[monitor])
+        lowest, highest = self.levels.swing
+        self._distortion = Distortion(
+            rate, narrowest.corner.typical, output.slew_rate, highest - lowest
+        )
+        self._filter = LowPass(self._design(0), rate)
+        self._strengths, self._curvature = Strengths(), Curvature()
+        self.power = Power(rate)
+        #: The most volts by which the output was asked to go below and above its swing.
+        self.overdrive = np.zeros(2)
+
+    @property
+    def delay(self) -> float:
+        return self._filter.design.delay
+
+    def select_filter(self, code: int) -> None:
+        self._filter.design = self._design(code)
+        if not self._figures.ideal:
+            path = MONITOR if self._monitor else BUFFER[code]
+            self._strengths = strengths(path, self._sheet.supply_rejection_db, self._rate)
+            self._curvature = curvature(path, self._rate, self._distortion.stride)
+
+    def aim(self, pin: float, mode: int) -> float:
+        """The output for a steady voltage on the pin, without distortion or clipping."""
+        above = pin - self._figures.pin_reference(mode)
+        return self._loading * (self.levels.rest[mode] + self.levels.gain * above)
+
+    def rest_at(self, pin: float, around: Surroundings, mode: int) -> None:
+        self._pickup.rest_at(around)
+        self._filter.rest_at(self.aim(pin, mode))
+        self._distortion.rest_at(self.aim(pin, mode))
+
+    def run(self, pin: Volts, around: Surroundings, mode: int, out: Volts) -> None:
+        """What the output is asked for, before its swing limits it."""
+        gain, rest = self._loading * self.levels.gain, self._loading * self.levels.rest[mode]
+        picked_up = self._pickup.run(pin, around, self._strengths, gain, self.aim(0, mode))
+        self._filter.run(picked_up, out)
+        if not self._figures.ideal:
+            middle = rest if mode == Mode.AC_BIAS else rest + gain * LARGE_PEAK
+            self._distortion.run(out, self._curvature, gain, rest, middle)
+
+    def note_overdrive(self, lowest: float, highest: float) -> None:
+        beyond = self.levels.swing[0] - lowest, highest - self.levels.swing[1]
+        self.overdrive = np.maximum(self.overdrive, beyond)
+
+    def _design(self, code: int) -> FilterDesign:
+        response = self._sheet.monitor_response if self._monitor else self._sheet.filters[-1]
+        shape = None if self._monitor else (*self._figures.filters, None)[code]
+        return design(self._rate, response, shape, tail=not (shape or self._figures.ideal))
