@@ -41,7 +41,7 @@ class Imperfections:
     #: The SNR of a path with no filter is not weighted.
     filtered: bool = True
 
-    def noise_weights(self, hertz: NDArray[np.float64]) -> NDArray[np.float64]:
+    def noise_weights(self, hertz: NDArray[np.floating]) -> NDArray[np.float64]:
         """How much the noise power at each frequency counts in the SNR."""
         if not self.filtered:
             return ((hertz > 0) & (hertz <= 100e6)).astype(np.float64)

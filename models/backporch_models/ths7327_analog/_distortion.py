@@ -40,7 +40,7 @@ class Curvature:
 def curvature(path: Imperfections, rate: float, stride: int) -> Curvature:
     def changes(hertz: NDArray[np.float64]) -> NDArray[np.complex128]:
         lags = np.outer(hertz, [1, 2] if path.filtered else [1]) * stride / rate
-        return 1 - np.exp(-2j * np.pi * lags)
+        return np.asarray(1 - np.exp(-2j * np.pi * lags))
 
     # A square law of k gives a sine of peak A a second harmonic of k A / 2 times its size.
     square_law = 2 * 10 ** (path.thd_db / 20) / LARGE_PEAK

@@ -54,7 +54,7 @@ def video_volts(*inputs: ArrayLike | None) -> list[list[NDArray[np.float32]]]:
     return [
         [np.zeros(shapes[0][1], np.float32)] * 3
         if volts is None
-        else [np.require(row, requirements="CW") for row in volts]
+        else [np.require(row, requirements=["C", "W"]) for row in volts]
         for volts in given
     ]
 
