@@ -93,7 +93,12 @@ def _mend_signature(app, kind, name, thing, options, *signature):
     """Amaranth's `__new__` would hide a component's arguments, and NumPy's aliases be spelt out."""
     if kind == "class" and issubclass(thing, Elaboratable):
         constructor = inspect.signature(thing.__init__, bound_method=True)
-        signature = inspect.stringify_signature(constructor, show_return_annotation=False), None
+        signature = (
+            inspect.stringify_signature(
+                constructor, show_return_annotation=False, unqualified_typehints=True
+            ),
+            None,
+        )
     for pattern, alias in _ALIASES.items():
         signature = tuple(part and re.sub(pattern, alias, part) for part in signature)
     return signature

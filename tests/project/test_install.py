@@ -62,8 +62,11 @@ def follow_the_tutorials(follow, tools, parent):
 
 
 @pytest.fixture(autouse=True)
-def no_checkout_on_the_path(monkeypatch):
+def nothing_of_this_venv(monkeypatch):
+    """Where it has been activated, its tools would stand in for those of a missing extra."""
     monkeypatch.delenv("PYTHONPATH", raising=False)
+    folders = [each for each in os.get_exec_path() if not Path(each, "..", "pyvenv.cfg").exists()]
+    monkeypatch.setenv("PATH", os.pathsep.join(folders))
 
 
 @pytest.fixture(scope="module")
@@ -125,7 +128,9 @@ def test_the_tutorials_run_from_a_git_url(tmp_path, wheel, follow):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     tools = new_venv(tmp_path / "venv")
-    install(tools, f"backporch[fpga] @ git+{ROOT.as_uri()}")
+    # An older pip refuses a named requirement whose URL has no host.
+    url = ROOT.as_uri().replace("file://", "git+file://localhost", 1)
+    install(tools, f"backporch[fpga] @ {url}")
     [installed] = tools.parent.glob("lib/*/site-packages")
     with zipfile.ZipFile(wheel) as archive:
         assert [name for name in archive.namelist() if not (installed / name).is_file()] == []
