@@ -14,7 +14,7 @@ def add_replacement(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         help="the chip's socket on one side, and three parallel ADCs on the other",
     )
     _options.add_assignments(
-        group,  # type: ignore[arg-type]
+        group,
         "--strap",
         "straps",
         "save pins: tie a port or a pin, as in oe_n=0 or MODE1=1, or leave an output open, as in "

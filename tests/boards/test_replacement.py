@@ -127,6 +127,7 @@ def test_a_strap_saves_its_pin_and_those_that_it_leaves_undriven(chip, options, 
         ("tlv5734", {"straps": {"mode": "open"}}, "must be 0 to 3, not 'open'"),
         ("tlv5734", {"straps": {"AD1": 0}}, "is an output"),
         ("tlv5734", {"format": "4:2:2", "straps": {"MODE0": 1}}, "contradicts the format"),
+        ("hi2303", {"format": "4:2:2", "straps": {"sy": "open"}}, "CTL1 counts as 0 until SY"),
         ("tlv5734", {"format": "8:8:8"}, "no picture format '8:8:8'"),
         ("tlv5734", {"clock_hz": 31e6}, "1 kHz to 30 MHz"),
         ("sda9205", {"parameters": {"adc_latency": 5}}, "0 to 4"),
@@ -165,6 +166,20 @@ def test_the_sdc_has_the_datasheets_times_and_leaves_out_no_pin(chip, pin, most,
     delays = re.findall(rf"put_delay -clock clk -m.. (\S+) .*\b{pin}\b", text)
     assert list(map(float, delays)) == pytest.approx([most, least], abs=1e-3)
     assert set(" ".join(re.findall(r"get_ports \{(.*?)\}", text)).split()) == names(replacement)
+
+
+@pytest.mark.parametrize(
+    ("chip", "straps", "warnings"),
+    [
+        ("tlv5734", {"mode": 3}, ["The strap mode=3 selects no picture format of tlv5734."]),
+        ("hi2303", {"sy": 0}, ["With SY strapped to 0, hi2303 takes CTL0, CTL1, CTL2 as 0."]),
+        ("hi2303", {"sy": 0, "ctl": 0}, []),
+        ("hi2303", {"sy": 1, "ctl": 2}, []),
+        ("sda9205", {"fsy": 0, "cont": 15}, []),
+    ],
+)
+def test_a_strap_that_spoils_the_format_is_a_warning(chip, straps, warnings):
+    assert list(export_replacement(chip, LATE, straps=straps).warnings) == warnings
 
 
 def test_the_command_wants_replace_for_a_strap(refused):

@@ -171,6 +171,20 @@ def test_bitstream(as_json, tmp_path):
     assert (tmp_path / built["image"]).stat().st_size
 
 
+@pytest.mark.signoff
+def test_a_replacement_image(as_json, tmp_path):
+    built = as_json("bitstream", "toy8", "--replace", "--board", "hx8k-breakout", "-o", "image")
+    signals = {pin["signal"] for pin in built["pins"]}
+    assert {"CLK", "PACK", "KEY", "PORT_A_7", "PUMP_OUT_2", "ADC_C7"} <= signals
+    assert built["meets_timing"]
+    assert (tmp_path / built["image"]).stat().st_size
+
+
+def test_a_kit_needs_a_package(package, backporch):
+    [line] = backporch("testbench", "toy8", status=2).stderr.splitlines()
+    assert "toy8 has no package" in line
+
+
 @pytest.mark.parametrize(
     ("command", "module"),
     [

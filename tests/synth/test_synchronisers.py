@@ -27,18 +27,19 @@ def test_both_stages_of_every_synchroniser_are_marked(chip):
 
 @pytest.mark.signoff
 @pytest.mark.parametrize("target", TARGETS)
-def test_no_synchroniser_becomes_a_shift_register(target, tmp_path):
+@pytest.mark.parametrize("name", [name for name, bits in SYNCHRONISED_BITS.items() if bits])
+def test_no_synchroniser_becomes_a_shift_register(name, target, tmp_path):
     """With `rst` tied low, plain delays do, and the HI2303's `ref_sel` has one right behind it."""
-    design = export("hi2303")
+    design = export(name)
     (tmp_path / "core.v").write_text(design.verilog.replace("if (rst)", "if (1'b0)"))
     command = TARGETS[target].command
-    run_yosys(f"read_verilog core.v; {command} -top hi2303; write_json core.json", tmp_path)
-    module = json.loads((tmp_path / "core.json").read_text())["modules"]["hi2303"]
+    run_yosys(f"read_verilog core.v; {command} -top {name}; write_json core.json", tmp_path)
+    module = json.loads((tmp_path / "core.json").read_text())["modules"][name]
     flip_flops = {
         bit
         for cell in module["cells"].values()
         if re.fullmatch(TARGETS[target].ffs, cell["type"])
         for bit in cell["connections"]["Q"]
     }
-    bits = {bit for name in marked(design) for bit in module["netnames"][name]["bits"]}
-    assert len(bits & flip_flops) == 2 * SYNCHRONISED_BITS["hi2303"]
+    bits = {bit for net in marked(design) for bit in module["netnames"][net]["bits"]}
+    assert len(bits & flip_flops) == 2 * SYNCHRONISED_BITS[name]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -119,6 +120,24 @@ def test_open_pins_are_pulled_down_and_open_references_are_reported(simulator, t
     assert "CRT is not above CRB" in warning
     # The chip's own references are 0.54 V and 1.92 V more, which makes a code 7.5 mV.
     assert result == "codes 64 100 200, AIO 1.500 V"
+
+
+def test_unknown_inputs_leave_no_trace_and_reserved_codes_are_reported(need, tmp_path):
+    need("iverilog")
+    files = [Path(__file__).with_name("late_reset.sv")]
+    for chip in ("tlc5733a", "hi2303", "ths7327"):
+        write_testbench(chip, tmp_path, lines=None if chip == "ths7327" else 1)
+        files += [tmp_path / f"{chip}.v", tmp_path / f"{chip}_model.sv"]
+    command = build({path.name: path.read_text("utf-8") for path in files}, "board", "icarus")
+    log = run(*command, cwd=tmp_path)[1]
+    assert "filter 4, clamped 1, DAC known 1, violations 0" in log
+    assert "EXTCLP is x at 35.000 ns, which counts as 0" in log
+    assert log.count("SCL is x") == 1
+    assert re.findall(r"register (\d) was given 0x(..)", log) == [
+        ("2", "56"),
+        ("4", "05"),
+        ("4", "11"),
+    ]
 
 
 def test_the_vectors_hold_the_picture(backporch, tmp_path):

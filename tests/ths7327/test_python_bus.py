@@ -141,6 +141,11 @@ def test_impossible_buses(chips):
         THS7327Bus(chips)
 
 
+def test_a_device_name_is_quoted_whole():
+    with pytest.raises(InputError, match=r"addresses, as in .*, not '/dev/i2c-1'"):
+        THS7327Bus("/dev/i2c-1")
+
+
 def test_threads_take_turns(bus):
     def exercise(address):
         for value in range(64):

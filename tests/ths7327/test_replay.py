@@ -297,6 +297,13 @@ def test_a_long_idle_and_a_glitch_do_not_move_the_thresholds(tmp_path):
     assert only_transfer(replay(tmp_path / "scope.npy", scl="1", sda="2", rate=4e6)) == WRITE_OF_36
 
 
+@pytest.mark.parametrize(("line", "peak"), [(0, -30), (1, 25), (0, 9.9e37)])
+def test_a_spike_far_beyond_the_swing_does_not_hide_the_bus(tmp_path, line, peak):
+    volts = scope_volts(idle=100)
+    volts[line, 20:22] = peak
+    assert only_transfer(replay(save_table(tmp_path / "scope.csv", *volts))) == WRITE_OF_36
+
+
 def test_a_circuit_simulators_uneven_rows(tmp_path):
     volts = 5.0 * bus_levels((0x58, 1, 0x36))
     moves = np.diff(volts).any(axis=0)

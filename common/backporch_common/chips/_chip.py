@@ -46,6 +46,8 @@ class Pin:
     width: int = 1
     #: False for a pin that acts on the analog side alone, so that the core has no such port.
     on_core: bool = True
+    #: The input that the chip reads only as this one rises, and takes as 0 while this one is low.
+    latches: str | None = None
 
 
 class Citation(NamedTuple):

@@ -39,7 +39,7 @@ HI2303 = ConverterChip(
     timing=TIMING,
     pins=converter_pins(
         Pin("ctl", "input", Role.FORMAT, 3),
-        Pin("sy", "input", Role.FORMAT_SYNC),
+        Pin("sy", "input", Role.FORMAT_SYNC, latches="ctl"),
         Pin("xoe", "input", Role.OUTPUT_ENABLE, 3),
         Pin("clp", "input", Role.CLAMP_PULSE),
         Pin("sel", "input", Role.CONTROL),

@@ -25,6 +25,8 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 # The I²C-Bus Specification's input levels, as parts of the swing.
 _LOW, _HIGH = 0.3, 0.7
 _BINS = 256
+# A level that a line has for less than this in all is a glitch, however high. No byte is so short.
+_GLITCH_SECONDS, _GLITCH_SAMPLES = 250e-9, 4
 # A line moves only if its two levels are this far apart.
 _LEAST_SWING_IN_NOISE, _LEAST_SWING_OF_RANGE = 6, 0.2
 
@@ -92,9 +94,18 @@ def _sliced(
     names: Sequence[str], volts: NDArray[Any], times: _Floats, warnings: tuple[str, ...]
 ) -> LogicCapture:
     signals: dict[str, Signal] = {}
+    brief = max(_GLITCH_SAMPLES, int(np.searchsorted(times, times[0] + _GLITCH_SECONDS)))
     for name, column in zip(names, volts.T, strict=True):
-        signals[unused_name(name, signals)] = signal_of(1, times, _slice(column.astype(float)))
+        levels = _slice(_without_peaks(column.astype(float), brief))
+        signals[unused_name(name, signals)] = signal_of(1, times, levels)
     return LogicCapture(signals, float(times[-1]), warnings)
+
+
+def _without_peaks(volts: _Floats, count: int) -> _Floats:
+    """`volts` with its `count` highest and lowest samples cut down to the range of the rest."""
+    count = min(count, len(volts) // 8)
+    least, most = np.partition(volts, (count, -1 - count))[[count, -1 - count]]
+    return np.clip(volts, least, most)
 
 
 def _slice(volts: _Floats) -> NDArray[np.bool_]:

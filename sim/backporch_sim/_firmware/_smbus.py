@@ -41,6 +41,8 @@ class THS7327Bus:
         puc: bool = False,
         force: bool = False,
     ) -> None:
+        if isinstance(chips, str):  # As smbus2 takes "/dev/i2c-1".
+            raise InputError(f"a bus takes its chips' addresses, as in [0x2C], not {chips!r}")
         made = [
             chip if isinstance(chip, THS7327Chip) else THS7327Chip(chip, puc=puc)
             for chip in (chips if isinstance(chips, Iterable) else [chips])

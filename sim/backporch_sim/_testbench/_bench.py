@@ -21,6 +21,8 @@ def bench_text(symbol: Symbol, vectors: Vectors, circuit: Circuit | None) -> str
         chip=symbol.chip.name,
         title=symbol.chip.title,
         count=vectors.count,
+        # The vectors write reserved codes on purpose.
+        parameters=", .WARN_RESERVED(0)" if symbol.bus else "",
         top_bit=4 * sum(column.digits for column in columns) - 1,
         first_bits=4 * columns[0].digits,
         columns="\n".join(

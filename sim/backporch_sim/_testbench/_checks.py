@@ -22,7 +22,9 @@ _BUS_EVENTS = {
 
 def checks_text(symbol: Symbol) -> str:
     """The processes that watch the model's inputs."""
-    return _bus_checks(symbol, symbol.bus) if symbol.bus else _clocked_checks(symbol)
+    if symbol.bus:
+        return f"{_bus_checks(symbol, symbol.bus)}\n\n{template('reserved.sv')}"
+    return _clocked_checks(symbol)
 
 
 def _clocked_checks(symbol: Symbol) -> str:
@@ -102,8 +104,8 @@ def _bus_checks(symbol: Symbol, data: PackagePin) -> str:
 
     return template(
         "bus_checks.sv",
-        scl=clock.identifier,
-        sda=data.identifier,
+        scl=clock.port,
+        sda=data.port,
         sda_name=data.name,
         hold_symbol=of_kind("hold")[0].symbol,
         shortest_high=f"({_by_mode(of_kind('high'))})",

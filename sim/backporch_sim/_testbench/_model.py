@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from backporch_common.chips import ConverterChip, PackagePin, Role
+from backporch_common.chips import ConverterChip, PackagePin, Pin, Role
 from backporch_models.converters import converter
 from backporch_synth import Design
 
@@ -40,12 +40,14 @@ def model_text(symbol: Symbol, design: Design) -> str:
             ]
         ),
         ports=_with_comments([_port(symbol, pin) for pin in symbol.ports]),
-        inputs="\n".join(_inputs(symbol)),
+        clock=f"  {_net(symbol, 'clk')} clk = {symbol.clock};" if symbol.clock else "",
+        inputs="\n".join(line for pin in symbol.signals("input") for line in _input(symbol, pin)),
         front="\n".join(front),
         core="\n".join(_core(symbol, design)),
         outputs="\n\n".join([outputs_text(symbol), *_analog_outputs(symbol), *_open_drain(symbol)]),
         checks=checks_text(symbol),
         quantiser=template("quantiser.sv", chip=chip.name) if converts else "",
+        input=template("input.sv", chip=chip.name),
     )
 
 
@@ -96,13 +98,22 @@ def _with_comments(rows: list[tuple[str, str]]) -> str:
     )
 
 
-def _inputs(symbol: Symbol) -> Iterator[str]:
+def _net(symbol: Symbol, port: str) -> str:
     """The pulls are on wires inside, because Icarus lets no variable drive a pulled port."""
-    clocks = ["clk"] if symbol.clock else []
-    for name in (*clocks, *(signal.name for signal in symbol.signals("input"))):
-        pins = symbol.package.carrying(name)
-        kind = {None: "wire", "down": "tri0", "up": "tri1"}[pins[0].pull]
-        yield f"  {declared(kind, len(pins), name)} = {symbol.vector(name)};"
+    return {None: "wire", "down": "tri0", "up": "tri1"}[symbol.package.carrying(port)[0].pull]
+
+
+def _input(symbol: Symbol, signal: Pin) -> Iterator[str]:
+    name, width, pins = signal.name, signal.width, symbol.vector(signal.name)
+    kind = _net(symbol, name)
+    if signal.role in (Role.OUTPUT_ENABLE, Role.SYNC):  # These reach no register.
+        yield f"  {declared(kind, width, name)} = {pins};"
+        return
+    yield f"  {declared(kind, width, name)}_pins = {pins};\n  {declared('wire', width, name)};"
+    yield (
+        f'  {symbol.module}_input #({width}, 1\'b{signal.role is Role.BUS:d}, "{pins}")\n'
+        f"      {name}_input (clk, {name}_pins, {name});"
+    )
 
 
 def _quantisers(symbol: Symbol, design: Design) -> Iterator[str]:

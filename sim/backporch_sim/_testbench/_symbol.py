@@ -61,9 +61,10 @@ class Symbol:
             meaning = f"picks the delays for a digital supply of {volts} V"
             found.append(ModelParameter("SUPPLY_VOLTS", float(self.supplies[0]), meaning))
         if self.bus:
-            found.append(
-                ModelParameter("BUS_MODE", "fast", '"standard" or "fast": which limits hold')
-            )
+            found += [
+                ModelParameter("BUS_MODE", "fast", '"standard" or "fast": which limits hold'),
+                ModelParameter("WARN_RESERVED", 1, "0 turns off the warning of a reserved code"),
+            ]
         return found
 
     def signals(self, direction: str) -> list[Pin]:

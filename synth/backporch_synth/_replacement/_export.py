@@ -14,7 +14,7 @@ from .._export import export_component, select_chips
 from .._verilog import check_module_name
 from ._logic import ReplacementLogic
 from ._pins import ReplacementPin, every_pin
-from ._straps import OPEN, resolve_straps
+from ._straps import OPEN, resolve_straps, strap_warnings
 from ._top import top_verilog
 
 _SLOWEST_HZ = 1e3
@@ -80,7 +80,7 @@ def export_replacement(
     )
     logic = export_component(component, f"{name}_logic", chip=chip, parameters=values)
 
-    warnings = []
+    warnings = list(strap_warnings(described, pins, tied))
     if not values.get("adc_latency"):
         remedy = "set adc_latency" if "adc_latency" in values else "its core has no adc_latency"
         warnings.append(f"The pins of {chip} will be late by the latency of the ADCs: {remedy}.")

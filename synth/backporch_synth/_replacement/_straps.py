@@ -1,6 +1,6 @@
 """Pins that a replacement does without: inputs tied inside the FPGA, and outputs left open."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from backporch_common.chips import ConverterChip, FormatStrap, Role
@@ -29,9 +29,15 @@ def resolve_straps(
                 by = f"the format {format} or " if format else ""
                 raise ParameterError(f"{name}={value} contradicts {by}another strap of {pin.name}")
 
-    selecting = [straps.get(pin) for pin in pins if pin.port in chip.names(Role.FORMAT)]
-    select = sum(level << bit for bit, level in enumerate(selecting) if level)
-    fixed = None if None in selecting else _formats_by_level(chip).get(select)
+    for latch, pin in _never_latched(chip, pins, straps):
+        if straps.get(pin):
+            raise ParameterError(
+                f"{pin.name} counts as 0 until {latch.name} rises, so with this format or strap "
+                f"{latch.name} must be strapped to 1 or have a pin"
+            )
+
+    select = _format_level(chip, pins, straps)
+    fixed = None if select is None else _formats_by_level(chip).get(select)
     enables = [straps.get(pin) for pin in pins if pin.port in chip.names(Role.OUTPUT_ENABLE)]
     for index, port in enumerate(chip.names(Role.DATA)):
         # A chip has one output enable for each port, or one for all of them.
@@ -40,6 +46,41 @@ def resolve_straps(
         driven = 0 if off else fixed.pins[index] if fixed else 8
         straps |= {pin: None for pin in pins if pin.port == port and (pin.bit or 0) < 8 - driven}
     return straps
+
+
+def strap_warnings(
+    chip: ConverterChip, pins: Sequence[ReplacementPin], straps: Straps
+) -> Iterator[str]:
+    """What `straps` do that their user is unlikely to want."""
+    select = _format_level(chip, pins, straps)
+    if select is not None and select not in _formats_by_level(chip):
+        [port] = chip.names(Role.FORMAT)
+        yield f"The strap {port}={select} selects no picture format of {chip.name}."
+    ignored = [pair for pair in _never_latched(chip, pins, straps) if pair[1] not in straps]
+    if ignored:
+        names = ", ".join(pin.name for _, pin in ignored)
+        yield f"With {ignored[0][0].name} strapped to 0, {chip.name} takes {names} as 0."
+
+
+def _never_latched(
+    chip: ConverterChip, pins: Sequence[ReplacementPin], straps: Straps
+) -> list[tuple[ReplacementPin, ReplacementPin]]:
+    """Each latch input that is tied low, with each pin that it would have latched."""
+    latched = {signal.name: signal.latches for signal in chip.pins}
+    return [
+        (latch, pin)
+        for latch, level in straps.items()
+        for pin in pins
+        if level == 0 and pin.port == latched.get(latch.port)
+    ]
+
+
+def _format_level(
+    chip: ConverterChip, pins: Sequence[ReplacementPin], straps: Straps
+) -> int | None:
+    """The number on the format's pins, if all of them are strapped."""
+    levels = [straps.get(pin) for pin in pins if pin.port in chip.names(Role.FORMAT)]
+    return None if None in levels else sum(1 << bit for bit, level in enumerate(levels) if level)
 
 
 def _format_straps(chip: ConverterChip, name: str | None) -> list[tuple[str, int]]:

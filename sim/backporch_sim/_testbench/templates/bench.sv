@@ -28,7 +28,7 @@ module @chip@_bench #(
   // The board
 @board@
 
-  @chip@_model #(.DELAYS(DELAYS)) chip (
+  @chip@_model #(.DELAYS(DELAYS)@parameters@) chip (
 @connections@
   );
 

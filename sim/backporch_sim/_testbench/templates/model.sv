@@ -38,11 +38,13 @@ module @chip@_model #(
       $fatal(1, "%m: DELAYS must be min, typ, max or range");
   end
 
+@clock@
+
+@front@
+
   // The input pins
 
 @inputs@
-
-@front@
 
   // The core
 
@@ -85,6 +87,8 @@ module @chip@_model #(
 endmodule
 
 @quantiser@
+
+@input@
 
 // Delays each bit by the figures that DELAYS picks.
 module @chip@_model_delay #(
