@@ -19,6 +19,7 @@ from ._datasheet import (
 from ._rig import BYPASS, COUPLING_FARADS, LEVEL_RATE, Path, Rig, measured
 from ._schmitt import SchmittTrigger
 
+_16_MHZ = 1
 _DROOP_RATE = 40e6
 _SOURCE_OHMS = 100e3
 
@@ -33,9 +34,9 @@ def dc_figures(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
 
 def _output(rig: Rig, output: OutputFigures, path: Path) -> Iterator[Measurement]:
     # The swing hides the offset at 0 V, so it is extrapolated from two inputs.
-    offset = 2 * rig.level(Mode.DC, 0.4, path) - rig.level(Mode.DC, 0.8, path)
+    low, high = (rig.level(Mode.DC, volts, path, code=_16_MHZ) for volts in (0.4, 0.8))
     for name, volts, figure in (
-        ("offset, DC", offset, output.offset),
+        ("offset, DC", 2 * low - high, output.offset),
         ("level, DC + shift", rig.level(Mode.DC_SHIFT, 0, path), output.shift),
         ("level, AC bias", rig.level(Mode.AC_BIAS, 0, path), output.bias),
         ("level, sync-tip clamp", rig.level(Mode.SYNC_TIP_MID, 0, path), output.sync_tip),

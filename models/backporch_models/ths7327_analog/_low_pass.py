@@ -24,7 +24,6 @@ LATENCY = 8
 # The most plain delay, in seconds, that a filter may need beside its poles and its amplifier.
 _MOST_PADDING = 30e-9
 _TAPS = 2 * LATENCY + 2
-_STRETCH = 2048
 _ACCURATE_BAND = 0.42  # of the sample rate
 # Keeps a decay to 0 V out of the subnormal numbers, on which some processors crawl.
 _TRICKLE = 1e-30
@@ -111,14 +110,12 @@ class LowPass:
 def _convolve(
     padded: NDArray[np.float32], taps: NDArray[np.float32], out: NDArray[np.float32]
 ) -> None:
-    # A tap at a time over a short stretch: that vectorises, and stays in the first-level cache.
-    for start in range(0, len(out), _STRETCH):
-        sums = out[start : start + _STRETCH]
-        sums[:] = 0
-        for lag in range(len(taps)):
-            tap, delayed = taps[lag], padded[start + len(taps) - 1 - lag :]
-            for n in range(len(sums)):
-                sums[n] += tap * delayed[n]
+    # The number of taps is a constant, so the inner loop unrolls and the outer one vectorises.
+    for n in range(len(out)):
+        total = np.float32(0)
+        for lag in range(_TAPS):
+            total += taps[_TAPS - 1 - lag] * padded[n + lag]
+        out[n] = total
 
 
 @kernel
