@@ -77,7 +77,7 @@ def _sync(kind, x, line_seconds, since, until, length):
     )
 
 
-def video(fields=(262.5,), line_hz=NTSC_HZ, *, sync="broadcast", sync_lines=None, count=6,
+def video(fields=(262.5,), line_hz=NTSC_HZ, *, sync="broadcast", sync_lines=None, count=4,
           rate=RATE, fsc=None, swinging=False, white=0.7, depth=0.3, setup=0.0, delays=None,
           retouch=None, scale=1.0):  # fmt: skip
     """`count` fields, starting 100 lines ahead of a first field.

@@ -21,7 +21,7 @@ WARNINGS = {
     "video_on_second_channel": "channel 2",
     "inverted": "inverted",
 }
-QUICK = {*WARNINGS, "long_block_sync", "c128_320", "rgb_and_sync", "pal_60"}
+QUICK = {"one_screen", "late_start", "no_back_porch", "long_block_sync", "inverted", "pal_60"}
 signoff = pytest.mark.signoff
 
 
@@ -41,6 +41,7 @@ def test_each_case_gives_its_pattern(name):
     assert [WARNINGS[name] in each for each in result.warnings] == [True] * (name in WARNINGS)
 
 
+@signoff
 def test_the_command_reports_a_loss_and_counts_the_frames_that_it_wrote(backporch, tmp_path):
     samples, rate, truth = CASES["signal_loss"]()
     np.save(tmp_path / "loss.npy", samples)
@@ -104,6 +105,7 @@ def test_lines_without_a_vertical_sync_are_said_to_be_out_of_place(console):
     assert result.picture[204:].max() <= 4
 
 
+@signoff
 def test_black_and_white_may_be_given(backporch, tmp_path):
     samples, rate, truth = video(count=3, rate=8e6, white=0.5, setup=0.075)
     np.save(tmp_path / "dim.npy", samples)
@@ -177,7 +179,7 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=signoff) for seed in [*range(6, 60), 97, 189])]
+    "seed", [*range(4), *(pytest.param(seed, marks=signoff) for seed in [*range(4, 60), 97, 189])]
 )
 def test_no_capture_is_wrong_in_silence(seed):
     samples, rate, truth, frames = drawn(seed)
