@@ -1,17 +1,19 @@
 """Finds where a design uses a converter as its datasheet does not allow."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.chips import Role
+from backporch_common.chips import ConverterChip, Role
 from backporch_models.analog import Circuit
 from backporch_models.converters import converter
 from backporch_models.video import Board, Raster, VideoSignal
+
+from ._pin_names import Pins
 
 _Logic = NDArray[np.bool_]
 _Clocks = NDArray[np.int64]
@@ -24,15 +26,24 @@ def place(raster: Raster, clock: int) -> str:
     return f"frame {frame + 1}, line {line + 1}"
 
 
+def clamp_window(chip: ConverterChip) -> str:
+    """The pin that is high while the clamp acts: the core's window, or else the pulse itself."""
+    return (*chip.names(Role.CLAMP_WINDOW), *chip.names(Role.CLAMP_PULSE))[0]
+
+
 class MisuseChecker:
     """Watches the pins that a design drives, named in `driven`, on the converter of `board`.
+
+    `joined` are the pairs of data pins that are wired together.
 
     The clamp pulse is judged only on lines that carry a picture: in the vertical interval even the
     TLC5733A's own pulses fall on the sync.
     """
 
-    def __init__(self, board: Board, driven: Collection[str]) -> None:
-        self._board, self._chip = board, board.converter.description
+    def __init__(
+        self, board: Board, driven: Collection[str], joined: Sequence[tuple[Pins, Pins]] = ()
+    ) -> None:
+        self._board, self._chip, self._joined = board, board.converter.description, joined
         chip = self._chip
         self._mode_pins = [name for name in chip.names(Role.FORMAT) if name in driven]
         self._pulse_pins = [name for name in chip.names(Role.CLAMP_PULSE) if name in driven]
@@ -40,7 +51,7 @@ class MisuseChecker:
         self._judges_clamp = (
             bool(steered) and board.wiring.clamped and board.circuit.coupling == "ac"
         )
-        self._window = (*chip.names(Role.CLAMP_WINDOW), *chip.names(Role.CLAMP_PULSE))[0]
+        self._window = clamp_window(chip)
         self._lag = _window_lag(chip.name)
         self._limits = chip.pulse_limits_at(board.raster.clock_hz)
         self._clocks = self._picture_lines = self._high_clocks = 0
@@ -54,6 +65,8 @@ class MisuseChecker:
         """Take the next clocks: the chip's inputs at each edge, and its outputs after it."""
         for name in self._mode_pins:
             self._check_mode(name, pins[name])
+        for pair in self._joined:
+            self._check_turns(pair, pins)
         self._clocks += len(signal)
         if self._judges_clamp:
             self._high_clocks += sum(int(np.count_nonzero(pins[n])) for n in self._pulse_pins)
@@ -66,19 +79,25 @@ class MisuseChecker:
 
     def findings(self) -> list[str]:
         """One sentence for each kind of misuse so far."""
-        found = []
-        for kind, first in self._firsts.items():
-            count = self._counts[kind]
-            # A source's dropped syncs cost a sound design a few pulses.
-            if kind != "missing" or 2 * count > self._picture_lines:
-                unit = "clock" if kind == "mode" else "line"
-                found.append(f"{first}; {count:,} {unit}{'s' * (count > 1)} in all")
+        found = [self._sentence(kind) for kind in self._firsts if not self._is_excused(kind)]
         if self._takes_pulse_for_sync():
             found.append(
                 f"{self._pulse_pins[0]} is mostly low, like a clamp pulse, but on this board the "
                 "chip takes it for composite sync; choose the option clamp=external"
             )
         return found
+
+    def doubts(self) -> list[str]:
+        """The same for what a sound design may do too."""
+        return [self._sentence(kind) for kind in self._firsts if self._is_excused(kind)]
+
+    def _is_excused(self, kind: str) -> bool:
+        """A source's dropped syncs cost a sound design a few pulses."""
+        return kind == "missing" and 2 * self._counts[kind] <= self._picture_lines
+
+    def _sentence(self, kind: str) -> str:
+        count, unit = self._counts[kind], "clock" if kind.startswith(("mode", "bus")) else "line"
+        return f"{self._firsts[kind]}; {count:,} {unit}{'s' * (count > 1)} in all"
 
     def _takes_pulse_for_sync(self) -> bool:
         gated = any(self._board.wiring.timing.get(pin) == "sync_n" for pin in self._pulse_pins)
@@ -93,6 +112,15 @@ class MisuseChecker:
         for first in undefined[:1].tolist():
             text = f"{name} is {modes[first]}, an undefined mode of the {self._chip.title}"
             self._note("mode", len(undefined), self._clocks + first, text)
+
+    def _check_turns(
+        self, pair: tuple[Pins, Pins], pins: Mapping[str, NDArray[np.integer]]
+    ) -> None:
+        one, other = ((pins[f"{each.port}_oe"] & each.mask) >> each.low for each in pair)
+        clashes, names = np.flatnonzero(one & other), " and ".join(each.port for each in pair)
+        for first in clashes[:1].tolist():
+            text = f"{names} are wired together, and both are enabled"
+            self._note(f"bus {names}", len(clashes), self._clocks + first, text)
 
     def _check_whole_lines(self) -> None:
         origin = self._clocks - len(self._hsync)

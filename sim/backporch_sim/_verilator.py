@@ -3,15 +3,17 @@
 import logging
 import re
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
 from backporch_common.cache import cached
-from backporch_common.errors import ToolError
+from backporch_common.errors import InputError, ToolError
+from backporch_common.output import FilePath
 
 from ._compiler import Command, compiler_version, find_compiler, run_tool, thread_flags
+from ._paths import as_paths
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,15 @@ class VerilatorInstall:
 
         inputs = [self.version, compiler_version(compiler), *units, *flags]
         return cached("verilator-runtime", inputs, compile_runtime) / "runtime.o"
+
+
+def include_folders(given: FilePath | Iterable[FilePath]) -> tuple[Path, ...]:
+    """A simulator would pass over a folder that is not there."""
+    folders = as_paths(given)
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"{folder}: no such include folder")
+    return tuple(folders)
 
 
 def source_arguments(

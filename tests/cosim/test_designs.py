@@ -7,6 +7,7 @@ import shutil
 import numpy as np
 import pytest
 
+from backporch_models.files import read_clip
 from backporch_models.video import make_test_card
 from backporch_sim import cosim, digitize
 
@@ -68,13 +69,10 @@ def test_an_amaranth_component(designs):
 
 
 @pytest.mark.parametrize("standard", ["ntsc", "pal"])
-def test_syncs_alone_give_the_picture_with_its_blanking(tmp_path, standard):
-    (tmp_path / "wires.v").write_text(
-        "module wires(input hsync, vsync_n, input [7:0] port_a, port_b, port_c); endmodule"
-    )
+def test_syncs_alone_give_the_picture_with_its_blanking(designs, standard):
     watch = {"ycbcr": "port_a,port_b,port_c", "hsync": "hsync", "vsync_n": "vsync_n"}
     board = {"chip": "tlv5734", "standard": standard, "device": "ideal"}
-    result = cosim(tmp_path / "wires.v", top="wires", watch=watch, **board)
+    result = cosim(designs / "wires.v", top="wires", watch=watch, **board)
     assert result.picture.shape[1] == {"ntsc": 910, "pal": 1136}[standard]
     assert result.psnr_db == pytest.approx(digitize(**board).psnr_db, abs=0.5)
 
@@ -106,3 +104,35 @@ def test_a_changed_include_file_is_built_again(tmp_path):
         found.append(int(result.ports["value"][0]))
     assert found == [13, 14, 13]
     assert result.psnr_db == pytest.approx(digitize(chip="tlv5734").psnr_db, abs=0.5)
+
+
+def test_ports_on_one_bus_must_take_turns(designs):
+    wired = {
+        **{"top": "one_bus", "chip": "tlv5734", "device": "ideal", "timing_delay": 6},
+        "pins": dict.fromkeys(["port_a", "port_b", "port_c"], "data"),
+        "clocks": {"fast": "4x"},
+        "watch": {"ycbcr": "y,cb,cr", "clk": "fast", "ce": "strobe", "de": "de", "field": "field"},
+    }
+    assert cosim(designs / "one_bus.sv", **wired, min_psnr_db=44).failures == ()
+    result = cosim(designs / "one_bus.sv", **wired, top_parameters={"ALWAYS_ON": "0b011"})
+    clash = "frame 1, line 1: port_a and port_b are wired together, and both are enabled"
+    assert result.misuse == (f"{clash}; 477,750 clocks in all",)
+
+
+def test_luma_with_one_port_of_chroma(designs):
+    """Its samples are those of the chip's own 4:2:2, which starts each line with Cb."""
+    board = {"chip": "tlv5734", "format": "4:2:2", "standard": "480p", "device": "ideal"}
+    watch = {"ycbcr": "port_a,port_b", "de": "de"}
+    result = cosim(designs / "wires.v", top="wires", watch=watch, timing_delay=6, **board)
+    assert result.psnr_db == pytest.approx(digitize(**board).psnr_db, abs=0.5)
+
+
+def test_a_tall_clip_has_the_matrix_that_its_height_implies(designs, tmp_path):
+    """Readers take BT.709 from 720 rows on, though the source's 480 rows are BT.601."""
+    green = np.full((480, 720, 3), (40, 200, 60), np.uint8)
+    board = {"chip": "tlv5734", "standard": "480p", "device": "ideal", "timing_delay": 6}
+    watch, clip = {"ycbcr": "port_a,port_b,port_c", "de": "valid"}, tmp_path / "tall.y4m"
+    cosim(designs / "doubler.v", top="doubler", watch=watch, video=green, outputs=clip, **board)
+    [frame] = read_clip(clip)
+    assert frame.shape == (960, 300, 3)
+    assert np.median(frame, axis=(0, 1)) == pytest.approx(green[0, 0], abs=3)

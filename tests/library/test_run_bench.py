@@ -113,7 +113,7 @@ def test_vhdl_runs_on_ghdl_in_any_order_with_generics(capsys):
         (["sum.vhd"], {"simulator": "icarus"}, "icarus does not read VHDL"),
         (["sum.vhd"], {"defines": {"A": 1}}, "VHDL has no include paths and no defines"),
         (["my rtl/sum.sv"], {"simulator": "ghdl"}, "GHDL reads only VHDL"),
-        (["my rtl/sum.sv"], {"includes": ["header"]}, "header is not a folder"),
+        (["my rtl/sum.sv"], {"includes": ["header"]}, "header: no such include folder"),
     ],
 )
 def test_bad_arguments_are_named(sources, settings, cause):

@@ -65,6 +65,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1,
         help="frames in which the design may lock (default: 1)",
     )
+    add(
+        "--timing-delay",
+        metavar="CLOCKS",
+        type=_options.seed,
+        default=0,
+        help="delay the syncs, de and field; one clock more than the chip's latency puts them "
+        "in step with its data pins (default: 0, in step with the chip's analog input)",
+    )
     add("--min-psnr", metavar="DB", type=float, help="fail if the picture is worse than this")
     _video.add_video(parser, as_option=True)
     _video.add_outputs(parser)
@@ -89,6 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
             file_lists=arguments.file_lists,
             min_psnr_db=arguments.min_psnr,
             lead_in=arguments.lead_in,
+            timing_delay=arguments.timing_delay,
             progress=progress,
             **_video.video_keywords(arguments),
             **_video.output_keywords(arguments),

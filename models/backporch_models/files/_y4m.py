@@ -21,9 +21,8 @@ _LONGEST_HEADER = 4096
 _COLOUR_SPACE = re.compile(r"(mono|411|420|422|440|444)(jpeg|mpeg2|paldv|alpha|p?(9|1[0-6]))?")
 # Luma samples to a chroma sample: down, across.
 _STEPS = {"411": (1, 4), "420": (2, 2), "422": (1, 2), "440": (2, 1)}
-# The format does not name its matrix, so the height decides between BT.601's and BT.709's.
 _FEWEST_HD_ROWS = 720
-_RED_AND_BLUE_SHARES = {False: (0.299, 0.114), True: (0.2126, 0.0722)}
+_RED_AND_BLUE_SHARES = {"bt601": (0.299, 0.114), "bt709": (0.2126, 0.0722)}
 
 
 @dataclass(frozen=True)
@@ -158,12 +157,17 @@ def _to_rgb(planes: list[NDArray[Any]], header: _Header) -> NDArray[np.uint8]:
     return picture
 
 
+def matrix_for(height: int) -> str:
+    """The format does not name its colour matrix, so the height decides."""
+    return "bt709" if height >= _FEWEST_HD_ROWS else "bt601"
+
+
 def _matrix(header: _Header) -> NDArray[np.float64]:
     unit, top = 2 ** (header.depth - 8), 2**header.depth - 1
     black, luma_span, chroma_span = (
         (0, top, top) if header.full_range else (16 * unit, 219 * unit, 224 * unit)
     )
-    kr, kb = _RED_AND_BLUE_SHARES[header.height >= _FEWEST_HD_ROWS]
+    kr, kb = _RED_AND_BLUE_SHARES[matrix_for(header.height)]
     red, blue = np.array([1, 0, 2 * (1 - kr)]), np.array([1, 2 * (1 - kb), 0])
     green = ([1, 0, 0] - kr * red - kb * blue) / (1 - kr - kb)
     chroma = 0 if header.sampling == "mono" else 255 / chroma_span

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
-from ._y4m import MAGIC
+from ._y4m import MAGIC, matrix_for
 
 
 class Y4MWriter:
@@ -30,6 +30,8 @@ class Y4MWriter:
     ) -> None:
         if interlacing not in ("t", "b", "p"):
             raise InputError(f"unknown interlacing {interlacing!r}; choose from t, b, p")
+        #: The colour matrix that readers will assume, "bt601" or "bt709": a file does not name it.
+        self.matrix = matrix_for(height)
         self._stream = stream
         self._shape = (3, height, width)
         rate = f"{frame_rate.numerator}:{frame_rate.denominator}"

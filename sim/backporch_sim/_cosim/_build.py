@@ -11,6 +11,7 @@ from backporch_common.cache import cached
 from backporch_common.chips import Role
 
 from .._compiler import compiler_version, find_compiler, run_tool
+from .._misuse import clamp_window
 from .._native._build import ANALOG_HEADER
 from .._verilator import find_verilator
 from ._sources import verilate
@@ -105,6 +106,9 @@ def _output_sources(parts: Assembly) -> dict[str, str]:
     """The C++ for each output. An analog clamp's pulse is among them, for the loop to act on."""
     chip = parts.hookup.chip
     sources = {pin.name: f"top.chip_{pin.name}" for pin in chip.pins if pin.direction == "output"}
+    if parts.hookup.driven.intersection(chip.names(Role.OUTPUT_ENABLE)):
+        # A floating pin reads 0, for our own receiver too.
+        sources |= {name: f"top.chip_{name} & top.chip_{name}_oe" for name in chip.names(Role.DATA)}
     sources |= {pin.name: f"inputs.{pin.name}" for pin in chip.pins if not pin.on_core}
     return sources | {f"buffer_{name}": f"top.buffer_{name}" for name in parts.buffer_outputs}
 
@@ -118,7 +122,6 @@ def _ports_header(parts: Assembly) -> str:
         "PORTS": [f"port_{number}" for number in range(len(parts.design.ports))],
         "CLOCK_PORTS": [f"clock_{number}" for number in range(len(parts.clock_rates) + 1)],
     }
-    windows = [n for n in hookup.chip.names(Role.CLAMP_WINDOW, Role.CLAMP_PULSE) if n in outputs]
     constants = {
         "CLOCKS": len(lists["CLOCK_PORTS"]),
         "DESIGN_MAKES_CLOCK": "clk" in hookup.driven,
@@ -138,7 +141,7 @@ def _ports_header(parts: Assembly) -> str:
             for k, names in lists.items()
         ),
         f"#define CAPTURE_OUTPUTS {' '.join(f'outputs.{k} = {v};' for k, v in outputs.items())}",
-        f"#define WINDOW(outputs) {f'outputs.{windows[0]}' if windows else 'false'}",
+        f"#define WINDOW(outputs) outputs.{clamp_window(hookup.chip)}",
         *(f"constexpr int64_t {name} = {int(value)};" for name, value in constants.items()),
     ]
     return "\n".join([*lines, ""])

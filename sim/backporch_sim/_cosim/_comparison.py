@@ -13,11 +13,14 @@ Area = tuple[slice, slice]
 _SOUND_DB = 36  # Above this no search for a slip is worth its time.
 _BETTER_DB = 3
 _LEAST_OVERLAP = 0.9
+_LEAST_SHARE = 0.5
 
 
 class Comparison(NamedTuple):
     psnr_db: float
     warnings: tuple[str, ...] = ()
+    #: How much of the original the picture shows.
+    share: float = 1.0
 
 
 class _Fit(NamedTuple):
@@ -27,6 +30,19 @@ class _Fit(NamedTuple):
     row: int
     column: int
     pixels: int
+
+
+def shortfall(compared: Comparison | None, least_db: float) -> str | None:
+    """Why a picture does not meet `least_db`, if it does not."""
+    asked = f"the {least_db:g} dB asked for"
+    if compared is None:
+        return f"there is no picture to hold to {asked}"
+    if compared.psnr_db < least_db:
+        # Rounded down, so that it never reads as the figure that it misses.
+        return f"the PSNR is {np.floor(compared.psnr_db * 10) / 10:.1f} dB, below {asked}"
+    if compared.share < _LEAST_SHARE:
+        return f"the picture shows less than half of the original, too little to meet {asked}"
+    return None
 
 
 def compare_in_place(whole: Picture, original: Picture, area: Area) -> Comparison:
@@ -47,8 +63,10 @@ def compare_in_place(whole: Picture, original: Picture, area: Area) -> Compariso
     ]
     warning = (
         f"the design's picture is {' and '.join(slips)}, and would have {fit.psnr_db:.1f} dB in "
-        "its place; the source's timing lines are ahead of the pins by the chip's latency"
+        "its place"
     )
+    if fit.column > area[1].start:
+        warning += "; the timing lines lead the chip's pins, which --timing-delay makes up for"
     return Comparison(in_place, (warning,))
 
 
@@ -72,12 +90,13 @@ def compare_anywhere(picture: Picture, original: Picture, active: tuple[int, int
         if scale != 1
     ]
     if fit.pixels < pixels:
-        notes.append(f"only {100 * fit.pixels // pixels}% of the original")
+        percent = 100 * fit.pixels // pixels
+        notes.append(f"{f'only {percent}' if percent else 'less than 1'}% of the original")
     if not notes:
         return Comparison(fit.psnr_db)
     size = f"{sizes[1]}×{sizes[0]}"
     warning = f"the design's {size} picture is {' and '.join(notes)}; its PSNR is for what it shows"
-    return Comparison(fit.psnr_db, (warning,))
+    return Comparison(fit.psnr_db, (warning,), fit.pixels / pixels)
 
 
 def _best_fit(picture: Picture, original: Picture) -> _Fit:

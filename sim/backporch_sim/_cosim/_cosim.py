@@ -1,7 +1,6 @@
 """A user's design behind a converter: video in; the design's picture and a verdict out."""
 
 import math
-import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -17,7 +16,8 @@ from backporch_models.video import Faults, Standard
 from .._buffer._chip import THS7327Chip
 from .._digitize._run import VideoRun
 from .._digitize._video_input import Input
-from ._files import PICTURE_SUFFIXES, PORTS_SUFFIX, check_outputs
+from .._paths import as_paths, check_outputs
+from ._files import PICTURE_SUFFIXES, PORTS_SUFFIX
 from ._hookup import Hookup, PinMap
 from ._result import Cosimulated
 from ._session import Session, assemble
@@ -42,6 +42,7 @@ def cosim(
     file_lists: Iterable[FilePath] = (),
     min_psnr_db: float | None = None,
     lead_in: int = 1,
+    timing_delay: int = 0,
     video: Input = None,
     format: str | None = None,
     standard: str | Standard | None = None,
@@ -75,7 +76,8 @@ def cosim(
     `ties` gives inputs a fixed value, and `clocks` gives inputs a clock, in hertz or as a multiple
     of the chip's, such as "2x". `watch` names the ports of the design's own picture, as in
     `{"rgb": "r,g,b", "de": "de_out"}`. The design gets `lead_in` frames before the clamp is
-    expected to settle, and the run fails below `min_psnr_db`.
+    expected to settle, and the run fails below `min_psnr_db`. It gets the source's syncs, `de` and
+    `field` `timing_delay` clocks after the samples that go into the chip.
 
     The arguments from `video` on are those of `digitize`. A .png or a .y4m among `outputs` holds
     the watched picture, an .npz the design's ports, and `trace` the design's inner signals too.
@@ -87,7 +89,7 @@ def cosim(
         raise InputError(f"the lead-in must be 0 frames or more, not {lead_in}")
     if min_psnr_db is not None and math.isnan(min_psnr_db):
         raise InputError("the least PSNR must be a number")
-    paths = [*map(Path, [outputs] if isinstance(outputs, str | os.PathLike) else outputs)]
+    paths = as_paths(outputs)
     suffixes = [choose_name("type of output", path.suffix, _SUFFIXES) for path in paths]
     own = (PORTS_SUFFIX, *PICTURE_SUFFIXES) if watch else (PORTS_SUFFIX,)
     chip_paths = [path for path, suffix in zip(paths, suffixes, strict=True) if suffix not in own]
@@ -115,6 +117,8 @@ def cosim(
         ports=ports,
         whole_input=".y4m" in suffixes,
     )
+    if not 0 <= timing_delay < (line := run.board.raster.line_clocks):
+        raise InputError(f"the timing delay must be 0 to {line - 1} clocks, not {timing_delay}")
     if min_psnr_db is not None and run.pictures is None:
         raise InputError("a waveform has no original picture, so there is no PSNR to hold it to")
     with ExitStack() as stack:
@@ -128,9 +132,7 @@ def cosim(
             defines=defines or {},
             parameters=top_parameters or {},
         )
-        check_outputs(
-            [*paths, *[Path(trace or "")] * bool(trace)], [*run.input_files, *design.files]
-        )
+        check_outputs([*paths, *as_paths(trace)], [*run.input_files, *design.files])
         hookup = Hookup(design, run.board, pins or {}, ties or {}, clocks or {})
         watched = Watch(design, run.board, watch) if watch else None
         session = Session(assemble(design, hookup, watched, parameters, run), run, scratch)
@@ -141,6 +143,7 @@ def cosim(
             device=device,
             seed=seed,
             lead_in=lead_in,
+            timing_delay=timing_delay,
             min_psnr_db=min_psnr_db,
             progress=progress,
         )

@@ -13,7 +13,8 @@ class SourceField(NamedTuple):
 
     start: int
     second: bool
-    counted: bool
+    #: The number of its frame among those that count, from 1; or 0 if it does not count.
+    frame: int
 
 
 class SourceFields:
@@ -21,7 +22,8 @@ class SourceFields:
 
     def __init__(self, raster: Raster) -> None:
         self._raster = raster
-        self._fields = [SourceField(-1, second=False, counted=False)]
+        self._fields = [SourceField(-1, second=False, frame=0)]
+        self._counted = 0
 
     def add_frame(self, start: int, clocks: int, counted: bool) -> None:
         standard = self._raster.standard
@@ -29,8 +31,9 @@ class SourceFields:
         first = (
             start + int(max(0, standard.first_active_line - blank / 2)) * self._raster.line_clocks
         )
+        self._counted += counted
         added = [
-            SourceField(first + number * clocks // 2, bool(number), counted)
+            SourceField(first + number * clocks // 2, bool(number), self._counted * counted)
             for number in range(standard.fields)
         ]
         self._fields = self._fields[-_KEPT_FIELDS:] + added

@@ -3,7 +3,7 @@
 import io
 import shutil
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal
@@ -11,8 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.errors import InputError
-from backporch_common.output import FilePath, check_folder, check_not_inputs, replacing
+from backporch_common.output import replacing
 from backporch_models.files import Y4MWriter, write_png
 from backporch_models.video import Picture
 
@@ -21,14 +20,6 @@ from ._comparison import Area
 from ._pictures import DesignFrame
 
 PORTS_SUFFIX, PICTURE_SUFFIXES = ".npz", (".png", ".y4m")
-
-
-def check_outputs(paths: list[Path], inputs: Iterable[FilePath]) -> None:
-    for path in paths:
-        if path.is_dir() or [each.resolve() for each in paths].count(path.resolve()) > 1:
-            raise InputError(f"{path} is a folder, or is named as an output twice")
-        check_folder(path.parent)
-    check_not_inputs(paths, inputs)
 
 
 def shown_area(shape: tuple[int, ...], run: VideoRun) -> Area | None:
@@ -49,11 +40,10 @@ class DesignFiles:
     def take_frame(self, frame: DesignFrame) -> None:
         if not (paths := self._named(".y4m")):
             return
-        planes = frame.ycbcr
-        area = shown_area(planes.shape[1:], self._run)
-        planes = planes[:, *area] if area else planes
+        area = shown_area(frame.planes.shape[1:], self._run)
+        kept = np.s_[:, *area] if area else np.s_[:]
         if not self._clips:
-            self._shape = _, height, width = planes.shape
+            self._shape = _, height, width = frame.planes[kept].shape
             odd_top = area and (area[0].start or 0) % 2
             for path in paths:
                 stream = self._drafts.enter_context(replacing(path))
@@ -61,13 +51,13 @@ class DesignFiles:
                     ("b" if odd_top else "t") if frame.interlaced else "p"
                 )
                 self._clips.append(Y4MWriter(stream, width, height, frame.rate, order))
-        if planes.shape != self._shape:
+        if frame.planes[kept].shape != self._shape:
             self.warnings = [
                 "the design's frames differ in size, and the clip has only those like its first"
             ]
             return
         for clip in self._clips:
-            clip.write(planes)
+            clip.write(frame.ycbcr(clip.matrix)[kept])
 
     def finish(self, picture: Picture | None, ports: Mapping[str, NDArray[np.generic]]) -> None:
         if picture is not None:

@@ -19,7 +19,8 @@ class FormattedPictures:
     """The ports are decoded as a capture of a converter's pins is, whatever their delay."""
 
     def __init__(self, watch: Watch, fields: SourceFields, frames: int) -> None:
-        self._watch, self._fields, self._left = watch, fields, frames
+        self._watch, self._fields, self._wanted = watch, fields, frames
+        self._given = 0
         self._decoder = PinDecoder(watch.board, sync_lag=0)
         self._fault: str | None = None
         self._started = False
@@ -44,7 +45,7 @@ class FormattedPictures:
                 self._fault = str(error)
 
     def is_complete(self, clock: int) -> bool:
-        return not self._fields.at(clock).counted
+        return not self._fields.at(clock).frame
 
     def flush(self) -> Iterator[DesignFrame]:
         try:
@@ -56,11 +57,13 @@ class FormattedPictures:
         return f"the design gave no picture: {self._fault or 'its watched ports hold no frame'}"
 
     def _frames(self, frames: list[Frame]) -> Iterator[DesignFrame]:
-        for frame in frames[: self._left]:
-            self._left -= 1
+        for frame in frames[: self._wanted - self._given]:
+            self._given += 1
             standard = frame.board.raster.standard
 
             def planes(frame: Frame = frame) -> np.ndarray:
                 return np.moveaxis(frame.picture()[:: frame.rows_a_line], -1, 0)
 
-            yield DesignFrame(planes, True, standard.matrix, standard.frame_hz, standard.interlaced)
+            yield DesignFrame(
+                planes, True, standard.matrix, standard.frame_hz, standard.interlaced, self._given
+            )

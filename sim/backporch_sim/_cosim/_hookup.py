@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from itertools import combinations
 from typing import NamedTuple
 
 from backporch_common.chips import Role
@@ -59,6 +60,24 @@ class Hookup:
     def driven(self) -> set[str]:
         """The pins of which the design drives some bits."""
         return {link.pins.port for link in self.links if link.design_drives}
+
+    @property
+    def joined(self) -> list[tuple[Pins, Pins]]:
+        """Each pair of the chip's data pins that are wired together."""
+        inputs = [link for link in self.links if not link.design_drives]
+        return [(a.pins, b.pins) for a, b in combinations(inputs, 2) if a.bits == b.bits]
+
+    @property
+    def warnings(self) -> list[str]:
+        """An inout may well be left open, unlike an input."""
+        linked = {link.bits.port.name for link in self.links}
+        loose = [
+            name
+            for name, port in self._design.ports.items()
+            if port.direction == "inout" and name not in linked and not self._taken[name]
+        ]
+        text = f"{self._design.top} has inouts that are not connected: {', '.join(loose)}"
+        return [text] if loose else []
 
     @property
     def has_bus(self) -> bool:
@@ -150,7 +169,7 @@ class Hookup:
             return
         # A design's own `mode` input, or its own `hsync` output, has nothing to do with ours.
         takes = name == "clk" or name not in self._chip_inputs
-        if port.direction != ("input" if takes else "output") or name in self.driven:
+        if port.direction == ("output" if takes else "input") or name in self.driven:
             return
         self._link(Pins(name, 0, port.width), name, PortBits(port, 0, port.width))
 

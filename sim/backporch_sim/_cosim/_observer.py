@@ -20,6 +20,7 @@ from ._pictures import DesignFrame, EnabledPictures
 from ._top import Assembly
 
 _CLOCK_TOLERANCE = 0.002
+_MOST_SKIPPED_FRAMES = 1  # A design may halve the frame rate.
 
 
 class StoppedError(Exception):
@@ -39,7 +40,8 @@ class Observer:
             if watch.kind == "format"
             else EnabledPictures(watch, board.raster, self._fields)
         )
-        self._misuse = MisuseChecker(board, parts.hookup.driven)
+        self._misuse = MisuseChecker(board, parts.hookup.driven, parts.hookup.joined)
+        self._frames, self._frames_shown = frames, 0
         self.log = EventLog(parts.design.top, self._place)
         #: The clocks so far, and those that count.
         self.clocks, self.counted = 0, range(0)
@@ -83,13 +85,20 @@ class Observer:
             self._deliver(self._pictures.flush())
             if not self.last_frame:
                 self.no_picture = self._pictures.why_none()
+            elif (last := self.last_frame.source_frame) + _MOST_SKIPPED_FRAMES < self._frames:
+                self.no_picture = f"the design gave no picture after frame {last} of {self._frames}"
 
     def misuse(self) -> list[str]:
         return self._misuse.findings()
 
     def warnings(self) -> list[str]:
         pictures = self._pictures.warnings if self._pictures else []
-        return [*self.log.warnings, *pictures, *filter(None, [self._other_format])]
+        found = [*self.log.warnings, *self._misuse.doubts(), *pictures]
+        if 0 < self._frames_shown < self._frames:
+            found.append(
+                f"the design gave a picture in only {self._frames_shown} of {self._frames} frames"
+            )
+        return [*found, *filter(None, [self._other_format])]
 
     def ports(self) -> dict[str, NDArray[np.unsignedinteger]]:
         """Each of the design's ports, at the edges of the last frame."""
@@ -98,6 +107,8 @@ class Observer:
 
     def _deliver(self, frames: Iterable[DesignFrame]) -> None:
         for frame in frames:
+            before = self.last_frame.source_frame if self.last_frame else 0
+            self._frames_shown += frame.source_frame != before
             self.last_frame = frame
             self._on_frame(frame)
 

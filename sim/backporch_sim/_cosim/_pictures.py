@@ -23,22 +23,26 @@ _BLACK = {"rgb": 0, "ycbcr": 0x808010}
 
 @dataclass(frozen=True)
 class DesignFrame:
-    """`planes` gives R, G and B, or else Y', Cb and Cr. Few frames are looked at, so it is lazy."""
+    """Its planes are R, G and B, or else Y', Cb and Cr. Few frames are looked at, so it is lazy."""
 
-    planes: Callable[[], NDArray[np.uint8]]
+    make_planes: Callable[[], NDArray[np.uint8]]
     rgb: bool
     matrix: str
     rate: Fraction
     interlaced: bool
+    #: The source's frame in which it began, counted from 1.
+    source_frame: int
+
+    @cached_property
+    def planes(self) -> NDArray[np.uint8]:
+        return self.make_planes()
 
     @cached_property
     def picture(self) -> Picture:
-        planes = self.planes()
-        return np.dstack([*planes]) if self.rgb else from_ycbcr(planes, self.matrix)
+        return np.dstack([*self.planes]) if self.rgb else from_ycbcr(self.planes, self.matrix)
 
-    @property
-    def ycbcr(self) -> NDArray[np.uint8]:
-        return to_ycbcr(self.picture, self.matrix) if self.rgb else self.planes()
+    def ycbcr(self, matrix: str) -> NDArray[np.uint8]:
+        return to_ycbcr(self.picture, matrix) if self.rgb or matrix != self.matrix else self.planes
 
 
 @dataclass
@@ -54,6 +58,7 @@ class _Scan:
 class _Rows(NamedTuple):
     words: NDArray[np.uint32]
     lengths: NDArray[np.int64]
+    source_frame: int
 
 
 class EnabledPictures:
@@ -95,7 +100,7 @@ class EnabledPictures:
             yield from self._end_scan(self._taken, None)
 
     def is_complete(self, clock: int) -> bool:
-        return not self._fields.at(clock).counted and not (self._scan and self._scan.source.counted)
+        return not self._fields.at(clock).frame and not (self._scan and self._scan.source.frame)
 
     def flush(self) -> Iterator[DesignFrame]:
         if self._first_field:
@@ -132,9 +137,10 @@ class EnabledPictures:
         words = self._drop(end)
         if scan and next_clock:
             self._scan_clocks = next_clock - scan.clock
-        if not scan or not scan.source.counted:
+        if not scan or not scan.source.frame:
             return
-        rows = _Rows(words[scan.row_starts[0] - origin :], np.diff([*scan.row_starts, end]))
+        lengths = np.diff([*scan.row_starts, end])
+        rows = _Rows(words[scan.row_starts[0] - origin :], lengths, scan.source.frame)
         standard, first = self._raster.standard, self._first_field
         few = standard.interlaced and len(rows.lengths) < _FIELD_SHARE * self._raster.height
         if not few and "field" not in self._watch.lines:
@@ -167,7 +173,7 @@ class EnabledPictures:
         def planes() -> NDArray[np.uint8]:
             height = max(len(fields) * (len(f.lengths) - 1) + n + 1 for n, f in enumerate(fields))
             words = np.full((height, width), _BLACK[kind], np.uint32)
-            for number, (pixels, sizes) in enumerate(fields):
+            for number, (pixels, sizes, _) in enumerate(fields):
                 rows = np.split(pixels, np.cumsum(sizes)[:-1])
                 for target, row in zip(words[number :: len(fields)], rows, strict=False):
                     target[: len(row)] = row[:width]
@@ -176,7 +182,8 @@ class EnabledPictures:
             )
             return _with_both_chromas(channels) if len(self._watch.channels) == 2 else channels
 
-        return DesignFrame(planes, kind == "rgb", raster.standard.matrix, rate, len(fields) == 2)
+        matrix, woven = raster.standard.matrix, len(fields) == 2
+        return DesignFrame(planes, kind == "rgb", matrix, rate, woven, fields[0].source_frame)
 
 
 def _with_both_chromas(channels: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -13,17 +13,25 @@ from .._buffer._chip import CONTROLS
 from .._digitize._buffered import BufferedSource
 from .._loop._closed_loop import ClosedLoop, Controls
 from .._loop._playback import Block, Playback
+from .._misuse import clamp_window
 from ._build import RECORD, TRACE
 from ._observer import Observer
 from ._top import SOURCE_LINES
 
 _Blocks = Generator[Block, None, None]
 _OVERRUN_LINES = 4
+_PATIENCE_FRAMES = 3
+_PULSE = np.uint8(1 << SOURCE_LINES.index("clamp"))  # It is for the chip, and so is never late.
+
+
+class _NoPulseError(Exception):
+    """To wait any longer would be to wait for leakage to carry the level past the right one."""
 
 
 class DesignPlayback(Playback):
     """`traced` are the clocks to trace, counted from the first frame.
 
+    The design gets the source's timing lines `timing_delay` clocks late.
     With `steered`, the design sets the THS7327 up, and the buffer follows it from line to line.
     """
 
@@ -35,13 +43,15 @@ class DesignPlayback(Playback):
         *,
         observer: Observer,
         lead_in: int,
+        timing_delay: int,
         traced: range,
         steered: bool,
     ) -> None:
         super().__init__(board, source, loop)
         self._observer, self._lead_in_frames, self._traced = observer, lead_in, traced
         self._buffer = source if steered and isinstance(source, BufferedSource) else None
-        self._flags = self._clocks = 0
+        self._flags = self._clocks = self._idle_frames = 0
+        self._delayed = np.zeros(timing_delay, np.uint8)
         # The chip powers up with everything off.
         self._steering = dict.fromkeys(CONTROLS, 0)
         if self._buffer:
@@ -51,7 +61,21 @@ class DesignPlayback(Playback):
         for _ in range(self._lead_in_frames):
             for _ in self._lead_in():
                 pass
-        return super().settle()
+        try:
+            return super().settle()
+        except _NoPulseError:
+            return False
+
+    def _lead_in(self) -> Iterator[Block]:
+        self._idle_frames += 1
+        if self._idle_frames > self._lead_in_frames + _PATIENCE_FRAMES:
+            raise _NoPulseError
+        clocks, signals = self._frame(0, counted=False)
+        window = clamp_window(self.board.converter.description)
+        for block in self._run(signals, -clocks):
+            if block.conversion.pins[window].any():
+                self._idle_frames = 0
+            yield block
 
     def play(self, frames: int) -> Iterator[Block]:
         def signals() -> Iterator[VideoSignal]:
@@ -71,10 +95,6 @@ class DesignPlayback(Playback):
         for _ in self._in_step(chain([first[latency:]], rest), position + latency):
             if self._observer.is_complete():
                 break
-
-    def _lead_in(self) -> Iterator[Block]:
-        clocks, signals = self._frame(0, counted=False)
-        return self._run(signals, -clocks)
 
     def _frame(self, index: int, counted: bool) -> tuple[int, Iterator[VideoSignal]]:
         raster = self.board.raster
@@ -116,6 +136,9 @@ class DesignPlayback(Playback):
         for name in reversed(SOURCE_LINES):
             packed += packed
             packed += getattr(signal, name).view(np.uint8)
+        if len(self._delayed):
+            late, self._delayed = np.split(np.concatenate([self._delayed, packed]), [len(packed)])
+            packed = late & ~_PULSE | packed & _PULSE
         lines = packed + np.uint16(self._flags)
         lines[max(self._traced.start - position, 0) : max(self._traced.stop - position, 0)] |= TRACE
         return {**super()._controls(signal, position), "lines": lines}

@@ -18,12 +18,13 @@ from backporch_synth import export
 from .._digitize._output_files import check_trace_lines
 from .._digitize._result import Digitized
 from .._digitize._run import VideoRun
-from ._comparison import compare_anywhere, compare_in_place
+from ._comparison import Comparison, compare_anywhere, compare_in_place, shortfall
 from ._files import DesignFiles, shown_area
 from ._hookup import Hookup
 from ._loop import DesignLoop
 from ._model import Model
 from ._observer import Observer, StoppedError
+from ._pictures import DesignFrame
 from ._playback import DesignPlayback
 from ._result import Cosimulated
 from ._sources import UserDesign
@@ -66,6 +67,7 @@ class Session:
         device: str,
         seed: int,
         lead_in: int,
+        timing_delay: int,
         min_psnr_db: float | None,
         progress: Callable[[int, int], None] | None,
     ) -> Cosimulated:
@@ -85,29 +87,32 @@ class Session:
             DesignPlayback,
             observer=observer,
             lead_in=lead_in,
+            timing_delay=timing_delay,
             traced=self._traced,
             steered=parts.buffer is not None,
         )
-        own = list(parts.design.warnings)
+        own = [*parts.design.warnings, *parts.hookup.warnings]
         with closing(loop.model):
             try:
                 with drafts:
                     found = run.play(loop, progress, playback=playback, receive=not parts.watch)
                     observer.finish()
-                    found = self._with_own_picture(found, observer, own)
+                    found, compared = self._with_own_picture(found, observer.last_frame)
                     files.finish(found.picture, observer.ports())
                 files.written += run.output_files
             except StoppedError:
-                found = self._stopped(observer)
+                found, compared = self._stopped(observer), None
             loop.model.finish()
             observer.log.take(loop.model.take().events)
-        if (
-            self._trace
-            and observer.counted
-            and observer.clocks > observer.counted.start + self._traced.start
-        ):
-            files.copy_waves(self._waves, self._trace)
+        if self._trace:
+            if observer.counted and observer.clocks > observer.counted.start + self._traced.start:
+                files.copy_waves(self._waves, self._trace)
+            else:
+                own.append(
+                    f"the run stopped before the lines to trace; {self._trace} is not written"
+                )
 
+        own += compared.warnings if compared else ()
         own += observer.warnings() + files.warnings
         if parts.buffer and len(found.pins):
             registers = bytes(int(found.pins[-1][f"buffer_{name}"]) for name in REGISTERS)
@@ -116,14 +121,8 @@ class Session:
             logging.getLogger("backporch").warning("%s", warning)
         misuse = observer.misuse()
         failures = [*filter(None, [*observer.log.failures, *misuse, observer.no_picture])]
-        if (
-            min_psnr_db is not None
-            and found.picture is not None
-            and (found.psnr_db or 0) < min_psnr_db
-        ):
-            failures.append(
-                f"the PSNR is {found.psnr_db:.1f} dB, below the {min_psnr_db:g} dB asked for"
-            )
+        if min_psnr_db is not None and (compared or not failures):
+            failures += filter(None, [shortfall(compared, min_psnr_db)])
         found = replace(found, warnings=[*found.warnings, *own])
         return Cosimulated(
             **{each.name: getattr(found, each.name) for each in fields(found)},
@@ -136,26 +135,21 @@ class Session:
         )
 
     def _with_own_picture(
-        self, found: Digitized, observer: Observer, warnings: list[str]
-    ) -> Digitized:
-        if not observer.last_frame:
-            return found
-        raster, whole, original = (
-            self._run.board.raster,
-            observer.last_frame.picture,
-            found.original,
-        )
+        self, found: Digitized, frame: DesignFrame | None
+    ) -> tuple[Digitized, Comparison | None]:
+        if not frame:
+            return found, None if found.psnr_db is None else Comparison(found.psnr_db)
+        raster, whole, original = self._run.board.raster, frame.picture, found.original
         area = shown_area(whole.shape[:2], self._run)
         found = replace(found, picture=whole[area] if area else whole)
         if original is None:
-            return found
+            return found, None
         compared = (
             compare_in_place(whole, original, area)
             if area
             else compare_anywhere(whole, original, (raster.height, raster.width))
         )
-        warnings += compared.warnings
-        return replace(found, psnr_db=compared.psnr_db)
+        return replace(found, psnr_db=compared.psnr_db), compared
 
     def _stopped(self, observer: Observer) -> Digitized:
         counted, raster = observer.counted, self._run.board.raster

@@ -1,7 +1,6 @@
 """A user's sources, as Verilator reads them: their ports, their files and their faults."""
 
 import hashlib
-import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -14,7 +13,8 @@ from backporch_common.errors import InputError, ToolError
 from backporch_common.output import FilePath
 
 from .._compiler import run_tool
-from .._verilator import find_verilator
+from .._paths import as_paths
+from .._verilator import find_verilator, include_folders, source_arguments
 from ._amaranth import component_verilog, file_verilog
 from ._ports import DesignPort, ports_in
 
@@ -93,11 +93,11 @@ def read_design(
     if not files and not lists:
         raise InputError("name at least one source file or file list")
 
+    macros = {name: "" if value is None else _plain(value) for name, value in defines.items()}
     arguments = [
-        *(f"-I{_folder(path)}" for path in _paths(includes)),
-        *(f"-D{name}{'' if v is None else f'={_plain(v)}'}" for name, v in defines.items()),
+        *source_arguments([], include_folders(includes), macros),
         *(word for path in lists for word in (_list_option(path), str(path))),
-        *map(str, files),
+        *source_arguments(files, [], {}),
     ]
     values = {name: _expression(value) for name, value in parameters.items()}
     heeded = [f"-Wwarn-{kind}" for kind in (*_REFUSED, *_WORTH_A_WARNING)]
@@ -142,12 +142,8 @@ def _first_pass(arguments: list[str], alone: list[str], scratch: Path) -> tuple[
             raise InputError(cause) from error
 
 
-def _paths(given: FilePath | Iterable[FilePath]) -> list[Path]:
-    return [*map(Path, [given] if isinstance(given, str | os.PathLike) else given)]
-
-
 def _existing(given: FilePath | Iterable[FilePath]) -> list[Path]:
-    paths = _paths(given)
+    paths = as_paths(given)
     for path in paths:
         if not path.is_file():
             raise InputError(f"{path}: no such source file")
@@ -156,12 +152,6 @@ def _existing(given: FilePath | Iterable[FilePath]) -> list[Path]:
                 f"{path} is VHDL, which Verilator cannot read; run_bench runs it on GHDL"
             )
     return paths
-
-
-def _folder(path: Path) -> Path:
-    if not path.is_dir():
-        raise InputError(f"{path}: no such include folder")
-    return path
 
 
 def _list_option(path: Path) -> str:
@@ -178,8 +168,9 @@ def _plain(value: object) -> str:
 def _expression(value: object) -> str:
     """A shell takes the quotes off a string, so text that is no number gets them back."""
     text = _plain(value)
-    if re.fullmatch(r"0x[\da-f_]+", text, re.IGNORECASE):
-        return f"{max(32, int(text, 0).bit_length())}'h{text[2:]}"
+    if re.fullmatch(r"0x(_?[\da-f])+|0o(_?[0-7])+|0b(_?[01])+", text, re.IGNORECASE):
+        number = int(text, 0)
+        return f"{max(32, number.bit_length())}'h{number:x}"
     return text if _NUMBER.fullmatch(text) else f'"{text}"'
 
 

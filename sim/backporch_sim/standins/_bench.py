@@ -12,6 +12,7 @@ from backporch_synth import Design
 
 from .._regress._cocotb import RESULTS_FILE, launch, read_verdicts
 from .._regress._simulators import SIMULATORS, Simulator, Top
+from .._verilator import include_folders
 from ._ghdl import Ghdl
 
 _SKIPPED = "Test was skipped"  # cocotb's words.
@@ -81,10 +82,7 @@ def _top(
     files = tuple(Path(each) for each in given if not isinstance(each, Design))
     for file in files:
         file.open("rb").close()  # A simulator would look for it elsewhere, or pass over it.
-    folders = tuple(map(Path, [includes] if isinstance(includes, str | os.PathLike) else includes))
-    for folder in folders:
-        if not folder.is_dir():
-            raise InputError(f"the include path {folder} is not a folder")
+    folders = include_folders(includes)
     vhdl = [file for file in files if file.suffix.lower() in _VHDL]
     if vhdl and len(vhdl) < len(given):
         raise InputError(f"{vhdl[0]} is VHDL, and no simulator here mixes that with Verilog")
