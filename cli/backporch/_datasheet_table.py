@@ -1,12 +1,17 @@
 """A characterization in words and cells, for the terminal and the report alike."""
 
 import math
+import textwrap
 from collections import Counter
+from typing import Any
 
 from backporch_models.measure import Verdict
 from backporch_sim import Characterization, Measurement
 
 HEADINGS = ("figure", "conditions", "unit", "min", "typ", "max", "measured", "spread", "verdict")
+NARROW_HEADINGS = ("figure", "min", "typ", "max", "measured", "verdict")
+_NAME_WIDTH = 32
+_WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 _TALLY: dict[Verdict, str] = {
     "inside": "inside their limits",
     "outside": "outside",
@@ -24,9 +29,17 @@ def cells(figure: Measurement, remark: int | None = None) -> tuple[str, ...]:
     if figure.mean is not None:
         low, high = _number(min(figure.values)), _number(max(figure.values))
         mean, spread = _number(figure.mean), "" if low == high else f"{low} to {high}"
-    verdict = "OUTSIDE" if figure.verdict == "outside" else figure.verdict
+    verdict: str = "OUTSIDE" if figure.verdict == "outside" else figure.verdict
     verdict += f" [{remark}]" if remark else ""
     return figure.name, figure.conditions, figure.unit, *printed, mean, spread, verdict
+
+
+def narrow_cells(figure: Measurement, remark: int | None = None) -> tuple[str, ...]:
+    """Those of `NARROW_HEADINGS`: the conditions go under the name, the spread under the mean."""
+    name, conditions, unit, *limits, mean, spread, verdict = cells(figure, remark)
+    lines = textwrap.wrap(f"{name}, {unit}" if unit else name, _NAME_WIDTH, **_WHOLE_WORDS)
+    lines += (f"  {line}" for line in textwrap.wrap(conditions, _NAME_WIDTH - 2, **_WHOLE_WORDS))
+    return "\n".join(lines), *limits, f"{mean}\n{spread}".strip(), verdict
 
 
 def summary(result: Characterization) -> str:

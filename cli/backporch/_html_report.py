@@ -42,7 +42,7 @@ def html_report(results: Sequence[Characterization]) -> str:
 <h1>The models beside their datasheets</h1>
 <p>Min, typ and max are the datasheet's. The measured value is the mean over every channel of every
 device, and the spread runs from the lowest to the highest. These are figures of a simulation, not
-of silicon.</p>
+of silicon. A fact is the datasheet's word alone, and an assumed figure was given to the model.</p>
 <ul>{contents}</ul>
 {"".join(map(_section, results))}
 </html>

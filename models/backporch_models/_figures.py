@@ -1,6 +1,7 @@
 """The analog figures of a converter, as its datasheet gives them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Range:
 
     @classmethod
     def exactly(cls, value: float) -> "Range":
+        """A figure that is always `value`."""
         return cls(value, value, value)
 
 
@@ -35,6 +37,29 @@ class Distortion:
 
     corner_hz: float
     depth: Grade
+    #: The depths that go with the level's square, cube and fourth power, for higher harmonics.
+    higher_depths: tuple[Grade, ...] = ()
+    #: A further depth that follows only the level below `slow_corner_hz`, as a bias does. It gives
+    #: differential gain and phase, but next to no harmonic.
+    slow_depth: Grade | None = None
+    slow_corner_hz: float = 0.0
+
+
+@dataclass(frozen=True)
+class SupplyRejection:
+    """The top of the range moves by `share_a_volt` of the range with the supply."""
+
+    supply_volts: Range
+    share_a_volt: Grade
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The linearity at either end of `celsius`. It changes evenly from the typical temperature."""
+
+    celsius: Range
+    inl_lsb: Grade
+    dnl_lsb: Grade
 
 
 @dataclass(frozen=True)
@@ -48,6 +73,24 @@ class ChargePump:
     farads: float
     amps: float
     supply_volts: float
+    #: How far the clamp window lifts the pin. The loop cannot see it, so it ends that much too low.
+    pedestal_lsb: Grade | None = None
+
+
+@dataclass(frozen=True)
+class SwitchedClamp:
+    """CLP OUT charges a second capacitor through one resistor of `ohms`.
+
+    During the clamp window a switch of `switch_ohms` joins that capacitor to the pin. It is
+    `hold_ratio` times the coupling capacitor. `pedestal_lsb` is as in `ChargePump`.
+    """
+
+    farads: float
+    hold_ratio: float
+    ohms: float
+    switch_ohms: float
+    supply_volts: float
+    pedestal_lsb: Grade | None = None
 
 
 @dataclass(frozen=True)
@@ -61,12 +104,20 @@ class CurrentClamp:
 
 @dataclass(frozen=True)
 class DacClamp:
-    """A DAC's voltage is added to the coupled input, which leaks through the input resistance."""
+    """A DAC's voltage is added to the coupled input, which leaks through the input resistance.
+
+    That resistance is a capacitor of `sampling_farads`, which each clock charges from mid-scale.
+    `pedestal_lsb` is as in `ChargePump`.
+    """
 
     farads: float
-    input_ohms: float
+    sampling_farads: float
     dac_bits: int
     dac_span_lsb: float
+    pedestal_lsb: Grade | None = None
+
+
+Clamp = ChargePump | SwitchedClamp | CurrentClamp | DacClamp
 
 
 @dataclass(frozen=True)
@@ -82,10 +133,20 @@ class Figures:
     noise_lsb: Grade
     bandwidth_hz: Grade
     leakage_amps: Grade
-    clamp: ChargePump | CurrentClamp | DacClamp
+    clamp: Clamp
     #: The part of the INL that is one bow, if the rest is ripple. Without it, there is no ripple.
     bow_lsb: Grade | None = None
     jitter_seconds: Grade | None = None
     distortion: Distortion | None = None
     #: The share of each input that reaches each of the others, at any frequency.
     crosstalk: Grade | None = None
+    #: Where the gain is 1 dB down, as a share of the bandwidth, if it is flatter than one pole's.
+    one_db_share: float | None = None
+    #: From the clock's edge to the moment of a slow input that the code shows.
+    sampling_delay_seconds: float | None = None
+    supply_rejection: SupplyRejection | None = None
+    #: What a supply that is not the typical one adds to the full-scale error; `Circuit` sets it.
+    supply_error_volts: Grade | None = None
+    drift: Drift | None = None
+    #: The circuits that a board may have in place of `clamp`, by `Wiring.clamp_circuit`.
+    other_clamps: Mapping[str, Clamp] = field(default_factory=dict)

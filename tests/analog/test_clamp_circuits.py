@@ -1,9 +1,10 @@
-"""The coupling capacitors and the three clamp circuits, against I = C dV/dt."""
+"""The coupling capacitors and the clamp circuits, against I = C dV/dt."""
 
 import numpy as np
 import pytest
 
-from backporch_models.analog import FrontEnd
+from backporch_models import InputError
+from backporch_models.analog import Circuit, FrontEnd
 from backporch_models.converters import CONVERTERS
 
 CLOCK_HZ = 27e6
@@ -49,6 +50,31 @@ def test_leakage_makes_a_capacitor_droop():
 def test_the_hi2303_adds_an_eighth_of_an_lsb_for_each_step_of_its_dac(clocks):
     found = moved("hi2303", {"dac_a": 2048 + 80, "dac_b": 2048, "dac_c": 0}, clocks=clocks)
     assert found == pytest.approx(np.array([10, 0, -256]) * 1.92 / 256)
+
+
+def test_sw1_shares_the_charge_of_c2_only_in_the_clamp_window():
+    circuit = Circuit("tlv5734", options={"clamp_circuit": "clpv"}, coupling="ac", offset_volts=1.5)
+    analog = circuit.front_end("ideal")
+    for window, lsb in ((0, 0), (1, -10)):
+        for _ in range(200):
+            analog.convert([20, 20, 20])
+            analog.respond({"clamp": window, "clp_oe": 0, "clp_out": 0}, False)
+        assert analog.nodes["shift"] - 128 == pytest.approx([lsb] * 3, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("chip", "parts", "cause"),
+    [
+        ("sda9205", {"supply_volts": 5.5}, "4.75 to 5.25 V"),
+        ("sda9205", {"supply_volts": float("nan")}, "4.75 to 5.25 V"),
+        ("hi2303", {"supply_volts": 5}, "does not say what its supply changes"),
+        ("tlc5733a", {"celsius": 80}, "-20 to 75 °C"),
+        ("tlv5734", {"celsius": 25}, "does not say what its temperature changes"),
+    ],
+)
+def test_a_circuit_refuses_surroundings_that_the_datasheet_does_not_cover(chip, parts, cause):
+    with pytest.raises(InputError, match=cause):
+        Circuit(chip, **parts)
 
 
 def test_a_dc_coupled_input_is_not_moved():

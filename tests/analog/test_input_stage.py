@@ -13,7 +13,7 @@ from backporch_models.converters import CONVERTERS
 from backporch_models.measure import analyse_tone, fit_sine
 
 CLOCK_HZ, CLOCKS = 20e6, 1 << 14
-IDEAL = draw_device(CONVERTERS["hi2303"].figures, "ideal", 0)
+IDEAL = draw_device(CONVERTERS["tlv5734"].figures, "ideal", 0)
 
 
 def stage(device=IDEAL, oversampling=1, gains=(1, 1, 1), rest=128, seed=0, **effects):
@@ -42,7 +42,7 @@ def test_the_levels_do_not_depend_on_the_blocks(chip, oversampling):
     device = draw_device(CONVERTERS[chip].figures, "worst", 3)
     volts = sine(3.1e6, 100, oversampling)[:, : 1000 * oversampling] * np.float32([[1], [-1], [0]])
     whole = stage(device, oversampling).process(volts)
-    cut, edges = stage(device, oversampling), np.array([0, 1, 1, 8, 41, 700, 999, 1000])
+    cut, edges = stage(device, oversampling), np.array([0, 1, 1, 8, 41, 512, 700, 999, 1000])
     parts = [cut.process(volts[:, start:stop]) for start, stop in pairwise(edges * oversampling)]
     assert np.array_equal(np.hstack(parts), whole)
 
@@ -75,14 +75,40 @@ def test_jitter_limits_the_snr_as_theory_says(hertz):
 
 @pytest.mark.parametrize(("rest", "place"), [(128, 0), (192, 0.5), (16, -0.875), (900, 1)])
 def test_distortion_changes_a_fast_signal_in_step_with_its_level(rest, place):
-    bent = stage(oversampling=8, rest=rest, distortion_depth=0.04, distortion_corner_hz=6e6)
+    bent = stage(oversampling=8, rest=rest, distortion_depths=(0.04,), distortion_corner_hz=6e6)
     high_pass = 1 / (1 + 6e6 / 3.58e6j)
     found = gain(bent.process(sine(3.58e6, 5, 8)), 3.58e6, 5)
     assert found == pytest.approx([1 + 0.04 * place * high_pass] * 3, abs=1e-4)
 
 
+@pytest.mark.parametrize("rest", [16, 192])
+def test_slow_distortion_gives_the_same_gain_but_no_harmonic(rest):
+    effects = {"slow_depth": 0.04, "slow_corner_hz": 50e3, "distortion_corner_hz": 6e6}
+    levels = stage(oversampling=8, rest=rest, **effects).process(sine(3.58e6, 15, 8))
+    expected = 1 + 0.04 * (rest / 128 - 1) / (1 + 6e6 / 3.58e6j)
+    assert gain(levels, 3.58e6, 15) == pytest.approx([expected] * 3, abs=1e-4)
+    # A distortion that followed the whole signal would give -58 dB.
+    assert analyse_tone(levels[0], 3.58e6 / CLOCK_HZ).harmonic_db(2) < -90
+
+
+@pytest.mark.parametrize("oversampling", [1, 3, 64])
+@pytest.mark.parametrize("seconds", [-3e-9, 4.3e-9])
+def test_a_ramp_is_sampled_at_the_delay_after_each_edge(seconds, oversampling):
+    late = stage(IDEAL, oversampling, bandwidth_hz=27e6, sampling_delay_seconds=seconds)
+    clocks = np.arange(40 * oversampling, dtype=np.float32) / oversampling
+    expected = np.arange(20, 40) + seconds * CLOCK_HZ
+    assert late.process(np.tile(clocks, (3, 1)))[0, 20:] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(("hertz", "loss_db"), [(6.1e6, 1), (10.1e6, 3)])
+def test_two_poles_meet_a_1_db_point_and_a_3_db_point(hertz, loss_db):
+    flat = stage(IDEAL, 16, bandwidth_hz=10.1e6, one_db_share=6.1 / 10.1)
+    found = -20 * np.log10(np.abs(gain(flat.process(sine(hertz, 1, 16)), hertz, 1)))
+    assert found == pytest.approx([loss_db] * 3, abs=0.03)
+
+
 def test_distortion_leaves_dc_alone():
-    bent = stage(distortion_depth=0.04, distortion_corner_hz=6e6)
+    bent = stage(distortion_depths=(0.04,), distortion_corner_hz=6e6)
     assert bent.process(np.full((3, 50), 100, np.float32))[:, -1] == pytest.approx([100] * 3)
 
 

@@ -1,9 +1,11 @@
 """Each model, measured through its RTL, against its datasheet."""
 
 import math
+import shutil
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 from joblib import parallel_config
 
@@ -11,7 +13,6 @@ from backporch_models import InputError
 from backporch_models._figures import Grade
 from backporch_models.converters import CONVERTERS
 from backporch_sim import Measurement, characterize
-from backporch_sim._characterize import _ths7327
 
 
 @cache
@@ -30,12 +31,47 @@ def outside(result):
     return [figure.name for figure in result.measurements if figure.verdict == "outside"]
 
 
-@pytest.mark.parametrize("chip", [*CONVERTERS, "ths7327"])
-def test_typical_is_inside_every_limit(chip):
-    result = measured(chip)
+def is_near(value, figure, unit, decibels, share):
+    return abs(value - figure) <= (decibels if unit == "dB" else share * abs(figure))
+
+
+def check_typical(result):
+    """Offsets scatter from device to device, so it is their mean that must be near."""
     assert outside(result) == []
-    assert result.passed
-    assert "inside" in {figure.verdict for figure in result.measurements}
+    for figure in result.measurements:
+        assert figure.verdict != "not modelled"
+        if figure.typical is not None and figure.values and not figure.remark:
+            if figure.unit == "mV":
+                assert figure.mean == pytest.approx(figure.typical, abs=6), figure
+            else:
+                assert is_near(figure.mean, figure.typical, figure.unit, 3, 0.2), figure
+
+
+def check_worst(result):
+    assert outside(result) == []
+    for figure in result.measurements:
+        limits = [limit for limit in (figure.minimum, figure.maximum) if limit is not None]
+        if figure.values and not figure.remark:
+            assert all(is_near(figure.mean, x, figure.unit, 6, 0.3) for x in limits), figure
+
+
+@pytest.mark.parametrize("chip", CONVERTERS)
+def test_each_grade_is_inside_every_limit_and_near_its_figures_or_says_why_not(chip):
+    check_typical(measured(chip))
+    check_worst(measured(chip, "worst"))
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize("chip", CONVERTERS)
+def test_so_are_many_devices(chip):
+    check_typical(*characterize(chip, devices=20))
+    check_worst(*characterize(chip, device="worst", devices=8))
+
+
+def test_what_was_given_to_a_model_is_marked_as_assumed():
+    rows = [*measured("hi2303").measurements, *measured("sda9205").measurements]
+    assumed = [row.name for row in rows if row.verdict == "assumed" and row.remark]
+    assert assumed == ["Self bias, bottom", "Self bias, span", "Clamp loading time"]
 
 
 @pytest.mark.parametrize(("chip", "inl"), [("tlv5734", 0.75), ("sda9205", 1), ("hi2303", 1.5)])
@@ -73,16 +109,19 @@ def test_the_hi2303_follows_its_snr_and_sfdr_tables():
         ("sda9205", "Clamp loading time", 1200, 120),
         ("sda9205", "Input current", 5, 1.5),
         ("hi2303", "Crosstalk", 52, 1),
+        ("hi2303", "Differential gain", 3, 0.6),
+        ("hi2303", "Differential phase", 1.5, 0.2),
+        ("hi2303", "Sampling delay", -3, 0.1),
     ],
 )
 def test_typical_is_near_the_typical_figure(chip, name, typical, tolerance):
-    assert values(measured(chip), name) == pytest.approx([typical] * 3, abs=tolerance)
+    assert np.array(values(measured(chip), name)) == pytest.approx(typical, abs=tolerance)
 
 
 def test_the_bench_finds_no_error_in_an_ideal_converter():
     result = measured("sda9205", "ideal")
     # 49.9 dB, less the half decibel by which the sine stays below full scale.
-    assert values(result, "SNR") == pytest.approx([49.4] * 3, abs=0.15)
+    assert values(result, "SNR") == pytest.approx([49.4] * 4, abs=0.15)
     assert values(result, "ENOB") == pytest.approx([8] * 3, abs=0.03)
     for name in ("INL", "DNL", "Gain error", "Clamp error", "Input current"):
         assert values(result, name) == pytest.approx([0] * 3, abs=0.005), name
@@ -99,12 +138,13 @@ def test_a_bad_model_is_caught_because_the_limits_are_not_its_own(monkeypatch):
     assert not result.passed
 
 
-def test_the_ths7327_is_steered_by_the_outputs_of_its_core(monkeypatch):
-    bench = _ths7327._SteeredBench()
-    assert abs(bench.gain(27e6, 400e6, code=4)) == pytest.approx(1, abs=0.01)
-    working = _ths7327._core_outputs
-    monkeypatch.setattr(_ths7327, "_core_outputs", lambda **c: working(**c) | {"ch1_filter": 0})
-    assert abs(bench.gain(27e6, 400e6, code=4)) < 0.03
+def test_without_icarus_the_pin_timing_says_that_it_was_not_measured(monkeypatch):
+    which = shutil.which
+    monkeypatch.setattr(shutil, "which", lambda name: None if name == "iverilog" else which(name))
+    [result] = characterize("tlv5734")
+    [delay] = [figure for figure in result.measurements if figure.name == "Output delay"]
+    assert (delay.verdict, delay.maximum, delay.values) == ("fact", 18, ())
+    assert "iverilog" in delay.remark
 
 
 def test_devices_are_the_seeds_in_turn_on_any_backend():
@@ -113,7 +153,7 @@ def test_devices_are_the_seeds_in_turn_on_any_backend():
         [both] = characterize("TLV5734", seed=6, devices=2, progress=lambda *n: steps.append(n))
     assert (both.seeds, steps) == (range(6, 8), [(1, 2), (2, 2)])
     for of_both, of_one in zip(both.measurements, measured("tlv5734").measurements, strict=True):
-        assert of_both.values[3:] == of_one.values
+        assert of_both.values[len(of_one.values) :] == of_one.values
     assert len(set(values(both, "Zero-scale error"))) == 6
 
 

@@ -2,15 +2,17 @@
 
 import base64
 import json
+import sys
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
+from backporch._commands.characterize import _print_result
 from backporch._datasheet_table import cells
 from backporch._html_report import html_report
-from backporch_sim import Characterization, Measurement, Sweep
+from backporch_sim import Characterization, Measurement, Sweep, characterize
 
 SVG = "data:image/svg+xml;base64,"
 
@@ -40,11 +42,12 @@ def test_two_devices_give_json_and_one_self_contained_report(backporch, tmp_path
     inl = figures["INL"]
     assert [inl[key] for key in ("minimum", "typical", "maximum")] == [None, 0.3, 0.75]
     assert (len(inl["values"]), inl["verdict"]) == (6, "inside")
-    assert figures["Supply current"]["verdict"] == "not modelled"
+    assert figures["Supply current"]["verdict"] == "fact"
+    assert figures["Clamp error"]["remark"]
 
     [report] = (tmp_path / "é a").iterdir()
     page = Page(report.read_text(encoding="utf-8"))
-    assert {*figures, f"{inl['mean']:.3f}"} <= set(page.texts)
+    assert {*figures, f"{inl['mean']:.3f}", figures["Clamp error"]["remark"]} <= set(page.texts)
     assert all(address.startswith((SVG, "#")) for address in page.addresses)
     plots = [address.removeprefix(SVG) for address in page.addresses if address.startswith(SVG)]
     assert len(plots) == 6
@@ -57,6 +60,19 @@ def test_a_figure_outside_a_limit_is_exit_1(backporch):
     [line] = [line for line in table.splitlines() if "OUTSIDE" in line]
     assert line.split()[0] == "Zero-scale"
     assert "mV -68 -43 -18 " in " ".join(line.split())
+
+
+def test_a_terminal_of_80_columns_gets_one_table_with_every_word_whole(monkeypatch, capsys):
+    [result] = characterize("sda9205", device="worst")
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("TERM", "dumb")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    _print_result(result)
+    printed = capsys.readouterr().out
+    assert max(map(len, printed.splitlines())) <= 80
+    assert printed.count("verdict") == 1
+    texts = (text for figure in result.measurements for text in (*cells(figure), figure.remark))
+    assert {*" ".join(texts).replace(",", "").split()} <= {*printed.replace(",", "").split()}
 
 
 @pytest.mark.parametrize(
@@ -75,14 +91,16 @@ def test_bad_input_is_one_line(refused, tmp_path, words, cause):
 
 def test_every_name_in_the_report_stays_text():
     name = '"><script onload="x">$\\no{$ & é'
-    figure = Measurement(name=name, conditions=name, unit=name, maximum=1, values=(2.0, np.inf))
+    figure = Measurement(
+        name=name, conditions=name, unit=name, remark=name, maximum=1, values=(2.0, np.inf)
+    )
     sweep = Sweep(name, name, name, np.arange(3.0), {name: np.ones(3), "B": np.ones(3)})
     result = Characterization(
         chip=name, title=name, device=name, seeds=range(1), measurements=(figure,), sweeps=(sweep,)
     )
     page = Page(html_report([result]))
     assert not {"script", "onload"} & page.tags
-    assert page.texts.count(name) == 5
+    assert page.texts.count(name) == 6
 
 
 def test_a_row_shows_the_limits_the_mean_and_the_spread():

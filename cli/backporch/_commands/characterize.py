@@ -2,14 +2,17 @@
 
 import argparse
 import math
+import shutil
 import sys
+import textwrap
 from dataclasses import asdict
+from itertools import starmap
 from pathlib import Path
 
 from backporch_common.output import check_folder, write_files
 from backporch_sim import Characterization, Measurement
 
-from .._datasheet_table import HEADINGS, cells, remarks, summary
+from .._datasheet_table import HEADINGS, NARROW_HEADINGS, cells, narrow_cells, remarks, summary
 from .._options import add_json, positive, seed
 from .._terminal import print_json, print_table, progress_bar
 
@@ -51,13 +54,25 @@ def run(arguments: argparse.Namespace) -> int:
         print_json([*map(_as_json, results)])
     else:
         for result in results:
-            print(f"{result.title}: {summary(result)}")
-            notes = remarks(result)
-            print_table(HEADINGS, (cells(x, notes.get(x.remark)) for x in result.measurements))
-            for text, number in notes.items():
-                print(f"[{number}] {text}")
-            print()
+            _print_result(result)
     return 0 if all(result.passed for result in results) else 1
+
+
+def _print_result(result: Characterization) -> None:
+    """A terminal too narrow for a line a figure gets a table with fewer columns."""
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    notes = remarks(result)
+    numbered = [(figure, notes.get(figure.remark)) for figure in result.measurements]
+    rows = [*starmap(cells, numbered)]
+    width = sum(max(map(len, column)) + 1 for column in zip(HEADINGS, *rows, strict=True))
+    print(textwrap.fill(f"{result.title}: {summary(result)}", room))
+    if width <= room:
+        print_table(HEADINGS, rows)
+    else:
+        print_table(NARROW_HEADINGS, starmap(narrow_cells, numbered))
+    for text, number in notes.items():
+        print(textwrap.fill(f"[{number}] {text}", room, subsequent_indent="    "))
+    print()
 
 
 def _as_json(result: Characterization) -> dict[str, object]:

@@ -42,6 +42,8 @@ class Wiring:
     #: The bits by which each port's words differ from straight binary.
     flipped_bits: tuple[int, int, int] = (0, 0, 0)
     averaged: bool = False
+    #: The name of the parts round the clamp, where a chip has more than one such circuit.
+    clamp_circuit: str = ""
 
     @property
     def rgb(self) -> bool:

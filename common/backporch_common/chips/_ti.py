@@ -52,6 +52,7 @@ def _wire_tlv5734(select: int, standard: str, options: Mapping[str, str]) -> Wir
         timing={"extclp": "clamp"} if clamped else {},
         levels=YUV_LEVELS if yuv else RGB_LEVELS,
         clamped=clamped,
+        clamp_circuit=options["clamp_circuit"],
     )
 
 
@@ -94,6 +95,7 @@ TLV5734 = ConverterChip(
     options={
         "clamp": Option("whether EXTCLP gets a pulse", ("external", "off")),
         "colour": Option("the clamp levels that G/Y selects", ("yuv", "rgb")),
+        "clamp_circuit": Option("the parts on CLP OUT; clpv is the datasheet's", ("pump", "clpv")),
     },
     wire=_wire_tlv5734,
     # "Recommended operating conditions".

@@ -3,7 +3,18 @@
 `DEVICES` names the grades of device. A converter has `CHANNEL_COUNT` channels of `CODES` codes.
 """
 
-from .._figures import ChargePump, CurrentClamp, DacClamp, Distortion, Figures, Grade, Range
+from .._figures import (
+    ChargePump,
+    CurrentClamp,
+    DacClamp,
+    Distortion,
+    Drift,
+    Figures,
+    Grade,
+    Range,
+    SupplyRejection,
+    SwitchedClamp,
+)
 from ._circuit import Circuit
 from ._device import CHANNEL_COUNT, CODES, DEVICES
 from ._front_end import FrontEnd
@@ -18,10 +29,13 @@ __all__ = [
     "CurrentClamp",
     "DacClamp",
     "Distortion",
+    "Drift",
     "Figures",
     "FrontEnd",
     "Grade",
     "NativeCore",
     "NativeLoop",
     "Range",
+    "SupplyRejection",
+    "SwitchedClamp",
 ]

@@ -123,16 +123,16 @@ def _respond(
 ) -> None:
     """Unsigned indices spare Numba its test for negative ones."""
     pulsed = pulse[last] or _is_high(outputs, last, plan["pulse"])
+    window = pulsed or _is_high(outputs, last, plan["window"])
     feedback = plan["feedback"]
     for index in range(plan["feedback_ports"]):
         feedback[index] = outputs[last, np.uint64(plan["feedback_columns"][index])]
     droops = _until_droop(plan["elapsed"] + np.int64(last)) == 1
     for channel in range(CHANNEL_COUNT):
         level = levels[channel, last] + nodes[channel]["shift"]
-        drive(nodes, channel, level, pulsed, feedback)
+        drive(nodes, channel, level, window, feedback)
         if droops:
             droop(nodes, channel, level)
-    window = pulsed or _is_high(outputs, last, plan["window"])
     plan["watch"] = _DRIVE_LAG_CLOCKS if window else max(plan["watch"] - 1, 0)
 
 

@@ -10,12 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from backporch_common.chips import ConverterChip, Role
 from backporch_common.errors import InputError, choose, choose_name
 
-from .._figures import Figures, Range
 from ..converters import converter
 from ._device import CHANNEL_COUNT, CODES
 from ._front_end import FrontEnd
-
-_ROUNDING_VOLTS = 1e-9
+from ._surroundings import with_references, with_supply, with_temperature
 
 
 class Circuit:
@@ -29,6 +27,9 @@ class Circuit:
     A pin is at `offset_volts` plus `gain` times its input; each is one number or three. With a
     `coupling` of "dc" it stays so. With "ac" it only starts so, behind a capacitor of
     `clamp_farads` that leaks and that the chip's clamp charges.
+
+    The board's clock is trimmed for the chip's sampling delay, unless `trimmed_clock` is false.
+    `supply_volts` and `celsius` are for a chip whose datasheet says what they change.
 
     Raises `InputError` for an unknown name, or a value that the datasheet does not allow.
     """
@@ -46,6 +47,9 @@ class Circuit:
         offset_volts: ArrayLike = 0.0,
         coupling: str = "dc",
         clamp_farads: float | None = None,
+        trimmed_clock: bool = True,
+        supply_volts: float | None = None,
+        celsius: float | None = None,
     ) -> None:
         self.converter = model = converter(chip)
         described = model.description
@@ -58,14 +62,17 @@ class Circuit:
         self.clock_hz = _clock_hz(described, standard, clock_hz)
         self.gain = _by_channel("gain", gain)
         self.offset_volts = _by_channel("offset", offset_volts)
-        self.clamp_farads = model.figures.clamp.farads if clamp_farads is None else clamp_farads
+        clamp = model.figures.other_clamps.get(self.wiring.clamp_circuit, model.figures.clamp)
+        self.clamp_farads = clamp.farads if clamp_farads is None else clamp_farads
         if not 1e-9 <= self.clamp_farads <= 1e-3:
             raise InputError(f"the clamp capacitor must be 1e-9 to 1e-3 F, not {clamp_farads:g}")
-        figures = replace(
-            model.figures, clamp=replace(model.figures.clamp, farads=self.clamp_farads)
-        )
-        #: The chip's figures, with these references and this capacitor.
-        self.figures = _referred(figures, described, reference_volts)
+        figures = replace(model.figures, clamp=replace(clamp, farads=self.clamp_farads))
+        if trimmed_clock:
+            figures = replace(figures, sampling_delay_seconds=None)
+        figures = with_references(figures, described, reference_volts)
+        figures = with_supply(figures, described, supply_volts)
+        #: The chip's figures in this circuit.
+        self.figures = with_temperature(figures, described, celsius)
 
     @property
     def lsb_volts(self) -> float:
@@ -144,23 +151,3 @@ def _by_channel(what: str, given: ArrayLike) -> NDArray[np.float64]:
     if values.shape not in ((), (1,), (CHANNEL_COUNT,)) or not np.isfinite(values).all():
         raise InputError(f"the {what} takes one finite number, or one for each of three channels")
     return values * np.ones(CHANNEL_COUNT)
-
-
-def _referred(
-    figures: Figures, chip: ConverterChip, reference_volts: tuple[float, float] | None
-) -> Figures:
-    if reference_volts is None:
-        return figures
-    if len(reference_volts) != 2 or not reference_volts[0] < reference_volts[1]:
-        raise InputError("the references take two voltages, the bottom one and then a higher top")
-    bottom, top = reference_volts
-    names = "bottom reference", "top reference", "span between the references"
-    values = bottom, top, top - bottom
-    for name, volts, (low, high) in zip(names, values, chip.reference_limits, strict=True):
-        if not low - _ROUNDING_VOLTS <= volts <= high + _ROUNDING_VOLTS:
-            raise InputError(
-                f"the {name} of {chip.name} must be {low:g} to {high:g} V, not {volts:g} V"
-            )
-    return replace(
-        figures, bottom_volts=Range.exactly(bottom), span_volts=Range.exactly(top - bottom)
-    )

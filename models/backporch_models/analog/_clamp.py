@@ -1,4 +1,4 @@
-"""The coupling capacitors and the three kinds of clamp circuit that charge them.
+"""The coupling capacitors and the four kinds of clamp circuit that charge them.
 
 A channel's pin is at its input level plus its `shift`. All levels are in LSB, all rates per clock.
 """
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from backporch_common.chips import Chip, Role
 from backporch_common.errors import InputError
 
-from .._figures import ChargePump, CurrentClamp, DacClamp, Figures
+from .._figures import ChargePump, CurrentClamp, DacClamp, Figures, SwitchedClamp
 from .._jit import inline_kernel
 from ._device import CHANNEL_COUNT, CODES, Device
 
@@ -19,14 +19,15 @@ DROOP_CLOCKS = 64
 
 Nodes = NDArray[np.void]
 
-_NONE, _CHARGE_PUMP, _CURRENT, _DAC = range(4)
+_NONE, _CHARGE_PUMP, _SWITCHED, _CURRENT, _DAC = range(5)
 NODE = np.dtype(
     [("circuit", np.int64)]
     + [
         (name, np.float64)
         for name in (
-            *("shift", "leak", "bleed"),
+            *("shift", "leak", "bleed", "pedestal", "lift"),
             *("supply", "ground", "pull_up", "pull_down"),
+            *("held", "sharing", "hold_ratio"),
             *("target", "slew"),
             *("dac_word", "dac_step"),
         )
@@ -42,7 +43,7 @@ def feedback_pins(figures: Figures, chip: Chip) -> tuple[str, ...]:
             return ()
         case DacClamp() if len(pins) == CHANNEL_COUNT:
             return pins
-        case ChargePump() if len(pins) == 1:
+        case ChargePump() | SwitchedClamp() if len(pins) == 1:
             enable = f"{pins[0].removesuffix('_out')}_oe"
             if enable in chip.names(Role.DRIVE):
                 return enable, pins[0]
@@ -68,13 +69,25 @@ def coupled_nodes(
     lsb_per_amp = 1 / (clamp.farads * clock_hz * lsb)
     nodes = direct_nodes(shift)
     nodes["leak"] = device.leakage_amps * lsb_per_amp
+    nodes["pedestal"], nodes["ground"] = device.pedestal_lsb, -figures.bottom_volts.typical / lsb
     match clamp:
         case ChargePump():
             nodes["circuit"] = _CHARGE_PUMP
-            nodes["ground"] = -figures.bottom_volts.typical / lsb
             nodes["supply"] = nodes["ground"] + clamp.supply_volts / lsb
             nodes["pull_up"] = clamp.amps * lsb_per_amp / (nodes["supply"] - codes)
             nodes["pull_down"] = clamp.amps * lsb_per_amp / (codes - nodes["ground"])
+        case SwitchedClamp():
+            nodes["circuit"], nodes["held"], nodes["hold_ratio"] = (
+                _SWITCHED,
+                shift,
+                clamp.hold_ratio,
+            )
+            nodes["supply"] = nodes["ground"] + clamp.supply_volts / lsb
+            nodes["pull_up"] = 1 / (clamp.ohms * clamp.farads * clamp.hold_ratio * clock_hz)
+            # The switch sees the two capacitors in series.
+            share = clamp.hold_ratio / (1 + clamp.hold_ratio)
+            clocks = clamp.switch_ohms * clamp.farads * share * clock_hz
+            nodes["sharing"] = -share * np.expm1(-1 / clocks)
         case CurrentClamp():
             nodes["circuit"] = _CURRENT
             # The levels are taps of the reference ladder, so they lie in the middle of their codes.
@@ -87,7 +100,7 @@ def coupled_nodes(
             nodes["dac_word"] = 1 << clamp.dac_bits - 1
             nodes["dac_step"] = clamp.dac_span_lsb / (1 << clamp.dac_bits)
             # The input resistance pulls the capacitor toward mid-scale.
-            nodes["bleed"] = device.loaded / (clamp.input_ohms * clamp.farads * clock_hz)
+            nodes["bleed"] = device.loaded * clamp.sampling_farads / clamp.farads
             nodes["target"] = CODES / 2
     return nodes
 
@@ -103,8 +116,15 @@ def droop(nodes: Nodes, channel: int, level: float) -> None:
 def drive(
     nodes: Nodes, channel: int, level: float, pulse: bool, feedback: NDArray[np.int64]
 ) -> None:
-    """Let the clamp act for one clock on a pin at `level`, given the core's `feedback_pins`."""
+    """Let the clamp act for one clock on a pin at `level`, given the core's `feedback_pins`.
+
+    `pulse` is true in the clamp window.
+    """
     node = nodes[channel]
+    if node["pedestal"]:
+        lift = node["pedestal"] if pulse else 0.0
+        node["shift"] += lift - node["lift"]
+        node["lift"] = lift
     if node["circuit"] == _CHARGE_PUMP:
         if feedback[0] >> channel & 1:
             if feedback[1] >> channel & 1:
@@ -120,3 +140,11 @@ def drive(
         node["shift"] += step
         node["target"] += step
         node["dac_word"] = feedback[channel]
+    elif node["circuit"] == _SWITCHED:
+        if feedback[0] >> channel & 1:
+            rail = node["supply"] if feedback[1] >> channel & 1 else node["ground"]
+            node["held"] += node["pull_up"] * (rail - node["held"])
+        if pulse:
+            step = node["sharing"] * (node["held"] - level)
+            node["shift"] += step
+            node["held"] -= step / node["hold_ratio"]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import choose_name
 
-from .._figures import CurrentClamp, Figures, Grade, Range
+from .._figures import CurrentClamp, Distortion, Figures, Grade, Range
 
 CODES = 256
 CHANNEL_COUNT = 3
@@ -36,11 +36,17 @@ class Device:
     #: For each channel, the volts on its bottom and top reference pins.
     reference_volts: NDArray[np.float64]
     clamp_error_lsb: NDArray[np.float64]
+    pedestal_lsb: float
     noise_lsb: float
     jitter_seconds: float
     bandwidth_hz: float
-    distortion_depth: float
+    one_db_share: float | None
+    #: None where the board's clock is trimmed for it.
+    sampling_delay_seconds: float | None
+    distortion_depths: tuple[float, ...]
     distortion_corner_hz: float
+    slow_depth: float
+    slow_corner_hz: float
     crosstalk: float
     leakage_amps: float
     #: Whether the input resistance loads the coupling capacitor.
@@ -62,21 +68,27 @@ def draw_device(figures: Figures, device: str, seed: int) -> Device:
         if device != "ideal":
             bottom += draw.around(figures.zero_scale_volts, figures.zero_scale_volts.minimum)
             top += draw.around(figures.full_scale_volts, figures.full_scale_volts.maximum)
+            top += draw.graded(figures.supply_error_volts)
             steps += draw.nonlinearity(figures)
         ends = (np.array([bottom, top]) - figures.bottom_volts.typical) / lsb
         thresholds.append(ends[0] + steps * (ends[1] - ends[0]) / CODES)
         limits.append(ends)
-    clamp, distortion = figures.clamp, figures.distortion
+    clamp, distortion = figures.clamp, figures.distortion or Distortion(np.inf, Grade(0, 0))
     return Device(
         thresholds=np.array(thresholds),
         limits=np.array(limits),
         reference_volts=np.array(references),
         clamp_error_lsb=draw.signed(clamp.error_lsb if isinstance(clamp, CurrentClamp) else None),
+        pedestal_lsb=draw.graded(None if isinstance(clamp, CurrentClamp) else clamp.pedestal_lsb),
         noise_lsb=draw.graded(figures.noise_lsb),
         jitter_seconds=draw.graded(figures.jitter_seconds),
         bandwidth_hz=draw.graded(figures.bandwidth_hz, ideal=np.inf),
-        distortion_depth=draw.graded(distortion.depth if distortion else None),
-        distortion_corner_hz=distortion.corner_hz if distortion else np.inf,
+        one_db_share=figures.one_db_share,
+        sampling_delay_seconds=None if device == "ideal" else figures.sampling_delay_seconds,
+        distortion_depths=tuple(map(draw.graded, (distortion.depth, *distortion.higher_depths))),
+        distortion_corner_hz=distortion.corner_hz,
+        slow_depth=draw.graded(distortion.slow_depth),
+        slow_corner_hz=distortion.slow_corner_hz,
         crosstalk=draw.graded(figures.crosstalk),
         leakage_amps=draw.graded(figures.leakage_amps),
         loaded=device != "ideal",

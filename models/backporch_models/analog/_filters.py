@@ -1,69 +1,68 @@
-"""First-order filters for three channels, whose state carries over from block to block."""
+"""The input's linear responses, as the weights of the present sample and of those before it.
+
+A sum of a few weighted samples needs no result before it, so a loop of them is vectorised.
+"""
+
+import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .._jit import kernel
-from ._device import CHANNEL_COUNT
+Taps = NDArray[np.float64]
 
-# Far below an LSB, but it keeps a decaying output out of the denormal numbers, which are slow.
-_TINY = 1e-9
-
-
-class FirstOrder:
-    """An output is a weighted sum of this input, the last input and the last output."""
-
-    def __init__(self, now: float, earlier: float, feedback: float, gains: ArrayLike) -> None:
-        gains = np.broadcast_to(gains, CHANNEL_COUNT)
-        self._weights = np.outer([now, earlier], gains).astype(np.float32)
-        self._feedback = np.float32(feedback if abs(feedback) > _TINY else 0)
-        self._history = np.zeros((2, CHANNEL_COUNT), np.float32)
-        self._memory = np.empty(0, np.float32)
-
-    def __call__(self, samples: NDArray[np.float32]) -> NDArray[np.float32]:
-        """The next call overwrites the result: fresh memory would cost more than the filter."""
-        if self._memory.size < samples.size:
-            self._memory = np.empty(samples.size, np.float32)
-        outputs = self._memory[: samples.size].reshape(samples.shape)
-        a, b, c = (np.ascontiguousarray(channel, np.float32) for channel in samples)
-        _filter(a, b, c, outputs, self._weights, self._feedback, self._history)
-        return outputs
+# What is cut from the tail of a response, as a share of a step. Distortion is small to begin with.
+_SIGNAL_TAIL, _DISTORTION_TAIL = 1e-4, 1e-3
+_ONE_DB = 10**0.1 - 1
 
 
-def low_pass(corner_hz: float, rate: float, gains: ArrayLike) -> FirstOrder:
-    """A pole with the analog gain at DC and at a third of the rate, even if it is above Nyquist."""
-    feedback = np.exp(-2 * np.pi * corner_hz / rate)
-    wanted_power = 1 / (1 + (rate / 3 / corner_hz) ** 2)
-    total = 1 - feedback
-    product = (total**2 - wanted_power * (1 + feedback + feedback**2)) / 3
-    earlier = (total - np.sqrt(total**2 - 4 * product)) / 2
-    return FirstOrder(total - earlier, earlier, feedback, gains)
+def low_pass(corner_hz: float, rate: float, one_db_share: float | None = None) -> Taps:
+    """One pole, or two if the gain is 1 dB down only at `one_db_share` of the corner.
+
+    The gain is the analog one at DC and at a third of the rate, even with a corner above Nyquist.
+    """
+    if math.isinf(corner_hz):
+        return np.ones(1)
+    # At x times the corner, the power is 1 / (1 + (1 - steep) x² + steep x⁴).
+    square = (one_db_share or 0) ** 2
+    steep = (square - _ONE_DB) / (square - square**2) if square else 0.0
+    roots = np.roots([steep, 0, steep - 1, 0, 1])
+    poles = np.exp(roots[roots.real < 0] * math.tau * corner_hz / rate)
+    third = (rate / 3 / corner_hz) ** 2
+    wanted_power = 1 / (1 + (1 - steep) * third + steep * third**2)
+    of_poles = abs(np.prod((1 - poles) / (1 - poles * np.exp(-1j * math.tau / 3)))) ** 2
+    earlier = (1 - math.sqrt(max(0, 4 * wanted_power / of_poles - 1) / 3)) / 2
+    taps = np.array([1 - earlier, earlier])
+    for pole in poles:
+        taps = np.convolve(taps, _decay(pole))
+    return _shortened(taps.real, _SIGNAL_TAIL)
 
 
-def high_pass(corner_hz: float, rate: float, gains: ArrayLike) -> FirstOrder:
-    """By the bilinear transform, which keeps the phase of the analog pole."""
-    corner = np.pi * corner_hz / rate
-    return FirstOrder(1 / (1 + corner), -1 / (1 + corner), (1 - corner) / (1 + corner), gains)
+def high_passed(taps: Taps, corner_hz: float, rate: float) -> Taps:
+    """`taps` and then a pole, by the bilinear transform, which keeps the analog phase."""
+    corner = math.pi * corner_hz / rate
+    high_pass = np.convolve([0.5, -0.5], _decay((1 - corner) / (1 + corner))) / corner
+    return _shortened(np.convolve(taps, high_pass), _DISTORTION_TAIL)
 
 
-@kernel
-def _filter(
-    a: NDArray[np.float32],
-    b: NDArray[np.float32],
-    c: NDArray[np.float32],
-    outputs: NDArray[np.float32],
-    weights: NDArray[np.float32],
-    feedback: np.float32,
-    history: NDArray[np.float32],
-) -> None:
-    """Each output waits for the one before, so the channels share a loop and overlap."""
-    (now_a, now_b, now_c), (earlier_a, earlier_b, earlier_c) = weights
-    (last_a, last_b, last_c), (out_a, out_b, out_c) = history
-    tiny = np.float32(_TINY)
-    for n in range(len(a)):
-        out_a = now_a * a[n] + earlier_a * last_a + tiny + feedback * out_a
-        out_b = now_b * b[n] + earlier_b * last_b + tiny + feedback * out_b
-        out_c = now_c * c[n] + earlier_c * last_c + tiny + feedback * out_c
-        last_a, last_b, last_c = a[n], b[n], c[n]
-        outputs[0, n], outputs[1, n], outputs[2, n] = out_a, out_b, out_c
-    history[0], history[1] = (last_a, last_b, last_c), (out_a, out_b, out_c)
+def sampled_late(taps: Taps, samples: float, most_ahead: int) -> Taps:
+    """`taps`, moved so that a slow signal is seen as it is `samples` after the present one.
+
+    The first weight of the result is that of the sample `most_ahead` after the present one. Between
+    two samples, and beyond that one, the signal is taken to be straight.
+    """
+    back = most_ahead - samples - float(taps @ np.arange(len(taps)))
+    whole = max(0, math.floor(back))
+    return np.convolve(taps, np.r_[np.zeros(whole), 1 - (back - whole), back - whole])
+
+
+def _decay(pole: complex) -> Taps:
+    """The response of one pole with a gain of 1 at DC."""
+    length = math.ceil(math.log(1e-8) / math.log(max(abs(pole), 1e-9)))
+    taps: Taps = (1 - pole) * pole ** np.arange(length)
+    return taps
+
+
+def _shortened(taps: Taps, tail: float) -> Taps:
+    """The last weight takes those that are cut, so that the gain at DC stays."""
+    count = max(1, int(np.count_nonzero(np.abs(taps)[::-1].cumsum() > tail)))
+    return np.append(taps[: count - 1], taps[count - 1 :].sum())

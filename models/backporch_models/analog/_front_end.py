@@ -17,6 +17,10 @@ from ._quantiser import OVER_BIT, UNDER_BIT, code_table, table_column
 class FrontEnd:
     """Three channels of input stage, coupling capacitor, clamp circuit and quantiser.
 
+    `Circuit.front_end` makes one. It is the specimen `seed` of the grade `device`, drawn from the
+    `figures` of `chip`, and its input has `oversampling` samples for each cycle of `clock_hz`.
+    Raises `InputError` for an unknown grade, or a chip that lacks the pins that its clamp needs.
+
     A pin starts at `rest_volts` plus `gains` times the input. With `clamp_codes` it is AC-coupled
     and the chip's clamp can move it; without, it is wired straight through.
 
@@ -40,6 +44,7 @@ class FrontEnd:
         self.device = draw_device(figures, device, seed)
         self.table = code_table(self.device)
         self.feedback_pins = feedback_pins(figures, chip)
+        self._window_pins = chip.names(Role.CLAMP_WINDOW)
         self._code_pins = chip.names(Role.CODE)
         self._flag_bits = dict.fromkeys(chip.names(Role.OVER), OVER_BIT)
         self._flag_bits |= dict.fromkeys(chip.names(Role.UNDER), UNDER_BIT)
@@ -78,6 +83,7 @@ class FrontEnd:
     def respond(self, pins: Mapping[str, int], pulse: bool) -> None:
         """Let a clock pass, given the core's outputs after the edge and the board's clamp pulse."""
         feedback = np.array([pins[name] for name in self.feedback_pins], np.int64)
+        pulse = pulse or any(pins.get(name) for name in self._window_pins)
         self.clock += 1
         for channel, level in enumerate(self._pins.tolist()):
             drive(self.nodes, channel, level, pulse, feedback)

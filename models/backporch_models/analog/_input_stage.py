@@ -1,18 +1,14 @@
 """The signal's way to the clamp loop: gain, bandwidth, distortion, jitter, crosstalk and noise."""
 
-from functools import cache
-from statistics import NormalDist
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import inline_kernel, kernel
-from ._device import CHANNEL_COUNT, CODES, Device
-from ._filters import high_pass, low_pass
-
-_NORMAL_BITS = 12
-_NORMAL_VALUES = 1 << _NORMAL_BITS
-_HALF_SCALE = CODES / 2
+from ._condition import EFFECTS, GROUP, HALF_SCALE, RESPONSES, condition
+from ._device import CHANNEL_COUNT, Device
+from ._filters import Taps, high_passed, low_pass, sampled_late
+from ._noise import STRETCH, noise_record
 
 
 class InputStage:
@@ -31,109 +27,47 @@ class InputStage:
         oversampling: int,
         seed: int,
     ) -> None:
-        rate = clock_hz * oversampling
-        self._device, self._oversampling = device, oversampling
-        self._from_middle = (rest - _HALF_SCALE).astype(np.float32)
-        self._bandwidth = low_pass(device.bandwidth_hz, rate, gains)
-        self._fast_part = None
-        if device.distortion_depth:
-            depth_per_lsb = device.distortion_depth / _HALF_SCALE
-            self._fast_part = high_pass(device.distortion_corner_hz, rate, depth_per_lsb)
-        self._last = np.zeros(CHANNEL_COUNT, np.float32)
-        self._noise = np.float32(device.noise_lsb) * _normal_values()
-        self._jitter = np.float32(device.jitter_seconds * rate) * _normal_values()
-        self._noise_count, self._jitter_count = np.random.default_rng([seed, 1]).integers(
-            1 << 63, size=(2, 1), dtype=np.uint64
-        )
+        self._oversampling = oversampling
+        self._effects = effects = np.zeros(1, EFFECTS)
+        effects["key"] = np.random.default_rng([seed, 1]).integers(1 << 62)
+        effects["gains"], effects["from_middle"] = gains, rest - HALF_SCALE
+        effects["noise"], effects["crosstalk"] = device.noise_lsb, device.crosstalk
+        effects["depths"][0, : len(device.distortion_depths)] = device.distortion_depths
+        effects["slow_depth"] = device.slow_depth
+        effects["slow_share"] = -math.expm1(-math.tau * device.slow_corner_hz / clock_hz)
+
+        responses = _responses(device, clock_hz * oversampling, oversampling)
+        groups = [math.ceil(len(taps) / oversampling / GROUP) for taps in responses]
+        effects["groups"], reach = groups, max(groups) * GROUP
+        # The weights and the samples both have a row for each sample of a clock, from its last.
+        padded = [np.pad(taps, (0, reach * oversampling - len(taps))) for taps in responses]
+        by_clock = np.reshape(padded, (RESPONSES, reach, oversampling))
+        self._taps = np.ascontiguousarray(by_clock.transpose(0, 2, 1), np.float32)
+        self._samples = np.zeros((CHANNEL_COUNT, oversampling, reach + STRETCH), np.float32)
+        self._work = np.zeros((RESPONSES + 1, CHANNEL_COUNT, STRETCH), np.float32)
 
     def process(self, volts: NDArray[np.float32]) -> NDArray[np.float32]:
-        signal = self._bandwidth(volts)
-        if self._fast_part:
-            _distort(signal, self._fast_part(signal), self._from_middle)
-        if self._device.jitter_seconds:
-            levels = _sample(
-                signal, self._oversampling, self._last, self._jitter, self._jitter_count
-            )
-        else:
-            levels = signal[:, :: self._oversampling].copy()
-        if self._device.crosstalk:
-            _couple(levels[0], levels[1], levels[2], np.float32(self._device.crosstalk))
-        if self._device.noise_lsb:
-            _add_noise(levels, self._noise, self._noise_count)
+        rows = tuple(np.require(row, np.float32, ("C", "W")) for row in volts)
+        levels = np.empty((CHANNEL_COUNT, volts.shape[1] // self._oversampling), np.float32)
+        condition(
+            rows, levels, self._effects, self._taps, self._samples, self._work, noise_record()
+        )
         return levels
 
 
-@cache
-def _normal_values() -> NDArray[np.float32]:
-    """Equally likely values of a standard normal variable."""
-    chances = (np.arange(_NORMAL_VALUES) + 0.5) / _NORMAL_VALUES
-    return np.array([*map(NormalDist().inv_cdf, chances.tolist())], np.float32)
+def _responses(device: Device, rate: float, oversampling: int) -> tuple[Taps, Taps, Taps]:
+    """Those of the signal, of its fast part and of its change in the jitter's RMS time.
 
-
-@kernel
-def _distort(
-    signal: NDArray[np.float32], fast_part: NDArray[np.float32], from_middle: NDArray[np.float32]
-) -> None:
-    end = np.float32(_HALF_SCALE)
-    for channel in range(CHANNEL_COUNT):
-        levels, fast, offset = signal[channel], fast_part[channel], from_middle[channel]
-        for n in range(len(levels)):
-            levels[n] += fast[n] * min(max(levels[n] + offset, -end), end)
-
-
-@kernel
-def _sample(
-    signal: NDArray[np.float32],
-    oversampling: int,
-    last: NDArray[np.float32],
-    jitter: NDArray[np.float32],
-    counter: NDArray[np.uint64],
-) -> NDArray[np.float32]:
-    """One sample a clock, moved along the signal's slope by that edge's error in time."""
-    levels = np.empty((CHANNEL_COUNT, signal.shape[1] // oversampling), np.float32)
-    count = counter[0]
-    for clock in range(levels.shape[1]):
-        count, bits = _random(count)
-        late = jitter[bits & np.uint64(_NORMAL_VALUES - 1)]
-        now = np.uint64(clock * oversampling)
-        for channel in range(CHANNEL_COUNT):
-            before = signal[channel, now - np.uint64(1)] if clock else last[channel]
-            levels[channel, clock] = signal[channel, now] + late * (signal[channel, now] - before)
-    for channel in range(CHANNEL_COUNT if signal.size else 0):
-        last[channel] = signal[channel, -1]
-    counter[0] = count
-    return levels
-
-
-@kernel
-def _couple(
-    a: NDArray[np.float32], b: NDArray[np.float32], c: NDArray[np.float32], share: np.float32
-) -> None:
-    for n in range(len(a)):
-        a[n], b[n], c[n] = (
-            a[n] + share * (b[n] + c[n]),
-            b[n] + share * (a[n] + c[n]),
-            c[n] + share * (a[n] + b[n]),
-        )
-
-
-@kernel
-def _add_noise(
-    levels: NDArray[np.float32], noise: NDArray[np.float32], counter: NDArray[np.uint64]
-) -> None:
-    count = counter[0]
-    for clock in range(levels.shape[1]):
-        count, bits = _random(count)
-        for channel in range(CHANNEL_COUNT):
-            levels[channel, clock] += noise[bits & np.uint64(_NORMAL_VALUES - 1)]
-            bits >>= np.uint64(_NORMAL_BITS)
-    counter[0] = count
-
-
-@inline_kernel
-def _random(count: np.uint64) -> tuple[np.uint64, np.uint64]:
-    """SplitMix64: the next count and 64 random bits, several times faster than drawing normals."""
-    count += np.uint64(0x9E3779B97F4A7C15)
-    bits = (count ^ count >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return count, bits ^ bits >> np.uint64(31)
+    The first weight of each is that of the last sample before the next clock.
+    """
+    signal = low_pass(device.bandwidth_hz, rate, device.one_db_share)
+    if device.sampling_delay_seconds is None:
+        signal = np.pad(signal, (oversampling - 1, 0))
+    else:
+        signal = sampled_late(signal, device.sampling_delay_seconds * rate, oversampling - 1)
+    fast = slope = np.zeros(0)
+    if any(device.distortion_depths) or device.slow_depth:
+        fast = high_passed(signal, device.distortion_corner_hz, rate)
+    if device.jitter_seconds:
+        slope = np.convolve(signal, [1, -1]) * device.jitter_seconds * rate
+    return signal, fast, slope

@@ -61,14 +61,29 @@ class HI2303(Converter):
         inl_lsb=Grade(0.7, 1.5),
         dnl_lsb=Grade(0.3, 0.5),
         bandwidth_hz=Grade(100e6, 100e6),
+        one_db_share=0.6,
+        sampling_delay_seconds=-3e-9,
         crosstalk=Grade(2.5e-3, 2.5e-3),  # 52 dB at 1 MHz; assumed flat.
-        # The typical values of these four are fitted to the SNR and SFDR tables; the worst assumed.
+        # The typical values of these four are fitted to the SNR and SFDR tables, and the slow
+        # depth to the differential gain and phase. The worst are assumed.
         noise_lsb=Grade(0.52, 0.7),
         jitter_seconds=Grade(140e-12, 180e-12),
         bow_lsb=Grade(0.26, 1.1),
-        distortion=Distortion(corner_hz=6e6, depth=Grade(0.0155, 0.02)),
+        distortion=Distortion(
+            corner_hz=4.5e6,
+            depth=Grade(0.0135, 0.02),
+            slow_depth=Grade(0.031, 0.035),
+            slow_corner_hz=50e3,
+        ),
         leakage_amps=Grade(0.0, 0.0),
-        clamp=DacClamp(farads=10e-6, input_ohms=30e3, dac_bits=_DAC_BITS, dac_span_lsb=512),
+        # The sampling capacitor is fitted to the input resistance, and the pedestal to EOC.
+        clamp=DacClamp(
+            farads=10e-6,
+            sampling_farads=1.66e-12,
+            dac_bits=_DAC_BITS,
+            dac_span_lsb=512,
+            pedestal_lsb=Grade(0, 0.9),
+        ),
     )
 
     def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:

@@ -4,7 +4,7 @@ import numpy as np
 
 from backporch_common import chips
 
-from .._figures import CurrentClamp, Distortion, Figures, Grade, Range
+from .._figures import CurrentClamp, Distortion, Figures, Grade, Range, SupplyRejection
 from ._converter import Converter
 from ._format import FLOATING, Format, by_name, multiplex
 from .streams import CHANNELS, Stream, Streams, bit, delayed, latest, rises, since
@@ -45,11 +45,18 @@ class SDA9205(Converter):
         full_scale_volts=Range(-3 / 128, 0.0, 3 / 128),  # The gain error of 3 LSB.
         inl_lsb=Grade(0.5, 1.0),
         dnl_lsb=Grade(0.3, 0.5),
-        bandwidth_hz=Grade(15e6, 10e6),  # Only the minimum is the datasheet's.
+        # The typical is assumed. With its distortion, the worst is at the minimum of 10 MHz.
+        bandwidth_hz=Grade(15e6, 10.4e6),
         noise_lsb=Grade(0.3, 0.59),  # Fitted to the SNR of 46 and of 42 dB.
-        # The worst is fitted to the second harmonic's -40 dB, and the sign to the differential
+        # The worst is fitted to the limits of the harmonics, and the sign to the differential
         # gain's 3%, which the INL's bow would use up. The rest is assumed.
-        distortion=Distortion(corner_hz=30e6, depth=Grade(-0.05, -0.125)),
+        distortion=Distortion(
+            corner_hz=30e6,
+            depth=Grade(-0.05, -0.13),
+            higher_depths=(Grade(0, -0.62), Grade(0, 0), Grade(0, 0.5)),
+        ),
+        # Only the worst is the datasheet's.
+        supply_rejection=SupplyRejection(Range(4.75, 5, 5.25), share_a_volt=Grade(0.01, 0.024)),
         leakage_amps=Grade(5e-9, 100e-9),
         clamp=CurrentClamp(farads=10e-9, amps=200e-6, error_lsb=Grade(1.0, 3.0)),
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from backporch_common import chips
 
-from .._figures import ChargePump, Distortion, Figures, Grade, Range
+from .._figures import ChargePump, Distortion, Drift, Figures, Grade, Range
 from . import _ti
 from ._converter import Converter
 from ._sync_gate import GateTiming, clamp_window
@@ -24,12 +24,14 @@ class TLC5733A(Converter):
         dnl_lsb=Grade(0.3, 0.5),
         bandwidth_hz=Grade(27.5e6, 27.5e6),  # One pole that is 1 dB down at 14 MHz.
         jitter_seconds=Grade(30e-12, 30e-12),
+        sampling_delay_seconds=4e-9,
+        drift=Drift(Range(-20, 25, 75), inl_lsb=Grade(0.4, 1.0), dnl_lsb=Grade(0.3, 0.75)),
         # Fitted to the differential gain and phase of 1% and 0.7°.
         distortion=Distortion(corner_hz=12e6, depth=Grade(0.034, 0.034)),
         # Assumed: the datasheet gives none of these three.
         noise_lsb=Grade(0.25, 0.4),
         leakage_amps=Grade(0.1e-6, 1e-6),
-        clamp=ChargePump(farads=0.1e-6, amps=100e-6, supply_volts=5.0),
+        clamp=ChargePump(farads=0.1e-6, amps=100e-6, supply_volts=5.0, pedestal_lsb=Grade(0, 0.85)),
     )
 
     def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:

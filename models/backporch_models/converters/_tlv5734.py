@@ -4,10 +4,13 @@ import numpy as np
 
 from backporch_common import chips
 
-from .._figures import ChargePump, Figures, Grade, Range
+from .._figures import ChargePump, Figures, Grade, Range, SwitchedClamp
 from . import _ti
 from ._converter import Converter
 from .streams import Streams, delayed
+
+# With the leakage, it takes the worst device to the clamp's limit of 1 LSB.
+_PEDESTAL_LSB = Grade(0, 0.6)
 
 
 class TLV5734(Converter):
@@ -22,10 +25,21 @@ class TLV5734(Converter):
         inl_lsb=Grade(0.3, 0.75),
         dnl_lsb=Grade(0.2, 0.5),
         bandwidth_hz=Grade(130e6, 130e6),
-        # Assumed: the datasheet gives none of these three.
+        sampling_delay_seconds=4.3e-9,
+        # Assumed: the datasheet gives none of these figures, and no value of any part.
         noise_lsb=Grade(0.25, 0.4),
         leakage_amps=Grade(0.1e-6, 1e-6),
-        clamp=ChargePump(farads=0.1e-6, amps=150e-6, supply_volts=3.3),
+        clamp=ChargePump(farads=0.1e-6, amps=150e-6, supply_volts=3.3, pedestal_lsb=_PEDESTAL_LSB),
+        other_clamps={
+            "clpv": SwitchedClamp(
+                farads=0.1e-6,
+                hold_ratio=1,
+                ohms=4.7e3,
+                switch_ohms=10,
+                supply_volts=3.3,
+                pedestal_lsb=_PEDESTAL_LSB,
+            )
+        },
     )
 
     def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:

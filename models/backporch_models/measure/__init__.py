@@ -1,4 +1,7 @@
-"""A converter lab's measurements, on arrays of samples from any source."""
+"""A converter lab's measurements, on arrays of samples from any source.
+
+`Verdict` is the type of `Measurement.verdict`.
+"""
 
 from ._linearity import Linearity, ramp_linearity
 from ._measurement import Measurement, Verdict

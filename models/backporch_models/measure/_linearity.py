@@ -38,6 +38,7 @@ def ramp_linearity(codes: ArrayLike, low: float, high: float, bits: int = 8) -> 
     """Find the transitions from the `codes` of an even ramp from `low` to `high`.
 
     The ramp must pass both ends of the range. Only the counts matter, so noise does not bias them.
+    Raises `InputError` if it does not, or if a code does not fit in `bits`.
     """
     values, top = record(codes, least=1 << bits), (1 << bits) - 1
     if (values % 1).any() or values.min() < 0 or values.max() > top:

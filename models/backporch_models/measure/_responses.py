@@ -11,7 +11,10 @@ from ._records import record
 
 
 def corner_frequency(frequencies: ArrayLike, gains_db: ArrayLike, drop_db: float = 3.01) -> float:
-    """Where a sweep first falls `drop_db` below its first point; infinity if it never does."""
+    """Where a sweep first falls `drop_db` below its first point; infinity if it never does.
+
+    Raises `InputError` unless the `frequencies` rise and each has a gain in `gains_db`.
+    """
     hertz, gains = record(frequencies, least=2), record(gains_db, least=2)
     if len(hertz) != len(gains) or (np.diff(hertz, prepend=0) <= 0).any() or not drop_db > 0:
         raise InputError("a sweep needs rising frequencies, a gain for each, and a drop above 0 dB")
@@ -23,6 +26,9 @@ def corner_frequency(frequencies: ArrayLike, gains_db: ArrayLike, drop_db: float
 
 
 def settling_index(samples: ArrayLike, final: float, band: float) -> int | None:
-    """The index from which `samples` stay within `band` of `final`; None if they end outside."""
+    """The index from which `samples` stay within `band` of `final`; None if they end outside.
+
+    Raises `InputError` if there are no samples, or one is not finite.
+    """
     outside = np.abs(record(samples, least=1) - final) > band
     return None if outside[-1] else int(np.flatnonzero(outside).max(initial=-1)) + 1

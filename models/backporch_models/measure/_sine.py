@@ -12,7 +12,8 @@ from ._records import record
 def fit_sine(samples: ArrayLike, frequency: float) -> complex:
     """The amplitude and phase of the cosine at `frequency`, in cycles a sample, from sample 0.
 
-    The record need not hold whole cycles, and the frequency may be beyond Nyquist.
+    The record need not hold whole cycles, and the frequency may be beyond Nyquist. Raises
+    `InputError` if the samples are too few to tell the frequency from DC or from its alias.
     """
     phasors, _ = fit_harmonics(record(samples, least=4), frequency, 1)
     return complex(phasors[0])

@@ -22,7 +22,8 @@ class Differential:
 def differential_errors(samples: ArrayLike, frequency: float, steps: int) -> Differential:
     """`samples` are `steps` levels of equal length under one unbroken sine.
 
-    `frequency` is in cycles a sample.
+    `frequency` is in cycles a sample. Raises `InputError` if the samples do not divide into two or
+    more steps, or if the first step has no sine.
     """
     values = record(samples, least=4 * steps)
     if steps < 2 or len(values) % steps:

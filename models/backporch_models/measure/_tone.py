@@ -34,17 +34,21 @@ class Tone:
 
     @property
     def thd_db(self) -> float:
+        """Harmonics 2 to 10 together. It is negative."""
         return -_decibels(self.amplitudes[0], math.hypot(*self.amplitudes[1:]))
 
     @property
     def sinad_db(self) -> float:
+        """Against the noise and the harmonics together."""
         return _decibels(self.amplitudes[0], math.sqrt(2) * self._error)
 
     @property
     def sfdr_db(self) -> float:
+        """Against the strongest harmonic or other line."""
         return _decibels(self.amplitudes[0], max(self.spur, *self.amplitudes[1:]))
 
     def harmonic_db(self, order: int) -> float:
+        """The level of one harmonic. Raises `InputError` unless `order` is from 2 to 10."""
         if not 2 <= order <= _HARMONICS:
             raise InputError(f"the order of a harmonic is from 2 to {_HARMONICS}, not {order}")
         return -_decibels(self.amplitudes[0], self.amplitudes[order - 1])
@@ -59,7 +63,11 @@ class Tone:
 
 
 def analyse_tone(samples: ArrayLike, frequency: float) -> Tone:
-    """Fit a sine of `frequency` cycles a sample and its harmonics, and look at what is left."""
+    """Fit a sine of `frequency` cycles a sample and its harmonics, and look at what is left.
+
+    Raises `InputError` for fewer than 64 `samples`, for samples that are all the same or not
+    finite, and for a frequency whose harmonics fold onto each other.
+    """
     values = record(samples, least=64)
     if not np.ptp(values):
         raise InputError("the samples are all the same, so there is no tone in them")

@@ -13,8 +13,9 @@ from backporch_models.measure import Measurement
 from . import _rows as rows
 from ._clamp_tests import ClampConditions
 from ._converters import measure_converter
-from ._datasheets import DATASHEETS, ConverterTable
+from ._datasheets import DATASHEETS
 from ._results import Sweep
+from ._table import ConverterTable
 from ._ths7327 import measure_ths7327
 
 Measurer = Callable[[str, int], tuple[list[Measurement], Iterator[Sweep]]]
@@ -49,9 +50,10 @@ def _usual_table(name: str) -> ConverterTable:
         *rows.thd_and_enob(1),
         *rows.clamp(f"{_PULSE_SECONDS * 1e6:g} µs, {farads * 1e9:g} nF", rows.UNSTATED),
     ]
-    by_name = {figure.name: (figure, test) for figure, test in table}
+    by_name = {row.figure.name: row._replace(remarks=()) for row in table}
     for given, (low, typical, high) in _LIMITS.get(name, {}).items():
-        figure, test = by_name[choose_name(f"figure in the limits of {name}:", given, by_name)]
-        by_name[figure.name] = replace(figure, minimum=low, typical=typical, maximum=high), test
+        row = by_name[choose_name(f"figure in the limits of {name}:", given, by_name)]
+        figure = replace(row.figure, minimum=low, typical=typical, maximum=high)
+        by_name[figure.name] = row._replace(figure=figure)
     clamp = ClampConditions(clock_hz, round(clock_hz * _LINE_SECONDS), _PULSE_SECONDS, farads)
     return ConverterTable(clock_hz, clamp, tuple(by_name.values()))

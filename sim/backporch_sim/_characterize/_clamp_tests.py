@@ -16,6 +16,7 @@ _SYNC_SECONDS, _PULSE_START_SECONDS = 4.7e-6, 5.6e-6
 _LINES, _SETTLED_LINES = 400, 200
 _SETTLED_LSB = 1.0
 _DROOP_CLOCKS = 1 << 20
+_DECAY_CLOCKS, _DECAY_FARADS, _DECAY_START_CODE = 1 << 13, 10e-9, 240
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,18 @@ class ClampTests:
 
     def leakage_amps(self) -> Values:
         return self._discharge_amps(self._held(False, _DROOP_CLOCKS, 0.9))
+
+    def input_ohms(self, clock_hz: float) -> list[float]:
+        """From the time constant with which a capacitor empties while the clamp is off."""
+        idle = np.zeros(3 * _DECAY_CLOCKS, np.bool_)
+        start = (_DECAY_START_CODE - self.rig.clamp_codes) * self.rig.lsb
+        codes = self.rig.clamp({"sync": idle, "clamp": idle}, clock_hz, _DECAY_FARADS, start)
+        falls = -np.diff(codes.reshape(len(codes), 3, -1).mean(axis=2))
+        seconds = _DECAY_CLOCKS / clock_hz
+        return [
+            seconds / math.log(first / second) / _DECAY_FARADS if first > second > 0 else math.inf
+            for first, second in falls
+        ]
 
     @property
     def _final_errors(self) -> Values:

@@ -1,18 +1,17 @@
 """One converter, measured."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from backporch_models.measure import Measurement, amplitude_spectrum
 
 from ._clamp_tests import ClampTests
-from ._datasheets import ConverterTable
 from ._results import Sweep
 from ._rig import Rig, Values
 from ._rows import Lab
 from ._signal_tests import SignalTests
+from ._table import ConverterTable
 
 _FLOOR_DB = -100
 
@@ -20,10 +19,9 @@ _FLOOR_DB = -100
 def measure_converter(
     chip: str, sheet: ConverterTable, device: str, seed: int
 ) -> tuple[list[Measurement], Iterator[Sweep]]:
-    rig = Rig(chip, device, seed)
-    lab = Lab(SignalTests(rig, sheet.clock_hz), ClampTests(rig, sheet.clamp))
-    figures = [replace(figure, values=tuple(map(float, test(lab)))) for figure, test in sheet.rows]
-    return figures, _sweeps(lab)
+    rig = Rig(chip, device, seed, **sheet.parts)
+    lab = Lab(rig, SignalTests(rig, sheet.clock_hz), ClampTests(rig, sheet.clamp))
+    return [row.measured(lab) for row in sheet.rows], _sweeps(lab)
 
 
 def _sweeps(lab: Lab) -> Iterator[Sweep]:

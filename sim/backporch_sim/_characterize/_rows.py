@@ -1,29 +1,54 @@
 """The rows of a converter's table: each joins a datasheet's figure to the test that gives it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from backporch_models.analog import CODES
 from backporch_models.measure import Measurement, Tone, corner_frequency
 
+from . import _surroundings_tests as surroundings
 from ._clamp_tests import START_ERROR_VOLTS, ClampTests
+from ._rig import Rig
 from ._signal_tests import SignalTests, Staircase
 
 #: The datasheet's minimum, typical and maximum.
 Limits = tuple[float | None, float | None, float | None]
 UNSTATED: Limits = (None, None, None)
+LOWEST_GAIN = "No device can be at both limits. The worst is at the one that gives the lowest gain."
 
 
 @dataclass(frozen=True)
 class Lab:
+    rig: Rig
     signal: SignalTests
     clamp: ClampTests
 
 
 Test = Callable[[Lab], Iterable[float]]
-Row = tuple[Measurement, Test]
+
+
+class Row(NamedTuple):
+    figure: Measurement
+    test: Test
+    #: What the row says of a grade of device, beside what it says of all.
+    remarks: tuple[tuple[str, str], ...] = ()
+    #: Gives the row to show instead, if the test cannot run on this machine.
+    stand_in: Callable[[], "Row | None"] = lambda: None
+
+    def remarked(self, remark: str = "", **by_device: str) -> "Row":
+        figure = replace(self.figure, remark=remark)
+        return self._replace(figure=figure, remarks=tuple(by_device.items()))
+
+    def assumed(self, reason: str) -> "Row":
+        return self._replace(figure=replace(self.figure, basis="assumed", remark=reason))
+
+    def measured(self, lab: Lab) -> Measurement:
+        figure, test, remarks, _ = self.stand_in() or self
+        remark = f"{figure.remark} {dict(remarks).get(lab.rig.device, '')}".strip()
+        return replace(figure, values=tuple(map(float, test(lab))), remark=remark)
 
 
 def row(name: str, conditions: str, unit: str, limits: Limits, test: Test) -> Row:
@@ -31,19 +56,28 @@ def row(name: str, conditions: str, unit: str, limits: Limits, test: Test) -> Ro
     figure = Measurement(
         name=name, conditions=conditions, unit=unit, minimum=low, typical=typical, maximum=high
     )
-    return figure, test
+    return Row(figure, test)
 
 
-def not_modelled(name: str, unit: str = "", limits: Limits = UNSTATED) -> Row:
-    return row(name, "", unit, limits, lambda _: ())
+def fact(name: str, unit: str, limits: Limits, conditions: str = "") -> Row:
+    figure, test, *_ = row(name, conditions, unit, limits, lambda _: ())
+    return Row(replace(figure, basis="fact"), test)
 
 
-def linearity(inl: Limits, dnl: Limits) -> list[Row]:
+def linearity(inl: Limits, dnl: Limits, celsius: float | None = None) -> list[Row]:
     def peak(name: str, limits: Limits) -> Row:
         def test(lab: Lab) -> list[float]:
-            return [np.abs(getattr(found, name)).max() for found in lab.signal.linearity]
+            signal = lab.signal
+            ramps = (
+                signal.linearity
+                if celsius is None
+                else surroundings.linearity(signal, celsius=celsius)
+            )
+            return [np.abs(getattr(found, name)).max() for found in ramps]
 
-        return row(name.upper(), "peak, end-point line", "LSB", limits, test)
+        if celsius is None:
+            return row(name.upper(), "peak, end-point line", "LSB", limits, test)
+        return row(f"{name.upper()} over temperature", f"{celsius:g} °C", "LSB", limits, test)
 
     return [peak("inl", inl), peak("dnl", dnl)]
 
@@ -51,25 +85,27 @@ def linearity(inl: Limits, dnl: Limits) -> list[Row]:
 def bottom_offset(name: str, limits: Limits) -> Row:
     def test(lab: Lab) -> Iterable[float]:
         ends = [found.transitions[0] - found.lsb / 2 for found in lab.signal.linearity]
-        return list(1e3 * (ends - lab.signal.rig.bottom))
+        return list(1e3 * (ends - lab.rig.bottom))
 
-    return row(name, "first step - ½ LSB", "mV", limits, test)
+    return row(name, "first step - ½ LSB", "mV", limits, test).remarked(worst=LOWEST_GAIN)
 
 
 def top_offset(name: str, limits: Limits, beyond_lsb: float = 1.5) -> Row:
     def test(lab: Lab) -> Iterable[float]:
         ends = [found.transitions[-1] + found.lsb * beyond_lsb for found in lab.signal.linearity]
-        return list(1e3 * (ends - lab.signal.rig.top))
+        return list(1e3 * (ends - lab.rig.top))
 
-    return row(name, f"last step + {beyond_lsb:g} LSB", "mV", limits, test)
+    return row(name, f"last step + {beyond_lsb:g} LSB", "mV", limits, test).remarked(
+        worst=LOWEST_GAIN
+    )
 
 
 def gain_error(limits: Limits) -> Row:
     def test(lab: Lab) -> Iterable[float]:
         widths = [found.lsb for found in lab.signal.linearity]
-        return list(CODES * (lab.signal.rig.lsb / widths - 1))
+        return list(CODES * (lab.rig.lsb / widths - 1))
 
-    return row("Gain error", "over the range", "LSB", limits, test)
+    return row("Gain error", "over the range", "LSB", limits, test).remarked(worst=LOWEST_GAIN)
 
 
 def bandwidth(drop_db: float, limits: Limits, around_mhz: float) -> Row:
@@ -124,9 +160,39 @@ def differential(conditions: str, test: Staircase, gain: Limits, phase: Limits) 
     ]
 
 
-def clamp(conditions: str, accuracy: Limits) -> list[Row]:
+def sampling_delay(limits: Limits) -> Row:
+    def test(lab: Lab) -> Iterable[float]:
+        return 1e9 * surroundings.sampling_delay_seconds(lab.signal)
+
+    return row("Sampling delay", "from the phase at 1 MHz", "ns", limits, test)
+
+
+def supply_rejection(limits: Limits, low_volts: float, high_volts: float) -> Row:
+    def test(lab: Lab) -> Iterable[float]:
+        return 100 * surroundings.supply_rejection(lab.signal, low_volts, high_volts)
+
+    return row("Supply rejection", f"{low_volts:g} to {high_volts:g} V", "%/V", limits, test)
+
+
+def luma_snr(format: str, mhz: float, limits: Limits) -> Row:
+    def test(lab: Lab) -> list[float]:
+        return [surroundings.luma_snr_db(lab.signal, format, mhz * 1e6)]
+
+    return row("SNR", f"{mhz:g} MHz, {format}, channel A", "dB", limits, test)
+
+
+def input_resistance(mhz: float, limits: Limits) -> Row:
+    def test(lab: Lab) -> list[float]:
+        return [ohms / 1e3 for ohms in lab.clamp.input_ohms(mhz * 1e6)]
+
+    return row("Input resistance", f"{mhz:g} MSPS", "kΩ", limits, test)
+
+
+def clamp(conditions: str, accuracy: Limits, **remarks: str) -> list[Row]:
     settling = f"from {START_ERROR_VOLTS:g} V to 1 LSB"
     return [
-        row("Clamp error", conditions, "LSB", accuracy, lambda lab: lab.clamp.accuracy_lsb()),
+        row(
+            "Clamp error", conditions, "LSB", accuracy, lambda lab: lab.clamp.accuracy_lsb()
+        ).remarked(**remarks),
         row("Clamp settling", settling, "lines", UNSTATED, lambda lab: lab.clamp.settling_lines()),
     ]

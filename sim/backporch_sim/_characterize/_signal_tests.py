@@ -44,6 +44,7 @@ class Capture:
     """A sine of `frequency` cycles a clock, as each channel converted it."""
 
     frequency: float
+    peaks: Values
     codes: Values
 
     @cached_property
@@ -78,20 +79,26 @@ class SignalTests:
             results.append(ramp_linearity(codes, low, high))
         return results
 
+    def on(self, rig: Rig) -> "SignalTests":
+        """The tests on another rig, with the range that this one's ramp has found."""
+        tests = SignalTests(rig, self.clock_hz)
+        tests.linearity = self.linearity
+        return tests
+
     def capture(self, hertz: float) -> Capture:
         """A sine at -0.5 dBFS. The generator is levelled, to make up for the chip's roll-off."""
         if hertz not in self.captures:
             volts = self._volts(_TONE_LSB / 2)
-            trial = self._sine(hertz, volts, _SWEEP_CLOCKS)
+            trial = self.sine(hertz, volts, _SWEEP_CLOCKS)
             volts *= _TONE_LSB / trial.amplitudes
-            self.captures[hertz] = self._sine(hertz, volts, _TONE_CLOCKS)
+            self.captures[hertz] = self.sine(hertz, volts, _TONE_CLOCKS)
         return self.captures[hertz]
 
     def response(self, around_hz: float) -> tuple[Values, Values]:
         """Frequencies on either side of `around_hz`, and each channel's gain there in dB."""
         if around_hz not in self.responses:
             wanted = [100e3, *np.geomspace(around_hz / 4, around_hz * 2.5, 16)]
-            captures = [self._sine(hz, self._volts(_TONE_LSB), _SWEEP_CLOCKS) for hz in wanted]
+            captures = [self.sine(hz, self._volts(_TONE_LSB), _SWEEP_CLOCKS) for hz in wanted]
             amplitudes = np.array([capture.amplitudes for capture in captures]).T
             hertz = np.array([capture.frequency for capture in captures]) * self.clock_hz
             self.responses[around_hz] = hertz, 20 * np.log10(amplitudes / amplitudes[:, :1])
@@ -111,7 +118,7 @@ class SignalTests:
         for driven in np.eye(CHANNEL_COUNT, dtype=np.bool_):
             dither = np.sin(math.tau * 4 / _TONE_CLOCKS * self._instants(hertz, _TONE_CLOCKS))
             floor = np.outer(self._volts(16) * ~driven, dither)
-            found = self._sine(hertz, self._volts(_TONE_LSB) * driven, _TONE_CLOCKS, floor)
+            found = self.sine(hertz, self._volts(_TONE_LSB) * driven, _TONE_CLOCKS, floor)
             isolation.append(found.amplitudes[driven][0] / found.amplitudes[~driven].max())
         decibels: Values = 20 * np.log10(isolation)
         return decibels
@@ -143,13 +150,16 @@ class SignalTests:
         oversampling = _oversampling(hertz / self.clock_hz)
         return np.arange(-_LEAD_IN_CLOCKS * oversampling, clocks * oversampling) / oversampling
 
-    def _sine(self, hertz: float, peaks: Values, clocks: int, floor: Values | float = 0) -> Capture:
+    def sine(
+        self, hertz: float, peaks: Values, clocks: int = _TONE_CLOCKS, floor: Values | float = 0
+    ) -> Capture:
+        """A sine of `peaks` volts about the middle of each channel's range."""
         # An odd number of cycles puts every sample on a phase of its own.
         frequency = (int(hertz / self.clock_hz * clocks) | 1) / clocks
         wave = np.sin(math.tau * frequency * self._instants(hertz, clocks))
         volts = self._centre[:, np.newaxis] + np.outer(peaks, wave) + floor
         codes = self.rig.convert(volts, self.clock_hz, _oversampling(hertz / self.clock_hz))
-        return Capture(frequency, codes[:, _LEAD_IN_CLOCKS:])
+        return Capture(frequency, peaks, codes[:, _LEAD_IN_CLOCKS:])
 
 
 def _oversampling(cycles_a_clock: float) -> int:

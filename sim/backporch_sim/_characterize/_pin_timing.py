@@ -1,0 +1,53 @@
+"""The rows of a switching table, measured on the chip's package model."""
+
+import shutil
+from functools import cache
+
+from .._testbench._measure import MeasuredDelay, measure_delays
+from ._rows import Lab, Limits, Row, fact, row
+
+_NAMES = {"output": "Output delay", "enable": "Enable time", "disable": "Disable time"}
+_NO_SIMULATOR = "This was not measured, because Icarus Verilog (iverilog) is not on PATH."
+_ONLY_A_LIMIT = "The datasheet has no typical figure, so every device is at the limit."
+_SLOWEST = "The worst device is the slowest. The package model's corner `min` is the fastest."
+
+
+def delay(kind: str, limits: Limits, level: str = "", volts: float | None = None) -> Row:
+    """The longest delay of any pin. `level` and `volts` pick one of several figures."""
+
+    def test(lab: Lab) -> list[float]:
+        corner = "max" if lab.rig.device == "worst" else "typ"
+        found = _found(lab.rig.chip, kind, corner)
+        same = (x for x in found if level in ("", x.level) and volts in (None, x.supply_volts))
+        return [max(each.longest_ns for each in same)]
+
+    conditions = f"{level}, {volts:g} V" if volts else ""
+    remark = _ONLY_A_LIMIT if limits[1] is None else ""
+    for_worst = "" if limits[0] is None else _SLOWEST
+    return _with_simulator(
+        row(_NAMES[kind], conditions, "ns", limits, test).remarked(remark, worst=for_worst)
+    )
+
+
+def output_hold(limits: Limits) -> Row:
+    def test(lab: Lab) -> list[float]:
+        return [min(each.shortest_ns for each in _found(lab.rig.chip, "output", "min"))]
+
+    return _with_simulator(row("Output hold time", "", "ns", limits, test).remarked(_ONLY_A_LIMIT))
+
+
+def _with_simulator(measured: Row) -> Row:
+    """Verilator could do it too, but its build would take longer than all the other tests."""
+    figure = measured.figure
+    limits = figure.minimum, figure.typical, figure.maximum
+    instead = fact(figure.name, figure.unit, limits, figure.conditions).remarked(_NO_SIMULATOR)
+    return measured._replace(stand_in=lambda: None if shutil.which("iverilog") else instead)
+
+
+def _found(chip: str, kind: str, corner: str) -> list[MeasuredDelay]:
+    return [each for each in _delays(chip) if (each.kind, each.corner) == (kind, corner)]
+
+
+@cache
+def _delays(chip: str) -> list[MeasuredDelay]:
+    return measure_delays(chip, "icarus")
