@@ -315,3 +315,9 @@ def test_the_output_never_replaces_the_capture(refused, tmp_path):
     (tmp_path / "pins.csv").write_text("port_a\n0\n")
     (tmp_path / "out.png").symlink_to("pins.csv")
     assert "would replace the input" in refused("decode", "pins.csv", "--chip=hi2303", "-oout.png")
+
+
+@pytest.mark.parametrize("chip", ["tlv5734", "sda9205"])
+def test_the_two_lines_of_a_default_trace_are_enough(tmp_path, chip):
+    run = digitize(chip=chip, format="4:2:2", trace=tmp_path / "pins.vcd")
+    assert (middle(decode(tmp_path / "pins.vcd", chip=chip).picture) == rows(run, 100, 101)).all()

@@ -35,7 +35,7 @@ def picture_channels(found: Found) -> tuple[list[int], str]:
 def has_steps(waveform: Waveform, found: Found) -> bool:
     """Whether no sample is within the sync's edges; it then starts at the first that shows it."""
     tap = found.tap
-    start = found.start + int(found.sync.syncs[0]) * tap.factor
+    start = found.start + max(0, int(found.sync.syncs[0])) * tap.factor
     samples = read(waveform, start, round(_STEP_LINES * tap.line.period * tap.factor), 1)
     levels = samples[tap.channel] - samples[tap.channel].min()
     return not np.any(np.abs(levels - levels.max() / 2) < 0.4 * levels.max())

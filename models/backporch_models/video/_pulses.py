@@ -51,20 +51,25 @@ class Pulses:
         lengths = np.diff(edges, prepend=0, append=self.span).astype(np.int64)
         return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
 
-    def like(self, width: float) -> NDArray[np.bool_]:
-        """Which pulses have about `width`. One that the start has cut has no true edge."""
-        widths = (self.ends - self.starts) / width
-        whole = self.starts > _CUT_WIDTHS * width
-        return (widths > _LIKE_WIDTHS[0]) & (widths < _LIKE_WIDTHS[1]) & whole
+    def like(self, width: float) -> tuple[Samples, Samples]:
+        """The starts and the widths of the pulses that have about `width`."""
+        widths = self.ends - self.starts
+        chosen = (widths > _LIKE_WIDTHS[0] * width) & (widths < _LIKE_WIDTHS[1] * width)
+        starts, widths = self.starts[chosen], widths[chosen]
+        if len(starts) > 1 and starts[0] < _CUT_WIDTHS * width:
+            # The start may have cut this one, so only its end is true.
+            starts[0], widths[0] = starts[0] + widths[0] - widths[1], widths[1]
+        return starts, widths
 
     def line_sync(self) -> LineSync | None:
         """Of all pulses that are alike and evenly spaced, those that fill the most time."""
-        widths = self.ends - self.starts
-        classes = np.unique(np.rint(np.log(widths.clip(1)) / np.log(_WIDTH_CLASS)))
+        classes = np.unique(
+            np.rint(np.log((self.ends - self.starts).clip(1)) / np.log(_WIDTH_CLASS))
+        )
         best, most = None, 0.0
         for width in _WIDTH_CLASS**classes:
-            chosen = self.like(width)
-            gaps, own = np.diff(self.starts[chosen]), widths[chosen][:-1]
+            starts, widths = self.like(width)
+            gaps, own = np.diff(starts), widths[:-1]
             shaped = (own > _SYNC_SHARE[0] * gaps) & (own < _SYNC_SHARE[1] * gaps)
             shaped &= gaps >= _FEWEST_LINE_SAMPLES
             if not shaped.any():

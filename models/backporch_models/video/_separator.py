@@ -44,7 +44,7 @@ class Separator:
     ) -> None:
         self.span, self.period, self.line = pulses.span, line.period, line
         #: The line syncs that belong to a run of lines.
-        self.syncs = _in_runs(alike := pulses.starts[pulses.like(line.width)], line)
+        self.syncs = _in_runs(alike := pulses.like(line.width)[0], line)
         self._like_syncs = len(alike)
         steps = np.rint(np.diff(self.syncs) / line.period).clip(1).astype(np.int64)
         self._numbers = np.concatenate([[0], np.cumsum(steps)])[: len(self.syncs)]
