@@ -5,6 +5,16 @@ import re
 from typing import Any
 
 
+class JoinedByCommas(argparse.Action):
+    """A list with commas that may be repeated, so that no part of it is dropped."""
+
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        parts = getattr(namespace, self.dest), text
+        setattr(namespace, self.dest, ",".join(filter(None, parts)))
+
+
 def add_json(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
 

@@ -47,6 +47,7 @@ def add_video(parser: argparse.ArgumentParser, *, as_option: bool = False) -> No
     add_faults(parser)
     parser.add_argument(
         "--buffer",
+        action=_options.JoinedByCommas,
         metavar="SETTINGS",
         help="put a THS7327 first, set up over I²C, as in filter=9,ch1.mode=ac-stc-mid",
     )
@@ -99,10 +100,9 @@ def add_waveform(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def add_outputs(parser: argparse.ArgumentParser) -> None:
-    """The files to write, and `--json`."""
-    output = parser.add_argument_group("output")
-    output.add_argument(
+def add_output_files(parser: argparse._ActionsContainer, other_kind: str) -> None:
+    """`-o`, collected in `outputs`: pictures, clips and one `other_kind` of file."""
+    parser.add_argument(
         "-o",
         "--output",
         dest="outputs",
@@ -110,8 +110,14 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="OUT",
-        help="a .png picture, a .y4m clip or a .raw pin stream; may be repeated",
+        help=f"a .png picture, a .y4m clip or {other_kind}; may be repeated",
     )
+
+
+def add_outputs(parser: argparse.ArgumentParser) -> None:
+    """The files to write, and `--json`."""
+    output = parser.add_argument_group("output")
+    add_output_files(output, "a .raw pin stream")
     output.add_argument("--ports", default="abc", help="the ports in a .raw file (default: abc)")
     output.add_argument("--trace", type=Path, metavar="VCD", help="write analog and digital waves")
     output.add_argument(

@@ -26,6 +26,9 @@ class Core(wiring.Component):
     asynchronous_inputs: ClassVar[tuple[str, ...]]
     """The inputs that may change at any time: each is synchronised or never meets a register."""
 
+    warnings: tuple[str, ...] = ()
+    """What this instance cannot do because of its parameters. Each was logged as well."""
+
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         if chip := vars(cls).get("description"):

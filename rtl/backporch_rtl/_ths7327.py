@@ -72,11 +72,13 @@ class THS7327(Core):
         self._timing = I2CTiming.for_clock(_CLK_HZ.check(clk_hz), _SPIKE_NS.check(spike_ns))
         bridged_ns = self._timing.steady_clocks * 10**9 // _CLK_HZ.check(clk_hz)
         if bridged_ns < _BRIDGED_NS:
-            logging.getLogger("backporch").warning(
+            warning = (
                 f"a THS7327 core for high-speed mode lets SDA change only {bridged_ns} ns before "
                 f"SCL falls, not the {_BRIDGED_NS} ns that a bus of up to 400 kHz may need; "
                 "for such a bus, leave spike_ns at 50"
             )
+            self.warnings = (warning,)
+            logging.getLogger("backporch").warning(warning)
         super().__init__(
             {
                 "scl": In(1, init=1),

@@ -109,9 +109,8 @@ def replay(
     for warning in warnings:
         logging.getLogger("backporch").warning(warning)
     registers = read_registers(core, own_address)
-    return Replay(
-        as_address, design.parameters, transfers, registers, [*recording.warnings, *warnings]
-    )
+    logged = [*recording.warnings, *design.warnings, *warnings]
+    return Replay(as_address, design.parameters, transfers, registers, logged)
 
 
 def _choose_core(

@@ -28,3 +28,5 @@ class Design:
     ports: tuple[Port, ...]
     verilog: str = field(repr=False)
     pads_verilog: str = field(repr=False)
+    #: What the core cannot do with these parameters.
+    warnings: tuple[str, ...] = ()

@@ -51,7 +51,8 @@ def export(
         "export", [chip, name, json.dumps(values), *_toolchain(), *_added_sources(chip)], build
     )
     fields = json.loads((entry / "design.json").read_text())
-    return Design(**fields | {"ports": tuple(Port(**port) for port in fields["ports"])})
+    ports = tuple(Port(**port) for port in fields["ports"])
+    return Design(**fields | {"ports": ports, "warnings": core.warnings})
 
 
 def export_all(

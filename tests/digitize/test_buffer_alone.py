@@ -153,7 +153,16 @@ def test_the_command_writes_its_files_and_fails_when_the_picture_is_lost(backpor
         Image.fromarray(picture).save(tmp_path / name)
     words = ["buffer", "a.png", "--input-b", "b.png", "--standard", RGBHV, "--settings"]
     done = backporch(
-        *words, "input=B", "--monitor", "-o", "out.png", "--plot", "line.svg", "--json"
+        *words,
+        "input=B",
+        "--settings",
+        "filter=16",
+        "--monitor",
+        "-o",
+        "out.png",
+        "--plot",
+        "line.svg",
+        "--json",
     )
     report = json.loads(done.stdout)
     assert (report["input"], report["output"], report["warnings"]) == ("B", "monitor", [])

@@ -116,11 +116,12 @@ def test_a_change_of_core_is_announced(tmp_path, caplog):
     capture = save(master, tmp_path / "bus.vcd")
     result = replay(capture)
     assert result.registers.hex() == "0a360000"
-    (warning,) = result.warnings
+    skew, warning = result.warnings
     assert f"at {began / 1e9:.6f} s" in warning
     assert "built for high-speed mode" in warning
     assert warning in caplog.messages
     assert "this core may miss" in replay(capture, parameters={"spike_ns": 50}).warnings[0]
+    assert "not the 300 ns" in skew
 
 
 @pytest.mark.parametrize(("scl_ns", "sda_ns"), [(100, None), (150, 150), (120, 2000), (300, 5000)])

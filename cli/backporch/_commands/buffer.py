@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     chip = parser.add_argument_group("the chip").add_argument
     chip(
         "--settings",
+        action=_options.JoinedByCommas,
         help="what to write over I²C, as in filter=75,ch1.mode=ac-stc-mid,input=B or ch1=0x1E "
         "(default: the filter and the modes that suit the source)",
     )
@@ -44,16 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _video.add_waveform(parser)
 
     output = parser.add_argument_group("output")
-    output.add_argument(
-        "-o",
-        "--output",
-        dest="outputs",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="OUT",
-        help="a .png picture, a .y4m clip or the volts as .npy; may be repeated",
-    )
+    _video.add_output_files(output, "the volts as .npy")
     output.add_argument(
         "--monitor", action="store_true", help="look at the monitor outputs, not the buffer's"
     )

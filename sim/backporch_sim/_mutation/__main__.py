@@ -19,7 +19,7 @@ def main() -> int:
     )
     parser.add_argument("chip", metavar="CHIP", nargs="?", default="all")
     parser.add_argument("--faults", type=int, default=150, help="for each chip (default 150)")
-    parser.add_argument("--seed", type=int, default=3, help="chooses the faults (default 3)")
+    parser.add_argument("--seed", type=int, default=41, help="chooses the faults (default 41)")
     arguments = parser.parse_args()
     if not 1 <= arguments.faults <= 10_000:
         parser.error("--faults takes 1 to 10000")

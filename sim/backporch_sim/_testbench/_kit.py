@@ -1,8 +1,7 @@
 """`write_testbench`: from a chip's name to the files of its kit."""
 
 import logging
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -80,8 +79,7 @@ def write_testbench(
         )
         pixels = picture if isinstance(picture, np.ndarray | None) else read_picture(picture)
         signal, circuit = video(board, pixels, lines), board.circuit
-        with _noting(warnings):
-            design = export(name, parameters)
+        design = export(name, parameters)
         vectors, shown = converter_vectors(symbol, design, circuit, signal), len(signal)
         if lines and lines <= board.raster.row_lines[0]:
             warnings.append(f"the vectors end on line {lines}, before the picture begins")
@@ -97,8 +95,7 @@ def write_testbench(
         }
         if given := [what for what, value in video_only.items() if value is not None]:
             raise InputError(f"the kit of {name} has a bus and no video, so it takes no {given[0]}")
-        with _noting(warnings):
-            design = export(name, parameters)
+        design = export(name, parameters)
         vectors = bus_vectors(symbol, design)
 
     # The bench is first, so that Verilator names its program after it.
@@ -117,20 +114,4 @@ def write_testbench(
     files = {Path(folder, file): texts[file] for file in sorted(texts)}
     if not isinstance(picture, np.ndarray | None):
         check_not_inputs(files, [picture])
-    return Kit(name, write_files(files), vectors.count, shown, warnings)
-
-
-@contextmanager
-def _noting(warnings: list[str]) -> Iterator[None]:
-    """A core only logs what it has against its parameters."""
-
-    def note(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING and record.getMessage() not in warnings:
-            warnings.append(record.getMessage())
-        return True
-
-    _log.addFilter(note)
-    try:
-        yield
-    finally:
-        _log.removeFilter(note)
+    return Kit(name, write_files(files), vectors.count, shown, [*design.warnings, *warnings])
