@@ -17,10 +17,7 @@ from ._ths7327_facts import facts
 _SUPPLIES = (3.3, 5.0)
 _CHANNELS = (1, 2, 3)
 _UNITS = {"Hz": ("MHz", 1e-6), "s": ("ns", 1e9), "A": ("µA", 1e6), "V/s": ("V/µs", 1e-6)}
-_NO_LIMIT = (
-    "The datasheet sets no limit, so the worst device is not made worse here. The figure is the "
-    "typical one, or it follows the filter's corner."
-)
+_NO_LIMIT = "With no limit to approach, this figure stays typical or follows the corner."
 _BUTTERWORTH = (
     "This device's filter is a true Butterworth, which is sharper than the typical chip's. The "
     "worst device has the losses at their limits."
