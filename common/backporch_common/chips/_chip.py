@@ -87,5 +87,10 @@ class Chip:
         """The first pin that has `role`, or None if the chip has none."""
         return next((pin for pin in self.pins if pin.role is role), None)
 
+    def drive(self, port: str) -> str | None:
+        """The output that says which pins of `port` are driven, or None if they cannot float."""
+        name = f"{port.removesuffix('_out')}_oe"
+        return name if name in self.names(Role.DRIVE) else None
+
     def __repr__(self) -> str:
         return f"describe({self.name!r})"

@@ -124,6 +124,11 @@ class ConverterChip(Chip):
     #: The datasheet's limits for an external clamp pulse; a `clock_hz` of None means any clock.
     pulse_limits: tuple[PulseLimits, ...] = ()
 
+    @property
+    def default_options(self) -> dict[str, str]:
+        """The first choice of every option."""
+        return {name: option.choices[0] for name, option in self.options.items()}
+
     def pulse_limits_at(self, clock_hz: float) -> PulseLimits:
         """The limits at `clock_hz`, which keep the times of the nearest clock that is listed."""
         if not self.pulse_limits:

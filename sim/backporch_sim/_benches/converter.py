@@ -44,8 +44,7 @@ def _full_rate(bench: ConverterBench) -> dict[str, int]:
     """The straps of the first format, which puts each channel on its own port."""
     chip = bench.model.description
     first = next(iter(chip.formats.values()))
-    options = {name: option.choices[0] for name, option in chip.options.items()}
-    return dict(chip.wire(first.select, "ntsc", options).straps)
+    return dict(chip.wire(first.select, "ntsc", chip.default_options).straps)
 
 
 @cocotb.test(stage=-1)

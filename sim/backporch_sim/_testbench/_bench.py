@@ -85,7 +85,7 @@ def _clocked(symbol: Symbol, circuit: Circuit) -> tuple[list[str], list[str]]:
 def _floats(symbol: Symbol) -> Iterator[str]:
     """These are wires, because Verilator cannot see Z from inside a task."""
     for signal in symbol.signals("output"):
-        if symbol.drive(signal.name):
+        if symbol.chip.drive(signal.name):
             tests = listed(f"{wire} === 1'bz" for wire in symbol.wires(signal.name)[::-1])
             yield f"  {declared('wire', signal.width, signal.name)}_floats = {{\n{tests}\n  }};"
 
@@ -95,7 +95,7 @@ def _checks(symbol: Symbol) -> Iterator[str]:
         if signal.direction != "output" or signal.role is Role.DRIVE:
             continue
         name, width, wires = signal.name, signal.width, symbol.wires(signal.name)
-        if drive := symbol.drive(name):
+        if drive := symbol.chip.drive(name):
             level, mask = joined(wires), f"{width}'h{(1 << width) - 1:x}"
             floats = f"{name}_floats"
             yield f"if ({floats} !== ({drive} ^ {mask})"

@@ -88,8 +88,7 @@ def _convert(chip: ConverterChip, script: PinScript, causes: dict[float, str]) -
             script.wait(_STEP_NS).set(clk=0)
 
     for name in chip.formats:
-        options = {option: each.choices[0] for option, each in chip.options.items()}
-        straps = chip.wire(chip.formats[name].select, "ntsc", options).straps
+        straps = chip.wire(chip.formats[name].select, "ntsc", chip.default_options).straps
         script.set(**{**straps, enable: on, restart: 0})
         clock(1)
         for millivolts in (supply, 0):

@@ -58,7 +58,7 @@ def _choices(symbol: Symbol) -> Iterator[str]:
     yield from symbol.timing.notes
     yield "A missing least delay is 0. A typical delay and a greatest one stand in for each other."
     outputs = symbol.signals("output")
-    if any(symbol.drive(each.name) for each in outputs):
+    if any(symbol.chip.drive(each.name) for each in outputs):
         own = any(delay.kind == "enable" for delay in symbol.timing.delays)
         yield (
             "Data pins that a new format turns on or off take the enable times."

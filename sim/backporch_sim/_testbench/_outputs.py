@@ -29,7 +29,7 @@ def _delays(symbol: Symbol, kind: str, signals: list[Pin]) -> Iterator[str]:
     """Gives each signal and its drive a twin, whose name ends in `_late`."""
     port = signals[0].name
     levels = {each.name: each.width for each in signals}
-    drives = {drive: each for each in signals if (drive := symbol.drive(each.name))}
+    drives = {drive: each for each in signals if (drive := symbol.chip.drive(each.name))}
     widths = {drive: each.width for drive, each in drives.items()}
     if not symbol.timing.delay("enable", port):
         yield _delayed(symbol, port, levels | widths, "late", (kind, "high"), (kind, "low"))
@@ -85,7 +85,7 @@ def _delayed(
 
 def _drivers(symbol: Symbol, signal: Pin) -> Iterator[str]:
     timed = any(signal.name in delay.ports for delay in symbol.timing.delays)
-    suffix, drive = "_late" * timed, symbol.drive(signal.name)
+    suffix, drive = "_late" * timed, symbol.chip.drive(signal.name)
     for pin in reversed(symbol.package.carrying(signal.name)):
         bit = "" if pin.bit is None else f"[{pin.bit}]"
         level = f"{signal.name}{suffix}{bit}"

@@ -152,7 +152,7 @@ class PinProbe:
             levels=joined(self._outputs),
             # To Verilator, a pin that cannot float is Z whenever it is low.
             floats=joined(
-                f"{pin.identifier} === 1'bz" if symbol.drive(pin.port) else "1'b0"
+                f"{pin.identifier} === 1'bz" if symbol.chip.drive(pin.port) else "1'b0"
                 for pin in symbol.ports
                 if pin.port and pin.direction == "output"
             ),

@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-from backporch_common.chips import CORNERS, Chip, PackagePin, Pin, Role
+from backporch_common.chips import Chip, PackagePin, Pin, Role
 from backporch_common.errors import InputError
 
 from ._text import joined
-
-DELAYS = (*CORNERS, "range")
 
 
 class ModelParameter(NamedTuple):
@@ -85,11 +83,6 @@ class Symbol:
     def analog(self, use: str) -> list[str]:
         """The model's ports that have this use, by channel."""
         return [pin.identifier for pin in self.ports if pin.analog == use]
-
-    def drive(self, port: str) -> str | None:
-        """The core's output that says which pins of `port` are driven, if they can float."""
-        name = f"{port.removesuffix('_out')}_oe"
-        return name if name in self.chip.names(Role.DRIVE) else None
 
 
 def _order(pin: PackagePin) -> tuple[object, ...]:

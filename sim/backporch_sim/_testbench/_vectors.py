@@ -63,7 +63,7 @@ def expected_columns(symbol: Symbol, levels: dict[str, NDArray[np.int64]]) -> li
     columns = []
     for each in symbol.chip.pins:
         if each.direction == "output" and each.role is not Role.DRIVE:
-            name, drive = each.name, symbol.drive(each.name)
+            name, drive = each.name, symbol.chip.drive(each.name)
             where = f"on {span(symbol, name)}" if symbol.wires(name) else "inside the model"
             columns.append(Column(name, each.width, f"is expected {where}", levels[name]))
             if drive:

@@ -26,8 +26,7 @@ class StandIn(wiring.Component):  # type: ignore[misc]
 
     def __init__(self, chip: ConverterChip, format: FormatStrap, standard: str) -> None:
         self._chip, self._standard = chip, standard
-        options = {name: option.choices[0] for name, option in chip.options.items()}
-        self._wiring = chip.wire(format.select, standard, options)
+        self._wiring = chip.wire(format.select, standard, chip.default_options)
         self.line_clocks = 2 * round(self._clock_hz(format) / LINE_HZ[standard] / 2)
         self._latency: int = getattr(CORES[chip.name], "latency", -1)
         if self._latency < 0:

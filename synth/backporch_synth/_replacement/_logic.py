@@ -84,8 +84,8 @@ class ReplacementLogic(wiring.Component):  # type: ignore[misc]
             ]
 
         if pulse := _analog_clamp_pulse(chip):
-            options = {name: option.choices[0] for name, option in chip.options.items()}
-            levels = chip.wire(next(iter(chip.formats.values())).select, "ntsc", options).levels
+            first = next(iter(chip.formats.values()))
+            levels = chip.wire(first.select, "ntsc", chip.default_options).levels
             latency = self._parameters.get("adc_latency", 0)
             m.submodules.pulse_clamp = pump = PulseClamp(levels, adc_latency=latency)
             m.d.comb += [

@@ -96,10 +96,9 @@ def _format_straps(chip: ConverterChip, name: str | None) -> list[tuple[str, int
 
 def _formats_by_level(chip: ConverterChip) -> dict[int, FormatStrap]:
     """An option may share the format's pins. The levels with every default come first."""
-    defaults = {name: option.choices[0] for name, option in chip.options.items()}
     variants = [{name: each} for name, option in chip.options.items() for each in option.choices]
     return {
-        chip.wire(format.select, "ntsc", defaults | variant).straps[port]: format
+        chip.wire(format.select, "ntsc", chip.default_options | variant).straps[port]: format
         for variant in ({}, *variants)
         for format in chip.formats.values()
         for port in chip.names(Role.FORMAT)
