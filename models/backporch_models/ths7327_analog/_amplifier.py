@@ -9,7 +9,7 @@ from ._ac_performance import BUFFER, LARGE_PEAK, MONITOR, TURN_OFF_SECONDS, TURN
 from ._controls import Mode
 from ._datasheet import Characteristics
 from ._device import ChannelFigures
-from ._distortion import Curvature, Distortion, curvature
+from ._distortion import Curvature, Nonlinearity, curvature
 from ._low_pass import FilterDesign, LowPass, design
 from ._pickup import Pickup, Strengths, Surroundings, strengths
 
@@ -57,7 +57,7 @@ class Amplifier:
         narrowest = sheet.monitor_response if monitor else sheet.filters[0]
         self._pickup = Pickup(figures.noise_keys[monitor])
         lowest, highest = self.levels.swing
-        self._distortion = Distortion(
+        self._distortion = Nonlinearity(
             rate, narrowest.corner.typical, output.slew_rate, highest - lowest
         )
         self._filter = LowPass(self._design(0), rate)

@@ -16,7 +16,7 @@ from ._datasheet import (
     Figure,
     OutputFigures,
 )
-from ._rig import BYPASS, COUPLING_FARADS, LEVEL_RATE, Path, Rig, measured
+from ._rig import BYPASS, COUPLING_FARADS, LEVEL_RATE, ChannelRig, Path, measured
 from ._schmitt import SchmittTrigger
 
 _16_MHZ = 1
@@ -24,7 +24,7 @@ _DROOP_RATE = 40e6
 _SOURCE_OHMS = 100e3
 
 
-def dc_figures(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
+def dc_figures(rig: ChannelRig, sheet: Characteristics) -> Iterator[Measurement]:
     yield from _output(rig, sheet.buffer, "buffer")
     yield from _output(rig, sheet.monitor, "monitor")
     yield from _sink_currents(rig, sheet.sink_currents)
@@ -32,7 +32,7 @@ def dc_figures(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
     yield from _thresholds(rig, sheet.schmitt_reference)
 
 
-def _output(rig: Rig, output: OutputFigures, path: Path) -> Iterator[Measurement]:
+def _output(rig: ChannelRig, output: OutputFigures, path: Path) -> Iterator[Measurement]:
     # The swing hides the offset at 0 V, so it is extrapolated from two inputs.
     low, high = (rig.level(Mode.DC, volts, path, code=_16_MHZ) for volts in (0.4, 0.8))
     for name, volts, figure in (
@@ -48,7 +48,7 @@ def _output(rig: Rig, output: OutputFigures, path: Path) -> Iterator[Measurement
     yield measured(f"{path} output impedance", "Ω", 75 * (abs(light / heavy) - 1), output.ohms)
 
 
-def _drain(rig: Rig, mode: int, lift: float) -> tuple[float, float]:
+def _drain(rig: ChannelRig, mode: int, lift: float) -> tuple[float, float]:
     """After a step up at the input: the pin's mean height, and the current from its droop."""
     buffer = rig.buffer(_DROOP_RATE, mode)
     buffer.settle(np.zeros((3, 200)))
@@ -58,7 +58,7 @@ def _drain(rig: Rig, mode: int, lift: float) -> tuple[float, float]:
     return float(out.mean() - rest), float(droop * COUPLING_FARADS)
 
 
-def _sink_currents(rig: Rig, figures: tuple[Figure, ...]) -> Iterator[Measurement]:
+def _sink_currents(rig: ChannelRig, figures: tuple[Figure, ...]) -> Iterator[Measurement]:
     """The input's resistance adds to each current, so it is extrapolated to the clamp's level."""
     for mode, figure in zip(list(Mode)[Mode.SYNC_TIP_LOW :], figures, strict=True):
         (low, less), (high, more) = (_drain(rig, mode, lift) for lift in (0.2, 0.7))
@@ -67,7 +67,7 @@ def _sink_currents(rig: Rig, figures: tuple[Figure, ...]) -> Iterator[Measuremen
         yield measured(name, "A", amperes, figure)
 
 
-def _input(rig: Rig, bias_ohms: float) -> Iterator[Measurement]:
+def _input(rig: ChannelRig, bias_ohms: float) -> Iterator[Measurement]:
     def ohms(volts: float, amperes: float) -> float:
         return volts / amperes if amperes > volts / 1e9 else math.inf
 
@@ -90,7 +90,7 @@ def _input(rig: Rig, bias_ohms: float) -> Iterator[Measurement]:
     yield measured("input bias current", "A", at_ground, INPUT_CURRENT)
 
 
-def _thresholds(rig: Rig, reference: Figure) -> Iterator[Measurement]:
+def _thresholds(rig: ChannelRig, reference: Figure) -> Iterator[Measurement]:
     def switching_points(adjust: float | None) -> tuple[float, float]:
         trigger = SchmittTrigger(adjust, rig.supply, rig.device, rig.seed)
         up = np.linspace(0, 3, 30_001)

@@ -63,7 +63,7 @@ def _follow(rate: float) -> float:
     return -math.expm1(-2 * math.pi * _CHANGING_ABOVE_HERTZ / rate)
 
 
-class Distortion:
+class Nonlinearity:
     """Bends a signal whose band ends at about `bandwidth`, and limits its volts a second."""
 
     def __init__(self, rate: float, bandwidth: float, slew_rate: float, swing: float) -> None:

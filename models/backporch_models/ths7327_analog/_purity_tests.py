@@ -17,7 +17,7 @@ from ._ac_performance import (
     Leak,
 )
 from ._datasheet import Characteristics
-from ._rig import CENTRE_VOLTS, LEVEL_RATE, REFERENCE_HZ, Path, Pin, Rig, decibels, measured
+from ._rig import CENTRE_VOLTS, LEVEL_RATE, REFERENCE_HZ, ChannelRig, Path, Pin, decibels, measured
 
 _NOISE_RATE, _NOISE_SAMPLES = 250e6, 2**16
 # Television's modulated staircase: six levels from black to white, under 40 IRE of subcarrier.
@@ -25,7 +25,7 @@ _STEPS, _STEP_SAMPLES, _SUBCARRIER_PEAK, _BLACK_VOLTS = 6, 2000, 0.143, 0.45
 _REPEATS = 8
 
 
-def purity_figures(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
+def purity_figures(rig: ChannelRig, sheet: Characteristics) -> Iterator[Measurement]:
     for code, (response, figures) in enumerate(zip(sheet.filters, BUFFER, strict=True)):
         yield from _path(rig, response.name, figures, code, "buffer")
     yield from _path(rig, sheet.monitor_response.name, MONITOR, 0, "monitor")
@@ -34,7 +34,7 @@ def purity_figures(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
 
 
 def _path(
-    rig: Rig, name: str, figures: Imperfections, code: int, path: Path
+    rig: ChannelRig, name: str, figures: Imperfections, code: int, path: Path
 ) -> Iterator[Measurement]:
     def leak(figure: Leak, *pins: Pin) -> float:
         wanted, *leaked = (
@@ -60,13 +60,13 @@ def _path(
         yield measured(title, "dB", -leak(mux, "unselected"), -mux.decibels)
 
 
-def _thd(rig: Rig, code: int, path: Path) -> float:
+def _thd(rig: ChannelRig, code: int, path: Path) -> float:
     cycles = THD_HERTZ / LEVEL_RATE
     sine = CENTRE_VOLTS + LARGE_PEAK * np.sin(2 * np.pi * cycles * np.arange(4500))
     return analyse_tone(rig.run(rig.buffer(LEVEL_RATE, code=code), sine, path)[500:], cycles).thd_db
 
 
-def _snr(rig: Rig, figures: Imperfections, code: int, path: Path) -> float:
+def _snr(rig: ChannelRig, figures: Imperfections, code: int, path: Path) -> float:
     """The output from black to white, over the RMS noise on a flat field."""
     buffer = rig.buffer(_NOISE_RATE, code=code)
     flat = rig.run(buffer, np.full(_NOISE_SAMPLES + 2000, CENTRE_VOLTS), path)[2000:]
@@ -75,7 +75,7 @@ def _snr(rig: Rig, figures: Imperfections, code: int, path: Path) -> float:
     return -decibels(noise / WHITE_VOLTS / rig.gain(REFERENCE_HZ, LEVEL_RATE, code, path))
 
 
-def _differential(rig: Rig, hertz: float, code: int, path: Path) -> tuple[float, float]:
+def _differential(rig: ChannelRig, hertz: float, code: int, path: Path) -> tuple[float, float]:
     """Peak to peak over the steps. Each is read once it has settled, and averaged over repeats."""
     cycles, buffer = hertz / LEVEL_RATE, rig.buffer(LEVEL_RATE, code=code)
     lead = 300

@@ -32,7 +32,7 @@ _SETTLING_SECONDS = {False: 1e-6, True: 0.1e-6}  # With a filter, and without.
 
 
 @dataclass(frozen=True)
-class Rig:
+class ChannelRig:
     supply: float
     device: str
     seed: int

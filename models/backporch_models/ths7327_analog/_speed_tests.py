@@ -17,7 +17,7 @@ from ._ac_performance import (
 from ._controls import Mode, on_every_channel
 from ._datasheet import Characteristics
 from ._paths import AnalogPaths
-from ._rig import BYPASS, CENTRE_VOLTS, LEVEL_RATE, PATHS, Path, Rig, Trace, measured
+from ._rig import BYPASS, CENTRE_VOLTS, LEVEL_RATE, PATHS, ChannelRig, Path, Trace, measured
 from ._signals import InputPins
 
 _STEP_RATE = 10e9
@@ -25,7 +25,7 @@ _STEP_RATE = 10e9
 _HALF_PERIOD, _EDGE_SAMPLES, _REPEATS = 250, 2, 128
 
 
-def speed_figures(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
+def speed_figures(rig: ChannelRig, sheet: Characteristics) -> Iterator[Measurement]:
     corners: list[tuple[str, float, int, Path]] = [
         (each.name, each.corner.typical, code, "buffer") for code, each in enumerate(sheet.filters)
     ]
@@ -41,7 +41,7 @@ def speed_figures(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
     yield from _syncs(rig, sheet)
 
 
-def _step(rig: Rig, path: Path) -> tuple[float, float]:
+def _step(rig: ChannelRig, path: Path) -> tuple[float, float]:
     """The slope from 20% to 80% of a step of 1 V, and the time from the input's edge to settling.
 
     Each is the worse of the rising and the falling step.
@@ -61,7 +61,7 @@ def _step(rig: Rig, path: Path) -> tuple[float, float]:
     return min(slopes) * _STEP_RATE, max(times) / _STEP_RATE
 
 
-def _turning(rig: Rig) -> Iterator[Measurement]:
+def _turning(rig: ChannelRig) -> Iterator[Measurement]:
     """From a change of the core's outputs until the buffer's output is halfway."""
     buffer, steady = rig.buffer(LEVEL_RATE, code=BYPASS), np.full(1000, CENTRE_VOLTS)
     on = rig.run(buffer, steady, "buffer")[-1]
@@ -74,7 +74,7 @@ def _turning(rig: Rig) -> Iterator[Measurement]:
         yield measured(f"turn-{name} time", "s", np.argmax(lit == lit[-1]) / LEVEL_RATE, typical)
 
 
-def _syncs(rig: Rig, sheet: Characteristics) -> Iterator[Measurement]:
+def _syncs(rig: ChannelRig, sheet: Characteristics) -> Iterator[Measurement]:
     """One edge goes to both sync inputs and to the video, with the filter bypassed."""
     paths = AnalogPaths(_STEP_RATE, supply=rig.supply, device=rig.device, seed=rig.seed)
     paths.steer(on_every_channel(buffer_on=1))

@@ -11,7 +11,7 @@ from ._controls import on_every_channel
 from ._datasheet import Response, datasheet
 from ._dc_tests import dc_figures
 from ._purity_tests import purity_figures
-from ._rig import LEVEL_RATE, PATHS, REFERENCE_HZ, Path, Rig, decibels, measured
+from ._rig import LEVEL_RATE, PATHS, REFERENCE_HZ, ChannelRig, Path, decibels, measured
 from ._speed_tests import speed_figures
 
 
@@ -63,8 +63,8 @@ class BufferBench:
         return cmath.phase(below / above) / (2 * math.pi * 2 * step)
 
     @property
-    def _rig(self) -> Rig:
-        return Rig(self.supply, self.device, self.seed, self.channel, self.controls)
+    def _rig(self) -> ChannelRig:
+        return ChannelRig(self.supply, self.device, self.seed, self.channel, self.controls)
 
     def _response(self, response: Response, code: int, path: Path) -> Iterator[Measurement]:
         name, nominal = response.name, response.corner.typical
