@@ -1,7 +1,9 @@
 """The manual's commands and snippets run, its links lead somewhere, and it leaves nothing out."""
 
+import inspect
 import re
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -52,3 +54,18 @@ def public_modules():
 def test_the_api_reference_has_every_public_module():
     pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/*.rst"))
     assert sorted(re.findall(r"automodule:: (\S+)", pages)) == sorted(public_modules())
+
+
+def is_described(module, name):
+    """A class or a function has a docstring, and a constant is in its module's."""
+    thing = getattr(module, name)
+    if inspect.isclass(thing) or inspect.isroutine(thing):
+        # A dataclass without a docstring gets its signature for one.
+        return bool(thing.__doc__) and not thing.__doc__.startswith(f"{name}(")
+    return f"`{name}`" in module.__doc__
+
+
+@pytest.mark.parametrize("module", sorted(public_modules()))
+def test_every_public_name_is_described(module):
+    module = import_module(module)
+    assert [name for name in getattr(module, "__all__", []) if not is_described(module, name)] == []

@@ -42,6 +42,8 @@ class PinDecoder:
     pins that do not show it. The sync pins lead the words by `sync_lag` clocks, by default the
     chip's latency. The standard is `standard`, or the board's unless `find_standard` is set;
     `clock_hz` then helps to tell it. `sync` is the style of sync, by default found from the pins.
+
+    Raises `InputError` for a `phase` that the format lacks.
     """
 
     def __init__(

@@ -104,6 +104,8 @@ class ClosedLoop:
         chip's control pins. Each of these is one level, or has an element a clock.
 
         Sample n is in `codes[:, n]`, and on the pins `circuit.converter.latency` clocks later.
+
+        Raises `InputError` for volts that are not finite, or for arrays whose lengths do not match.
         """
         samples = _three_rows(volts)
         clocks, spare = divmod(samples.shape[1], self._oversampling)
