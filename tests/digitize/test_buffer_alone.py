@@ -169,7 +169,9 @@ def test_the_command_writes_its_files_and_fails_when_the_picture_is_lost(backpor
     assert report["registers"] == [0b0_0110_100] * 3 + [1]
     assert Image.open(tmp_path / "out.png").getpixel((9, 9)) == pytest.approx((0, 0, 255), abs=3)
     assert "monitor output" in (tmp_path / "line.svg").read_text()
-    assert "hv_on=on" in backporch(*words, "hv_on=off", status=1).stderr
+    lost = backporch(*words, "hv_on=off,ch1.input=B", status=1)
+    assert "hv_on=on" in lost.stderr
+    assert "from inputs A and B" in lost.stdout
 
 
 @pytest.mark.parametrize(
@@ -182,7 +184,8 @@ def test_the_command_writes_its_files_and_fails_when_the_picture_is_lost(backpor
         (["--plot", "x.npy"], ".png, .svg, .pdf"),
         (["--standard", "8k"], "1080p60"),
         (["--settings", "filter=10"], "9, 16, 35, 75, bypass"),
-        (["--line", "526"], "1 to 525"),
+        (["--line", "526", "--plot", "x.png"], "1 to 525"),
+        (["--line", "20"], "needs --plot"),
         (["--supply", "12"], "3.3, 5"),
         (["--device", "best"], "ideal, typical, worst"),
         (["--colour", "hsv"], "ypbpr, rgb"),

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from backporch_common.errors import InputError
 from backporch_sim import Buffered, buffer
 
 from .. import _options, _video
@@ -62,6 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.line and not arguments.plot:
+        raise InputError("--line chooses the line that is plotted, so it needs --plot")
     same = ["standard", "settings", "input_b", "sync", "colour", "supply", "device", "seed"]
     same += ["frames", "outputs", "plot", "line"]
     faults = _video.faults_of(arguments)
@@ -98,9 +101,11 @@ def _as_json(result: Buffered, arguments: argparse.Namespace) -> dict[str, objec
 
 def _print_summary(result: Buffered, arguments: argparse.Namespace) -> None:
     raster = result.raster
+    mixed = len({channel.input for channel in result.settings.channels}) > 1
+    inputs = "inputs A and B" if mixed else f"input {result.input}"
     print(
         f"TI THS7327, {_video.title_of(raster.standard)} with {raster.sync} sync, "
-        f"from input {result.input} to the {result.output} output"
+        f"from {inputs} to the {result.output} output"
     )
     if result.survey:
         _video.print_survey(result.survey)
@@ -112,7 +117,8 @@ def _print_summary(result: Buffered, arguments: argparse.Namespace) -> None:
     if result.picture_lost:
         lines.append("no picture")
     elif result.psnr_db is not None:
-        lines.append(f"PSNR {result.psnr_db:.1f} dB")
+        against = f" against input {result.input}, which only some channels take" * mixed
+        lines.append(f"PSNR {result.psnr_db:.1f} dB{against}")
     volts = f" ({', '.join(result.signals)} in volts, {result.rate:.0f} samples a second)"
     for path in [*arguments.outputs, *filter(None, [arguments.plot])]:
         lines.append(f"wrote {path}{volts * (path.suffix.lower() == '.npy')}")

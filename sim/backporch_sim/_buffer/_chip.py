@@ -56,7 +56,7 @@ class THS7327Chip:
         **analog: Any,
     ) -> None:
         if address not in ADDRESSES:
-            raise InputError(f"a THS7327's address is 0x2C to 0x2F, not {address!r}")
+            raise InputError(f"a THS7327's address is 0x2C to 0x2F, not {_wrong_address(address)}")
         self.address, self.puc, self.mux_mode, self.mux_sel = address, puc, mux_mode, mux_sel
         #: The compiled RTL. Whatever drives it directly must give it `straps`.
         self.core = CompiledCore(export(chips.THS7327.name, parameters or {}))
@@ -186,3 +186,10 @@ class THS7327Chip:
         twin = copy.copy(self.core)
         twin._state, twin._levels = self.core._state.copy(), self.core._levels.copy()
         return twin
+
+
+def _wrong_address(address: object) -> str:
+    if not isinstance(address, int):
+        return repr(address)
+    hint = f", which is the 8-bit form of 0x{address >> 1:02X}" * (address >> 1 in ADDRESSES)
+    return f"0x{address:02X}{hint}"

@@ -1,6 +1,5 @@
 """The files that `buffer` writes: checked before it starts, and whole or absent after it."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
@@ -10,29 +9,25 @@ from typing import BinaryIO, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.errors import InputError, choose
-from backporch_common.output import FilePath, check_folder, check_not_inputs, replacing
+from backporch_common.errors import choose
+from backporch_common.output import FilePath, check_not_inputs, replacing
 from backporch_models.files import Y4MWriter, write_png
 from backporch_models.video import Picture, to_ycbcr
 
+from .._paths import as_paths, check_outputs
 from ._result import Buffered
 
 _OUTPUTS = {".png": "picture", ".y4m": "clip", ".npy": "volts"}
 _PLOTS = dict.fromkeys([".png", ".svg", ".pdf"], "plot")
-_FEWEST_HD_ROWS = 720
 
 
 class BufferFiles:
     def __init__(self, outputs: Iterable[FilePath], plot: FilePath | None) -> None:
-        paths = map(Path, [outputs] if isinstance(outputs, str | os.PathLike) else outputs)
+        paths = as_paths(outputs)
         self._kinds = [(path, choose("type of output", path.suffix, _OUTPUTS)) for path in paths]
         if plot is not None:
             self._kinds.append((Path(plot), choose("type of plot", Path(plot).suffix, _PLOTS)))
-        places = [path.resolve() for path, _ in self._kinds]
-        for (path, _), place in zip(self._kinds, places, strict=True):
-            if places.count(place) > 1 or path.is_dir():
-                raise InputError(f"{path} is a folder, or is named as an output twice")
-            check_folder(path.parent)
+        check_outputs([path for path, _ in self._kinds])
         #: Whether a file takes all the frames, and not just the last.
         self.hold_every_frame = any(kind in ("clip", "volts") for _, kind in self._kinds)
         self._streams: list[tuple[Path, str, BinaryIO]] = []
@@ -67,8 +62,7 @@ class BufferFiles:
             Y4MWriter(stream, width, height, frame_hz, order) for stream in self._of("clip")
         ]
         for clip in self._clips:
-            # The file does not name its matrix, so readers go by its height.
-            clip.write(to_ycbcr(picture, "bt709" if height >= _FEWEST_HD_ROWS else "bt601"))
+            clip.write(to_ycbcr(picture, clip.matrix))
 
     def finish(self, result: Buffered) -> None:
         for path, kind, stream in self._streams:

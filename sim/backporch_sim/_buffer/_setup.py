@@ -40,9 +40,9 @@ def usual_settings(raster: Raster) -> Settings:
 def chip_for(
     given: THS7327Chip | Settings | str, raster: Raster, **analog: object
 ) -> tuple[THS7327Chip, list[str]]:
-    """A chip as `given`, or a new one set up over I²C, and its warnings of reserved codes."""
+    """A chip as `given`, or a new one set up over I²C, and the warnings on its core and codes."""
     if isinstance(given, THS7327Chip):
-        return given, warn(given.settings.warnings)
+        return given, warn([*given.core.design.warnings, *given.settings.warnings])
     if isinstance(given, str):
         given = Settings.parse(given, usual_settings(raster))
     if not isinstance(given, Settings):
