@@ -114,12 +114,16 @@ def add_output_files(parser: argparse._ActionsContainer, other_kind: str) -> Non
     )
 
 
-def add_outputs(parser: argparse.ArgumentParser) -> None:
+def add_outputs(
+    parser: argparse.ArgumentParser,
+    other_kind: str = "a .raw pin stream",
+    waves: str = "analog and digital waves",
+) -> None:
     """The files to write, and `--json`."""
     output = parser.add_argument_group("output")
-    add_output_files(output, "a .raw pin stream")
+    add_output_files(output, other_kind)
     output.add_argument("--ports", default="abc", help="the ports in a .raw file (default: abc)")
-    output.add_argument("--trace", type=Path, metavar="VCD", help="write analog and digital waves")
+    output.add_argument("--trace", type=Path, metavar="VCD", help=f"write {waves}")
     output.add_argument(
         "--trace-lines",
         type=_lines,

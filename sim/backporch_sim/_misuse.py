@@ -54,7 +54,7 @@ class MisuseChecker:
         self._window = clamp_window(chip)
         self._lag = _window_lag(chip.name)
         self._limits = chip.pulse_limits_at(board.raster.clock_hz)
-        self._clocks = self._picture_lines = self._high_clocks = 0
+        self._clocks = self._picture_lines = self._high_clocks = self._window_clocks = 0
         # The clocks of a line that is not yet whole.
         self._hsync = self._de = np.zeros(0, np.bool_)
         self._pulse, self._skip = np.zeros(0, np.bool_), self._lag
@@ -70,6 +70,7 @@ class MisuseChecker:
         self._clocks += len(signal)
         if self._judges_clamp:
             self._high_clocks += sum(int(np.count_nonzero(pins[n])) for n in self._pulse_pins)
+            self._window_clocks += int(np.count_nonzero(pins[self._window]))
             window = pins[self._window][self._skip :] != 0
             self._skip = max(0, self._skip - len(signal))
             self._pulse = np.concatenate([self._pulse, window])
@@ -101,7 +102,10 @@ class MisuseChecker:
 
     def _takes_pulse_for_sync(self) -> bool:
         gated = any(self._board.wiring.timing.get(pin) == "sync_n" for pin in self._pulse_pins)
-        return gated and self._picture_lines > 0 and 2 * self._high_clocks < self._clocks
+        # A design may turn the gate off itself, and the window is then its pulse.
+        passed_on = abs(self._window_clocks - self._high_clocks) <= self._lag
+        mostly_low = 2 * self._high_clocks < self._clocks
+        return gated and self._picture_lines > 0 and mostly_low and not passed_on
 
     def _note(self, kind: str, count: int, clock: int, text: str) -> None:
         self._counts[kind] += count

@@ -10,12 +10,12 @@ from backporch_sim._misuse import MisuseChecker
 SYNC, PICTURE = {14.318e6: 67, 27e6: 127}, {14.318e6: 130, 27e6: 244}
 
 
-def findings(chip, clock_hz, delay, width, block=1000, **options):
+def findings(chip, clock_hz, delay, width, block=1000, window=np.roll, **options):
     board = Board(chip, clock_hz=clock_hz, options=options)
     line = board.raster.line_clocks
     signal = PictureSource([make_test_card()], board.raster).frame(0)[: 30 * line]
     pulse = ((np.arange(len(signal)) - SYNC[clock_hz] - delay) % line < width).astype(np.uint16)
-    pins = {"clamp": pulse} if chip == "sda9205" else {"extclp": pulse, "clamp": np.roll(pulse, 2)}
+    pins = {"clamp": pulse} if chip == "sda9205" else {"extclp": pulse, "clamp": window(pulse, 2)}
     checker = MisuseChecker(board, [next(iter(pins))])
     for start in range(0, len(signal), block):
         part = slice(start, start + block)
@@ -64,5 +64,8 @@ def test_a_board_without_a_clamp_needs_no_pulse():
 
 
 def test_a_pulse_for_the_tlc5733a_needs_the_external_clamp():
-    assert "choose the option clamp=external" in findings("tlc5733a", 14.318e6, 10, 30)[-1]
+    gated = findings("tlc5733a", 14.318e6, 10, 30, window=lambda pulse, _: 0 * pulse)
+    assert "choose the option clamp=external" in gated[-1]
+    # The window follows the pulse on this board only if the design itself pulls CLPEN low.
+    assert findings("tlc5733a", 14.318e6, 10, 30) == []
     assert findings("tlc5733a", 14.318e6, 10, 30, clamp="external") == []

@@ -8,7 +8,7 @@ from backporch_sim import cosim, digitize
 NEVER = 1 << 30
 SOUND = {
     **{"delay": 10, "width": 32, "columns": NEVER, "last_field": NEVER, "restart_at": NEVER},
-    **{"first_field_only": 0, "enables": 0},
+    **{"first_field_only": 0, "enables": 0, "fault": 0},
 }
 GREY = np.full((480, 762), 128, np.uint8)
 WATCHED = {
@@ -55,6 +55,19 @@ def test_a_design_that_freezes_fails(run):
     assert "the design gave a picture in only 2 of 3 frames" in result.warnings
 
 
+@pytest.mark.parametrize(
+    ("fault", "start", "end"),
+    [
+        (1, "lead-in frame 1, line 1: ", "again"),
+        (2, "lead-in frame 1, line 1: the design never", "a combinational loop oscillates"),
+        (3, "at the end: ", "too late"),
+    ],
+)
+def test_a_failure_is_told_once_and_plainly(run, fault, start, end):
+    [failure] = run(WATCHED, {"fault": fault}, coupling="dc").failures
+    assert (failure[: len(start)], failure[-len(end) :]) == (start, end)
+
+
 def test_a_sliver_of_the_picture_meets_no_least_psnr(run):
     result = run(WATCHED, {"columns": 40}, video=GREY, min_psnr_db=38)
     assert result.psnr_db > 38
@@ -82,6 +95,14 @@ def test_the_sda9205s_clamp_acts_where_the_design_puts_it(run):
 @pytest.mark.signoff
 def test_ports_that_are_turned_off_give_our_receiver_no_picture(run):
     assert not run(UNWATCHED, {"enables": 0}, min_psnr_db=20).passed
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize("restart_at", [NEVER, 100, 101, 103])
+def test_our_receiver_follows_the_designs_restart_of_the_format(run, restart_at):
+    bars = np.array([[[200, 40, 40], [40, 40, 200]]], np.uint8).repeat(360, 1).repeat(480, 0)
+    result = run(UNWATCHED, {"enables": 7, "restart_at": restart_at}, format="8:2:2", video=bars)
+    assert result.psnr_db > 32
 
 
 @pytest.mark.signoff

@@ -50,6 +50,11 @@ def test_a_dc_coupled_hi2303_needs_no_clamp(backporch):
     assert (report["psnr_db"] > 44, report["warnings"]) == (True, [])
 
 
+def test_capacitors_without_a_clamp_are_named():
+    result = digitize(chip="hi2303", device="ideal", options={"clamp": "off"})
+    assert "choose DC coupling" in result.warnings[0]
+
+
 @pytest.mark.parametrize(("top", "gain"), [(2.5, 1.0), (2.5, 2.0), (2.7, 2.0)])
 def test_white_is_where_the_gain_and_the_references_put_it(top, gain):
     """White is 0.7 V above blanking, which Table 4 puts at code 16."""

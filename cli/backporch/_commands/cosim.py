@@ -75,7 +75,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--min-psnr", metavar="DB", type=float, help="fail if the picture is worse than this")
     _video.add_video(parser, as_option=True)
-    _video.add_outputs(parser)
+    _video.add_outputs(
+        parser, "a .raw pin stream, or an .npz of the design's ports", "waves, with inner signals"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

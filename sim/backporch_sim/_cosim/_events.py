@@ -37,9 +37,16 @@ class EventLog:
             if kind == "w":
                 self._warn(clock, text)
             elif not (kind == "e" and self._explained):
+                if "not converge" in text:
+                    text = "the design never comes to rest: a combinational loop oscillates"
                 what = {"e": ": $stop", "f": ": $finish ended the run early"}.get(kind, "")
                 self.failures.append(f"{self._place(clock)}: {text}{what}")
             self._explained = False
+
+    def take_final(self, events: Iterable[Event]) -> None:
+        """What the design's `final` blocks did, which has no frame and no line."""
+        self._place = lambda clock: "at the end"
+        self.take(events)
 
     def _print(self, clock: int, text: str) -> None:
         if severe := _SEVERITY.match(text):

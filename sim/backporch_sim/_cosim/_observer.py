@@ -13,6 +13,7 @@ from .._loop._playback import Block
 from .._misuse import MisuseChecker, place
 from ._events import EventLog
 from ._fields import SourceFields
+from ._format_phase import FormatPhase
 from ._formatted import FormattedPictures
 from ._loop import DesignConversion
 from ._model import Activity
@@ -41,6 +42,10 @@ class Observer:
             else EnabledPictures(watch, board.raster, self._fields)
         )
         self._misuse = MisuseChecker(board, parts.hookup.driven, parts.hookup.joined)
+        restarted = parts.hookup.driven.intersection(parts.hookup.chip.names(Role.FORMAT_SYNC))
+        unmarked = restarted and board.format.period > 1 and not board.format.flag
+        #: What our own receiver needs to follow the design's restarts of the format.
+        self.phase = FormatPhase(board) if unmarked and not watch else None
         self._frames, self._frames_shown = frames, 0
         self.log = EventLog(parts.design.top, self._place)
         #: The clocks so far, and those that count.
@@ -67,6 +72,8 @@ class Observer:
             raise StoppedError
         self.clocks += len(block.signal)
         self._check_clock(activity, len(block.signal), counted)
+        if self.phase:
+            self.phase.take(conversion.inputs)
         if len(activity.records):
             self._records.append(activity.records)
         if counted:

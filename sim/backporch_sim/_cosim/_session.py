@@ -95,7 +95,13 @@ class Session:
         with closing(loop.model):
             try:
                 with drafts:
-                    found = run.play(loop, progress, playback=playback, receive=not parts.watch)
+                    found = run.play(
+                        loop,
+                        progress,
+                        playback=playback,
+                        receive=not parts.watch,
+                        slot_0=observer.phase.slot_0 if observer.phase else None,
+                    )
                     observer.finish()
                     found, compared = self._with_own_picture(found, observer.last_frame)
                     files.finish(found.picture, observer.ports())
@@ -103,7 +109,7 @@ class Session:
             except StoppedError:
                 found, compared = self._stopped(observer), None
             loop.model.finish()
-            observer.log.take(loop.model.take().events)
+            observer.log.take_final(loop.model.take().events)
         if self._trace:
             if observer.counted and observer.clocks > observer.counted.start + self._traced.start:
                 files.copy_waves(self._waves, self._trace)
@@ -120,7 +126,11 @@ class Session:
         for warning in own:
             logging.getLogger("backporch").warning("%s", warning)
         misuse = observer.misuse()
-        failures = [*filter(None, [*observer.log.failures, *misuse, observer.no_picture])]
+        failures = [
+            *dict.fromkeys(observer.log.failures),
+            *misuse,
+            *filter(None, [observer.no_picture]),
+        ]
         if min_psnr_db is not None and (compared or not failures):
             failures += filter(None, [shortfall(compared, min_psnr_db)])
         found = replace(found, warnings=[*found.warnings, *own])

@@ -1,6 +1,5 @@
 """The files that a run is asked for: checked before it starts, and whole or absent after it."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
@@ -8,10 +7,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from backporch_common.errors import InputError, choose
-from backporch_common.output import FilePath, check_folder, check_not_inputs, replacing
+from backporch_common.output import FilePath, replacing
 from backporch_models.video import Board
 
 from .._loop._playback import Playback
+from .._paths import as_paths, check_outputs
 from ._outputs import Area, ClipFile, Output, PinStream, Still, Trace
 
 _Opener = Callable[[BinaryIO, Playback], Output]
@@ -47,7 +47,7 @@ class OutputFiles:
         by_suffix[".bin"] = by_suffix[".raw"]
         self._board, self._inputs = board, inputs
         self._openers: dict[Path, _Opener] = {}
-        for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
+        for path in as_paths(paths):
             opener = choose("type of output", path.suffix, by_suffix)
             if not board.format.steps and opener is not by_suffix[".raw"]:
                 raise InputError(f"{board.format.name} carries no picture; write a .raw file")
@@ -73,8 +73,5 @@ class OutputFiles:
                 stream.flush()
 
     def _add(self, path: Path, opener: _Opener) -> None:
-        if path in self._openers or path.is_dir():
-            raise InputError(f"{path} is a folder, or is named as an output twice")
-        check_folder(path.parent)
-        check_not_inputs([path], self._inputs)
+        check_outputs([*self._openers, path], self._inputs)
         self._openers[path] = opener

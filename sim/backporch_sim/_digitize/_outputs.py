@@ -1,7 +1,6 @@
 """What a run can write: a picture, a clip, the raw pin stream and a trace."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
 from typing import BinaryIO, Literal
 
@@ -56,10 +55,6 @@ class ClipFile(Output):
     def take_frame(self, frame: Frame) -> None:
         standard, area = frame.board.raster.standard, shown(frame, self._area)
         planes = frame.ycbcr()[:, *area]
-        # The file does not name its colour matrix, so players go by its height.
-        matrix = replace(standard, active_lines=planes.shape[1]).matrix
-        if matrix != standard.matrix:
-            planes = to_ycbcr(frame.picture()[area], matrix)
         if self._writer is None:
             _, height, width = planes.shape
             order: Literal["t", "b"] = "b" if (self._area[0].start or 0) % 2 else "t"
@@ -67,6 +62,8 @@ class ClipFile(Output):
             self._writer = Y4MWriter(
                 self._stream, width, height, rate, order if standard.interlaced else "p"
             )
+        if self._writer.matrix != standard.matrix:
+            planes = to_ycbcr(frame.picture()[area], self._writer.matrix)
         self._writer.write(planes)
 
 

@@ -5,6 +5,9 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from backporch_common.errors import InputError, check_seed
 from backporch_common.output import FilePath
 from backporch_models.ths7327 import Settings
@@ -106,16 +109,19 @@ class VideoRun:
         *,
         receive: bool = True,
         playback: Callable[[Board, Source, ClosedLoop], Playback] = Playback,
+        slot_0: Callable[[], NDArray[np.bool_]] | None = None,
     ) -> Digitized:
         """Settle the clamp, play the frames and write the files. `listeners` see the run too.
 
-        Without `receive`, no picture is made of the chip's pins.
+        Without `receive`, no picture is made of the chip's pins. `slot_0` is as for `Tally`.
         """
         board, frames = self.board, self.frames
         player = playback(board, self._origin if self.buffer is None else self.buffer, loop)
         with self._files.opened(player) as files:
             sinks = [*files, *listeners]
-            tally = Tally(player, sinks, receive=receive, sync_lines=self._sync_lines())
+            tally = Tally(
+                player, sinks, receive=receive, sync_lines=self._sync_lines(), slot_0=slot_0
+            )
             started = time.perf_counter()
             settled = player.settle()
             settling_clocks = loop.clocks
@@ -163,10 +169,12 @@ class VideoRun:
             if isinstance(source, WaveformSource)
             for warning in source.warnings
         ]
-        clamped = board.wiring.clamped and board.circuit.coupling == "ac"
-        if not settled or (clamped and abs(error) > _CLAMPED_LSB):
+        if not settled or (board.circuit.coupling == "ac" and abs(error) > _CLAMPED_LSB):
+            offset = f"the back porch is {error:+.1f} LSB from its level"
             own.append(
-                f"the clamp never settled: the back porch is {error:+.1f} LSB from its level"
+                f"the clamp never settled: {offset}"
+                if board.wiring.clamped
+                else f"the input is AC-coupled and not clamped, so {offset}; choose DC coupling"
             )
         own += tally.receiver.warnings if tally.receiver else []
         logged = [warning for each in self._inputs for warning in each.warnings]

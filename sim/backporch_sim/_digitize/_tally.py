@@ -1,7 +1,7 @@
 """The far end of the loop: receives the pins, measures them and feeds the output files."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,8 @@ _FEW_CLOCKS = 64
 class Tally:
     """Holds one frame at most, however long the run.
 
-    `sync_lines` name the lines of the source that the board takes to its receiver.
+    `sync_lines` name the lines of the source that the board takes to its receiver. `slot_0`
+    marks the format's first words in the last block, where the pins and the board do not tell.
     """
 
     def __init__(
@@ -28,6 +29,7 @@ class Tally:
         *,
         receive: bool = True,
         sync_lines: Sequence[str] = ("sync",),
+        slot_0: Callable[[], NDArray[np.bool_]] | None = None,
     ) -> None:
         self._playback, self._board, self._outputs = playback, playback.board, outputs
         self.receiver = Receiver(self._board) if receive and self._board.format.steps else None
@@ -36,6 +38,7 @@ class Tally:
         self.frames = 0
         self.frame: Frame | None = None
         self._early_sync = {name: np.zeros(0, np.bool_) for name in sync_lines}
+        self._slot_0 = slot_0
         self._recent_pins: deque[NDArray[np.void]] = deque()
         self._porch_sum, self._porch_samples = np.zeros(3), 0
         if self.receiver:
@@ -64,6 +67,8 @@ class Tally:
             for name, early in self._early_sync.items():
                 line = np.concatenate([early, getattr(block.signal, name)])
                 sync[name], self._early_sync[name] = line[: len(pins)], line[len(pins) :]
+            if self._slot_0:
+                sync["slot_0"] = self._slot_0()[len(block.signal) - len(pins) :]
             self._take_frames(self.receiver.feed({**words, **sync}))
 
     def finish(self) -> None:

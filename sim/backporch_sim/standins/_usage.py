@@ -36,7 +36,7 @@ class Usage:
 
     def report(self) -> None:
         """Log each finding once, though its count goes on rising."""
-        for finding in self.findings():
+        for finding in [*self.findings(), *self._checker.doubts()]:
             if (first := finding.rpartition(";")[0]) not in self._reported:
                 self._reported.add(first)
                 logging.getLogger("backporch").warning(finding)

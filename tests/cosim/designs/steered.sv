@@ -7,7 +7,7 @@ module steered (
     output logic [23:0] pixel,
     inout  wire         spare
 );
-  logic [31:0] settings[7];
+  logic [31:0] settings[8];
   initial $readmemh("settings.hex", settings);
   wire [31:0] delay = settings[0], width = settings[1], columns = settings[2];
   wire [31:0] last_field = settings[3], restart_at = settings[4], first_field_only = settings[5];
@@ -23,4 +23,9 @@ module steered (
   end
   assign valid = de && column < columns && fields <= last_field;
   assign pixel = {port_a, port_b, port_c};
+
+  wire [31:0] fault = settings[7];
+  always_ff @(posedge clk) if (fault == 1 && age > 100 || ring) $error("again");
+  wire ring = fault == 2 && age > 100 && !ring;
+  final if (fault == 3) $error("too late");
 endmodule
