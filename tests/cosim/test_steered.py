@@ -1,8 +1,11 @@
 """A design that drives the chip's clamp, enables and format restart, soundly and not."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
+from backporch_models.files import read_waveform
 from backporch_sim import cosim, digitize
 
 NEVER = 1 << 30
@@ -45,6 +48,16 @@ def test_timing_lines_that_are_not_delayed_are_named(run):
     warning = run(WATCHED, timing_delay=0).warnings[-1]
     assert "6 pixels too far right" in warning
     assert "--timing-delay" in warning
+
+
+def test_a_clip_of_a_waveform_has_the_waveforms_rate(run, tmp_path):
+    """An arcade board's 264 lines at 16 kHz, with eight lines of vertical sync."""
+    line, x = np.divmod(np.arange(4 * 264 * 500), 500)
+    volts = np.where((x < 37) | ((line + 164) % 264 < 8), -0.3, 0.35 * ((x > 100) & (x < 480)))
+    np.save(tmp_path / "arcade.npy", volts)
+    run(WATCHED, video=read_waveform(tmp_path / "arcade.npy", rate=8e6), outputs="clip.y4m")
+    rate = (tmp_path / "clip.y4m").read_bytes()[:80].split()[3].decode()
+    assert Fraction(rate[1:].replace(":", "/")) == pytest.approx(16000 / 264, rel=1e-4)
 
 
 def test_a_design_that_freezes_fails(run):

@@ -11,8 +11,8 @@ from backporch_common.cache import cached
 from backporch_common.chips import Role
 
 from .._compiler import compiler_version, find_compiler, run_tool
-from .._misuse import clamp_window
 from .._native._build import ANALOG_HEADER
+from .._pulse_judge import clamp_window
 from .._verilator import find_verilator
 from ._sources import verilate
 from ._top import SOURCE_LINES, TOP, Assembly, top_verilog

@@ -45,12 +45,14 @@ class DesignFiles:
         if not self._clips:
             self._shape = _, height, width = frame.planes[kept].shape
             odd_top = area and (area[0].start or 0) % 2
+            usual_hz = self._run.board.raster.standard.frame_hz
+            rate = frame.rate / usual_hz * (self._run.measured_hz or usual_hz)
             for path in paths:
                 stream = self._drafts.enter_context(replacing(path))
                 order: Literal["t", "b", "p"] = (
                     ("b" if odd_top else "t") if frame.interlaced else "p"
                 )
-                self._clips.append(Y4MWriter(stream, width, height, frame.rate, order))
+                self._clips.append(Y4MWriter(stream, width, height, rate, order))
         if frame.planes[kept].shape != self._shape:
             self.warnings = [
                 "the design's frames differ in size, and the clip has only those like its first"

@@ -13,7 +13,7 @@ from .._buffer._chip import CONTROLS
 from .._digitize._buffered import BufferedSource
 from .._loop._closed_loop import ClosedLoop, Controls
 from .._loop._playback import Block, Playback
-from .._misuse import clamp_window
+from .._pulse_judge import clamp_window
 from ._build import RECORD, TRACE
 from ._observer import Observer
 from ._top import SOURCE_LINES

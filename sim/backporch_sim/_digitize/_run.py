@@ -79,8 +79,11 @@ class VideoRun:
         #: The files that the run reads, which no output may replace.
         self.input_files = [path for each in self._inputs for path in each.files]
         origin = self._origin
-        rate = origin.survey.frame_hz if isinstance(origin, WaveformSource) else None
-        self._files = OutputFiles(board, outputs, ports, self.area, self.input_files, rate)
+        #: A waveform's own frame rate, which may be some way from its standard's.
+        self.measured_hz = origin.survey.frame_hz if isinstance(origin, WaveformSource) else None
+        self._files = OutputFiles(
+            board, outputs, ports, self.area, self.input_files, self.measured_hz
+        )
         whole_input |= self._files.hold_every_frame
         self.frames = frames or (len(origin) if whole_input else 1)
         if trace is not None:
