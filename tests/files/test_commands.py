@@ -98,7 +98,7 @@ def test_an_ila_export_decodes_to_the_same_luma(save, whole):
 @pytest.mark.parametrize(
     ("rows", "columns", "order", "kept"),
     [
-        (480, 720, "b", 479),
+        (480, 720, "b", 480),
         (478, 720, "t", 478),
         (486, 720, "t", 480),
         (486, 720, "b", 480),

@@ -35,8 +35,11 @@ class Fitting:
         if self._by_field and top % 2 != earlier:
             top += 1 if top == 0 and rows < raster.height else -1
         self._kept = slice(max(0, -top), raster.height - top)
+        # Encoders refuse an odd height, so a row that is lost at the top is made up at the bottom.
+        self._short = top < 0 and top + rows < raster.height
+        bottom = min(raster.height, top + rows + self._short)
         #: The rows and columns of the active area that a fitted picture covers.
-        self.area = slice(max(0, top), min(raster.height, top + rows)), slice(left, left + columns)
+        self.area = slice(max(0, top), bottom), slice(left, left + columns)
 
     def __call__(self, picture: Picture) -> Picture:
         rows, columns = self._size
@@ -46,6 +49,8 @@ class Fitting:
                 if self._by_field and rows > 1
                 else _scaled(picture, rows, columns, 0, len(picture))
             )
+        if self._short:
+            picture = np.concatenate([picture, picture[-2:-1]])
         return picture[self._kept]
 
 

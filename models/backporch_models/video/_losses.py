@@ -42,8 +42,8 @@ class Losses:
             )
         elif cut.kind == "partial":
             self._others["partial"] = (
-                f"there is no whole frame; {cut.held[self._rows].sum()} of the {len(self._rows)} "
-                "rows are filled from the fields that there are"
+                "there is no whole frame, so the picture is made of the fields that there are; "
+                f"they fill {cut.held[self._rows].sum()} of its {len(self._rows)} rows"
             )
         else:
             start = float(cut.starts[0])
