@@ -5,7 +5,7 @@ from html import escape
 
 from backporch_sim import Characterization, Measurement
 
-from ._datasheet_table import HEADINGS, cells, summary
+from ._datasheet_table import HEADINGS, cells, remarks, summary
 from ._plots import margins_plot, sweep_plot
 
 _STYLE = """
@@ -20,8 +20,8 @@ td:nth-child(7) { font-weight: 600 }
 .outside { background: #fde4e1; color: #a31505; font-weight: 600 }
 .fact, .not-modelled { color: #6b7580 }
 .assumed td:last-child { color: #8a5a00 }
-tr:has(+ .remark) td { border-bottom: 0 }
-.remark td { padding: 0 .6rem .3rem 2rem; font-size: 13px; font-style: italic; color: #4a545e }
+td:last-child { white-space: nowrap }
+li::marker { font-weight: 600 }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(21rem, 1fr)); gap: 1rem }
 img { width: 100%; margin-top: 1rem }
 """
@@ -51,10 +51,13 @@ of silicon. A fact is the datasheet's word alone, and an assumed figure was give
 
 def _section(result: Characterization) -> str:
     plots = "".join(_image(sweep_plot(sweep), sweep.title) for sweep in result.sweeps)
+    notes = remarks(result)
+    rows = "".join(_row(figure, notes.get(figure.remark)) for figure in result.measurements)
     return f"""<h2 id="{escape(result.chip)}">{escape(result.title)}</h2>
 <table>
 <tr>{_cells("th", HEADINGS)}</tr>
-{"".join(map(_row, result.measurements))}</table>
+{rows}</table>
+<ol>{_cells("li", notes)}</ol>
 <h3>Margins</h3>
 {_image(margins_plot(result.measurements), "Every value beside its limits")}
 <h3>The device with seed {result.seeds[0]}</h3>
@@ -62,13 +65,10 @@ def _section(result: Characterization) -> str:
 """
 
 
-def _row(figure: Measurement) -> str:
+def _row(figure: Measurement, remark: int | None) -> str:
+    hint = f' title="{escape(figure.remark)}"' if remark else ""
     kind = figure.verdict.replace(" ", "-")
-    row = f'<tr class="{kind}">{_cells("td", cells(figure))}</tr>\n'
-    if figure.remark:
-        remark = f'<td colspan="{len(HEADINGS)}">{escape(figure.remark)}</td>'
-        row += f'<tr class="remark">{remark}</tr>\n'
-    return row
+    return f'<tr class="{kind}"{hint}>{_cells("td", cells(figure, remark))}</tr>\n'
 
 
 def _cells(tag: str, texts: Iterable[str]) -> str:

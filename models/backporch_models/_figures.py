@@ -73,7 +73,7 @@ class ChargePump:
     farads: float
     amps: float
     supply_volts: float
-    #: How far the clamp window lifts the pin. The loop cannot see it, so it ends that much too low.
+    #: How far the clamp window lifts the codes. The loop cannot tell, so it ends that much too low.
     pedestal_lsb: Grade | None = None
 
 

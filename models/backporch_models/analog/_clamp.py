@@ -69,7 +69,9 @@ def coupled_nodes(
     lsb_per_amp = 1 / (clamp.farads * clock_hz * lsb)
     nodes = direct_nodes(shift)
     nodes["leak"] = device.leakage_amps * lsb_per_amp
-    nodes["pedestal"], nodes["ground"] = device.pedestal_lsb, -figures.bottom_volts.typical / lsb
+    nodes["ground"] = -figures.bottom_volts.typical / lsb
+    if device.pedestal_lsb:
+        nodes["pedestal"] = [_pedestal(device, *each) for each in enumerate(codes)]
     match clamp:
         case ChargePump():
             nodes["circuit"] = _CHARGE_PUMP
@@ -103,6 +105,16 @@ def coupled_nodes(
             nodes["bleed"] = device.loaded * clamp.sampling_farads / clamp.farads
             nodes["target"] = CODES / 2
     return nodes
+
+
+def _pedestal(device: Device, channel: int, code: int) -> float:
+    """The lift that is worth `pedestal_lsb` in the mean code, where the steps are uneven."""
+    steps = device.thresholds[channel]
+    levels = steps[code - 1] + np.linspace(-4, 4, 161)
+    # Noise rounds each step off. This tanh is within 1% of the normal distribution.
+    passed = np.tanh(0.85 * np.subtract.outer(levels, steps) / max(device.noise_lsb, 0.05))
+    means = (1 + passed).sum(axis=1) / 2
+    return float(np.ptp(np.interp([code - device.pedestal_lsb, code], means, levels)))
 
 
 @inline_kernel

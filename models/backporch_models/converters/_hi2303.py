@@ -82,7 +82,7 @@ class HI2303(Converter):
             sampling_farads=1.66e-12,
             dac_bits=_DAC_BITS,
             dac_span_lsb=512,
-            pedestal_lsb=Grade(0, 0.9),
+            pedestal_lsb=Grade(0, 1),
         ),
     )
 

@@ -10,7 +10,7 @@ from ._converter import Converter
 from .streams import Streams, delayed
 
 # With the leakage, it takes the worst device to the clamp's limit of 1 LSB.
-_PEDESTAL_LSB = Grade(0, 0.6)
+_PEDESTAL_LSB = Grade(0, 0.5)
 
 
 class TLV5734(Converter):

@@ -9,7 +9,7 @@ from ._rows import Lab, Limits, Row, fact, row
 _NAMES = {"output": "Output delay", "enable": "Enable time", "disable": "Disable time"}
 _NO_SIMULATOR = "This was not measured, because Icarus Verilog (iverilog) is not on PATH."
 _ONLY_A_LIMIT = "The datasheet has no typical figure, so every device is at the limit."
-_SLOWEST = "The worst device is the slowest. The package model's corner `min` is the fastest."
+_SLOWEST = "The worst device is the slowest. The package model can also run at the minimum."
 
 
 def delay(kind: str, limits: Limits, level: str = "", volts: float | None = None) -> Row:
