@@ -35,11 +35,21 @@ def test_no_synchroniser_becomes_a_shift_register(name, target, tmp_path):
     command = TARGETS[target].command
     run_yosys(f"read_verilog core.v; {command} -top {name}; write_json core.json", tmp_path)
     module = json.loads((tmp_path / "core.json").read_text())["modules"][name]
+    cells = [(cell["type"], cell["connections"]) for cell in module["cells"].values()]
     flip_flops = {
-        bit
-        for cell in module["cells"].values()
-        if re.fullmatch(TARGETS[target].ffs, cell["type"])
-        for bit in cell["connections"]["Q"]
+        pins["Q"][0]: (pins.get("D") or pins["DI"])[0]
+        for kind, pins in cells
+        if re.fullmatch(TARGETS[target].ffs, kind)
     }
-    bits = {bit for net in marked(design) for bit in module["netnames"][net]["bits"]}
-    assert len(bits & flip_flops) == 2 * SYNCHRONISED_BITS[name]
+    # An iCE40's flip-flops power up low, so one that starts high is seen through an inverter.
+    inverters = {
+        pins["O"][0]: pins["I3"][0]
+        for kind, pins in cells
+        if kind == "SB_LUT4" and pins["I0"] == pins["I1"] == pins["I2"] == ["0"]
+    }
+    bits = {
+        inverters.get(bit, bit) for net in marked(design) for bit in module["netnames"][net]["bits"]
+    }
+    assert len(bits & flip_flops.keys()) == 2 * SYNCHRONISED_BITS[name]
+    # No logic stands between the two stages.
+    assert sum(flip_flops[bit] in bits for bit in bits) == SYNCHRONISED_BITS[name]
