@@ -29,7 +29,10 @@ class NativeCore(NamedTuple):
 
 
 class NativeLoop:
-    """Runs a front end against a compiled core. `backporch_sim.ClosedLoop` is built on it."""
+    """Runs a front end against a compiled core. `backporch_sim.ClosedLoop` is built on it.
+
+    `front_end` is one device of `chip`, and its codes reach `core` `adc_latency` clocks late.
+    """
 
     def __init__(self, front_end: FrontEnd, chip: Chip, core: NativeCore, adc_latency: int) -> None:
         self._front_end, self._core = front_end, core
