@@ -1,6 +1,7 @@
 """`backporch synth`, short of place and route."""
 
 import json
+import re
 from dataclasses import replace
 from importlib import metadata
 
@@ -59,8 +60,10 @@ def test_a_missing_nextpnr_names_the_extra(monkeypatch):
 
 
 def test_a_failing_tool_gives_its_cause_in_one_line(tmp_path):
-    with pytest.raises(ToolError, match=r"^yosys failed: ERROR: [^\n]*absent\.v[^\n]*$"):
+    with pytest.raises(ToolError, match="yosys failed") as raised:
         run_yosys("read_verilog absent.v", tmp_path)
+    # pytest's `match` would also see the note with the log's end, which only a traceback shows.
+    assert re.fullmatch(r"yosys failed: ERROR: [^\n]*absent\.v[^\n]*", str(raised.value))
 
 
 @pytest.mark.parametrize(

@@ -106,9 +106,13 @@ def advance(
         by = shift[channel]
         for index in range(count):
             columns[channel, index] = table_column(levels[channel, first + np.uint64(index)] + by)
-    for index in range(count):
-        a, b = table[0, columns[0, index]], table[1, columns[1, index]]
-        _put(ports, inputs, arrival + np.uint64(index), a, b, table[2, columns[2, index]])
+    # Two calls, so that the compiler makes a leaner loop for a chip without range flags.
+    if ports[3] == ABSENT:
+        _look_up(
+            (ports[0], ports[1], ports[2], ABSENT, ABSENT), table, columns, inputs, arrival, count
+        )
+    else:
+        _look_up(ports, table, columns, inputs, arrival, count)
     return int(done + count)
 
 
@@ -159,6 +163,20 @@ def _quiet_clocks(pulse: NDArray[np.bool_], first: np.uint64, most: int) -> int:
 
 
 @inline_kernel
+def _look_up(
+    ports: tuple[int, ...],
+    table: NDArray[np.uint16],
+    columns: NDArray[np.uint32],
+    inputs: NDArray[np.uint16],
+    first: np.uint64,
+    count: int,
+) -> None:
+    for index in range(count):
+        a, b = table[0, columns[0, index]], table[1, columns[1, index]]
+        _put(ports, inputs, first + np.uint64(index), a, b, table[2, columns[2, index]])
+
+
+@inline_kernel
 def _put(
     ports: tuple[int, ...], inputs: NDArray[np.uint16], row: np.uint64, a: int, b: int, c: int
 ) -> None:
@@ -167,10 +185,6 @@ def _put(
     inputs[row, np.uint64(code_b)] = b & CODES - 1
     inputs[row, np.uint64(code_c)] = c & CODES - 1
     if over != ABSENT:
-        inputs[row, np.uint64(over)] = _flags(a, b, c, OVER_BIT)
-        inputs[row, np.uint64(under)] = _flags(a, b, c, UNDER_BIT)
-
-
-@inline_kernel
-def _flags(a: int, b: int, c: int, bit: int) -> int:
-    return a >> bit & 1 | (b >> bit & 1) << 1 | (c >> bit & 1) << 2
+        flags = a & -CODES | (b & -CODES) << 1 | (c & -CODES) << 2
+        inputs[row, np.uint64(over)] = flags >> OVER_BIT & 0b111
+        inputs[row, np.uint64(under)] = flags >> UNDER_BIT

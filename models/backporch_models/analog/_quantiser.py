@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from .._jit import inline_kernel
 from ._device import Device
 
-# A table entry is the code, with these flags above it.
+# A table entry is the code, with these flags above it. Three channels' flags fit between them.
 OVER_BIT = 8
-UNDER_BIT = 9
+UNDER_BIT = 11
 
 _STEPS_PER_LSB = 64
 _LOWEST_LSB = -32

@@ -35,7 +35,7 @@ from ._simulators import (
 )
 from ._stimulus import FRAMES, moving_clip, recorded
 
-_RUNS = 5
+_RUNS = 9
 _CHIP = next(iter(CONVERTERS))
 
 
