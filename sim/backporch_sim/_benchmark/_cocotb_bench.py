@@ -31,7 +31,7 @@ async def core_alone(dut: Any) -> None:
         dut[name].value = int(values[0])
     moving = {name: values for name, values in given.items() if np.ptp(values)}
     inputs, table = [dut[name] for name in moving], np.column_stack([*moving.values()]).tolist()
-    Clock(dut.clk, _PERIOD_NS, "ns").start(start_high=False)
+    Clock(dut.clk, _PERIOD_NS, "ns").start()
     edge, seen, started = FallingEdge(dut.clk), [], time.perf_counter()
     for row in table:
         for handle, value in zip(inputs, row, strict=True):

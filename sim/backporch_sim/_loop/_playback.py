@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_models.analog import CODES
-from backporch_models.video import Board, Source, VideoSignal
+from backporch_models.video import Board, PictureSource, Source, VideoSignal
 
 from ._closed_loop import ClosedLoop, Controls, Conversion, Prepared
 from ._threads import on_another_thread
@@ -64,11 +64,18 @@ class Playback:
 
         def signals() -> Iterator[VideoSignal]:
             for index in range(frames):
-                signal = self._source.frame(index)
-                yield from signal.blocks(self._block_clocks)
+                for signal in self._parts(index):
+                    yield signal
             yield signal[-self.board.converter.latency :]
 
         return self._run(signals(), start=0)
+
+    def _parts(self, index: int) -> Iterator[VideoSignal]:
+        """A moving picture is drawn a block at a time, which is still in the cache when it is used."""
+        source = self._source
+        if isinstance(source, PictureSource) and len(source) > 1:
+            return source.blocks(index, max(1, self._block_clocks // source.raster.line_clocks))
+        return source.frame(index).blocks(self._block_clocks)
 
     def _lead_in(self) -> Iterator[Block]:
         """The first frame once more, before the frames that count."""
