@@ -43,6 +43,17 @@ def thread_flags(compiler: Command) -> Command:
     return ("-pthread", "-latomic")
 
 
+@cache
+def native_tuning(compiler: Command) -> tuple[Command, str]:
+    """The flags for this processor's own instructions, and what they amount to, for cache keys."""
+    flags = ("-march=native",)
+    try:
+        macros = run_tool([*compiler, *flags, "-dM", "-E", "-xc++", "-"], Path.cwd())
+    except ToolError:  # Not every compiler can tell what it runs on.
+        return (), ""
+    return flags, "\n".join(sorted(macros.splitlines()))
+
+
 def run_tool(
     command: Sequence[str],
     folder: Path,

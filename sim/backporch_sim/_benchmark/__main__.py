@@ -67,9 +67,9 @@ def _simulators(scratch: Path) -> None:
             "cocotb + Icarus": core_in_cocotb("icarus", design, inputs, scratch),
             "cocotb + Verilator": core_in_cocotb("verilator", design, inputs, scratch),
             "Verilator alone": verilated(profiled=False),
-            "Verilator alone, with a profile": verilated(profiled=True),
+            "Verilator alone, tuned": verilated(profiled=True),
             "CXXRTL alone": in_cxxrtl(CompiledCore(design), inputs),
-            "CXXRTL alone, with a profile": in_cxxrtl(trained_core(design), inputs),
+            "CXXRTL alone, tuned": in_cxxrtl(trained_core(design), inputs),
             "`digitize`, picture to picture": partial(_digitize, _CHIP),
         }
     )

@@ -14,7 +14,7 @@ from backporch_common.errors import ToolError
 from backporch_rtl import CORES
 from backporch_synth import Design
 
-from .._compiler import find_compiler, run_tool
+from .._compiler import find_compiler, native_tuning, run_tool
 from .._cosim._build import OPTIMISATION
 from .._native import CompiledCore
 from .._regress._cocotb import run_cocotb
@@ -129,7 +129,10 @@ def in_verilator(
         return float(run_tool([str(folder / "main"), "inputs", str(passes)], folder))
 
     if profiled:
-        compile_main("-fprofile-generate")
+        tuning, _ = native_tuning(find_compiler())
+        compile_main("-fprofile-generate", *tuning)
         run(1)
-    compile_main(*["-fprofile-use"] * profiled)
+        compile_main("-fprofile-use", *tuning)
+    else:
+        compile_main()
     return run

@@ -14,7 +14,7 @@ from backporch_common.cache import cached
 from backporch_common.chips import CHIPS, Role
 from backporch_synth import Design, Port, run_yosys, yosys_version
 
-from .._compiler import Command, compiler_version, find_compiler, run_tool
+from .._compiler import Command, compiler_version, find_compiler, native_tuning, run_tool
 
 _HARNESS = Path(__file__).with_name("harness.cc")
 ANALOG_HEADER = Path(__file__).with_name("analog.h")
@@ -31,10 +31,14 @@ def record_type(design: Design, direction: str) -> np.dtype[np.void]:
 
 
 def shared_library(design: Design, training: NDArray[np.void] | None) -> Path:
-    """With `training` inputs, g++ lays the code out by their profile; others do without."""
+    """With `training` inputs, g++ lays the code out by their profile, for this processor alone.
+
+    Other compilers do without. An untrained library is portable, as users take one away.
+    """
     compiler = find_compiler()
     if "Free Software Foundation" not in compiler_version(compiler):
         training = None
+    tuning, processor = ((), "") if training is None else native_tuning(compiler)
 
     def build(entry: Path) -> None:
         logging.getLogger("backporch").info("Compiling %s; later runs reuse it.", design.name)
@@ -44,6 +48,7 @@ def shared_library(design: Design, training: NDArray[np.void] | None) -> Path:
             folder = Path(scratch)
             (folder / "ports.h").write_text(_ports_header(design, _model(design, folder)))
             if training is not None:
+                compile_core += tuning
                 run_tool([*compile_core, "-fprofile-generate"], folder)
                 _train(compiler, design, training, folder)
                 compile_core.append("-fprofile-use")
@@ -52,7 +57,7 @@ def shared_library(design: Design, training: NDArray[np.void] | None) -> Path:
             shutil.move(folder / _LIBRARY, entry)
 
     recipe = [path.read_bytes() for path in (Path(__file__), _HARNESS, ANALOG_HEADER, _TRAINER)]
-    tools = [yosys_version(), compiler_version(compiler)]
+    tools = [yosys_version(), compiler_version(compiler), processor]
     inputs: list[str | bytes] = [
         design.name,
         design.verilog,

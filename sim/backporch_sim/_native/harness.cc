@@ -94,6 +94,7 @@ EXPORT __attribute__((flatten)) int64_t backporch_run(uint32_t *state, const Inp
   while (true) {
     const int64_t ready = analog ? analog->advance(done) : clocks;
     if (done == clocks) break;
+    if (analog) analog->prefetch(inputs, done, ready, clocks);
     for (stopped = false; !stopped && done < ready;) {
       // Two clocks a turn, with the reset logic folded away; more only lengthen the compilation.
       while (ready - done >= 2 && !(inputs[done].rst | inputs[done + 1].rst) && next(false) &&
