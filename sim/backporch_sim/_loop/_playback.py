@@ -71,7 +71,7 @@ class Playback:
         return self._run(signals(), start=0)
 
     def _parts(self, index: int) -> Iterator[VideoSignal]:
-        """A moving picture is drawn a block at a time, which is still in the cache when it is used."""
+        """A moving picture is drawn a block at a time, to be used while the cache holds it."""
         source = self._source
         if isinstance(source, PictureSource) and len(source) > 1:
             return source.blocks(index, max(1, self._block_clocks // source.raster.line_clocks))
