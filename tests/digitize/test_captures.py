@@ -192,7 +192,7 @@ def test_no_capture_is_wrong_in_silence(seed):
     if result is None or check(result.picture, truth):
         assert frames < 2.1, said
         assert any(
-            cause in said for cause in ("whole frame;", "vertical sync", "vertical interval")
+            cause in said for cause in ("no whole frame", "vertical sync", "vertical interval")
         )
     else:
         assert result.survey.channels == (truth.channel,)

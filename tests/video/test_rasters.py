@@ -315,14 +315,15 @@ def test_a_row_of_240p_stands_for_two_when_a_picture_is_scaled():
     ]
 
 
-@pytest.mark.parametrize("order", ["top", "bottom"])
-def test_scaling_by_field_leaves_a_still_ramp_as_straight_as_scaling_the_frame(order):
+@pytest.mark.parametrize(("order", "moved_up"), [("top", 0), ("bottom", 1)])
+def test_scaling_by_field_leaves_a_still_ramp_as_straight_as_scaling_the_frame(order, moved_up):
     ramp = np.tile(np.abs(np.arange(1080) % 100 - 50).astype(np.uint8)[:, None] * 5, 8)
     whole, by_field = (
         PictureSource([ramp], Raster.at("ntsc"), field_order=each).picture(0).astype(int)
         for each in (None, order)
     )
-    assert np.median(np.abs(whole[-len(by_field) :] - by_field)) <= 1
+    assert len(whole) == len(by_field) == 480
+    assert np.median(np.abs(whole[moved_up:] - by_field[: 480 - moved_up])) <= 1
 
 
 def test_timing_lines_are_optional_and_are_sliced_with_the_signal():
