@@ -6,7 +6,7 @@ from pathlib import Path
 from backporch_common.errors import InputError
 from backporch_sim import Buffered, buffer
 
-from .. import _options, _video
+from .. import _options, _video, _video_report
 from .._terminal import print_json, progress_bar
 
 EXAMPLE = "backporch buffer --standard 1080p60 --settings filter=35 -o out.png --plot line.png"
@@ -104,11 +104,11 @@ def _print_summary(result: Buffered, arguments: argparse.Namespace) -> None:
     mixed = len({channel.input for channel in result.settings.channels}) > 1
     inputs = "inputs A and B" if mixed else f"input {result.input}"
     print(
-        f"TI THS7327, {_video.title_of(raster.standard)} with {raster.sync} sync, "
+        f"TI THS7327, {_video_report.title_of(raster.standard)} with {raster.sync} sync, "
         f"from {inputs} to the {result.output} output"
     )
     if result.survey:
-        _video.print_survey(result.survey)
+        _video_report.print_survey(result.survey)
     lines = result.settings.describe().splitlines()
     lines.append(
         f"{result.frames * raster.frame_clocks:,} pixel clocks at "

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from backporch_sim import Cosimulated, cosim
 
-from .. import _options, _video
+from .. import _options, _video, _video_report
 from .._terminal import print_json, progress_bar
 
 EXAMPLE = """\
@@ -136,7 +136,7 @@ def _only_json_on_stdout(wanted: bool) -> Iterator[None]:
 
 
 def _as_json(result: Cosimulated, device: str) -> dict[str, object]:
-    fields = _video.as_json(result, device)
+    fields = _video_report.as_json(result, device)
     if math.isnan(result.clamp_error_lsb):
         fields["clamp_error_lsb"] = None
     if result.picture is not None:
@@ -153,7 +153,7 @@ def _as_json(result: Cosimulated, device: str) -> dict[str, object]:
 
 def _print_summary(result: Cosimulated) -> None:
     if len(result.pins):
-        _video.print_summary(result, result.files)
+        _video_report.print_summary(result, result.files)
     else:
         print(f"{result.top} stopped the run after {result.clocks:,} clocks")
         for path in result.files:

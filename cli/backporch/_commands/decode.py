@@ -5,7 +5,7 @@ from pathlib import Path
 
 from backporch_sim import Decoded, decode
 
-from .. import _options, _video
+from .. import _options, _video, _video_report
 from .._terminal import print_json
 
 EXAMPLE = "backporch decode board.sr --chip sda9205 --format 4:2:2 --map clk=D8 -o board.png"
@@ -82,8 +82,9 @@ def _as_json(result: Decoded) -> dict[str, object]:
 def _print_summary(result: Decoded, output: Path | None) -> None:
     board = result.board
     _, height, width = result.frames[0].codes.shape
+    standard = _video_report.title_of(board.raster.standard)
     print(
-        f"{board.converter.title}, {board.format.name}, {_video.title_of(board.raster.standard)} "
+        f"{board.converter.title}, {board.format.name}, {standard} "
         f"with {board.raster.line_clocks} clocks a line"
     )
     print(f"  {result.clocks:,} clocks at {result.clock_hz / 1e6:.6g} MHz")

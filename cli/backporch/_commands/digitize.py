@@ -4,7 +4,7 @@ import argparse
 
 from backporch_sim import digitize
 
-from .. import _video
+from .. import _video, _video_report
 from .._terminal import print_json, progress_bar
 
 EXAMPLE = "backporch digitize photo.png --chip tlv5734 --format 4:2:2 -o digitised.png"
@@ -20,7 +20,7 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("Digitising") as progress:
         result = digitize(**keywords, progress=progress)
     if arguments.json:
-        print_json(_video.as_json(result, arguments.device))
+        print_json(_video_report.as_json(result, arguments.device))
     else:
-        _video.print_summary(result, _video.written(arguments))
+        _video_report.print_summary(result, _video.written(arguments))
     return 0
