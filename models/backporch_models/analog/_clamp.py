@@ -43,10 +43,8 @@ def feedback_pins(figures: Figures, chip: Chip) -> tuple[str, ...]:
             return ()
         case DacClamp() if len(pins) == CHANNEL_COUNT:
             return pins
-        case ChargePump() | SwitchedClamp() if len(pins) == 1:
-            enable = f"{pins[0].removesuffix('_out')}_oe"
-            if enable in chip.names(Role.DRIVE):
-                return enable, pins[0]
+        case ChargePump() | SwitchedClamp() if len(pins) == 1 and (enable := chip.drive(pins[0])):
+            return enable, pins[0]
     raise InputError(f"{chip.name} lacks the feedback pins of a {type(figures.clamp).__name__}")
 
 

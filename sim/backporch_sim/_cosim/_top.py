@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from backporch_common.chips import Role
 from backporch_synth import Design
 
 from .._buffer._chip import SYNC_PROBE
@@ -171,10 +170,9 @@ class _Writer:
         fixed = {"clk": "chip_clk", "rst": "reset", "rst_n": "~reset", "sda_oe": "buffer_sda_oe"}
         if name in fixed or name in BUS_PINS:
             return fixed.get(name, f"bus_{name.removesuffix('_in')}")
-        span, drive = f"[{pins.low + pins.width - 1}:{pins.low}]", f"{name.removesuffix('_out')}_oe"
+        span, drive = f"[{pins.low + pins.width - 1}:{pins.low}]", self._hookup.chip.drive(name)
         # A floating pin reads 0.
-        floats = drive != name and drive in self._hookup.chip.names(Role.DRIVE)
-        return f"(chip_{name}{span} & chip_{drive}{span})" if floats else f"chip_{name}{span}"
+        return f"(chip_{name}{span} & chip_{drive}{span})" if drive else f"chip_{name}{span}"
 
     def _eight_bits(self, bits: PortBits | None, repeat: bool) -> str:
         """The top eight bits. Narrow RGB repeats its bits, so that its greatest value is white."""

@@ -84,6 +84,7 @@ class ConverterStandIn:
         # The output enables need no clock, so they are applied here and the core's stay on.
         level = chip.enabled_level(design.parameters)
         self._all_enabled = dict.fromkeys(chip.names(Role.OUTPUT_ENABLE), level)
+        self._drive_of = {port: chip.drive(port) or "" for port in self._core.outputs}
         self._drive_ports = chip.names(Role.DRIVE)
         self._disabled: dict[str, int] = {}
 
@@ -188,7 +189,7 @@ class ConverterStandIn:
         outputs = self._core.outputs | self._disabled
         for wire in self._outputs:
             port = wire.pins.port
-            wire.drive(outputs[port], outputs.get(f"{port.removesuffix('_out')}_oe", -1))
+            wire.drive(outputs[port], outputs.get(self._drive_of[port], -1))
 
 
 def _table(chip: Chip, supply_volts: float | None) -> SwitchingTable:
