@@ -5,6 +5,7 @@ import re
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -52,9 +53,7 @@ class VerilatorInstall:
         compiler = find_compiler()
 
         def compile_runtime(entry: Path) -> None:
-            logging.getLogger("backporch").info(
-                "Compiling Verilator's runtime, once for all designs."
-            )
+            _announce_runtime()
             source = "".join(f'#include "{unit}.cpp"\n' for unit in units)
             options = ["-std=c++17", "-w", *self.include_flags, *flags]
             run_tool([*compiler, *options, "-c", "-xc++", "-", "-o", "runtime.o"], entry, source)
@@ -92,6 +91,12 @@ def find_verilator(oldest: str = "5.006") -> VerilatorInstall:
     root = Path(str(wheel.locate_file("verilator")))
     command = (str(root / "bin" / "verilator_bin"),)
     return VerilatorInstall(command, {"VERILATOR_ROOT": str(root)}, root, wheel.version)
+
+
+@cache
+def _announce_runtime() -> None:
+    """A build with waves compiles two parts of it, and one notice does for both."""
+    logging.getLogger("backporch").info("Compiling Verilator's runtime, once for all designs.")
 
 
 def _on_path(oldest: str) -> VerilatorInstall:
