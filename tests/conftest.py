@@ -97,7 +97,8 @@ def decibels():
 
     def measure(picture, original):
         assert picture.shape == original.shape
-        return 20 * np.log10(255 / np.sqrt(np.mean((picture / 1.0 - original) ** 2)))
+        error = np.sqrt(np.mean((picture / 1.0 - original) ** 2))
+        return 20 * np.log10(255 / error) if error else np.inf
 
     return measure
 

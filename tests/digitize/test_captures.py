@@ -1,6 +1,7 @@
 """Waveforms as people really capture them: the right picture, or a message that says why not."""
 
 import json
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -97,6 +98,17 @@ def test_part_of_a_field_is_in_its_place():
     assert "no whole frame" in part.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("first", "last", "doubted"), [(0, 300, True), (95, 300, False), (150, 420, True)]
+)
+def test_rows_before_a_lone_vertical_sync_are_said_to_rest_on_an_assumption(first, last, doubted):
+    # The vertical syncs are on lines 100 and 370.
+    samples, rate, _ = video((270,), sync="serrated", count=2, rate=512 * NTSC_HZ)
+    [warning] = digitised(samples[first * 512 : last * 512], rate).warnings
+    assert warning.startswith("there is no whole frame")
+    assert ("only one vertical sync, a field is taken to have 262 lines" in warning) == doubted
+
+
 def test_lines_without_a_vertical_sync_are_said_to_be_out_of_place(console):
     samples, rate, _ = console
     result = digitised(samples[130 * 512 : 230 * 512], rate)
@@ -124,6 +136,10 @@ def test_rgb_beside_its_sync_keeps_its_colours(console):
     assert result.picture[60:150, 600:660].mean(axis=(0, 1)) == pytest.approx([255, 0, 128], abs=6)
 
 
+def blip(samples, rate):
+    return np.pad(samples[150 * 512 - 100 : 159 * 512 - 100], (300_000, 0)), rate
+
+
 def chroma(samples, rate):
     return np.sin(2 * np.pi * 3.58e6 / rate * np.arange(len(samples))) * samples.clip(0), rate
 
@@ -136,6 +152,7 @@ def chroma(samples, rate):
         (lambda samples, rate: (samples, rate * 10), "156.2. kHz.*check the rate"),
         (lambda samples, rate: (samples, rate / 3), "5.208.* kHz.*check the rate"),
         (lambda samples, rate: (samples, rate * 1.6), "264 lines a frame .* 25 kHz.*modeline"),
+        (blip, "only 9 line syncs.*cut it down"),
         (lambda samples, rate: (samples, 40e3), "40000 samples a second.*--rate"),
     ],
 )
@@ -179,7 +196,8 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=signoff) for seed in [*range(4, 60), 97, 189])]
+    "seed",
+    [*range(4), *(pytest.param(seed, marks=signoff) for seed in [*range(4, 60), 97, 189, 304])],
 )
 def test_no_capture_is_wrong_in_silence(seed):
     samples, rate, truth, frames = drawn(seed)
@@ -191,8 +209,8 @@ def test_no_capture_is_wrong_in_silence(seed):
         said = " ".join(result.warnings)
     if result is None or check(result.picture, truth):
         assert frames < 2.1, said
-        assert any(
-            cause in said for cause in ("no whole frame", "vertical sync", "vertical interval")
-        )
+        causes = "vertical sync", "vertical interval", "line syncs, too few"
+        filled = re.search(r"they fill (\d+) of its (\d+) rows", said)
+        assert any(cause in said for cause in causes) or int(filled[1]) < int(filled[2]), said
     else:
         assert result.survey.channels == (truth.channel,)

@@ -33,6 +33,8 @@ class Cut:
     ends: Samples
     held: NDArray[np.bool_]
     kind: Kind
+    #: The length of a field, if some rows owe their place to it and it was never measured.
+    assumed_field_lines: float | None = None
 
     @property
     def worth(self) -> tuple[bool, int]:
@@ -62,6 +64,7 @@ class Framer:
         self._standard = standard = raster.standard
         self._rows, self._needed, self._longest_gap = raster.row_lines, needed, longest_gap
         self._field_lines = field_lines or standard.lines / standard.fields
+        self._field_measured = field_lines is not None
         self._rows_a_line = rows_a_line
         self._field, self._line = np.divmod(np.arange(standard.lines), self._first_field_lines)
         self._following = self._rolling = False
@@ -118,7 +121,11 @@ class Framer:
         woven = standard.interlaced and own.any(axis=0).sum() >= _WOVEN_SHARE * len(self._rows)
         best = (held * 1 + own * woven).argmax(axis=0)
         chosen = best, np.arange(len(best))
-        return self._cut(sync, lines[chosen], held[chosen], "partial")
+        cut = self._cut(sync, lines[chosen], held[chosen], "partial")
+        counted_back = (order[best] == 0) & cut.held
+        if counted_back.any() and not self._field_measured:
+            return replace(cut, assumed_field_lines=self._field_lines)
+        return cut
 
     @property
     def _first_field_lines(self) -> int:
@@ -137,7 +144,7 @@ class Framer:
         for length, next_length in pairwise(lengths):
             steady = abs(length - next_length) <= _FIELD_TOLERANCE
             if steady and abs(length / nominal - 1) < _FIELD_RANGE:
-                self._field_lines = float(length + next_length) / 2
+                self._field_lines, self._field_measured = float(length + next_length) / 2, True
                 return
 
     def _is_whole(self, sync: Separator, index: int, final: bool) -> bool:

@@ -45,6 +45,11 @@ class Losses:
                 "there is no whole frame, so the picture is made of the fields that there are; "
                 f"they fill {cut.held[self._rows].sum()} of its {len(self._rows)} rows"
             )
+            if cut.assumed_field_lines:
+                self._others["partial"] += (
+                    "; with only one vertical sync, a field is taken to have "
+                    f"{cut.assumed_field_lines:g} lines, so what came before it may be out of place"
+                )
         else:
             start = float(cut.starts[0])
             if self._end is None and start > _SPARE_FRAMES * frame_samples:

@@ -52,6 +52,11 @@ def _cause(samples: Trace, rate: float) -> str | None:
                 f"there are pulses like line syncs, but at {rate / sync.period / 1e3:.4g} kHz; "
                 "check the rate"
             )
+        if count := _few_line_syncs(upright, rate):
+            return (
+                f"there are only {count} line syncs, too few to tell from chance in so long a "
+                "waveform; cut it down to them, or capture more"
+            )
     power = np.abs(np.fft.rfft(samples - samples.mean())) ** 2
     hertz = np.fft.rfftfreq(len(samples), 1 / rate)
     band = (hertz > _SUBCARRIER_HZ[0]) & (hertz < _SUBCARRIER_HZ[1])
@@ -71,3 +76,14 @@ def _cause(samples: Trace, rate: float) -> str | None:
             "sync is separate, capture that on another channel"
         )
     return None
+
+
+def _few_line_syncs(samples: Trace, rate: float) -> int:
+    """How many there are, if the lowest pulses are one short run of them."""
+    pulses = Pulses.of(samples < samples.min() + np.ptp(samples) / 6)
+    line = pulses.line_sync()
+    if not line or not _LINE_HZ[0] < rate / line.period < _LINE_HZ[1]:
+        return 0
+    sync = Separator(pulses, line)
+    alone = len(sync.syncs) > _MOSTLY * len(pulses.starts)
+    return len(sync.syncs) if alone and not sync.is_video else 0
