@@ -10,6 +10,7 @@ import pytest
 
 from backporch_models import InputError
 from backporch_models.files import Waveform, read_clip
+from backporch_models.video import PictureSource, Raster, survey_waveform
 from backporch_sim import digitize
 
 from .signals import CASES, NTSC_HZ, PAL_HZ, check, video
@@ -23,6 +24,7 @@ WARNINGS = {
     "inverted": "inverted",
 }
 QUICK = {"one_screen", "late_start", "no_back_porch", "long_block_sync", "inverted", "pal_60"}
+HARD_SEEDS = 97, 189, 304, 405, 636, 976
 signoff = pytest.mark.signoff
 
 
@@ -109,6 +111,26 @@ def test_rows_before_a_lone_vertical_sync_are_said_to_rest_on_an_assumption(firs
     assert ("only one vertical sync, a field is taken to have 262 lines" in warning) == doubted
 
 
+def test_the_silence_beside_a_short_capture_is_not_taken_for_rows():
+    samples, rate, _ = video((262,), sync="serrated", count=2, rate=512 * NTSC_HZ)
+    edges = np.flatnonzero(np.diff((samples < -0.15) * 1) > 0)
+    first, last = edges[np.searchsorted(edges, [230 * 512, 400 * 512])]
+    lines = samples[first - 4 : last - 4]
+    alone, padded = (digitised(np.pad(lines, each * 512), rate).warnings for each in (0, 20))
+    assert "they fill" in alone[0]
+    assert padded == alone
+
+
+def test_a_standard_that_only_the_line_rate_suggests_is_said_to_be_assumed(console):
+    samples, rate, _ = console
+
+    def assumed(lines, **keywords):
+        return " ".join(digitised(samples[: lines * 512], rate, **keywords).survey.assumed)
+
+    assert "288p is taken from the line rate" in assumed(300)
+    assert "line rate" not in assumed(300, standard="240p") + assumed(700)
+
+
 def test_lines_without_a_vertical_sync_are_said_to_be_out_of_place(console):
     samples, rate, _ = console
     result = digitised(samples[130 * 512 : 230 * 512], rate)
@@ -161,6 +183,27 @@ def test_each_refusal_names_its_cause(console, spoil, cause):
         digitised(*spoil(*console[:2]))
 
 
+@pytest.mark.parametrize("standard", ["ntsc", "pal", "vga"])
+@pytest.mark.parametrize("rows", [slice(None), slice(100, 300)], ids=["tall", "short"])
+def test_a_bar_in_a_picture_without_sync_is_not_taken_for_one(standard, rows):
+    raster = Raster.at(standard)
+    picture = np.zeros((raster.height, raster.width), np.uint8)
+    picture[rows, 300:350] = 255
+    samples = np.tile(PictureSource([picture], raster).frame(0).volts[0].clip(0), 4)
+    with pytest.raises(InputError, match="if its sync is separate"):
+        digitised(samples, raster.clock_hz)
+
+
+@pytest.mark.parametrize("fault", ["long vertical sync", "change of heads"])
+def test_a_true_sync_may_miss_the_same_lines_of_every_field(fault):
+    block = 16 if fault == "long vertical sync" else 3
+    samples, rate, _ = video((262,), sync="block", sync_lines=block, count=4, rate=512 * NTSC_HZ)
+    if fault == "change of heads":
+        line = (np.arange(len(samples)) // 512 - 100) % 262
+        samples = np.where((line > 230) & (line < 250), 0, samples)
+    assert survey_waveform(Waveform(samples, rate)).field_lines == 262
+
+
 def drawn(seed):
     """A capture, its truth, and how many frames of it are video."""
     rng = np.random.default_rng(seed)
@@ -197,7 +240,7 @@ def drawn(seed):
 
 @pytest.mark.parametrize(
     "seed",
-    [*range(4), *(pytest.param(seed, marks=signoff) for seed in [*range(4, 60), 97, 189, 304])],
+    [*range(4), *(pytest.param(seed, marks=signoff) for seed in [*range(4, 60), *HARD_SEEDS])],
 )
 def test_no_capture_is_wrong_in_silence(seed):
     samples, rate, truth, frames = drawn(seed)
@@ -207,6 +250,8 @@ def test_no_capture_is_wrong_in_silence(seed):
         result, said = None, str(error)
     else:
         said = " ".join(result.warnings)
+        if any("taken from the line rate" in each for each in result.survey.assumed):
+            truth = replace(truth, rows=len(result.picture))
     if result is None or check(result.picture, truth):
         assert frames < 2.1, said
         causes = "vertical sync", "vertical interval", "line syncs, too few"

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Samples = NDArray[np.float64]
 
+FEWEST_FIELD_LINES = 100
+
 # A line sync's share of its line: 1080p50 has 1.7%, and SVGA 12%. Blanking has more.
 _SYNC_SHARE = 0.012, 0.15
 _FEWEST_LINE_SAMPLES = 100
@@ -66,7 +68,7 @@ class Pulses:
         classes = np.unique(
             np.rint(np.log((self.ends - self.starts).clip(1)) / np.log(_WIDTH_CLASS))
         )
-        best, most = None, 0.0
+        filled: dict[LineSync, float] = {}
         for width in _WIDTH_CLASS**classes:
             starts, widths = self.like(width)
             gaps, own = np.diff(starts), widths[:-1]
@@ -76,7 +78,15 @@ class Pulses:
                 continue
             usual = LineSync(np.percentile(gaps[shaped], 50, method="lower"), width)
             regular = shaped & (np.abs(gaps - usual.period) <= usual.tolerance)
-            if (filled := gaps[regular].sum()) > most:
-                best = LineSync(float(gaps[regular].mean()), float(np.median(own[regular])))
-                most = filled
-        return best
+            line = LineSync(float(gaps[regular].mean()), float(np.median(own[regular])))
+            filled[line] = gaps[regular].sum()
+
+        def is_vertical(line: LineSync) -> bool:
+            """Plain vertical syncs have a line sync's shape, and can fill as much time."""
+            return any(
+                line.period > FEWEST_FIELD_LINES * other.period and time > filled[line] / 2
+                for other, time in filled.items()
+            )
+
+        lines = (line for line in filled if not is_vertical(line))
+        return max(lines, key=filled.__getitem__, default=None)

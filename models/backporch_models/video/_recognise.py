@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from backporch_common.errors import InputError
 
+from ._pulses import FEWEST_FIELD_LINES
 from ._separator import Separator
 from ._standard import Standard
 from ._standards import STANDARDS
@@ -16,7 +17,6 @@ RATE_TOLERANCE = 0.05
 # Consoles and home computers stray far from television's line counts; nothing else does.
 _TELEVISION_LINES, _OTHER_LINES = 0.095, 0.025
 _MISTAKEN_RATE = 0.25
-_FEWEST_FIELD_LINES = 100
 _EXACT_RATE = 0.01
 _ODD_WIDTH = 0.3
 
@@ -71,10 +71,10 @@ def recognise(
     """
     if given and measured.has_lines_of(given):
         return given
-    if measured.field_lines and measured.field_lines < _FEWEST_FIELD_LINES:
+    if measured.field_lines and measured.field_lines < FEWEST_FIELD_LINES:
         raise InputError(
             f"the {what} has what looks like a vertical sync every {measured.field_lines:.3g} "
-            "lines; its sync is too shallow or clipped, or the picture reaches down into it"
+            "lines; its sync is missing, too shallow or clipped, or the picture reaches into it"
         )
 
     def misfit(standard: Standard) -> tuple[bool, bool, bool, bool, float]:

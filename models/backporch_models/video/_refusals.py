@@ -15,6 +15,7 @@ _TELEVISION_LINE_SECONDS = 63.5e-6
 _EXAMINED_SAMPLES = 1 << 20
 _SUBCARRIER_HZ = 2.5e6, 5.5e6
 _LINE_HZ = 14e3, 100e3
+_HIGHEST_FIELD_HZ = 200
 _MOSTLY = 0.7
 
 
@@ -47,11 +48,9 @@ def _cause(samples: Trace, rate: float) -> str | None:
     for upright in (samples, -samples):
         low, high = np.percentile(upright, [1, 99])
         sync = Separator.find(Pulses.of(upright < low + (high - low) / 6))
-        if sync and not _LINE_HZ[0] < rate / sync.period < _LINE_HZ[1]:
-            return (
-                f"there are pulses like line syncs, but at {rate / sync.period / 1e3:.4g} kHz; "
-                "check the rate"
-            )
+        hz = rate / sync.period if sync else 0
+        if hz > _HIGHEST_FIELD_HZ and not _LINE_HZ[0] < hz < _LINE_HZ[1]:
+            return f"there are pulses like line syncs, but at {hz / 1e3:.4g} kHz; check the rate"
         if count := _few_line_syncs(upright, rate):
             return (
                 f"there are only {count} line syncs, too few to tell from chance in so long a "

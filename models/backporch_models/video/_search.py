@@ -19,8 +19,10 @@ _SEARCH_RATE = 20e6
 _SEARCH_SECONDS = 0.05
 # A filter and a block that suit every line rate from television's on.
 _BOX_SECONDS, _BLOCK_SECONDS = 0.22e-6, 85e-6
+_LONGEST_LINE_BLOCKS = 4
 _RISES = 0.16, 0.06, 0.4  # Of the signal's range.
 _GOOD_COVERAGE = 0.95
+_MOST_OF_A_FIELD = 0.8
 _AS_GOOD = 0.03
 _SLOPING = 1.3
 _LINE_SAMPLES = 900
@@ -84,7 +86,8 @@ def find_video(waveform: Waveform) -> Found:
         elif at_end:
             raise InputError(f"no sync found: {why_no_sync(waveform)}")
         else:
-            start += count * factor * 9 // 10
+            # The last stretch is as long as the others, so that it too holds several fields.
+            start = min(start + count * factor * 9 // 10, len(waveform.samples) - count * factor)
 
 
 def _try(channels: Trace, tap: SyncTap) -> _Candidate | None:
@@ -105,15 +108,25 @@ def _try(channels: Trace, tap: SyncTap) -> _Candidate | None:
             )
             for down in (0.7, 0.5, 0.3)
         )
+        # Silence at both ends of a short capture would pass for the syncs of one long line.
+        if not sync or sync.period > _LONGEST_LINE_BLOCKS * tap.slicer.block:
+            continue
         # A sync has steep sides, which a tone at the line rate has not.
-        if not sync or (low and high and high.line.width > _SLOPING * low.line.width + 2):
+        if low and high and high.line.width > _SLOPING * low.line.width + 2:
             continue
         if not best or sync.coverage > best.sync.coverage + _AS_GOOD:
             slicer = replace(tap.slicer, rise=lines.blanking - lines.depth / 2)
             best = _Candidate(replace(tap, slicer=slicer, line=sync.line), sync, lines)
         if sync.coverage > _GOOD_COVERAGE:
             break
-    return best
+    return None if best and _is_a_bar(best.sync) else best
+
+
+def _is_a_bar(sync: Separator) -> bool:
+    """An upright bar in a picture has a line sync's shape too, but is missing from some lines."""
+    # A long vertical sync, or a tape's change of heads, also takes a few lines from every field.
+    nearly_whole = len(sync.verticals) and sync.coverage > _MOST_OF_A_FIELD
+    return sync.comes_and_goes and not nearly_whole
 
 
 def _look_closely(waveform: Waveform, start: int, best: _Candidate, carriers: list[int]) -> Found:

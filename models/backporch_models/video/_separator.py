@@ -77,6 +77,14 @@ class Separator:
         return bool(plenty and lines >= _LEAST_REGULAR * (self._like_syncs - 1))
 
     @property
+    def comes_and_goes(self) -> bool:
+        """Whether the line syncs break off for longer than a vertical interval, alike each time."""
+        steps = np.diff(self._numbers)
+        breaks = np.flatnonzero(steps > _VERTICAL_INTERVAL)
+        runs = self._numbers[np.append(breaks, -1)] - self._numbers[np.append(0, breaks + 1)]
+        return any((np.diff(np.sort(each)) <= 1).any() for each in (steps[breaks], runs))
+
+    @property
     def field_lines(self) -> float | None:
         """The usual lines from one vertical sync to the next, if there are two."""
         lengths = self._usual_fields()
@@ -117,8 +125,11 @@ class Separator:
         before = (np.searchsorted(numbers, lines, "right") - 1).clip(0)
         jumps = np.append(np.abs(np.diff(self._offsets)) > _SPLICE * self.period, False)
         near = np.append(np.diff(numbers) <= longest_gap, True)[before] | (numbers[before] == lines)
-        outside = np.maximum(numbers[0] - lines, lines - numbers[-1])
-        return np.array(np.where(outside > 0, outside <= longest_gap / 2, near & ~jumps[before]))
+        # Beyond the first and last syncs, only the stretch's own end can have taken the others.
+        early, late = self.syncs[0] / self.period, (self.span - self.syncs[-1]) / self.period - 1
+        bare = np.where(lines < numbers[0], early, late)
+        outside = (lines < numbers[0]) | (lines > numbers[-1])
+        return np.array(np.where(outside, bare <= longest_gap / 2, near & ~jumps[before]))
 
     def _usual_fields(self) -> Samples:
         """The lengths of the largest group of fields that are alike."""

@@ -13,6 +13,7 @@ Trace = NDArray[np.float32]
 
 _HYSTERESIS = 0.25
 _TIP_BLOCKS = 5
+_FLAT = 0.1  # Of the greatest swings. A blank line has about three times that.
 _BLOCK_LINES = 1.25
 _FILTER_SHARE = 1 / 18  # Of a line sync; in television, about a cycle of the colour subcarrier.
 
@@ -34,13 +35,16 @@ class Slicer:
         """The filtered signal, with its sync tips at 0 whatever hum and coupling do to them."""
         smooth = np.empty_like(samples)
         _average(np.ascontiguousarray(samples), self.box, smooth)
-        whole = max(1, len(smooth) // self.block)
-        lows = np.minimum.reduceat(smooth, np.arange(whole) * self.block)
+        starts = np.arange(max(1, len(smooth) // self.block)) * self.block
+        lows = np.minimum.reduceat(smooth, starts)
+        # A flat block shows no tip: a pause at blanking would turn into a vertical sync.
+        swings = np.maximum.reduceat(smooth, starts) - lows
+        busy = swings >= _FLAT * np.sort(swings)[-_TIP_BLOCKS:][0]
         # The median is not dragged down by a dropout.
-        nearby = sliding_window_view(np.pad(lows, _TIP_BLOCKS // 2, mode="reflect"), _TIP_BLOCKS)
-        tips = np.sort(nearby, axis=1)[:, _TIP_BLOCKS // 2]
-        lengths = np.diff(np.arange(whole) * self.block, append=len(smooth))
-        smooth -= tips.repeat(lengths)
+        padded = np.pad(lows[busy], _TIP_BLOCKS // 2, mode="reflect")
+        medians = np.sort(sliding_window_view(padded, _TIP_BLOCKS), axis=1)[:, _TIP_BLOCKS // 2]
+        tips = np.interp(starts, starts[busy], medians).astype(np.float32)
+        smooth -= tips.repeat(np.diff(starts, append=len(smooth)))
         return smooth
 
     def pulses(self, levelled: Trace) -> Pulses:

@@ -70,6 +70,8 @@ def survey_waveform(
     measured = Measured.of(found.sync, rate)
     timing = recognise("waveform", measured, given, likely=[waveform.standard or ""])
     warnings, assumed = doubts(measured, timing), list[str]()
+    if not (measured.field_lines or given or waveform.standard):
+        assumed.append(f"with no whole field, {timing.name} is taken from the line rate")
 
     numbers, colour = picture_channels(found)
     embedded = tap.channel in numbers
