@@ -63,8 +63,7 @@ class Framer:
     ) -> None:
         self._standard = standard = raster.standard
         self._rows, self._needed, self._longest_gap = raster.row_lines, needed, longest_gap
-        self._field_lines = field_lines or standard.lines / standard.fields
-        self._field_measured = field_lines is not None
+        self._measured_field_lines = field_lines
         self._rows_a_line = rows_a_line
         self._field, self._line = np.divmod(np.arange(standard.lines), self._first_field_lines)
         self._following = self._rolling = False
@@ -123,9 +122,13 @@ class Framer:
         chosen = best, np.arange(len(best))
         cut = self._cut(sync, lines[chosen], held[chosen], "partial")
         counted_back = (order[best] == 0) & cut.held
-        if counted_back.any() and not self._field_measured:
+        if counted_back.any() and not self._measured_field_lines:
             return replace(cut, assumed_field_lines=self._field_lines)
         return cut
+
+    @property
+    def _field_lines(self) -> float:
+        return self._measured_field_lines or self._standard.lines / self._standard.fields
 
     @property
     def _first_field_lines(self) -> int:
@@ -144,7 +147,7 @@ class Framer:
         for length, next_length in pairwise(lengths):
             steady = abs(length - next_length) <= _FIELD_TOLERANCE
             if steady and abs(length / nominal - 1) < _FIELD_RANGE:
-                self._field_lines, self._field_measured = float(length + next_length) / 2, True
+                self._measured_field_lines = float(length + next_length) / 2
                 return
 
     def _is_whole(self, sync: Separator, index: int, final: bool) -> bool:

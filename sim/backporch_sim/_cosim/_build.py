@@ -108,7 +108,8 @@ def _output_sources(parts: Assembly) -> dict[str, str]:
     sources = {pin.name: f"top.chip_{pin.name}" for pin in chip.pins if pin.direction == "output"}
     if parts.hookup.driven.intersection(chip.names(Role.OUTPUT_ENABLE)):
         # A floating pin reads 0, for our own receiver too.
-        sources |= {name: f"top.chip_{name} & top.chip_{name}_oe" for name in chip.names(Role.DATA)}
+        for name in chip.names(Role.DATA):
+            sources[name] += f" & top.chip_{chip.drive(name)}"
     sources |= {pin.name: f"inputs.{pin.name}" for pin in chip.pins if not pin.on_core}
     return sources | {f"buffer_{name}": f"top.buffer_{name}" for name in parts.buffer_outputs}
 
