@@ -20,7 +20,8 @@ from pkgutil import iter_modules
 import pytest
 
 from backporch import _commands
-from backporch_synth import export_all
+from backporch_models.converters import CONVERTERS
+from backporch_synth import export_all, export_replacement
 
 RELEASES = sorted(Path(__file__).with_name("releases").glob("*.json"))
 PACKAGES = (
@@ -46,6 +47,7 @@ SLOW_RUNS = (
     "buffer --standard 480p",
     "cosim grey.v --top grey --chip tlv5734 --watch ycbcr=pixel --watch de=shown",
     "testbench tlv5734 -o kit",
+    "bitstream tlv5734 --replace --board hx8k-breakout --set adc_latency=3 -o replacement",
 )
 
 
@@ -167,12 +169,13 @@ def command_lines():
 
 def verilog_ports():
     """The port list of each module."""
+    texts = [text for core in export_all("all") for text in (core.verilog, core.pads_verilog)]
+    texts += [export_replacement(chip, {"adc_latency": 3}).verilog for chip in CONVERTERS]
     found = {}
-    for design in export_all("all"):
-        for text in (design.verilog, design.pads_verilog):
-            name, header = re.search(r"^module (\w+) ?\((.*?)\);", text, re.M | re.S).groups()
-            ports = re.findall(r"(input|output|inout) +(?:wire|reg)? *(\[\d+:0\])? *(\w+)", header)
-            found[name] = [" ".join(filter(None, port)) for port in ports]
+    for text in texts:
+        name, header = re.search(r"^module (\w+) ?\((.*?)\);", text, re.M | re.S).groups()
+        ports = re.findall(r"(input|output|inout) +(?:wire|reg)? *(\[\d+:0\])? *(\w+)", header)
+        found[name] = [" ".join(filter(None, port)) for port in ports]
     return found
 
 
