@@ -1,15 +1,17 @@
 """Colour bars in an interlaced raster, as a clamped converter would have digitised them."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
+from amaranth.utils import ceil_log2
 
 from backporch_common.errors import ParameterError
 
 from ._choose import choose
-from ._delay import named
+from ._raster import Pulses, RasterGenerator
 
 
 class _Standard(NamedTuple):
@@ -33,8 +35,9 @@ _ACTIVE = 720
 _SYNC = 63.45  # 4.7 µs
 _CLAMP_START, _CLAMP_END = 75.6, 112.7  # 2.75 µs, from 5.6 µs on
 
-# Y', Cb and Cr of 100/0/75/0 bars: white, yellow, cyan, green, magenta, red, blue and black.
+# Y', Cb and Cr of 100/0/75/0 bars: black, then white, yellow, cyan, green, magenta, red and blue.
 _BARS = (
+    (16, 128, 128),
     (235, 128, 128),
     (162, 44, 142),
     (131, 156, 44),
@@ -42,9 +45,7 @@ _BARS = (
     (84, 184, 198),
     (65, 100, 212),
     (35, 212, 114),
-    (16, 128, 128),
 )
-_BLACK = len(_BARS) - 1
 
 
 class ColourBars(wiring.Component):
@@ -77,61 +78,78 @@ class ColourBars(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        standard, half = self._standard, self._line_clocks // 2
-        column = Signal(range(half))
-        second_half = Signal()
-        # It runs one ahead, so that the kind of the next pulse is known when that pulse starts.
-        next_half_line = Signal(range(standard.half_lines), init=standard.frame_start + 1)
-
-        def reaching(clock: int) -> Value:
-            """Whether the coming edge moves the outputs on to that `clock` of the line."""
-            in_second_half, before = divmod(clock - 1, half)
-            return (column == before) & (second_half == in_second_half)
-
-        def next_is_in(half_lines: range) -> Value:
-            return (next_half_line >= half_lines.start) & (next_half_line < half_lines.stop)
-
-        pulses = standard.vertical_pulses
-        broad_half_lines = range(pulses, 2 * pulses)
-        vertical = Signal(init=1)
-        broad = Signal(init=standard.frame_start in broad_half_lines)
-        active = Signal()
-        next_is_vertical = named(m, next_half_line < 3 * pulses, "next_is_vertical")
-
-        sync = self._clocks(_SYNC)
-        with m.If(column == Mux(broad, half - sync, Mux(vertical, sync // 2, sync)) - 1):
-            m.d.sync += self.sync_n.eq(1)
-        m.d.sync += column.eq(column + 1)
-        with m.If(column == half - 1):
-            field_ends = next_half_line == standard.half_lines - 1
-            m.d.sync += [
-                column.eq(0),
-                second_half.eq(~second_half),
-                next_half_line.eq(Mux(field_ends, 0, next_half_line + 1)),
-                vertical.eq(next_is_vertical),
-                broad.eq(next_is_in(broad_half_lines)),
-                self.sync_n.eq(~(next_is_vertical | second_half)),
-            ]
-            with m.If(second_half):
-                m.d.sync += active.eq(next_is_in(standard.active_half_lines))
-
-        with m.If(reaching(self._clocks(_CLAMP_START))):
-            m.d.sync += self.clamp.eq(~broad)
-        with m.If(reaching(self._clocks(_CLAMP_END))):
-            m.d.sync += self.clamp.eq(0)
-
-        # The last bar is black, as blanking is.
-        bar = Signal(range(len(_BARS)), init=_BLACK)
-        edges = (standard.active_start + k * _ACTIVE / len(_BARS) for k in range(len(_BARS)))
-        with m.If(active & Cat(reaching(self._clocks(edge)) for edge in edges).any()):
-            m.d.sync += bar.eq(bar + 1)
-        # PAL's line 623 ends half-way, with a front porch before the first equalising pulse.
-        front_porch = standard.line - standard.active_start - _ACTIVE
-        with m.If(reaching(half - self._clocks(front_porch)) & next_is_vertical):
-            m.d.sync += [active.eq(0), bar.eq(_BLACK)]
+        sync, clamp = self._sync_and_clamp()
+        pulses = {"sync": sync, "clamp": clamp, **bar_pulses(self._bars())}
+        lines = self._standard.half_lines
+        m.submodules.raster = raster = RasterGenerator(self._line_clocks, lines, pulses)
+        bar = bar_number(raster, len(_BARS))
         y, cb, cr = (choose(bar, codes, Const) for codes in zip(*_BARS, strict=True))
-        m.d.comb += [self.y.eq(Mux(self.sync_n, y, 0)), self.cb.eq(cb), self.cr.eq(cr)]
+        m.d.comb += [
+            self.y.eq(Mux(raster.sync, 0, y)),
+            self.cb.eq(cb),
+            self.cr.eq(cr),
+            self.sync_n.eq(~raster.sync),
+            self.clamp.eq(raster.clamp),
+        ]
         return m
+
+    def _half_lines(self) -> Iterator[tuple[int, int]]:
+        """For each half line of a frame: its first clock, and its number in its field."""
+        standard = self._standard
+        for index in range(2 * standard.half_lines):
+            number = (standard.frame_start + index) % standard.half_lines
+            yield index * self._line_clocks // 2, number
+
+    def _sync_and_clamp(self) -> tuple[Pulses, Pulses]:
+        count = self._standard.vertical_pulses
+        line_sync = self._clocks(_SYNC)
+        sync, clamp = [], []
+        for start, number in self._half_lines():
+            starts_line = start % self._line_clocks == 0
+            is_broad = count <= number < 2 * count
+            if is_broad:
+                sync.append(range(start, start + self._line_clocks // 2 - line_sync))
+            elif number < 3 * count:
+                sync.append(range(start, start + line_sync // 2))
+            elif starts_line:
+                sync.append(range(start, start + line_sync))
+            if starts_line and not is_broad:
+                clamp.append(self._span(start, _CLAMP_START, _CLAMP_END))
+        return sync, clamp
+
+    def _bars(self) -> list[Pulses]:
+        """The clocks of each bar. Black needs none, since blanking is black too."""
+        standard = self._standard
+        width = _ACTIVE / len(_BARS)
+        front_porch = self._clocks(standard.line - standard.active_start - _ACTIVE)
+        bars: list[list[range]] = [[] for _ in _BARS]
+        for start, number in self._half_lines():
+            if start % self._line_clocks or number not in standard.active_half_lines:
+                continue
+            # PAL's line 623 ends half-way, with a front porch before the first equalising pulse.
+            is_half = number == standard.half_lines - 1
+            end = start + (self._line_clocks // 2 if is_half else self._line_clocks) - front_porch
+            for index, pulses in enumerate(bars[1:]):
+                left = standard.active_start + index * width
+                bar = self._span(start, left, left + width)
+                pulses.append(range(bar.start, min(bar.stop, end)))
+        return list(bars)
+
+    def _span(self, line_start: int, first_sample: float, end_sample: float) -> range:
+        return range(line_start + self._clocks(first_sample), line_start + self._clocks(end_sample))
 
     def _clocks(self, samples: float) -> int:
         return round(samples * self._line_clocks / self._standard.line)
+
+
+def bar_pulses(bars: Sequence[Pulses]) -> dict[str, Pulses]:
+    """The lines of a raster that give the number of the bar in binary, from each bar's clocks."""
+    return {
+        f"bar{bit}": [pulse for number, bar in enumerate(bars) if number >> bit & 1 for pulse in bar]
+        for bit in range(ceil_log2(len(bars)))
+    }
+
+
+def bar_number(raster: RasterGenerator, bars: int) -> Value:
+    """The number that the lines of `bar_pulses` give."""
+    return Cat(getattr(raster, f"bar{bit}") for bit in range(ceil_log2(bars)))
