@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from backporch_common.errors import InputError, choose_name
-from backporch_common.keywords import flags_of
+from backporch_common.keywords import Flag, flags_of
 from backporch_models import files
 from backporch_models.files import Waveform, is_picture
 from backporch_models.video import Faults
@@ -38,27 +38,41 @@ def add_keywords(
     for name, flag in flags_of(function).items():
         if flag.group not in groups:
             groups[flag.group] = parser.add_argument_group(flag.group) if flag.group else parser
-        settings: dict[str, Any] = {"dest": name, "help": helps.get(name, flag.help)}
-        if flag.form in ("word", "switch"):
-            value = flag.form == "switch" or flag.names.removeprefix("--")
-            settings |= {"action": "store_const", "const": value}
-        else:
-            read, gather = _FORMS[flag.form]
-            settings |= {
-                "type": read,
-                "metavar": flag.metavar,
-                "action": "append" if gather else "store",
-            }
         needed = name in required or parameters[name].default is inspect.Parameter.empty
-        groups[flag.group].add_argument(*flag.names.split(), required=needed, **settings)
+        add_flag(groups[flag.group], name, flag, helps.get(name), required=needed)
     _options.add_json(groups.get("output", parser))
+
+
+def add_flag(
+    group: argparse._ActionsContainer,
+    name: str,
+    flag: Flag,
+    help: str | None = None,
+    *,
+    required: bool = False,
+) -> None:
+    """The option for the keyword `name`. `help` replaces the declared one."""
+    settings: dict[str, Any] = {"dest": name, "help": help or flag.help}
+    if flag.form in ("word", "switch"):
+        value = flag.form == "switch" or flag.names.removeprefix("--")
+        settings |= {"action": "store_const", "const": value}
+    else:
+        read, gather = _FORMS[flag.form]
+        settings |= {
+            "type": read,
+            "metavar": flag.metavar,
+            "action": "append" if gather else "store",
+        }
+    if flag.form == "settings":
+        settings |= {"nargs": "?", "const": ""}
+    group.add_argument(*flag.names.split(), required=required, **settings)
 
 
 def keywords(arguments: argparse.Namespace, function: Callable[..., object]) -> dict[str, Any]:
     """The keywords of `function` for those of its options that were given."""
     found = {}
     for name, flag in flags_of(function).items():
-        if (value := getattr(arguments, name)) is not None:
+        if (value := getattr(arguments, name, None)) is not None:
             gather = _FORMS[flag.form].gather if flag.form in _FORMS else None
             found[name] = gather(value) if gather else value
     return found
@@ -145,6 +159,17 @@ def _numbers(text: str) -> tuple[float, ...]:
         ) from None
 
 
+def _size(text: str) -> tuple[int, int]:
+    width, _, height = text.lower().replace("×", "x").partition("x")
+    if not (width.isdecimal() and height.isdecimal()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a width and a height, such as 160x120")
+    return int(width), int(height)
+
+
+def _joined(parts: list[str]) -> str:
+    return ",".join(filter(None, parts))
+
+
 def _lines(text: str) -> range:
     first, _, last = text.partition("-")
     return range(_options.positive(first), _options.positive(last or first) + 1)
@@ -168,11 +193,13 @@ def _define(text: str) -> tuple[str, str | None]:
     return name, value if equals else None
 
 
-#: Beside these, a "switch" gives True, and a "word" its own name.
+#: Beside these, a "switch" gives True, and a "word" its own name. "settings" may have no text.
 _FORMS: Mapping[str, _Form] = {
     "text": _Form(str),
     "texts": _Form(str, list),
-    "joined": _Form(str, lambda parts: ",".join(filter(None, parts))),
+    "joined": _Form(str, _joined),
+    "settings": _Form(str, _joined),
+    "size": _Form(_size),
     "path": _Form(Path),
     "paths": _Form(Path, list),
     "number": _Form(float),

@@ -3,13 +3,15 @@
 A function takes them as `**options: Unpack[Table]`: a `TypedDict` that is annotated with flags.
 """
 
+import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ParamSpec, Required, TypeVar, get_args, get_origin
 
-__all__ = ["Flag", "flags_of", "spelt_out"]
+__all__ = ["Flag", "command_line", "flags_of", "spelt_out"]
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -57,6 +59,33 @@ def spelt_out(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _
 def flags_of(function: Callable[..., object]) -> dict[str, Flag]:
     """The flag of each keyword of `function` that has one."""
     return {each.name: flag for each, flag in _declared(inspect.unwrap(function)) if flag}
+
+
+def command_line(function: Callable[..., object], keywords: Mapping[str, Any]) -> list[str]:
+    """The options that give `function` those of `keywords` that differ from their defaults.
+
+    A value that has no text, such as an array, is left out.
+    """
+    words = []
+    for name, flag in flags_of(function).items():
+        value = keywords.get(name)
+        if value is not None and (texts := _texts(flag, value)) != _texts(flag, flag.default):
+            words += [f"{flag.names.split()[-1]}={text}" for text in texts]
+    return words
+
+
+def _texts(flag: Flag, value: Any) -> list[str]:
+    """The text of each use of the option."""
+    if dataclasses.is_dataclass(value) and flag.form == "faults":
+        changed = (
+            each for each in dataclasses.fields(value) if getattr(value, each.name) != each.default
+        )
+        value = {each.name: getattr(value, each.name) for each in changed}
+    if isinstance(value, Mapping):
+        return [f"{key}={setting}" for key, setting in value.items()]
+    if isinstance(value, tuple | list):
+        return [("x" if flag.form == "size" else ",").join(map(str, value))]
+    return [str(value)] if isinstance(value, str | int | float | os.PathLike) else []
 
 
 def _declared(function: Callable[..., object]) -> list[tuple[inspect.Parameter, Flag | None]]:

@@ -21,7 +21,7 @@ from backporch_sim._engine._training import trained_core
 from backporch_sim._video._digitize import digitize
 from backporch_synth import export
 
-from . import _clocks, _composite, _design, _start, _verdict
+from . import _clocks, _composite, _design, _emulator, _start, _verdict
 from ._buffer import buffer_figures
 from ._bus import register_writes_a_second
 from ._simulators import (
@@ -66,6 +66,15 @@ def _with_a_design(scratch: Path) -> None:
     _print_table(
         ("chip and design", "clocks a second", "× the stand-in", "of the bare loop"),
         [(k, f"{v:,.0f}", f"{v / usual:,.0f}", f"{v / bare:.3f}") for k, v in rates.items()],
+    )
+
+
+def _behind_an_emulator(scratch: Path) -> None:
+    rates = _in_turns(_emulator.contestants(scratch))
+    usual = next(iter(rates.values()))
+    _print_table(
+        ("chip and design", "clocks a second", "× the stand-in"),
+        [(name, f"{rate:,.0f}", f"{rate / usual:,.1f}") for name, rate in rates.items()],
     )
 
 
@@ -184,6 +193,7 @@ _TABLES: Mapping[str, Callable[[Path], None]] = {
     "processes": _whole_processes,
     "ths7327": _ths7327,
     "start": _starting,
+    "emulator": _behind_an_emulator,
     "design": _with_a_design,
     "clocks": _with_more_clocks,
     "judging": _judging,

@@ -1,3 +1,4 @@
+from ._emulator._export import export_emulator
 from ._engine._closed_loop import ClosedLoop, Conversion
 from ._engine._core import CompiledCore
 from ._ths7327._chip import THS7327Chip
@@ -37,6 +38,7 @@ __all__ = [
     "cosim",
     "decode",
     "digitize",
+    "export_emulator",
     "regress",
     "replay",
     "write_testbench",

@@ -1,8 +1,9 @@
 from ._boards import BOARDS, Bitstream, BoardPin, FpgaPart, PinTime, bitstream
 from ._cores import export_component, select_chips
 from ._design import Design, Port
+from ._emulator import Emulator
 from ._export import export, export_all
-from ._handoff import write_verilog
+from ._handoff import verilog_files, write_verilog
 from ._place_and_route import Placement
 from ._proofs import PROOFS, Proof, ProofResult, prove
 from ._replacement import Replacement, ReplacementPin, export_replacement
@@ -17,6 +18,7 @@ __all__ = [
     "Bitstream",
     "BoardPin",
     "Design",
+    "Emulator",
     "FpgaPart",
     "PinTime",
     "Placement",
@@ -38,6 +40,7 @@ __all__ = [
     "resource_report",
     "run_yosys",
     "select_chips",
+    "verilog_files",
     "write_verilog",
     "yosys_version",
 ]

@@ -30,3 +30,5 @@ class Design:
     pads_verilog: str = field(repr=False)
     #: What the core cannot do with these parameters.
     warnings: tuple[str, ...] = ()
+    #: The text of each file that the module reads from the current folder, by name.
+    data_files: Mapping[str, str] = field(default_factory=dict, hash=False, repr=False)

@@ -1,50 +1,64 @@
 """The files that take an exported core into someone else's FPGA project."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 
 from backporch_common.output import FilePath, write_files
 from backporch_rtl import CORES
 
-from ._cores import required_mhz
-from ._design import Design
+from ._emulator import Emulator
 from ._replacement import Replacement, circuit_files, sdc_text
+from ._top_levels import Clocked, TopLevel, clocked
 
 
-def write_verilog(designs: Iterable[Design | Replacement], folder: FilePath) -> list[Path]:
-    """Write each design's two Verilog files, FuseSoC core, file list and timing constraints.
+def write_verilog(designs: Iterable[TopLevel], folder: FilePath) -> list[Path]:
+    """Write each design's Verilog, FuseSoC core, file list and timing constraints.
 
-    A replacement also gets its analog circuit: a drawing, a SPICE netlist and a parts list. The
-    files are named after the module, and their paths are returned. None is replaced unless all can
-    be written; if not, raises `OSError`.
+    A replacement also gets its analog circuit: a drawing, a SPICE netlist and a parts list. An
+    emulator gets a file for each picture that it stores. The files are named after the module, and
+    their paths are returned. None is replaced unless all can be written; if not, raises `OSError`.
     """
     return write_files(
-        {Path(folder, name): text for design in designs for name, text in _files(design).items()}
+        {
+            Path(folder, name): text
+            for design in designs
+            for name, text in verilog_files(design).items()
+        }
     )
 
 
-def _files(design: Design | Replacement) -> dict[str, str]:
-    name, circuit = design.name, {}
-    if isinstance(design, Replacement):
-        sources, constraints = design.sources, sdc_text(design)
-        circuit = circuit_files(design)
-        description = f"A replacement for the {design.logic.chip.upper()}"
+def verilog_files(top: TopLevel) -> dict[str, str]:
+    """The text of each file that `write_verilog` would write for `top`, by name."""
+    name, logic = top.name, clocked(top)
+    design = logic.design
+    circuit = {}
+    if isinstance(top, Replacement):
+        sources = top.sources
+        constraints = sdc_text(top)
+        circuit = circuit_files(top)
+        description = f"A replacement for the {design.chip.upper()}"
+    elif isinstance(top, Emulator):
+        sources = {f"{name}.v": design.verilog}
+        constraints = _constraints(logic, top.component().asynchronous_inputs)
+        description = f"An emulator of the {design.chip.upper()}, with its board and a camera"
     else:
         sources = {f"{name}.v": design.verilog, f"{name}_pads.v": design.pads_verilog}
-        constraints = _constraints(design)
+        constraints = _constraints(logic, CORES[design.chip].asynchronous_inputs)
         description = f"The digital side of the {design.chip.upper()}"
     return sources | {
+        **design.data_files,
         **circuit,
-        f"{name}.core": _fusesoc_core(name, description, list(sources)),
+        f"{name}.core": _fusesoc_core(name, description, list(sources), list(design.data_files)),
         f"{name}.f": "".join(f"{file}\n" for file in sources),
         f"{name}.sdc": constraints,
     }
 
 
-def _fusesoc_core(name: str, description: str, files: list[str]) -> str:
-    """The last of `files` has the outermost module."""
+def _fusesoc_core(name: str, description: str, files: list[str], data: list[str]) -> str:
+    """The last of `files` has the outermost module. A tool reads `data` from its own folder."""
+    copied = [{file: {"file_type": "user", "copyto": file}} for file in data]
     return f"""\
 CAPI=2:
 name: "backporch:chips:{name}:{metadata.version("backporch")}"
@@ -53,7 +67,7 @@ description: "{description}"
 filesets:
   rtl:
     file_type: verilogSource-2005
-    files: {json.dumps(files)}
+    files: {json.dumps([*files, *copied])}
   constraints:
     file_type: SDC
     files: ["{name}.sdc"]
@@ -76,12 +90,12 @@ targets:
 """
 
 
-def _constraints(design: Design) -> str:
-    megahertz = required_mhz(design)
+def _constraints(logic: Clocked, asynchronous_inputs: Sequence[str]) -> str:
+    design, megahertz = logic.design, logic.clock_mhz
     widths = {port.name: port.width for port in design.ports}
     false_paths = "".join(
         f"set_false_path -from [get_ports {{{name}{'[*]' if widths[name] > 1 else ''}}}]\n"
-        for name in CORES[design.chip].asynchronous_inputs
+        for name in asynchronous_inputs
     )
     return f"""\
 # Timing constraints for {design.name} as the top module, at {megahertz:g} MHz.

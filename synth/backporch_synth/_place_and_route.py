@@ -14,10 +14,10 @@ from typing import Any
 
 from backporch_common.cache import cached
 
-from ._cores import required_mhz
 from ._design import Design
 from ._harness import harness_verilog
 from ._synthesis import TARGETS, synthesize
+from ._top_levels import Clocked
 from ._yosys import run_yosys
 from ._yowasp import Tool
 
@@ -36,13 +36,16 @@ class Part:
     options: tuple[str, ...]
     pins: int
     cells: tuple[str, ...]
+    block_rams: int
 
 
 # The first part of a target is its default.
 PARTS = {
-    "hx8k": Part("ice40", ("--hx8k", "--package", "ct256"), 206, ("ICESTORM_LC",)),
-    "up5k": Part("ice40", ("--up5k", "--package", "sg48"), 39, ("ICESTORM_LC",)),
-    "ecp5": Part("ecp5", ("--25k", "--package", "CABGA381"), 197, ("TRELLIS_COMB", "TRELLIS_FF")),
+    "hx8k": Part("ice40", ("--hx8k", "--package", "ct256"), 206, ("ICESTORM_LC",), 32),
+    "up5k": Part("ice40", ("--up5k", "--package", "sg48"), 39, ("ICESTORM_LC",), 30),
+    "ecp5": Part(
+        "ecp5", ("--25k", "--package", "CABGA381"), 197, ("TRELLIS_COMB", "TRELLIS_FF"), 56
+    ),
 }
 
 
@@ -51,12 +54,14 @@ class Placement:
     """A core on one `part`: its own logic `cells`, and its highest clock with each seed.
 
     `seeds_mhz` has those clocks, and `rated_mhz` is the clock that the chip is rated for.
+    `clock_mhz` is the clock that the design was made for, which for a core is the same.
     """
 
     part: str
     cells: int
     seeds_mhz: tuple[float, ...]
     rated_mhz: float
+    clock_mhz: float | None = None
 
     @property
     def fmax_mhz(self) -> float:
@@ -68,13 +73,17 @@ class Placement:
         """`fmax_mhz` as a multiple of `rated_mhz`."""
         return round(self.fmax_mhz / self.rated_mhz, 2)
 
+    @property
+    def meets_timing(self) -> bool:
+        """Whether `fmax_mhz` reaches the clock that the design was made for."""
+        return self.fmax_mhz >= (self.clock_mhz or self.rated_mhz)
 
-def place_and_route(design: Design, part_name: str) -> Placement:
-    part = PARTS[part_name]
+
+def place_and_route(logic: Clocked, part_name: str) -> Placement:
+    design, part = logic.design, PARTS[part_name]
     nextpnr = NEXTPNR[part.target]
     core = synthesize(design, part.target) / "netlist.json"
-    rated_mhz = required_mhz(design)
-    options = [*part.options, "--freq", f"{rated_mhz:g}", "--timing-allow-fail"]
+    options = [*part.options, "--freq", f"{logic.rated_mhz:g}", "--timing-allow-fail"]
     fits = sum(port.width for port in design.ports) <= part.pins
     harness = "" if fits else harness_verilog(design)
 
@@ -98,7 +107,7 @@ def place_and_route(design: Design, part_name: str) -> Placement:
     inputs = [core.read_text(), harness, repr((options, part, _SEEDS)), nextpnr.version()]
     result = json.loads((cached("placement", inputs, build) / "result.json").read_text())
     seeds_mhz = tuple(round(megahertz, 1) for megahertz in result["mhz"])
-    return Placement(part_name, result["cells"], seeds_mhz, rated_mhz)
+    return Placement(part_name, result["cells"], seeds_mhz, logic.rated_mhz, logic.clock_mhz)
 
 
 def _harnessed(design: Design, part: Part, harness: str, folder: Path) -> str:

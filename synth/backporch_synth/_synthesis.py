@@ -9,6 +9,7 @@ from importlib import resources
 from pathlib import Path
 
 from backporch_common.cache import cached
+from backporch_common.output import write_files
 
 from ._design import Design
 from ._yosys import YOSYS, run_yosys
@@ -22,15 +23,25 @@ class SynthesisTarget:
     luts: str
     ffs: str
     carries: str
+    block_rams: str
+    #: The words and the bits that a block RAM can be set to, where we check what fits.
+    ram_shapes: tuple[tuple[int, int], ...] = ()
 
+
+_ICE40_RAM = ((256, 16), (512, 8), (1024, 4), (2048, 2))
+_ECP5_RAM = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
 
 TARGETS = {
-    "ice40": SynthesisTarget("synth_ice40", "SB_LUT4", "SB_DFF.*", "SB_CARRY"),
-    "ecp5": SynthesisTarget("synth_ecp5", "LUT4", "TRELLIS_FF", "CCU2C"),
-    "xilinx": SynthesisTarget(
-        "synth_xilinx -flatten -noiopad -noclkbuf", "LUT.|INV", "FD.E", "CARRY4"
+    "ice40": SynthesisTarget(
+        "synth_ice40", "SB_LUT4", "SB_DFF.*", "SB_CARRY", "SB_RAM40_4K.*", _ICE40_RAM
     ),
-    "gowin": SynthesisTarget("synth_gowin -noiopads", "LUT.", "DFF.*", "ALU"),
+    "ecp5": SynthesisTarget("synth_ecp5", "LUT4", "TRELLIS_FF", "CCU2C", "P?DPW?16KD", _ECP5_RAM),
+    "xilinx": SynthesisTarget(
+        "synth_xilinx -flatten -noiopad -noclkbuf", "LUT.|INV", "FD.E", "CARRY4", "RAMB(18|36)E1"
+    ),
+    "gowin": SynthesisTarget(
+        "synth_gowin -noiopads", "LUT.", "DFF.*", "ALU", "(SP|SDP|DP|pROM)(X9)?B?"
+    ),
 }
 
 
@@ -49,10 +60,11 @@ def synthesize(design: Design, target: str) -> Path:
 
     def build(folder: Path) -> None:
         logging.getLogger("backporch").info("Synthesising %s for %s...", design.name, target)
-        (folder / "design.v").write_text(design.verilog, encoding="utf-8")
+        write_files({folder / name: text for name, text in files.items()})
         run_yosys(script, folder)
 
-    return cached("synthesis", [design.verilog, script, YOSYS.version()], build)
+    files = {"design.v": design.verilog, **design.data_files}
+    return cached("synthesis", [*files.values(), script, YOSYS.version()], build)
 
 
 def count_primitives(design: Design, target: str) -> dict[str, int]:

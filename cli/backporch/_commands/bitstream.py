@@ -4,11 +4,12 @@ import argparse
 from pathlib import Path
 
 from backporch_common.errors import InputError
+from backporch_sim import export_emulator
 from backporch_synth import BOARDS, FpgaPart, bitstream
 
 from .. import _options
-from .._replacement_options import add_replacement
 from .._terminal import print_json, print_table
+from .._top_levels import add_top_levels, settings
 
 EXAMPLE = "backporch bitstream tlv5734 --replace --board hx8k-breakout --set adc_latency=3 -o image"
 
@@ -19,12 +20,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--board", help=", ".join(BOARDS))
     where.add_argument("--part", help="for a replacement, any iCE40 or ECP5: hx4k, lfe5u-25f, ...")
     parser.add_argument(
-        "--format",
-        help="a converter's output format (default: the fullest that fits the board; in a "
-        "replacement, the one that the socket selects)",
-    )
-    parser.add_argument("--standard", help="a converter's colour bars: ntsc (the default) or pal")
-    parser.add_argument(
         "-o",
         "--output",
         metavar="DIR",
@@ -32,27 +27,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="write the image, its pin table and its sources",
     )
-    _options.add_parameters(parser)
     _options.add_json(parser)
-    add = add_replacement(parser).add_argument
+    add_top_levels(
+        parser,
+        format="a converter's output format (default: for a core, the fullest that fits the "
+        "board; otherwise the one that the pins select)",
+        standard="the raster: for a core's colour bars ntsc (the default) or pal, and for an "
+        "emulator any that digitize takes",
+    )
+    add = parser.add_argument_group("a replacement on your own FPGA or pins").add_argument
     add("--package", help="the package of --part, as in tq144 or CABGA256")
     add("--speed", type=int, metavar="GRADE", help="the speed grade of an ECP5 --part: 6, 7 or 8")
     add("--constraints", type=Path, metavar="FILE", help="your own .pcf or .lpf file of pins")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    chip, board = arguments.chip, _board(arguments)
+    given = settings(arguments, core_takes=["format", "standard", "options"])
+    if arguments.emulate:
+        chip, given = export_emulator(chip, **given), {}
     built = bitstream(
-        arguments.chip,
-        _board(arguments),
+        chip,
+        board,
         arguments.output,
-        format=arguments.format,
-        standard=arguments.standard,
         replace=arguments.replace,
-        parameters=dict(arguments.parameters),
-        straps=dict(arguments.straps),
-        clock_hz=arguments.clock,
         constraints=arguments.constraints,
-        options=dict(arguments.options),
+        **given,
     )
     if arguments.json:
         print_json(built.as_dict())

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 from textwrap import indent
+from typing import Any
 
 from backporch_common.output import replacing
 from backporch_sim import RegressionResult, regress
@@ -14,6 +15,7 @@ from backporch_sim.regression import SIMULATOR_NAMES, junit_xml, regression_test
 
 from .._options import add_json, seed
 from .._terminal import print_json, print_table, progress_bar
+from .._top_levels import add_top_levels, settings, top_levels
 
 EXAMPLE = "backporch regress tlv5734 --test format_table --junit results.xml"
 _WAVES_FOLDER = "waves"
@@ -29,7 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="verilator",
         help="default: verilator",
     )
-    add("--seed", metavar="N", type=seed, default=1, help="seed of the random stimulus (default 1)")
+    add(
+        "--seed",
+        metavar="N",
+        type=seed,
+        default=1,
+        help="picks the random stimulus, or an emulator's device and noise (default 1)",
+    )
     add(
         "--test",
         dest="tests",
@@ -43,17 +51,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--netlist", action="store_true", help="test the iCE40 netlist in place of the Verilog")
     add("--junit", metavar="FILE", type=Path, help="also write the results as JUnit XML")
     add_json(parser)
+    add_top_levels(parser, own=["seed", "replace"])
 
 
 def run(arguments: argparse.Namespace) -> int:
+    tested = _tested(arguments)
     if arguments.list:
-        _list_tests(arguments)
+        _list_tests(tested, arguments)
         return 0
     # The JUnit file is opened first, so that a bad path is refused at once.
     junit = replacing(arguments.junit) if arguments.junit else nullcontext()
     with junit as stream, progress_bar("Testing") as progress:
         results = regress(
-            arguments.chip,
+            tested,
             simulator=arguments.sim,
             seed=arguments.seed,
             tests=arguments.tests,
@@ -70,8 +80,15 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if all(result.passed for result in results) else 1
 
 
-def _list_tests(arguments: argparse.Namespace) -> None:
-    chosen = regression_tests(arguments.chip, simulator=arguments.sim, tests=arguments.tests)
+def _tested(arguments: argparse.Namespace) -> Any:
+    if arguments.emulate:
+        return top_levels(arguments)
+    settings(arguments, core_takes=["seed"])
+    return arguments.chip
+
+
+def _list_tests(tested: Any, arguments: argparse.Namespace) -> None:
+    chosen = regression_tests(tested, simulator=arguments.sim, tests=arguments.tests)
     tests = [{"chip": chip, "test": test} for chip, test in chosen]
     if arguments.json:
         print_json(tests)

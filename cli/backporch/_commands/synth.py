@@ -8,6 +8,7 @@ from backporch_synth import resource_report
 
 from .. import _options
 from .._terminal import print_table
+from .._top_levels import add_top_levels, top_levels
 
 EXAMPLE = "backporch synth tlv5734 --target all --pnr"
 
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="ice40 (the default), ecp5, xilinx, gowin or all; may be repeated",
     )
     parser.add_argument(
-        "--pnr", action="store_true", help="place and route too, and fail below the rated clock"
+        "--pnr", action="store_true", help="place and route too, and fail below the design's clock"
     )
     parser.add_argument(
         "--part",
@@ -29,19 +30,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="hx8k (the iCE40 default), up5k, ecp5 or all; may be repeated, and implies --pnr",
     )
-    _options.add_parameters(parser)
     parser.add_argument(
         "-o", "--output", metavar="DIR", type=Path, help="write resources.md and resources.json"
     )
     _options.add_json(parser)
+    add_top_levels(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.output:
         check_folder(arguments.output)
     report = resource_report(
-        arguments.chip,
-        dict(arguments.parameters),
+        top_levels(arguments),
         targets=arguments.target,
         parts=arguments.part,
         pnr=arguments.pnr,

@@ -4,12 +4,14 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from backporch_sim import write_testbench
+from backporch_sim import export_emulator, write_testbench
 
 from .. import _options
 from .._terminal import print_json
+from .._top_levels import add_top_levels, settings
 
 EXAMPLE = "backporch testbench tlv5734 --format 4:2:2 -o kit"
+_FOR_VECTORS = ("picture", "format", "standard", "clock_hz", "options", "parameters")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,39 +19,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="DIR", type=Path, default=Path(), help="default: this folder"
     )
-    _options.add_parameters(parser)
-    _options.add_json(parser)
-
-    video = parser.add_argument_group("a converter's vectors")
-    video.add_argument(
-        "--input", type=Path, metavar="FILE", help="a picture (default: a low test card)"
-    )
-    video.add_argument(
+    parser.add_argument(
         "--lines",
         type=_options.positive,
         metavar="N",
-        help="keep the first N lines of the frame (default: all, or with the test card about 40)",
+        help="run for the first N lines (default: a frame; with a core and no --input, about 40)",
     )
-    video.add_argument("--format", help="the output format, as in 4:2:2 (default: the full rate)")
-    video.add_argument("--standard", help="the raster, as for digitize (default: ntsc)")
-    video.add_argument("--clock", type=_options.hertz, metavar="HZ", help="as in 27e6 or 27MHz")
-    _options.add_assignments(
-        parser, "--option", "options", "choose how a converter is wired; `backporch chips` has them"
+    _options.add_json(parser)
+    add_top_levels(
+        parser,
+        own=["replace"],
+        picture="a picture (default: for a core a low test card, for an emulator colour bars)",
+        format="the output format, as in 4:2:2 (default: the full rate); an emulator straps it",
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    kit = write_testbench(
-        arguments.chip,
-        arguments.output,
-        picture=arguments.input,
-        lines=arguments.lines,
-        format=arguments.format,
-        standard=arguments.standard,
-        clock_hz=arguments.clock,
-        options=dict(arguments.options),
-        parameters=dict(arguments.parameters),
-    )
+    chip, given = arguments.chip, settings(arguments, core_takes=_FOR_VECTORS)
+    if arguments.emulate:
+        chip, given = export_emulator(chip, **given), {}
+    kit = write_testbench(chip, arguments.output, lines=arguments.lines, **given)
     if arguments.json:
         print_json(asdict(kit) | {"files": [str(path) for path in kit.files]})
     else:

@@ -4,11 +4,21 @@ from importlib import import_module
 from typing import Any
 
 from ._buffer import Buffer
+from ._channel import DcFigures, DcOutput
 from ._paths import AnalogPaths
 from ._signals import InputPins, OutputPins
 from ._sync_path import SchmittTrigger
 
-__all__ = ["AnalogPaths", "Buffer", "BufferBench", "InputPins", "OutputPins", "SchmittTrigger"]
+__all__ = [
+    "AnalogPaths",
+    "Buffer",
+    "BufferBench",
+    "DcFigures",
+    "DcOutput",
+    "InputPins",
+    "OutputPins",
+    "SchmittTrigger",
+]
 
 
 def __getattr__(name: str) -> Any:

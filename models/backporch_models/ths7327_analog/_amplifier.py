@@ -82,6 +82,10 @@ class Amplifier:
     def delay(self) -> float:
         return self._filter.design.delay
 
+    @property
+    def gain(self) -> float:
+        return self._loading * self.levels.gain
+
     def select_filter(self, code: int) -> None:
         self._filter.design = self._design(code)
         if not self._figures.ideal:
@@ -101,7 +105,7 @@ class Amplifier:
 
     def run(self, pin: Volts, around: Surroundings, mode: int, out: Volts) -> None:
         """What the output is asked for, before its swing limits it."""
-        gain, rest = self._loading * self.levels.gain, self._loading * self.levels.rest[mode]
+        gain, rest = self.gain, self._loading * self.levels.rest[mode]
         picked_up = self._pickup.run(pin, around, self._strengths, gain, self.aim(0, mode))
         self._filter.run(picked_up, out)
         if not self._figures.ideal:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from backporch_common.errors import InputError
 
 from ..ths7327 import Settings
-from ._channel import Channel, Parts
+from ._channel import Channel, DcFigures, Parts
 from ._controls import CHANNELS, ports_for
 from ._datasheet import datasheet
 from ._device import draw_channel
@@ -101,6 +101,11 @@ class Buffer:
         return self._channels[0].monitor.delay + self.latency
 
     @property
+    def dc_figures(self) -> tuple[DcFigures, ...]:
+        """Each channel's gains, levels and bias currents, as an emulator needs them."""
+        return tuple(channel.dc_figures for channel in self._channels)
+
+    @property
     def overdrive(self) -> dict[str, NDArray[np.float64]]:
         """How far the "buffer" and the "monitor" outputs have clipped since `settle`.
 
@@ -111,11 +116,12 @@ class Buffer:
             "monitor": np.array([channel.monitor.overdrive for channel in self._channels]),
         }
 
-    def steer(self, controls: Settings | Mapping[str, int]) -> None:
+    def steer(self, controls: Settings | Mapping[str, int], *, at_once: bool = False) -> None:
         """Change the controls named, or all of them for a `Settings`, from the next sample on.
 
-        A path takes 5 µs to turn on and 2 µs to turn off, unless no sample has passed yet.
-        Raises `InputError` for an unknown name, or a value that the port cannot have.
+        A path takes 5 µs to turn on and 2 µs to turn off, unless no sample has passed yet or
+        the change is made `at_once`. Raises `InputError` for an unknown name, or a value that
+        the port cannot have.
         """
         if isinstance(controls, Settings):
             for warning in controls.warnings:
@@ -129,7 +135,7 @@ class Buffer:
         ]
         for channel, new in zip(self._channels, updated, strict=True):
             channel.steer(new)
-            channel.advance(0 if self._started else math.inf)
+            channel.advance(0 if self._started and not at_once else math.inf)
 
     def settle(self, input_a: ArrayLike | None, input_b: ArrayLike | None = None) -> None:
         """Charge the capacitors and filters as if these inputs had been repeating for ever.

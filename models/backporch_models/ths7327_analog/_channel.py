@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ._amplifier import Amplifier
 from ._controls import Controls, Mode
-from ._coupling import Bias, InputCapacitor, MonitorLoad
+from ._coupling import CLAMP_AMPERES, CLAMP_SIEMENS, Bias, InputCapacitor, MonitorLoad
 from ._datasheet import CLAMP_FILTERS, INPUT_OHMS, Characteristics
 from ._device import ChannelFigures
 from ._pickup import Surroundings
@@ -28,11 +28,44 @@ class Parts:
     midrail_load: bool
 
 
+@dataclass(frozen=True)
+class DcOutput:
+    """An output's volts for a steady pin: `gain` times the pin's, plus the mode's offset."""
+
+    gain: float
+    offsets: tuple[float, ...]
+    #: The lowest and the highest volts that the output reaches.
+    swing: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class DcFigures:
+    """One channel of one device, for signals that are too slow for its filters to matter.
+
+    The offsets and the biases have an entry for each input mode of the datasheet's Table 3.
+    """
+
+    buffer: DcOutput
+    monitor: DcOutput
+    coupling_farads: float
+    #: The volts to which the pin is biased or clamped; None where the mode has no capacitor.
+    references: tuple[float | None, ...]
+    #: The resistor from the pin to that level, and the sync-tip clamp's sink, which may be 0.
+    ohms: tuple[float, ...]
+    sink_amperes: tuple[float, ...]
+    #: Below its reference, the clamp sources this much for each volt, up to a limit.
+    clamp_siemens: float
+    clamp_amperes: float
+    #: The corners of the clamp's slow filter and of its fast one.
+    clamp_filters_hz: tuple[float, float]
+
+
 class Channel:
     def __init__(
         self, sheet: Characteristics, figures: ChannelFigures, rate: float, parts: Parts
     ) -> None:
         self._sheet, self._figures, self._source_ohms = sheet, figures, parts.dc_source_ohms
+        self._coupling_farads = parts.coupling_farads
         self._input_ohms = math.inf if figures.ideal else INPUT_OHMS
         self._capacitors = [InputCapacitor(parts.coupling_farads, rate) for _ in "AB"]
         self.buffer, self.monitor = (
@@ -49,6 +82,25 @@ class Channel:
     def steady_for(self) -> float:
         """The samples until a path turns on or off."""
         return min(self.buffer.power.wait, self.monitor.power.wait)
+
+    @property
+    def dc_figures(self) -> DcFigures:
+        buffer, monitor = (
+            DcOutput(path.gain, tuple(path.aim(0, mode) for mode in Mode), path.swing)
+            for path in (self.buffer, self.monitor)
+        )
+        biases = [self._bias(mode) if mode >= Mode.AC_BIAS else None for mode in Mode]
+        return DcFigures(
+            buffer=buffer,
+            monitor=monitor,
+            coupling_farads=self._coupling_farads,
+            references=tuple(bias.reference if bias else None for bias in biases),
+            ohms=tuple(bias.ohms if bias else math.inf for bias in biases),
+            sink_amperes=tuple(bias.sink if bias and bias.sink else 0.0 for bias in biases),
+            clamp_siemens=CLAMP_SIEMENS,
+            clamp_amperes=CLAMP_AMPERES,
+            clamp_filters_hz=CLAMP_FILTERS,
+        )
 
     def steer(self, controls: Controls) -> None:
         self.controls = controls
@@ -70,7 +122,7 @@ class Channel:
         """Settle the capacitors on a `source` that repeats, and return one repeat of the pin."""
         self.advance(math.inf)
         if self._mode >= Mode.AC_BIAS:
-            self._capacitors[self.controls.input_b].settle(source, self._bias())
+            self._capacitors[self.controls.input_b].settle(source, self._bias(self._mode))
         pin = self.pin(source)
         swing = self.monitor.swing if self.monitor.power.on else (self.monitor.termination,) * 2
         self._load.settle(self.monitor.aim(float(pin.mean()), self._mode), swing)
@@ -88,7 +140,7 @@ class Channel:
         if self._mode <= Mode.MUTE:
             return np.zeros_like(source)
         if self._mode >= Mode.AC_BIAS:
-            return self._capacitors[self.controls.input_b].run(source, self._bias())
+            return self._capacitors[self.controls.input_b].run(source, self._bias(self._mode))
         if not (ohms := self._source_ohms):
             return source
         lifted = source - np.float32(self._figures.input_current * ohms)
@@ -111,10 +163,10 @@ class Channel:
         else:
             out[:] = self.monitor.termination
 
-    def _bias(self) -> Bias:
-        sink = self._figures.sink_currents.get(self._mode)
+    def _bias(self, mode: int) -> Bias:
+        sink = self._figures.sink_currents.get(mode)
         return Bias(
-            self._figures.pin_reference(self._mode),
+            self._figures.pin_reference(mode),
             self._sheet.bias_ohms if sink is None else self._input_ohms,
             sink,
             CLAMP_FILTERS[self.controls.stc_fast],

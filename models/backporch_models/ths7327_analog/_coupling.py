@@ -10,8 +10,8 @@ from .._jit import kernel
 
 # The THS7353's datasheet gives the clamp's 2 mA. The slope is chosen so that 0.1 µF behind the
 # 500 kHz filter settles without overshoot.
-_CLAMP_AMPERES = 2e-3
-_CLAMP_SIEMENS = 0.05
+CLAMP_AMPERES = 2e-3
+CLAMP_SIEMENS = 0.05
 
 # The THS7303's feedback network: output, 675 Ω, a tap, 878 Ω, the inverting input, 1 kΩ, ground.
 # The SAG pin reaches the tap through 150 Ω.
@@ -105,7 +105,7 @@ def _clamp(
         sensed = (1 - follow) * sensed + follow * volts
         across = (1 - leak) * across + (leak * (reference - source[n]) - sink * volts_per_ampere)
         if sensed < reference:
-            across += min(_CLAMP_AMPERES, _CLAMP_SIEMENS * (reference - sensed)) * volts_per_ampere
+            across += min(CLAMP_AMPERES, CLAMP_SIEMENS * (reference - sensed)) * volts_per_ampere
     return across, sensed
 
 

@@ -145,7 +145,9 @@ class ColourBars(wiring.Component):
 def bar_pulses(bars: Sequence[Pulses]) -> dict[str, Pulses]:
     """The lines of a raster that give the number of the bar in binary, from each bar's clocks."""
     return {
-        f"bar{bit}": [pulse for number, bar in enumerate(bars) if number >> bit & 1 for pulse in bar]
+        f"bar{bit}": [
+            pulse for number, bar in enumerate(bars) if number >> bit & 1 for pulse in bar
+        ]
         for bit in range(ceil_log2(len(bars)))
     }
 

@@ -31,10 +31,17 @@ def board_core(
 
 
 def inserter(circuit: Circuit, name: str) -> Design:
-    """Raises `InputError` unless the circuit's last port carries a stream that can take codes."""
+    """The module that puts the codes in. Raises `InputError` as `check_takes_codes` does."""
     from backporch_rtl.blocks import TimingCodes  # Amaranth takes a while to load.
     from backporch_synth import export_component
 
+    check_takes_codes(circuit)
+    delay = circuit.converter.latency + 1
+    return export_component(TimingCodes(circuit.wiring.timing_codes, delay), name)
+
+
+def check_takes_codes(circuit: Circuit) -> None:
+    """Raise `InputError` unless the circuit's last port carries a stream that can take codes."""
     chip, wiring = circuit.converter.description, circuit.wiring
     if not chip.formats[circuit.format.name].ccir_656:
         fitting = " or ".join(key for key, each in chip.formats.items() if each.ccir_656)
@@ -43,4 +50,3 @@ def inserter(circuit: Circuit, name: str) -> Design:
         raise InputError("timing codes need 720 pixels a line; choose a clock of 27 MHz")
     if wiring.levels != (16, 128, 128) or wiring.flipped_bits[-1]:
         raise InputError("timing codes need Y'CbCr in straight binary, with black at code 16")
-    return export_component(TimingCodes(wiring.timing_codes, circuit.converter.latency + 1), name)

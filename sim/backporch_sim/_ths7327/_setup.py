@@ -25,6 +25,9 @@ _CLOCK_TOLERANCE = 1.01
 _SHORT_SYNC_SECONDS = 2e-6
 _NOTICEABLE_VOLTS = 0.005
 _CHANNELS = (1, 2, 3)
+#: Where a board has its source's blanking. A DC-coupled input needs the sync tips and the colour
+#: differences clear of ground.
+LIFT_VOLTS = 0.5
 
 
 def recommended_filter(standard: Standard) -> int:
@@ -42,19 +45,25 @@ def usual_settings(raster: Raster) -> Settings:
     return Settings(first, biased, biased, SyncSettings(hv_on=True))
 
 
+def settings_for(given: Settings | str, raster: Raster) -> Settings:
+    """The settings as `given`. What text leaves out suits the raster."""
+    if isinstance(given, str):
+        return Settings.parse(given, usual_settings(raster))
+    if not isinstance(given, Settings):
+        raise InputError(f"the THS7327's settings are text or a Settings, not {given!r}")
+    return given
+
+
 def chip_for(
     given: THS7327Chip | Settings | str, raster: Raster, **analog: object
 ) -> tuple[THS7327Chip, list[str]]:
     """A chip as `given`, or a new one set up over I²C, and the warnings on its core and codes."""
     if isinstance(given, THS7327Chip):
         return given, warn([*given.core.design.warnings, *given.settings.warnings])
-    if isinstance(given, str):
-        given = Settings.parse(given, usual_settings(raster))
-    if not isinstance(given, Settings):
-        raise InputError(f"the THS7327's settings are text or a Settings, not {given!r}")
+    settings = settings_for(given, raster)
     chip = THS7327Chip(**analog)  # type: ignore[arg-type]
-    chip.configure(given)
-    return chip, given.warnings
+    chip.configure(settings)
+    return chip, settings.warnings
 
 
 def why_lost(controls: Mapping[str, int], raster: Raster) -> str | None:

@@ -17,11 +17,9 @@ from backporch_synth import export
 from .._engine._stage import OVERSAMPLING, BusCore
 from .._tools._warnings import warn
 from ._chip import CONTROLS, SYNC_PROBE, THS7327Chip
-from ._setup import Clipping, chip_for, path_warnings, why_lost
+from ._setup import LIFT_VOLTS, Clipping, chip_for, path_warnings, why_lost
 from ._stream import input_pins, output_lines, sync_wires
 
-# A DC-coupled input needs a source whose sync tips and colour differences stay clear of ground.
-_LIFT_VOLTS = 0.5
 # They are no ports of the core, but only they show a reserved code.
 _REGISTERS = tuple(f"register{number}" for number in SUBADDRESSES)
 
@@ -54,7 +52,7 @@ class BufferStage:
         grid = math.lcm(2, raster.pixel_clocks)
         self._late_clocks = math.ceil(self._filter_samples() / OVERSAMPLING / grid) * grid
         self._paths.steer(self._controls)
-        self._clipping = Clipping(self._paths.video, "buffer", _LIFT_VOLTS)
+        self._clipping = Clipping(self._paths.video, "buffer", LIFT_VOLTS)
         self._registers = b""
         self._history: dict[str, NDArray[Any]] = {}
         self._blanking: NDArray[np.float32] | None = None
@@ -135,8 +133,8 @@ class BufferStage:
         return VideoSignal(volts, **lines)
 
     def _pins(self, a: VideoSignal, b: VideoSignal) -> tuple[InputPins, InputPins]:
-        first = input_pins(a, self._raster, _LIFT_VOLTS)
-        return first, first if b is a else input_pins(b, self._raster, _LIFT_VOLTS)
+        first = input_pins(a, self._raster, LIFT_VOLTS)
+        return first, first if b is a else input_pins(b, self._raster, LIFT_VOLTS)
 
     def _filter_samples(self) -> int:
         return round(self._paths.video.delays[0] * self._rate)

@@ -16,7 +16,7 @@ from cocotb_tools.config import pygpi_entry_point
 from find_libpython import find_libpython
 
 from backporch_common.errors import ToolError
-from backporch_common.output import replacing
+from backporch_common.output import replacing, write_files
 
 from ._simulators import WAVES_FILE, Simulation
 
@@ -56,14 +56,17 @@ def run_cocotb(
     seed: int = 1,
     environment: Mapping[str, str] | None = None,
     waves: Path | None = None,
+    files: Mapping[str, str | bytes] | None = None,
 ) -> list[Verdict]:
     """Run the named tests, or all, in a scratch folder. A crash fails every one of them.
 
-    `waves` is the VCD file to write, for a simulation that was built with waves.
+    `waves` is the VCD file to write, for a simulation that was built with waves. `files` are put
+    into the folder first, by name.
     """
     chosen = list_tests(modules) if tests is None else tests
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
+        write_files({folder / name: content for name, content in (files or {}).items()})
         log = launch(simulation, modules, chosen, folder, seed, environment or {})
         verdicts = {verdict.test: verdict for verdict in read_verdicts(folder)}
         if waves and (folder / WAVES_FILE).exists():

@@ -63,7 +63,7 @@ class WiringOptions(TypedDict, total=False):
         "choose how the chip is wired; `backporch chips` lists the options", "NAME=VALUE", "pairs")]
 
 
-class BoardOptions(WiringOptions, total=False):
+class AnalogOptions(TypedDict, total=False):
     reference_volts: Annotated[tuple[float, float] | None, _board("--reference",
         "the reference pins' volts, as in 0.5,2.5", "BOTTOM,TOP", "numbers")]
     gain: Annotated[ArrayLike | None, _board("--gain",
@@ -73,6 +73,10 @@ class BoardOptions(WiringOptions, total=False):
         "ac (the default wherever the chip can clamp) or dc")]
     clamp_farads: Annotated[float | None, _board("--clamp-farads",
         "the coupling capacitor, as in 100e-9", "F", "number")]
+
+
+class BoardOptions(WiringOptions, AnalogOptions, total=False):
+    pass
 
 
 class RunOptions(SceneOptions, BoardOptions, total=False):
@@ -85,7 +89,7 @@ class RunOptions(SceneOptions, BoardOptions, total=False):
         "set a parameter of the core; `backporch chips` lists them", "NAME=VALUE", "pairs")]
     buffer: Annotated[THS7327Chip | Settings | str | None, _board("--buffer",
         "put a THS7327 first, set up over I²C, as in filter=9,ch1.mode=ac-stc-mid",
-        "SETTINGS", "joined")]
+        "SETTINGS", "settings")]
     ports: Annotated[str, _output("--ports",
         "the ports in a .raw file (default: abc)", default="abc")]
     plot: Annotated[FilePath | None, _output("--plot",

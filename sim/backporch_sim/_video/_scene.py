@@ -31,6 +31,11 @@ Origin = PictureSource | WaveformSource
 _TELEVISION_CARD_WIDTH = 720
 
 
+def carries_rgb(raster: Raster) -> bool:
+    """Whether a source on `raster` is G'B'R' unless told otherwise: graphics, and H/V sync."""
+    return not raster.encoded and (not raster.sync_in_video or raster.standard.sync == "separate")
+
+
 class Scene:
     """The video on input A and, for a buffer, on input B, which follows A's raster.
 

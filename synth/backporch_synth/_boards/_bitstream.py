@@ -7,8 +7,10 @@ from pathlib import Path
 from backporch_common.errors import ParameterError
 from backporch_common.output import FilePath, check_folder, check_not_inputs, write_files
 
+from .._emulator import Emulator
 from .._replacement import circuit_files, export_replacement
 from ._build import build_image
+from ._emulating import emulator_project
 from ._part import FpgaPart
 from ._pin_timing import adc_delay_ns
 from ._project import Project, make_project
@@ -17,7 +19,7 @@ from ._result import Bitstream, pin_page
 
 
 def bitstream(
-    chip: str,
+    chip: str | Emulator,
     board: str | FpgaPart,
     folder: FilePath,
     *,
@@ -41,10 +43,23 @@ def bitstream(
     written too. `constraints` is a .pcf or .lpf file that places its pins, and is only read. With
     such a file, `board` may be any `FpgaPart`.
 
+    `chip` may also be an emulator, which brings all its own settings. Its clamp pulse, its format's
+    pins and any I²C bus are inputs of the image. Its picture is stored at the largest size that
+    fits, unless it was given one.
+
     Raises `ParameterError` for a bad choice or too few pins, `InputError` for a constraints file
-    that does not place each port, and `ToolError` if a tool is missing or fails.
+    that does not place each port or a picture that does not fit, and `ToolError` if a tool is
+    missing or fails.
     """
     check_folder(folder)
+    if isinstance(chip, Emulator):
+        if any((format, standard, replace, parameters, straps, clock_hz, options)):
+            raise ParameterError(
+                "an emulator brings its own settings; give them to export_emulator"
+            )
+        if isinstance(board, FpgaPart) or constraints:
+            raise ParameterError("only --replace takes a part or constraints; choose a --board")
+        return _write(emulator_project(chip, board), folder, None)
     if replace:
         if standard:
             raise ParameterError("a replacement takes no standard: its socket gives the clock")
@@ -68,6 +83,7 @@ def _write(project: Project, folder: FilePath, own_constraints: FilePath | None)
     if own_constraints is not None:
         sources.popitem()
         check_not_inputs([image, pin_table, *sources], [own_constraints])
+    sources |= {Path(folder, name): text for name, text in project.design.data_files.items()}
 
     built, replacement = build_image(project), project.replacement
     doubts = [
@@ -83,6 +99,7 @@ def _write(project: Project, folder: FilePath, own_constraints: FilePath | None)
         check_not_inputs(list(sources), [own_constraints] if own_constraints else [])
     for doubt in doubts:
         logging.getLogger("backporch").warning(doubt)
+    emulator = project.emulator
     result = Bitstream(
         project.design.chip,
         project.board.title,
@@ -95,11 +112,13 @@ def _write(project: Project, folder: FilePath, own_constraints: FilePath | None)
         image=image,
         files=(image, pin_table, *sources),
         replacement=replacement is not None,
-        parameters=project.design.parameters if replacement else {},
-        straps=replacement.straps if replacement else {},
+        parameters=project.design.parameters if replacement or emulator else {},
+        straps=project.straps,
         pin_timing=built.times,
         warnings=(*project.warnings, *doubts),
         options=project.options,
+        emulator=emulator is not None,
+        picture_size=emulator.picture_size if emulator else None,
     )
     page = pin_page(result, project.board.loader)
     write_files({image: (built.folder / "image").read_bytes(), pin_table: page, **sources})

@@ -84,6 +84,7 @@ def _retuned(tuning: Tuning, misses: Mapping[PinTime, PinGroup]) -> Tuning:
 
 def _synthesise(project: Project) -> str:
     *verilog, _ = project.sources
+    files = {**{file: project.sources[file] for file in verilog}, **project.design.data_files}
     script = (
         f"read_verilog {' '.join(verilog)}; "
         f"{TARGETS[project.board.family.target].command} -top {project.top} -json top.json"
@@ -92,11 +93,11 @@ def _synthesise(project: Project) -> str:
     def build(entry: Path) -> None:
         with TemporaryDirectory(prefix="backporch-") as temporary:
             scratch = Path(temporary)
-            write_files({scratch / file: project.sources[file] for file in verilog})
+            write_files({scratch / file: text for file, text in files.items()})
             run_yosys(script, scratch)
             shutil.copyfile(scratch / "top.json", entry / "top.json")
 
-    inputs = [*(project.sources[file] for file in verilog), script, YOSYS.version()]
+    inputs = [*files.values(), script, YOSYS.version()]
     return (cached("image-netlist", inputs, build) / "top.json").read_text("utf-8")
 
 

@@ -32,6 +32,9 @@ class FpgaBoard:
     singles: tuple[Header, ...]
     #: The label of the pin that takes a clock from outside.
     clock_input: str
+    block_rams: int = 0
+    #: Further pins, which an image must not drive.
+    input_only: tuple[Header, ...] = ()
 
     @property
     def headers(self) -> tuple[Header, ...]:
@@ -69,6 +72,7 @@ def _ulx3s(size: int) -> FpgaBoard:
         # The ESP32 shares 11 to 13, and may drive them. The board's ADC only listens on 14 to 17.
         singles=_gpio(4, 6) + _gpio(25, 27) + _gpio(18, 20) + _gpio(14, 17),
         clock_input="GP0",
+        block_rams={12: 32, 25: 56, 45: 108, 85: 208}[size],
     )
 
 
@@ -91,6 +95,7 @@ def _hx8k_breakout() -> FpgaBoard:
         buses=(pins[:8], pins[8:16], pins[16:24]),
         singles=pins[24:],
         clock_input="J2.25",
+        block_rams=32,
     )
 
 
@@ -104,9 +109,11 @@ _BOARDS = {
         ("--up5k", "--package", "sg48"),
         "iceprog",
         buses=(_pmod("PMOD1A", 0, _PMOD_PINS), _pmod("PMOD1B", 1, _PMOD_PINS)),
-        # The snap-off section has buttons on PMOD2's other three pins.
         singles=_pmod("PMOD2", 2, (1, 2, 3, 7, 8)),
         clock_input="PMOD1A.1",
+        block_rams=30,
+        # The snap-off section has buttons on these.
+        input_only=_pmod("PMOD2", 2, (4, 9, 10)),
     ),
     **{f"ulx3s-{size}f": _ulx3s(size) for size in (12, 25, 45, 85)},
     "hx8k-breakout": _hx8k_breakout(),

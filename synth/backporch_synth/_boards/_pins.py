@@ -56,7 +56,22 @@ Layout = dict[Bit, Header]
 def converter_layout(
     board: FpgaBoard, chip: ConverterChip, format: FormatStrap, controls: Iterable[str]
 ) -> Layout | None:
-    """A bus for each data port, bit 0 first, or None if the board has too few."""
+    """The data pins of `format`, the clock and `controls`; None if the board has too few."""
+    found = data_layout(board, chip, format)
+    if found is None:
+        return None
+    layout, flags = found
+    singles = [Bit(PIXEL_CLOCK), *map(Bit, controls), *flags]
+    return layout | dict(zip(singles, board.singles[: len(singles)], strict=True))
+
+
+def data_layout(
+    board: FpgaBoard, chip: ConverterChip, format: FormatStrap
+) -> tuple[Layout, list[Bit]] | None:
+    """A bus for each data port, bit 0 first, or None if the board has too few.
+
+    The pins of a port that only flags the format's phase get no bus, and are returned beside.
+    """
     driven = {
         port: [Bit(port, index) for index in range(8 - pins, 8)]
         for port, pins in zip(chip.names(Role.DATA), format.pins, strict=True)
@@ -72,8 +87,7 @@ def converter_layout(
         for bits, bus in zip(ports, board.buses, strict=False)
         for bit, header in zip(bits, bus[-len(bits) :], strict=True)
     }
-    singles = [Bit(PIXEL_CLOCK), *map(Bit, controls), *flags]
-    return layout | dict(zip(singles, board.singles[: len(singles)], strict=True))
+    return layout, flags
 
 
 def core_layout(board: FpgaBoard, design: Design) -> Layout:

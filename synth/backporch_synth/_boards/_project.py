@@ -2,7 +2,7 @@
 """Everything about an image that needs no place and route: its sources, its pins and its clock."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from backporch_common.chips import ConverterChip
 from backporch_common.errors import ParameterError
@@ -10,6 +10,7 @@ from backporch_rtl import CORES
 
 from .._cores import export_component, required_mhz, select_chips
 from .._design import Design
+from .._emulator import Emulator
 from .._export import chosen_options, export
 from .._place_and_route import NEXTPNR
 from .._replacement import Replacement
@@ -42,6 +43,8 @@ class Project:
     replacement: Replacement | None = None
     warnings: tuple[str, ...] = ()
     options: Mapping[str, str] = field(default_factory=dict)
+    emulator: Emulator | None = None
+    straps: Mapping[str, int | str] = field(default_factory=dict)
 
 
 def make_project(
@@ -51,11 +54,7 @@ def make_project(
     standard: str | None,
     options: Mapping[str, object] | None = None,
 ) -> Project:
-    chip, board = _one_chip(chip), find_board(board_name)
-    pinout = load_pinout(board)
-    # A missing tool should be refused now, not after synthesis.
-    NEXTPNR[board.family.target].version()
-
+    chip, board = _one_chip(chip), usable_board(board_name)
     described = CORES[chip].description
     known = described.options if isinstance(described, ConverterChip) else {}
     choices = {name: known[name].choices for name in known if name == _TIMING_CODES}
@@ -71,7 +70,23 @@ def make_project(
     else:
         design = export(chip)
         layout, wanted_hz = core_layout(board, design), required_mhz(design) * 1e6
+    project = clocked_by_pll(image_name(chip, board_name), board, design, layout, wanted_hz)
+    return replace(project, format=format, standard=standard, options=chosen)
 
+
+def usable_board(name: str) -> FpgaBoard:
+    """A missing tool should be refused now, and not after synthesis."""
+    board = find_board(name)
+    load_pinout(board)
+    NEXTPNR[board.family.target].version()
+    return board
+
+
+def clocked_by_pll(
+    name: str, board: FpgaBoard, design: Design, layout: Layout, wanted_hz: float
+) -> Project:
+    """`design` on the headers of `layout`, at the nearest clock that the board's PLL can make."""
+    pinout = load_pinout(board)
     fpga_pins = {bit: pinout.fpga_pins[header.name] for bit, header in layout.items()}
     locations = [
         Location(OSCILLATOR, pinout.oscillator_pin),
@@ -80,7 +95,6 @@ def make_project(
             for bit, pin in fpga_pins.items()
         ),
     ]
-    name = image_name(chip, board_name)
     family = board.family
     pll = family.nearest_pll(pinout.oscillator_hz, wanted_hz)
     top = top_verilog(name, design, pll, layout)
@@ -95,17 +109,16 @@ def make_project(
         for bit, header in layout.items()
     )
     return Project(
-        name,
-        name,
-        board,
-        design,
-        format,
-        standard,
-        wanted_hz,
-        pll.hz,
-        pins,
-        sources,
-        options=chosen,
+        name=name,
+        top=name,
+        board=board,
+        design=design,
+        format=None,
+        standard=None,
+        wanted_hz=wanted_hz,
+        clock_hz=pll.hz,
+        pins=pins,
+        sources=sources,
     )
 
 

@@ -68,6 +68,7 @@ def replacement_project(
         replacement=replacement,
         warnings=(*replacement.warnings, *warnings),
         options=replacement.options,
+        straps=replacement.straps,
     )
 
 

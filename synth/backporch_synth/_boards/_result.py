@@ -22,6 +22,9 @@ class Bitstream:
     In a `replacement` both clocks are the socket's. It also has the core's `parameters`, its
     `options`, the `straps` of the pins that it does without, and the `pin_timing` of the others.
 
+    An `emulator` has its `parameters` and `straps` too, and the `picture_size` of any picture that
+    it stores. Its `format` is None if its pins select one.
+
     `fmax_mhz` is nextpnr's highest clock, and `warnings` has a sentence for each doubt.
     """
 
@@ -51,6 +54,8 @@ class Bitstream:
     pin_timing: tuple[PinTime, ...] = ()
     warnings: tuple[str, ...] = ()
     options: Mapping[str, str] = field(default_factory=dict, hash=False)
+    emulator: bool = False
+    picture_size: tuple[int, int] | None = None
 
     @property
     def meets_timing(self) -> bool:
@@ -60,14 +65,29 @@ class Bitstream:
     @property
     def summary(self) -> str:
         """What the image holds and how fast it runs, in one line."""
-        holds = f" with {self.standard.upper()} bars in {self.format}" if self.standard else ""
         error = self.clock_mhz / self.wanted_mhz - 1
         off = f" ({error:+.2%} from {self.wanted_mhz:g} MHz)" if error else ""
         return (
-            f"{self.chip.upper()}{' replacement' * self.replacement}{holds} on the {self.board}: "
+            f"{self._contents} on the {self.board}: "
             f"clock {self.clock_mhz:g} MHz{off}, "
             f"timing {'met' if self.meets_timing else 'NOT MET'}, fmax {self.fmax_mhz:g} MHz."
         )
+
+    @property
+    def _contents(self) -> str:
+        words = [self.chip.upper()]
+        if self.replacement:
+            words.append("replacement")
+        if self.emulator:
+            words.append("emulator")
+        if self.standard:
+            shown = "bars"
+            if self.picture_size:
+                shown = f"video of a {self.picture_size[0]}x{self.picture_size[1]} picture"
+            words.append(f"with {self.standard.upper()} {shown}")
+            if self.format:
+                words.append(f"in {self.format}")
+        return " ".join(words)
 
     def table(self) -> Table:
         """The pin table's headings and rows."""
@@ -124,6 +144,11 @@ def pin_page(result: Bitstream, loader: str) -> str:
             "In this circuit each clamp drive goes to its own new resistor, as the drawing shows, "
             "and not to its socket pin. To use the old board's R and C2 on that pin, build with "
             "`--option clamp_circuit=clpv`."
+        )
+    if result.emulator:
+        parts.append(
+            "Drive every input: the FPGA pulls one that is left open high. The format's pins are "
+            "read at the falling edge of `pixel_clk`."
         )
     if result.pin_timing:
         timing = markdown_table(*result.timing_table()).rstrip()

@@ -9,6 +9,7 @@ from ._module import module_text
 from ._names import check_module_name
 from ._netlist import elaborate
 from ._pads import pads, pads_text
+from ._platform import tables_of
 from ._syntax import declaration, module
 
 __all__ = [
@@ -19,4 +20,5 @@ __all__ = [
     "module_text",
     "pads",
     "pads_text",
+    "tables_of",
 ]

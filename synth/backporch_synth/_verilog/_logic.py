@@ -14,7 +14,7 @@ class Logic:
     """Writes the values of `wanted` in terms of `sources`, which are the inputs and registers.
 
     A cell gets a wire if the design names it, or if it is read twice or in part. `wires` collects
-    their declarations, each ahead of its first use.
+    their declarations, each ahead of its first use. `arrays` names the array of each table.
     """
 
     def __init__(
@@ -23,9 +23,11 @@ class Logic:
         sources: Mapping[str, Bits],
         wanted: Iterable[Bits],
         names: Names,
+        arrays: Mapping[Cell, str],
     ) -> None:
         self.wires: list[str] = []
         self._names = names
+        self._arrays = arrays
         self._drivers = {bit: (cell, at) for cell in cells for at, bit in enumerate(cell.output)}
         self._declared: dict[str, int] = {}
         self._places: dict[Bit, tuple[str, int]] = {}
@@ -73,7 +75,11 @@ class Logic:
             return [Expression(constant(bits))]
         if cell and bits[0] not in self._places:
             width = self._widths[cell]
-            value = apply(cell, [self.value(operand) for operand in operands(cell, width)])
+            values = [self.value(operand) for operand in operands(cell, width)]
+            if cell in self._arrays:
+                value = Expression(f"{self._arrays[cell]}[{values[0].text}]")
+            else:
+                value = apply(cell, values)
             whole = len(bits) == width and bits == cell.output[:width]
             if whole and cell.path is None and all(self._reads_of[bit] == 1 for bit in bits):
                 return [value]

@@ -9,8 +9,9 @@ from backporch_common.errors import ToolError
 from ._logic import Logic
 from ._names import Names
 from ._netlist import Bits, Cell, Netlist
-from ._synchronisers import ATTRIBUTES
+from ._platform import ATTRIBUTES
 from ._syntax import constant, declaration, module, statement
+from ._tables import rom_texts
 
 
 @dataclass(frozen=True)
@@ -22,19 +23,24 @@ class _Register:
     resets: bool
 
 
-def module_text(netlist: Netlist, name: str) -> str:
-    """The Verilog-2005 module `name`. It has no `always @*`, so nothing in it starts as X."""
+def module_text(netlist: Netlist, name: str) -> tuple[str, dict[str, str]]:
+    """The Verilog-2005 module `name`, and the files that it reads, by name.
+
+    It has no `always @*`, so nothing in it starts as X.
+    """
     names = Names([name, *(port.name for port in netlist.ports)])
     inputs = {port.name: bits for port, bits in netlist.ports.items() if port.direction == "input"}
     outputs = {port.name: bits for port, bits in netlist.ports.items() if port.name not in inputs}
     registers = _registers(netlist, inputs, outputs, names)
     stored = {register.name: register.bits for register in registers}
     assigned = {port: bits for port, bits in outputs.items() if port not in stored}
+    roms = rom_texts(netlist.cells, name, names)
     logic = Logic(
         [cell for cell in netlist.cells if cell.kind != "$dff"],
         inputs | stored,
         [*(register.next for register in registers), *assigned.values()],
         names,
+        {cell: rom.name for cell, rom in roms.items()},
     )
 
     clocked = _clocked_block(registers, inputs, logic)
@@ -59,8 +65,12 @@ def module_text(netlist: Netlist, name: str) -> str:
         )
     ]
     power_up = _block("initial", [f"  {r.name} = {constant(r.initial)};" for r in registers])
-    sections = [internal, logic.wires, power_up, clocked, assignments, _sink(logic, names)]
-    return module(name, ports, sections)
+    arrays = [rom.declaration for rom in roms.values()]
+    sections = [internal, arrays, logic.wires, power_up, clocked, assignments, _sink(logic, names)]
+    sections += [rom.loading() for rom in roms.values()]
+    parameters = [f'{rom.parameter} = "{rom.file}"' for rom in roms.values() if rom.file]
+    files = {rom.file: rom.file_text for rom in roms.values() if rom.file}
+    return module(name, ports, sections, parameters), files
 
 
 def _registers(

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from backporch_common.cache import cached
 
 from .._design import Port
 from .._yosys import YOSYS, run_yosys
-from ._synchronisers import MARK, AnyVendor
+from ._platform import MARK, TABLE_CELL, AnyVendor, RomContents
 
 Bit = int | str
 """The number of a net, or the constant "0" or "1"."""
@@ -43,6 +43,9 @@ class Cell:
     signed: bool
     inputs: Mapping[str, Bits]
     output: Bits
+    #: Only a table needs these: the cell's own path, and the words that its input `A` picks from.
+    name: str = ""
+    table: RomContents | None = None
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,8 @@ class Netlist:
 
 def elaborate(component: wiring.Component) -> Netlist:
     """Flatten and simplify `component`. Its formal properties are left out."""
-    source = rtlil.convert(component, name="top", platform=AnyVendor(), emit_src=False)
+    platform = AnyVendor()
+    source = rtlil.convert(component, name="top", platform=platform, emit_src=False)
 
     def build(folder: Path) -> None:
         (folder / "design.il").write_text(source, encoding="utf-8")
@@ -79,7 +83,7 @@ def elaborate(component: wiring.Component) -> Netlist:
     }
     return Netlist(
         ports,
-        [_cell(name, cell, aliases) for name, cell in module["cells"].items()],
+        [_cell(name, cell, aliases, platform.tables) for name, cell in module["cells"].items()],
         {
             bit: value
             for net in module["netnames"].values()
@@ -100,9 +104,17 @@ def _initial_value(net: Mapping[str, Any]) -> str:
     return str(net["attributes"].get("init", ""))[::-1]
 
 
-def _cell(name: str, cell: Mapping[str, Any], aliases: Mapping[Bits, list[str]]) -> Cell:
+def _cell(
+    name: str,
+    cell: Mapping[str, Any],
+    aliases: Mapping[Bits, list[str]],
+    tables: Sequence[RomContents],
+) -> Cell:
     inputs = {port: tuple(bits) for port, bits in cell["connections"].items()}
     output = inputs.pop("Y", ()) or inputs.pop("Q", ())
+    if cell["type"] == TABLE_CELL:
+        table = tables[int(cell["parameters"]["NUMBER"], 2)]
+        return Cell(TABLE_CELL, "", f"{name}_word", False, inputs, output, name, table)
     scope = "".join(re.findall(r"\\([^\\]+?\.)", name))
     # A sum is wider than the signal that it is assigned to.
     paths = (

@@ -23,6 +23,8 @@ _CHOICES = ("$mux", "$pmux")
 
 def result_width(cell: Cell, wanted: int) -> int:
     """How wide the cell's expression is, if only its lowest `wanted` bits are read."""
+    if cell.table:
+        return cell.table.width
     if cell.kind in _SHIFTS:
         return max(len(cell.output), len(cell.inputs["A"]))
     if cell.kind in (*_WORDWISE, *_CHOICES, *_COMPARISONS, *_REDUCTIONS):
@@ -33,6 +35,8 @@ def result_width(cell: Cell, wanted: int) -> int:
 def operands(cell: Cell, width: int) -> list[Bits]:
     """The bits of each operand, for a result of `width` bits."""
     given = [cell.inputs[port] for port in "AB" if port in cell.inputs]
+    if cell.table:
+        return given
     if cell.kind in _CHOICES:
         default, cases = given
         pairs = (

@@ -49,8 +49,15 @@ def statement(head: str, value: Expression, indent: str) -> str:
     return f"{indent}{head}\n{inner}{_cases(value, inner)};"
 
 
-def module(name: str, ports: Iterable[str], sections: Iterable[Iterable[str]]) -> str:
+def module(
+    name: str,
+    ports: Iterable[str],
+    sections: Iterable[Iterable[str]],
+    parameters: Iterable[str] = (),
+) -> str:
     """A module whose `sections` of lines stand apart. Empty sections leave no gap."""
+    if listed := ",\n".join(f"    parameter {parameter}" for parameter in parameters):
+        name += f" #(\n{listed}\n)"
     header = ",\n".join(f"    {port}" for port in ports)
     body = "\n\n".join(filter(None, ("\n".join(lines) for lines in sections)))
     return f"module {name} (\n{header}\n);\n\n{body}\n\nendmodule\n"

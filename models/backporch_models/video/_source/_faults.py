@@ -8,9 +8,15 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
+from .._raster._raster import Raster
+
 _SYNC_FAULTS = ("sync_spikes", "dropped_syncs", "early_syncs", "late_syncs")
 _LARGEST_VOLTS = 10.0
 _HIGHEST = {"interferer_hz": 1e9, "clock_ppm": 20_000, "jitter": 1e-6}
+# At television's line rate; both shrink with shorter lines.
+_SLIP_SECONDS = 0.5e-6
+_LONGEST_SPIKE_SECONDS = 1e-6
+_TELEVISION_LINE_HZ = 15_750
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,9 +56,24 @@ class Faults:
             if not low <= getattr(self, field.name) <= high:
                 raise InputError(f"the fault {field.name} must be from {low:g} to {high:g}")
 
+    @staticmethod
+    def longest_spike(raster: Raster) -> int:
+        """The clocks of `raster` that a sync spike may last."""
+        return _shrunk_clocks(_LONGEST_SPIKE_SECONDS, raster)
+
     @property
     def _in_sync(self) -> bool:
         return any(getattr(self, name) for name in _SYNC_FAULTS)
+
+
+def slip_clocks(raster: Raster) -> int:
+    """How far an early or a late sync is out of place."""
+    return _shrunk_clocks(_SLIP_SECONDS, raster)
+
+
+def _shrunk_clocks(seconds: float, raster: Raster) -> int:
+    scale = min(1.0, float(_TELEVISION_LINE_HZ / raster.standard.line_hz))
+    return raster.clocks(seconds * scale)
 
 
 class Disturbance:

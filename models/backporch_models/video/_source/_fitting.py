@@ -5,7 +5,7 @@ import math
 import numpy as np
 from PIL import Image
 
-from backporch_common.errors import choose
+from backporch_common.errors import InputError, choose
 
 from .._raster._colour import Picture
 from .._raster._raster import Raster
@@ -18,26 +18,35 @@ class Fitting:
     """How pictures of one size are shown. `field_order` is "top", "bottom" or None.
 
     A raster sends its even rows first, so the earlier field of an interlaced picture goes on those.
+    `room` is the width and the height that the picture may take, by default the active area's.
     """
 
-    def __init__(self, height: int, width: int, raster: Raster, field_order: str | None) -> None:
+    def __init__(
+        self,
+        height: int,
+        width: int,
+        raster: Raster,
+        field_order: str | None,
+        room: tuple[int, int] | None = None,
+    ) -> None:
+        room_width, room_height = room or (raster.width, raster.height)
         earlier = choose("field order", field_order or "top", {"top": 0, "bottom": 1})
         self._by_field = bool(field_order) and raster.standard.interlaced and height > 1
         spare = _MOST_CROPPED_ROWS * self._by_field
         rows, columns = height, width
-        if width > raster.width or height > raster.height + spare:
+        if width > room_width or height > room_height + spare:
             # Progressive television has half the lines, so each row stands for two.
             tall = 2 if raster.standard.television and not raster.standard.interlaced else 1
-            scale = min(1, raster.width / width, tall * raster.height / height)
+            scale = min(1, room_width / width, tall * room_height / height)
             rows, columns = max(1, round(height * scale / tall)), max(1, round(width * scale))
         self._size = rows, columns
-        top, left = (raster.height - rows) // 2, (raster.width - columns) // 2
+        top, left = (room_height - rows) // 2, (room_width - columns) // 2
         if self._by_field and top % 2 != earlier:
-            top += 1 if top == 0 and rows < raster.height else -1
-        self._kept = slice(max(0, -top), raster.height - top)
+            top += 1 if top == 0 and rows < room_height else -1
+        self._kept = slice(max(0, -top), room_height - top)
         # Encoders refuse an odd height, so a row that is lost at the top is made up at the bottom.
-        self._short = top < 0 and top + rows < raster.height
-        bottom = min(raster.height, top + rows + self._short)
+        self._short = top < 0 and top + rows < room_height
+        bottom = min(room_height, top + rows + self._short)
         #: The rows and columns of the active area that a fitted picture covers.
         self.area = slice(max(0, top), bottom), slice(left, left + columns)
 
@@ -71,3 +80,44 @@ def _scaled(picture: Picture, rows: int, columns: int, top: float, bottom: float
     return np.asarray(
         Image.fromarray(picture).resize((columns, rows), Image.Resampling.LANCZOS, box)
     )
+
+
+class StoredFitting:
+    """The same for a camera that stores its picture at `size`, a width and a height.
+
+    The picture is fitted into that size, on black. Each stored pixel is then repeated across and
+    down, as often as the active area has room for.
+    """
+
+    def __init__(
+        self,
+        height: int,
+        width: int,
+        raster: Raster,
+        field_order: str | None,
+        size: tuple[int, int],
+    ) -> None:
+        columns, rows = size
+        if not (0 < columns <= raster.width and 0 < rows <= raster.height):
+            raise InputError(
+                f"the picture size must be from 1x1 to {raster.width}x{raster.height}, which is "
+                f"the active area of {raster.standard.name} at this clock, not {columns}x{rows}"
+            )
+        self._shape = rows, columns, 3
+        self._repeats = min(raster.width // columns, raster.height // rows)
+        top = (raster.height - rows * self._repeats) // 2
+        left = (raster.width - columns * self._repeats) // 2
+        # Only at full height does a stored row keep to its field.
+        self._fit = Fitting(
+            height, width, raster, field_order if rows == raster.height else None, size
+        )
+        #: The rows and columns of the active area that the enlarged picture covers.
+        self.area = (
+            slice(top, top + rows * self._repeats),
+            slice(left, left + columns * self._repeats),
+        )
+
+    def __call__(self, picture: Picture) -> Picture:
+        stored = np.zeros(self._shape, np.uint8)
+        stored[self._fit.area] = self._fit(picture)
+        return stored.repeat(self._repeats, axis=0).repeat(self._repeats, axis=1)

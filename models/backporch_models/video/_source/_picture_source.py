@@ -12,7 +12,7 @@ from .._composite._encoder import Encoder
 from .._raster._colour import Picture
 from .._raster._raster import Raster
 from ._faults import Disturbance, Faults
-from ._fitting import Fitting
+from ._fitting import Fitting, StoredFitting
 from ._render import Renderer
 from ._signal import VideoSignal
 from ._timing import FrameTiming, frame_timing
@@ -31,9 +31,13 @@ class PictureSource:
     `read_clip` brings its own. On an interlaced raster their fields stay apart and in order, at the
     cost of a few rows if need be.
 
-    Raises `InputError` for an array that is no picture, or for pictures of different sizes.
+    With a `picture_size`, a width and a height, the source stores each picture at that size, as an
+    emulator does. It then enlarges the picture by repeating its pixels, as often as they fit.
 
     `rgb` picks G'B'R'. `faults` are added to the signal, and `seed` picks their random parts.
+
+    Raises `InputError` for an array that is no picture, for pictures of different sizes, or for a
+    `picture_size` beyond the active area.
     """
 
     def __init__(
@@ -47,6 +51,7 @@ class PictureSource:
         seed: int = 0,
         sync: str | None = None,
         field_order: str | None = None,
+        picture_size: tuple[int, int] | None = None,
     ) -> None:
         if oversampling < 1:
             raise InputError(f"the oversampling must be 1 or more, not {oversampling}")
@@ -63,7 +68,11 @@ class PictureSource:
         first = _checked(pictures[0])
         self._shape = height, width, _ = first.shape
         field_order = field_order or getattr(pictures, "field_order", None)
-        self._fit = Fitting(height, width, raster, field_order)
+        self._fit = (
+            Fitting(height, width, raster, field_order)
+            if picture_size is None
+            else StoredFitting(height, width, raster, field_order, picture_size)
+        )
         #: The rows and columns of the active area that the pictures cover.
         self.area = self._fit.area
         self._renderer = Renderer(raster, self.area, rgb and not raster.encoded, oversampling)

@@ -6,12 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._raster._raster import Raster
-from ._faults import Faults
-
-# At television's line rate; both shrink with shorter lines.
-_SLIP_SECONDS = 0.5e-6
-_LONGEST_SPIKE_SECONDS = 1e-6
-_TELEVISION_LINE_HZ = 15_750
+from ._faults import Faults, slip_clocks
 
 Logic = NDArray[np.bool_]
 _Clocks = NDArray[np.int64]
@@ -40,13 +35,12 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
     starts = np.add.outer(line_starts, [0, raster.line_clocks // 2]).ravel()
     widths, broad = _widths(raster)
     ordinary = (np.arange(len(starts)) % 2 == 0) & (widths == line_sync) & ~broad
-    scale = min(1.0, float(_TELEVISION_LINE_HZ / standard.line_hz))
 
     def struck(chance: float) -> Logic:
         return np.where(ordinary, rng.random(len(starts)) < chance, False)
 
     slips = struck(faults.late_syncs).astype(int) - struck(faults.early_syncs)
-    edges = starts + slips * raster.clocks(_SLIP_SECONDS * scale)
+    edges = starts + slips * slip_clocks(raster)
     dropped = struck(faults.dropped_syncs)
     widths[dropped] = 0
 
@@ -64,7 +58,7 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
     spikes = _pulses(
         raster,
         spiked + rng.integers(raster.line_clocks, size=len(spiked)),
-        rng.integers(1, raster.clocks(_LONGEST_SPIKE_SECONDS * scale) + 1, size=len(spiked)),
+        rng.integers(1, faults.longest_spike(raster) + 1, size=len(spiked)),
     )
     hsync = _pulses(raster, edges[::2][~dropped[::2]], line_sync)
     porches, clamp = line_starts[~(dropped | broad)[::2]], raster.clamp_pulse

@@ -1,5 +1,6 @@
 """What was on a core's pins over a run of clocks, and its comparison with what should have been."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -37,9 +38,9 @@ class PinRecording:
         """Fail at the earliest bit that is not as `expected`, which must name every output."""
         differences = []
         for name, actual in self.levels.items():
-            wanted = _levels(expected[name], actual.shape)
+            wanted = levels_of(expected[name], actual.shape)
             if name in self.enables:
-                wanted[_levels(expected[self.enables[name]], actual.shape) == _LOW] = _FLOATING
+                wanted[levels_of(expected[self.enables[name]], actual.shape) == _LOW] = _FLOATING
             for row in np.flatnonzero((wanted != actual).any(axis=1))[:1].tolist():
                 report = (
                     f"clock {first_clock + row} (at {self.edges_ns[row]:.0f} ns), pin {name}: "
@@ -67,15 +68,19 @@ def expect_pin(pins: Words, name: str, first_clock: int, expected: ArrayLike, ru
         )
 
 
-def _levels(words: ArrayLike, shape: tuple[int, ...]) -> Levels:
+def levels_of(words: ArrayLike, shape: tuple[int, ...]) -> Levels:
+    """The lowest bits of `words`, for a `shape` of clocks and bits."""
     clocks, width = shape
-    column = np.broadcast_to(np.asarray(words, np.int64), clocks)[:, None]
-    levels: Levels = (_LOW + (column >> np.arange(width)[::-1] & 1)).astype(np.uint8)
+    column = np.broadcast_to(np.asarray(words, np.int64), clocks)
+    octets = column.astype(">u4").view(np.uint8).reshape(clocks, -1)
+    levels: Levels = np.unpackbits(octets[:, -math.ceil(width / 8) :], axis=1)[:, -width:] + _LOW
     return levels
 
 
 def _number(bits: NDArray[np.bool_]) -> Stream:
-    words: Stream = bits @ (1 << np.arange(bits.shape[1], dtype=np.int64)[::-1])
+    words = np.zeros(len(bits), np.int64)
+    for column in bits.T:
+        words = words << 1 | column
     return words
 
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from backporch_common.errors import InputError
-from backporch_synth import export, ice40_netlist, select_chips
+from backporch_synth import ice40_netlist
 
 from ..._tools._cocotb import run_cocotb
 from ..._tools._simulators import SIMULATORS, Simulator
 from ._result import RegressionResult
-from ._setup import Setup, setups, target_environment, with_benches
+from ._setup import Setup, target_environment
+from ._subjects import Subject, Tested, subjects
 
 SIMULATOR_NAMES = tuple(SIMULATORS)
 """The simulators that `regress` can run on."""
@@ -23,19 +24,23 @@ SIMULATOR_NAMES = tuple(SIMULATORS)
 class Job:
     """The chosen tests of one setup: cocotb's name for each, by the name that reports use."""
 
-    chip: str
+    subject: Subject
     setup: Setup
     tests: dict[str, str]
 
+    @property
+    def chip(self) -> str:
+        return self.subject.chip
 
-def plan(chip: str, simulator: str, patterns: Sequence[str] = ()) -> list[Job]:
+
+def plan(chip: Tested, simulator: str, patterns: Sequence[str] = ()) -> list[Job]:
     """What `regress` would run. A pattern is a test's whole name, or else any part of one."""
     if simulator not in SIMULATORS:
         raise InputError(f"no simulator {simulator!r}: choose from {', '.join(SIMULATORS)}")
     jobs = [
-        Job(name, setup, setup.cocotb_tests())
-        for name in with_benches(select_chips(chip))
-        for setup in setups(name)
+        Job(subject, setup, setup.cocotb_tests())
+        for subject in subjects(chip)
+        for setup in subject.setups
         if SIMULATORS[simulator].four_state or not setup.four_state
     ]
     if not patterns:
@@ -45,9 +50,11 @@ def plan(chip: str, simulator: str, patterns: Sequence[str] = ()) -> list[Job]:
     for pattern in patterns:
         matches = {pattern} & names or {name for name in names if pattern in name}
         if not matches:
+            name = jobs[0].chip if len({job.chip for job in jobs}) == 1 else "all"
+            command = shlex.join([name, *jobs[0].subject.flags, "--sim", simulator, "--list"])
             raise InputError(
-                f"no test of {chip} on {simulator} has {pattern!r} in its name: "
-                f"`backporch regress {chip} --sim {simulator} --list` shows the choices"
+                f"no test of {name} on {simulator} has {pattern!r} in its name: "
+                f"`backporch regress {command}` shows the choices"
             )
         wanted |= matches
     jobs = [replace(job, tests={k: v for k, v in job.tests.items() if k in wanted}) for job in jobs]
@@ -55,7 +62,7 @@ def plan(chip: str, simulator: str, patterns: Sequence[str] = ()) -> list[Job]:
 
 
 def regression_tests(
-    chip: str = "all", *, simulator: str = "verilator", tests: Sequence[str] = ()
+    chip: Tested = "all", *, simulator: str = "verilator", tests: Sequence[str] = ()
 ) -> list[tuple[str, str]]:
     """The chip and the name of each test that `regress` would run, and with the same errors."""
     jobs = plan(chip, simulator, [tests] if isinstance(tests, str) else tests)
@@ -63,7 +70,7 @@ def regression_tests(
 
 
 def regress(
-    chip: str = "all",
+    chip: Tested = "all",
     *,
     simulator: str = "verilator",
     seed: int = 1,
@@ -74,6 +81,8 @@ def regress(
 ) -> list[RegressionResult]:
     """Run the cocotb regression on a chip's exported Verilog, or on its iCE40 netlist.
 
+    `chip` is a name or "all". It may also be one or more emulators, which are tested against the
+    Python analog models.
     `tests` keeps the tests that have one of its entries in their name. `waves` is a folder for one
     VCD file a build. `progress` is told how many tests are done, and of how many. A failed test
     is a result, not an exception. Raises `ParameterError` for an unknown chip, `InputError` for an
@@ -102,7 +111,7 @@ class _Run:
     netlist: bool
 
     def results(self, job: Job, waves: Path | None) -> Iterator[RegressionResult]:
-        design = export(job.chip, job.setup.parameters)
+        design = job.subject.design(job.setup)
         if self.netlist:
             design = replace(design, verilog=ice40_netlist(design))
         verdicts = run_cocotb(
@@ -112,6 +121,7 @@ class _Run:
             seed=self.seed,
             environment=target_environment(design),
             waves=waves,
+            files={**design.data_files, **job.subject.files},
         )
         if waves:
             logging.getLogger("backporch").info("Wrote %s", waves)
@@ -123,11 +133,13 @@ class _Run:
                 passed=verdict.failure is None,
                 seconds=verdict.seconds,
                 message=verdict.failure or "",
-                command=self._command(job.chip, test),
+                command=self._command(job.subject, test),
             )
 
-    def _command(self, chip: str, test: str) -> str:
+    def _command(self, subject: Subject, test: str) -> str:
         options = ["--sim", self.simulator_name, "--seed", str(self.seed), "--test", test]
         if self.netlist:
             options.append("--netlist")
-        return shlex.join(["backporch", "regress", chip, *options, "--waves"])
+        return shlex.join(
+            ["backporch", "regress", subject.chip, *subject.flags, *options, "--waves"]
+        )

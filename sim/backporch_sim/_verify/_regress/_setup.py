@@ -16,6 +16,8 @@ from ..._tools._simulators import Top
 
 BENCHES = "backporch_sim._verify._benches"
 _VARIABLE = "BACKPORCH_BENCH"
+#: In an emulator's regression, this file has the chip and the arguments that it was made with.
+EMULATOR_FILE = "emulator.pickle"
 
 
 def core_top(design: Design) -> Top:

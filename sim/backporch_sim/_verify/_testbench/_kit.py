@@ -12,9 +12,10 @@ from backporch_common.errors import InputError
 from backporch_common.output import FilePath, check_folder, check_not_inputs, write_files
 from backporch_models.files import read_picture
 from backporch_models.video import Board, Picture
-from backporch_synth import export
+from backporch_synth import Emulator, export
 
 from ._bench import bench_text
+from ._emulator import emulator_kit
 from ._model import component_text, model_text
 from ._picture import converter_vectors, video
 from ._symbol import Symbol
@@ -34,13 +35,14 @@ class Kit:
     chip: str
     files: list[Path]
     #: The number of vectors, and how many of the first of them hold the picture.
+    #: An emulator's kit has none.
     vectors: int
     picture_vectors: int
     warnings: list[str]
 
 
 def write_testbench(
-    chip: str,
+    chip: str | Emulator,
     folder: FilePath = ".",
     *,
     picture: FilePath | Picture | None = None,
@@ -60,11 +62,21 @@ def write_testbench(
     shows `picture`, a file or an array: by default the whole frame, or with no picture a few lines
     of a test card. The rest are those of `backporch_models.video.Board`.
 
+    `chip` may also be an emulator, which brings its own picture and board. Its kit has its files
+    and a bench in Verilog-2005, which runs for `lines` and writes a VCD.
+
     Raises `InputError` or `ParameterError` for a bad argument, and `OSError` for a bad folder.
     """
+    check_folder(folder)
+    if isinstance(chip, Emulator):
+        if picture is not None or any((format, standard, clock_hz, options, parameters)):
+            raise InputError("an emulator brings its own settings; give them to export_emulator")
+        written = write_files(
+            {Path(folder, name): text for name, text in emulator_kit(chip, lines).items()}
+        )
+        return Kit(chip.chip, written, 0, 0, list(chip.warnings))
     symbol = Symbol(describe(chip))
     name = symbol.chip.name
-    check_folder(folder)
     warnings: list[str] = []
     circuit, shown = None, 0
     if isinstance(symbol.chip, ConverterChip):

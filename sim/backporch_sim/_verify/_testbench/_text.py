@@ -9,7 +9,7 @@ _WIDTH = 100
 _SLOT = re.compile(r"@(\w+)@")
 
 
-def template(name: str, **slots: object) -> str:
+def template(name: str, /, **slots: object) -> str:
     """A file of `templates`, with each `@slot@` filled in."""
     text = (resources.files(__package__) / "templates" / name).read_text("utf-8")
     slots["version"] = metadata.version("backporch")

@@ -23,7 +23,7 @@ from .._options import Input, SceneOptions
 from .._outputs import PICTURES, Outputs
 from .._result import Buffered
 from .._run import VideoRun
-from .._scene import Scene
+from .._scene import Scene, carries_rgb
 
 _COLOURS = {"ypbpr": ("Y'", "Pb", "Pr"), "rgb": ("G'", "B'", "R'")}
 _ENCODED = {"composite": ("CVBS", "unused", "unused"), "s-video": ("Y'", "C", "unused")}
@@ -112,8 +112,8 @@ def buffer(video: Input = None, **options: Unpack[BufferOptions]) -> Buffered:
     raster = replace(raster, encoding=scene.encoding, setup=scene.setup)
     if line is not None and not 1 <= line <= timing.lines:
         raise InputError(f"the line must be from 1 to {timing.lines}, not {line}")
-    component = raster.sync_in_video and timing.sync != "separate"
-    channels = choose("colour", options["colour"] or ("ypbpr" if component else "rgb"), _COLOURS)
+    usual_colour = "rgb" if carries_rgb(raster) else "ypbpr"
+    channels = choose("colour", options["colour"] or usual_colour, _COLOURS)
     if raster.encoded and options["colour"]:
         raise InputError(f"{raster.encoding} video has no choice of colour space")
     channels = _ENCODED.get(raster.encoding, channels)

@@ -1,0 +1,88 @@
+"""The options that choose a chip's top level: its core, its replacement or its emulator."""
+
+import argparse
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from backporch_common.chips import CHIPS, ConverterChip
+from backporch_common.errors import InputError
+from backporch_common.keywords import flags_of
+from backporch_sim import export_emulator
+from backporch_synth import Design, Emulator, Replacement, export_all, export_replacement
+
+from . import _keywords
+
+#: The keywords of `export_emulator` that a replacement takes too.
+REPLACEMENT_KEYWORDS = ("parameters", "format", "straps", "clock_hz", "options")
+
+_SHARED_HELP = {
+    "straps": "tie an input inside the module, as in oe_n=0; a replacement also takes one pin, as "
+    "in MODE1=1, or leaves an output open, as in port_c=open",
+    "clock_hz": "as in 27MHz (default: the usual one for the raster, and in a replacement the "
+    "chip's fastest)",
+    "options": "how the chip is wired, as `backporch chips` lists; an emulator also takes "
+    "source=port, and a replacement takes level_shifters=on and clamp_circuit=clpv",
+}
+
+
+def add_top_levels(
+    parser: argparse.ArgumentParser, *, own: Collection[str] = (), **helps: str
+) -> None:
+    """`--emulate`, `--replace` and their options, except the keywords in `own`."""
+    shared = parser.add_argument_group("the top level (default: the core)")
+    choice = shared.add_mutually_exclusive_group()
+    choice.add_argument(
+        "--emulate", action="store_true", help="the whole chip, with its board and a camera"
+    )
+    if "replace" in own:
+        parser.set_defaults(replace=False)
+    else:
+        choice.add_argument(
+            "--replace",
+            action="store_true",
+            help="a converter's socket on one side, and three parallel ADCs on the other",
+        )
+    emulator = parser.add_argument_group("an emulator's video and board")
+    for name, flag in flags_of(export_emulator).items():
+        if name not in own:
+            group = shared if name in REPLACEMENT_KEYWORDS else emulator
+            _keywords.add_flag(group, name, flag, (_SHARED_HELP | helps).get(name))
+
+
+def settings(arguments: argparse.Namespace, core_takes: Collection[str]) -> dict[str, Any]:
+    """The keywords that were given. Raises `InputError` if one is for another top level."""
+    given = _keywords.keywords(arguments, export_emulator)
+    if arguments.emulate:
+        return given
+    taken = REPLACEMENT_KEYWORDS if arguments.replace else core_takes
+    for name in given:
+        if name not in taken:
+            others = "--emulate or --replace" if name in REPLACEMENT_KEYWORDS else "--emulate"
+            raise InputError(f"{flags_of(export_emulator)[name].names} goes with {others}")
+    return given
+
+
+def top_levels(
+    arguments: argparse.Namespace, name: str | None = None
+) -> Sequence[Design | Replacement | Emulator]:
+    """The chosen top level of the chip, or of `all` that have one."""
+    given = settings(arguments, core_takes=["parameters"])
+    if arguments.emulate:
+        return [
+            export_emulator(chip, name=name, **given) for chip in _chips(arguments, name, CHIPS)
+        ]
+    if arguments.replace:
+        converters = {name: chip for name, chip in CHIPS.items() if isinstance(chip, ConverterChip)}
+        chips = _chips(arguments, name, converters)
+        return [export_replacement(chip, name=name, **given) for chip in chips]
+    return export_all(arguments.chip, given.get("parameters"), name)
+
+
+def _chips(
+    arguments: argparse.Namespace, name: str | None, every: Mapping[str, object]
+) -> list[str]:
+    if arguments.chip.lower() != "all":
+        return [arguments.chip]
+    if name is not None:
+        raise InputError(f"one module name fits one chip; choose from {', '.join(every)}")
+    return list(every)

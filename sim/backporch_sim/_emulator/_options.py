@@ -1,0 +1,50 @@
+"""The options of an emulator, each declared once for Python and for the command line."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated
+
+from backporch_common.keywords import Flag
+from backporch_common.output import FilePath
+from backporch_models.ths7327 import Settings
+from backporch_models.video import Faults, Picture
+
+from .._video._options import AnalogOptions, RasterOptions
+
+#: The faults of `Faults` that an emulator has.
+EMULATED_FAULTS = ("offset", "hum", "noise", "sync_spikes", "dropped_syncs")
+
+_camera, _board = (partial(Flag, group=title) for title in ("the video", "the board"))
+
+# fmt: off
+
+
+class EmulatorOptions(RasterOptions, AnalogOptions, total=False):
+    picture: Annotated[FilePath | Picture | None, _camera("--input",
+        "the picture that the camera shows (default: colour bars)", "FILE", "path")]
+    picture_size: Annotated[tuple[int, int] | None, _camera("--picture-size",
+        "store the picture at this size, and enlarge it by repetition (default: the active "
+        "area's, and on a board the largest that fits)", "WxH", "size")]
+    input_b: Annotated[FilePath | Picture | None, _camera("--input-b",
+        "the picture on the THS7327's input B (default: input A's)", "FILE", "path")]
+    faults: Annotated[Faults | None, _camera("--fault",
+        f"spoil the source: {', '.join(EMULATED_FAULTS)}", "NAME=VALUE", "faults")]
+    seed: Annotated[int, _camera("--seed", "picks the device and the noise", "N", "whole", 0)]
+    timing_delay: Annotated[int, _camera("--timing-delay",
+        "the clocks by which the timing outputs follow the samples (default: 0)",
+        "CLOCKS", "whole", 0)]
+    format: Annotated[str | None, _board("--format", "strap the format's pins, as in 4:2:2")]
+    straps: Annotated[Mapping[str, object] | None, _board("--strap",
+        "tie an input inside the module, as in oe_n=0", "PIN=VALUE", "pairs")]
+    clock_hz: Annotated[float | None, _board("--clock", "as in 27e6 or 27MHz", "HZ", "hertz")]
+    options: Annotated[Mapping[str, object] | None, _board("--option",
+        "choose how the chip is wired, from the options that `backporch chips` lists; "
+        "source=port takes the video from input ports", "NAME=VALUE", "pairs")]
+    parameters: Annotated[Mapping[str, object] | None, _board("--set",
+        "set a parameter of the core; `backporch chips` lists them", "NAME=VALUE", "pairs")]
+    device: Annotated[str, _board("--device",
+        "ideal, typical (default) or worst", default="typical")]
+    buffer: Annotated[Settings | str | None, _board("--buffer",
+        "put a THS7327 first; SETTINGS are those that your I²C master will write, as in "
+        "filter=9,ch1.mode=ac-stc-mid", "SETTINGS", "settings")]
+    name: str | None

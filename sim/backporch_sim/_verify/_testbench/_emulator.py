@@ -1,0 +1,66 @@
+"""An emulator's kit: its files, and a bench that wires it as our board does."""
+
+from backporch_common.errors import InputError
+from backporch_synth import Emulator, Port, verilog_files
+
+from ._text import declared, listed, real, template
+
+# A receiver needs the start of the next frame to know that a frame is over.
+_SPARE_LINES = 12
+_BUS = ("scl", "sda_i")
+
+
+def emulator_kit(emulator: Emulator, lines: int | None) -> dict[str, str]:
+    """The text of each file, by name. The bench runs for `lines`, by default one frame."""
+    if lines is not None and lines < 1:
+        raise InputError(f"a bench must run for 1 line or more, not {lines}")
+    name, data_files = emulator.name, emulator.design.data_files
+    copied = "".join(
+        f'\n      - "{file}": {{file_type: user, copyto: "{file}"}}' for file in data_files
+    )
+    return verilog_files(emulator) | {
+        f"{name}_bench.v": _bench(emulator, lines),
+        f"{name}_bench.f": f"{name}_bench.v\n{name}.v\n",
+        f"{name}_bench.core": template("emulator_bench.core", name=name, data_files=copied),
+    }
+
+
+def _bench(emulator: Emulator, lines: int | None) -> str:
+    raster = emulator.plan.raster
+    ports = [port for port in emulator.design.ports if port.name != "clk"]
+    outputs = [port for port in ports if port.direction == "output"]
+    inputs = [port for port in ports if port.direction == "input"]
+    has_bus = all(any(port.name == name for port in inputs) for name in _BUS)
+    wired = [port for port in inputs if not (has_bus and port.name in _BUS)]
+    return template(
+        "emulator_bench.v",
+        name=emulator.name,
+        settling_lines=raster.lines if lines is None else 0,
+        lines=raster.lines + _SPARE_LINES if lines is None else lines,
+        line_clocks=raster.line_clocks,
+        half_period=real(round(5e8 / emulator.clock_hz, 3)),
+        outputs="\n".join(f"  {declared('wire', port.width, port.name)};" for port in outputs),
+        inputs="\n".join(
+            f"  {declared('wire', port.width, port.name)} = {_source(emulator, port)};"
+            for port in wired
+        ),
+        bus=_bus_master(emulator) if has_bus else "",
+        connections=listed(f".{port.name}({port.name})" for port in emulator.design.ports),
+    )
+
+
+def _source(emulator: Emulator, port: Port) -> str:
+    wire = emulator.board_inputs.get(port.name, 0)
+    if isinstance(wire, int):
+        return f"{port.width}'d{wire}"
+    return wire if port.width == 1 else f"{{{port.width}{{{wire}}}}}"
+
+
+def _bus_master(emulator: Emulator) -> str:
+    from ..._emulator._ths7327 import bus_writes  # The analog models take a while to load.
+
+    writes = [
+        f"    i2c_write(7'h{address:02X}, 8'd{register}, 8'h{byte:02X});"
+        for address, register, byte in bus_writes(emulator)
+    ]
+    return template("emulator_bus.v", writes="\n".join(writes))

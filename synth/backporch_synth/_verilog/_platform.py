@@ -1,0 +1,66 @@
+"""The platform that a design is elaborated for, which keeps its synchronisers and its tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth.hdl import Fragment, Instance, Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.cdc import FFSynchronizer
+
+MARK = "backporch_synchroniser"
+
+# Vivado reads the first two, Yosys `keep`, Synplify `syn_preserve`, and Quartus the last two.
+ATTRIBUTES = (
+    '(* ASYNC_REG = "TRUE", SHREG_EXTRACT = "NO", keep = "true", syn_preserve = 1, preserve,',
+    '   altera_attribute = "-name SYNCHRONIZER_IDENTIFICATION FORCED_IF_ASYNCHRONOUS" *)',
+)
+
+#: The kind of cell that stands for a table. Yosys passes it on, and never sees its many words.
+TABLE_CELL = "backporch_table"
+
+
+@dataclass(frozen=True)
+class RomContents:
+    """The `words` of a table, of `width` bits. They go into a file of their own if `in_file`."""
+
+    words: Sequence[int]
+    width: int
+    in_file: bool
+
+
+class AnyVendor:
+    """Amaranth asks it for each synchroniser, and the emulator for each table."""
+
+    def __init__(self) -> None:
+        #: In the order of the cells' parameter `NUMBER`.
+        self.tables: list[RomContents] = []
+
+    def get_ff_sync(self, wanted: FFSynchronizer) -> Module:
+        """Marks the registers, so that every vendor's tools keep them as flip-flops."""
+        # Amaranth gives its platforms no other way to these settings.
+        m, value = Module(), wanted.i
+        for index in range(wanted._stages):
+            stage = Signal(
+                value.shape(),
+                name=f"stage{index}",
+                init=wanted._init,
+                reset_less=wanted._reset_less,
+                attrs={MARK: 1},
+            )
+            m.d[wanted._o_domain] += stage.eq(value)
+            value = stage
+        m.d.comb += wanted.o.eq(value)
+        return m
+
+    def get_rom(self, wanted: Any) -> Instance:
+        self.tables.append(RomContents(wanted.words, len(wanted.word), wanted.in_file))
+        number = len(self.tables) - 1
+        return Instance(TABLE_CELL, p_NUMBER=number, i_A=wanted.address, o_Y=wanted.word)
+
+
+def tables_of(component: wiring.Component) -> list[RomContents]:
+    """The tables in `component`, found without Yosys."""
+    platform = AnyVendor()
+    Fragment.get(component, platform)
+    return platform.tables
