@@ -19,6 +19,8 @@ Size = tuple[int, int]
 """A width and a height, in pixels."""
 
 _COMMENT_COLUMNS = 100
+# Yosys builds a table of up to this many bits from logic, on every family.
+_LOGIC_TABLE_BITS = 1024
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -136,5 +138,9 @@ def _picture_blocks(emulator: Emulator, size: Size, memory: BlockRams) -> int:
 
 def _room(emulator: Emulator, memory: BlockRams) -> int:
     """The blocks that the emulator's other tables leave."""
-    tables = (table for table in tables_of(emulator.component()) if not table.in_file)
+    tables = [
+        table
+        for table in tables_of(emulator.component())
+        if not table.in_file and len(table.words) * table.width > _LOGIC_TABLE_BITS
+    ]
     return memory.blocks - sum(memory.blocks_for(len(table.words), table.width) for table in tables)

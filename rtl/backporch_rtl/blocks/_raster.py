@@ -52,7 +52,7 @@ class RasterGenerator(wiring.Component):
                 for column in columns
             )
             output = getattr(self, name)
-            m.d.sync += output.eq(rising.any() | (output & ~changing.any()))
+            _register(m, output, rising.any() | (output & ~changing.any()))
         return m
 
     def _columns_that_change(self, levels: bytes) -> list[int]:
@@ -101,10 +101,16 @@ class _Position:
             flag = Signal(name=f"line_has_{output}_at_{column}", init=marks[0])
             neighbours = enumerate(pairwise(marks + marks[:1]))
             last_lines = [line for line, (mark, following) in neighbours if mark != following]
-            with self._m.If(self._line_ends):
-                self._m.d.sync += flag.eq(flag ^ self._line.matches(*last_lines))
+            _register(self._m, flag, flag ^ (self._line_ends & self._line.matches(*last_lines)))
             self._line_flags[marks] = flag
         return self._line_flags[marks]
+
+
+def _register(m: Module, register: Signal, value: Value) -> None:
+    """`value` gets a wire of its own, so that a simulator works it out only when it changes."""
+    following = Signal(name=f"{register.name}_next")
+    m.d.comb += following.eq(value)
+    m.d.sync += register.eq(following)
 
 
 def _levels(pulses: Pulses, frame_clocks: int) -> bytes:

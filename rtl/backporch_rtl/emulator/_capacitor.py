@@ -38,7 +38,8 @@ class Capacitor:
             raise ParameterError("a capacitor of the emulator is too small for its clock")
         is_negative, upper_half = self._moved[-1], self._moved[-2]
         falling = step.value < 0
-        stopped = Mux(is_negative, ~upper_half & falling, upper_half & ~falling)
+        stopped = Signal(name=f"{self._moved.name}_stopped")
+        self._m.d.comb += stopped.eq(Mux(is_negative, ~upper_half & falling, upper_half & ~falling))
         with self._m.If(~stopped):
             self._m.d.sync += self._moved.eq(self._moved + step.value)
 

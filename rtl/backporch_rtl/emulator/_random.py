@@ -6,7 +6,7 @@ from statistics import NormalDist, pstdev
 
 from amaranth.hdl import Cat, Module, Signal, Value
 
-from ._number import Lookup, Number
+from ._number import Number
 from ._rom import looked_up
 
 # The shift register follows x³¹ + x²⁸ + 1. Its period is a prime, so it may take any number of
@@ -44,11 +44,8 @@ def white_noise(m: Module, name: str, rms: list[float], seed: int) -> list[Numbe
     draws = random_bits(m, f"{name}_bits", bits * len(rms), seed)
     noises = []
     for index, (channel, size) in enumerate(zip("abc", rms, strict=False)):
-        values, draw = _quantiles(1 << bits, size), draws.word_select(index, bits)
-        if bits == _FEWEST_NOISE_BITS:
-            noise: Number = Lookup.among(values, draw)
-        else:
-            noise = looked_up(m, f"{name}_{channel}_values", values, draw)
+        draw = draws.word_select(index, bits)
+        noise = looked_up(m, f"{name}_{channel}_values", _quantiles(1 << bits, size), draw)
         noises.append(noise.registered(m, f"{name}_{channel}"))
     return noises
 

@@ -84,7 +84,7 @@ def _pin(m: Module, plan: BufferPlan, controls: _Controls, a: Number, b: Number)
     # Each input has a capacitor of its own, and the one that is not selected keeps its charge.
     capacitor_a, capacitor_b = (Capacitor(m, f"capacitor_{side}", reach, bits) for side in "ab")
     across = capacitor_b.moved(_VOLT_BITS).where(controls.input_b, capacitor_a.moved(_VOLT_BITS))
-    is_coupled = _in_modes(controls.mode, [each is not None for each in plan.references])
+    is_coupled = _in_modes(controls.mode, [volts is not None for volts in plan.references])
     coupled = source + across.where(is_coupled).registered(m, "across")
     pin = coupled.where(controls.mode > _MUTE).registered(m, "pin")
 
@@ -102,22 +102,29 @@ def _charging(m: Module, plan: BufferPlan, controls: _Controls, pin: Number, bit
     # A resistor moves the capacitor by the error's lowest bit, on its share of the clocks.
     pulling = Signal()
     for number, pull in enumerate(sorted(set(plan.pulls) - {0})):
-        with m.If(_in_modes(controls.mode, [each == pull for each in plan.pulls])):
+        with m.If(_in_modes(controls.mode, [of_mode == pull for of_mode in plan.pulls])):
             m.d.comb += pulling.eq(ticks(m, f"resistor{number}", pull * 2 ** (bits - _ERROR_BITS)))
     half = 1 << _VOLT_BITS - _ERROR_BITS - 1
     pulled = (lacking + half).shifted(_ERROR_BITS - _VOLT_BITS).where(pulling)
     sunk = Lookup.among([sink * 2**bits for sink in plan.sinks], controls.mode)
     steady = (pulled - sunk).registered(m, "steady")
 
-    sensed = _filtered(m, lacking, plan.clamp_filters, controls.fast_clamp)
+    # The clamp starts once its filter holds the distance from the new mode's reference.
+    has_sink = _in_modes(controls.mode, [sink > 0 for sink in plan.sinks])
+    is_clamped = has_sink & delayed(m, has_sink, 2, "has_sink")
+    sensed = _filtered(m, lacking, plan.clamp_filters, controls.fast_clamp, is_on=is_clamped)
     most = round(plan.clamp_slew / plan.clamp_gain * COUNTS_A_VOLT)
-    is_clamped = _in_modes(controls.mode, [sink > 0 for sink in plan.sinks])
     sourcing = sensed.limited(0, most).where(is_clamped).registered(m, "sourcing")
     return steady + sourcing.times(plan.clamp_gain * 2 ** (bits - _VOLT_BITS), _LOOP_TOLERANCE)
 
 
-def _filtered(m: Module, value: Number, shares: tuple[float, float], fast: Value) -> Number:
-    """One pole, which follows `value` by the nearest power of two to the slow or the fast share."""
+def _filtered(
+    m: Module, value: Number, shares: tuple[float, float], fast: Value, *, is_on: Value
+) -> Number:
+    """One pole, which follows `value` by the nearest power of two to the slow or the fast share.
+
+    While the filter is not on, it takes the whole of `value`.
+    """
     slow_bits, fast_bits = (max(0, round(-math.log2(share))) for share in shares)
     fine = value.shifted(slow_bits)
     # It moves only towards the value, but rounding can take it a little beyond.
@@ -125,7 +132,7 @@ def _filtered(m: Module, value: Number, shares: tuple[float, float], fast: Value
     sensed = Number(Signal(range(low, high + 1), name="sensed"), low, high)
     distance = (fine - sensed).named(m, "distance")
     step = distance.shifted(-fast_bits).where(fast, distance.shifted(-slow_bits))
-    m.d.sync += sensed.value.eq((sensed + step).value)
+    m.d.sync += sensed.value.eq((sensed + step).where(is_on, fine).value)
     return sensed.shifted(-slow_bits)
 
 

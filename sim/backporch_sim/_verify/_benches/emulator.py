@@ -9,6 +9,7 @@ import numpy as np
 from .emulator_bench import EmulatorBench
 from .recording import Stream, expect_pin
 from .stimulus import delayed
+from .ths7327_paths import syncs_pass
 
 _POWER_UP_LINES = 30
 # How far a count of random events may be from its mean, in standard deviations.
@@ -32,7 +33,6 @@ async def power_up(dut: Any) -> None:
 async def timing_lines(dut: Any) -> None:
     """Each timing line is that of the Python camera on every clock, but for the sync's faults."""
     from ..._emulator._camera import black_frame, droppable, timing_lines
-    from .ths7327_paths import syncs_pass
 
     bench = EmulatorBench(dut)
     actual, faults, raster = await bench.timing(), bench.board.faults, bench.raster

@@ -15,6 +15,7 @@ from backporch_models.converters import Format
 from .emulator_bench import EmulatorBench, expect_lines, line_means
 from .recording import Words, expect_pin
 from .stimulus import PORTS, delayed
+from .ths7327_paths import steady_clocks, volts_at_converter
 
 if TYPE_CHECKING:
     from backporch_models.video import Board
@@ -25,9 +26,19 @@ _NO_LIMIT_HZ = 1e15
 
 
 class _Run:
-    """The same inputs through the emulator and through the models, as samples in LSB."""
+    """The same inputs through the emulator and through the models, as samples in LSB.
 
-    def __init__(self, bench: EmulatorBench, actual: Words, expected: Words, form: Format) -> None:
+    Only the samples of the clocks that are `compared` count.
+    """
+
+    def __init__(
+        self,
+        bench: EmulatorBench,
+        actual: Words,
+        expected: Words,
+        form: Format,
+        compared: NDArray[np.bool_],
+    ) -> None:
         from ..._emulator._camera import black_frame
 
         self.actual, self.expected = actual, expected
@@ -35,6 +46,8 @@ class _Run:
         board = _board(bench)
         self._samples = [_samples(board, form, pins) for pins in (actual, expected)]
         frame, clocks = black_frame(raster), self._samples[0].shape[1]
+        self._samples[0][:, ~compared[:clocks]] = np.nan
+        self._samples[1][:, ~compared[:clocks]] = np.nan
         self._porch, self._picture = (
             delayed(np.resize(line, clocks), bench.late_clocks) != 0
             for line in (frame.clamp, frame.de)
@@ -64,7 +77,6 @@ async def _run(bench: EmulatorBench, inputs: dict[str, Any], clocks: int, form: 
     from backporch_models.analog import Grade
 
     from ..._engine._closed_loop import ClosedLoop
-    from .ths7327_paths import volts_at_converter
 
     actual = await bench.play(inputs, clocks)
     board, plan = _board(bench), bench.emulator.plan
@@ -84,7 +96,7 @@ async def _run(bench: EmulatorBench, inputs: dict[str, Any], clocks: int, form: 
     own = {pin.name: inputs[pin.name] for pin in bench.board.chip.pins if pin.name in inputs}
     pins = loop.run(await volts_at_converter(bench, inputs, clocks), controls=own).pins
     expected = {name: pins[name].astype(np.int64) for name in pins.dtype.names or ()}
-    return _Run(bench, actual, expected, form)
+    return _Run(bench, actual, expected, form, steady_clocks(bench, inputs, clocks))
 
 
 def _board(bench: EmulatorBench) -> "Board":

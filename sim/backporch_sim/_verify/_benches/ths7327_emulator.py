@@ -10,13 +10,11 @@ from backporch_models.ths7327 import MODES, Settings
 from .emulator_bench import EmulatorBench, expect_lines, line_means
 from .recording import expect_pin
 from .stimulus import delayed
-from .ths7327_paths import core_pins, output_volts
+from .ths7327_paths import core_pins, output_volts, steady_clocks
 
 # One LSB of a converter that spans the picture's 0.7 V with 219 codes is 3.2 mV.
 _VOLTS = 0.005
 _GAINS = {"buffer": 1, "monitor": 2}
-# A control takes a few clocks to pass the emulator's registers.
-_SWITCHING_CLOCKS = 8
 _STEP_SECONDS = 1.5e-3
 
 
@@ -39,10 +37,7 @@ async def _play(bench: EmulatorBench, steps: list[Settings], **pins: Any) -> Non
     for name, levels in expected.items():
         expect_pin(actual, name, 0, levels, "the reference model of the core")
 
-    changed = np.diff([expected[name] for name in expected if name.startswith("ch")]).any(axis=0)
-    is_steady = np.ones(clocks, np.bool_)
-    for clock in np.flatnonzero(changed):
-        is_steady[clock : clock + _SWITCHING_CLOCKS] = False
+    is_steady = steady_clocks(bench, inputs, clocks)
     frame = black_frame(raster)
     parts = {"blanking": frame.clamp, "the picture's mean": frame.de}
     for path, modelled in zip(_GAINS, await output_volts(bench, expected, clocks), strict=True):

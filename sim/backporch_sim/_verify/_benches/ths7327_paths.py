@@ -16,6 +16,8 @@ from .recording import Words
 _CONTROLS = [pin.name for pin in THS7327.pins if pin.name.startswith("ch")]
 # An emulator has no filters, so the model's are bypassed.
 _BYPASSED = {f"ch{number}_filter": len(FILTERS) - 1 for number in (1, 2, 3)}
+# A control takes a few clocks to pass the emulator's registers.
+_SWITCHING_CLOCKS = 8
 
 
 def core_pins(bench: EmulatorBench, inputs: Mapping[str, Any], clocks: int) -> Words:
@@ -23,6 +25,22 @@ def core_pins(bench: EmulatorBench, inputs: Mapping[str, Any], clocks: int) -> W
     own = {pin.name: inputs[pin.name] for pin in THS7327.pins if pin.name in inputs}
     pins = reference({"rst": np.zeros(clocks, int), **own}, **bench.emulator.plan.buffer_parameters)
     return {name: levels.astype(np.int64) for name, levels in pins.items()}
+
+
+def steady_clocks(
+    bench: EmulatorBench, inputs: Mapping[str, Any], clocks: int
+) -> NDArray[np.bool_]:
+    """False while a change of the buffer's controls is on its way to the outputs."""
+    is_steady = np.ones(clocks, np.bool_)
+    if bench.buffer:
+        for clock in _control_changes(core_pins(bench, inputs, clocks)):
+            is_steady[clock : clock + _SWITCHING_CLOCKS] = False
+    return is_steady
+
+
+def _control_changes(pins: Words) -> list[int]:
+    is_change = np.diff([pins[name] for name in _CONTROLS]).any(axis=0)
+    return [int(clock) + 1 for clock in np.flatnonzero(is_change)]
 
 
 def syncs_pass(bench: EmulatorBench, clocks: int) -> NDArray[np.bool_]:
@@ -43,11 +61,10 @@ async def output_volts(bench: EmulatorBench, pins: Words, clocks: int) -> tuple[
         (volts + np.float32(LIFT_VOLTS)).repeat(MODEL_SAMPLES, axis=1)
         for volts in await bench.source_volts(clocks)
     ]
-    controls = np.array([pins[name] for name in _CONTROLS])
-    changes = np.flatnonzero(np.diff(controls).any(axis=0)) + 1
-    model, parts = bench.buffer.model({}), []
-    for start, stop in pairwise([0, *changes.tolist(), clocks]):
-        now = dict(zip(_CONTROLS, controls[:, start].tolist(), strict=True))
+    model = bench.buffer.model({})
+    parts = []
+    for start, stop in pairwise([0, *_control_changes(pins), clocks]):
+        now = {name: int(pins[name][start]) for name in _CONTROLS}
         model.steer(now | _BYPASSED, at_once=True)
         samples = slice(start * MODEL_SAMPLES, stop * MODEL_SAMPLES)
         parts.append(model.process_with_monitor(*(volts[:, samples] for volts in inputs)))
