@@ -19,8 +19,9 @@ Size = tuple[int, int]
 """A width and a height, in pixels."""
 
 _COMMENT_COLUMNS = 100
-# Yosys builds a table of up to this many bits from logic, on every family.
-_LOGIC_TABLE_BITS = 1024
+# The memory of a picture has words of 32 bits, and up to 9 spare ones at its end.
+_PICTURE_WORD_BITS = 32
+_SPARE_WORDS = 9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -130,10 +131,8 @@ def _pictures(plan: EmulatorPlan) -> list[PicturePlan]:
 
 
 def _picture_blocks(emulator: Emulator, size: Size, memory: BlockRams) -> int:
-    return sum(
-        memory.blocks_for(math.prod(size), len(picture.signed) * picture.CHANNEL_BITS)
-        for picture in _pictures(emulator.plan)
-    )
+    blocks = memory.blocks_for(math.prod(size) + _SPARE_WORDS, _PICTURE_WORD_BITS)
+    return blocks * len(_pictures(emulator.plan))
 
 
 def _room(emulator: Emulator, memory: BlockRams) -> int:
@@ -141,6 +140,6 @@ def _room(emulator: Emulator, memory: BlockRams) -> int:
     tables = [
         table
         for table in tables_of(emulator.component())
-        if not table.in_file and len(table.words) * table.width > _LOGIC_TABLE_BITS
+        if table.needs_blocks and not table.in_file
     ]
     return memory.blocks - sum(memory.blocks_for(len(table.words), table.width) for table in tables)

@@ -116,6 +116,6 @@ def _quantised(m: Module, level: Number, thresholds: Sequence[float]) -> _Quanti
     codes = [bisect_left(thresholds, (entry + 0.5) / steps) for entry in range(CODES * steps)]
     address = level.shifted(_THRESHOLD_BITS - LEVEL_BITS).value
     in_range = looked_up(m, "codes", codes, address).registered(m, "code").value
-    under = delayed(m, level.value < 0, 1, "under")
-    over = delayed(m, level.value >= CODES << LEVEL_BITS, 1, "over")
+    under = delayed(m, level.value < 0, 1, "below_range")
+    over = delayed(m, level.value >= CODES << LEVEL_BITS, 1, "above_range")
     return _Quantised(Mux(under, 0, Mux(over, CODES - 1, in_range)), over, under)

@@ -32,7 +32,7 @@ _MUTE = 1
 _LOOP_TOLERANCE = 0.05
 
 
-class Outputs(NamedTuple):
+class PathVolts(NamedTuple):
     """The volts of the three channels."""
 
     buffer: list[Number]
@@ -45,9 +45,9 @@ def buffer_core(parameters: Mapping[str, int]) -> Core:
 
 def add_video_paths(
     m: Module, core: Core, plans: Sequence[BufferPlan], inputs: Sequence[Sequence[Number]]
-) -> Outputs:
+) -> PathVolts:
     """The outputs, `BUFFER_CLOCKS` after `inputs`. With one input only, A and B both carry it."""
-    outputs = Outputs([], [])
+    outputs = PathVolts([], [])
     for index, plan in enumerate(plans):
         m.submodules[f"path{index + 1}"] = path = Module()
         controls = _Controls(path, core, index + 1)
@@ -72,7 +72,7 @@ class _Controls:
         self.mode = control("mode")
         self.input_b = control("input_b")
         self.fast_clamp = control("stc_fast")
-        self.is_on = {path: control(f"{path}_on") for path in Outputs._fields}
+        self.is_on = {path: control(f"{path}_on") for path in PathVolts._fields}
 
 
 def _pin(m: Module, plan: BufferPlan, controls: _Controls, a: Number, b: Number) -> Number:

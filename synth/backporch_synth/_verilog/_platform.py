@@ -27,6 +27,8 @@ class RomContents:
     words: Sequence[int]
     width: int
     in_file: bool
+    #: False for a table that is so small that synthesis builds it from logic.
+    needs_blocks: bool
 
 
 class AnyVendor:
@@ -54,9 +56,12 @@ class AnyVendor:
         return m
 
     def get_rom(self, wanted: Any) -> Instance:
-        self.tables.append(RomContents(wanted.words, len(wanted.word), wanted.in_file))
+        width = len(wanted.stored_word)
+        self.tables.append(
+            RomContents(wanted.stored_words, width, wanted.in_file, wanted.needs_blocks)
+        )
         number = len(self.tables) - 1
-        return Instance(TABLE_CELL, p_NUMBER=number, i_A=wanted.address, o_Y=wanted.word)
+        return Instance(TABLE_CELL, p_NUMBER=number, i_A=wanted.address, o_Y=wanted.stored_word)
 
 
 def tables_of(component: wiring.Component) -> list[RomContents]:

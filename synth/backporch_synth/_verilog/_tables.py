@@ -43,9 +43,8 @@ class RomText:
         return ["  initial begin", *lines, "  end"]
 
     def _hexadecimal(self) -> Iterator[str]:
-        width = self.contents.width
-        mask, digits = (1 << width) - 1, (width + 3) // 4
-        return (f"{word & mask:0{digits}x}" for word in self.contents.words)
+        digits = (self.contents.width + 3) // 4
+        return (f"{word:0{digits}x}" for word in self.contents.words)
 
 
 def rom_texts(cells: Iterable[Cell], module_name: str, names: Names) -> dict[Cell, RomText]:
