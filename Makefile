@@ -8,6 +8,7 @@ BIN := .venv/bin
 
 all: .venv/has-backporch
 	$(BIN)/backporch verilog all -o build/verilog
+	$(BIN)/backporch verilog tlv5734 --emulate -o build/emulator
 	$(BIN)/backporch synth all -o build/resources
 	$(BIN)/backporch digitize --chip tlc5733a -o build/test-card.png
 

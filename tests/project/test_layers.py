@@ -25,8 +25,8 @@ MAY_IMPORT = {
 # The parts of a folder, lowest first. Each imports only from those before it.
 INNER_LAYERS = {
     "sim/backporch_sim": (
-        *("_tools", "_engine", "_ths7327", "_design", "_video", "standins", "_verify"),
-        "regression",
+        *("_tools", "_engine", "_ths7327", "_design", "_video", "_emulator", "standins"),
+        *("_verify", "regression"),
     ),
     "models/backporch_models/video": (
         *("_raster", "_board", "_sync", "_composite", "_source", "_capture", "_receive", "_judge"),

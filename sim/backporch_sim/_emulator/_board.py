@@ -72,12 +72,6 @@ class EmulatedBoard:
             self.raster, self.rgb = self._raster_of_buffer(wiring)
         self.has_buffer = self.converter is None or options["buffer"] is not None
         self._check_source()
-        #: The files that the pictures came from.
-        self.files = [
-            given
-            for given in (options["picture"], options["input_b"])
-            if not isinstance(given, np.ndarray | None)
-        ]
 
     @property
     def shows_bars(self) -> bool:

@@ -219,7 +219,7 @@ def test_a_strap_that_spoils_the_format_is_a_warning(chip, straps, warnings):
 
 
 def test_the_command_wants_replace_for_a_strap(refused):
-    assert "go with --replace" in refused("verilog", "tlv5734", "--strap", "mode=1")
+    assert "goes with --emulate or --replace" in refused("verilog", "tlv5734", "--strap", "mode=1")
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_bad_constraints_are_refused(refused, pcf, tmp_path, name, old, new, cau
         ("--part hx8k --package ct256 --speed 6 --constraints x", "no speed grade"),
         ("--part hx8k --package ct256 --constraints absent.pcf", "absent.pcf"),
         ("--board hx8k-breakout --package ct256", "go with --part"),
-        ("--board hx8k-breakout --standard pal", "takes no standard"),
+        ("--board hx8k-breakout --standard pal", "--standard goes with --emulate"),
     ],
 )
 def test_bad_choices_are_refused(refused, words, cause):
@@ -101,7 +101,7 @@ def test_bad_choices_are_refused(refused, words, cause):
 
 def test_colour_bars_take_no_parameter(refused):
     words = ("bitstream", "tlv5734", "--board", "icebreaker", "--set", "adc_latency=3", "-o", "x")
-    assert "only --replace takes parameters" in refused(*words)
+    assert "--set goes with --emulate or --replace" in refused(*words)
 
 
 def test_a_strap_moves_no_other_pin_on_a_board_with_room():

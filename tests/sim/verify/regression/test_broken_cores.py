@@ -10,7 +10,7 @@ import pytest
 
 from backporch._main import main
 from backporch_sim import regress
-from backporch_sim._verify._regress import _runner
+from backporch_sim._verify._regress import _runner, _subjects
 from backporch_synth import export
 
 LATENCY_TEST = "default/converter.latency"
@@ -29,7 +29,7 @@ def rewired(design, assignment):
 @pytest.fixture
 def break_core(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    return lambda damage: monkeypatch.setattr(_runner, "export", lambda *a: damage(export(*a)))
+    return lambda damage: monkeypatch.setattr(_subjects, "export", lambda *a: damage(export(*a)))
 
 
 @pytest.fixture

@@ -20,9 +20,12 @@ module @name@_bench;
 
 @bus@
 
+  // These two comments keep the emulator's inner signals out of Verilator's VCD.
+  // verilator tracing_off
   @name@ emulator (
 @connections@
   );
+  // verilator tracing_on
 
   initial begin
     repeat (SETTLING_LINES * LINE_CLOCKS) @(negedge clk);
