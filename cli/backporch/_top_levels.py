@@ -12,17 +12,8 @@ from backporch_synth import Design, Emulator, Replacement, export_all, export_re
 
 from . import _keywords
 
-#: The keywords of `export_emulator` that a replacement takes too.
-REPLACEMENT_KEYWORDS = ("parameters", "format", "straps", "clock_hz", "options")
-
-_SHARED_HELP = {
-    "straps": "tie an input inside the module, as in oe_n=0; a replacement also takes one pin, as "
-    "in MODE1=1, or leaves an output open, as in port_c=open",
-    "clock_hz": "as in 27MHz (default: the usual one for the raster, and in a replacement the "
-    "chip's fastest)",
-    "options": "how the chip is wired, as `backporch chips` lists; an emulator also takes "
-    "source=port, and a replacement takes level_shifters=on and clamp_circuit=clpv",
-}
+# The keywords of `export_emulator` that a replacement takes too.
+_REPLACEMENT_KEYWORDS = ("parameters", "format", "straps", "clock_hz", "options")
 
 
 def add_top_levels(
@@ -45,8 +36,8 @@ def add_top_levels(
     emulator = parser.add_argument_group("an emulator's video and board")
     for name, flag in flags_of(export_emulator).items():
         if name not in own:
-            group = shared if name in REPLACEMENT_KEYWORDS else emulator
-            _keywords.add_flag(group, name, flag, (_SHARED_HELP | helps).get(name))
+            group = shared if name in _REPLACEMENT_KEYWORDS else emulator
+            _keywords.add_flag(group, name, flag, helps.get(name))
 
 
 def settings(arguments: argparse.Namespace, core_takes: Collection[str]) -> dict[str, Any]:
@@ -54,11 +45,15 @@ def settings(arguments: argparse.Namespace, core_takes: Collection[str]) -> dict
     given = _keywords.keywords(arguments, export_emulator)
     if arguments.emulate:
         return given
-    taken = REPLACEMENT_KEYWORDS if arguments.replace else core_takes
+    taken = _REPLACEMENT_KEYWORDS if arguments.replace else core_takes
     for name in given:
-        if name not in taken:
-            others = "--emulate or --replace" if name in REPLACEMENT_KEYWORDS else "--emulate"
-            raise InputError(f"{flags_of(export_emulator)[name].names} goes with {others}")
+        if name in taken:
+            continue
+        flag = flags_of(export_emulator)[name].names
+        if arguments.replace:
+            raise InputError(f"a replacement takes no {flag}")
+        others = "--emulate or --replace" if name in _REPLACEMENT_KEYWORDS else "--emulate"
+        raise InputError(f"{flag} goes with {others}")
     return given
 
 

@@ -64,13 +64,14 @@ def flags_of(function: Callable[..., object]) -> dict[str, Flag]:
 def command_line(function: Callable[..., object], keywords: Mapping[str, Any]) -> list[str]:
     """The options that give `function` those of `keywords` that differ from their defaults.
 
-    A value that has no text, such as an array, is left out.
+    Where the command line has no text for a value, such as a picture in an array, the option's
+    placeholder stands for it.
     """
     words = []
     for name, flag in flags_of(function).items():
         value = keywords.get(name)
-        if value is not None and (texts := _texts(flag, value)) != _texts(flag, flag.default):
-            words += [f"{flag.names.split()[-1]}={text}" for text in texts]
+        if value is not None and (flag.default is None or value != flag.default):
+            words += [f"{flag.names.split()[-1]}={text}" for text in _texts(flag, value)]
     return words
 
 
@@ -85,7 +86,11 @@ def _texts(flag: Flag, value: Any) -> list[str]:
         return [f"{key}={setting}" for key, setting in value.items()]
     if isinstance(value, tuple | list):
         return [("x" if flag.form == "size" else ",").join(map(str, value))]
-    return [str(value)] if isinstance(value, str | int | float | os.PathLike) else []
+    return (
+        [str(value)]
+        if isinstance(value, str | int | float | os.PathLike)
+        else [f"<{flag.metavar}>"]
+    )
 
 
 def _declared(function: Callable[..., object]) -> list[tuple[inspect.Parameter, Flag | None]]:

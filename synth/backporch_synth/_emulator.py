@@ -19,9 +19,6 @@ Size = tuple[int, int]
 """A width and a height, in pixels."""
 
 _COMMENT_COLUMNS = 100
-# The memory of a picture has words of 32 bits, and up to 9 spare ones at its end.
-_PICTURE_WORD_BITS = 32
-_SPARE_WORDS = 9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,18 +66,19 @@ class Emulator:
     @cached_property
     def design(self) -> Design:
         """The Verilog and its picture files. Raises `ToolError` if Yosys fails."""
-        return self.exported(self.component(), self.name)
+        return with_notes(self, self.component())
 
-    def exported(self, component: Any, name: str) -> Design:
-        """`component`, which is this emulator or holds it, as a design with its notes on top."""
-        parameters = {**self.plan.parameters, **self.plan.buffer_parameters}
-        design = export_component(component, name, chip=self.chip, parameters=parameters)
-        notes = "".join(
-            f"// {line}\n"
-            for note in self.notes
-            for line in textwrap.wrap(note, _COMMENT_COLUMNS - 3, subsequent_indent="  ")
-        )
-        return replace(design, verilog=f"{notes}//\n{design.verilog}", warnings=self.warnings)
+
+def with_notes(emulator: Emulator, component: Any) -> Design:
+    """The design of `component`, which is or holds `emulator`, with the emulator's notes on top."""
+    parameters = {**emulator.plan.parameters, **emulator.plan.buffer_parameters}
+    design = export_component(component, emulator.name, chip=emulator.chip, parameters=parameters)
+    notes = "".join(
+        f"// {line}\n"
+        for note in emulator.notes
+        for line in textwrap.wrap(note, _COMMENT_COLUMNS - 3, subsequent_indent="  ")
+    )
+    return replace(design, verilog=f"{notes}//\n{design.verilog}", warnings=emulator.warnings)
 
 
 class BlockRams(NamedTuple):
@@ -122,7 +120,8 @@ def check_picture_fits(emulator: Emulator, memory: BlockRams) -> None:
     width, height = largest_picture(emulator, memory)
     raise InputError(
         f"a picture of {size[0]}x{size[1]} needs {needed} block RAMs, but the {memory.owner} has "
-        f"{room} left; the largest that fits is --picture-size {width}x{height}"
+        f"{room} left; the largest that fits and fills the screen is "
+        f"--picture-size {width}x{height}"
     )
 
 
@@ -131,7 +130,7 @@ def _pictures(plan: EmulatorPlan) -> list[PicturePlan]:
 
 
 def _picture_blocks(emulator: Emulator, size: Size, memory: BlockRams) -> int:
-    blocks = memory.blocks_for(math.prod(size) + _SPARE_WORDS, _PICTURE_WORD_BITS)
+    blocks = memory.blocks_for(*PicturePlan.memory_shape(math.prod(size)))
     return blocks * len(_pictures(emulator.plan))
 
 

@@ -35,8 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seed",
         metavar="N",
         type=seed,
-        default=1,
-        help="picks the random stimulus, or an emulator's device and noise (default 1)",
+        help="picks the random stimulus (default 1), or an emulator's device and noise (default 0)",
     )
     add(
         "--test",
@@ -65,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
         results = regress(
             tested,
             simulator=arguments.sim,
-            seed=arguments.seed,
+            seed=1 if arguments.seed is None else arguments.seed,
             tests=arguments.tests,
             netlist=arguments.netlist,
             waves=_WAVES_FOLDER if arguments.waves else None,

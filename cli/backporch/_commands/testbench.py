@@ -23,7 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--lines",
         type=_options.positive,
         metavar="N",
-        help="run for the first N lines (default: a frame; with a core and no --input, about 40)",
+        help="run for the first N lines (default: a frame, after one that settles an emulator; "
+        "with a core and no --input, about 40)",
     )
     _options.add_json(parser)
     add_top_levels(

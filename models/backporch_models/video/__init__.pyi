@@ -12,11 +12,12 @@ from ._receive._pin_decoder import PinDecoder
 from ._receive._receiver import Receiver
 from ._receive._screen import Screen
 from ._receive._timing_codes import with_timing_codes
-from ._source._faults import Faults
+from ._source._faults import Faults, longest_spike
 from ._source._picture_source import PictureSource
 from ._source._signal import Source, VideoSignal
 from ._source._test_card import make_test_card
 from ._source._timebase import Timebase
+from ._source._timing import sync_levels
 
 __all__ = [
     "STANDARDS",
@@ -42,9 +43,11 @@ __all__ = [
     "as_standard",
     "compare_pictures",
     "from_ycbcr",
+    "longest_spike",
     "make_test_card",
     "psnr",
     "survey_waveform",
+    "sync_levels",
     "to_ycbcr",
     "with_timing_codes",
 ]

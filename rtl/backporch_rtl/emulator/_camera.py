@@ -44,7 +44,7 @@ def add_camera(m: Module, plan: EmulatorPlan, level_ports: Sequence[Value]) -> V
             inputs.append([sync.where(sync_edges.any(), first), *others])
         else:
             inputs.append([Number.of(port) for port in level_ports])
-    return Video(disturbed(m, plan.faults, inputs, plan.seed), _timing(m, plan, raster, kept))
+    return Video(disturbed(m, plan, inputs), _timing(m, plan, raster, kept))
 
 
 def _pulses(
@@ -94,9 +94,12 @@ def _sync_edges(m: Module, plan: EmulatorPlan, raster: RasterGenerator, kept: Va
 def _sync_counts(bits: int, volts: float) -> list[float]:
     """The sync's level for each value of `_sync_edges`. An edge is half-way on its own clock."""
     half = volts * COUNTS_A_VOLT / 2
-    return [
-        half * ((edges >> 2).bit_count() - (edges & 3).bit_count()) for edges in range(1 << bits)
-    ]
+    counts = []
+    for edges in range(1 << bits):
+        clocks_at_tip = (edges & 0b0011).bit_count()
+        clocks_at_crest = (edges & 0b1100).bit_count()
+        counts.append(half * (clocks_at_crest - clocks_at_tip))
+    return counts
 
 
 def _bars(

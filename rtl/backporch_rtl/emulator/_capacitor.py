@@ -10,8 +10,8 @@ from backporch_common.errors import ParameterError
 from ..blocks import OneBitDac
 from ._number import Number
 
-#: A rate is met to about one part in 2 ** this.
-RATE_BITS = 8
+# A rate is met to about one part in 2 ** this.
+_RATE_BITS = 8
 
 
 class Capacitor:
@@ -24,7 +24,7 @@ class Capacitor:
     def __init__(self, m: Module, name: str, reach: float, fraction_bits: int) -> None:
         self._m = m
         self._fraction_bits = fraction_bits
-        self._stop = 1 << ceil_log2(math.ceil(reach)) + fraction_bits
+        self._stop = 1 << (ceil_log2(math.ceil(reach)) + fraction_bits)
         # The upper half of the register's range takes the step that passes the stop.
         self._moved = Signal(signed(self._stop.bit_length() + 1), name=name)
 
@@ -36,7 +36,8 @@ class Capacitor:
         """Add `step`, which has the capacitor's own fraction bits, on every clock."""
         if step.largest >= self._stop:
             raise ParameterError("a capacitor of the emulator is too small for its clock")
-        is_negative, upper_half = self._moved[-1], self._moved[-2]
+        is_negative = self._moved[-1]
+        upper_half = self._moved[-2]
         falling = step.value < 0
         stopped = Signal(name=f"{self._moved.name}_stopped")
         self._m.d.comb += stopped.eq(Mux(is_negative, ~upper_half & falling, upper_half & ~falling))
@@ -46,7 +47,7 @@ class Capacitor:
 
 def ticks(m: Module, name: str, share: float) -> Value:
     """High on that `share` of the clocks, evenly spread."""
-    bits = RATE_BITS + math.floor(-math.log2(share))
+    bits = _RATE_BITS + math.floor(-math.log2(share))
     # An odd word has a long period, so the ticks do not keep to the same columns of every line.
     word = math.floor(share * 2**bits) | 1
     if word >= 1 << bits:
@@ -64,6 +65,6 @@ def trickle(m: Module, name: str, rate: float) -> Number:
     return Number.of(size if rate > 0 else -size).where(ticks(m, name, abs(rate) / size))
 
 
-def bits_for(rate: float, significant_bits: int = RATE_BITS) -> int:
+def bits_for(rate: float, significant_bits: int = _RATE_BITS) -> int:
     """The bits below the unit that give `rate` at least that many significant ones."""
     return significant_bits - math.ceil(math.log2(rate))

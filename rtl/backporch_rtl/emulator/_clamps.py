@@ -16,7 +16,7 @@ from ._plan import ChannelPlan, CurrentPlan, DacPlan, PumpPlan, SwitchedPlan
 from ._rom import looked_up
 
 #: A level has this many bits below the LSB.
-LEVEL_BITS = 4
+FRACTION_BITS = 4
 CODES = 256
 
 # A pump's current is looked up for bands of the level, 2 ** this LSB wide.
@@ -25,6 +25,10 @@ _BAND_BITS = 4
 _COMPARATOR_GAIN_BITS = 3
 # How exact a factor in a feedback loop must be. The loop corrects the rest.
 _LOOP_TOLERANCE = 0.015
+# The switch's loop is a clock late, and would overshoot if it closed more of its gap in one.
+_MOST_CLOSING = 0.5
+# The input resistance acts on about one clock in 2 ** this, which keeps its capacitor narrow.
+_BLEED_PAUSE_BITS = 3
 
 
 class Feedback(NamedTuple):
@@ -63,14 +67,15 @@ def _pumped(m: Module, pump: PumpPlan, leak: float, levels: Levels, feedback: Fe
     capacitor = Capacitor(m, "capacitor", _reach(levels.noisy), bits)
     # Two bits more than the bands need keep the rounding of both parts small.
     rough_bits = 2 - _BAND_BITS
-    rough = levels.clean.shifted(rough_bits - LEVEL_BITS) + capacitor.moved(rough_bits)
+    rough = levels.clean.shifted(rough_bits - FRACTION_BITS) + capacitor.moved(rough_bits)
     band = rough.named(m, "rough_level").shifted(-2)
-    current = _pump_current(m, pump, band, feedback, middle=5 / 8)
+    # Both parts were rounded down, so on average the level lies an eighth of a band higher.
+    current = _pump_current(m, pump, band, feedback, middle=1 / 2 + 1 / 8)
     leaking = trickle(m, "leak", -leak * 2**bits)
     capacitor.move_by(
         current.where(delayed(m, feedback.driven, 1, "driven"), leaking).named(m, "step")
     )
-    return capacitor.moved(LEVEL_BITS)
+    return capacitor.moved(FRACTION_BITS)
 
 
 def _switched(
@@ -80,14 +85,15 @@ def _switched(
     reach = _reach(levels.noisy)
     capacitor = Capacitor(m, "capacitor", reach, bits)
     hold = Capacitor(m, "hold_capacitor", reach, bits)
-    held = hold.moved(LEVEL_BITS) + round(plan.held * 2**LEVEL_BITS)
-    shift = capacitor.moved(LEVEL_BITS)
+    held = hold.moved(FRACTION_BITS) + round(plan.held * 2**FRACTION_BITS)
+    shift = capacitor.moved(FRACTION_BITS)
     gap = (held - shift - levels.noisy).where(feedback.window).registered(m, "gap")
 
-    # The gap is a clock old when it acts. This smaller share closes it as fast as the true one.
-    closing = min(plan.sharing * (1 + 1 / plan.hold_ratio), 0.5)
+    # On a board, each clock leaves 1 - closing of the gap. Here the gap is a clock old when it
+    # acts, and then the share closing * (1 - closing) makes it shrink at that same rate.
+    closing = min(plan.sharing * (1 + 1 / plan.hold_ratio), _MOST_CLOSING)
     share = closing * (1 - closing) / (1 + 1 / plan.hold_ratio)
-    flow = gap.times(share * 2 ** (bits - LEVEL_BITS), _LOOP_TOLERANCE).named(m, "flow")
+    flow = gap.times(share * 2 ** (bits - FRACTION_BITS), _LOOP_TOLERANCE).named(m, "flow")
     leaking = trickle(m, "leak", -leak * 2**bits)
     capacitor.move_by(
         flow.where(delayed(m, feedback.window, 1, "window"), leaking).named(m, "step")
@@ -111,14 +117,14 @@ def _slewed(
     m: Module, plan: CurrentPlan, leak: float, levels: Levels, feedback: Feedback
 ) -> Number:
     """The full current flows until the level is near its target, and then a share of the error."""
-    bits = max(bits_for(plan.slew), LEVEL_BITS + _COMPARATOR_GAIN_BITS)
+    bits = max(bits_for(plan.slew), FRACTION_BITS + _COMPARATOR_GAIN_BITS)
     capacitor = Capacitor(m, "capacitor", _reach(levels.noisy), bits)
-    shift = capacitor.moved(LEVEL_BITS)
-    target = Number.of(round(plan.target * 2**LEVEL_BITS))
+    shift = capacitor.moved(FRACTION_BITS)
+    target = Number.of(round(plan.target * 2**FRACTION_BITS))
     error = (target - levels.noisy - shift).registered(m, "error")
 
     slew = round(plan.slew * 2**bits)
-    gain_bits = bits - LEVEL_BITS - _COMPARATOR_GAIN_BITS
+    gain_bits = bits - FRACTION_BITS - _COMPARATOR_GAIN_BITS
     near_bits = max((slew >> gain_bits).bit_length() - 1, 0)
     upper = error.value[near_bits:]
     is_near = upper.all() | ~upper.any()
@@ -136,21 +142,21 @@ def _behind_dac(
     word = feedback.value
     assert word is not None
     from_middle = Number.of(Cat(word[:-1], ~word[-1]).as_signed())
-    lift = from_middle.times(plan.step * 2**LEVEL_BITS, _LOOP_TOLERANCE).registered(m, "lift")
+    lift = from_middle.times(plan.step * 2**FRACTION_BITS, _LOOP_TOLERANCE).registered(m, "lift")
     if not plan.bleed and not leak:
         return lift.registered(m, "shift")
 
     # An error of one LSB moves the capacitor by its lowest bit, on some of the clocks.
-    bits = max(math.floor(-math.log2(plan.bleed or leak)) - 3, LEVEL_BITS)
+    bits = max(math.floor(-math.log2(plan.bleed or leak)) - _BLEED_PAUSE_BITS, FRACTION_BITS)
     capacitor = Capacitor(m, "capacitor", _reach(levels.noisy), bits)
     step = trickle(m, "leak", -leak * 2**bits)
     if plan.bleed:
         # Each of the two parts is rounded down, by half an LSB on average.
-        level = (levels.clean.shifted(-LEVEL_BITS) + capacitor.moved(0)).registered(m, "coupled")
+        level = (levels.clean.shifted(-FRACTION_BITS) + capacitor.moved(0)).registered(m, "coupled")
         error = Number.of(round(plan.rest) - 1) - level
         step += error.where(ticks(m, "bleed", plan.bleed * 2**bits))
     capacitor.move_by(step.registered(m, "step"))
-    return (lift + capacitor.moved(LEVEL_BITS)).registered(m, "shift")
+    return (lift + capacitor.moved(FRACTION_BITS)).registered(m, "shift")
 
 
 def _pump_current(
@@ -173,11 +179,11 @@ def _pump_current(
 
 
 def _pump_bits(pump: PumpPlan) -> int:
-    """Enough for the weaker direction, half-way between the rails."""
+    """The bits below the LSB that the weaker direction's step needs, half-way between the rails."""
     weaker = min(pump.pull_up, pump.pull_down) * (pump.supply - pump.ground) / 2
-    return max(bits_for(weaker), LEVEL_BITS)
+    return max(bits_for(weaker), FRACTION_BITS)
 
 
 def _reach(level: Number) -> float:
     """The shift, in LSB, that takes any part of the signal to either end of the range."""
-    return float(max(level.high / 2**LEVEL_BITS, CODES - level.low / 2**LEVEL_BITS))
+    return float(max(level.high / 2**FRACTION_BITS, CODES - level.low / 2**FRACTION_BITS))

@@ -13,7 +13,7 @@ from backporch_common.errors import ParameterError
 from .._core import Core
 from .._registry import CORES
 from ..blocks import Synchroniser, delayed
-from ._clamps import CODES, LEVEL_BITS, Feedback, Levels, capacitor_shift
+from ._clamps import CODES, FRACTION_BITS, Feedback, Levels, capacitor_shift
 from ._number import Number
 from ._plan import COUNTS_A_VOLT, ChannelPlan
 from ._random import white_noise
@@ -34,7 +34,10 @@ class _Quantised(NamedTuple):
 
 
 def converter_core(chip: str, parameters: Mapping[str, int]) -> Core:
-    """Raises `ParameterError` if the core cannot make up for the emulator's own registers."""
+    """The chip's core, set to make up for the emulator's own registers.
+
+    Raises `ParameterError` if the core cannot do that.
+    """
     core = CORES[chip]
     ranges = {parameter.name: parameter.range for parameter in core.parameters}
     if _ANALOG_CLOCKS not in ranges.get(_LATENCY_PARAMETER, ()):
@@ -60,7 +63,7 @@ def add_analog_side(
     """
     chip = core.description
     window = _window(m, core, pulse)
-    noises = white_noise(m, "noise", [plan.noise * 2**LEVEL_BITS for plan in plans], seed)
+    noises = white_noise(m, "noise", [plan.noise * 2**FRACTION_BITS for plan in plans], seed)
     results = []
     for index, plan in enumerate(plans):
         m.submodules[f"channel_{'abc'[index]}"] = channel = Module()
@@ -100,7 +103,7 @@ def _level(
     m: Module, plan: ChannelPlan, volts: Number, noise: Number, feedback: Feedback
 ) -> Number:
     """The level at the pin, three registers after `volts`."""
-    unit = 2**LEVEL_BITS
+    unit = 2**FRACTION_BITS
     scaled = volts.times(plan.gain * unit / COUNTS_A_VOLT) + round(plan.offset * unit)
     clean = scaled.registered(m, "clean")
     # The window that lifts this sample is the one that the sample before it has met.
@@ -114,8 +117,8 @@ def _quantised(m: Module, level: Number, thresholds: Sequence[float]) -> _Quanti
     """The code of `level` and its range flags, one register later."""
     steps = 2**_THRESHOLD_BITS
     codes = [bisect_left(thresholds, (entry + 0.5) / steps) for entry in range(CODES * steps)]
-    address = level.shifted(_THRESHOLD_BITS - LEVEL_BITS).value
+    address = level.shifted(_THRESHOLD_BITS - FRACTION_BITS).value
     in_range = looked_up(m, "codes", codes, address).registered(m, "code").value
     under = delayed(m, level.value < 0, 1, "below_range")
-    over = delayed(m, level.value >= CODES << LEVEL_BITS, 1, "above_range")
+    over = delayed(m, level.value >= CODES << FRACTION_BITS, 1, "above_range")
     return _Quantised(Mux(under, 0, Mux(over, CODES - 1, in_range)), over, under)

@@ -14,7 +14,7 @@ from .._core import Core
 from ..blocks import TimingCodes, delayed
 from ._camera import Video, add_camera
 from ._converter import add_analog_side, converter_core
-from ._plan import TIMING_LINES, EmulatorPlan
+from ._plan import LEVEL_PORTS, TIMING_LINES, EmulatorPlan
 from ._ths7327 import (
     BUFFER_CLOCKS,
     OUTPUT_BITS,
@@ -25,8 +25,7 @@ from ._ths7327 import (
     syncs_pass,
 )
 
-_LEVEL_PORTS = ("level_a", "level_b", "level_c")
-_LEVEL_BITS = 16
+_LEVEL_PORT_WIDTH = 16
 # The core's inputs that the emulator's own quantisers drive.
 _FROM_QUANTISERS = (Role.CODE, Role.OVER, Role.UNDER)
 
@@ -45,8 +44,8 @@ class ChipEmulator(wiring.Component):
     Latency: the chip's own. At edge 0, the timing lines and the chip's analog inputs hold clock 0
     of a frame. A THS7327 delays both by `buffer_clocks`.
 
-    `inputs` has the width of each input of the chips, strapped or not, and `asynchronous_inputs`
-    names the ports that may change at any time. `warnings` are the cores'.
+    `timing_ports` has the port of each timing line, and `asynchronous_inputs` names the ports that
+    may change at any time. `warnings` are the cores'.
 
     Raises `ParameterError` for a parameter or a strap that the chips cannot take.
     """
@@ -62,18 +61,18 @@ class ChipEmulator(wiring.Component):
         members: dict[str, Member] = {}
         for core in cores:
             members |= self._pins_of(core)
-        self.inputs = {name: pin.shape for name, pin in members.items() if pin.flow is In}
-        _check_straps(plan.straps, self.inputs)
+        input_widths = {name: pin.shape for name, pin in members.items() if pin.flow is In}
+        _check_straps(plan.straps, input_widths)
         members = {name: pin for name, pin in members.items() if name not in plan.straps}
         self.asynchronous_inputs = tuple(
             name for core in cores for name in _asynchronous(core) if name in members
         )
-        self._timing_ports = {
+        self.timing_ports = {
             line: f"camera_{line}" if line in members else line for line in TIMING_LINES
         }
-        members |= dict.fromkeys(self._timing_ports.values(), Out(1))
+        members |= dict.fromkeys(self.timing_ports.values(), Out(1))
         if plan.camera is None:
-            members |= dict.fromkeys(_LEVEL_PORTS, In(signed(_LEVEL_BITS)))
+            members |= dict.fromkeys(LEVEL_PORTS, In(signed(_LEVEL_PORT_WIDTH)))
         if self._converter is None:
             members |= dict.fromkeys(OUTPUT_PORTS, Out(OUTPUT_BITS))
         super().__init__(members)
@@ -90,7 +89,7 @@ class ChipEmulator(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.camera = camera = Module()
-        levels = [getattr(self, port) for port in _LEVEL_PORTS if port in self.signature.members]
+        levels = [getattr(self, port) for port in LEVEL_PORTS if port in self.signature.members]
         video = add_camera(camera, self._plan, levels)
         if self._buffer is not None:
             video = self._add_buffer(m, self._buffer, video)
@@ -104,7 +103,7 @@ class ChipEmulator(wiring.Component):
             m, {line: timing[line] for line in late}, self._plan.timing_delay, "late"
         )
         m.d.comb += [
-            getattr(self, port).eq(timing[line]) for line, port in self._timing_ports.items()
+            getattr(self, port).eq(timing[line]) for line, port in self.timing_ports.items()
         ]
         return m
 

@@ -7,7 +7,7 @@ from amaranth.hdl import Module, Mux, Signal, Value
 
 from ..blocks import delayed
 from ._number import Number
-from ._plan import COUNTS_A_VOLT, FaultPlan
+from ._plan import COUNTS_A_VOLT, EmulatorPlan, FaultPlan
 from ._random import by_chance, random_bits, white_noise
 
 # The hum's oscillator turns by 2 ** -this radians at a time, and keeps this many spare bits.
@@ -17,16 +17,17 @@ _UNIFORM_BITS = 14
 
 
 def disturbed(
-    m: Module, faults: FaultPlan, inputs: Sequence[Sequence[Number]], seed: int
+    m: Module, plan: EmulatorPlan, inputs: Sequence[Sequence[Number]]
 ) -> list[list[Number]]:
-    """Each of `inputs`, with the same offset, hum and noise added to its three channels."""
-    noises = white_noise(m, "source_noise", [faults.noise * COUNTS_A_VOLT] * 3, seed)
+    """Each of `inputs`, lifted to its blanking level and with the plan's offset, hum and noise."""
+    faults = plan.faults
+    noises = white_noise(m, "source_noise", [faults.noise * COUNTS_A_VOLT] * 3, plan.seed)
     hum = _hum(m, faults) if faults.hum else Number.of(0)
     added = [
         (hum + noise).registered(m, f"disturbance_{channel}")
         for channel, noise in zip("abc", noises, strict=True)
     ]
-    offset = round(faults.offset * COUNTS_A_VOLT)
+    offset = round((plan.blanking_volts + faults.offset) * COUNTS_A_VOLT)
     return [
         [volts + offset + more for volts, more in zip(channels, added, strict=True)]
         for channels in inputs

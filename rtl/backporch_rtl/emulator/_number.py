@@ -99,7 +99,8 @@ class Number:
 
     def registered(self, m: Module, name: str) -> "Number":
         """The same one clock later. The register powers up at 0."""
-        low, high = min(self.low, 0), max(self.high, 0)
+        low = min(self.low, 0)
+        high = max(self.high, 0)
         if low == high:
             return self
         register = Signal(range(low, high + 1), name=name)
@@ -132,7 +133,8 @@ class Lookup(Number):
 
 def _powers_of_two(factor: float, tolerance: float) -> list[tuple[int, int]]:
     """The sign and the exponent of each power of two in a short sum that is close to `factor`."""
-    terms, rest = [], factor
+    terms = []
+    rest = factor
     while abs(rest) > tolerance * abs(factor):
         sign = 1 if rest > 0 else -1
         # From 1.5 on, 2 is nearer than 1.

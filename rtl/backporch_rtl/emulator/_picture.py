@@ -51,7 +51,7 @@ def add_picture(parent: Module, plan: PicturePlan, name: str, raster: object) ->
     for channel, is_signed in enumerate(plan.signed):
         bits = word.word_select(channel, plan.CHANNEL_BITS)
         counts = Number.of(bits.as_signed() if is_signed else bits)
-        volts.append(counts.times(COUNTS_A_VOLT / plan.COUNTS_A_VOLT))
+        volts.append(counts.times(COUNTS_A_VOLT / plan.STORED_COUNTS_A_VOLT))
     return volts
 
 

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ..blocks._raster import Pulses
+from ._rom import stored_shape
 
 COUNTS_A_VOLT = 1 << 14
+LEVEL_PORTS = ("level_a", "level_b", "level_c")
 TIMING_LINES = ("hsync", "vsync", "de", "field", "sync", "porch")
 
 
@@ -46,7 +48,7 @@ class PicturePlan:
 
     #: A word holds the three channels' volts in this many bits each, with the first channel lowest.
     CHANNEL_BITS: ClassVar[int] = 10
-    COUNTS_A_VOLT: ClassVar[int] = 1 << 10
+    STORED_COUNTS_A_VOLT: ClassVar[int] = 1 << 10
 
     width: int
     height: int
@@ -61,6 +63,11 @@ class PicturePlan:
     rows: Pulses = field(repr=False)
     #: The fields of a frame: the next line of a field is this many rows further down.
     fields: int
+
+    @classmethod
+    def memory_shape(cls, pixels: int) -> tuple[int, int]:
+        """The words and the bits of the memory that holds a picture of that many `pixels`."""
+        return stored_shape(pixels, 3 * cls.CHANNEL_BITS, in_file=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,6 +190,8 @@ class EmulatorPlan:
     camera: BarsPlan | PicturePlan | None
     #: What the buffer's input B shows, if it is not the same as input A.
     camera_b: PicturePlan | None = None
+    #: The volts of the source's blanking. A THS7327 has one supply, and so needs them above 0.
+    blanking_volts: float = 0.0
     faults: FaultPlan = field(default_factory=FaultPlan)
     #: The three channels of a THS7327, and the parameters of its core.
     buffer: Sequence[BufferPlan] = ()

@@ -1,5 +1,6 @@
 """A table that an FPGA keeps in its block RAM."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ _LOGIC_BITS = 1024
 _BLOCK_ROWS = 256
 _ROW_BITS = 16
 _MOST_WORDS_A_ROW = 8
+# With one word of ones and one of zeros behind it, even a flat picture has no constant bit.
+_SPARE_WORDS = 2
 
 
 class Rom(Elaboratable):
@@ -29,14 +32,10 @@ class Rom(Elaboratable):
     def __init__(self, words: Sequence[int], shape: ShapeLike, *, in_file: bool = False) -> None:
         self.in_file = in_file
         width = Shape.cast(shape).width
-        self.stored_words = [word % (1 << width) for word in words]
-        stored_width = width
-        self.needs_blocks = in_file or len(words) * width > _LOGIC_BITS
-        if in_file:
-            self.stored_words += _spare_words(len(words), width)
-        if self.needs_blocks:
-            self.stored_words, stored_width = _widened(self.stored_words, width)
-        self.address = Signal(range(len(self.stored_words)))
+        self.needs_blocks = _needs_blocks(len(words), width, in_file)
+        depth, stored_width = stored_shape(len(words), width, in_file=in_file)
+        self.stored_words = _padded(words, width, depth, stored_width)
+        self.address = Signal(range(depth))
         self.stored_word = Signal(stored_width)
         low_bits = self.stored_word[:width]
         self.word = low_bits.as_signed() if Shape.cast(shape).signed else low_bits
@@ -53,19 +52,28 @@ class Rom(Elaboratable):
         return m
 
 
-def _spare_words(count: int, width: int) -> list[int]:
-    """These fill the last row, and vary every bit: synthesis drops one that is always the same."""
-    ones = (1 << width) - 1
-    return [ones, 0] + [0] * (-(count + 2) % _MOST_WORDS_A_ROW)
+def stored_shape(count: int, width: int, *, in_file: bool) -> tuple[int, int]:
+    """The words and the bits of a memory for `count` words of `width`, with every row full."""
+    if not _needs_blocks(count, width, in_file):
+        return count, width
+    if in_file:
+        count = math.ceil((count + _SPARE_WORDS) / _MOST_WORDS_A_ROW) * _MOST_WORDS_A_ROW
+    block_bits = _ROW_BITS if count <= _BLOCK_ROWS else _ROW_BITS // 2
+    return count, math.ceil(width / block_bits) * block_bits
 
 
-def _widened(words: Sequence[int], width: int) -> tuple[list[int], int]:
-    """The words with enough spare bits to fill whole blocks, and their new width."""
-    block_bits = _ROW_BITS if len(words) <= _BLOCK_ROWS else _ROW_BITS // 2
-    spare_bits = -width % block_bits
-    spare_ones = ((1 << spare_bits) - 1) << width
-    widened = [word | spare_ones if address % 2 else word for address, word in enumerate(words)]
-    return widened, width + spare_bits
+def _needs_blocks(count: int, width: int, in_file: bool) -> bool:
+    return in_file or count * width > _LOGIC_BITS
+
+
+def _padded(words: Sequence[int], width: int, depth: int, stored_width: int) -> list[int]:
+    """Spare words and spare bits alternate, since synthesis drops a bit that never changes."""
+    all_ones = (1 << stored_width) - 1
+    own_bits = (1 << width) - 1
+    padded = [all_ones if address % 2 else 0 for address in range(depth)]
+    for address, word in enumerate(words):
+        padded[address] = padded[address] & ~own_bits | word & own_bits
+    return padded
 
 
 def looked_up(m: Module, name: str, words: Sequence[int], address: Value) -> Number:

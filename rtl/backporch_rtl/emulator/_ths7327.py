@@ -104,7 +104,7 @@ def _charging(m: Module, plan: BufferPlan, controls: _Controls, pin: Number, bit
     for number, pull in enumerate(sorted(set(plan.pulls) - {0})):
         with m.If(_in_modes(controls.mode, [of_mode == pull for of_mode in plan.pulls])):
             m.d.comb += pulling.eq(ticks(m, f"resistor{number}", pull * 2 ** (bits - _ERROR_BITS)))
-    half = 1 << _VOLT_BITS - _ERROR_BITS - 1
+    half = 1 << (_VOLT_BITS - _ERROR_BITS - 1)
     pulled = (lacking + half).shifted(_ERROR_BITS - _VOLT_BITS).where(pulling)
     sunk = Lookup.among([sink * 2**bits for sink in plan.sinks], controls.mode)
     steady = (pulled - sunk).registered(m, "steady")
@@ -128,7 +128,8 @@ def _filtered(
     slow_bits, fast_bits = (max(0, round(-math.log2(share))) for share in shares)
     fine = value.shifted(slow_bits)
     # It moves only towards the value, but rounding can take it a little beyond.
-    low, high = fine.low - (1 << slow_bits), fine.high
+    low = fine.low - (1 << slow_bits)
+    high = fine.high
     sensed = Number(Signal(range(low, high + 1), name="sensed"), low, high)
     distance = (fine - sensed).named(m, "distance")
     step = distance.shifted(-fast_bits).where(fast, distance.shifted(-slow_bits))

@@ -28,7 +28,7 @@ from .._video._scene import carries_rgb
 from ._options import EMULATED_FAULTS, EmulatorOptions
 
 _SOURCES = ("camera", "port")
-_COLOURS = ("yuv", "rgb")
+_COLOURS = ("yuv", "ypbpr", "rgb")
 # The red, green and blue of 100/0/75/0 bars, from left to right.
 BARS = np.array(
     [

@@ -3,7 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_models.video import Faults, PictureSource, Raster, VideoSignal
+from backporch_models.video import (
+    Faults,
+    PictureSource,
+    Raster,
+    VideoSignal,
+    longest_spike,
+    sync_levels,
+)
 from backporch_rtl.emulator import TIMING_LINES, BarsPlan, FaultPlan, PicturePlan, RasterPlan
 
 from ._board import BARS, EmulatedBoard
@@ -19,7 +26,7 @@ def timing_lines(signal: VideoSignal) -> dict[str, NDArray[np.bool_]]:
 def raster_plan(raster: Raster) -> RasterPlan:
     black = black_frame(raster)
     sync_volts = float(np.abs(black.volts[0]).max())
-    levels = _sync_levels(black, sync_volts)
+    levels = sync_levels(raster)
     return RasterPlan(
         line_clocks=raster.line_clocks,
         lines=raster.standard.lines,
@@ -35,8 +42,10 @@ def raster_plan(raster: Raster) -> RasterPlan:
 def bars_plan(source: PictureSource) -> BarsPlan:
     """The plan of a source that shows `BARS`. Black comes first, since blanking is black too."""
     raster = source.raster
-    picture, volts = source.picture(0), pixel_volts(source)
-    colours, pulses = [(0.0, 0.0, 0.0)], [list[range]()]
+    picture = source.picture(0)
+    volts = pixel_volts(source)
+    colours = [(0.0, 0.0, 0.0)]
+    pulses: list[list[range]] = [[]]
     for colour in BARS[:-1]:
         is_bar = np.all(picture == colour, axis=2)
         row, column = np.argwhere(is_bar)[0]
@@ -50,15 +59,17 @@ def picture_plan(board: EmulatedBoard, source: PictureSource) -> PicturePlan:
     width, height = board.picture_size
     rows, columns = source.area
     repeats = (rows.stop - rows.start) // height
-    counts = np.rint(pixel_volts(source)[:, ::repeats, ::repeats] * PicturePlan.COUNTS_A_VOLT)
+    counts = np.rint(
+        pixel_volts(source)[:, ::repeats, ::repeats] * PicturePlan.STORED_COUNTS_A_VOLT
+    )
     bits = PicturePlan.CHANNEL_BITS
-    fields = counts.astype(np.int64).reshape(3, -1) % (1 << bits)
+    a, b, c = counts.astype(np.int64).reshape(3, -1) % (1 << bits)
     # A white picture shows where the raster blanks a part of a row, as PAL does on its last.
     is_shown = np.any(board.stored(np.full((height, width), _WHITE)).picture(0), axis=2)
     return PicturePlan(
         width=width,
         height=height,
-        words=(fields[0] | fields[1] << bits | fields[2] << 2 * bits).tolist(),
+        words=(a | b << bits | c << (2 * bits)).tolist(),
         signed=(False, not board.rgb, not board.rgb),
         pixel_clocks=raster.pixel_clocks * repeats,
         pixel_rows=repeats,
@@ -67,17 +78,16 @@ def picture_plan(board: EmulatedBoard, source: PictureSource) -> PicturePlan:
     )
 
 
-def fault_plan(faults: Faults, raster: Raster, lift_volts: float) -> FaultPlan:
-    """`lift_volts` is where the source's blanking is without a fault."""
+def fault_plan(faults: Faults, raster: Raster) -> FaultPlan:
     return FaultPlan(
-        offset=faults.offset + lift_volts,
+        offset=faults.offset,
         noise=faults.noise,
         hum=faults.hum,
         hum_clocks=round(raster.clock_hz / raster.standard.mains_hz),
         dropped_syncs=faults.dropped_syncs,
         droppable=droppable(raster) if faults.dropped_syncs else (),
         sync_spikes=faults.sync_spikes,
-        spike_clocks=faults.longest_spike(raster),
+        spike_clocks=longest_spike(raster),
     )
 
 
@@ -112,21 +122,6 @@ def pixel_volts(source: PictureSource) -> NDArray[np.float32]:
     volts = lines[:, raster.row_lines[rows]][:, :, centres]
     # PAL's last row has a sync pulse in it.
     return np.where(np.any(source.picture(0), axis=2), volts, np.float32(0))
-
-
-def _sync_levels(black: VideoSignal, sync_volts: float) -> NDArray[np.int64]:
-    """-1 at a sync's tip, 1 at its crest, and otherwise 0.
-
-    A sample is the mean of its own clock's level and the one before, so the tips say the rest.
-    """
-    if not sync_volts:
-        return np.zeros(len(black), np.int64)
-    sums = np.rint(2 * black.volts[0] / sync_volts).astype(np.int64)
-    # Undo sum[n] = level[n] + level[n - 1], with signs that alternate.
-    signs = 1 - 2 * (np.arange(len(sums)) % 2)
-    before_first = -int(black.sync[-1])
-    levels: NDArray[np.int64] = signs * (np.cumsum(signs * sums) - before_first)
-    return levels
 
 
 def _row_pulses(

@@ -65,6 +65,7 @@ def _clamp(
             return _pump(node, scale, pull_down=node["pull_down"])
         case SwitchedClamp():
             return SwitchedPlan(
+                # One resistor serves both directions.
                 pump=_pump(node, scale, pull_down=node["pull_up"]),
                 held=scale.level(node["held"]),
                 hold_ratio=float(node["hold_ratio"]),

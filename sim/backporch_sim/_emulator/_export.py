@@ -5,6 +5,7 @@ from typing import Unpack
 from backporch_common.keywords import spelt_out
 from backporch_synth import Emulator
 
+from .._tools._warnings import warn
 from ._options import EmulatorOptions
 
 
@@ -28,7 +29,6 @@ def export_emulator(chip: str, **options: Unpack[EmulatorOptions]) -> Emulator:
     """
     from ._plan import plan_emulator  # The analog models take a while to load.
 
-    def remake(**changes: Unpack[EmulatorOptions]) -> Emulator:
-        return export_emulator(chip, **(options | changes))
-
-    return plan_emulator(chip, options, remake)
+    emulator = plan_emulator(chip, options)
+    warn(emulator.warnings)
+    return emulator

@@ -35,11 +35,14 @@ class EmulatorOptions(RasterOptions, AnalogOptions, total=False):
         "CLOCKS", "whole", 0)]
     format: Annotated[str | None, _board("--format", "strap the format's pins, as in 4:2:2")]
     straps: Annotated[Mapping[str, object] | None, _board("--strap",
-        "tie an input inside the module, as in oe_n=0", "PIN=VALUE", "pairs")]
-    clock_hz: Annotated[float | None, _board("--clock", "as in 27e6 or 27MHz", "HZ", "hertz")]
+        "tie an input inside the module, as in oe_n=0; a replacement also takes one pin, as in "
+        "MODE1=1, or leaves an output open, as in port_c=open", "PIN=VALUE", "pairs")]
+    clock_hz: Annotated[float | None, _board("--clock",
+        "as in 27MHz (default: the usual one for the raster, and in a replacement the chip's "
+        "fastest)", "HZ", "hertz")]
     options: Annotated[Mapping[str, object] | None, _board("--option",
-        "choose how the chip is wired, from the options that `backporch chips` lists; "
-        "source=port takes the video from input ports", "NAME=VALUE", "pairs")]
+        "how the chip is wired, as `backporch chips` lists; an emulator also takes source=port, "
+        "and a replacement takes level_shifters=on and clamp_circuit=clpv", "NAME=VALUE", "pairs")]
     parameters: Annotated[Mapping[str, object] | None, _board("--set",
         "set a parameter of the core; `backporch chips` lists them", "NAME=VALUE", "pairs")]
     device: Annotated[str, _board("--device",

@@ -1,18 +1,18 @@
 # amaranth: UnusedElaboratable=no
 """Puts the plans of an emulator's parts together, and says what the whole holds."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Unpack
 
 from backporch_common.chips import Role
 from backporch_common.errors import InputError, ParameterError
 from backporch_rtl import CORES
-from backporch_rtl.emulator import BarsPlan, ChipEmulator, EmulatorPlan, PicturePlan
+from backporch_rtl.emulator import BarsPlan, ChipEmulator, EmulatorPlan, PicturePlan, PumpPlan
 from backporch_synth import Emulator
 
 from .._engine._timing_codes import check_takes_codes
 from .._ths7327._setup import LIFT_VOLTS
-from .._tools._warnings import warn
 from ._board import EmulatedBoard, board_inputs
 from ._camera import bars_plan, fault_plan, picture_plan, raster_plan
 from ._channels import channel_plans
@@ -20,9 +20,14 @@ from ._options import EmulatorOptions
 from ._ths7327 import EmulatedBuffer, buffer_parameters
 
 _LATENCY = "adc_latency"
+# With larger steps, a pump hunts round its level, and not in step with the models' pump.
+_LARGEST_TRUE_STEP_LSB = 0.5
 
 
-def plan_emulator(chip: str, options: EmulatorOptions, remake: Callable[..., Emulator]) -> Emulator:
+def plan_emulator(chip: str, options: EmulatorOptions) -> Emulator:
+    def remake(**changes: Unpack[EmulatorOptions]) -> Emulator:
+        return plan_emulator(chip, options | changes)
+
     board = EmulatedBoard(chip, options)
     buffer = EmulatedBuffer(board) if board.has_buffer else None
     parameters = {name.lower(): value for name, value in (options["parameters"] or {}).items()}
@@ -50,7 +55,7 @@ def plan_emulator(chip: str, options: EmulatorOptions, remake: Callable[..., Emu
         board_inputs=inputs,
         active_size=(board.raster.width, board.raster.height),
         notes=tuple(_notes(board, plan, inputs)),
-        warnings=(*component.warnings, *warn(_doubts(board, inputs))),
+        warnings=(*component.warnings, *_doubts(board, inputs), *_loop_doubts(plan)),
         arguments=options,
         remake=remake,
     )
@@ -63,14 +68,14 @@ def _source_plan(board: EmulatedBoard) -> EmulatorPlan:
         source = board.source_a()
         camera = bars_plan(source) if board.shows_bars else picture_plan(board, source)
     source_b = board.source_b()
-    lift_volts = LIFT_VOLTS if board.has_buffer else 0.0
     return EmulatorPlan(
         chip=board.chip.name,
         parameters={},
         raster=raster_plan(board.raster),
         camera=camera,
         camera_b=picture_plan(board, source_b) if source_b else None,
-        faults=fault_plan(board.faults, board.raster, lift_volts),
+        blanking_volts=LIFT_VOLTS if board.has_buffer else 0.0,
+        faults=fault_plan(board.faults, board.raster),
         straps=board.straps,
         timing_delay=board.options["timing_delay"],
         seed=board.options["seed"],
@@ -113,8 +118,13 @@ def _check_latches(board: EmulatedBoard) -> None:
 
 
 def _doubts(board: EmulatedBoard, inputs: Mapping[str, int | str]) -> Iterator[str]:
+    if board.faults.dropped_syncs and not board.has_camera:
+        yield "dropped_syncs acts on the timing outputs only; the level ports keep their syncs"
     if board.converter is None:
         return
+    for pin in board.chip.pins:
+        if pin.latches and board.straps.get(pin.name) == 0 and pin.latches not in board.straps:
+            yield f"with the strap {pin.name}=0, the chip takes {pin.latches} as 0 whatever it is"
     yield from board.converter.circuit.warnings
     wired = board_inputs(board.converter, {})
     [format_port] = board.chip.names(Role.FORMAT)
@@ -128,8 +138,21 @@ def _doubts(board: EmulatedBoard, inputs: Mapping[str, int | str]) -> Iterator[s
             )
     if board.options["timing_delay"] and "~sync" in inputs.values():
         yield (
-            f"the output sync is {board.options['timing_delay']} clocks late, and so is the clamp "
-            "of a chip that takes it"
+            f"the output sync is {board.options['timing_delay']} clocks late, so a chip that takes "
+            "it clamps as much later; if that is off the porch, choose the option clamp=external"
+        )
+
+
+def _loop_doubts(plan: EmulatorPlan) -> Iterator[str]:
+    steps = [
+        max(clamp.pull_up, clamp.pull_down) * (clamp.supply - clamp.ground)
+        for clamp in (channel.clamp for channel in plan.channels)
+        if isinstance(clamp, PumpPlan)
+    ]
+    if steps and max(steps) > _LARGEST_TRUE_STEP_LSB:
+        yield (
+            f"the clamp moves this capacitor by up to {max(steps):.2g} LSB a clock, so black can "
+            "be more than 1 LSB from that of the Python models; choose a larger --clamp-farads"
         )
 
 
@@ -146,10 +169,10 @@ def _notes(
         f"Raster: {raster.standard.name}, {raster.standard.lines} lines of {raster.line_clocks} "
         f"clocks, for a clock of {raster.clock_hz / 1e6:.7g} MHz."
     )
-    yield f"Source: {_source_name(plan)}, as {'G, B and R' if board.rgb else 'Y, Pb and Pr'}."
+    yield f"Source: {_source_name(plan)}, as {_signals_name(board)}."
     if plan.straps:
         yield f"Tied inside: {_listed(plan.straps)}."
-    yield f"Our board drives: {_listed({'rst': 0, **inputs})}."
+    yield f"Wire the inputs as: {_listed({'rst': 0, **inputs})}."
     if board.has_buffer:
         yield "The THS7327 passes no video until an I2C master has set it up."
 
@@ -161,6 +184,12 @@ def _source_name(plan: EmulatorPlan) -> str:
         case BarsPlan():
             return "colour bars"
     return "the level ports"
+
+
+def _signals_name(board: EmulatedBoard) -> str:
+    if board.raster.encoded:
+        return f"{board.raster.encoding} video"
+    return "G, B and R" if board.rgb else "Y, Pb and Pr"
 
 
 def _listed(levels: Mapping[str, int | str]) -> str:

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The plan of an emulator's THS7327, read off the `Buffer` model of one device."""
 
 import math
@@ -85,7 +86,12 @@ def buffer_parameters(given: Mapping[str, object], raster: Raster) -> dict[str, 
         raise ParameterError(f"an emulator sets {_CLOCK} itself; choose its clock with --clock")
     core = CORES[THS7327.name]
     own = {name: value for name, value in given.items() if name in core.resolve({})}
-    return core.resolve(own | {_CLOCK: round(raster.clock_hz)})
+    parameters = core.resolve(own | {_CLOCK: round(raster.clock_hz)})
+    try:
+        core(**parameters)
+    except ParameterError as error:
+        raise ParameterError(f"the THS7327's core needs a faster --clock: {error}") from None
+    return parameters
 
 
 def _sync_input(line: str, is_positive: bool) -> str:

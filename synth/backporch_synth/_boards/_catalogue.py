@@ -32,6 +32,7 @@ class FpgaBoard:
     singles: tuple[Header, ...]
     #: The label of the pin that takes a clock from outside.
     clock_input: str
+    #: Only an emulator needs them, and a user's own part takes none.
     block_rams: int = 0
     #: Further pins, which an image must not drive.
     input_only: tuple[Header, ...] = ()

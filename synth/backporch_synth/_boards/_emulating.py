@@ -13,7 +13,7 @@ from backporch_common.chips import ConverterChip, FormatStrap, Role, describe
 from backporch_common.errors import ParameterError
 from backporch_rtl.emulator import ChipEmulator
 
-from .._emulator import BlockRams, Emulator, check_picture_fits, largest_picture
+from .._emulator import BlockRams, Emulator, check_picture_fits, largest_picture, with_notes
 from .._synthesis import TARGETS
 from ._catalogue import FpgaBoard
 from ._pins import PIXEL_CLOCK, Bit, Layout, data_layout
@@ -37,14 +37,16 @@ class _WithSyncPin(wiring.Component):  # type: ignore[misc]
         m = Module()
         m.submodules.emulator = inner = self._emulator
         for name, port in inner.signature.members.items():
-            own, theirs = getattr(self, name), getattr(inner, name)
+            own = getattr(self, name)
+            theirs = getattr(inner, name)
             m.d.comb += theirs.eq(own) if port.flow is In else own.eq(theirs)
         m.d.comb += self.sync_n.eq(~inner.sync)
         return m
 
 
 def emulator_project(emulator: Emulator, board_name: str) -> Project:
-    board, chip = usable_board(board_name), describe(emulator.chip)
+    board = usable_board(board_name)
+    chip = describe(emulator.chip)
     if not isinstance(chip, ConverterChip):
         raise ParameterError(
             f"the outputs of {chip.name} are analog, and a board has no pins for them; "
@@ -57,7 +59,7 @@ def emulator_project(emulator: Emulator, board_name: str) -> Project:
     layout, warnings = _layout(board, chip, emulator, component)
     for warning in warnings:
         logging.getLogger("backporch").warning(warning)
-    design = emulator.exported(component, emulator.name)
+    design = with_notes(emulator, component)
     name = image_name(emulator.name, board_name)
     return replace(
         clocked_by_pll(name, board, design, layout, emulator.clock_hz),
@@ -78,7 +80,7 @@ def _fitted(emulator: Emulator, board: FpgaBoard) -> Emulator:
 
 
 def _tied(emulator: Emulator, chip: ConverterChip) -> Emulator:
-    """With each input that gets no pin at the level that our board gives it."""
+    """The same emulator, in which each input that gets no pin is tied as on the modelled board."""
     inputs = emulator.board_inputs
     tied = {name: level for name, level in inputs.items() if name not in chip.names(*_PINS_FOR)}
     return emulator.remake(straps={**emulator.plan.straps, **tied})

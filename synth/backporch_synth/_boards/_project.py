@@ -75,7 +75,7 @@ def make_project(
 
 
 def usable_board(name: str) -> FpgaBoard:
-    """A missing tool should be refused now, and not after synthesis."""
+    """The board called `name`. A tool that it lacks is refused now, and not after synthesis."""
     board = find_board(name)
     load_pinout(board)
     NEXTPNR[board.family.target].version()

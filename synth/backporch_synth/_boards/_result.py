@@ -147,7 +147,7 @@ def pin_page(result: Bitstream, loader: str) -> str:
         )
     if result.emulator:
         parts.append(
-            "Drive every input: the FPGA pulls one that is left open high. The format's pins are "
+            "Drive every input, since an open one has no certain level. The format's pins are "
             "read at the falling edge of `pixel_clk`."
         )
     if result.pin_timing:

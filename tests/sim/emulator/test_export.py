@@ -81,11 +81,34 @@ def test_the_component_runs_in_amaranths_simulator():
         ("tlv5734 --timing-delay 910", "from 0 to 909"),
         ("tlv5734 --name 2fast", "2fast"),
         ("ths7327 --format 4:2:2", "ths7327 has none"),
+        ("ths7327 --clock 10MHz", "needs a faster --clock"),
         ("ths7327 --set clk_hz=1000000", "--clock"),
     ],
 )
 def test_bad_input_is_refused_and_leaves_no_folder(refused, words, message):
     assert message in refused("verilog", *words.split(), "--emulate", "-o", "hdl")
+
+
+@pytest.mark.parametrize(
+    ("chip", "options", "warning"),
+    [
+        ("tlv5734", {"clamp_farads": 10e-9}, "choose a larger --clamp-farads"),
+        ("hi2303", {"straps": {"sy": 0}}, "takes ctl as 0"),
+        ("sda9205", {"straps": {"dt": 7}}, "choose the --option"),
+    ],
+)
+def test_a_doubtful_board_brings_a_warning(chip, options, warning):
+    assert export_emulator(chip).warnings == ()
+    [found] = export_emulator(chip, **options).warnings
+    assert warning in found
+
+
+@pytest.mark.signoff
+def test_decode_finds_a_tied_format_in_the_benchs_waves(backporch, simulate):
+    backporch("testbench", "tlv5734", "--emulate", "--format", "4:2:2", "--lines", "30")
+    simulate("icarus", "-f", "tlv5734_emulator_bench.f")
+    decoded = backporch("decode", "tlv5734_emulator.vcd", "--chip", "tlv5734", "-o", "a.png")
+    assert "TI TLV5734, 4:2:2" in decoded.stdout
 
 
 def test_a_clip_is_refused(refused, tmp_path):
@@ -104,7 +127,7 @@ def test_an_emulators_option_is_refused_for_a_core(refused):
 def test_a_picture_that_does_not_fit_is_refused_with_the_size_that_does(refused, words):
     command, *rest = words.split()
     message = refused(command, "tlv5734", "--emulate", "--picture-size", "380x240", *rest)
-    assert "the largest that fits is --picture-size 58x36" in message
+    assert "the largest that fits and fills the screen is --picture-size 58x36" in message
 
 
 @pytest.mark.signoff

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from backporch_models.video import Faults
 from backporch_sim import export_emulator, regress
@@ -54,12 +55,13 @@ def test_black_follows_the_models_through_hum(chip, options):
     [
         "tlc5733a --standard pal --fault dropped_syncs=0.1 --fault sync_spikes=0.2 "
         "--test timing_lines --test emulator/emulator_loop.picture",
-        "tlv5734 --device worst --seed 3 --buffer --picture-size 95x60 --fault offset=0.1 "
-        "--test emulator/emulator_loop.picture",
+        "tlv5734 --device worst --seed 3 --buffer --input a.png --picture-size 95x60 "
+        "--fault offset=0.1 --test emulator/emulator_loop.picture",
         "ths7327",
     ],
 )
-def test_the_command_passes_on_other_boards(backporch, words):
+def test_the_command_passes_on_other_boards(backporch, words, tmp_path):
+    Image.radial_gradient("L").save(tmp_path / "a.png")
     results = json.loads(backporch("regress", *words.split(), "--emulate", "--json").stdout)
     assert results
     assert all(result["passed"] for result in results)
@@ -67,9 +69,10 @@ def test_the_command_passes_on_other_boards(backporch, words):
 
 @pytest.mark.signoff
 def test_the_regression_notices_a_capacitor_that_leaks_2_lsb_a_frame_too_much():
-    leaky = with_channels(export_emulator("tlv5734", device="ideal"), leak=2 / (525 * 910))
-    [message] = failures(leaky, tests=["no_pulse"]).values()
-    assert "in the Python models" in message
+    leaky = with_channels(export_emulator("tlv5734", device="ideal", seed=5), leak=2 / (525 * 910))
+    [result] = regress(leaky, tests=["no_pulse"])
+    assert "in the Python models" in result.message
+    assert "--emulate --seed=5 --device=ideal --sim" in result.command
 
 
 @pytest.mark.signoff

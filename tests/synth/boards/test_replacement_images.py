@@ -92,7 +92,7 @@ def test_bad_constraints_are_refused(refused, pcf, tmp_path, name, old, new, cau
         ("--part hx8k --package ct256 --speed 6 --constraints x", "no speed grade"),
         ("--part hx8k --package ct256 --constraints absent.pcf", "absent.pcf"),
         ("--board hx8k-breakout --package ct256", "go with --part"),
-        ("--board hx8k-breakout --standard pal", "--standard goes with --emulate"),
+        ("--board hx8k-breakout --standard pal", "a replacement takes no --standard"),
     ],
 )
 def test_bad_choices_are_refused(refused, words, cause):

@@ -56,14 +56,14 @@ class Faults:
             if not low <= getattr(self, field.name) <= high:
                 raise InputError(f"the fault {field.name} must be from {low:g} to {high:g}")
 
-    @staticmethod
-    def longest_spike(raster: Raster) -> int:
-        """The clocks of `raster` that a sync spike may last."""
-        return _shrunk_clocks(_LONGEST_SPIKE_SECONDS, raster)
-
     @property
     def _in_sync(self) -> bool:
         return any(getattr(self, name) for name in _SYNC_FAULTS)
+
+
+def longest_spike(raster: Raster) -> int:
+    """The clocks of `raster` that the fault `sync_spikes` may last."""
+    return _shrunk_clocks(_LONGEST_SPIKE_SECONDS, raster)
 
 
 def slip_clocks(raster: Raster) -> int:

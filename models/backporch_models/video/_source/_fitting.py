@@ -83,7 +83,7 @@ def _scaled(picture: Picture, rows: int, columns: int, top: float, bottom: float
 
 
 class StoredFitting:
-    """The same for a camera that stores its picture at `size`, a width and a height.
+    """Fits pictures for a camera that stores them at `size`, a width and a height.
 
     The picture is fitted into that size, on black. Each stored pixel is then repeated across and
     down, as often as the active area has room for.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._raster._raster import Raster
-from ._faults import Faults, slip_clocks
+from ._faults import Faults, longest_spike, slip_clocks
 
 Logic = NDArray[np.bool_]
 _Clocks = NDArray[np.int64]
@@ -58,7 +58,7 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
     spikes = _pulses(
         raster,
         spiked + rng.integers(raster.line_clocks, size=len(spiked)),
-        rng.integers(1, faults.longest_spike(raster) + 1, size=len(spiked)),
+        rng.integers(1, longest_spike(raster) + 1, size=len(spiked)),
     )
     hsync = _pulses(raster, edges[::2][~dropped[::2]], line_sync)
     porches, clamp = line_starts[~(dropped | broad)[::2]], raster.clamp_pulse
@@ -77,6 +77,11 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
         hblank=~columns,
         vblank=~rows,
     )
+
+
+def sync_levels(raster: Raster) -> NDArray[np.int8]:
+    """For each clock of a frame of `raster`: -1 at a sync's tip, 1 at its crest, and else 0."""
+    return frame_timing(raster, Faults(), np.random.default_rng(0)).level
 
 
 def _vertical_starts(raster: Raster) -> _Clocks:

@@ -35,7 +35,9 @@ async def timing_lines(dut: Any) -> None:
     from ..._emulator._camera import black_frame, droppable, timing_lines
 
     bench = EmulatorBench(dut)
-    actual, faults, raster = await bench.timing(), bench.board.faults, bench.raster
+    actual = await bench.timing()
+    faults = bench.board.faults
+    raster = bench.raster
     clocks = len(actual["sync"])
     is_alive = syncs_pass(bench, clocks)
     may_drop = np.zeros(raster.frame_clocks, np.bool_)

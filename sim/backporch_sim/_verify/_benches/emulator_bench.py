@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 Volts = NDArray[np.float32]
 
-_LEVEL_PORTS = ("level_a", "level_b", "level_c")
 #: The emulator's timing lines, which one simulation needs to record only once.
 _recorded_timing: Words = {}
 
@@ -33,10 +32,10 @@ _recorded_timing: Words = {}
 def _emulated() -> "tuple[Emulator, EmulatedBoard]":
     # The models are slow to import, and the runner imports the benches only to list their tests.
     from ..._emulator._board import EmulatedBoard
-    from ..._emulator._export import export_emulator
+    from ..._emulator._plan import plan_emulator
 
     chip, arguments = pickle.loads(Path(EMULATOR_FILE).read_bytes())
-    return export_emulator(chip, **arguments), EmulatedBoard(chip, arguments)
+    return plan_emulator(chip, arguments), EmulatedBoard(chip, arguments)
 
 
 class EmulatorBench:
@@ -51,44 +50,37 @@ class EmulatorBench:
 
         self.emulator, self.board = _emulated()
         self.raster = self.board.raster
+        component = self.emulator.component()
         self.buffer = EmulatedBuffer(self.board) if self.board.has_buffer else None
         #: The clocks from the camera to the converter, or to the outputs of a buffer alone.
-        self.late_clocks = self.emulator.component().buffer_clocks
-        self._ports = UnderTest.current().ports
-        self._player = Player(dut, self._ports)
-
-    def timing_port(self, line: str) -> str:
-        """The output that carries one of the camera's timing lines."""
-        longer = f"camera_{line}"
-        return longer if any(port.name == longer for port in self._ports) else line
+        self.late_clocks = component.buffer_clocks
+        self._timing_ports = component.timing_ports
+        self._player = Player(dut, UnderTest.current().ports)
 
     async def play(self, inputs: Inputs, clocks: int, *, reset: bool = True) -> Words:
         """Every output. Raises `AssertionError` at the first bit that is neither 0 nor 1."""
-        from backporch_rtl.emulator import TIMING_LINES
-
+        reset_clocks = 1 if reset else 0
         streams = {name: np.broadcast_to(levels, clocks) for name, levels in inputs.items()}
         if reset:
             streams = {name: np.append(levels[0], levels) for name, levels in streams.items()}
             streams["rst"] = np.arange(clocks + 1) == 0
-        recording = await self._player.play(streams, clocks + reset)
+        recording = await self._player.play(streams, clocks + reset_clocks)
         outputs = recording.outputs
-        recording.expect(outputs, first_clock=-reset)
+        recording.expect(outputs, first_clock=-reset_clocks)
         if not reset:
             return outputs
-        timing = [self.timing_port(line) for line in TIMING_LINES]
+        timing = self._timing_ports.values()
         return {
             name: words[:-1] if name in timing else words[1:] for name, words in outputs.items()
         }
 
     async def timing(self) -> Words:
         """The emulator's own timing outputs over a frame and a line. Its faults are random."""
-        from backporch_rtl.emulator import TIMING_LINES
-
         if not _recorded_timing:
             clocks = self.raster.frame_clocks + self.raster.line_clocks
             outputs = await self.play(self.steady_inputs(clocks), clocks)
             _recorded_timing.update(
-                {line: outputs[self.timing_port(line)] for line in TIMING_LINES}
+                {line: outputs[port] for line, port in self._timing_ports.items()}
             )
         return _recorded_timing
 
@@ -102,17 +94,19 @@ class EmulatorBench:
         if self.buffer:
             inputs |= self.bus_writing([(0, self.buffer.settings)], clocks)
         if not self.board.has_camera:
-            from backporch_rtl.emulator import COUNTS_A_VOLT
+            from backporch_rtl.emulator import COUNTS_A_VOLT, LEVEL_PORTS
 
             counts = np.rint(
                 _repeated(self.board.source_a().frame(0).volts, clocks) * COUNTS_A_VOLT
             )
-            inputs |= dict(zip(_LEVEL_PORTS, counts.astype(np.int64), strict=True))
+            inputs |= dict(zip(LEVEL_PORTS, counts.astype(np.int64), strict=True))
         return inputs | dict(self.emulator.plan.straps)
 
     async def board_inputs(self, clocks: int) -> dict[str, Any]:
         """All that our board puts on the inputs."""
-        timing = {self.timing_port(line): levels for line, levels in (await self.timing()).items()}
+        timing = {
+            self._timing_ports[line]: levels for line, levels in (await self.timing()).items()
+        }
         inputs = self.steady_inputs(clocks)
         for name, wire in self.emulator.board_inputs.items():
             if isinstance(wire, str):

@@ -41,11 +41,13 @@ class _Run:
     ) -> None:
         from ..._emulator._camera import black_frame
 
-        self.actual, self.expected = actual, expected
+        self.actual = actual
+        self.expected = expected
         self._raster = raster = bench.raster
         board = _board(bench)
         self._samples = [_samples(board, form, pins) for pins in (actual, expected)]
-        frame, clocks = black_frame(raster), self._samples[0].shape[1]
+        frame = black_frame(raster)
+        clocks = self._samples[0].shape[1]
         self._samples[0][:, ~compared[:clocks]] = np.nan
         self._samples[1][:, ~compared[:clocks]] = np.nan
         self._porch, self._picture = (

@@ -137,7 +137,8 @@ class _Run:
             )
 
     def _command(self, subject: Subject, test: str) -> str:
-        options = ["--sim", self.simulator_name, "--seed", str(self.seed), "--test", test]
+        seed = ["--seed", str(self.seed)] if subject.seed is None else []
+        options = ["--sim", self.simulator_name, *seed, "--test", test]
         if self.netlist:
             options.append("--netlist")
         return shlex.join(

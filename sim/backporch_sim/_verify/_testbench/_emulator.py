@@ -1,5 +1,6 @@
 """An emulator's kit: its files, and a bench that wires it as our board does."""
 
+from backporch_common.chips import describe
 from backporch_common.errors import InputError
 from backporch_synth import Emulator, Port, verilog_files
 
@@ -14,7 +15,8 @@ def emulator_kit(emulator: Emulator, lines: int | None) -> dict[str, str]:
     """The text of each file, by name. The bench runs for `lines`, by default one frame."""
     if lines is not None and lines < 1:
         raise InputError(f"a bench must run for 1 line or more, not {lines}")
-    name, data_files = emulator.name, emulator.design.data_files
+    name = emulator.name
+    data_files = emulator.design.data_files
     copied = "".join(
         f'\n      - "{file}": {{file_type: user, copyto: "{file}"}}' for file in data_files
     )
@@ -23,6 +25,12 @@ def emulator_kit(emulator: Emulator, lines: int | None) -> dict[str, str]:
         f"{name}_bench.f": f"{name}_bench.v\n{name}.v\n",
         f"{name}_bench.core": template("emulator_bench.core", name=name, data_files=copied),
     }
+
+
+def bench_doubts(emulator: Emulator) -> list[str]:
+    if emulator.plan.camera is None:
+        return ["the bench holds the level ports at 0; drive them with your own source"]
+    return []
 
 
 def _bench(emulator: Emulator, lines: int | None) -> str:
@@ -44,9 +52,21 @@ def _bench(emulator: Emulator, lines: int | None) -> str:
             f"  {declared('wire', port.width, port.name)} = {_source(emulator, port)};"
             for port in wired
         ),
+        straps=_straps(emulator),
         bus=_bus_master(emulator) if has_bus else "",
         connections=listed(f".{port.name}({port.name})" for port in emulator.design.ports),
     )
+
+
+def _straps(emulator: Emulator) -> str:
+    widths = {pin.name: pin.width for pin in describe(emulator.chip).pins}
+    wires = [
+        f"  {declared('wire', widths[name], name)} = {widths[name]}'d{level};"
+        for name, level in emulator.plan.straps.items()
+        if name in widths
+    ]
+    comment = "  // These are tied inside the emulator. They are here for whoever reads the VCD."
+    return "\n".join([comment, *wires]) if wires else ""
 
 
 def _source(emulator: Emulator, port: Port) -> str:

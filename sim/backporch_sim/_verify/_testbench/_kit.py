@@ -14,8 +14,9 @@ from backporch_models.files import read_picture
 from backporch_models.video import Board, Picture
 from backporch_synth import Emulator, export
 
+from ..._tools._warnings import warn
 from ._bench import bench_text
-from ._emulator import emulator_kit
+from ._emulator import bench_doubts, emulator_kit
 from ._model import component_text, model_text
 from ._picture import converter_vectors, video
 from ._symbol import Symbol
@@ -74,7 +75,7 @@ def write_testbench(
         written = write_files(
             {Path(folder, name): text for name, text in emulator_kit(chip, lines).items()}
         )
-        return Kit(chip.chip, written, 0, 0, list(chip.warnings))
+        return Kit(chip.chip, written, 0, 0, [*chip.warnings, *warn(bench_doubts(chip))])
     symbol = Symbol(describe(chip))
     name = symbol.chip.name
     warnings: list[str] = []

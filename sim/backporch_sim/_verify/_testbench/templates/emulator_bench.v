@@ -18,6 +18,8 @@ module @name@_bench;
   // Its inputs. Put your design here, and let it drive those that it would drive on a board.
 @inputs@
 
+@straps@
+
 @bus@
 
   // These two comments keep the emulator's inner signals out of Verilator's VCD.
