@@ -116,6 +116,9 @@ def _limit_row(package: Package, limit: TimeLimit) -> Sequence[str]:
     if limit.when:
         name += f", while {_pins(package, limit.when[:1])} is {limit.when[1]}"
     least = f"{limit.clocks} clock{'s' * (limit.clocks > 1)}" if limit.clocks else _time(limit.ns)
+    if limit.clocks_by_rate:
+        rates = (f"{clocks} clocks at {hz / 1e6:.5g} MHz" for hz, clocks in limit.clocks_by_rate)
+        least = ", ".join(rates)
     return name, limit.symbol, _pins(package, limit.ports), least, _time(limit.most_ns)
 
 

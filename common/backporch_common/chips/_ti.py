@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from ._chip import Citation, Pin, Role
 from ._converter import (
-    FOUR_FSC_HZ,
     RGB_LEVELS,
     YUV_LEVELS,
     ConverterChip,
@@ -15,7 +14,13 @@ from ._converter import (
     Wiring,
     converter_pins,
 )
-from ._ti_pins import TLC5733A_PACKAGE, TLC5733A_TIMING, TLV5734_PACKAGE, TLV5734_TIMING
+from ._ti_pins import (
+    TLC5733A_PACKAGE,
+    TLC5733A_TIMING,
+    TLV5734_CLAMP_TIMING,
+    TLV5734_PACKAGE,
+    TLV5734_TIMING,
+)
 
 _SHARED_PINS = converter_pins(
     Pin("mode", "input", Role.FORMAT, 2),
@@ -104,10 +109,5 @@ TLV5734 = ConverterChip(
     # "Recommended operating conditions".
     supply_volts=3.3,
     reference_limits=ReferenceLimits(bottom=(0.8, 1.2), top=(1.8, 2.2)),
-    # Table 3, "Clamp Timing".
-    pulse_limits=(
-        PulseLimits(FOUR_FSC_HZ["ntsc"], delay=8, width=16),
-        PulseLimits(FOUR_FSC_HZ["pal"], delay=8, width=16),
-        PulseLimits(27e6, delay=16, width=32),
-    ),
+    pulse_limits=tuple(PulseLimits(*column) for column in TLV5734_CLAMP_TIMING),
 )

@@ -1,6 +1,6 @@
 """The packages and switching tables of the TLC5733A and the TLV5734."""
 
-from ._converter import DATA_PORTS, NOT_PINS
+from ._converter import DATA_PORTS, FOUR_FSC_HZ, NOT_PINS
 from ._package import Package, PackagePin, channels, power, vector
 from ._timing import Delay, DelayRange, SwitchingTable, TimeLimit
 
@@ -89,6 +89,10 @@ TLV5734_PACKAGE = Package(
         "Misprint: the row for INIT names the falling edge of CLK, and the text the rising edge.",
     ),
 )
+# Table 3, "Clamp Timing": a clock rate, and the least clocks of the gap A and the pulse B.
+TLV5734_CLAMP_TIMING = ((FOUR_FSC_HZ["ntsc"], 8, 16), (FOUR_FSC_HZ["pal"], 8, 16), (27e6, 16, 32))
+_GAPS = tuple((hertz, gap) for hertz, gap, _ in TLV5734_CLAMP_TIMING)
+_WIDTHS = tuple((hertz, width) for hertz, _, width in TLV5734_CLAMP_TIMING)
 TLV5734_TIMING = SwitchingTable(
     (*_TABLES, "Clamp Timing"),
     (Delay("output", "tpd", DATA_PORTS, DelayRange(max=18), DelayRange(max=18)),),
@@ -98,13 +102,14 @@ TLV5734_TIMING = SwitchingTable(
         TimeLimit("setup", "tsu", ("init",), 3),
         TimeLimit("hold", "th", ("init",), 0),
         TimeLimit("low", "treset", ("init",), 33.3),
-        TimeLimit("high", "B", ("extclp",), clocks=16),
+        TimeLimit("high", "B", ("extclp",), clocks=16, clocks_by_rate=_WIDTHS),
+        TimeLimit("after_sync", "A", ("extclp",), clocks_by_rate=_GAPS),
     ),
     notes=(
         "The datasheet gives no output hold time and no enable times.",
         "Half a period at the rated 30 MHz is just under the printed 16.7 ns, so the checks "
         "allow 16.666 ns.",
-        "At 27 MHz, Table 3 asks for a clamp pulse of 32 clocks. The check holds to the 16 clocks "
-        "that it asks for at four times the subcarrier.",
+        "Table 3 lists three clock rates. At any other, the checks keep the times of the nearest, "
+        "in whole clocks. They never allow a clamp pulse of fewer than 16 clocks.",
     ),
 )

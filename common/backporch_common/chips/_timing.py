@@ -49,7 +49,8 @@ class TimeLimit:
     """A time that whatever drives the pins of `ports` must keep. A time on the limit is legal.
 
     "setup" and "hold" count from the rising edge of the clock; on a bus, that is SCL, and "hold"
-    counts from its fall. "high", "low" and "period" are of the pin itself.
+    counts from its fall. "high", "low" and "period" are of the pin itself. "after_sync" counts
+    from the end of the video's line sync to the pin's rise.
     """
 
     kind: Literal[
@@ -64,6 +65,7 @@ class TimeLimit:
         "stop_setup",
         "rise",
         "fall",
+        "after_sync",
     ]
     symbol: str
     ports: tuple[str, ...]
@@ -77,9 +79,18 @@ class TimeLimit:
     when: tuple[str, int] | None = None
     #: The speed of the bus that the limit is for.
     bus_mode: Literal["standard", "fast"] | None = None
+    #: Where the least time depends on the clock: each rate in Hz, rising, with its clocks.
+    clocks_by_rate: tuple[tuple[float, int], ...] = ()
 
     def least_ns(self, period_ns: float = 0.0) -> float:
-        """The shortest legal time, with a clock of `period_ns`."""
+        """The shortest legal time, with a clock of `period_ns`.
+
+        A rate that `clocks_by_rate` lacks keeps the time of the nearest, in whole clocks.
+        """
+        if self.clocks_by_rate and period_ns:
+            hertz = 1e9 / period_ns
+            listed_hz, clocks = min(self.clocks_by_rate, key=lambda row: abs(row[0] - hertz))
+            return max(round(clocks * hertz / listed_hz), self.clocks or 0) * period_ns
         return self.clocks * period_ns if self.clocks else self.unrounded_ns or self.ns or 0.0
 
 

@@ -1,6 +1,7 @@
 """A switching table's limits as procedures, which every simulator runs."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from backporch_common.chips import PackagePin, Role, TimeLimit
 
@@ -27,7 +28,44 @@ def checks_text(symbol: Symbol) -> str:
     # These are the factory's test pins, which the model ignores and the chip does not.
     spare = [x for x in symbol.ports if x.direction == "input" and not (x.port or x.analog)]
     ties = (template("tied_low.sv", pin=pin.identifier).rstrip() for pin in spare)
-    return "\n\n".join([_clocked_checks(symbol), *ties])
+    return "\n\n".join([*_rate_functions(symbol), _clocked_checks(symbol), *_gaps(symbol), *ties])
+
+
+def _rate_functions(symbol: Symbol) -> Iterator[str]:
+    """`TimeLimit.least_ns` in SystemVerilog, for each limit that depends on the clock's rate."""
+    for limit in symbol.timing.limits:
+        if not limit.clocks_by_rate:
+            continue
+        choices = [
+            f"    if (mhz > {real((slower + hertz) / 2e6)}) clocks = {_scaled(hertz, clocks)};"
+            for (slower, _), (hertz, clocks) in pairwise(limit.clocks_by_rate)
+        ]
+        yield template(
+            "by_rate.sv",
+            symbol=limit.symbol,
+            slowest=_scaled(*limit.clocks_by_rate[0]),
+            choices="\n".join(choices),
+            fewest=limit.clocks or 0,
+        ).rstrip()
+
+
+def _scaled(hertz: float, clocks: int) -> str:
+    return f"$rtoi({clocks} * mhz / {real(hertz / 1e6)} + 0.5)"
+
+
+def _gaps(symbol: Symbol) -> Iterator[str]:
+    for limit in symbol.timing.limits:
+        if limit.kind == "after_sync":
+            [pin] = symbol.package.carrying(*limit.ports)
+            yield template(
+                "after_sync.sv",
+                video=symbol.analog("video")[0],
+                pin=pin.identifier,
+                port=pin.key,
+                name=pin.name,
+                symbol=limit.symbol,
+                least=_least(pin, limit),
+            ).rstrip()
 
 
 def _clocked_checks(symbol: Symbol) -> str:
@@ -36,12 +74,12 @@ def _clocked_checks(symbol: Symbol) -> str:
         for pin in symbol.package.carrying(*limit.ports):
             watched.setdefault(pin, []).append(limit)
     [clock] = symbol.package.carrying("clk")
-    counted = [pin for pin, limits in watched.items() if any(each.clocks for each in limits)]
+    counted = [pin for pin, limits in watched.items() if any(map(_counts_clocks, limits))]
 
     def checks(pin: PackagePin, kind: str, since: str) -> Iterator[str]:
         for limit in watched.get(pin, ()):
-            if limit.kind == kind and (limit.ns or limit.clocks or limit.most_ns):
-                yield from _statements(symbol, pin, limit, since)
+            if limit.kind == kind and (limit.ns or limit.most_ns or _counts_clocks(limit)):
+                yield from _statements(pin, limit, since)
 
     def edge(pin: PackagePin, rising: bool) -> str:
         name = pin.identifier
@@ -79,10 +117,21 @@ def _clocked_checks(symbol: Symbol) -> str:
     return "\n\n".join(["\n".join(stamps), *blocks])
 
 
-def _statements(symbol: Symbol, pin: PackagePin, limit: TimeLimit, since: str) -> Iterator[str]:
-    least = f"{limit.clocks} * {pin.identifier}_period" if limit.clocks else real(limit.least_ns())
+def _counts_clocks(limit: TimeLimit) -> bool:
+    return bool(limit.clocks or limit.clocks_by_rate)
+
+
+def _least(pin: PackagePin, limit: TimeLimit) -> str:
+    """The least time in ns, as an expression."""
+    period = f"{pin.identifier}_period"
+    if limit.clocks_by_rate:
+        return f"least_{limit.symbol}({period})"
+    return f"{limit.clocks} * {period}" if limit.clocks else real(limit.least_ns())
+
+
+def _statements(pin: PackagePin, limit: TimeLimit, since: str) -> Iterator[str]:
     guard = f"if ({limit.when[0]} == {limit.when[1]}) " if limit.when else ""
-    yield guard + _macro("AT_LEAST", pin, limit, since, least)
+    yield guard + _macro("AT_LEAST", pin, limit, since, _least(pin, limit))
     if limit.most_ns:
         yield guard + _macro("AT_MOST", pin, limit, since, real(limit.most_ns))
 

@@ -1,5 +1,7 @@
 """A converter's vectors: a picture, and then an exercise of what a picture leaves alone."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -34,7 +36,8 @@ _OUT_OF_RANGE_LSB = 8
 
 def video(board: Board, picture: Picture | None, lines: int | None) -> VideoSignal:
     """The first `lines` of a frame. With no picture, a few lines hold a low test card."""
-    raster, total = board.raster, board.raster.standard.lines
+    raster = _with_legal_pulse(board)
+    total = raster.standard.lines
     if lines is not None and not 1 <= lines <= total:
         raise InputError(f"a frame has {total} lines, so there cannot be {lines}")
     if picture is None:
@@ -42,6 +45,18 @@ def video(board: Board, picture: Picture | None, lines: int | None) -> VideoSign
         picture = _test_card(raster, lines)
     frame = PictureSource([picture], raster, rgb=board.wiring.rgb).frame(0)
     return frame[: (lines or total) * raster.line_clocks]
+
+
+def _with_legal_pulse(board: Board) -> Raster:
+    """On a slow clock, the board's pulse can have fewer clocks than the package model allows."""
+    chip = board.converter.description
+    pulse_pins = chip.names(Role.CLAMP_PULSE)
+    limits = chip.timing.limits if chip.timing else ()
+    fewest = [limit.clocks or 0 for limit in limits if limit.ports == pulse_pins]
+    delay, width = board.raster.clamp_limits
+    if len(board.raster.clamp_pulse) >= max(fewest, default=0):
+        return board.raster
+    return replace(board.raster, clamp_limits=(delay, max(width, *fewest)))
 
 
 def _test_card(raster: Raster, lines: int) -> Picture:

@@ -99,6 +99,7 @@ def test_a_kit_fails_without_all_its_vectors(simulator, tmp_path):
     [
         ("tlc5733a", {"standard": "pal", "format": "4:1:1", "parameters": {"late_clocks": 0}}),
         ("tlv5734", {"clock_hz": 30e6, "parameters": {"adc_latency": 3}}),
+        ("tlv5734", {"clock_hz": 5e6}),
         ("sda9205", {"clock_hz": 30e6, "parameters": {"oen_active_low": True, "adc_latency": 4}}),
         ("hi2303", {"clock_hz": 50e6, "options": {"clamp_polarity": "low", "reference": 9}}),
         ("ths7327", {"parameters": {"clk_hz": 16_000_000}}),

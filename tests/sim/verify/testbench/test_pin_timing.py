@@ -135,6 +135,38 @@ def test_a_check_fires_just_outside_its_limit_and_not_on_it(
     assert found == [(pin, kind, outside, round(at, 3), limit) for at in times]
 
 
+def clamp_violations(simulator, period, gap, width, sync_ns=4700):
+    """What a TLV5734 says of a pulse of `width` clocks, `gap` clocks after a sync."""
+    sync_end = 500 + sync_ns
+    halves = range(round(2 * (sync_end + 4000) / period))
+    events = [(period * (1 + half / 2), "clk", 1 - half % 2) for half in halves]
+    # The usual references are 1 V and 2 V, and the sync tip is 0.3 V below black.
+    events += [(0, "millivolts", 1060), (500, "millivolts", 760), (sync_end, "millivolts", 1060)]
+    rise = sync_end + gap * period
+    events += [(rise, "extclp", 1), (rise + width * period, "extclp", 0)]
+    found = play("tlv5734", events, probe("tlv5734", simulator))[0].violations
+    return [(violation.kind, round(violation.limit_ns / period, 3)) for violation in found]
+
+
+# The columns of Table 3, and then the times of its last column at the rated 30 MHz.
+@pytest.mark.parametrize(
+    ("period", "gap", "width"),
+    [(69.84, 8, 16), (56.354, 8, 16), (37.038, 16, 32), (33.334, 18, 36)],
+)
+def test_the_clamp_limits_follow_the_clock(period, gap, width, simulator):
+    assert clamp_violations(simulator, period, gap, width) == []
+    assert clamp_violations(simulator, period, gap, width - 1) == [("high", width)]
+    assert clamp_violations(simulator, period, gap - 1, width) == [("after sync", gap)]
+    # The stand-ins take their limits from here.
+    limits = {limit.symbol: limit for limit in describe("tlv5734").timing.limits}
+    assert [limits[symbol].least_ns(period) for symbol in "AB"] == [gap * period, width * period]
+
+
+def test_a_pulse_may_begin_in_a_field_sync_but_not_in_a_line_sync(simulator):
+    assert clamp_violations(simulator, 37.038, -10, 40) == [("after sync", 16)]
+    assert clamp_violations(simulator, 37.038, -10, 40, sync_ns=27_100) == []
+
+
 def test_the_clamp_pulse_is_checked_only_at_its_active_level(simulator):
     events = [*CLOCK, (50, "clp", 1), (4250, "clp", 0), (4260, "clp", 1)]
     assert play("hi2303", events, probe("hi2303", simulator))[0].violations == []

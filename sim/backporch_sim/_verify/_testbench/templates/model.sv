@@ -59,9 +59,11 @@ module @chip@_model #(
   localparam real NEVER = -1.0e15;
   localparam real HALF_A_STEP = 0.0005;
   integer violations = 0;
+  // A bench may clear this for a stretch in which it breaks the limits on purpose.
+  reg checking = CHECKS != 0;
 
   task automatic report(input string pin, kind, symbol, input real took, limit);
-    if (CHECKS != 0) begin
+    if (checking) begin
       violations = violations + 1;
       if (violations <= MOST_REPORTS)
         $display("%s: timing violation: %s: %s %0.3f ns at %0.3f ns, limit %0.3f ns (%s)",
