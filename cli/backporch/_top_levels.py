@@ -58,10 +58,16 @@ def settings(arguments: argparse.Namespace, core_takes: Collection[str]) -> dict
 
 
 def top_levels(
-    arguments: argparse.Namespace, name: str | None = None
+    arguments: argparse.Namespace,
+    name: str | None = None,
+    *,
+    core_takes: Collection[str] = ("parameters",),
 ) -> Sequence[Design | Replacement | Emulator]:
-    """The chosen top level of the chip, or of `all` that have one."""
-    given = settings(arguments, core_takes=["parameters"])
+    """The chosen top level of the chip, or of `all` that have one.
+
+    A core gets its parameters here. The caller applies any other keyword in `core_takes`.
+    """
+    given = settings(arguments, core_takes)
     if arguments.emulate:
         return [
             export_emulator(chip, name=name, **given) for chip in _chips(arguments, name, CHIPS)

@@ -8,7 +8,7 @@ from ._place_and_route import Placement
 from ._proofs import PROOFS, Proof, ProofResult, prove
 from ._replacement import Replacement, ReplacementPin, export_replacement
 from ._report import ResourceReport, Resources, resource_report
-from ._synthesis import ice40_netlist
+from ._synthesis import ResourceCounts, ice40_netlist
 from ._yosys import run_yosys, yosys_version
 from ._yowasp import ToolError
 
@@ -27,6 +27,7 @@ __all__ = [
     "ProofResult",
     "Replacement",
     "ReplacementPin",
+    "ResourceCounts",
     "ResourceReport",
     "Resources",
     "ToolError",

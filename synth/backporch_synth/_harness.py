@@ -2,17 +2,24 @@
 
 from ._design import Design
 
+THREE_STATE_AS_LOGIC = r"""
+module \$_TBUF_ (input A, input E, output Y);
+  assign Y = A & E;
+endmodule
+"""
+"""A map for Yosys. Only a pin can float, so the checksum takes a three-state output's two nets."""
+
 
 def harness_verilog(design: Design) -> str:
     """`<name>_harness`: a shift register drives every input, and every output feeds a checksum."""
     widths = {"input": 0, "output": 0}
-    connections = [".clk(clk)"]
-    for port in design.ports:
-        if port.name != "clk":
-            connections.append(
-                f".{port.name}({port.direction}s[{widths[port.direction]} +: {port.width}])"
-            )
-            widths[port.direction] += port.width
+    clock, *others = design.ports
+    connections = [f".{clock.name}(clk)"]
+    for port in others:
+        connections.append(
+            f".{port.name}({port.direction}s[{widths[port.direction]} +: {port.width}])"
+        )
+        widths[port.direction] += port.width
     return f"""\
 module {design.name}_harness (input wire clk, input wire serial_in, output wire serial_out);
   reg [{widths["input"] - 1}:0] inputs;

@@ -13,9 +13,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from backporch_common.cache import cached
+from backporch_common.errors import ParameterError
 
 from ._design import Design
-from ._harness import harness_verilog
+from ._harness import THREE_STATE_AS_LOGIC, harness_verilog
 from ._synthesis import TARGETS, synthesize
 from ._top_levels import Clocked
 from ._yosys import run_yosys
@@ -30,22 +31,20 @@ _SEEDS = (1, 2, 3)
 
 @dataclass(frozen=True)
 class Part:
-    """nextpnr's `options` for an FPGA, and the kinds of cell that count as its logic."""
+    """An FPGA as nextpnr names it, and the kinds of cell that count as its logic."""
 
     target: str
-    options: tuple[str, ...]
+    device: str
+    package: str
     pins: int
     cells: tuple[str, ...]
-    block_rams: int
 
 
 # The first part of a target is its default.
 PARTS = {
-    "hx8k": Part("ice40", ("--hx8k", "--package", "ct256"), 206, ("ICESTORM_LC",), 32),
-    "up5k": Part("ice40", ("--up5k", "--package", "sg48"), 39, ("ICESTORM_LC",), 30),
-    "ecp5": Part(
-        "ecp5", ("--25k", "--package", "CABGA381"), 197, ("TRELLIS_COMB", "TRELLIS_FF"), 56
-    ),
+    "hx8k": Part("ice40", "hx8k", "ct256", 206, ("ICESTORM_LC",)),
+    "up5k": Part("ice40", "up5k", "sg48", 39, ("ICESTORM_LC",)),
+    "ecp5": Part("ecp5", "25k", "CABGA381", 197, ("TRELLIS_COMB", "TRELLIS_FF")),
 }
 
 
@@ -83,7 +82,8 @@ def place_and_route(logic: Clocked, part_name: str) -> Placement:
     design, part = logic.design, PARTS[part_name]
     nextpnr = NEXTPNR[part.target]
     core = synthesize(design, part.target) / "netlist.json"
-    options = [*part.options, "--freq", f"{logic.rated_mhz:g}", "--timing-allow-fail"]
+    options = [f"--{part.device}", "--package", part.package]
+    options += ["--freq", f"{logic.rated_mhz:g}", "--timing-allow-fail"]
     fits = sum(port.width for port in design.ports) <= part.pins
     harness = "" if fits else harness_verilog(design)
 
@@ -98,6 +98,10 @@ def place_and_route(logic: Clocked, part_name: str) -> Placement:
             runs = [["--json", top, "--seed", str(seed)] for seed in _SEEDS]
             runs.append(["--json", "core.json", "--pack-only"])
             *routed, packed = _reports(nextpnr, [options + run for run in runs], scratch)
+        if not all(run["fmax"] for run in routed):
+            raise ParameterError(
+                f"the straps leave {design.chip} no path from register to register to time"
+            )
         result = {
             "cells": sum(packed["utilization"][kind]["used"] for kind in part.cells),
             "mhz": [min(clock["achieved"] for clock in run["fmax"].values()) for run in routed],
@@ -113,10 +117,12 @@ def place_and_route(logic: Clocked, part_name: str) -> Placement:
 def _harnessed(design: Design, part: Part, harness: str, folder: Path) -> str:
     """Put the finished core in its harness, which synthesis must not merge with it."""
     (folder / "harness.v").write_text(harness)
+    (folder / "three_state.v").write_text(THREE_STATE_AS_LOGIC)
     run_yosys(
         f"""
         read_json core.json
         delete =A:blackbox =A:whitebox
+        techmap -map three_state.v
         setattr -mod -set keep_hierarchy 1 {design.name}
         read_verilog harness.v
         {TARGETS[part.target].command} -top {design.name}_harness

@@ -2,30 +2,31 @@
 
 import json
 import os
-import re
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from backporch_common.errors import ParameterError
 from backporch_common.output import write_files
 
+from ._as_built import AsBuilt, as_built
 from ._emulator import BlockRams, Emulator, check_picture_fits
 from ._export import export_all
 from ._markdown import markdown_table
 from ._place_and_route import NEXTPNR, PARTS, Placement, place_and_route
-from ._synthesis import TARGETS, count_primitives
-from ._top_levels import Clocked, TopLevel, clocked
+from ._shares import BLOCKS, block_shares
+from ._synthesis import BLOCK_RAMS, TARGETS, ResourceCounts, count_resources, synthesize
+from ._top_levels import TopLevel
 from ._yosys import YOSYS
 
-_SYNTHESIS_COLUMNS = {
-    "chip": "chip",
-    "top_level": "top level",
-    "target": "target",
+_COUNT_COLUMNS = {
     "luts": "LUTs",
     "ffs": "flip-flops",
     "carries": "carries",
+    "shift_luts": "shift LUTs",
     "block_rams": "block RAMs",
+    "dsps": "DSPs",
 }
 _PLACEMENT_COLUMNS = {
     "part": "part",
@@ -35,17 +36,25 @@ _PLACEMENT_COLUMNS = {
     "rated_mhz": "rated (MHz)",
     "margin": "margin (×)",
 }
-_MOST_BLOCK_RAMS = {"ice40": 32, "ecp5": 208}
-_NOT_FOR_CORES = ("top_level", "block_rams", "clock_mhz")
+_HOW_SHARES_ARE_COUNTED = (
+    "Each block's share is its LUTs + flip-flops with rst low, shift LUTs included.",
+    "A register counts for its block, and any other cell for the block that it feeds.",
+    "A share is not an exact saving: run again with the strap to measure that.",
+)
 
 
 @dataclass(frozen=True)
 class Resources:
     """One design on one FPGA family. `primitives` counts every kind of cell that Yosys used.
 
-    `target` is the family. `luts`, `ffs` and `carries` count LUTs, flip-flops and carry primitives.
-    `placement` is None unless the design was placed and routed. `top_level` is "core",
-    "replacement" or "emulator".
+    `target` is the family, and `experimental` says whether Yosys calls its support for it so.
+    `top_level` is "core", "replacement" or "emulator". `straps` has the level of each input that
+    is tied, and "open" for each output that is left out.
+
+    `luts`, `ffs`, `carries`, `shift_luts`, `block_rams` and `dsps` are as in `ResourceCounts`, with
+    `rst` as a port if the design has one. So is `placement`, which is None unless the design was
+    placed and routed. `rst_low` has the counts with `rst` tied low, and `blocks` divides those
+    among the design's blocks.
     """
 
     chip: str
@@ -58,6 +67,12 @@ class Resources:
     placement: Placement | None
     top_level: str = "core"
     block_rams: int = 0
+    shift_luts: int = 0
+    dsps: int = 0
+    straps: Mapping[str, int | str] = field(default_factory=dict)
+    experimental: bool = False
+    rst_low: ResourceCounts | None = None
+    blocks: Mapping[str, ResourceCounts] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, object]:
         """The fields for JSON, with those of the placement beside the rest."""
@@ -84,19 +99,58 @@ class ResourceReport:
 
     def table(self) -> tuple[list[str], list[list[object]]]:
         """Headings and rows."""
-        placed = any(entry.placement for entry in self.entries)
-        columns = _SYNTHESIS_COLUMNS | (_PLACEMENT_COLUMNS if placed else {})
-        if all(entry.top_level == "core" for entry in self.entries):
-            columns = {key: columns[key] for key in columns if key not in _NOT_FOR_CORES}
-        records = (entry.as_dict() for entry in self.entries)
+        only_cores = all(entry.top_level == "core" for entry in self.entries)
+        columns = {"chip": "chip", "top_level": "top level", "target": "target"}
+        columns |= _COUNT_COLUMNS | _rst_low_columns(self.entries)
+        if any(entry.placement for entry in self.entries):
+            columns |= _PLACEMENT_COLUMNS
+        if only_cores:
+            del columns["top_level"]
+            columns.pop("clock_mhz", None)
+        records = [entry.as_dict() | _rst_low_cells(entry) for entry in self.entries]
         return list(columns.values()), [[row.get(key, "-") for key in columns] for row in records]
 
+    def block_table(self) -> tuple[list[str], list[list[object]]]:
+        """Headings and rows of each block's share, as "LUTs + flip-flops" with `rst` low."""
+        blocks = [name for name in BLOCKS if any(name in entry.blocks for entry in self.entries)]
+        rows: list[list[object]] = []
+        for entry in self.entries:
+            shares = [_share_text(entry.blocks.get(name)) for name in blocks]
+            row: list[object] = [entry.chip, entry.target, *shares]
+            # Two parts of one family have the same netlist.
+            if row not in rows:
+                rows.append(row)
+        return ["chip", "target", *(BLOCKS[name] for name in blocks)], rows
+
+    def notes(self) -> list[str]:
+        """What a reader of the two tables must know, in sentences."""
+        notes = list(_HOW_SHARES_ARE_COUNTED)
+        for entry in self.entries:
+            if entry.straps:
+                straps = ", ".join(f"{name}={level}" for name, level in entry.straps.items())
+                notes.append(f"The {entry.chip} {entry.top_level} has the straps {straps}.")
+            if entry.top_level == "replacement":
+                notes.append("A replacement ties rst low itself.")
+        targets = dict.fromkeys(entry.target for entry in self.entries if entry.experimental)
+        if targets:
+            notes.append(
+                f"Yosys is experimental for {' and '.join(targets)}, where it uses no carry chain. "
+                "Check those rows with Quartus."
+            )
+        return list(dict.fromkeys(notes))
+
     def markdown(self) -> str:
-        """The table, and the tools that it came from."""
+        """The tables and their notes, and the tools that they came from."""
         placed = dict.fromkeys(entry.target for entry in self.entries if entry.placement)
         tools = [YOSYS, *(NEXTPNR[target] for target in placed)]
         versions = ", ".join(f"{tool.distribution} {tool.version()}" for tool in tools)
-        return f"{markdown_table(*self.table())}\nThese are estimates, from {versions}.\n"
+        paragraphs = [
+            markdown_table(*self.table()),
+            markdown_table(*self.block_table()),
+            "".join(f"- {note}\n" for note in self.notes()),
+            f"These are estimates, from {versions}.\n",
+        ]
+        return "\n".join(paragraphs)
 
     def json(self) -> str:
         """A list with one object for each entry."""
@@ -111,6 +165,33 @@ class ResourceReport:
         return write_files({Path(folder, name): text for name, text in texts.items()})
 
 
+def _rst_low_columns(entries: Sequence[Resources]) -> dict[str, str]:
+    """LUTs and flip-flops, and any other count that changes when `rst` is tied low."""
+    if all(entry.top_level == "replacement" for entry in entries):
+        return {}
+    changed = {
+        key
+        for entry in entries
+        for key in _COUNT_COLUMNS
+        if entry.rst_low and getattr(entry.rst_low, key) != getattr(entry, key)
+    }
+    return {
+        f"rst_low.{key}": f"{heading} (rst low)"
+        for key, heading in _COUNT_COLUMNS.items()
+        if key in ("luts", "ffs", *changed)
+    }
+
+
+def _rst_low_cells(entry: Resources) -> dict[str, object]:
+    if entry.rst_low is None:
+        return {}
+    return {f"rst_low.{key}": getattr(entry.rst_low, key) for key in _COUNT_COLUMNS}
+
+
+def _share_text(share: ResourceCounts | None) -> str:
+    return f"{share.luts + share.shift_luts} + {share.ffs}" if share else "-"
+
+
 def resource_report(
     chip: str | TopLevel | Iterable[TopLevel],
     parameters: Mapping[str, object] | None = None,
@@ -118,6 +199,8 @@ def resource_report(
     targets: Iterable[str] = (),
     parts: Iterable[str] = (),
     pnr: bool = False,
+    format: str | None = None,
+    straps: Mapping[str, object] | None = None,
 ) -> ResourceReport:
     """Synthesise `chip`, or `all`, for `targets`: by default those of `parts`, or else iCE40.
 
@@ -126,9 +209,13 @@ def resource_report(
     With `pnr`, or any `parts`, also place and route on each target that nextpnr supports: on its
     `parts`, or else on its first. Both lists take `all`. Every step is cached.
 
-    `parameters` are the cores'. Raises `ParameterError` for an unknown chip, target, part or
-    parameter, `InputError` for an emulator's picture that does not fit, and `ToolError` if a tool
-    is missing or fails.
+    `parameters` are the cores'. `straps` ties a core's inputs to a number and leaves its outputs
+    "open", by the name of a whole port, and `format` ties the format's pins. Of several cores, each
+    takes the straps that it has ports for. A replacement or an emulator gets its straps on export.
+
+    Raises `ParameterError` for an unknown chip, target, part, parameter, format or strap,
+    `InputError` for an emulator's picture that does not fit, and `ToolError` if a tool is missing
+    or fails.
     """
     plan = _plan(_choose("target", targets, TARGETS), _choose("part", parts, PARTS), pnr)
     for target, part in plan:
@@ -140,7 +227,9 @@ def resource_report(
         for target, part in plan:
             if isinstance(top, Emulator) and (memory := _block_rams(target, part)):
                 check_picture_fits(top, memory)
-    return ResourceReport(tuple(_measure(clocked(top), *step) for top in tops for step in plan))
+    builds = as_built(tops, format, straps or {})
+    _synthesize_in_parallel(builds, [target for target, _ in plan])
+    return ResourceReport(tuple(_measure(built, *step) for built in builds for step in plan))
 
 
 def _top_levels(
@@ -157,9 +246,9 @@ def _block_rams(target: str, part: str | None) -> BlockRams | None:
     """Those of `part`, or else of the family's largest; None where we know of no limit."""
     shapes = TARGETS[target].ram_shapes
     if part:
-        return BlockRams(part, PARTS[part].block_rams, shapes)
-    if target in _MOST_BLOCK_RAMS:
-        return BlockRams(f"largest {target}", _MOST_BLOCK_RAMS[target], shapes)
+        return BlockRams(part, BLOCK_RAMS[target][PARTS[part].device], shapes)
+    if target in BLOCK_RAMS:
+        return BlockRams(f"largest {target}", max(BLOCK_RAMS[target].values()), shapes)
     return None
 
 
@@ -190,23 +279,29 @@ def _plan(targets: list[str], parts: list[str], pnr: bool) -> list[tuple[str, st
     return plan
 
 
-def _measure(logic: Clocked, target: str, part: str | None) -> Resources:
-    design = logic.design
-    primitives = count_primitives(design, target)
-    family = TARGETS[target]
+def _synthesize_in_parallel(builds: Iterable[AsBuilt], targets: Sequence[str]) -> None:
+    """Fill the cache with every netlist that the report needs, each from a Yosys of its own."""
+    runs = dict.fromkeys(
+        (design, target)
+        for built in builds
+        for target in targets
+        for design in (built.logic.design, built.rst_low)
+    )
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(lambda run: synthesize(*run), runs))
 
-    def count(pattern: str) -> int:
-        return sum(used for kind, used in primitives.items() if re.fullmatch(pattern, kind))
 
+def _measure(built: AsBuilt, target: str, part: str | None) -> Resources:
+    design = built.logic.design
     return Resources(
         chip=design.chip,
         parameters=design.parameters,
         target=target,
-        luts=count(family.luts),
-        ffs=count(family.ffs),
-        carries=count(family.carries),
-        primitives=primitives,
-        placement=place_and_route(logic, part) if part else None,
-        top_level=logic.kind,
-        block_rams=count(family.block_rams),
+        placement=place_and_route(built.logic, part) if part else None,
+        top_level=built.logic.kind,
+        straps=built.straps,
+        experimental=TARGETS[target].experimental,
+        rst_low=count_resources(built.rst_low, target),
+        blocks=block_shares(built, target),
+        **asdict(count_resources(design, target)),
     )

@@ -19,6 +19,11 @@ def marked(design):
     return {name: int(top or 0) + 1 for top, name in found}
 
 
+def net(pins, *names):
+    """The net on a cell's pin, which each family calls by one of `names`."""
+    return next(pins[name][0] for name in names if name in pins)
+
+
 def test_both_stages_of_every_synchroniser_are_marked(chip):
     registers = marked(export(chip))
     assert sum(registers.values()) == 2 * SYNCHRONISED_BITS[chip]
@@ -37,7 +42,7 @@ def test_no_synchroniser_becomes_a_shift_register(name, target, tmp_path):
     module = json.loads((tmp_path / "core.json").read_text())["modules"][name]
     cells = [(cell["type"], cell["connections"]) for cell in module["cells"].values()]
     flip_flops = {
-        pins["Q"][0]: (pins.get("D") or pins["DI"])[0]
+        net(pins, "Q", "q"): net(pins, "D", "DI", "DATAIN", "d")
         for kind, pins in cells
         if re.fullmatch(TARGETS[target].ffs, kind)
     }
@@ -47,8 +52,10 @@ def test_no_synchroniser_becomes_a_shift_register(name, target, tmp_path):
         for kind, pins in cells
         if kind == "SB_LUT4" and pins["I0"] == pins["I1"] == pins["I2"] == ["0"]
     }
+    # So do a Cyclone V's.
+    inverters |= {pins["Q"][0]: pins["A"][0] for kind, pins in cells if kind == "MISTRAL_NOT"}
     bits = {
-        inverters.get(bit, bit) for net in marked(design) for bit in module["netnames"][net]["bits"]
+        inverters.get(bit, bit) for reg in marked(design) for bit in module["netnames"][reg]["bits"]
     }
     assert len(bits & flip_flops.keys()) == 2 * SYNCHRONISED_BITS[name]
     # No logic stands between the two stages.

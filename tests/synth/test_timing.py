@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from backporch_synth import resource_report
+from backporch_common.errors import ParameterError
+from backporch_synth import export_replacement, resource_report
 
 pytestmark = pytest.mark.signoff
 
@@ -43,3 +44,18 @@ def test_the_rated_clock_is_met(chip, part):
 def test_the_harness_on_the_up5k_is_not_counted():
     hx8k, up5k = resource_report("tlv5734", parts=["hx8k", "up5k"]).entries
     assert up5k.placement.cells == hx8k.placement.cells
+
+
+def test_a_replacement_is_placed_with_its_straps_and_its_three_state_pins():
+    """The UP5K has too few pins for it, so there its outputs go into the harness."""
+    replacement = export_replacement("sda9205", format="8:8:8")
+    hx8k, up5k = resource_report(replacement, parts=["hx8k", "up5k"]).entries
+    (unstrapped,) = resource_report(export_replacement("sda9205")).entries
+    assert hx8k.ffs <= hx8k.placement.cells == up5k.placement.cells < unstrapped.ffs
+    assert up5k.placement.fmax_mhz >= RATED_MHZ["sda9205"]
+
+
+def test_straps_that_leave_nothing_to_time_are_refused():
+    straps = dict.fromkeys(("port_a", "port_b", "port_c", "ofl"), "open") | {"under": 0}
+    with pytest.raises(ParameterError, match="no path from register to register"):
+        resource_report("sda9205", straps=straps, pnr=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from backporch_common.errors import ParameterError, ToolError
 
+from .._synthesis import BLOCK_RAMS
 from ._ecp5 import ECP5
 from ._family import Family
 from ._ice40 import ICE40, ICE40_CORE_PLL
@@ -73,7 +74,7 @@ def _ulx3s(size: int) -> FpgaBoard:
         # The ESP32 shares 11 to 13, and may drive them. The board's ADC only listens on 14 to 17.
         singles=_gpio(4, 6) + _gpio(25, 27) + _gpio(18, 20) + _gpio(14, 17),
         clock_input="GP0",
-        block_rams={12: 32, 25: 56, 45: 108, 85: 208}[size],
+        block_rams=BLOCK_RAMS["ecp5"][f"{size}k"],
     )
 
 
@@ -96,7 +97,7 @@ def _hx8k_breakout() -> FpgaBoard:
         buses=(pins[:8], pins[8:16], pins[16:24]),
         singles=pins[24:],
         clock_input="J2.25",
-        block_rams=32,
+        block_rams=BLOCK_RAMS["ice40"]["hx8k"],
     )
 
 
@@ -112,7 +113,7 @@ _BOARDS = {
         buses=(_pmod("PMOD1A", 0, _PMOD_PINS), _pmod("PMOD1B", 1, _PMOD_PINS)),
         singles=_pmod("PMOD2", 2, (1, 2, 3, 7, 8)),
         clock_input="PMOD1A.1",
-        block_rams=30,
+        block_rams=BLOCK_RAMS["ice40"]["up5k"],
         # The snap-off section has buttons on these.
         input_only=_pmod("PMOD2", 2, (4, 9, 10)),
     ),

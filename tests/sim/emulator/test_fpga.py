@@ -27,11 +27,16 @@ def test_an_emulator_is_small_and_has_a_margin_over_the_rated_clock(chip, times)
 def test_the_picture_goes_into_block_ram_on_every_family(backporch):
     words = ("tlv5734", "--emulate", "--picture-size", "58x36", "--target", "all", "--json")
     entries = json.loads(backporch("synth", *words).stdout)
-    assert {"ice40", "ecp5", "xilinx", "gowin"} <= {entry["target"] for entry in entries}
+    by_target = {entry["target"]: entry for entry in entries}
+    assert {"ice40", "ecp5", "xilinx", "gowin", "cyclonev", "cycloneiv", "max10"} <= set(by_target)
     for entry in entries:
         # As logic, its 62,640 bits would take thousands of LUTs.
         assert entry["block_rams"] > 0
         assert entry["luts"] < 1500
+        assert entry["blocks"]["camera"]["block_rams"] > 0
+    # Yosys's own map for these two loses the counters that make the picture's address.
+    for target in ("cycloneiv", "max10"):
+        assert by_target[target]["ffs"] == pytest.approx(by_target["ecp5"]["ffs"], rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,141 @@
+"""Each block's share of a synthesised design.
+
+Synthesis flattens the design, but its registers keep their names, and those tell their block.
+Every other cell belongs to the block whose registers or outputs it feeds. So the shares come from
+the netlist that is reported, and add up to it.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from backporch_common.chips import Chip, Role
+from backporch_rtl import CORES
+
+from ._as_built import AsBuilt
+from ._synthesis import ResourceCounts, count_cells, synthesized_module
+
+BLOCKS = {
+    "pipeline": "pipeline",
+    "formats": "formats",
+    "clamp": "clamp",
+    "sync_gate": "sync gate",
+    "averagers": "averagers",
+    "i2c": "I²C",
+    "registers": "registers",
+    "camera": "camera",
+    "analog": "analog",
+    "shared": "shared",
+    "other": "other",
+}
+"""The key and the heading of each block. "shared" feeds several blocks, and "other" none."""
+
+# A register's name starts with the names of the submodules that hold it. The first match counts.
+_BLOCK_BY_NAME = {
+    r"(\w+_)?averager_\w+|alpha|beta|gamma": "averagers",
+    r"(mux|phase)_\w+": "formats",
+    r"(comparator|integrator|pulse_clamp|clamp|pump|dac)(_\w+)?": "clamp",
+    r"gate_\w+": "sync_gate",
+    r"i2c_\w+": "i2c",
+    r"register\d|pointer|on_first_byte|on_data_byte|is_subaddress": "registers",
+    r"(camera|late|timing)_\w+": "camera",
+    r"(channel_|path\d|noise_|hum_)\w+|ch\d_(buffer|monitor)": "analog",
+}
+_BLOCK_BY_ROLE = {
+    Role.CODE: "pipeline",
+    Role.OVER: "pipeline",
+    Role.UNDER: "pipeline",
+    Role.DATA: "formats",
+    Role.FORMAT_FLAG: "formats",
+    Role.CLAMP_WINDOW: "clamp",
+    Role.CLAMP_FEEDBACK: "clamp",
+    Role.BUS: "i2c",
+}
+# A replacement and an emulator hold their cores under these names.
+_INSTANCE = re.compile("^(chip|buffer)_")
+_REGISTER = re.compile(r"\breg +(?:\[\d+:0\] +)?(\w+)")
+
+Cell = Mapping[str, Any]
+
+
+def block_shares(built: AsBuilt, target: str) -> dict[str, ResourceCounts]:
+    """What each block takes on `target` with `rst` low, in the order of `BLOCKS`."""
+    module = synthesized_module(built.rst_low, target)
+    cells = module["cells"]
+    drivers = {net: name for name, cell in cells.items() for net in _nets(cell, "output")}
+
+    named: dict[str, set[str]] = defaultdict(set)
+    for net, block in _register_nets(built, module):
+        if net in drivers:
+            named[drivers[net]].add(block)
+
+    waiting = list(_output_nets(built, module))
+    for name, blocks in named.items():
+        waiting += [(net, block) for net in _nets(cells[name], "input") for block in blocks]
+    fed: dict[str, set[str]] = defaultdict(set)
+    while waiting:
+        net, block = waiting.pop()
+        driver = drivers.get(net)
+        if driver is not None and driver not in named and block not in fed[driver]:
+            fed[driver].add(block)
+            waiting += [(net, block) for net in _nets(cells[driver], "input")]
+
+    members = defaultdict(list)
+    for name, cell in cells.items():
+        members[_only_block(named.get(name) or fed[name])].append(cell)
+    shares = {block: count_cells(members[block], target) for block in BLOCKS}
+    return {block: share for block, share in shares.items() if _takes_room(share)}
+
+
+def _takes_room(share: ResourceCounts) -> bool:
+    """I/O cells and the drivers of constants, which some families have, are no share."""
+    return any(
+        (share.luts, share.ffs, share.carries, share.shift_luts, share.block_rams, share.dsps)
+    )
+
+
+def _only_block(blocks: set[str]) -> str:
+    if len(blocks) > 1:
+        return "shared"
+    return min(blocks, default="other")
+
+
+def _nets(cell: Cell, direction: str) -> Iterator[int | str]:
+    for port, nets in cell["connections"].items():
+        if cell["port_directions"][port] == direction:
+            yield from nets
+
+
+def _register_nets(built: AsBuilt, module: Mapping[str, Any]) -> Iterator[tuple[int | str, str]]:
+    """Each bit of each register whose name tells its block, with that block."""
+    chip = CORES[built.rst_low.chip].description
+    registers = set(_REGISTER.findall(built.rst_low.verilog))
+    for path, signal in module["netnames"].items():
+        name = path.removeprefix("core.")
+        if name in registers and (block := _block_of(chip, _INSTANCE.sub("", name))):
+            yield from ((net, block) for net in signal["bits"])
+
+
+def _output_nets(built: AsBuilt, module: Mapping[str, Any]) -> Iterator[tuple[int | str, str]]:
+    """Each bit of each output that belongs to a block, with that block."""
+    chip = CORES[built.rst_low.chip].description
+    for name, port in module["ports"].items():
+        block = _block_of(chip, built.inner_ports.get(name, name))
+        if block and port["direction"] == "output":
+            yield from ((net, block) for net in port["bits"])
+
+
+def _block_of(chip: Chip, name: str) -> str | None:
+    """The block of a port, of a register that delays a port, or of a submodule's register."""
+    undelayed = re.sub(r"_\d+$", "", name)
+    # A converter's range flags come out as its status, at the end of a pipeline like the codes'.
+    if chip.pin(Role.OVER) and name in chip.names(Role.STATUS):
+        return "pipeline"
+    for pin in chip.pins:
+        if pin.role in _BLOCK_BY_ROLE and undelayed in (pin.name, chip.drive(pin.name)):
+            return _BLOCK_BY_ROLE[pin.role]
+    for pattern, block in _BLOCK_BY_NAME.items():
+        if re.fullmatch(pattern, name):
+            return block
+    return None
