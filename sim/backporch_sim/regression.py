@@ -8,14 +8,23 @@ from ._verify._benches.converter import converter_setups
 from ._verify._benches.format_table import FormatTable, samples_from
 from ._verify._benches.recording import expect_pin
 from ._verify._benches.stimulus import pulses, random_codes
-from ._verify._regress._result import junit_xml
-from ._verify._regress._runner import SIMULATOR_NAMES, regression_tests
+from ._verify._regress._coverage import Coverage, CoverageHole
+from ._verify._regress._failure import FailureWaves
+from ._verify._regress._jobs import SIMULATOR_NAMES, regression_tests
+from ._verify._regress._plan import Requirement
+from ._verify._regress._result import LeftOutTest, RegressionRun, junit_xml
 from ._verify._regress._setup import Setup
 
 __all__ = [
     "SIMULATOR_NAMES",
     "ConverterBench",
+    "Coverage",
+    "CoverageHole",
+    "FailureWaves",
     "FormatTable",
+    "LeftOutTest",
+    "RegressionRun",
+    "Requirement",
     "Setup",
     "converter_setups",
     "expect_pin",

@@ -1,109 +1,144 @@
 """`backporch regress`: the cocotb regression."""
 
 import argparse
-from collections.abc import Sequence
-from contextlib import nullcontext
-from dataclasses import asdict
+from contextlib import ExitStack
 from itertools import groupby
 from pathlib import Path
 from textwrap import indent
 from typing import Any
 
-from backporch_common.output import replacing
-from backporch_sim import RegressionResult, regress
-from backporch_sim.regression import SIMULATOR_NAMES, junit_xml, regression_tests
+from backporch_common.errors import InputError
+from backporch_common.keywords import flags_of
+from backporch_common.output import check_not_inputs, replacing
+from backporch_sim import regress
+from backporch_sim.regression import Coverage, RegressionRun, junit_xml, regression_tests
 
-from .._options import add_json, seed
+from .. import _keywords
+from .._options import add_json
 from .._terminal import print_json, print_table, progress_bar
 from .._top_levels import add_top_levels, settings, top_levels
 
-EXAMPLE = "backporch regress tlv5734 --test format_table --junit results.xml"
+EXAMPLE = "backporch regress tlv5734 --verilog my_core.v --datasheet-only --report report.html"
 _WAVES_FOLDER = "waves"
+_COVERAGE_FOLDER = "coverage"
+_MOST_HOLES_SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("chip", metavar="CHIP", nargs="?", default="all", help="a chip, or all (the default)")
-    add(
-        "--sim",
-        type=str.lower,
-        choices=SIMULATOR_NAMES,
-        default="verilator",
-        help="default: verilator",
+    parser.add_argument(
+        "chip", metavar="CHIP", nargs="?", default="all", help="a chip, or all (the default)"
     )
-    add(
-        "--seed",
-        metavar="N",
-        type=seed,
-        help="picks the random stimulus (default 1), or an emulator's device and noise (default 0)",
-    )
-    add(
-        "--test",
-        dest="tests",
-        metavar="TEXT",
-        action="append",
-        default=[],
-        help="run only the tests with TEXT in their name; may be repeated",
-    )
+    own_verilog = parser.add_argument_group("your own implementation")
+    for name, flag in flags_of(regress).items():
+        _keywords.add_flag(own_verilog if flag.group else parser, name, flag)
+    add = parser.add_argument_group("output").add_argument
     add("--list", action="store_true", help="name the tests and run none")
     add("--waves", action="store_true", help=f"write VCD files into ./{_WAVES_FOLDER}")
-    add("--netlist", action="store_true", help="test the iCE40 netlist in place of the Verilog")
-    add("--junit", metavar="FILE", type=Path, help="also write the results as JUnit XML")
+    add(
+        "--coverage",
+        action="store_true",
+        help=f"count lines and toggles, and write lcov files into ./{_COVERAGE_FOLDER}",
+    )
+    add("--report", metavar="FILE.html", type=Path, help="write the results as one web page")
+    add("--junit", metavar="FILE", type=Path, help="write the results as JUnit XML")
     add_json(parser)
-    add_top_levels(parser, own=["seed", "replace"])
+    add_top_levels(parser, own=["seed"])
 
 
 def run(arguments: argparse.Namespace) -> int:
-    tested = _tested(arguments)
+    options = _keywords.keywords(arguments, regress)
+    tested = _tested(arguments, options)
     if arguments.list:
-        _list_tests(tested, arguments)
+        _list_tests(tested, options, arguments.json)
         return 0
-    # The JUnit file is opened first, so that a bad path is refused at once.
-    junit = replacing(arguments.junit) if arguments.junit else nullcontext()
-    with junit as stream, progress_bar("Testing") as progress:
-        results = regress(
-            tested,
-            simulator=arguments.sim,
-            seed=1 if arguments.seed is None else arguments.seed,
-            tests=arguments.tests,
-            netlist=arguments.netlist,
-            waves=_WAVES_FOLDER if arguments.waves else None,
-            progress=progress,
-        )
-        if stream:
-            stream.write(junit_xml(results))
+    results = _run_and_write(tested, options, arguments)
     if arguments.json:
-        print_json([asdict(result) for result in results])
+        print_json([result.as_dict() for result in results])
     else:
-        _print_report(results)
+        _print_results(results)
     return 0 if all(result.passed for result in results) else 1
 
 
-def _tested(arguments: argparse.Namespace) -> Any:
+def _tested(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
+    """What `regress` is to test. A core's parameters go into its `options`."""
     if arguments.emulate:
         return top_levels(arguments)
-    settings(arguments, core_takes=["seed"])
+    # For all but an emulator, the seed is the stimulus's.
+    arguments.seed = None
+    if arguments.replace:
+        return top_levels(arguments)
+    options |= settings(arguments, core_takes=["parameters"])
     return arguments.chip
 
 
-def _list_tests(tested: Any, arguments: argparse.Namespace) -> None:
-    chosen = regression_tests(tested, simulator=arguments.sim, tests=arguments.tests)
-    tests = [{"chip": chip, "test": test} for chip, test in chosen]
-    if arguments.json:
+def _list_tests(tested: Any, options: dict[str, Any], as_json: bool) -> None:
+    choices = {name: value for name, value in options.items() if name not in ("seed", "seeds")}
+    tests = [{"chip": chip, "test": test} for chip, test in regression_tests(tested, **choices)]
+    if as_json:
         print_json(tests)
     else:
         print("\n".join(" ".join(test.values()) for test in tests))
 
 
-def _print_report(results: Sequence[RegressionResult]) -> None:
+def _run_and_write(
+    tested: Any, options: dict[str, Any], arguments: argparse.Namespace
+) -> RegressionRun:
+    outputs = [path for path in (arguments.junit, arguments.report) if path]
+    check_not_inputs(outputs, options.get("verilog", ()))
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("--junit and --report name the same file")
+    with ExitStack() as stack:
+        # The files are opened first, so that a bad path is refused at once.
+        streams = {path: stack.enter_context(replacing(path)) for path in outputs}
+        results = regress(
+            tested,
+            **options,
+            waves=_WAVES_FOLDER if arguments.waves else None,
+            coverage=_COVERAGE_FOLDER if arguments.coverage else None,
+            progress=stack.enter_context(progress_bar("Testing")),
+        )
+        if arguments.junit:
+            streams[arguments.junit].write(junit_xml(results))
+        if arguments.report:
+            from .._regression_report import regression_report  # Matplotlib takes a while to load.
+
+            streams[arguments.report].write(regression_report(results).encode())
+    return results
+
+
+def _print_results(results: RegressionRun) -> None:
     for result in results:
         if not result.passed:
             print(f"FAILED {result.chip} {result.test}")
             print(indent(f"{result.message}\nrepeat with: {result.command}\n", "  "))
+    for chip, test, ports in results.left_out:
+        print(f"left out {chip} {test}, which needs {', '.join(ports)}")
     rows = []
-    for (chip, simulator), group in groupby(results, lambda r: (r.chip, r.simulator)):
+    for (chip, simulator), group in groupby(results, lambda run: (run.chip, run.simulator)):
         tests = list(group)
         passed = sum(test.passed for test in tests)
         seconds = round(sum(test.seconds for test in tests), 1)
-        rows.append((chip, simulator, passed, len(tests) - passed, seconds))
-    print_table(["chip", "simulator", "passed", "failed", "seconds"], rows)
+        rows.append((chip, simulator, passed, len(tests) - passed, seconds, tests[0].tested))
+    print_table(["chip", "simulator", "passed", "failed", "seconds", "tested"], rows)
+    for coverage in results.coverage:
+        print("", *_coverage_lines(coverage), sep="\n")
+
+
+def _coverage_lines(coverage: Coverage) -> list[str]:
+    unexplained = [hole for hole in coverage.holes if hole.reason is None]
+    lines = [
+        f"{coverage.chip}: {coverage.lines_reached} of {coverage.lines} blocks of lines ran, and "
+        f"{coverage.toggles_reached} of {coverage.toggles} bits toggled; wrote {coverage.lcov}"
+    ]
+    if explained := len(coverage.holes) - len(unexplained):
+        lines.append(f"  {explained} bits cannot toggle; --report gives the reasons")
+    for hole in unexplained[:_MOST_HOLES_SHOWN]:
+        what = (
+            f"{hole.name} did not toggle"
+            if hole.kind == "toggle"
+            else f"this {hole.name} did not run"
+        )
+        lines.append(f"  {hole.place}: {what}")
+    if len(unexplained) > _MOST_HOLES_SHOWN:
+        lines.append(f"  and {len(unexplained) - _MOST_HOLES_SHOWN} more, which --report lists")
+    return lines

@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -57,11 +57,12 @@ def run_cocotb(
     environment: Mapping[str, str] | None = None,
     waves: Path | None = None,
     files: Mapping[str, str | bytes] | None = None,
+    afterwards: Callable[[Path], object] | None = None,
 ) -> list[Verdict]:
     """Run the named tests, or all, in a scratch folder. A crash fails every one of them.
 
     `waves` is the VCD file to write, for a simulation that was built with waves. `files` are put
-    into the folder first, by name.
+    into the folder first, by name. `afterwards` gets the folder before it is cleared.
     """
     chosen = list_tests(modules) if tests is None else tests
     with TemporaryDirectory() as scratch:
@@ -69,6 +70,8 @@ def run_cocotb(
         write_files({folder / name: content for name, content in (files or {}).items()})
         log = launch(simulation, modules, chosen, folder, seed, environment or {})
         verdicts = {verdict.test: verdict for verdict in read_verdicts(folder)}
+        if afterwards:
+            afterwards(folder)
         if waves and (folder / WAVES_FILE).exists():
             with (folder / WAVES_FILE).open("rb") as dump, replacing(waves) as stream:
                 shutil.copyfileobj(dump, stream)

@@ -22,6 +22,7 @@ from ._compiler import compiler_version, find_compiler, run_tool
 from ._verilator import find_verilator, source_arguments
 
 WAVES_FILE = "dump.vcd"
+COVERAGE_FILE = "coverage.dat"
 _TIMESCALE = "1ns/1ps"
 _log = logging.getLogger("backporch")
 
@@ -40,6 +41,10 @@ class Top:
     parameters: Mapping[str, str] = field(default_factory=dict)
     #: A pattern for the files whose delays Verilator must keep. It ignores those of the others.
     timed_files: str | None = None
+    #: Whether Verilator counts the lines and the toggles that a run reaches, in `COVERAGE_FILE`.
+    coverage: bool = False
+    #: What messages call the build, if `name` is only that of a harness.
+    label: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,10 @@ class Verilator:
             flags = ["-std=c++20", "-fcoroutines"] if top.timed_files else []
             if flags:
                 runtime.append(self._install.runtime(["verilated_timing"], ["-O1", *flags]))
-            _log.info("Building %s for Verilator; later runs reuse it.", top.name)
+            if top.coverage:
+                runtime.append(self._install.runtime(["verilated_cov"], ["-O1"]))
+                flags.append("-DVM_COVERAGE=1")
+            _log.info("Building %s for Verilator; later runs reuse it.", top.label or top.name)
             with TemporaryDirectory() as scratch:
                 self._verilate(top, Path(scratch), waves)
                 self._link(Path(scratch), runtime, entry / "simulation", waves, flags)
@@ -96,6 +104,7 @@ class Verilator:
             *("--prefix", "Vtop", "--Mdir", ".", "--timescale", _TIMESCALE),
             "--timing" if top.timed_files else "--no-timing",
             *(["--trace"] if waves else []),
+            *(["--coverage-line", "--coverage-toggle"] if top.coverage else []),
             *(f"-G{name}={value}" for name, value in top.parameters.items()),
             *("--top-module", top.name, "public.vlt", *_write_sources(top.sources, folder)),
         ]
@@ -178,7 +187,7 @@ SIMULATORS: Mapping[str, type[Simulator]] = {"verilator": Verilator, "icarus": I
 
 def _identity(top: Top, waves: bool) -> list[str | bytes]:
     """What a build depends on; this file is part of it, as it holds the flags."""
-    settings = repr((waves, top.name, dict(top.parameters)))
+    settings = repr((waves, top.coverage, top.name, dict(top.parameters)))
     return [Path(__file__).read_bytes(), version("cocotb"), settings, *top.sources]
 
 

@@ -9,7 +9,8 @@ from backporch_sim import ClosedLoop, digitize
 from backporch_sim._tools._cocotb import run_cocotb
 from backporch_sim._tools._simulators import Verilator
 from backporch_sim._verify._benches.closed_loop import scene
-from backporch_sim._verify._regress._setup import core_top, target_environment
+from backporch_sim._verify._regress._harness import player_top
+from backporch_sim._verify._regress._setup import target_environment
 from backporch_synth import export
 
 
@@ -34,7 +35,7 @@ def test_cocotb_and_the_compiled_loop_give_the_same_pins(tmp_path, monkeypatch, 
     monkeypatch.syspath_prepend(Path(__file__).parent)
     design, recording = export(chip, {"adc_latency": adc_latency}), tmp_path / "pins.npz"
     environment = {**target_environment(design), "RECORDING": str(recording)}
-    simulation = Verilator().build(core_top(design))
+    simulation = Verilator().build(player_top(design))
     [verdict] = run_cocotb(simulation, ["loop_recorder"], environment=environment)
     assert verdict.failure is None
     expected = np.load(recording)

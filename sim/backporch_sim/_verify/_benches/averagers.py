@@ -14,18 +14,28 @@ from .stimulus import CODES, pulses
 
 # By number of taps: 8:8:8, 8:2:2 and 8:1:1, with averaging.
 _CONT = {2: 0b0001, 4: 0b0101, 8: 0b0111}
-_FIRST_INDEX = 8
+_CONT_422 = 0b1101
+# Another core's first words after FSY need not be valid, so FSY rises this long before.
+_LEAD_CLOCKS = 16
+_FIRST_INDEX = 8 + _LEAD_CLOCKS
 
 
 async def _averages(bench: ConverterBench, taps: int, codes: Words) -> Words:
     """The average of each block of `taps` codes, as it is read back from the pins."""
-    cont, blocks = _CONT[taps], len(codes["code_a"]) // taps
+    # The table of 8:2:2 is unclear. 4:2:2 has the same averages, and all codes in two's complement.
+    in_422 = bench.datasheet_only and taps == 4
+    cont = _CONT_422 if in_422 else _CONT[taps]
+    blocks = len(codes["code_a"]) // taps
     lead = _FIRST_INDEX + DSP_TAPS[DSP_FUNCTIONS[cont][1]][0]
     first = _FIRST_INDEX + INDEX_DELAY
     padded = {name: np.pad(values, (lead, first)) for name, values in codes.items()}
-    fsy = pulses(len(padded["code_a"]), [(first - 1, 1)])
-    pins = await bench.play({**padded, "cont": cont, "fsy": fsy, **enabling(bench)})
+    fsy = pulses(len(padded["code_a"]), [(first - 1 - _LEAD_CLOCKS, 1)])
+    pins = await bench.play(
+        {**padded, "cont": cont, "fsy": fsy, "dt": 0b111 if in_422 else 0, **enabling(bench)}
+    )
     words = {name: values[first : first + blocks * taps] for name, values in pins.items()}
+    if in_422:
+        return {"β": words["port_b"][::4] ^ 0x80, "γ": words["port_b"][2::4] ^ 0x80}
     if taps == 2:
         return {"α": words["port_a"][::2], "β": words["port_b"][::2], "γ": words["port_c"][::2]}
     # Each word of port B has two bits of β over two of γ, the highest pair first.

@@ -1,7 +1,9 @@
 """A converter beside its reference model."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +11,28 @@ from numpy.typing import ArrayLike
 from backporch_common.chips import Role
 from backporch_models.converters import converter
 
+from .._regress._plan import open_timing
 from .pins import Inputs, PinDriver
-from .recording import Words
-from .stimulus import delayed
+from .recording import Stream, Words
+from .stimulus import delayed, pulses, random_codes
+
+# These empty every pipeline. The second half, after the format's restart, is a whole number of
+# periods of any format.
+_REST_CLOCKS = 48
+_TRIAL_CLOCKS = 96
+# A restart that may come up to 7 clocks late, and two words that need not be valid after it.
+_UNSETTLED_CLOCKS = 16
+
+
+class _Alignment(NamedTuple):
+    """How the inputs must move, so that a design's pins keep the times of our own core's."""
+
+    codes_early: int = 0
+    restart_late: int = 0
+
+
+# A simulator holds only one design, so its alignment is found only once.
+_alignments: dict[str, _Alignment] = {}
 
 
 class ConverterBench(PinDriver):
@@ -20,11 +41,15 @@ class ConverterBench(PinDriver):
     `play` does a whole run. A bench with feedback calls `reset`, then `step` or `drive` as often
     as it likes, then `check`. A difference raises `AssertionError`, with the clock and the pin.
     `model` is the chip's model, and `rng` a random generator that the run's seed decides.
+
+    The reference model holds our choices. With `datasheet_only` it is therefore left out, and a
+    test must check only what the datasheet states.
     """
 
     def __init__(self, dut: Any) -> None:
         super().__init__(dut)
         self.model = converter(self.target.chip)
+        self.datasheet_only = self.target.datasheet_only
         self._after_reset = self.reference({"rst": [1]})
 
     def reference(self, inputs: Inputs) -> Mapping[str, ArrayLike]:
@@ -32,22 +57,106 @@ class ConverterBench(PinDriver):
         return self.model.reference(inputs, **self.target.parameters)
 
     async def reset(self) -> None:
-        """One edge with `rst` high, clock -1, whatever came before. The next edge is clock 0."""
-        await self.drive({"rst": 1})
-        self.take().expect(self._after_reset, first_clock=-1)
+        """Bring the power-up state back, whatever came before. The next edge is clock 0.
+
+        That takes one edge with `rst` high. A real chip has no such pin, so where `rst` is absent
+        or is only our choice, the inputs rest until the same state comes about.
+        """
+        if "rst" in self.target.absent or self.datasheet_only:
+            await self.drive(self._rest())
+            self.take()
+        else:
+            await self.drive({"rst": 1})
+            self.take().expect(self._after_reset, first_clock=-1)
 
     def check(self) -> Words:
         """Compare all clocks since the reset with the reference, and return their outputs."""
         recording = self.take()
-        recording.expect(self.reference(recording.inputs))
+        if not self.datasheet_only:
+            recording.expect(self.reference(recording.inputs))
+        elif open_timing(self.target.chip).format_restart:
+            recording = replace(recording, unsettled_clocks=_UNSETTLED_CLOCKS)
         return recording.outputs
 
     async def play(self, inputs: Inputs) -> Words:
         """Reset, run and check. Element n of a code is sample n, whatever `adc_latency` is."""
-        latency = self.target.parameters.get("adc_latency", 0)
+        chip = self.target.chip
+        if self.datasheet_only and chip not in _alignments:
+            _alignments[chip] = await self._find_alignment()
+        return await self._play_aligned(inputs, _alignments.get(chip, _Alignment()))
+
+    async def _play_aligned(self, inputs: Inputs, alignment: _Alignment) -> Words:
+        chip = self.model.description
+        codes_late = self.target.parameters.get("adc_latency", 0) - alignment.codes_early
         columns = dict(zip(inputs, np.broadcast_arrays(*inputs.values()), strict=True))
-        from_the_adc = self.model.description.names(Role.CODE, Role.OVER, Role.UNDER)
-        late = {name: delayed(columns[name], latency) for name in from_the_adc if name in columns}
+        for name in columns.keys() & chip.names(Role.CODE, Role.OVER, Role.UNDER):
+            columns[name] = delayed(columns[name], codes_late)
+        for name in columns.keys() & chip.names(Role.FORMAT, Role.FORMAT_SYNC):
+            columns[name] = _held_back(columns[name], alignment.restart_late)
         await self.reset()
-        await self.drive(columns | late)
+        await self.drive(columns)
         return self.check()
+
+    async def drive(self, inputs: Inputs, *, clocked: bool = True) -> None:
+        """Run as many clocks as the inputs are long. Unless `clocked`, `clk` stands still."""
+        if self.target.one_range_flag:
+            inputs = self._with_one_range_flag(inputs)
+        await super().drive(inputs, clocked=clocked)
+
+    def _with_one_range_flag(self, inputs: Inputs) -> Inputs:
+        """An outside ADC has one flag for both ends of its range, and its code says which."""
+        chip = self.model.description
+        flags = chip.names(Role.OVER) + chip.names(Role.UNDER)
+        if not inputs.keys() & flags:
+            return inputs
+        over, under = (np.asarray(inputs.get(name, 0)) for name in flags)
+        codes = (np.asarray(inputs.get(name, 0)) for name in chip.names(Role.CODE))
+        is_high = sum((code >> 7) << channel for channel, code in enumerate(codes))
+        return {**inputs, flags[0]: (over | under) & is_high, flags[1]: (over | under) & ~is_high}
+
+    def _rest(self) -> Inputs:
+        """The full-rate format, restarted so that clock 0 begins it. All other inputs are low."""
+        chip = self.model.description
+        [port] = chip.names(Role.FORMAT)
+        [restart] = chip.names(Role.FORMAT_SYNC)
+        return {
+            "rst": pulses(_REST_CLOCKS, [(0, 1)]),
+            port: self.straps(next(iter(chip.formats)))[port],
+            restart: pulses(_REST_CLOCKS, [(_REST_CLOCKS // 2 + chip.format_sync_lag, 1)]),
+        }
+
+    def straps(self, format: str) -> dict[str, int]:
+        """The levels that a board puts on the inputs for `format`, with all ports enabled."""
+        chip = self.model.description
+        straps = chip.wire(chip.formats[format].select, "ntsc", chip.default_options).straps
+        enabled = chip.enabled_level(self.target.parameters)
+        return {**straps, **dict.fromkeys(chip.names(Role.OUTPUT_ENABLE), enabled)}
+
+    async def _find_alignment(self) -> _Alignment:
+        """Of the timings that the datasheet leaves open, the one that suits the design best."""
+        chip = self.model.description
+        allowed = open_timing(chip.name)
+        format = max(chip.formats, key=lambda name: self.model.formats[name].period)
+        restarts = self.model.formats[format].period if allowed.format_restart else 1
+        [restart] = chip.names(Role.FORMAT_SYNC)
+        inputs = {
+            **random_codes(np.random.default_rng(0), _TRIAL_CLOCKS),
+            **self.straps(format),
+            restart: pulses(_TRIAL_CLOCKS, [(_UNSETTLED_CLOCKS, _TRIAL_CLOCKS)]),
+        }
+        ours = self.model.reference(inputs, **{**self.target.parameters, "adc_latency": 0})
+        wrong_words = {}
+        for candidate in product(range(allowed.more_latency + 1), range(restarts)):
+            pins = await self._play_aligned(inputs, _Alignment(*candidate))
+            wrong_words[_Alignment(*candidate)] = sum(
+                np.count_nonzero(
+                    ((pins[port] ^ ours[port]) & ours[f"{port}_oe"])[_TRIAL_CLOCKS // 2 :]
+                )
+                for port in chip.names(Role.DATA)
+            )
+        return min(wrong_words, key=wrong_words.__getitem__)
+
+
+def _held_back(values: Stream, clocks: int) -> Stream:
+    """`values` made `clocks` later, with the first of them held until then."""
+    return np.concatenate([values[:1].repeat(clocks), values])[: len(values)]

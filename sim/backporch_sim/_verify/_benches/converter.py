@@ -10,11 +10,12 @@ from backporch_common.chips import Role
 
 from .._regress._setup import Setup, pads_top
 from .checker import ConverterBench
-from .pins import Inputs
-from .recording import Stream, expect_pin
-from .stimulus import CODES, PORTS, delayed, pulses, random_codes, random_inputs
+from .recording import Expectation, Stream, Words, expect_all, expect_pin
+from .stimulus import CODES, PORTS, delayed, pulses, random_codes, random_inputs, settled
 
 _ON_PADS = ("converter.power_up", "converter.random_run", "converter.output_enables")
+# Where a datasheet does not say that an enable needs no clock, it may take this many.
+_ENABLE_CLOCKS = 4
 
 
 def converter_setups(
@@ -42,9 +43,7 @@ def enabling(bench: ConverterBench, ports: Stream | int = 0b111) -> dict[str, St
 
 def _full_rate(bench: ConverterBench) -> dict[str, int]:
     """The straps of the first format, which puts each channel on its own port."""
-    chip = bench.model.description
-    first = next(iter(chip.formats.values()))
-    return dict(chip.wire(first.select, "ntsc", chip.default_options).straps)
+    return bench.straps(next(iter(bench.model.description.formats)))
 
 
 @cocotb.test(stage=-1)
@@ -89,21 +88,43 @@ async def latency(dut: Any) -> None:
     """Every code reaches its port after the datasheet's latency, whatever `adc_latency` is."""
     bench = ConverterBench(dut)
     clocks = bench.model.latency
-    codes = {name: np.resize(bench.rng.permutation(256), 256 + clocks) for name in CODES}
-    pins = await bench.play({**codes, **_full_rate(bench), **enabling(bench)})
+    codes = {name: np.resize(bench.rng.permutation(256), 257 + clocks) for name in CODES}
+    pins = await bench.play({**codes, **_full_rate(bench)})
+    # Until the first codes are due, the pins show our power-up state.
+    first = clocks + 1 if bench.datasheet_only else 0
     for code, port in zip(CODES, PORTS, strict=True):
-        expect_pin(pins, port, 0, delayed(codes[code], clocks), "latency")
+        expect_pin(pins, port, first, delayed(codes[code], clocks)[first:], "latency")
 
 
 @cocotb.test
 async def output_enables(dut: Any) -> None:
-    """While the clock stands still, each enable switches its own port, and nothing else moves."""
+    """Each enable switches its own port. In our cores it needs no clock, and nothing else moves."""
     bench = ConverterBench(dut)
-    running: Inputs = {**random_codes(bench.rng, 20), **_full_rate(bench)}
-    pins = await bench.play({**running, **enabling(bench)})
+    if not bench.datasheet_only:
+        await check_enables_without_a_clock(bench)
+        return
+    ports = np.tile(np.arange(8), 2).repeat(2 * _ENABLE_CLOCKS)
+    pins = await bench.play({**_full_rate(bench), **enabling(bench, ports)})
+    for name, drive in _drives(ports).items():
+        expect_pin(pins, name, 0, drive, "output enable", checked=settled(ports, _ENABLE_CLOCKS))
+
+
+async def check_enables_without_a_clock(bench: ConverterBench) -> None:
+    """While the clock stands still, each enable switches its own port."""
+    pins = await bench.play({**random_codes(bench.rng, 20), **_full_rate(bench)})
     ports = np.tile(np.arange(8), 8)
-    noise = {k: bench.rng.integers(1 << v, size=len(ports)) for k, v in bench.input_widths.items()}
+    if bench.datasheet_only:
+        await bench.drive(_full_rate(bench) | enabling(bench, ports), clocked=False)
+        expect_all(bench.take().outputs, Expectation(_drives(ports), {}, rule="with no clock"))
+        return
+    noise = {
+        name: bench.rng.integers(1 << width, size=len(ports))
+        for name, width in bench.input_widths.items()
+    }
     await bench.drive(noise | enabling(bench, ports), clocked=False)
     held = {name: words[-1] for name, words in pins.items()}
-    drives = {f"{port}_oe": 0xFF * (ports >> bit & 1) for bit, port in enumerate(PORTS)}
-    bench.take().expect(held | drives, first_clock=20)
+    bench.take().expect(held | _drives(ports), first_clock=20)
+
+
+def _drives(ports: Stream) -> Words:
+    return {f"{port}_oe": 0xFF * (ports >> bit & 1) for bit, port in enumerate(PORTS)}

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from backporch_models.ths7327 import Settings
 
-from .._regress._setup import EMULATOR_FILE, UnderTest
-from .pins import Inputs
-from .player import Player
+from .._regress._setup import EMULATOR_FILE
+from .pins import Inputs, PinDriver
 from .recording import Words
 
 if TYPE_CHECKING:
@@ -55,16 +54,19 @@ class EmulatorBench:
         #: The clocks from the camera to the converter, or to the outputs of a buffer alone.
         self.late_clocks = component.buffer_clocks
         self._timing_ports = component.timing_ports
-        self._player = Player(dut, UnderTest.current().ports)
+        self._driver = PinDriver(dut)
 
     async def play(self, inputs: Inputs, clocks: int, *, reset: bool = True) -> Words:
         """Every output. Raises `AssertionError` at the first bit that is neither 0 nor 1."""
         reset_clocks = 1 if reset else 0
-        streams = {name: np.broadcast_to(levels, clocks) for name, levels in inputs.items()}
+        streams = {
+            name: np.broadcast_to(inputs.get(name, 0), clocks) for name in self._driver.input_widths
+        }
         if reset:
             streams = {name: np.append(levels[0], levels) for name, levels in streams.items()}
             streams["rst"] = np.arange(clocks + 1) == 0
-        recording = await self._player.play(streams, clocks + reset_clocks)
+        await self._driver.drive(streams)
+        recording = self._driver.take()
         outputs = recording.outputs
         recording.expect(outputs, first_clock=-reset_clocks)
         if not reset:

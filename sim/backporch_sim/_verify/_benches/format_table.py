@@ -1,16 +1,18 @@
 """A datasheet's format table, written as text, and the check of each of its cells."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from .recording import Stream, Words, expect_pin
+from .recording import ALL_BITS, Expectation, RecordedOutputs, Stream, Words, expect_all
 from .stimulus import CHANNELS, CODES
 
 COLUMNS = 8
 FRAMES = 16
 """How often a check repeats the table: a wrong bit of random data escapes once in 2**16."""
+CLOCKS = COLUMNS * FRAMES
 
 _ROW = re.compile(r"([ABC])(?:(\d)(?:-(\d))?)?")
 _CELL = re.compile(r"([abc])(\d)(?:\.(\d))?")
@@ -22,8 +24,9 @@ class FormatTable:
 
     A cell is `H`, `L`, `Z` for Hi-Z, `b4.7` for bit 7 of channel B's sample 4, or `b4` for the
     bit of that sample that has the pin's own number. Any other row is a one-bit output of that
-    name. `lsb` is the number that the datasheet gives the lowest bit. Raises `ValueError` unless
-    every data pin has a row of eight cells.
+    name. A cell that ends in `?` is our choice where the datasheet is unclear, and is left out
+    when only the datasheet is checked. `lsb` is the number that the datasheet gives the lowest
+    bit. Raises `ValueError` unless every data pin has a row of eight cells.
 
     `text` is the table, and `title` names it in messages.
     """
@@ -31,13 +34,17 @@ class FormatTable:
     def __init__(self, title: str, text: str, *, lsb: int = 0) -> None:
         self.title = title
         self._lsb = lsb
-        self._rows: dict[tuple[str, int], list[str]] = {}
+        rows: dict[tuple[str, int], list[str]] = {}
         for label, *cells in map(str.split, text.strip().splitlines()):
             if len(cells) != COLUMNS:
                 raise ValueError(f"{title}: row {label} does not have {COLUMNS} cells")
-            self._rows |= dict.fromkeys(self._pins(label), cells)
-        if not self._rows.keys() >= {pin for port in "ABC" for pin in self._pins(port)}:
+            rows |= dict.fromkeys(self._pins(label), cells)
+        if not rows.keys() >= {pin for port in "ABC" for pin in self._pins(port)}:
             raise ValueError(f"{title}: a pin has no row")
+        self._layouts: dict[str, _PortLayout] = defaultdict(_PortLayout)
+        for (port, pin), cells in rows.items():
+            for column, cell in enumerate(cells):
+                self._layouts[port].add(pin, column, cell, lsb)
 
     def check(
         self,
@@ -51,14 +58,24 @@ class FormatTable:
         It is checked 16 times over, which takes 128 clocks. `coding` changes the samples that are
         on their way to a port. Raises `AssertionError` at the first wrong pin.
         """
-        for (port, bit), cells in self._rows.items():
-            coded = {channel: coding(port, words) for channel, words in samples.items()}
-            columns = [self._cell(cell, bit, coded) for cell in cells]
-            level, driven = np.stack(columns, axis=-1).reshape(2, -1)
-            for name, expected in ((port, level), (f"{port}_oe", driven)):
-                if name in pins:
-                    pin = f"{name}[{bit}]"
-                    expect_pin({pin: pins[name] >> bit & 1}, pin, first_clock, expected, self.title)
+        recording = pins.recording if isinstance(pins, RecordedOutputs) else None
+        stated_only = recording is not None and recording.target.datasheet_only
+        words: Words = {}
+        checked: Words = {}
+        for port, layout in self._layouts.items():
+            coded = {channel: coding(port, stream) for channel, stream in samples.items()}
+            words[port] = layout.words(coded)
+            checked[port] = np.full(CLOCKS, ALL_BITS)
+            if stated_only:
+                # That a floating bit reads 0 is only our convention.
+                checked[port] = np.tile(layout.driven & layout.stated, FRAMES)
+            if f"{port}_oe" in pins:
+                words[f"{port}_oe"] = np.tile(layout.driven, FRAMES)
+                checked[f"{port}_oe"] = np.full(CLOCKS, ALL_BITS)
+        for mask in checked.values():
+            mask[: recording.unsettled_clocks if recording else 0] = 0
+        present = {name: stream for name, stream in words.items() if name in pins}
+        expect_all(pins, Expectation(present, checked, first_clock, self.title))
 
     def _pins(self, label: str) -> list[tuple[str, int]]:
         row = _ROW.fullmatch(label)
@@ -68,15 +85,38 @@ class FormatTable:
         bits = range(int(bottom or top) - self._lsb, int(top) - self._lsb + 1) if top else range(8)
         return [(f"port_{port.lower()}", bit) for bit in bits]
 
-    def _cell(self, cell: str, pin_bit: int, samples: Mapping[str, Stream]) -> Stream:
-        """The level and the drive of one cell, in each frame."""
-        sample = _CELL.fullmatch(cell)
-        if sample is None:
-            return np.outer(_FIXED[cell], np.ones(FRAMES, np.int64))
-        channel, index, bit = sample.groups()
-        words = samples[channel][int(index) :: COLUMNS][:FRAMES]
-        level = words >> (int(bit) - self._lsb if bit else pin_bit) & 1
-        return np.stack([level, np.ones_like(level)])
+
+class _PortLayout:
+    """The cells of one port. Each array has a word for each column."""
+
+    def __init__(self) -> None:
+        self.high = np.zeros(COLUMNS, np.int64)
+        self.driven = np.zeros(COLUMNS, np.int64)
+        self.stated = np.zeros(COLUMNS, np.int64)
+        # The pins that take their bits from one sample in the same way, in one column.
+        self._pins: dict[tuple[int, str, int, int], int] = defaultdict(int)
+
+    def add(self, pin: int, column: int, cell: str, lsb: int) -> None:
+        if not cell.endswith("?"):
+            self.stated[column] |= 1 << pin
+        cell = cell.removesuffix("?")
+        if sample := _CELL.fullmatch(cell):
+            channel, index, bit = sample.groups()
+            shift = pin - (int(bit) - lsb) if bit else 0
+            self._pins[column, channel, int(index), shift] |= 1 << pin
+            self.driven[column] |= 1 << pin
+        else:
+            level, driven = _FIXED[cell]
+            self.high[column] |= level << pin
+            self.driven[column] |= driven << pin
+
+    def words(self, samples: Mapping[str, Stream]) -> Stream:
+        """The port's word on each clock of all frames."""
+        words = np.tile(self.high, FRAMES)
+        for (column, channel, index, shift), pins in self._pins.items():
+            sample = samples[channel][index::COLUMNS][:FRAMES]
+            words[column::COLUMNS] |= (sample << shift if shift >= 0 else sample >> -shift) & pins
+        return words
 
 
 def samples_from(codes: Words, first: int) -> Words:

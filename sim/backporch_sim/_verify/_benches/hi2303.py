@@ -8,7 +8,7 @@ import numpy as np
 
 from .._regress._setup import Setup
 from .checker import ConverterBench
-from .converter import converter_setups
+from .converter import check_enables_without_a_clock, converter_setups
 from .format_table import COLUMNS, FRAMES, samples_from
 from .hi2303_tables import REFERENCE_LEVELS, TABLES
 from .recording import expect_pin
@@ -57,8 +57,14 @@ async def sy_latches_the_mode(dut: Any) -> None:
         ctl = bench.rng.integers(len(TABLES), size=clocks)
         ctl[rise] = mode
         pins = await bench.play({**codes, "ctl": ctl, "sy": pulses(clocks, [(rise, clocks)])})
-        TABLES[0].check(pins, _LATENCY, samples_from(codes, 0))
+        if not bench.datasheet_only:
+            TABLES[0].check(pins, _LATENCY, samples_from(codes, 0))
         table.check(pins, rise + _LATENCY, samples_from(codes, rise))
+
+
+@cocotb.test
+async def enables_need_no_clock(dut: Any) -> None:
+    await check_enables_without_a_clock(ConverterBench(dut))
 
 
 @cocotb.test

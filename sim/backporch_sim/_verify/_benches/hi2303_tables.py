@@ -6,7 +6,7 @@ from .format_table import COLUMNS, FormatTable
 def _scan(title: str, levels: str) -> FormatTable:
     """The same levels, bit 7 first, on all three ports at every clock."""
     rows = {f"{port}{7 - n}": level for port in "ABC" for n, level in enumerate(levels)}
-    rows["TGR"] = "L"
+    rows["TGR"] = "L?"
     return FormatTable(title, "\n".join(pin + f" {level}" * COLUMNS for pin, level in rows.items()))
 
 

@@ -1,82 +1,80 @@
 """Plays a master's waveform into the board, and checks every pin on every clock."""
 
-from collections.abc import AsyncIterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from typing import Any
 
-import cocotb
 import numpy as np
-from cocotb.clock import Clock
-from cocotb.simtime import get_sim_time
-from cocotb.triggers import Timer
-from numpy.typing import NDArray
 
 from backporch_models.i2c import FAST_MODE, HIGH_SPEED_MODE, Master, Timing, clocks_in
-from backporch_models.ths7327 import ADDRESSES, reference
+from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings, reference
 
-from .._regress._setup import UnderTest
-from .i2c_board import board_inputs, chip_outputs
-from .i2c_changes import Recorder, play
-
-Pins = dict[str, NDArray[np.uint8]]
+from .dry_run import DryRun, NeedsSimulatorError
+from .i2c_board import board_inputs
+from .i2c_probe import IDLE, BoardProbe, BoardRun, Pins
 
 ADDRESS = ADDRESSES[0]
 # About as fast as the default core can follow, which keeps the long tests short.
 HURRIED = replace(
     FAST_MODE, high=375, low=300, data_setup=0, start_hold=375, stop_setup=375, bus_free=375
 )
-_IDLE = {"master_sda": 1, "scl": 1, "mux_mode": 1}
-_RESET_CLOCKS = 4
-_UNKNOWN = 0xFF
+_DEFAULT_CORE = {"clk_hz": 27_000_000, "spike_ns": 50}
+# The datasheet gives its outputs no delay after a write, or after a change of a pin.
+_SETTLING_NS = 2000
 
 
 class I2CBench:
-    """Describe a run with `master` and `set`, then `await check()`.
+    """Describe a run with `master`, `set` and `expect`, then `await check()`.
 
-    Two things are checked: all pins against the reference, and the chips' pull on SDA against the
-    answers that the test told the master to expect.
+    Three things are checked: the chips' pull on SDA against the answers that the test told the
+    master to expect, the outputs that the test expects, and all pins against the reference. The
+    reference holds our choices, and so is left out with `datasheet_only`.
     """
 
     def __init__(self, dut: Any, timing: Timing | None = None) -> None:
-        target = UnderTest.current()
-        self._dut = dut
-        self._parameters = target.parameters
+        self._board = dut if isinstance(dut, DryRun) else BoardProbe(dut)
+        self._target = target = self._board.target
+        self.datasheet_only = target.datasheet_only
         self.clk_hz = target.parameters["clk_hz"]
         self.clock_ns = 1e9 / self.clk_hz
         self.spike_ns = target.parameters["spike_ns"]
         self.rated = HIGH_SPEED_MODE if self.spike_ns <= 10 else FAST_MODE
+        if timing is HURRIED and (self.datasheet_only or target.parameters != _DEFAULT_CORE):
+            timing = None
         self.master = Master(timing or self.rated)
-        self.rng = np.random.default_rng(cocotb.RANDOM_SEED)
-
-        self._chips = range(int(dut.CHIPS.value))
-        self._inputs = board_inputs(target.ports)
-        self._chip_outputs = chip_outputs(target.ports, pads=bool(int(dut.PADS.value)))
-        self._outputs = {"master_sda_later": 1, "sda": 1} | {
-            f"chip{k}_{name}": width
-            for k in self._chips
-            for name, width in self._chip_outputs.items()
-        }
+        self.rng = np.random.default_rng(self._board.seed)
         self._settings: list[tuple[float, str, int]] = []
-        self._period_ps = 4 * round(250 * self.clock_ns)
-        self._clock = Clock(dut.clk, self._period_ps, "ps", impl="gpi")
+        self._expected: list[tuple[float, str, int, str]] = []
 
     def set(self, *, at: float | None = None, **pins: int) -> None:
         """Change pins at the end of the master's waveform, or `at` a time in it."""
         time = self.master.now if at is None else at
         self._settings += [(time, name, value) for name, value in pins.items()]
 
+    def expect(self, rule: str, *, chip: int = 0, **levels: int) -> None:
+        """Let the outputs settle. Those of the chip with that number must then have `levels`."""
+        self.master.wait(_SETTLING_NS)
+        for name, level in levels.items():
+            self._expected.append((self.master.now, f"chip{chip}_{name}", level, rule))
+        self.master.wait(2 * self.clock_ns)
+
     def pulse_reset(self, at: float | None = None) -> None:
-        """Hold `rst` high for exactly one clock."""
-        edge = clocks_in(self.master.now if at is None else at, self.clk_hz)
-        self.set(at=(edge + 0.5) * self.clock_ns, rst=1)
-        self.set(at=(edge + 1.5) * self.clock_ns, rst=0)
+        """Hold `rst` high for exactly one clock, if the design has it."""
+        if "rst" not in self._target.absent:
+            edge = clocks_in(self.master.now if at is None else at, self.clk_hz)
+            self.set(at=(edge + 0.5) * self.clock_ns, rst=1)
+            self.set(at=(edge + 1.5) * self.clock_ns, rst=0)
 
     def random_below(self, bound: int) -> int:
         return int(self.rng.integers(bound))
 
-    def random_byte(self) -> int:
-        return self.random_below(256)
+    def random_byte(self, subaddress: int | None = None) -> int:
+        """With `datasheet_only`, a byte for the register at `subaddress` has no reserved code."""
+        byte = self.random_below(256)
+        while self.datasheet_only and subaddress and _is_reserved(subaddress, byte):
+            byte = self.random_below(256)
+        return byte
 
     def random_subaddress(self) -> int:
         return 1 + self.random_below(4)
@@ -93,103 +91,103 @@ class I2CBench:
         self.master.read(address, [byte])
         self.master.stop()
 
-    async def check(self, *, from_power_up: bool = False) -> Pins:
-        """Run what has been described. Returns the board's pins on every clock."""
-        self.master.wait(self.rated.bus_free)
-        inputs = self._stimulus()
-        first = {name: int(levels[0]) for name, levels in inputs.items()}
-        async with self.watching(first, from_power_up=from_power_up) as pins:
-            await play(inputs, self._period_ps)
+    @property
+    def probe(self) -> BoardProbe:
+        """The board in the simulator, for a test that drives it itself."""
+        if isinstance(self._board, DryRun):
+            raise NeedsSimulatorError
+        return self._board
 
-        for answer in self.master.wrong_answers(pins["pulled"], self.clk_hz):
-            raise AssertionError(
-                f"clock {clocks_in(answer.begin, self.clk_hz)} to "
-                f"{clocks_in(answer.end, self.clk_hz)}, pin sda_oe: the master "
-                f"expected {int(answer.pulled)}, actual {int(not answer.pulled)}"
-            )
-        return pins
+    async def check(self, *, from_power_up: bool = False) -> None:
+        """Run what has been described."""
+        self.master.wait(self.rated.bus_free)
+        inputs = self._levels(self.master, self._settings)
+        first = {name: int(levels[0]) for name, levels in inputs.items()}
+        if isinstance(self._board, DryRun) and not from_power_up:
+            for levels in (self._rest(first, chips=1), inputs):
+                self._board.runs.append(
+                    {name: own.astype(np.int64) for name, own in levels.items()}
+                )
+            return
+        async with self.watching(first, from_power_up=from_power_up) as run:
+            await self.probe.play(inputs)
+        self._check_answers(run)
+        for time, name, level, rule in self._expected:
+            run.expect(name, level, rule, clocks=slice(*self._clocks(time, time)))
 
     @asynccontextmanager
     async def watching(
         self, first: Mapping[str, int], *, from_power_up: bool = False
-    ) -> AsyncIterator[Pins]:
+    ) -> AsyncIterator[BoardRun]:
         """Reset and clock the board, whoever drives it; at the end, compare it with the reference.
 
         The block starts a quarter of a period before edge 0, with the inputs at `first`. Once it
         has ended, what it was given holds the board's pins on every clock.
         """
-        quarter = Timer(self._period_ps // 4, "ps")
-        levels = dict.fromkeys(self._inputs, 0) | _IDLE | dict(first)
-        self.apply(levels | ({} if from_power_up else _IDLE | {"rst": 1}))
-        self._clock.start(start_high=False)
-        await quarter
-        if not from_power_up:
-            await Timer(_RESET_CLOCKS * self._period_ps, "ps")
-            self.apply(levels)
+        probe = self.probe
+        levels = dict.fromkeys(probe.inputs, 0) | IDLE | dict(first)
+        has_reset = "rst" not in self._target.absent
+        # Another core may need its reset to power up.
+        await probe.start(levels, reset=has_reset and (self.datasheet_only or not from_power_up))
+        if not from_power_up and (self.datasheet_only or not has_reset):
+            await probe.play(self._rest(levels, probe.chips))
+            probe.apply(levels)
+        with probe.recording() as run:
+            yield run
+        if not self.datasheet_only:
+            run.expect_all(self._reference(run.pins))
 
-        began = get_sim_time("ps")
-        pins: Pins = {}
-        with Recorder("probe") as probe:
-            yield pins
-        self._clock.stop()
+    def _rest(self, levels: Mapping[str, int], chips: int) -> Pins:
+        """Inputs that free the bus, and then write the power-up state into every chip."""
+        master = Master(self.rated)
+        for _ in range(2):
+            for _ in range(9):
+                master.clock(1)
+            master.stop()
+        for chip in range(chips):
+            address = ADDRESSES[levels["addr"] ^ chip]
+            registers = Settings.power_up(puc=bool(levels["puc"] ^ chip % 2)).to_writes()
+            for write in [*registers, SUBADDRESSES[:1]]:
+                master.write(address, write)
+                master.stop()
+        master.wait(_SETTLING_NS)
+        steady = [(0.0, name, levels[name]) for name in ("addr", "puc")]
+        return self._levels(master, steady)
 
-        fields = _unpack(probe.words, {"sda_i": 1} | self._inputs | self._outputs)
-        in_force = probe.last_word_of_each(self._period_ps)
-        pins |= {name: levels[in_force] for name, levels in fields.items()}
-        self._compare(pins, began / 1000 + self._period_ps / 4000)
-
-    def apply(self, levels: Mapping[str, int]) -> None:
-        for name, level in levels.items():
-            getattr(self._dut, name).value = level
-
-    def outputs_now(self) -> dict[str, int]:
-        fields = _unpack([str(self._dut.outputs.value)], self._outputs)
-        return {name: int(levels[0]) for name, levels in fields.items()}
-
-    def _stimulus(self) -> Pins:
-        scl, sda = self.master.sample(self.clk_hz)
-        inputs = {name: np.full_like(scl, _IDLE.get(name, 0)) for name in self._inputs}
-        for time, name, value in sorted(self._settings, key=lambda setting: setting[0]):
+    def _levels(self, master: Master, settings: list[tuple[float, str, int]]) -> Pins:
+        """The board's inputs on every clock of the master's waveform."""
+        scl, sda = master.sample(self.clk_hz)
+        names = board_inputs(self._target.ports)
+        inputs = {name: np.full_like(scl, IDLE.get(name, 0)) for name in names}
+        for time, name, value in sorted(settings, key=lambda setting: setting[0]):
             inputs[name][int(np.ceil(time / self.clock_ns)) :] = value
         return inputs | {"scl": scl, "master_sda": sda}
 
-    def _compare(self, pins: Pins, first_edge_ns: float) -> None:
-        """Fail at the earliest difference. Adds `pulled`: some chip pulls SDA low."""
+    def _reference(self, pins: Pins) -> Pins:
+        """What each chip's outputs and the bus must be, for the inputs that the board saw."""
+        chips = range(self.probe.chips)
+        names = (name for name in ("sda_i", *self.probe.inputs) if name != "master_sda")
+        inputs = {name: pins[name] for name in names}
         expected: Pins = {}
-        for k in self._chips:
-            straps = {"addr": pins["addr"] ^ k, "puc": pins["puc"] ^ k % 2}
-            inputs = {name: pins[name] for name in ("sda_i", *self._inputs) if name != "master_sda"}
-            outputs = reference(inputs | straps, **self._parameters)
-            expected |= {f"chip{k}_{name}": levels for name, levels in outputs.items()}
-        pins["pulled"] = np.bitwise_or.reduce([expected[f"chip{k}_sda_oe"] for k in self._chips])
-        expected["sda"] = pins["master_sda_later"] & ~pins["pulled"]
+        for chip in chips:
+            straps = {"addr": pins["addr"] ^ chip, "puc": pins["puc"] ^ chip % 2}
+            outputs = reference(inputs | straps, **self._target.parameters)
+            expected |= {f"chip{chip}_{name}": levels for name, levels in outputs.items()}
+        pulled = np.bitwise_or.reduce([expected[f"chip{chip}_sda_oe"] for chip in chips])
+        return expected | {"sda": pins["master_sda_later"] & ~pulled}
 
-        checked = self._outputs.keys() - {"master_sda_later"}
-        if unchecked := sorted(checked - expected.keys()):
-            raise AssertionError(f"the reference has no output {', '.join(unchecked)}")
-        # The bus comes last: where it is wrong, so is the chip that makes it so.
-        differences = [
-            (int(clock), name == "sda", name)
-            for name in checked
-            for clock in np.flatnonzero(pins[name] != expected[name])[:1]
-        ]
-        if differences:
-            clock, _, name = min(differences)
-            actual = "X" if pins[name][clock] == _UNKNOWN else pins[name][clock]
-            edge_ns = first_edge_ns + clock * self._period_ps / 1000
-            raise AssertionError(
-                f"clock {clock} (edge at {edge_ns:.0f} ns), pin {name}: "
-                f"expected {expected[name][clock]}, actual {actual}"
-            )
+    def _check_answers(self, run: BoardRun) -> None:
+        for answer in self.master.wrong_answers(run.pins["pulled"], self.clk_hz):
+            rule = "the master reads a 0 or an ACK" if answer.pulled else "SDA must be left alone"
+            clocks = slice(*self._clocks(answer.begin, answer.end))
+            run.expect("pulled", int(answer.pulled), rule, clocks=clocks)
+
+    def _clocks(self, begin_ns: float, end_ns: float) -> tuple[int, int]:
+        return clocks_in(begin_ns, self.clk_hz), clocks_in(end_ns, self.clk_hz) + 1
 
 
-def _unpack(words: Sequence[str], widths: Mapping[str, int]) -> Pins:
-    """Cut words of 0, 1, X and Z into fields, the first one at the MSB."""
-    bits = np.frombuffer("".join(words).encode(), np.uint8).reshape(len(words), -1) - ord("0")
-    columns = np.split(bits, np.cumsum(list(widths.values()))[:-1], axis=1)
-    return {
-        name: np.where(
-            (column > 1).any(axis=1), _UNKNOWN, column @ (1 << np.arange(column.shape[1])[::-1])
-        ).astype(np.uint8)
-        for name, column in zip(widths, columns, strict=True)
-    }
+def _is_reserved(subaddress: int, byte: int) -> bool:
+    """Whether Table 3 or Table 4 marks a part of `byte` as reserved."""
+    if subaddress == 4:
+        return byte & 0b1001_0100 != 0
+    return byte >> 3 & 0b1111 > 9

@@ -28,7 +28,10 @@ def board(design: Design, *, chips: int = 1, pads: bool = False) -> Top:
 
     `outputs` is the master's SDA, the bus's, and each chip's outputs. `probe` changes as the clock
     falls: it holds SDA and the inputs as the last rising edge saw them, and then `outputs`.
+
+    A design that has only its module with pads gets those, whatever `pads` says.
     """
+    pads = pads or not design.verilog
     inputs, outputs = board_inputs(design.ports), chip_outputs(design.ports, pads=pads)
     seen_bits, output_bits = 1 + sum(inputs.values()), 2 + chips * sum(outputs.values())
     wires = {f"chip{k}_{name}": width for k in range(chips) for name, width in outputs.items()}
@@ -37,14 +40,17 @@ def board(design: Design, *, chips: int = 1, pads: bool = False) -> Top:
         "module board (",
         "    input wire clk,",
         *(f"    input wire [{width - 1}:0] {name}," for name, width in inputs.items()),
-        f"    output {'tri1' if pads else 'wire'} sda,",
+        "    output wire sda,",
         f"    output wire [{output_bits - 1}:0] outputs,",
         f"    output reg [{seen_bits + output_bits - 1}:0] probe",
         ");",
+        "  // verilator coverage_off",
         f"  localparam CHIPS = {chips}, PADS = {int(pads)};",
+        f"  {'tri1' if pads else 'wire'} bus;",
+        "  assign sda = bus;",
         *(f"  wire [{width - 1}:0] {name};" for name, width in wires.items()),
         *(_instance(design, k, outputs, pads) for k in range(chips)),
-        f"""  assign sda = {"master_sda ? 1'bz : 1'b0" if pads else f"master_sda & ~({pulls})"};""",
+        f"""  assign bus = {"master_sda ? 1'bz : 1'b0" if pads else f"master_sda & ~({pulls})"};""",
         f"  assign outputs = {{master_sda, sda, {', '.join(wires)}}};",
         f"  reg [{seen_bits - 1}:0] seen;",
         f"  always @(posedge clk) seen <= {{sda, {', '.join(inputs)}}};",
@@ -52,12 +58,13 @@ def board(design: Design, *, chips: int = 1, pads: bool = False) -> Top:
         "endmodule",
     ]
     sources = (design.verilog, design.pads_verilog) if pads else (design.verilog,)
-    return Top("board", (*sources, "\n".join(lines) + "\n"))
+    return Top("board", (*sources, "\n".join(lines) + "\n"), label=design.name)
 
 
 def _instance(design: Design, chip: int, outputs: Iterable[str], pads: bool) -> str:
     nets = {name: name for name in ("clk", *board_inputs(design.ports)) if name != "master_sda"}
     nets |= {"addr": f"addr ^ 2'd{chip}", "puc": f"puc ^ 1'd{chip % 2}"}
-    nets |= {"sda" if pads else "sda_i": "sda"} | {name: f"chip{chip}_{name}" for name in outputs}
+    nets |= {"sda" if pads else "sda_i": "bus"} | {name: f"chip{chip}_{name}" for name in outputs}
     connections = ", ".join(f".{port}({net})" for port, net in nets.items())
-    return f"  {design.name}{'_pads' * pads} chip{chip} ({connections});"
+    module = f"{design.name}_pads" if pads else design.name
+    return f"  {module} chip{chip} ({connections});"

@@ -24,9 +24,14 @@ def limits(mode: Timing) -> Iterator[Timing]:
 
 def exchange(bench: I2CBench) -> None:
     """Write a random byte and read it back, with a STOP or a repeated START between the phases."""
-    subaddress, byte = bench.random_subaddress(), bench.random_byte()
+    subaddress = bench.random_subaddress()
+    byte = bench.random_byte(subaddress)
     # Each exchange meets the core's clock in another phase.
     bench.master.wait(bench.rng.uniform(0, bench.clock_ns))
+    if bench.datasheet_only:
+        bench.store(subaddress, byte)
+        bench.read_back(subaddress, byte)
+        return
     bench.master.write(ADDRESS, [subaddress, byte])
     if bench.rng.integers(2):
         bench.master.stop()

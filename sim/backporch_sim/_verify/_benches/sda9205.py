@@ -95,7 +95,11 @@ async def suppression_of_0_and_255(dut: Any) -> None:
 async def range_flags(dut: Any) -> None:
     """OFL and UFL follow their channel with the latency of 8:8:8, whatever the format."""
     bench = ConverterBench(dut)
-    over, under = bench.rng.integers(8, size=(2, len(_CONT_CODES) * 32))
-    pins = await bench.play({"over": over, "under": under, "cont": np.repeat(_CONT_CODES, 32)})
-    expect_pin(pins, "ofl", 0, delayed(over, _FLAG_LATENCY), "overflow")
-    expect_pin(pins, "ufl", 0, delayed(under, _FLAG_LATENCY), "underflow")
+    cont = np.repeat(_CONT_CODES, 32)
+    is_outside, is_high = bench.rng.integers(8, size=(2, len(cont)))
+    codes = {name: 255 * (is_high >> channel & 1) for channel, name in enumerate(CODES)}
+    flags = {"over": is_outside & is_high, "under": is_outside & ~is_high}
+    # The datasheet gives a delay only for 8:8:8 without averaging.
+    pins = await bench.play({**codes, **flags, "cont": 0 if bench.datasheet_only else cont})
+    expect_pin(pins, "ofl", 0, delayed(flags["over"], _FLAG_LATENCY), "overflow")
+    expect_pin(pins, "ufl", 0, delayed(flags["under"], _FLAG_LATENCY), "underflow")

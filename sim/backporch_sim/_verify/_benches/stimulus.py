@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from .recording import Stream, Words
+from .recording import ALL_BITS, Stream, Words
 
 CHANNELS = "abc"
 CODES = tuple(f"code_{channel}" for channel in CHANNELS)
@@ -20,9 +20,19 @@ _CLOCKS_BETWEEN_RESETS = 700
 
 
 def delayed(values: ArrayLike, clocks: int) -> Stream:
-    """`values` made `clocks` later: the same length, with zeros in front."""
+    """`values` made `clocks` later, or sooner if that is negative. Zeros keep the length."""
     stream = np.asarray(values, np.int64)
-    return np.concatenate([np.zeros(clocks, np.int64), stream])[: len(stream)]
+    zeros = np.zeros(abs(clocks), np.int64)
+    if clocks < 0:
+        return np.concatenate([stream, zeros])[-len(stream) :]
+    return np.concatenate([zeros, stream])[: len(stream)]
+
+
+def settled(values: Stream, clocks: int) -> Stream:
+    """A mask with all bits set where `values` has not changed for `clocks`, and else none."""
+    now = np.arange(len(values))
+    latest_change = np.maximum.accumulate(now * (np.diff(values, prepend=values[0]) != 0))
+    return np.where(now - latest_change >= clocks, ALL_BITS, 0)
 
 
 def pulses(clocks: int, spans: Iterable[tuple[int, int]]) -> Stream:

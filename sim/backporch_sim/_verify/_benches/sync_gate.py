@@ -5,7 +5,16 @@ from typing import Any
 import cocotb
 
 from .checker import ConverterBench
-from .sync_signal import NARROWEST_SYNC, STANDARDS, Span, expect_clamps, porch
+from .sync_signal import (
+    NARROWEST_SYNC,
+    SLACK_CLOCKS,
+    STANDARDS,
+    Span,
+    expect_clamps,
+    expect_clamps_near,
+    line_timing,
+    porch,
+)
 
 _START = 10
 
@@ -15,11 +24,13 @@ class _Lines:
 
     def __init__(self, dut: Any, standard: str) -> None:
         self.bench = ConverterBench(dut)
-        self.standard = STANDARDS[standard]
-        self.first = (_START, self.standard.sync)
         parameters = self.bench.target.parameters
+        self.standard = line_timing(standard, parameters)
+        self.first = (_START, self.standard.sync)
         self.late_clocks = parameters["late_clocks"]
-        self.width = parameters["pal_clamp_clocks"] if standard == "pal" else 54
+        self.width = self.standard.clamp_width
+        #: How far each limit is tried from where we count it.
+        self.steps = (-2, 2) if self.bench.datasheet_only else (-1, 0, 1)
 
     def at(self, offset: int, width: int | None = None) -> Span:
         """A pulse that falls `offset` clocks after the first sync."""
@@ -31,17 +42,21 @@ class _Lines:
         zero = valid[0] if valid else _START + line
         rises = [porch(self.first), porch(valid) if valid else zero + fallback]
         rises.append(zero + line + fallback)
-        pins = await self.bench.play(
-            self.standard.inputs(rises[-1] + self.width + 2, [self.first, *spans])
-        )
-        expect_clamps(pins, rises, self.width, rule)
+        clocks = rises[-1] + self.width + 2 * SLACK_CLOCKS
+        pins = await self.bench.play(self.standard.inputs(clocks, [self.first, *spans]))
+        if self.bench.datasheet_only:
+            # Table 3 and the text disagree on PAL's width. Nor is the first line described.
+            widths = (self.width, STANDARDS["ntsc"].clamp_width)
+            expect_clamps_near(pins, rises[1:], widths, rule, since=line // 2)
+        else:
+            expect_clamps(pins, rises, self.width, rule)
 
 
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
 async def gate_1_opens(dut: Any, standard: str) -> None:
     lines = _Lines(dut, standard)
-    for step in (-1, 0, 1):
+    for step in lines.steps:
         sync = lines.at(lines.standard.gate_opens + step)
         await lines.expect([sync], sync if step >= 0 else None, f"interval A {step:+}")
 
@@ -50,7 +65,7 @@ async def gate_1_opens(dut: Any, standard: str) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def gate_1_closes(dut: Any, standard: str) -> None:
     lines = _Lines(dut, standard)
-    for step in (-1, 0, 1):
+    for step in lines.steps:
         sync = lines.at(lines.standard.line + lines.late_clocks + step)
         await lines.expect([sync], sync if step <= 0 else None, f"interval B {step:+}")
 
@@ -59,7 +74,7 @@ async def gate_1_closes(dut: Any, standard: str) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def gate_2(dut: Any, standard: str) -> None:
     lines = _Lines(dut, standard)
-    for step in (-1, 0, 1):
+    for step in lines.steps:
         sync = lines.at(lines.standard.line - 9, NARROWEST_SYNC + step)
         await lines.expect([sync], sync if step >= 0 else None, f"interval C {step:+}")
 
@@ -69,7 +84,10 @@ async def gate_2(dut: Any, standard: str) -> None:
 async def clamp_follows_the_rising_edge(dut: Any, standard: str) -> None:
     """Intervals D and F, after a line sync and after a broad pulse."""
     lines = _Lines(dut, standard)
-    for width in (lines.standard.sync, lines.standard.broad):
+    widths = [lines.standard.sync]
+    if not lines.bench.datasheet_only:
+        widths.append(lines.standard.broad)
+    for width in widths:
         sync = lines.at(lines.standard.line, width)
         await lines.expect([sync], sync, "intervals D and F")
 
@@ -89,6 +107,8 @@ async def spikes(dut: Any, standard: str) -> None:
     line = lines.standard.line
     noise = [lines.at(100, 2), lines.at(line // 2), lines.at(lines.standard.gate_opens + 5, 3)]
     await lines.expect(noise, None, "spikes alone")
+    if lines.bench.datasheet_only:
+        return
     sync = lines.at(line - 3)
     await lines.expect([*noise, lines.at(line - 5, 1), sync], sync, "spikes before a sync")
     broken = [lines.at(line - 3, 30), lines.at(line + 29, lines.standard.sync - 32)]
@@ -100,7 +120,7 @@ async def sync_as_a_spike_reaches_gate_2(dut: Any) -> None:
     """Only PAL's gate 1 is wide enough for an edge to fall just as a spike before it is judged."""
     lines = _Lines(dut, "pal")
     spike = lines.at(lines.standard.gate_opens, 2)
-    for step in (-1, 0, 1):
+    for step in lines.steps:
         offset = lines.standard.gate_opens + NARROWEST_SYNC - 1 + step
         await lines.expect([spike, lines.at(offset)], lines.at(offset), f"interval C {step:+}")
         await lines.expect([spike, lines.at(offset, 2)], None, f"two spikes, interval C {step:+}")

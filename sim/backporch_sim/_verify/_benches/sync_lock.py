@@ -16,18 +16,25 @@ from .sync_signal import (
     PhaseJump,
     Span,
     expect_clamps,
+    line_timing,
     porch,
+    window,
 )
 
 _WIDE_SYNC = 140
 _MISSES_BEFORE_HUNTING = 7
 
 
+def _bench_and_timing(dut: Any, standard: str) -> tuple[ConverterBench, LineTiming]:
+    bench = ConverterBench(dut)
+    return bench, line_timing(standard, bench.target.parameters)
+
+
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
 async def first_edge_sets_the_counter(dut: Any, standard: str) -> None:
     """Whatever follows it: a sync close behind a first spike is outside gate 1."""
-    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    bench, timing = _bench_and_timing(dut, standard)
     for spans in ([(10, 1)], [(10, 1), (12, 20)], [(10, 1), (100, timing.sync)]):
         pins = await bench.play(timing.inputs(timing.line + 200, spans))
         rises = [10 + timing.fallback, *_fallbacks(timing, 10, 1)]
@@ -38,7 +45,7 @@ async def first_edge_sets_the_counter(dut: Any, standard: str) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def every_width_gives_a_pulse_a_line(dut: Any, standard: str) -> None:
     """A narrow sync leaves the pulse to the counter, and no sync is too wide."""
-    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    bench, timing = _bench_and_timing(dut, standard)
     for width in (33, 57, 58, 128, _WIDE_SYNC):
         syncs = [(start, width) for start, _ in timing.lines(10, 3)]
         pins = await bench.play(timing.inputs(3 * timing.line, syncs))
@@ -51,7 +58,7 @@ async def every_width_gives_a_pulse_a_line(dut: Any, standard: str) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def counters_stop(dut: Any, standard: str) -> None:
     """One clock of CLPEN low, or of the other standard, and the counter waits for a new sync."""
-    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    bench, timing = _bench_and_timing(dut, standard)
     clocks, sync = timing.line + 200, (10, timing.sync)
     inputs = timing.inputs(clocks, [sync, (300, 5)])
     for pin in ("clpen", "pal"):
@@ -62,7 +69,7 @@ async def counters_stop(dut: Any, standard: str) -> None:
 @cocotb.test
 async def stop_forgets_a_pulse_on_its_way(dut: Any) -> None:
     """One clock of CLPEN low, around each step towards a pulse, leaves nothing behind."""
-    bench, timing = ConverterBench(dut), STANDARDS["ntsc"]
+    bench, timing = _bench_and_timing(dut, "ntsc")
     first, due = (10, timing.sync), 10 + timing.line
     wide = (due, _WIDE_SYNC)
     moments = {
@@ -82,7 +89,7 @@ async def stop_forgets_a_pulse_on_its_way(dut: Any) -> None:
 @cocotb.test
 async def sync_that_began_while_stopped(dut: Any) -> None:
     """What is left of a pulse when CLPEN rises is no line sync, however long it is."""
-    bench, timing = ConverterBench(dut), STANDARDS["ntsc"]
+    bench, timing = _bench_and_timing(dut, "ntsc")
     for enabled in (10, 11, 20):
         for rest in (5, 40, timing.sync, _WIDE_SYNC):
             inputs = timing.inputs(250, [(9, enabled - 9 + rest)])
@@ -94,7 +101,7 @@ async def sync_that_began_while_stopped(dut: Any) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def hunts_after_seven_misses(dut: Any, standard: str) -> None:
     """Syncs outside gate 1 are ignored for seven lines. It then opens, and waits for any sync."""
-    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    bench, timing = _bench_and_timing(dut, standard)
     first, ignored = (10, timing.sync), timing.lines(400, _MISSES_BEFORE_HUNTING + 1)
     for silent_lines in (0, 2):
         missed = _fallbacks(timing, 10, _MISSES_BEFORE_HUNTING + 1 + silent_lines)
@@ -110,7 +117,7 @@ async def hunts_after_seven_misses(dut: Any, standard: str) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def leaves_a_half_line(dut: Any, standard: str) -> None:
     """A counter that starts on a half-line pulse of the vertical interval finds the line syncs."""
-    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    bench, timing = _bench_and_timing(dut, standard)
     # The other field: its interval begins in mid-line.
     _, *field = timing.raster(10, 19, vertical=1)
     pins = await bench.play(timing.inputs(field[-1][0] + 200, field))
@@ -122,7 +129,7 @@ async def leaves_a_half_line(dut: Any, standard: str) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def relock(dut: Any, standard: str) -> None:
     """A jump of random size, with the vertical interval a random way behind it."""
-    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    bench, timing = _bench_and_timing(dut, standard)
     jump = PhaseJump(timing, int(bench.rng.integers(timing.line)), int(bench.rng.integers(18)))
     jump.check(await bench.play(jump.inputs()))
 
@@ -131,13 +138,13 @@ async def relock(dut: Any, standard: str) -> None:
 @cocotb.parametrize(standard=list(STANDARDS))
 async def random_sync(dut: Any, standard: str) -> None:
     """Syncs that are early, late, short, long, broken or missing, among spikes."""
-    bench, timing = ConverterBench(dut), STANDARDS[standard]
+    bench, timing = _bench_and_timing(dut, standard)
     clocks = 40 * timing.line
     codes = {
         name: values.repeat(40) for name, values in random_codes(bench.rng, timing.line).items()
     }
     pins = await bench.play(codes | timing.inputs(clocks, _faulty_syncs(bench.rng, timing, 40)))
-    assert pins["clamp"].any(), "the stimulus never started the counter"
+    assert window(pins).any(), "the stimulus never started the counter"
 
 
 def _fallbacks(timing: LineTiming, zero: int, count: int) -> list[int]:

@@ -1,11 +1,12 @@
 """Composite sync for the TLC5733A, and the clamp pulses that it should make of it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .recording import Stream, Words, expect_pin
+from .recording import RecordedOutputs, Stream, Words, expect_pin
 from .stimulus import pulses
 
 Span = tuple[int, int]
@@ -15,6 +16,8 @@ Span = tuple[int, int]
 NARROWEST_SYNC = 58
 CLAMP_DELAY = 6
 RELOCK_LINES = 32
+#: How far another core's count may be from ours.
+SLACK_CLOCKS = 3
 
 
 @dataclass(frozen=True)
@@ -56,15 +59,48 @@ STANDARDS = {
 }
 
 
+def line_timing(standard: str, parameters: Mapping[str, int]) -> LineTiming:
+    """The timing of a core with these `parameters`."""
+    if standard == "pal":
+        return replace(STANDARDS[standard], clamp_width=parameters["pal_clamp_clocks"])
+    return STANDARDS[standard]
+
+
 def porch(sync: Span) -> int:
     """The edge after which the clamp rises for a valid sync."""
     return sum(sync) + CLAMP_DELAY
 
 
+def window(pins: Words) -> NDArray[np.bool_]:
+    """The clocks in which the clamp acts, if the codes are off their levels."""
+    return np.asarray(pins["clp_oe"] != 0)
+
+
 def expect_clamps(pins: Words, rises: Sequence[int], width: int, rule: str, since: int = 0) -> None:
     """From clock `since` on, the clamp gives these pulses and no others."""
     expected = pulses(len(pins["clamp"]), [(rise, width) for rise in rises])
+    if isinstance(pins, RecordedOutputs):
+        # A real chip shows its window only on CLP OUT, which drives since the codes are 0.
+        expect_pin(pins, "clp_oe", since, 0b111 * expected[since:], rule)
     expect_pin(pins, "clamp", since, expected[since:], rule)
+
+
+def expect_clamps_near(
+    pins: Words, rises: Sequence[int], widths: Sequence[int], rule: str, since: int
+) -> None:
+    """From clock `since` on, CLP OUT has a pulse near each of `rises`, with one of `widths`.
+
+    The datasheet does not say on which edge a count starts, or how long a synchroniser takes.
+    """
+    is_driven = window(pins)
+    edges = np.flatnonzero(np.diff(is_driven, prepend=False, append=False)).reshape(-1, 2)
+    allowed = []
+    for rise in rises:
+        near = [(start, stop - start) for start, stop in edges if abs(start - rise) <= SLACK_CLOCKS]
+        start, width = near[0] if near else (rise, widths[0])
+        allowed.append((start, width if width in widths else widths[0]))
+    expected = pulses(len(is_driven), allowed)
+    expect_pin(pins, "clp_oe", since, 0b111 * expected[since:], rule)
 
 
 @dataclass(frozen=True)
@@ -100,7 +136,7 @@ class PhaseJump:
         deadline = self._clock + (RELOCK_LINES - 1) * line
         rule = f"re-lock after a jump of {self.skipped} clocks"
         expect_clamps(pins, rises, self.standard.clamp_width, rule, since=deadline)
-        starts = np.flatnonzero(np.diff(pins["clamp"].astype(np.int8)) == 1)
+        starts = np.flatnonzero(np.diff(window(pins).astype(np.int8)) == 1)
         for start in starts[:-1][np.diff(starts) > 2 * line][:1]:
             raise AssertionError(
                 f"clock {start + 2 * line}, pin clamp: expected a pulse in the last two lines, "

@@ -95,11 +95,15 @@ async def syncs_need_no_clock(dut: Any) -> None:
     bench.store(4, 0x01)
     await bench.check()
     for mux_sel, hsync_in, vsync_in in product(range(2), range(4), range(4)):
-        bench.apply({"mux_mode": 0, "mux_sel": mux_sel, "hsync_in": hsync_in, "vsync_in": vsync_in})
+        bench.probe.apply(
+            {"mux_mode": 0, "mux_sel": mux_sel, "hsync_in": hsync_in, "vsync_in": vsync_in}
+        )
         await Timer(1, "ns")
         expected = {"hsync": hsync_in >> mux_sel & 1, "vsync": vsync_in >> mux_sel & 1}
-        for name, level in (expected | {f"ch{n}_input_b": mux_sel for n in (1, 2, 3)}).items():
-            actual = bench.outputs_now()[f"chip0_{name}"]
+        expected |= {f"ch{n}_input_b": mux_sel for n in (1, 2, 3)}
+        for name in sorted(expected.keys() - bench.probe.target.absent):
+            level = expected[name]
+            actual = bench.probe.outputs_now()[f"chip0_{name}"]
             assert actual == level, f"clock stopped, pin {name}: expected {level}, actual {actual}"
 
 

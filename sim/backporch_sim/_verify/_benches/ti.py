@@ -7,12 +7,14 @@ import numpy as np
 
 from .checker import ConverterBench
 from .format_table import COLUMNS, FRAMES, FormatTable, samples_from
-from .recording import expect_pin
-from .stimulus import CODES, PORTS, delayed, pulses, random_codes
+from .recording import ALL_BITS, Expectation, expect_all, expect_pin
+from .stimulus import CODES, PORTS, delayed, pulses, random_codes, settled
 
 # The tables' CLK 6 is the edge at which a receiver takes sample 0.
 LATENCY = 5
 _CLAMP_DELAY = 2
+# The datasheets give the clamp no delay. Another core may take up to this many clocks.
+_ANY_DELAY = 12
 
 # By MODE1:MODE0. TLC5733A Tables 6 to 8; TLV5734 Tables 5 to 7 have the same cells.
 TABLES = {
@@ -95,6 +97,12 @@ async def unused_mode_floats(dut: Any) -> None:
 async def external_clamp(dut: Any) -> None:
     """A pulse on EXTCLP becomes the window with its width unchanged; outside it CLP OUT floats."""
     bench = ConverterBench(dut)
+    if bench.datasheet_only:
+        extclp = pulses(300, [(20, 16), (60, 32), (120, 150)])
+        pins = await bench.play({"extclp": extclp})
+        rule = "CLP OUT drives only during the pulse"
+        expect_pin(pins, "clp_oe", 0, 0b111 * extclp, rule, checked=settled(extclp, _ANY_DELAY))
+        return
     extclp = pulses(300, [(3, 1), (5, 2), (10, 16), (30, 32), (70, 200)])
     pins = await bench.play({"extclp": extclp})
     window = delayed(extclp, _CLAMP_DELAY)
@@ -104,10 +112,18 @@ async def external_clamp(dut: Any) -> None:
 
 async def check_comparator(bench: ConverterBench, levels: tuple[int, ...], **inputs: int) -> None:
     """For every code, CLP OUT charges below the level, floats on it and discharges above it."""
-    codes = {name: np.resize(bench.rng.permutation(256), 256 + LATENCY) for name in CODES}
-    pins = await bench.play({**codes, "extclp": 1, **inputs})
-    errors = np.array([codes[name][:256] for name in CODES]).T - levels
+    hold = _ANY_DELAY + 4 if bench.datasheet_only else 1
+    codes = {name: bench.rng.permutation(256).repeat(hold) for name in CODES}
+    padded = {name: np.pad(stream, (0, LATENCY)) for name, stream in codes.items()}
+    pins = await bench.play({**padded, "extclp": 1, **inputs})
+
+    errors = np.column_stack(list(codes.values())) - levels
     bits = 1 << np.arange(len(CODES))
-    drive = {"clp_oe": pins["clp_oe"], "clp_out": pins["clp_out"] & pins["clp_oe"]}
-    expect_pin(drive, "clp_oe", LATENCY, (errors != 0) @ bits, f"hold at {levels}")
-    expect_pin(drive, "clp_out", LATENCY, (errors < 0) @ bits, f"charge below {levels}")
+    expected = {"clp_oe": (errors != 0) @ bits, "clp_out": (errors < 0) @ bits}
+    first = 0 if bench.datasheet_only else LATENCY
+    steady = settled(codes["code_a"], _ANY_DELAY) if bench.datasheet_only else ALL_BITS
+    if bench.datasheet_only:
+        # A design with more latency gets each next code a clock sooner.
+        steady &= np.roll(steady, -1)
+    checked = {"clp_oe": steady, "clp_out": steady & expected["clp_oe"]}
+    expect_all(pins, Expectation(expected, checked, first, f"the clamp levels are {levels}"))

@@ -1,14 +1,19 @@
-"""The outcome of one test, and JUnit XML for a list of them."""
+"""The outcome of one test and of a whole run, and JUnit XML for them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from itertools import groupby
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ._coverage import Coverage
+from ._failure import FailureWaves
+from ._plan import Requirement
 
 
 @dataclass(frozen=True)
 class RegressionResult:
-    """One test of one chip on one simulator."""
+    """One test of one chip on one simulator, with one `seed`."""
 
     chip: str
     simulator: str
@@ -20,24 +25,72 @@ class RegressionResult:
     """Why it failed: for a pin, the clock, its name, and the expected and the actual value."""
     command: str
     """The command line that repeats this test alone, with waves."""
+    seed: int = 1
+    parameters: Mapping[str, int] = field(default_factory=dict, hash=False)
+    """Those of the core that was tested, or that another design was said to have."""
+    tested: str = "our core"
+    """What was tested, such as a module's name with its files."""
+    datasheet_only: bool = False
+    waves: FailureWaves | None = field(default=None, repr=False, compare=False)
+    """For a wrong pin, the signals round that clock."""
+
+    def as_dict(self) -> dict[str, object]:
+        """The fields for JSON, which are all but `waves`."""
+        return {own.name: getattr(self, own.name) for own in fields(self) if own.name != "waves"}
+
+
+class LeftOutTest(NamedTuple):
+    """A `test` of `chip` that did not run, because the design lacks some `ports` that it needs."""
+
+    chip: str
+    test: str
+    ports: Sequence[str]
+
+
+class RegressionRun(list[RegressionResult]):
+    """The list of a run's results, with what else the run found.
+
+    `left_out` has the tests that could not run, and `requirements` each chip's test plan.
+    `coverage` has an entry for each chip, if it was asked for.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.left_out: list[LeftOutTest] = []
+        self.requirements: dict[str, list[Requirement]] = {}
+        self.coverage: list[Coverage] = []
 
 
 def junit_xml(results: Sequence[RegressionResult]) -> bytes:
     """`results` as a JUnit XML document, with a suite for each chip and simulator."""
     root = Element("testsuites", {"name": "backporch", **_totals(results)})
+    has_many_seeds = len({result.seed for result in results}) > 1
     for name, group in groupby(results, lambda result: f"{result.chip}.{result.simulator}"):
         members = list(group)
         suite = SubElement(root, "testsuite", {"name": name, **_totals(members)})
         for result in members:
+            test = f"{result.test}/seed={result.seed}" if has_many_seeds else result.test
             case = SubElement(
-                suite, "testcase", classname=name, name=result.test, time=f"{result.seconds:.3f}"
+                suite, "testcase", classname=name, name=test, time=f"{result.seconds:.3f}"
             )
+            properties = SubElement(case, "properties")
+            for key, value in _settings(result).items():
+                SubElement(properties, "property", name=key, value=str(value))
             if not result.passed:
                 failure = SubElement(case, "failure", message=result.message.splitlines()[0])
                 failure.text = f"{result.message}\nRepeat with: {result.command}"
     indent(root)
     document: bytes = tostring(root, encoding="utf-8", xml_declaration=True)
     return document
+
+
+def _settings(result: RegressionResult) -> dict[str, object]:
+    return {
+        "seed": result.seed,
+        "tested": result.tested,
+        "datasheet_only": result.datasheet_only,
+        **result.parameters,
+    }
 
 
 def _totals(results: Sequence[RegressionResult]) -> dict[str, str]:

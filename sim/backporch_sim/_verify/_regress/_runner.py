@@ -1,146 +1,250 @@
-"""Chooses a chip's tests, builds what they need and runs them."""
+"""Builds what the chosen tests need, and runs them on all the machine's cores."""
 
 import logging
+import math
 import os
 import shlex
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Unpack
 
-from backporch_common.errors import InputError
-from backporch_synth import ice40_netlist
+from backporch_common.errors import InputError, check_seed
+from backporch_common.keywords import spelt_out
+from backporch_common.output import check_folder
+from backporch_synth import Design
 
-from ..._tools._cocotb import run_cocotb
-from ..._tools._simulators import SIMULATORS, Simulator
-from ._result import RegressionResult
-from ._setup import Setup, target_environment
-from ._subjects import Subject, Tested, subjects
+from ..._tools._cocotb import Verdict, run_cocotb
+from ..._tools._simulators import COVERAGE_FILE, SIMULATORS, Top
+from ._coverage import CoverageCounts
+from ._failure import FailureWaves, saved_waves
+from ._jobs import Job, plan
+from ._options import ChoiceOptions, RegressOptions
+from ._plan import requirements
+from ._result import LeftOutTest, RegressionResult, RegressionRun
+from ._setup import UnderTest
+from ._subjects import Tested
+from ._waves import add_expected_values
 
-SIMULATOR_NAMES = tuple(SIMULATORS)
-"""The simulators that `regress` can run on."""
-
-
-@dataclass(frozen=True)
-class Job:
-    """The chosen tests of one setup: cocotb's name for each, by the name that reports use."""
-
-    subject: Subject
-    setup: Setup
-    tests: dict[str, str]
-
-    @property
-    def chip(self) -> str:
-        return self.subject.chip
+# A simulator's start takes about as long as this many tests do.
+_FEWEST_TESTS_A_PROCESS = 8
+_log = logging.getLogger("backporch")
 
 
-def plan(chip: Tested, simulator: str, patterns: Sequence[str] = ()) -> list[Job]:
-    """What `regress` would run. A pattern is a test's whole name, or else any part of one."""
-    if simulator not in SIMULATORS:
-        raise InputError(f"no simulator {simulator!r}: choose from {', '.join(SIMULATORS)}")
-    jobs = [
-        Job(subject, setup, setup.cocotb_tests())
-        for subject in subjects(chip)
-        for setup in subject.setups
-        if SIMULATORS[simulator].four_state or not setup.four_state
-    ]
-    if not patterns:
-        return jobs
-    names = {test for job in jobs for test in job.tests}
-    wanted = set()
-    for pattern in patterns:
-        matches = {pattern} & names or {name for name in names if pattern in name}
-        if not matches:
-            name = jobs[0].chip if len({job.chip for job in jobs}) == 1 else "all"
-            command = shlex.join([name, *jobs[0].subject.flags, "--sim", simulator, "--list"])
-            raise InputError(
-                f"no test of {name} on {simulator} has {pattern!r} in its name: "
-                f"`backporch regress {command}` shows the choices"
-            )
-        wanted |= matches
-    jobs = [replace(job, tests={k: v for k, v in job.tests.items() if k in wanted}) for job in jobs]
-    return [job for job in jobs if job.tests]
+@spelt_out
+def regress(chip: Tested = "all", **options: Unpack[RegressOptions]) -> RegressionRun:
+    """Run the cocotb regression on a chip's exported Verilog, and return a result for each test.
 
+    `chip` is a name or "all". It may also be one or more replacements, which are tested at their
+    sockets, or emulators, which are tested against the Python analog models. `parameters` are the
+    core's, and `netlist` tests the iCE40 netlist in place of the Verilog.
 
-def regression_tests(
-    chip: Tested = "all", *, simulator: str = "verilator", tests: Sequence[str] = ()
-) -> list[tuple[str, str]]:
-    """The chip and the name of each test that `regress` would run, and with the same errors."""
-    jobs = plan(chip, simulator, [tests] if isinstance(tests, str) else tests)
-    return [(job.chip, test) for job in jobs for test in job.tests]
+    `verilog` names the files of your own implementation, which `top`, `includes` and `defines`
+    describe. `parameters` then say what it was built with. `datasheet_only` leaves out all that
+    the datasheet does not state.
 
+    `tests` keeps the tests that have one of its entries in their name. Each test runs with `seeds`
+    seeds of its random stimulus, from `seed` on. `waves` is a folder for one VCD file a build, and
+    `coverage` a folder for one lcov file a chip. `progress` is told how many tests are done, and
+    of how many.
 
-def regress(
-    chip: Tested = "all",
-    *,
-    simulator: str = "verilator",
-    seed: int = 1,
-    tests: Sequence[str] = (),
-    netlist: bool = False,
-    waves: str | os.PathLike[str] | None = None,
-    progress: Callable[[int, int], None] | None = None,
-) -> list[RegressionResult]:
-    """Run the cocotb regression on a chip's exported Verilog, or on its iCE40 netlist.
-
-    `chip` is a name or "all". It may also be one or more emulators, which are tested against the
-    Python analog models.
-    `tests` keeps the tests that have one of its entries in their name. `waves` is a folder for one
-    VCD file a build. `progress` is told how many tests are done, and of how many. A failed test
-    is a result, not an exception. Raises `ParameterError` for an unknown chip, `InputError` for an
-    unknown simulator or test or a chip without a bench, and `ToolError` if a build fails.
-
-    `seed` changes the random stimulus. Returns a result for each test.
+    A failed test is a result, not an exception. Raises `ParameterError` for an unknown chip or a
+    bad parameter, `InputError` for other bad input, and `ToolError` if a build fails.
     """
-    jobs = plan(chip, simulator, [tests] if isinstance(tests, str) else tests)
-    run = _Run(simulator, SIMULATORS[simulator](), seed, netlist)
-    if waves is not None:
-        Path(waves).mkdir(parents=True, exist_ok=True)
-    results: list[RegressionResult] = []
-    for job in jobs:
-        if progress:
-            progress(len(results), sum(len(job.tests) for job in jobs))
-        dump = None if waves is None else Path(waves, f"{job.chip}-{job.setup.name}.vcd")
-        results += run.results(job, dump)
-    return results
+    choices = {name: options[name] for name in ChoiceOptions.__annotations__}  # type: ignore[literal-required]
+    jobs = plan(chip, **choices)
+    runner = _Runner(options, jobs)
+    total = options["seeds"] * sum(len(job.tests) for job in jobs)
+    progress = options["progress"] or (lambda done, total: None)
+    progress(0, total)
+    outcomes = []
+    for outcome in runner.outcomes():
+        outcomes.append(outcome)
+        progress(sum(len(outcome.results) for outcome in outcomes), total)
+    return _gathered(jobs, outcomes, options)
 
 
 @dataclass(frozen=True)
-class _Run:
-    simulator_name: str
-    simulator: Simulator
+class _Share:
+    """The `tests` of a job that one simulator process runs, with one `seed`."""
+
+    job: Job
+    tests: Sequence[str]
     seed: int
-    netlist: bool
+    top: Top
+    target: UnderTest
+    design: Design
 
-    def results(self, job: Job, waves: Path | None) -> Iterator[RegressionResult]:
-        design = job.subject.design(job.setup)
-        if self.netlist:
-            design = replace(design, verilog=ice40_netlist(design))
+
+@dataclass
+class _Outcome:
+    share: _Share
+    results: list[RegressionResult] = field(default_factory=list)
+    failures: dict[str, FailureWaves] = field(default_factory=dict)
+    #: What Verilator counted, if it was asked to.
+    counts: str = ""
+
+    def read(self, folder: Path) -> None:
+        self.failures = saved_waves(folder)
+        if (folder / COVERAGE_FILE).exists():
+            self.counts = (folder / COVERAGE_FILE).read_text("utf-8", errors="replace")
+
+
+class _Runner:
+    def __init__(self, options: RegressOptions, jobs: Sequence[Job]) -> None:
+        _check_options(options, jobs)
+        self._options = options
+        self._jobs = jobs
+        self._simulator_name = options["simulator"].lower()
+        self._simulator = SIMULATORS[self._simulator_name]()
+        self._seeds = range(options["seed"], options["seed"] + options["seeds"])
+        self._cores = _usable_cores()
+
+    def outcomes(self) -> Iterator[_Outcome]:
+        """Each share's outcome, as soon as it is there."""
+        pool = ThreadPoolExecutor(self._cores)
+        running: list[Future[_Outcome]] = []
+        try:
+            # The long jobs start first, so that no core is left with one at the end.
+            for job in sorted(self._jobs, key=lambda job: -len(job.tests)):
+                running += [pool.submit(self._run, share) for share in self._shares(job)]
+            for finished in as_completed(running):
+                yield finished.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _shares(self, job: Job) -> list[_Share]:
+        top, target, design = job.subject.build(job.setup)
+        target = replace(target, datasheet_only=self._options["datasheet_only"])
+        # A setup with other parameters is other Verilog, whose lines are not the chip's own.
+        if self._options["coverage"] is not None and not job.setup.parameters:
+            top = replace(top, coverage=True)
+        tests = list(job.tests)
+        parts = self._processes_for(job)
+        return [
+            _Share(job, tests[part::parts], seed, top, target, design)
+            for seed in self._seeds
+            for part in range(parts)
+        ]
+
+    def _processes_for(self, job: Job) -> int:
+        """A job gets its share of the cores. With waves it must stay whole, to give one file."""
+        if self._options["waves"] is not None:
+            return 1
+        all_tests = len(self._seeds) * sum(len(other.tests) for other in self._jobs)
+        wanted = math.ceil(self._cores * len(job.tests) / all_tests)
+        return max(1, min(wanted, len(job.tests) // _FEWEST_TESTS_A_PROCESS))
+
+    def _run(self, share: _Share) -> _Outcome:
+        job = share.job
+        waves = self._waves_file(share)
+        outcome = _Outcome(share)
         verdicts = run_cocotb(
-            self.simulator.build(job.setup.top(design), waves=waves is not None),
+            self._simulator.build(share.top, waves=waves is not None),
             job.setup.modules,
-            tests=list(job.tests.values()),
-            seed=self.seed,
-            environment=target_environment(design),
+            tests=[job.tests[test] for test in share.tests],
+            seed=share.seed,
+            environment=share.target.environment(),
             waves=waves,
-            files={**design.data_files, **job.subject.files},
+            files={**share.design.data_files, **job.subject.files},
+            afterwards=outcome.read,
         )
-        if waves:
-            logging.getLogger("backporch").info("Wrote %s", waves)
-        for test, verdict in zip(job.tests, verdicts, strict=True):
-            yield RegressionResult(
-                chip=job.chip,
-                simulator=self.simulator_name,
-                test=test,
-                passed=verdict.failure is None,
-                seconds=verdict.seconds,
-                message=verdict.failure or "",
-                command=self._command(job.subject, test),
-            )
+        for test, verdict in zip(share.tests, verdicts, strict=True):
+            outcome.results.append(self._result(outcome, test, verdict))
+        if waves and waves.exists():
+            add_expected_values(waves, list(outcome.failures.values()))
+            _log.info("Wrote %s", waves)
+        return outcome
 
-    def _command(self, subject: Subject, test: str) -> str:
-        seed = ["--seed", str(self.seed)] if subject.seed is None else []
-        options = ["--sim", self.simulator_name, *seed, "--test", test]
-        if self.netlist:
-            options.append("--netlist")
-        return shlex.join(
-            ["backporch", "regress", subject.chip, *subject.flags, *options, "--waves"]
+    def _waves_file(self, share: _Share) -> Path | None:
+        if self._options["waves"] is None:
+            return None
+        seed = f"-seed{share.seed}" if len(self._seeds) > 1 else ""
+        return Path(self._options["waves"], f"{share.job.chip}-{share.job.setup.name}{seed}.vcd")
+
+    def _result(self, outcome: _Outcome, test: str, verdict: Verdict) -> RegressionResult:
+        share = outcome.share
+        subject = share.job.subject
+        message = verdict.failure or ""
+        found = (waves for headline, waves in outcome.failures.items() if headline in message)
+        if message and subject.is_planned:
+            message += "".join(f"\n{line}" for line in _requirement_lines(subject.chip, test))
+        return RegressionResult(
+            chip=subject.chip,
+            simulator=self._simulator_name,
+            test=test,
+            passed=verdict.failure is None,
+            seconds=verdict.seconds,
+            message=message,
+            command=self._command(share, test),
+            seed=share.seed if subject.built_in_seed is None else subject.built_in_seed,
+            parameters=dict(share.design.parameters),
+            tested=subject.title,
+            datasheet_only=share.target.datasheet_only,
+            waves=next(found, None),
         )
+
+    def _command(self, share: _Share, test: str) -> str:
+        subject = share.job.subject
+        words = ["backporch", "regress", subject.chip, *subject.flags]
+        words += ["--sim", self._simulator_name]
+        if subject.built_in_seed is None:
+            words += ["--seed", str(share.seed)]
+        words += ["--test", test]
+        if self._options["datasheet_only"]:
+            words.append("--datasheet-only")
+        if self._options["netlist"]:
+            words.append("--netlist")
+        return shlex.join([*words, "--waves"])
+
+
+def _check_options(options: RegressOptions, jobs: Sequence[Job]) -> None:
+    check_seed(options["seed"])
+    if options["seeds"] < 1:
+        raise InputError(f"the number of seeds must be 1 or more, not {options['seeds']}")
+    if options["seeds"] > 1 and any(job.subject.built_in_seed is not None for job in jobs):
+        raise InputError("an emulator has its seed built in, so it takes no --seeds")
+    if options["coverage"] is not None:
+        if options["simulator"].lower() != "verilator" or options["netlist"]:
+            raise InputError("coverage is counted by Verilator, in the Verilog and not a netlist")
+        check_folder(options["coverage"])
+    if options["waves"] is not None:
+        check_folder(options["waves"])
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _requirement_lines(chip: str, test: str) -> Iterator[str]:
+    for requirement in requirements(chip):
+        if requirement.is_checked_by(test):
+            source = f"datasheet, {requirement.source}" if requirement.source else "our choice"
+            yield f"requirement: {requirement.text} ({source})"
+
+
+def _gathered(
+    jobs: Sequence[Job], outcomes: Sequence[_Outcome], options: RegressOptions
+) -> RegressionRun:
+    """The results in the order of the plan, whichever core gave them first."""
+    run = RegressionRun()
+    counts: dict[str, CoverageCounts] = {}
+    for job in jobs:
+        own = [outcome for outcome in outcomes if outcome.share.job is job]
+        order = list(job.tests)
+        results = [result for outcome in own for result in outcome.results]
+        run += sorted(results, key=lambda result: (order.index(result.test), result.seed))
+        run.left_out += [LeftOutTest(job.chip, *entry) for entry in job.left_out.items()]
+        for outcome in own:
+            if outcome.counts:
+                share = outcome.share
+                counts.setdefault(job.chip, CoverageCounts(job.subject, share.design))
+                counts[job.chip].add(outcome.counts)
+        if job.subject.is_planned:
+            run.requirements[job.chip] = requirements(job.chip)
+    if options["coverage"] is not None:
+        run.coverage = [own.written(Path(options["coverage"])) for own in counts.values()]
+    return run

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -13,6 +14,8 @@ from backporch_synth import Design, Port
 
 from ..._tools._cocotb import list_tests
 from ..._tools._simulators import Top
+from ._adapter import adapted_pads
+from ._harness import player_top
 
 BENCHES = "backporch_sim._verify._benches"
 _VARIABLE = "BACKPORCH_BENCH"
@@ -20,12 +23,8 @@ _VARIABLE = "BACKPORCH_BENCH"
 EMULATOR_FILE = "emulator.pickle"
 
 
-def core_top(design: Design) -> Top:
-    return Top(design.name, (design.verilog,))
-
-
 def pads_top(design: Design) -> Top:
-    return Top(f"{design.name}_pads", (design.verilog, design.pads_verilog))
+    return player_top(adapted_pads(design).design)
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Setup:
     name: str
     tests: tuple[str, ...]
     parameters: Mapping[str, int | bool] = field(default_factory=dict)
-    top: Callable[[Design], Top] = core_top
+    top: Callable[[Design], Top] = player_top
     four_state: bool = False
     """The tests look for Hi-Z, which only a four-state simulator can show."""
     package: str = BENCHES
@@ -103,14 +102,34 @@ class UnderTest:
     chip: str
     parameters: Mapping[str, int]
     ports: tuple[Port, ...]
+    #: The ports that the design lacks. Such an input stays 0, and such an output is not checked.
+    absent: frozenset[str] = frozenset()
+    #: For each output that is a real three-state pin, the port that stands for its drive.
+    floating: Mapping[str, str] = field(default_factory=dict)
+    #: Whether `over` and `under` are made of one flag and the code's top bit.
+    one_range_flag: bool = False
+    datasheet_only: bool = False
+
+    @cached_property
+    def widths(self) -> dict[str, int]:
+        return {port.name: port.width for port in self.ports}
+
+    @classmethod
+    def of(cls, design: Design) -> "UnderTest":
+        return cls(design.chip, dict(design.parameters), design.ports)
 
     @classmethod
     def current(cls) -> "UnderTest":
-        chip, parameters, ports = json.loads(os.environ[_VARIABLE])
-        return cls(chip, parameters, tuple(Port(**port) for port in ports))
+        fields = json.loads(os.environ[_VARIABLE])
+        fields["ports"] = tuple(Port(**port) for port in fields["ports"])
+        fields["absent"] = frozenset(fields["absent"])
+        return cls(**fields)
+
+    def environment(self) -> dict[str, str]:
+        """The environment in which `current` gives this."""
+        return {_VARIABLE: json.dumps(asdict(self), default=sorted)}
 
 
 def target_environment(design: Design) -> dict[str, str]:
     """The environment in which `UnderTest.current()` describes `design`."""
-    ports = [asdict(port) for port in design.ports]
-    return {_VARIABLE: json.dumps([design.chip, dict(design.parameters), ports])}
+    return UnderTest.of(design).environment()

@@ -1,0 +1,103 @@
+"""Chooses the tests that a regression runs."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Unpack
+
+from backporch_common.errors import InputError, choose_name
+from backporch_common.keywords import spelt_out
+
+from ..._tools._simulators import SIMULATORS
+from ._options import ChoiceOptions
+from ._plan import is_stated, needed_ports, requirements
+from ._setup import Setup
+from ._subjects import Subject, Tested, subjects
+
+SIMULATOR_NAMES = tuple(SIMULATORS)
+"""The simulators that `regress` can run on."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """The chosen tests of one setup: cocotb's name for each, by the name that reports use."""
+
+    subject: Subject
+    setup: Setup
+    tests: dict[str, str]
+    #: The tests that the design lacks a port for, each with those ports.
+    left_out: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def chip(self) -> str:
+        return self.subject.chip
+
+
+@spelt_out
+def regression_tests(
+    chip: Tested = "all", **options: Unpack[ChoiceOptions]
+) -> list[tuple[str, str]]:
+    """The chip and the name of each test that `regress` would run, and with the same errors."""
+    return [(job.chip, test) for job in plan(chip, **options) for test in job.tests]
+
+
+@spelt_out
+def plan(chip: Tested, **options: Unpack[ChoiceOptions]) -> list[Job]:
+    """What `regress` would run."""
+    simulator = choose_name("simulator", options["simulator"], SIMULATORS)
+    jobs = [
+        _job(subject, setup, options["datasheet_only"])
+        for subject in subjects(chip, options)
+        for setup in subject.setups
+        if SIMULATORS[simulator].four_state or not setup.four_state
+    ]
+    patterns = options["tests"]
+    if patterns:
+        listing = ["--sim", simulator, *(["--datasheet-only"] if options["datasheet_only"] else [])]
+        jobs = _matching(jobs, [patterns] if isinstance(patterns, str) else patterns, listing)
+    return [job for job in jobs if job.tests]
+
+
+def _job(subject: Subject, setup: Setup, datasheet_only: bool) -> Job:
+    tests = setup.cocotb_tests()
+    if datasheet_only:
+        if not subject.is_planned or not requirements(subject.chip):
+            raise InputError(
+                f"no test plan says what a datasheet states of {subject.title} of {subject.chip}, "
+                "so it takes no --datasheet-only"
+            )
+        # Other parameters are choices of ours too.
+        tests = {
+            name: test
+            for name, test in tests.items()
+            if is_stated(subject.chip, name) and not setup.parameters
+        }
+    lacking = {name: sorted(needed_ports(name) & subject.absent) for name in tests}
+    return Job(
+        subject,
+        setup,
+        tests={name: test for name, test in tests.items() if not lacking[name]},
+        left_out={name: ports for name, ports in lacking.items() if ports},
+    )
+
+
+def _matching(jobs: Sequence[Job], patterns: Sequence[str], listing: list[str]) -> list[Job]:
+    """A pattern is a test's whole name, or else any part of one."""
+    names = {test for job in jobs for test in job.tests}
+    wanted = set()
+    for pattern in patterns:
+        matches = {pattern} & names or {name for name in names if pattern in name}
+        if not matches:
+            chip = jobs[0].chip if len({job.chip for job in jobs}) == 1 else "all"
+            command = shlex.join([chip, *jobs[0].subject.flags, *listing, "--list"])
+            raise InputError(
+                f"no test of {chip} has {pattern!r} in its name: "
+                f"`backporch regress {command}` shows the choices"
+            )
+        wanted |= matches
+    return [
+        replace(
+            job, tests={name: job.tests[name] for name in job.tests if name in wanted}, left_out={}
+        )
+        for job in jobs
+    ]

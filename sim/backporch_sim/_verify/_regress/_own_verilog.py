@@ -1,0 +1,159 @@
+"""A user's own Verilog, behind the ports of our core."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from backporch_common.chips import CHIPS, Chip, Role, describe
+from backporch_common.errors import InputError, ParameterError
+from backporch_synth import Design, Port
+
+from ..._design._description import ModulePort, top_modules
+from ._adapter import Adapted, ModuleWiring, adapted, pin_net, three_state_outputs
+
+# The head of every file that we export. It is a comment, and so no part of the syntax tree.
+_OUR_HEADER = re.compile(r"^// Chip: +(?P<chip>\w+)\s*\n// Parameters: (?P<settings>.*)$", re.M)
+
+
+@dataclass(frozen=True)
+class OwnVerilog:
+    """Some `files` with an implementation of a chip, whose module is `top` if that is given."""
+
+    files: tuple[Path, ...]
+    top: str | None
+    includes: tuple[Path, ...]
+    defines: Mapping[str, str]
+
+    def modules(self) -> dict[str, list[ModulePort]]:
+        return top_modules(self.files, top=self.top, includes=self.includes, defines=self.defines)
+
+    def chip(self) -> str:
+        """The chip that the files name, for a user who has named none."""
+        named = {chip for chip, _ in self._headers()} or {name.lower() for name in self.modules()}
+        if len(chips := named & CHIPS.keys()) != 1:
+            raise InputError(f"say which chip this Verilog is; choose from {', '.join(CHIPS)}")
+        return chips.pop()
+
+    def exported_parameters(self, chip: str) -> dict[str, object]:
+        """The parameters in the header of our own export of `chip`, if that is among the files."""
+        headers = {settings for name, settings in self._headers() if name == chip}
+        if len(headers) > 1:
+            raise InputError(f"the files have exports of {chip} with different parameters")
+        pairs = (pair.partition("=") for pair in "".join(headers).strip().split(", "))
+        return {name: json.loads(value) for name, equals, value in pairs if equals}
+
+    def _headers(self) -> Iterator[tuple[str, str]]:
+        for file in filter(Path.is_file, self.files):
+            for header in _OUR_HEADER.finditer(file.read_text("utf-8", errors="replace")):
+                yield header["chip"].lower(), header["settings"]
+
+
+def check_agrees(core: Design, exported: Mapping[str, object]) -> None:
+    """Raise `ParameterError` if a parameter of `core` is not what the export's header says."""
+    for name, value in exported.items():
+        if core.parameters[name] != value:
+            raise ParameterError(
+                f"this Verilog was exported with {name}={value}, not {core.parameters[name]}; "
+                "if you have edited that, change the comment at its top too"
+            )
+
+
+def own_module(verilog: OwnVerilog, core: Design) -> tuple[str, Adapted]:
+    """The name of the user's module, and that module behind the ports of `core`.
+
+    Raises `InputError` with every port that is missing or does not fit.
+    """
+    name, ports = _chosen_module(verilog.modules(), core)
+    wiring = _wiring(name, ports, core)
+    if faults := list(_misfits(ports, core, wiring)):
+        raise InputError(f"{name} does not have the ports of {core.chip}: {'; '.join(faults)}")
+    result = adapted(core, wiring)
+    return name, replace(result, absent=result.absent | _unknowable(core, result.absent))
+
+
+def _chosen_module(
+    modules: Mapping[str, Sequence[ModulePort]], core: Design
+) -> tuple[str, dict[str, ModulePort]]:
+    """A cell library has many unused modules, but none of them has most of a chip's pins."""
+    chip = describe(core.chip)
+    pins = {port.name for port in core.ports if not _may_be_absent(chip, port.name)}
+    fitting = [
+        name
+        for name, ports in modules.items()
+        if len(modules) == 1 or 2 * len(pins & {port.name for port in ports}) > len(pins)
+    ]
+    if len(fitting) != 1:
+        candidates = ", ".join(fitting or list(modules)[:10]) or "none"
+        raise InputError(
+            f"say with --top which module is the {core.chip}; the files have {candidates}"
+        )
+    return fitting[0], {port.name: port for port in modules[fitting[0]]}
+
+
+def _wiring(name: str, ports: Mapping[str, ModulePort], core: Design) -> ModuleWiring:
+    drives = three_state_outputs(core)
+    floating = [port for port, drive in drives.items() if drive not in ports]
+    open_drain = {
+        pin: (f"{pin}_i", f"{pin}_oe")
+        for pin in (port.name.removesuffix("_i") for port in core.ports if port.name.endswith("_i"))
+        if pin in ports
+    }
+    provided = {drives[port] for port in floating}.union(*open_drain.values())
+    known = {port.name for port in core.ports} | open_drain.keys()
+    return ModuleWiring(
+        module=name,
+        connections={
+            port: pin_net(port) if port in floating else port
+            for port in ports
+            if port in known and not _is_analog_input(ports[port], core)
+        },
+        absent=[port.name for port in core.ports if port.name not in {*ports, *provided}],
+        floating=floating,
+        open_drain=open_drain,
+    )
+
+
+def _misfits(ports: Mapping[str, ModulePort], core: Design, wiring: ModuleWiring) -> Iterator[str]:
+    chip = describe(core.chip)
+    for wanted in core.ports:
+        if wanted.name in ports:
+            found = ports[wanted.name]
+            is_three_state = found.direction == "inout" and wanted.name in wiring.floating
+            if found.width != wanted.width or not (
+                found.direction == wanted.direction or is_three_state
+            ):
+                yield f"{wanted.name} is {_kind(found)}, and must be {_kind(wanted)}"
+        elif wanted.name in wiring.absent and not _may_be_absent(chip, wanted.name):
+            yield f"{wanted.name} is missing, which is {_kind(wanted)}"
+    for pin in wiring.open_drain:
+        if (ports[pin].direction, ports[pin].width) != ("inout", 1):
+            yield f"{pin} is {_kind(ports[pin])}, and must be an inout of 1 bit"
+    for port in ports.values():
+        is_open = port.name not in wiring.connections and port.direction == "input"
+        if is_open and not port.has_default and not _is_analog_input(port, core):
+            yield f"{port.name} is an input that our core does not have, and would float"
+
+
+def _may_be_absent(chip: Chip, port: str) -> bool:
+    """The codes, the clock and the pull on SDA are no pins either, but every test needs them."""
+    if port == "clk" or port in chip.names(Role.CODE, Role.BUS):
+        return False
+    return port == "rst" or (chip.package is not None and port in chip.package.not_pins)
+
+
+def _is_analog_input(port: ModulePort, core: Design) -> bool:
+    """A pin that acts only on the analog side may be there, and be left open."""
+    return any(pin.name == port.name and not pin.on_core for pin in describe(core.chip).pins)
+
+
+def _unknowable(core: Design, absent: frozenset[str]) -> frozenset[str]:
+    """Only `rst` brings a clamp's integrator back to its start, so its word is known only then."""
+    chip = describe(core.chip)
+    words = (name for name in chip.names(Role.CLAMP_FEEDBACK) if not chip.drive(name))
+    return frozenset(words if "rst" in absent else ())
+
+
+def _kind(port: ModulePort | Port) -> str:
+    return f"an {port.direction} of {port.width} bit{'' if port.width == 1 else 's'}"

@@ -1,0 +1,54 @@
+"""The inputs of a chip's regression, for a bench that has no Python."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+from cocotb.regression import TestGenerator
+from numpy.typing import NDArray
+
+from backporch_synth import export
+
+from .._benches.dry_run import DryRun, NeedsSimulatorError
+from ._plan import needed_ports
+from ._setup import UnderTest, setups
+
+Streams = dict[str, NDArray[np.int64]]
+
+
+def regression_stimulus(
+    chip: str, parameters: Mapping[str, object] | None = None
+) -> dict[str, Streams]:
+    """For each test of the chip's first setup, by name: every input on every clock.
+
+    No stream uses `rst`. Each starts with clocks that bring the chip to rest, so the streams can
+    be joined in any order. A test that needs `rst`, or a simulator's answers, is left out.
+    """
+    target = replace(UnderTest.of(export(chip, parameters)), absent=frozenset(["rst"]))
+    setup = setups(chip)[0]
+    names = {full_name: name for name, full_name in setup.cocotb_tests().items()}
+    generators = [
+        member
+        for module in setup.modules
+        for member in vars(import_module(module)).values()
+        if isinstance(member, TestGenerator)
+    ]
+    streams = {}
+    for test in (test for generator in generators for test in generator.generate_tests()):
+        name = names.get(test.fullname)
+        if name is None or "rst" in needed_ports(name):
+            continue
+        run = DryRun(target, seed=zlib.crc32(name.encode()))
+        try:
+            # In a dry run a test awaits nothing that waits, so one step takes it to its end.
+            test.func(run, *test.args, **test.kwargs).send(None)
+        except StopIteration:
+            ports = [port for port in run.runs[0] if port != "rst"]
+            streams[name] = {
+                port: np.concatenate([own[port] for own in run.runs]) for port in ports
+            }
+        except NeedsSimulatorError:
+            continue
+    return streams
