@@ -141,9 +141,13 @@ def pin_page(result: Bitstream, loader: str) -> str:
     parts.append(markdown_table(*result.table()).rstrip())
     if result.options.get("clamp_circuit") == "pump":
         parts.append(
-            "In this circuit each clamp drive goes to its own new resistor, as the drawing shows, "
+            "In this circuit each clamp drive goes to its own new divider, as the drawing shows, "
             "and not to its socket pin. To use the old board's R and C2 on that pin, build with "
             "`--option clamp_circuit=clpv`."
+        )
+    if result.options.get("clamp_circuit") == "clpv":
+        parts.append(
+            "Each clamp drive reaches its socket pin through the switch S2, as the drawing shows."
         )
     if result.emulator:
         parts.append(

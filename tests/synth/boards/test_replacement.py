@@ -169,11 +169,35 @@ def test_the_drawing_the_list_and_the_netlist_have_the_same_parts(tmp_path):
         for name in ("circuit.svg", "circuit.cir", "parts.md")
     )
     for text in (drawing, netlist.replace("XU", "U"), parts):
-        assert set(re.findall(r"[>\n ]([RCSU]\d)\b", text)) == {"C1", "C2", "R1", "R2", "S1", "U1"}
+        named = set(re.findall(r"[>\n ]([RCSU]\d)\b", text))
+        assert named == {"C1", "C2", "R1", "R2", "S1", "S2", "U1"}
     # The datasheet's AIN, CLP OUT A and CLPV A.
     assert set(re.findall(r"socket pin (\d+)", drawing)) == {"63", "59", "60"}
     assert "S1 held coupled window 0" in netlist
+    assert "S2 switched drive window 0" in netlist
     assert re.findall(r"\| (\w+) \|.*it stays", parts) == ["C1", "C2", "R1"]
+
+
+@pytest.mark.parametrize(
+    ("chip", "settings", "adc"),
+    [
+        ("hi2303", {"options": SHIFTERS}, "ADC08100"),
+        ("tlv5734", {"options": {"clamp_circuit": "clpv"}}, "ADC08100"),
+        # The ADC08100 needs 20 MHz, and has no out-of-range flag.
+        ("tlv5734", {"clock_hz": 13.5e6}, "AD9280"),
+        ("sda9205", {}, "AD9280"),
+    ],
+)
+def test_each_new_part_has_an_example_with_its_source(chip, settings, adc, tmp_path):
+    write_verilog([export_replacement(chip, LATE, "x", **settings)], tmp_path)
+    text = (tmp_path / "x_parts.md").read_text("utf-8")
+    rows = re.findall(r"^\| (.+?) \|.*?\| (.+) \| (.*) \|$", text, re.MULTILINE)[2:]
+    examples = {name: example for name, must, example in rows if "it stays" not in must}
+    assert examples["ADC"] == adc
+    not_bought = {name for name, example in examples.items() if not example}
+    assert not_bought <= {"video", "references", "supply"}
+    for example in filter(None, examples.values()):
+        assert re.search(rf"^- \*\*{example}\.\*\* .* Source: ", text, re.MULTILINE)
 
 
 def test_an_adc_without_latency_is_questioned():

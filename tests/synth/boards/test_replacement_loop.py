@@ -1,6 +1,7 @@
 """Each replacement's top level in Verilator, with its clamp closed through its own pins."""
 
 import os
+import re
 import subprocess
 from itertools import product
 from pathlib import Path
@@ -20,6 +21,7 @@ pytestmark = pytest.mark.signoff
 
 CHIPS = ("tlc5733a", "tlv5734", "sda9205", "hi2303")
 BOARDS = (*CHIPS, "tlc5733a_clpv", "tlv5734_clpv")
+CIRCUITS = ("pump", "clpv", "dac", "bare pump")
 ADC_LATENCY = 3
 FRAMES = 3
 LEVELS = np.array([16, 128, 128])
@@ -32,12 +34,21 @@ LEAST_PULSE = {
     "hi2303": lambda hz: 2,
 }
 SYNC_AND_PORCH_SECONDS = 10.5e-6
+# The SDA 9205-2's "required signal source resistance". The other datasheets have no limit.
+SOURCE_OHMS = 200
+# The iCE40 LP/HX Family Data Sheet: Table 4.5's leakage, and Table 4.13's drop at 0.1 mA.
+PIN_AMPS = 10e-6
+PIN_DROP_VOLTS = 0.2
+# An allowance for the pump's two switches and their trace.
+STRAY_FARADS = 30e-12
 
 
 def at_the_limits(sign):
     """The worst parts that the list allows, with every current out of its node, or into it."""
     return {
-        "source_ohms": stated.SOURCE_OHMS,
+        "source_ohms": SOURCE_OHMS,
+        "pin_amps": sign * PIN_AMPS,
+        "switch_amps": sign * stated.SWITCH_AMPS,
         "buffer_ohms": sign * stated.BUFFER_OHMS,
         "buffer_amps": sign * stated.BUFFER_AMPS,
         "buffer_offset": sign * stated.BUFFER_OFFSET_VOLTS,
@@ -132,6 +143,9 @@ def closed_loop(program, replacements):
         kind = clamp_circuit(replacement.description, replacement.options)
         parts = {part.name: part.value for part in stated.channel(replacement).parts}
         bottom, top = stated.adc_range(replacement.description)
+        r1 = parts["R1"] / gain
+        if kind == "dac":
+            r1 = 1 / (1 / parts["R1"] + 1 / parts["R10"])
         samples = np.zeros(np.shape(volts)[-1], [("volts", np.float32, 3), ("controls", np.uint32)])
         samples["volts"] = np.atleast_2d(volts).T
         for place, pin in enumerate(socket_inputs(replacement)):
@@ -139,7 +153,7 @@ def closed_loop(program, replacements):
             samples["controls"] |= level << place
         setup = {
             "board": BOARDS.index(name),
-            "circuit": ("pump", "clpv", "dac").index(kind),
+            "circuit": CIRCUITS.index(kind),
             "clocks": clocks,
             "period": len(samples),
             "seconds": 1 / hz,
@@ -147,15 +161,23 @@ def closed_loop(program, replacements):
             "middle": (bottom + top) / 2,
             "source_ohms": 0,
             "c1": parts["C1"],
-            "r1": parts["R1"] / (1 if kind == "dac" else gain),
+            "r1": r1,
             **{part.lower(): parts.get(part, 0) for part in ("C2", "S1", "R2", "R3", "C3")},
+            "r7": parts.get("R7", 0) / gain,
+            "r8": parts.get("R8", 0),
             "dac_gain": gain,
             "buffer_ohms": np.inf,
             "buffer_amps": 0,
             "buffer_offset": 0,
-            "series_ohms": parts.get("R9", parts["R2"]),
+            "driver_ohms": 0,
+            "series_ohms": parts.get("R9") or parts["R2"],
             "adc_ohms": np.inf,
             "adc_amps": 0,
+            "pin_amps": 0,
+            "pin_drop": 0,
+            "isolated": True,
+            "stray": 0,
+            "switch_amps": 0,
             "start": start,
             "leak": [0] * 3,
             "thresholds": np.tile(bottom + (top - bottom) * np.arange(0.5, 255) / 256, 3),
@@ -203,17 +225,34 @@ def worst_lsb(codes, hz, width):
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_black_settles_and_stays_for_every_clock_pulse_gain_and_part(clamped, replacements, name):
-    chip, unsteady = replacements[name].description, []
-    for hz, gain, sign in product((10e6, 4 * 315e6 / 88, chip.rated_hz), (0.7, 1.4), (1, -1)):
-        parts = at_the_limits(sign) | ({} if sign == 1 else {"source_ohms": 0})
+    chip = replacements[name].description
+    clocks = (10e6, 4 * 315e6 / 88, chip.rated_hz)
+    slightest = {"source_ohms": 0, "driver_ohms": 0, "stray": 0}
+    greatest = {"driver_ohms": stated.DRIVER_OHMS, "stray": STRAY_FARADS}
+    unsteady = []
+    for hz, gain, sign, extreme in product(clocks, (0.7, 1.4), (1, -1), (slightest, greatest)):
+        parts = at_the_limits(sign) | extreme
+        # A weak pin makes the low gain lower still.
+        parts["pin_drop"] = PIN_DROP_VOLTS if gain < 1 else 0
         widths = LEAST_PULSE[chip.name](hz), round(4.7e-6 * hz), round(SYNC_AND_PORCH_SECONDS * hz)
         for width, lines in zip(widths, (330, 100, 60), strict=True):
             wrong = -sign * 0.05
             codes, _ = clamped(name, hz, width, lines, wrong=wrong, gain=gain, **parts)
             assert worst_lsb(codes[:, :1], hz, width) > 2
             if (lsb := worst_lsb(codes, hz, width)) > 1:
-                unsteady.append(f"{hz:g} Hz, {width} clocks, gain {gain}, sign {sign}: {lsb} LSB")
+                unsteady.append(f"{hz:g} Hz, {width} clocks, gain {gain}, {parts}: {lsb} LSB")
     assert not unsteady, "\n".join(unsteady)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_pump_and_r8_settle_together_from_far_off(clamped, replacements, sign):
+    """The weakest pump and the shortest pulse, from 0.6 V off, for six of R8's time constants."""
+    hz = replacements["sda9205"].clock_hz
+    width = LEAST_PULSE["sda9205"](hz)
+    parts = at_the_limits(sign)
+    codes, _ = clamped("sda9205", hz, width, 1000, wrong=sign * 0.6, gain=0.7, **parts)
+    for lines in range(600, 1001, 20):
+        assert worst_lsb(codes[:, :lines], hz, width) <= 1, lines
 
 
 @pytest.mark.parametrize(
@@ -234,6 +273,13 @@ def test_the_hi2303_is_steady_with_a_pulse_that_never_ends(closed_loop, hz):
     assert np.abs(codes[:, -20_000:] - LEVELS[:, None]).max() <= 1
 
 
+def first_drawing(name):
+    """The changes that make the circuit of the first release, whose boards must go on working."""
+    if name.endswith("_clpv"):
+        return {"isolated": False}
+    return {"circuit": CIRCUITS.index("bare pump"), "r1": 10e3}
+
+
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
     [
@@ -250,16 +296,45 @@ def test_the_clamp_needs_its_buffer_and_its_switch(clamped, name, right, wrong):
     assert without[0, -20:, 140].min() > 25
 
 
+@pytest.mark.parametrize("name", [name for name in BOARDS if name != "hi2303"])
+def test_the_first_drawing_still_works_but_not_with_a_pin_at_its_limit(clamped, name):
+    hz = 14.318e6
+    width = round(1.1e-6 * hz)
+    parts = at_the_limits(1) | first_drawing(name) | {"source_ohms": 37.5}
+    tight, _ = clamped(name, hz, width, 330, wrong=-0.05, **parts | {"pin_amps": 0})
+    leaky, _ = clamped(name, hz, width, 330, wrong=-0.05, **parts)
+    assert worst_lsb(tight, hz, width) <= 1
+    assert worst_lsb(leaky, hz, width) > 6
+
+
+@pytest.fixture
+def netlist(replacements, tmp_path):
+    """A board's netlist as it is written, but for the `.param`s that are given."""
+
+    def text(name, **parameters):
+        write_verilog([replacements[name]], tmp_path)
+        written = (tmp_path / f"{name}_circuit.cir").read_text().removesuffix(".end\n")
+        for parameter, value in parameters.items():
+            written, count = re.subn(rf"(\.param {parameter}=)\S+", rf"\g<1>{value}", written)
+            assert count == 1
+        return "*" + written
+
+    return text
+
+
 @pytest.mark.parametrize("name", BOARDS)
 def test_the_netlist_follows_the_model_but_not_one_with_another_gain(
-    clamped, replacements, ngspice, name, tmp_path
+    clamped, replacements, ngspice, netlist, name
 ):
-    """The file runs as it is written. Its FPGA has no clock, and so no pipeline and no ripple."""
+    """The netlist's FPGA has no clock, and so no pipeline and no ripple."""
     replacement = replacements[name]
-    write_verilog([replacement], tmp_path)
-    vectors = ngspice("*" + (tmp_path / f"{name}_circuit.cir").read_text().removesuffix(".end\n"))
+    # Behind a source's resistance, the ADC sees C2 while `clpv`'s switch is closed. The netlist
+    # closes it a few clocks early, so the two can be compared only without that resistance.
+    source = 0.01 if name.endswith("_clpv") else SOURCE_OHMS
+    vectors = ngspice(netlist(name, source=source))
     hz, lsb = replacement.clock_hz, np.ptp(stated.adc_range(replacement.description)) / 256
-    bar, parts = slice(round(12e-6 * hz), round(60e-6 * hz)), at_the_limits(1) | {"source_ohms": 0}
+    bar = slice(round(12e-6 * hz), round(60e-6 * hz))
+    parts = at_the_limits(1) | {"source_ohms": source}
 
     def error(gain):
         _, volts = clamped(name, hz, round(3e-6 * hz), 100, bar=bar, gain=gain, **parts)
@@ -271,6 +346,60 @@ def test_the_netlist_follows_the_model_but_not_one_with_another_gain(
 
     print(f"{name}: {error(1):.2f} LSB")
     assert error(1) < 1 < error(1.3)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("name", BOARDS)
+def test_ngspice_holds_black_with_the_pin_at_its_limit(ngspice, netlist, name, sign):
+    leak = sign * stated.LEAKAGE_AMPS
+    vectors = ngspice(netlist(name, pin_leak=sign * PIN_AMPS, leak=leak, source=SOURCE_OHMS))
+    # The last ten lines: just before the pulse, after it, and after the bar.
+    seconds = np.add.outer(np.arange(90, 100) * 64e-6, [5.5e-6, 11e-6, 63e-6])
+    error = np.abs(np.interp(seconds, vectors["time"], vectors["v(code)"]) - LEVELS[0]).max()
+    print(f"{name}, {sign * PIN_AMPS:g} A: {error:.2f} LSB")
+    assert error <= 1
+
+
+def test_the_pumps_switches_read_the_pin_with_every_part_at_its_limit(replacements, ngspice):
+    """The FPGA's figures are from the iCE40's Tables 4.5, 4.12 and 4.13."""
+    circuit = stated.channel(replacements["sda9205"])
+    nets = circuit.nets()
+    parts = {part.name: part for part in circuit.parts}
+    divider = [parts[name] for name in ("R3", "R4", "R5", "R6")]
+    assert parts["S1"].closed_by_low
+    assert not parts["S2"].closed_by_low
+    # What the pin does, and whether S1 and S2 must then read high.
+    states = [
+        (f"I{{n}} drive_{{n}} 0 {PIN_AMPS}", (True, False)),
+        (f"I{{n}} drive_{{n}} 0 {-PIN_AMPS}", (True, False)),
+        ("Vpin{n} drive_{n} 0 0.4", (False, False)),
+        ("Vpin{n} supply_{n} drive_{n} 0.4", (True, True)),
+    ]
+    corners = list(product(states, (3.14, 3.46), product((0.99, 1.01), repeat=4)))
+    lines = []
+    for n, ((pin, _), supply, scales) in enumerate(corners):
+        lines += [f"V{n} supply_{n} 0 {supply}", f"Vground{n} 0_{n} 0 0", pin.format(n=n)]
+        for part, scale in zip(divider, scales, strict=True):
+            ends = " ".join(f"{nets[end]}_{n}" for end in part.pins)
+            lines.append(f"{part.name}_{n} {ends} {part.value * scale}")
+    vectors = ngspice("\n".join([*lines, ".op"]))
+
+    for n, ((_, reads_high), _, _) in enumerate(corners):
+        for switch, high in zip(("S1", "S2"), reads_high, strict=True):
+            [volts] = vectors[f"v({nets[parts[switch].pins[2]]}_{n})"]
+            assert volts >= stated.SWITCH_HIGH_VOLTS if high else volts <= stated.SWITCH_LOW_VOLTS
+    pin_amps = [abs(vectors[name][0]) for name in vectors if name.startswith("i(vpin")]
+    assert max(pin_amps) <= 8e-3
+
+
+def test_the_hi2303s_references_are_those_of_its_self_bias(ngspice, netlist):
+    """Its datasheet's self-bias gives 0.50 to 0.58 V at the bottom, and 1.8 to 2.04 V of span."""
+    vectors = ngspice(netlist("hi2303"))
+    offset = stated.BUFFER_OFFSET_VOLTS
+    bottom = vectors["v(bottom)"][-1] - offset
+    top = vectors["v(top)"][-1] - offset
+    assert 0.50 <= round(bottom, 3) <= 0.58
+    assert 1.8 <= top - bottom <= 2.04
 
 
 @pytest.fixture(params=["photo", "card"])
