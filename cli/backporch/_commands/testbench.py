@@ -3,15 +3,18 @@
 import argparse
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from backporch_sim import export_emulator, write_testbench
+from backporch_synth import Emulator, Replacement, export_replacement
 
 from .. import _options
 from .._terminal import print_json
 from .._top_levels import add_top_levels, settings
 
 EXAMPLE = "backporch testbench tlv5734 --format 4:2:2 -o kit"
-_FOR_VECTORS = ("picture", "format", "standard", "clock_hz", "options", "parameters")
+_FOR_VIDEO = ("picture", "standard")
+_FOR_VECTORS = (*_FOR_VIDEO, "format", "clock_hz", "options", "parameters")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,16 +32,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_json(parser)
     add_top_levels(
         parser,
-        own=["replace"],
         picture="a picture (default: for a core a low test card, for an emulator colour bars)",
-        format="the output format, as in 4:2:2 (default: the full rate); an emulator straps it",
+        format="the output format, as in 4:2:2 (default: the full rate); "
+        "an emulator or a replacement straps it",
     )
 
 
-def run(arguments: argparse.Namespace) -> int:
-    chip, given = arguments.chip, settings(arguments, core_takes=_FOR_VECTORS)
+def _top_level(
+    arguments: argparse.Namespace,
+) -> tuple[str | Replacement | Emulator, dict[str, Any]]:
+    """What the kit is of, and the keywords that are left for its vectors."""
+    if arguments.replace:
+        # The video is the bench's, and no setting of the replacement.
+        video = {name: getattr(arguments, name) for name in _FOR_VIDEO}
+        others = argparse.Namespace(**vars(arguments) | dict.fromkeys(_FOR_VIDEO))
+        return export_replacement(arguments.chip, **settings(others, core_takes=())), video
+    given = settings(arguments, core_takes=_FOR_VECTORS)
     if arguments.emulate:
-        chip, given = export_emulator(chip, **given), {}
+        return export_emulator(arguments.chip, **given), {}
+    return arguments.chip, given
+
+
+def run(arguments: argparse.Namespace) -> int:
+    chip, given = _top_level(arguments)
     kit = write_testbench(chip, arguments.output, lines=arguments.lines, **given)
     if arguments.json:
         print_json(asdict(kit) | {"files": [str(path) for path in kit.files]})

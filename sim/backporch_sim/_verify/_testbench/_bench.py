@@ -1,41 +1,118 @@
-"""The self-checking bench, which plays a chip's vectors into its package model."""
+"""The self-checking bench, which plays a chip's vectors into its package model or replacement."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from backporch_common.chips import Role
-from backporch_models.analog import Circuit
+from backporch_models.converters import converter
 
-from ._picture import STEPS_PER_VOLT
+from ._regression import Regression
 from ._symbol import Symbol
 from ._text import declared, joined, listed, real, template
-from ._vectors import Vectors, span
+from ._vectors import STEPS_PER_VOLT, Column, Vectors, label
+
+# A bench reads a chip with a clock of its own this long before each rising edge.
+_BEFORE_THE_EDGE_NS = 0.01
 
 
-def bench_text(symbol: Symbol, vectors: Vectors, circuit: Circuit | None) -> str:
-    """`<chip>_bench.sv`. `circuit` has the clock and the references of a converter."""
+@dataclass(frozen=True)
+class BenchDevice:
+    """What a bench tests. `text` puts it on the board, and `modules` follow the bench."""
+
+    name: str
+    title: str
+    text: str
+    checks: list[str]
+    #: A package model has delays and timing checks.
+    is_model: bool = True
+    modules: str = ""
+
+
+def package_model(symbol: Symbol) -> BenchDevice:
+    # The vectors write reserved codes on purpose.
+    parameters = ", .WARN_RESERVED(0)" if symbol.bus else ""
+    connections = listed(f".{pin.identifier}({pin.identifier})" for pin in symbol.ports)
+    sections = [f"  {symbol.module} #(.DELAYS(DELAYS){parameters}) chip (\n{connections}\n  );"]
+    sections += [
+        floats_wire(signal.name, symbol.wires(signal.name))
+        for signal in symbol.signals("output")
+        if symbol.chip.drive(signal.name)
+    ]
+    title = f"the package model of the {symbol.chip.title}"
+    return BenchDevice(symbol.chip.name, title, "\n\n".join(sections), list(_checks(symbol)))
+
+
+def bench_text(
+    symbol: Symbol,
+    device: BenchDevice,
+    vectors: Vectors,
+    regression: Regression | None,
+    clock_hz: float,
+) -> str:
+    """`<name>_bench.sv`. `clock_hz` is the board's clock, or that of a chip which has its own."""
     columns = vectors.columns
-    start, step = _clocked(symbol, circuit) if circuit else ([], ["#(ns);"])
+    start, step = _clocked(symbol, clock_hz) if symbol.clock else ([], ["#(ns);"])
+    parameters = ['DELAYS = "typ"'] if device.is_model else []
+    parameters.append(f'VECTORS = "{device.name}_vectors.hex"')
+    if regression:
+        parameters.append(f'REGRESSION = "{device.name}_regression.hex"  // "" leaves it out')
     return template(
         "bench.sv",
-        chip=symbol.chip.name,
-        title=symbol.chip.title,
+        name=device.name,
+        title=device.title,
         count=vectors.count,
-        # The vectors write reserved codes on purpose.
-        parameters=", .WARN_RESERVED(0)" if symbol.bus else "",
-        top_bit=4 * sum(column.digits for column in columns) - 1,
-        first_bits=4 * columns[0].digits,
-        columns="\n".join(
-            f"  {declared('reg', 4 * each.digits, each.name)} = {_rest(symbol, each.name)};"
-            for each in columns
+        parameters=",\n".join(f"    parameter {parameter}" for parameter in parameters),
+        top_bit=_bits(columns) - 1,
+        first_bits=_bits(columns[:1]),
+        columns=_lines(
+            f"{declared('reg', _bits([column]), column.name)} = {_rest(symbol, column.name)};"
+            for column in columns
         ),
-        board="\n".join(f"  {line}" for line in _board(symbol, circuit)),
-        connections=listed(f".{pin.identifier}({pin.identifier})" for pin in symbol.ports),
-        floats="\n".join(_floats(symbol)),
-        checks="\n".join(f"    {line}" for line in _checks(symbol)),
-        start="\n".join(f"    {line}" for line in start),
+        board=_lines(_board(symbol)),
+        device=device.text,
+        tests=_lines(_test_names(regression), depth=4),
+        checks=_lines(device.checks, depth=2),
+        start=_lines(start, depth=2),
         fields=listed((column.name for column in columns), " " * 8),
-        step="\n".join(f"      {line}" for line in step),
+        step=_lines(step, depth=3),
+        regression=_player(symbol, device, regression, clock_hz) if regression else "",
+        play_regression='    if (REGRESSION != "") play_regression;' if regression else "",
+        violations="chip.violations" if device.is_model else 0,
+        modules=device.modules,
+    )
+
+
+def _bits(columns: Iterable[Column]) -> int:
+    return 4 * sum(column.digits for column in columns)
+
+
+def _lines(lines: Iterable[str], depth: int = 1) -> str:
+    return "\n".join("  " * depth + line for line in lines)
+
+
+def _test_names(regression: Regression | None) -> Iterator[str]:
+    for number, name in enumerate(regression.tests if regression else (), 1):
+        yield f'{number}: $write("test {name}, ");'
+
+
+def _player(symbol: Symbol, device: BenchDevice, regression: Regression, clock_hz: float) -> str:
+    """The task that plays the regression's vectors."""
+    test, again, *columns = regression.vectors.columns
+    start, step = ([], _clocked(symbol, clock_hz)[1]) if symbol.clock else _on_own_clock(clock_hz)
+    if device.is_model:
+        start += ["// These tests break the datasheet's times on purpose.", "chip.checking = 1'b0;"]
+    return template(
+        "regression.sv",
+        count=regression.vectors.count,
+        period=regression.period,
+        top_bit=_bits([test, again, *columns]) - 1,
+        test_bits=_bits([test]),
+        again_top_bit=_bits([again]) - 1,
+        pins_top_bit=_bits(columns) - 1,
+        start=_lines(start, depth=2),
+        fields=listed((column.name for column in columns), " " * 10),
+        step=_lines(step, depth=4),
     )
 
 
@@ -44,11 +121,12 @@ def _rest(symbol: Symbol, name: str) -> int:
     return int(name in symbol.chip.names(Role.BUS) and name != symbol.pull)
 
 
-def _board(symbol: Symbol, circuit: Circuit | None) -> Iterator[str]:
+def _board(symbol: Symbol) -> Iterator[str]:
     volts = {}
-    if circuit:
-        bottom = circuit.figures.bottom_volts.typical
-        volts = {"bottom": bottom, "top": bottom + circuit.figures.span_volts.typical}
+    if symbol.clock:
+        figures = converter(symbol.chip.name).figures
+        bottom = figures.bottom_volts.typical
+        volts = {"bottom": bottom, "top": bottom + figures.span_volts.typical}
     for pin in symbol.ports:
         name = pin.identifier
         if pin.analog and pin.direction == "input":
@@ -67,10 +145,10 @@ def _board(symbol: Symbol, circuit: Circuit | None) -> Iterator[str]:
             yield f"wire {name};"
 
 
-def _clocked(symbol: Symbol, circuit: Circuit) -> tuple[list[str], list[str]]:
+def _clocked(symbol: Symbol, clock_hz: float) -> tuple[list[str], list[str]]:
     """The inputs change as late as the setup time allows, and the outputs are read just then."""
     # Whole picoseconds, and never faster than the rating, which a line-locked clock may just pass.
-    half = math.ceil(5e11 / min(circuit.clock_hz, symbol.chip.rated_hz)) / 1000
+    half = math.ceil(5e11 / min(clock_hz, symbol.chip.rated_hz)) / 1000
     setups = [limit.least_ns() for limit in symbol.timing.limits if limit.kind == "setup"]
     setup = max(setups, default=half / 2)
     return [f"#({real(half)});"], [
@@ -82,37 +160,52 @@ def _clocked(symbol: Symbol, circuit: Circuit) -> tuple[list[str], list[str]]:
     ]
 
 
-def _floats(symbol: Symbol) -> Iterator[str]:
-    """These are wires, because Verilator cannot see Z from inside a task."""
-    for signal in symbol.signals("output"):
-        if symbol.chip.drive(signal.name):
-            tests = listed(f"{wire} === 1'bz" for wire in symbol.wires(signal.name)[::-1])
-            yield f"  {declared('wire', signal.width, signal.name)}_floats = {{\n{tests}\n  }};"
+def reading_ns(clock_hz: float) -> float:
+    """How long after an edge of a chip's own clock the bench reads its outputs."""
+    return 1e9 / clock_hz - _BEFORE_THE_EDGE_NS
+
+
+def _on_own_clock(clock_hz: float) -> tuple[list[str], list[str]]:
+    wait = f"@(posedge chip.clk) #({reading_ns(clock_hz):.3f});"
+    return [wait], ["// The outputs are read, and the inputs change, just before an edge.", wait]
+
+
+def floats_wire(port: str, wires: list[str]) -> str:
+    """This is a wire, because Verilator cannot see Z from inside a task."""
+    tests = listed(f"{wire} === 1'bz" for wire in wires[::-1])
+    return f"  {declared('wire', len(wires), port)}_floats = {{\n{tests}\n  }};"
 
 
 def _checks(symbol: Symbol) -> Iterator[str]:
     for signal in symbol.chip.pins:
         if signal.direction != "output" or signal.role is Role.DRIVE:
             continue
-        name, width, wires = signal.name, signal.width, symbol.wires(signal.name)
+        name, wires = signal.name, symbol.wires(signal.name)
         if drive := symbol.chip.drive(name):
-            level, mask = joined(wires), f"{width}'h{(1 << width) - 1:x}"
-            floats = f"{name}_floats"
-            yield f"if ({floats} !== ({drive} ^ {mask})"
-            yield f"    || (({level} ^ {name}) & {drive}) !== 0)"
-            yield f'  mismatch("{span(symbol, name)}", {width}, {level},'
-            yield f"           {floats}, {name}, {drive});"
+            yield from three_state_check(wires, f"{name}_floats", name, drive)
         elif name == symbol.pull and symbol.bus:
-            yield from _plain(symbol.bus.identifier, f"{symbol.bus.port} && !{name}", 1)
-        elif len(wires) == width:
-            yield from _plain(joined(wires), name, width, span(symbol, name))
+            yield from plain_check([symbol.bus.identifier], f"{symbol.bus.port} && !{name}")
+        elif len(wires) == signal.width:
+            yield from plain_check(wires, name)
         else:
             # Several pins repeat the signal, or none has it.
             for wire in wires or [f"chip.{name}"]:
-                yield from _plain(wire, name, width)
+                yield from plain_check([wire], name, signal.width)
 
 
-def _plain(level: str, expected: str, width: int, label: str = "") -> Iterator[str]:
+def three_state_check(wires: list[str], floats: str, expected: str, driven: str) -> Iterator[str]:
+    """`wires` are given from bit 0 up, and the rest are expressions of their width."""
+    level = joined(wires)
+    mask = f"{len(wires)}'h{(1 << len(wires)) - 1:x}"
+    yield f"if ({floats} !== ({driven} ^ {mask})"
+    yield f"    || (({level} ^ {expected}) & {driven}) !== 0)"
+    yield f'  mismatch("{label(wires)}", {len(wires)}, {level},'
+    yield f"           {floats}, {expected}, {driven});"
+
+
+def plain_check(wires: list[str], expected: str, width: int = 0) -> Iterator[str]:
+    """`width` is for a single wire of several bits."""
+    level = joined(wires)
     wanted = expected if expected.isidentifier() else f"({expected})"
     yield f"if ({level} !== {wanted})"
-    yield f'  mismatch("{label or level}", {width}, {level}, 0, {expected}, \'1);'
+    yield f'  mismatch("{label(wires)}", {width or len(wires)}, {level}, 0, {expected}, \'1);'

@@ -52,7 +52,7 @@ def model_text(symbol: Symbol, design: Design) -> str:
         core="\n".join(_core(symbol, design)),
         outputs="\n\n".join([outputs_text(symbol), *_analog_outputs(symbol), *_open_drain(symbol)]),
         checks=checks_text(symbol),
-        quantiser=template("quantiser.sv", chip=chip.name) if converts else "",
+        quantiser=template("quantiser.sv", module=f"{symbol.module}_quantiser") if converts else "",
         input=template("input.sv", chip=chip.name),
     )
 

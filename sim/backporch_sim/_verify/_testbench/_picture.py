@@ -1,5 +1,6 @@
 """A converter's vectors: a picture, and then an exercise of what a picture leaves alone."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from backporch_common.chips import ConverterChip, Role
 from backporch_common.errors import InputError
 from backporch_models.analog import CODES, Circuit
+from backporch_models.converters.streams import delayed
 from backporch_models.video import (
     Board,
     Picture,
@@ -16,14 +18,13 @@ from backporch_models.video import (
     VideoSignal,
     make_test_card,
 )
-from backporch_synth import Design
+from backporch_synth import Design, Replacement
 
+from ._regression import Regression, folded, stimulus_of
+from ._replacement import as_strapped, output_columns
 from ._symbol import Symbol
-from ._vectors import Column, Vectors, expected_columns, input_columns
+from ._vectors import STEPS_PER_VOLT, Column, Streams, Vectors, cut, expected_columns, input_columns
 
-Streams = dict[str, NDArray[np.int64]]
-
-STEPS_PER_VOLT = 10_000
 _CARD_LINES = 16
 _WIDEST_CARD = 720
 
@@ -69,50 +70,110 @@ def _test_card(raster: Raster, lines: int) -> Picture:
 
 
 def converter_vectors(
+    symbol: Symbol,
+    design: Design,
+    circuit: Circuit,
+    signal: VideoSignal,
+    replacement: Replacement | None = None,
+) -> tuple[Vectors, Regression | None]:
+    """The picture with the exercise, and the regression that follows them."""
+    chip = circuit.converter.description
+    clocks = len(signal)
+    extra = _SECTIONS * _SECTION_CLOCKS
+    inputs, volts = _picture_and_exercise(symbol, design, circuit, signal)
+    stimulus = stimulus_of(design)
+    if stimulus:
+        # A pin that acts only on the analog side has no stream.
+        low = np.zeros_like(stimulus.numbers)
+        inputs = {name: np.append(inputs[name], stimulus.streams.get(name, low)) for name in inputs}
+        volts = np.hstack([volts, _volts_of(stimulus.streams, design, circuit)])
+    pins = _pin_columns(symbol, design, circuit, inputs, volts, replacement)
+
+    parts = np.repeat([1, 2], [clocks, extra])
+    columns = [
+        Column("part", 2, "is 1 in the picture and 2 in the exercise", parts),
+        Column("board_sync", 1, "is 1 in a composite sync pulse", _padded(signal.sync, extra)),
+        Column("board_clamp", 1, "is 1 in the clamp pulse", _padded(signal.clamp, extra)),
+        *cut(pins, slice(len(parts))),
+    ]
+    summary = (
+        f"Vectors for the {chip.title}, one for each rising edge of the clock: the inputs at that "
+        f"edge and the outputs after it. The first {clocks} are a picture, sampled at "
+        f"{circuit.clock_hz / 1e6:g} MHz, and {extra} more exercise every format and control."
+    )
+    vectors = Vectors(summary, len(parts), columns)
+    if not stimulus:
+        return vectors, None
+    period = math.lcm(*(format.period for format in circuit.converter.formats.values()))
+    return vectors, folded(chip.title, stimulus, cut(pins, slice(len(parts), None)), period)
+
+
+def _padded(line: NDArray[np.bool_], clocks: int) -> NDArray[np.int64]:
+    return np.pad(line, (0, clocks)).astype(np.int64)
+
+
+def _picture_and_exercise(
     symbol: Symbol, design: Design, circuit: Circuit, signal: VideoSignal
-) -> Vectors:
-    """What is expected comes from the reference model alone."""
-    chip, clocks = circuit.converter.description, len(signal)
+) -> tuple[Streams, NDArray[np.float64]]:
+    """The digital inputs, and the volts on each channel."""
     rng = np.random.default_rng(0)
     straps = circuit.controls(signal.sync, signal.clamp, 0, design.parameters)
-    exercise = _exercise(symbol, chip, design, rng)
+    exercise = _exercise(symbol, circuit.converter.description, design, rng)
     inputs = {
-        name: np.append(np.broadcast_to(straps.get(name, 0), clocks), levels)
+        name: np.append(np.broadcast_to(straps.get(name, 0), len(signal)), levels)
         for name, levels in exercise.items()
     }
-    extra = _SECTIONS * _SECTION_CLOCKS
-    noise = rng.uniform(-_OUT_OF_RANGE_LSB, CODES + _OUT_OF_RANGE_LSB, (3, extra))
+    shape = (3, _SECTIONS * _SECTION_CLOCKS)
+    noise = rng.uniform(-_OUT_OF_RANGE_LSB, CODES + _OUT_OF_RANGE_LSB, shape)
     shown = circuit.offset_volts[:, np.newaxis] + circuit.gain[:, np.newaxis] * signal.volts
-    steps, results = _quantised(circuit, np.hstack([shown, circuit.volts_of(noise)]))
+    return inputs, np.hstack([shown, circuit.volts_of(noise)])
 
+
+def _volts_of(streams: Streams, design: Design, circuit: Circuit) -> NDArray[np.float64]:
+    """Volts that give the core its codes in `streams`, and each flag that agrees with its code."""
+    chip = circuit.converter.description
+    codes = np.array([streams[name] for name in chip.names(Role.CODE)])
+    # Code 0 is centred on the bottom reference, below which the flag is set.
+    levels = codes + 0.25
+    channels = np.arange(3)[:, np.newaxis]
+    ends = ((Role.OVER, CODES - 1, _OUT_OF_RANGE_LSB), (Role.UNDER, 0, -_OUT_OF_RANGE_LSB))
+    for role, last_code, beyond in ends:
+        for flag in chip.names(role):
+            levels[(streams[flag] >> channels & 1 == 1) & (codes == last_code)] += beyond
+    sooner = np.roll(levels, -design.parameters.get("adc_latency", 0), axis=1)
+    return np.asarray(circuit.volts_of(sooner))
+
+
+def _pin_columns(
+    symbol: Symbol,
+    design: Design,
+    circuit: Circuit,
+    inputs: Streams,
+    volts: NDArray[np.float64],
+    replacement: Replacement | None,
+) -> list[Column]:
+    """What is expected comes from the reference model alone."""
+    steps, results = _quantised(circuit, volts)
     late = design.parameters.get("adc_latency", 0)
+    inputs = inputs | {name: delayed(levels, late) for name, levels in results.items()}
+    if replacement:
+        inputs = as_strapped(symbol, replacement, inputs)
+    on_core = (*circuit.converter.controls, *results)
     expected = circuit.converter.reference(
-        {name: inputs[name] for name in inputs if name in circuit.converter.controls}
-        | {name: np.pad(levels, (late, 0))[: len(levels)] for name, levels in results.items()},
-        **design.parameters,
+        {name: inputs[name] for name in on_core}, **design.parameters
     )
-    columns = [
-        Column(
-            "part",
-            2,
-            "is 1 in the picture and 2 in the exercise",
-            np.repeat([1, 2], [clocks, extra]),
-        ),
-        Column("board_sync", 1, "is 1 in a composite sync pulse", np.pad(signal.sync, (0, extra))),
-        Column("board_clamp", 1, "is 1 in the clamp pulse", np.pad(signal.clamp, (0, extra))),
+    if replacement:
+        outputs = output_columns(symbol, replacement, inputs, expected)
+    else:
+        outputs = expected_columns(symbol, expected)
+    return [
         *(
             Column(pin.lower(), 16, f"drives {pin}, in steps of 0.1 mV", row)
             for pin, row in zip(symbol.analog("video"), steps, strict=True)
         ),
         *input_columns(symbol, inputs),
-        *expected_columns(symbol, expected),
+        *outputs,
     ]
-    summary = (
-        f"Vectors for the {chip.title}, one for each rising edge of a {circuit.clock_hz / 1e6:g} "
-        f"MHz clock: the inputs at that edge and the outputs after it. The first {clocks} are a "
-        f"picture in {circuit.format.name}, and {extra} more exercise every format and control."
-    )
-    return Vectors(summary, clocks + extra, columns)
 
 
 def _quantised(circuit: Circuit, volts: NDArray[np.float64]) -> tuple[NDArray[np.int64], Streams]:

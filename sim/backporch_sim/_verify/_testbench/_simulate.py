@@ -12,8 +12,7 @@ from backporch_common.errors import ToolError, choose
 from ..._tools._compiler import Command, compiler_version, find_compiler, run_tool
 from ..._tools._verilator import find_verilator
 
-# These benches are short, so the build's time counts and the run's does not.
-_FLAGS = ("-std=c++20", "-O0", "-DVL_TIME_CONTEXT")
+_FLAGS = ("-std=c++20", "-DVL_TIME_CONTEXT")
 
 
 def build(sources: Mapping[str, str], top: str, simulator: str | None = None) -> Command:
@@ -23,7 +22,7 @@ def build(sources: Mapping[str, str], top: str, simulator: str | None = None) ->
     once. The build is cached. Raises `ToolError` if the simulator is missing or objects.
     """
     name = simulator or ("icarus" if shutil.which("iverilog") else "verilator")
-    return choose("simulator", name, {"icarus": _icarus, "verilator": _verilator})(sources, top)
+    return choose("simulator", name, {"icarus": _icarus, "verilator": verilate})(sources, top)
 
 
 def _icarus(sources: Mapping[str, str], top: str) -> Command:
@@ -38,11 +37,13 @@ def _icarus(sources: Mapping[str, str], top: str) -> Command:
     return "vvp", "-n", str(cached("icarus-bench", inputs, compile_bench) / "bench.vvp")
 
 
-def _verilator(sources: Mapping[str, str], top: str) -> Command:
+def verilate(sources: Mapping[str, str], top: str, optimisation: str = "-O0") -> Command:
+    """`build` for Verilator. Most benches are short, so the build's time counts, not the run's."""
     install, compiler = find_verilator(), find_compiler()
+    flags = (*_FLAGS, optimisation)
 
     def compile_bench(entry: Path) -> None:
-        runtime = install.runtime(["verilated", "verilated_timing", "verilated_threads"], _FLAGS)
+        runtime = install.runtime(["verilated", "verilated_timing", "verilated_threads"], flags)
         logging.getLogger("backporch").info("Building %s for Verilator; later runs reuse it.", top)
         with TemporaryDirectory() as scratch:
             folder = Path(scratch)
@@ -50,11 +51,11 @@ def _verilator(sources: Mapping[str, str], top: str) -> Command:
             options = ("--cc", "--main", "--timing", "--Mdir", ".", "--top-module", top)
             run_tool([*install.command, *options, *sources], folder, "", install.environment)
             units = "".join(f'#include "{path.name}"\n' for path in sorted(folder.glob("*.cpp")))
-            command = [*compiler, *_FLAGS, "-w", "-I.", *install.include_flags, str(runtime)]
+            command = [*compiler, *flags, "-w", "-I.", *install.include_flags, str(runtime)]
             output = ("-xc++", "-", "-s", "-o", str(entry / "bench"), *install.link_flags)
             run_tool([*command, *output], folder, units)
 
-    inputs = [install.version, compiler_version(compiler), *_identity(sources, top)]
+    inputs = [install.version, compiler_version(compiler), *flags, *_identity(sources, top)]
     return (str(cached("verilator-bench", inputs, compile_bench) / "bench"),)
 
 

@@ -9,16 +9,18 @@ from backporch_models.i2c import FAST_MODE, Master
 from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings, reference
 from backporch_synth import Design
 
+from ._bench import reading_ns
+from ._regression import Regression, folded, stimulus_of
 from ._symbol import Symbol
-from ._vectors import Column, Vectors, expected_columns, input_columns
+from ._vectors import Column, Streams, Vectors, cut, expected_columns, input_columns
 
 _ROUNDS = 8
 _WIGGLES, _WIGGLE_NS = 16, 500
-_MOST_PASSES = 8
+_MOST_PASSES = 64
 
 
-def bus_vectors(symbol: Symbol, design: Design) -> Vectors:
-    """Every time on the bus is the shortest that fast mode allows."""
+def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, Regression | None]:
+    """A master whose every time is the shortest that fast mode allows, and the regression."""
     if symbol.chip is not THS7327:
         raise InputError(f"there are no vectors for {symbol.chip.name}, which is no converter")
     master, changes = _script(symbol)
@@ -27,7 +29,7 @@ def bus_vectors(symbol: Symbol, design: Design) -> Vectors:
     starts = np.unique([at for levels in changes.values() for at in levels])
     ends = np.append(starts[1:], round(master.now))
 
-    def at(times: NDArray[np.float64]) -> dict[str, NDArray[np.int64]]:
+    def at(times: NDArray[np.float64]) -> Streams:
         return {
             name: np.array([*levels.values()])[np.searchsorted([*levels], times, "right") - 1]
             for name, levels in changes.items()
@@ -35,7 +37,8 @@ def bus_vectors(symbol: Symbol, design: Design) -> Vectors:
 
     hertz = design.parameters["clk_hz"]
     edges = np.arange(int(master.now * hertz / 1e9) + 1) * 1e9 / hertz
-    outputs = _answers(at(edges), design)
+    sampled = at(edges)
+    outputs = _answers(sampled, design)
     if master.wrong_answers(outputs["sda_oe"], hertz):
         raise ToolError(f"the reference model of {symbol.chip.name} answers its master wrongly")
     last_edges = np.searchsorted(edges, ends) - 1
@@ -50,7 +53,22 @@ def bus_vectors(symbol: Symbol, design: Design) -> Vectors:
         "as they are just before the next. A master in fast mode writes and reads each register at "
         "each address. Its data line is open drain, and the chip pulls that low while sda_oe is 1."
     )
-    return Vectors(summary, len(starts), columns)
+    return Vectors(summary, len(starts), columns), _regression(symbol, design, sampled)
+
+
+def _regression(symbol: Symbol, design: Design, before: Streams) -> Regression | None:
+    """`before` has the inputs at each edge until the regression begins."""
+    slowest_ns = max(delay.high.at("max") for delay in symbol.timing.delays)
+    # A faster core would be read before its syncs had passed the package's delay.
+    readable = reading_ns(design.parameters["clk_hz"]) > slowest_ns
+    stimulus = stimulus_of(design) if readable else None
+    if not stimulus:
+        return None
+    streams = stimulus.streams | {"sda_i": stimulus.streams["master_sda"]}
+    inputs = {name: np.append(levels, streams[name]) for name, levels in before.items()}
+    columns = [*input_columns(symbol, inputs), *expected_columns(symbol, _answers(inputs, design))]
+    own_clocks = slice(len(before["scl"]), None)
+    return folded(symbol.chip.title, stimulus, cut(columns, own_clocks), period=1)
 
 
 def _script(symbol: Symbol) -> tuple[Master, dict[str, dict[int, int]]]:
@@ -88,13 +106,13 @@ def _script(symbol: Symbol) -> tuple[Master, dict[str, dict[int, int]]]:
     return master, changes
 
 
-def _answers(inputs: dict[str, NDArray[np.int64]], design: Design) -> dict[str, NDArray[np.int64]]:
+def _answers(inputs: Streams, design: Design) -> Streams:
     """The reference's outputs, once the data line that it sees holds its own pull."""
     pulled = np.zeros_like(inputs["sda_i"])
     for _ in range(_MOST_PASSES):
         line = inputs["sda_i"] & (1 - np.roll(pulled, 1))
         outputs = reference(inputs | {"sda_i": line}, **design.parameters)
         if np.array_equal(outputs["sda_oe"], pulled):
-            break
+            return {name: levels.astype(np.int64) for name, levels in outputs.items()}
         pulled = outputs["sda_oe"].astype(np.int64)
-    return {name: levels.astype(np.int64) for name, levels in outputs.items()}
+    raise ToolError(f"the reference model of {design.chip} never settles on its bus")

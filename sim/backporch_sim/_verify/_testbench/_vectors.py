@@ -4,13 +4,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from backporch_common.chips import Role
 
 from ._symbol import Symbol
 from ._text import comment
 
+Streams = dict[str, NDArray[np.int64]]
+
+STEPS_PER_VOLT = 10_000
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
@@ -18,7 +21,7 @@ class Column(NamedTuple):
     name: str
     width: int
     meaning: str
-    values: ArrayLike
+    values: NDArray[np.int64]
 
     @property
     def digits(self) -> int:
@@ -50,7 +53,7 @@ class Vectors:
         return "\n".join([*head, ""]).encode() + np.column_stack(characters).tobytes()
 
 
-def input_columns(symbol: Symbol, levels: dict[str, NDArray[np.int64]]) -> list[Column]:
+def input_columns(symbol: Symbol, levels: Streams) -> list[Column]:
     """A column for each signal that goes in at the package's pins."""
     return [
         Column(each.name, each.width, f"drives {span(symbol, each.name)}", levels[each.name])
@@ -58,7 +61,7 @@ def input_columns(symbol: Symbol, levels: dict[str, NDArray[np.int64]]) -> list[
     ]
 
 
-def expected_columns(symbol: Symbol, levels: dict[str, NDArray[np.int64]]) -> list[Column]:
+def expected_columns(symbol: Symbol, levels: Streams) -> list[Column]:
     """A column for each output of the core, with its mask next to it if it can float."""
     columns = []
     for each in symbol.chip.pins:
@@ -73,6 +76,13 @@ def expected_columns(symbol: Symbol, levels: dict[str, NDArray[np.int64]]) -> li
 
 
 def span(symbol: Symbol, port: str) -> str:
-    """The pins of `port` in a few words, from the top bit down."""
-    wires = symbol.wires(port)[::-1]
-    return f"{wires[0]} to {wires[-1]}" if len(wires) > 2 else " and ".join(wires)
+    return label(symbol.wires(port))
+
+
+def label(wires: list[str]) -> str:
+    """`wires`, which are given from bit 0 up, in a few words and from the top bit down."""
+    return f"{wires[-1]} to {wires[0]}" if len(wires) > 2 else " and ".join(reversed(wires))
+
+
+def cut(columns: list[Column], clocks: slice) -> list[Column]:
+    return [column._replace(values=column.values[clocks]) for column in columns]

@@ -12,9 +12,11 @@ import numpy as np
 import pytest
 
 from backporch_common.chips import CHIPS
+from backporch_common.errors import InputError
 from backporch_models.files import write_png
 from backporch_sim import write_testbench
 from backporch_sim._verify._testbench._simulate import build
+from backporch_synth import export_replacement
 
 every_chip = pytest.mark.parametrize("chip", CHIPS)
 
@@ -26,12 +28,19 @@ def run(*command, cwd, env=None):
     return done.returncode, done.stdout
 
 
-def simulate(folder, chip, simulator):
+def simulate(folder, chip, simulator, *, regression=False):
     """The exit code and the log, from a process that has no way to find Python."""
+    if not regression:
+        leave_out_the_regression(folder, chip)
     names = (folder / f"{chip}_bench.f").read_text().split()
     sources = {name: (folder / name).read_text("utf-8") for name in names}
     program, *words = build(sources, f"{chip}_bench", simulator)
     return run(shutil.which(program), *words, cwd=folder, env={})
+
+
+def leave_out_the_regression(folder, chip):
+    bench = folder / f"{chip}_bench.sv"
+    bench.write_text(bench.read_text("utf-8").replace(f'"{chip}_regression.hex"', '""'), "utf-8")
 
 
 def edit(path, old, new):
@@ -80,6 +89,106 @@ def test_a_kit_fails_on_a_broken_core(chip, port, fault, pins, simulator, tmp_pa
     assert status != 0
     assert f" ns: {pins} is " in log
     assert "PASS" not in log
+
+
+@pytest.mark.signoff
+@every_chip
+def test_a_kit_passes_the_regression(chip, tmp_path):
+    write_testbench(chip, tmp_path, lines=None if chip == "ths7327" else 1)
+    status, log = simulate(tmp_path, chip, "verilator", regression=True)
+    assert status == 0
+    assert re.match(r"PASS: \d+ vectors\nThe regression's \d{4,} clocks passed too", log)
+    assert (tmp_path / f"{chip}_regression.hex").stat().st_size < 5e6
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("11'd865", "11'd700"), ("11'd911", "11'd960"), ("11'd1136", "11'd1000")],
+    ids=["gate 1 opens 165 early", "gate 1 closes 49 late", "PAL's line is 136 short"],
+)
+def test_a_kit_fails_on_a_wrong_sync_gate(right, wrong, need, tmp_path):
+    need("iverilog")
+    write_testbench("tlc5733a", tmp_path, lines=1)
+    edit(tmp_path / "tlc5733a.v", right, wrong)
+    status, log = simulate(tmp_path, "tlc5733a", "icarus", regression=True)
+    assert status != 0
+    assert re.match(r"test .+, vector \d+ at .* ns: (chip.clamp|CLP_OUT)", log)
+
+
+def test_a_kit_fails_without_the_regressions_vectors(need, tmp_path):
+    need("iverilog")
+    write_testbench("tlv5734", tmp_path, lines=1)
+    (tmp_path / "tlv5734_regression.hex").unlink()
+    status, log = simulate(tmp_path, "tlv5734", "icarus", regression=True)
+    assert status != 0
+    assert "tlv5734_regression.hex is missing" in log
+
+
+REPLACEMENTS = {
+    "tlv5734": "--format 4:2:2 --set adc_latency=3 --option clamp_circuit=clpv --clock 27e6",
+    "sda9205": "--set adc_latency=4 --strap adc_b=128 --strap ADC_OTR_A=1 --strap OFLB=open",
+    "hi2303": "--set adc_latency=2 --option level_shifters=on --standard pal",
+    "tlc5733a": "--strap ADC_CLK=open --strap clpen=0",
+}
+
+
+@pytest.fixture
+def replacement_kit(backporch, tmp_path):
+    """Writes the kit of a replacement, and returns the command's JSON."""
+
+    def write(chip):
+        words = f"testbench {chip} --replace {REPLACEMENTS[chip]} --lines 2 -o kit --json"
+        return json.loads(backporch(*words.split()).stdout)
+
+    return write
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize(
+    ("chip", "tool"),
+    [
+        ("tlv5734", "icarus"),
+        ("sda9205", "icarus"),
+        ("hi2303", "verilator"),
+        ("tlc5733a", "verilator"),
+    ],
+)
+def test_a_replacements_kit_passes(chip, tool, replacement_kit, need, tmp_path):
+    need("iverilog")
+    report = replacement_kit(chip)
+    status, log = simulate(tmp_path / "kit", f"{chip}_replacement", tool, regression=True)
+    assert (status, log.splitlines()[0]) == (0, f"PASS: {report['vectors']} vectors")
+    unchecked = [warning for warning in report["warnings"] if "only for X" in warning]
+    assert len(unchecked) == (chip == "hi2303")
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("tlv5734", "_bench.sv", "_adc #(3)", "_adc #(4)", "AD8 to AD1"),
+        ("tlv5734", ".v", "ADC_CLK = CLK", "ADC_CLK = ~CLK", "ADC_CLK"),
+        ("tlv5734", ".v", ".mode({1'b1, 1'b0})", ".mode({1'b0, 1'b1})", "CD8 and CD7"),
+        ("tlv5734", ".v", "CLAMP_SWITCH = clamp_switch", "CLAMP_SWITCH = 0", "CLAMP_SWITCH"),
+        ("sda9205", ".v", "? pump[0]", "? ~pump[0]", "PUMP_C to PUMP_A"),
+        ("hi2303", ".v", "~port_b_oe[0]", "~port_b_oe[4]", "DRIVE_N_B0_B3"),
+        ("hi2303", ".v", "DAC_B = dac[1]", "DAC_B = 1'bx", "DAC_B"),
+    ],
+)
+def test_a_replacements_kit_fails_on_a_wrong_wire(case, replacement_kit, need, tmp_path):
+    chip, file, right, wrong, pins = case
+    need("iverilog")
+    replacement_kit(chip)
+    edit(tmp_path / "kit" / f"{chip}_replacement{file}", right, wrong)
+    status, log = simulate(tmp_path / "kit", f"{chip}_replacement", "icarus")
+    assert status != 0
+    assert f" ns: {pins} is " in log
+
+
+def test_a_replacement_brings_its_own_settings(tmp_path):
+    with pytest.raises(InputError, match="give them to export_replacement"):
+        write_testbench(export_replacement("tlv5734"), tmp_path, format="4:2:2")
 
 
 def test_a_kit_fails_without_all_its_vectors(simulator, tmp_path):
@@ -228,6 +337,9 @@ def test_fusesoc_runs_the_bench(need, tmp_path):
         ("tlv5734 --input missing.png", "missing.png"),
         ("tlv5734 --set speed=1", "speed"),
         ("ths7327 --format 4:2:2", "takes no format"),
+        ("ths7327 --replace", "for one converter"),
+        ("tlv5734 --replace --seed 3", "a replacement takes no --seed"),
+        ("tlv5734 --strap oe_n=0", "--replace"),
     ],
 )
 def test_bad_input_is_refused(refused, words, cause):

@@ -1,6 +1,6 @@
 // An ideal quantiser: code n is centred n/256 of the way from the bottom reference to the top one.
 // Its result is LATENCY clocks late, for a core that was built to stand behind a pipelined ADC.
-module @chip@_model_quantiser #(
+module @module@ #(
     parameter integer LATENCY = 0
 ) (
     input  wire clk,

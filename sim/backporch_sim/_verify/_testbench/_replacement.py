@@ -1,0 +1,186 @@
+"""A replacement in the bench: its top level in the socket, behind three modelled ADCs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from backporch_common.chips import Role
+from backporch_models.converters.streams import delayed
+from backporch_synth import Replacement, ReplacementPin
+
+from ._bench import BenchDevice, floats_wire, plain_check, three_state_check
+from ._symbol import Symbol
+from ._text import comment, joined, listed, template
+from ._vectors import Column, Streams, expected_columns, label
+
+_CHANNELS = "abc"
+_ADC_CLOCK = "adc_clk"
+_OUT_OF_RANGE = "adc_otr"
+_SWITCH = "clamp_switch"
+_PUMP = "pump"
+_SYNCHRONISER_CLOCKS = 2
+
+
+def as_strapped(symbol: Symbol, replacement: Replacement, inputs: Streams) -> Streams:
+    """What the core inside `replacement` gets, where the chip's own would get `inputs`."""
+    chip = symbol.chip
+    codes = chip.names(Role.CODE)
+    levels = inputs | {_OUT_OF_RANGE: np.zeros_like(inputs[codes[0]])}
+    for flag in chip.names(Role.OVER, Role.UNDER):
+        levels[_OUT_OF_RANGE] |= inputs[flag]
+    places = {pin.identifier: (pin.port or "", pin.bit or 0) for pin in symbol.ports}
+    for index, channel in enumerate(_CHANNELS.upper()):
+        places[f"ADC_OTR_{channel}"] = (_OUT_OF_RANGE, index)
+        places |= {f"ADC_{channel}{bit}": (codes[index], bit) for bit in range(8)}
+    for name, level in replacement.straps.items():
+        if isinstance(level, int):
+            port, bit = places[name]
+            levels[port] = levels[port] & ~(1 << bit) | level << bit
+
+    # An ADC has one flag for both ends of its range, and its top bit says which end it is.
+    out_of_range = levels.pop(_OUT_OF_RANGE)
+    upper_half = sum(levels[code] >> 7 << index for index, code in enumerate(codes))
+    levels |= dict.fromkeys(chip.names(Role.OVER), out_of_range & upper_half)
+    levels |= dict.fromkeys(chip.names(Role.UNDER), out_of_range & ~upper_half)
+    return levels
+
+
+def device(symbol: Symbol, replacement: Replacement) -> BenchDevice:
+    """The wiring and the checks of whichever pins `replacement` has."""
+    ports: dict[str, list[ReplacementPin]] = {}
+    for pin in replacement.pins:
+        if pin.direction == "output":
+            ports.setdefault(pin.port, []).append(pin)
+    three_state = {port: pins for port, pins in ports.items() if _floats(symbol, replacement, port)}
+    connections = listed(f".{pin.name}({pin.name})" for pin in replacement.pins)
+    sections = [
+        "\n".join(_adcs(symbol, replacement)),
+        f"  {replacement.name} fpga (\n{connections}\n  );",
+        *(floats_wire(port, [pin.name for pin in pins]) for port, pins in three_state.items()),
+    ]
+    checks = [
+        line
+        for port, pins in ports.items()
+        for line in _checks(symbol, pins, floats=port in three_state)
+    ]
+    return BenchDevice(
+        name=replacement.name,
+        title=f"the replacement of the {symbol.chip.title}",
+        text="\n\n".join(sections),
+        checks=checks,
+        is_model=False,
+        modules=template("quantiser.sv", module=f"{replacement.name}_adc"),
+    )
+
+
+def _drive(symbol: Symbol, port: str) -> str | None:
+    """The column that says which pins of `port` are driven, if they can float."""
+    return f"{_PUMP}_oe" if port == _PUMP else symbol.chip.drive(port)
+
+
+def _floats(symbol: Symbol, replacement: Replacement, port: str) -> bool:
+    """A data pin in front of a level shifter is always driven."""
+    shifted = replacement.options.get("level_shifters") == "on"
+    if shifted and port in symbol.chip.names(Role.DATA):
+        return False
+    return _drive(symbol, port) is not None
+
+
+def _adcs(symbol: Symbol, replacement: Replacement) -> Iterator[str]:
+    latency = replacement.logic.parameters.get("adc_latency", 0)
+    on_the_package = {pin.identifier for pin in symbol.ports}
+    added = [pin for pin in replacement.pins if pin.name not in on_the_package]
+    outputs = [pin.name for pin in added if pin.direction == "output"]
+    # Where the ADCs' clock has no pin, the board gives them the socket's.
+    clock = next((pin.name for pin in added if pin.port == _ADC_CLOCK), symbol.clock)
+    yield comment(f"Three ideal ADCs, whose latency in clocks is {latency}.", "  ")
+    if outputs:
+        yield f"  wire\n{listed(outputs)};"
+    yield "  wire [7:0] adc_a, adc_b, adc_c;\n  wire [2:0] adc_over, adc_under;"
+    yield f"  wire [2:0] {_OUT_OF_RANGE} = adc_over | adc_under;"
+    analog = zip(_CHANNELS, *map(symbol.analog, ("video", "bottom", "top")), strict=True)
+    for index, (channel, video, bottom, top) in enumerate(analog):
+        yield (
+            f"  {replacement.name}_adc #({latency}) converter_{channel} (\n"
+            f"      {clock}, {video}, {bottom}, {top}, "
+            f"adc_{channel}, adc_over[{index}], adc_under[{index}]);"
+        )
+    inputs = [f"{pin.name} = {pin.signal}" for pin in added if pin.direction == "input"]
+    if inputs:
+        yield f"  wire\n{listed(inputs)};"
+
+
+def _checks(symbol: Symbol, pins: list[ReplacementPin], *, floats: bool) -> Iterator[str]:
+    """The statements that check `pins`, which are those of one port."""
+    chip = symbol.chip
+    port = pins[0].port
+    wires = [pin.name for pin in pins]
+    if not _has_reference(symbol, port):
+        yield f"// No reference model has {label(wires)}, so any level but X passes."
+        for wire in wires:
+            yield f'if ({wire} === 1\'bx) mismatch("{wire}", 1, {wire}, 0, 0, 0);'
+    elif port in chip.names(Role.DRIVE):
+        for pin in pins:
+            yield from plain_check([pin.name], f"!{pin.signal}")
+    elif drive := _drive(symbol, port):
+        driven = _bits(drive, pins)
+        floating = f"{port}_floats" if floats else f"~{driven}"
+        yield from three_state_check(wires, floating, _bits(port, pins), driven)
+    elif port == _SWITCH:
+        yield from plain_check(wires, chip.names(Role.CLAMP_WINDOW)[0])
+    elif port == _ADC_CLOCK:
+        yield from plain_check(wires, str(symbol.clock))
+    else:
+        yield from plain_check(wires, _bits(port, pins))
+
+
+def _has_reference(symbol: Symbol, port: str) -> bool:
+    if port == _SWITCH:
+        return symbol.chip.pin(Role.CLAMP_WINDOW) is not None
+    return port in (_ADC_CLOCK, _PUMP, *symbol.chip.names(Role.DRIVE)) or bool(symbol.wires(port))
+
+
+def _bits(column: str, pins: list[ReplacementPin]) -> str:
+    """The bits of `column` that belong to `pins`."""
+    bits = [pin.bit or 0 for pin in pins]
+    if len(bits) == bits[-1] - bits[0] + 1:
+        return f"{column}[{bits[-1]}:{bits[0]}]"
+    return joined(f"{column}[{bit}]" for bit in bits)
+
+
+def unchecked_pins(symbol: Symbol, replacement: Replacement) -> list[str]:
+    """The outputs whose level no reference model gives."""
+    outputs = [pin for pin in replacement.pins if pin.direction == "output"]
+    return [pin.name for pin in outputs if not _has_reference(symbol, pin.port)]
+
+
+def output_columns(
+    symbol: Symbol, replacement: Replacement, inputs: Streams, expected: Streams
+) -> list[Column]:
+    """Those of the core's `expected` outputs that the checks can name, and then the pump's."""
+    chip = symbol.chip
+    on_pins = [signal.name for signal in symbol.signals("output")]
+    used = [*on_pins, *chip.names(Role.DRIVE, Role.CLAMP_WINDOW)]
+    columns = [column for column in expected_columns(symbol, expected) if column.name in used]
+    if any(pin.port == _PUMP for pin in replacement.pins):
+        columns += _pump_columns(replacement, inputs)
+    return columns
+
+
+def _pump_columns(replacement: Replacement, inputs: Streams) -> list[Column]:
+    """During the pulse, a pin charges a channel that is below black, and discharges one above."""
+    chip = replacement.description
+    latency = replacement.logic.parameters.get("adc_latency", 0)
+    # The pin answers a clock after the code arrives, and never before the pulse is synchronised.
+    age = max(latency + 1, _SYNCHRONISER_CLOCKS)
+    pulse = delayed(inputs[chip.names(Role.CLAMP_PULSE)[0]], age)
+    codes = np.array([delayed(inputs[name], age - latency) for name in chip.names(Role.CODE)])
+    full_rate = next(iter(chip.formats.values()))
+    black = np.array(chip.wire(full_rate.select, "ntsc", chip.default_options).levels)
+    errors = codes.T - black
+    weights = np.array([1, 2, 4])
+    meaning = "is 1 where that is driven, and 0 where it floats"
+    return [
+        Column(_PUMP, 3, "is expected on the pump's pins", (errors < 0) @ weights),
+        Column(f"{_PUMP}_oe", 3, meaning, (errors != 0) @ weights * pulse),
+    ]
