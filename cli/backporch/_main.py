@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # Nearly all that the imports make lasts to the end, and searching it for garbage is slow.
         gc.set_threshold(_NEW_OBJECTS_A_COLLECTION)
-        atexit.register(gc.freeze)
+        atexit.register(_skip_the_last_collection)
     # A polite kill unwinds as Ctrl-C does, so that drafts of output files are removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -58,6 +58,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("backporch: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
+
+
+def _skip_the_last_collection() -> None:
+    # pyslang would report each of its objects that was not collected as a leak.
+    if "pyslang" not in sys.modules:
+        gc.freeze()
 
 
 def make_parser(loaded: Container[str] = _COMMANDS) -> argparse.ArgumentParser:

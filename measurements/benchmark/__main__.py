@@ -21,7 +21,7 @@ from backporch_sim._engine._training import trained_core
 from backporch_sim._video._digitize import digitize
 from backporch_synth import export
 
-from . import _clocks, _composite, _design, _emulator, _start, _verdict
+from . import _clocks, _composite, _design, _emulator, _regression, _start, _verdict
 from ._buffer import buffer_figures
 from ._bus import register_writes_a_second
 from ._simulators import (
@@ -75,6 +75,16 @@ def _behind_an_emulator(scratch: Path) -> None:
     _print_table(
         ("chip and design", "clocks a second", "× the stand-in"),
         [(name, f"{rate:,.0f}", f"{rate / usual:,.1f}") for name, rate in rates.items()],
+    )
+
+
+def _the_regression(scratch: Path) -> None:
+    _print_table(
+        ("cache", f"release {_regression.RELEASE}, s", "this tree, s", "share"),
+        [
+            (cache, f"{released:.1f}", f"{ours:.1f}", f"{ours / released:.2f}")
+            for cache, released, ours in _regression.rows(scratch)
+        ],
     )
 
 
@@ -194,6 +204,7 @@ _TABLES: Mapping[str, Callable[[Path], None]] = {
     "ths7327": _ths7327,
     "start": _starting,
     "emulator": _behind_an_emulator,
+    "regression": _the_regression,
     "design": _with_a_design,
     "clocks": _with_more_clocks,
     "judging": _judging,

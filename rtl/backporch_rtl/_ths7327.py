@@ -11,6 +11,7 @@ from backporch_common import chips
 from ._core import Core
 from ._parameters import Parameter
 from .blocks import I2CTarget, I2CTiming
+from .blocks._choose import choose
 from .blocks._delay import named
 
 _CLK_HZ = Parameter("clk_hz", 27_000_000, range(1, 1_000_000_001), "the frequency of clk")
@@ -182,6 +183,7 @@ def _serve_registers(m: Module, i2c: I2CTarget, registers: dict[int, Signal]) ->
     with m.Switch(pointer):
         for subaddress, register in registers.items():
             with m.Case(subaddress % 4):
-                m.d.comb += i2c.tx_data.eq(register)
                 with m.If(writing):
                     m.d.sync += register.eq(i2c.rx_data)
+    by_pointer = sorted(registers, key=lambda subaddress: subaddress % 4)
+    m.d.comb += i2c.tx_data.eq(choose(pointer, by_pointer, registers.__getitem__))

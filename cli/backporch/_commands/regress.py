@@ -20,7 +20,8 @@ from .._top_levels import add_top_levels, settings, top_levels
 
 EXAMPLE = "backporch regress tlv5734 --verilog my_core.v --datasheet-only --report report.html"
 _WAVES_FOLDER = "waves"
-_COVERAGE_FOLDER = "coverage"
+# A folder called "coverage" would pass for that Python package, and break the import of Numba.
+_COVERAGE_FOLDER = "lcov"
 _MOST_HOLES_SHOWN = 20
 
 
@@ -52,11 +53,16 @@ def run(arguments: argparse.Namespace) -> int:
         _list_tests(tested, options, arguments.json)
         return 0
     results = _run_and_write(tested, options, arguments)
+    has_passed = all(result.passed for result in results)
     if arguments.json:
         print_json([result.as_dict() for result in results])
     else:
         _print_results(results)
-    return 0 if all(result.passed for result in results) else 1
+        if arguments.verilog and not arguments.datasheet_only and not has_passed:
+            print(
+                "\nThese tests hold a design to our choices too; --datasheet-only leaves those out."
+            )
+    return 0 if has_passed else 1
 
 
 def _tested(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
@@ -131,7 +137,7 @@ def _coverage_lines(coverage: Coverage) -> list[str]:
         f"{coverage.toggles_reached} of {coverage.toggles} bits toggled; wrote {coverage.lcov}"
     ]
     if explained := len(coverage.holes) - len(unexplained):
-        lines.append(f"  {explained} bits cannot toggle; --report gives the reasons")
+        lines.append(f"  of the others, {explained} cannot; --report gives the reasons")
     for hole in unexplained[:_MOST_HOLES_SHOWN]:
         what = (
             f"{hole.name} did not toggle"

@@ -86,15 +86,18 @@ def multiplex(
     `formats` are the chip's, by name.
     """
     pins = {name: np.zeros_like(slot) for port in PORTS for name in (port, f"{port}_oe")}
+    stream_of = cache(sample)
     for form in formats.values():
-        for table_slot in range(form.period):
-            now = np.flatnonzero((select == form.select) & (slot % form.period == table_slot))
+        selected = np.flatnonzero(select == form.select)
+        slots = slot[selected] % form.period
+        for table_slot in range(form.period if len(selected) else 0):
+            now = selected[slots == table_slot]
             for index, port in enumerate(PORTS if len(now) else ()):
                 word = _word(form.tables[index], table_slot)
                 pins[port][now] = word.high
                 pins[f"{port}_oe"][now] = word.driven * (enabled[now] >> index & 1)
                 for field in word.fields:
-                    bits = sample(index, field.channel, field.age)[now] >> field.low_bit
+                    bits = stream_of(index, field.channel, field.age)[now] >> field.low_bit
                     pins[port][now] |= bits % (1 << field.width) << field.low_pin
     return pins
 

@@ -29,7 +29,10 @@ PORTS = ("port_a", "port_b", "port_c")
 
 def delayed(stream: Stream, clocks: int, before: int = 0) -> Stream:
     """`stream` as it was `clocks` earlier, and `before` until it began."""
-    return np.concatenate([np.full(clocks, before), stream])[: len(stream)]
+    later = np.empty(len(stream), np.int64)
+    later[:clocks] = before
+    later[clocks:] = stream[: max(0, len(stream) - clocks)]
+    return later
 
 
 def rises(stream: Stream) -> NDArray[np.bool_]:

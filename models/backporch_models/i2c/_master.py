@@ -151,14 +151,14 @@ class Master:
 
         `sda_oe` is that pull, and `clk_hz` is the clock that `sample` was given.
         """
-        return [
-            answer
-            for answer in self.answers
-            if np.any(
-                sda_oe[clocks_in(answer.begin, clk_hz) : clocks_in(answer.end, clk_hz) + 1]
-                != answer.pulled
-            )
-        ]
+        begins_ns, ends_ns, pulled = np.array(self.answers, np.float64).reshape(-1, 3).T
+        begins = (begins_ns * clk_hz / 1e9).astype(np.intp).clip(0, len(sda_oe))
+        stops = ((ends_ns * clk_hz / 1e9).astype(np.intp) + 1).clip(0, len(sda_oe))
+        is_wrong = np.zeros(len(self.answers), np.bool_)
+        for level in (0, 1):
+            other_levels = np.append(0, np.cumsum(sda_oe != level))
+            is_wrong |= (pulled == level) & (other_levels[stops] > other_levels[begins])
+        return [self.answers[index] for index in np.flatnonzero(is_wrong)]
 
     def _pulse(self, sda: int, high: float, pulled: bool = False) -> None:
         """SCL's low time, in which SDA takes its level, and then its rise."""

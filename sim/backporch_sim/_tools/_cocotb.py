@@ -22,6 +22,8 @@ from ._simulators import WAVES_FILE, Simulation
 
 RESULTS_FILE = "results.xml"
 _LOG_LINES = 20
+# Our own benches give every assertion a message, so pytest need not rewrite them.
+_OURS = "backporch_sim."
 # Left in the caller's environment, these would change which tests run, or how.
 _FOREIGN_SETTINGS = ("COCOTB_", "GPI_", "PYGPI_", "PYTEST_")
 
@@ -107,7 +109,9 @@ def launch(
         "COCOTB_RANDOM_SEED": str(seed),
         "COCOTB_RESULTS_FILE": RESULTS_FILE,
         # These three shorten the simulator's start.
-        "COCOTB_REWRITE_ASSERTION_FILES": " ".join(f"{m.split('.')[-1]}.py" for m in modules),
+        "COCOTB_REWRITE_ASSERTION_FILES": " ".join(
+            f"{module.split('.')[-1]}.py" for module in modules if not module.startswith(_OURS)
+        ),
         "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -50,7 +51,10 @@ class ConverterBench(PinDriver):
         super().__init__(dut)
         self.model = converter(self.target.chip)
         self.datasheet_only = self.target.datasheet_only
-        self._after_reset = self.reference({"rst": [1]})
+
+    @cached_property
+    def _after_reset(self) -> Mapping[str, ArrayLike]:
+        return self.reference({"rst": [1]})
 
     def reference(self, inputs: Inputs) -> Mapping[str, ArrayLike]:
         """The model's outputs for `inputs`, with the parameters of this build."""
@@ -139,7 +143,7 @@ class ConverterBench(PinDriver):
         format = max(chip.formats, key=lambda name: self.model.formats[name].period)
         restarts = self.model.formats[format].period if allowed.format_restart else 1
         [restart] = chip.names(Role.FORMAT_SYNC)
-        inputs = {
+        inputs: Inputs = {
             **random_codes(np.random.default_rng(0), _TRIAL_CLOCKS),
             **self.straps(format),
             restart: pulses(_TRIAL_CLOCKS, [(_UNSETTLED_CLOCKS, _TRIAL_CLOCKS)]),

@@ -12,7 +12,7 @@ from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings, referenc
 
 from .dry_run import DryRun, NeedsSimulatorError
 from .i2c_board import board_inputs
-from .i2c_probe import IDLE, BoardProbe, BoardRun, Pins
+from .i2c_probe import IDLE, BoardProbe, Pins, ProbedRun
 
 ADDRESS = ADDRESSES[0]
 # About as fast as the default core can follow, which keeps the long tests short.
@@ -118,7 +118,7 @@ class I2CBench:
     @asynccontextmanager
     async def watching(
         self, first: Mapping[str, int], *, from_power_up: bool = False
-    ) -> AsyncIterator[BoardRun]:
+    ) -> AsyncIterator[ProbedRun]:
         """Reset and clock the board, whoever drives it; at the end, compare it with the reference.
 
         The block starts a quarter of a period before edge 0, with the inputs at `first`. Once it
@@ -176,11 +176,13 @@ class I2CBench:
         pulled = np.bitwise_or.reduce([expected[f"chip{chip}_sda_oe"] for chip in chips])
         return expected | {"sda": pins["master_sda_later"] & ~pulled}
 
-    def _check_answers(self, run: BoardRun) -> None:
+    def _check_answers(self, run: ProbedRun) -> None:
         for answer in self.master.wrong_answers(run.pins["pulled"], self.clk_hz):
-            rule = "the master reads a 0 or an ACK" if answer.pulled else "SDA must be left alone"
             clocks = slice(*self._clocks(answer.begin, answer.end))
-            run.expect("pulled", int(answer.pulled), rule, clocks=clocks)
+            if answer.pulled:
+                run.expect("sda", 0, "the chip must send an ACK or a 0 here", clocks=clocks)
+            else:
+                run.expect("pulled", 0, "the chip must leave SDA alone here", clocks=clocks)
 
     def _clocks(self, begin_ns: float, end_ns: float) -> tuple[int, int]:
         return clocks_in(begin_ns, self.clk_hz), clocks_in(end_ns, self.clk_hz) + 1

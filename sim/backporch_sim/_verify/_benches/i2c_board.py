@@ -37,6 +37,7 @@ def board(design: Design, *, chips: int = 1, pads: bool = False) -> Top:
     wires = {f"chip{k}_{name}": width for k in range(chips) for name, width in outputs.items()}
     pulls = " | ".join(f"chip{k}_sda_oe" for k in range(chips))
     lines = [
+        "// verilator coverage_off",
         "module board (",
         "    input wire clk,",
         *(f"    input wire [{width - 1}:0] {name}," for name, width in inputs.items()),
@@ -44,7 +45,6 @@ def board(design: Design, *, chips: int = 1, pads: bool = False) -> Top:
         f"    output wire [{output_bits - 1}:0] outputs,",
         f"    output reg [{seen_bits + output_bits - 1}:0] probe",
         ");",
-        "  // verilator coverage_off",
         f"  localparam CHIPS = {chips}, PADS = {int(pads)};",
         f"  {'tri1' if pads else 'wire'} bus;",
         "  assign sda = bus;",

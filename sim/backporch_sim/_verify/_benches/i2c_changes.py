@@ -3,7 +3,9 @@
 Where they can, both use bare callbacks, which cost a fraction of what an `await` does.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, Self
 
 import cocotb
@@ -14,41 +16,52 @@ from numpy.typing import NDArray
 
 from .signals import bare_handle, bare_simulator, reader, writer
 
+_Writes = list[tuple[Callable[[int], object], int]]
+
 
 async def play(inputs: Mapping[str, NDArray[np.uint8]], period_ps: int) -> None:
     """Apply element n of each input n periods from now. Element 0 must be there already."""
+    changes = sorted(
+        (clock, index, int(levels[clock]))
+        for index, levels in enumerate(inputs.values())
+        for clock in (1 + np.flatnonzero(levels[1:] != levels[:-1])).tolist()
+    )
     writers = [writer(name) for name in inputs]
-    table = np.column_stack(list(inputs.values()))
-    changes = (1 + np.flatnonzero((table[1:] != table[:-1]).any(axis=1))).tolist()
-    waits = zip(changes, (np.diff([0, *changes]) * period_ps).tolist(), strict=True)
+    # For each moment with a change: the time since the one before, and each write with its level.
+    moments = []
+    before = 0
+    for clock, group in groupby(changes, itemgetter(0)):
+        writes = [(writers[index], level) for _, index, level in group]
+        moments.append(((clock - before) * period_ps, writes))
+        before = clock
+    pending = iter(moments)
+    simulator = bare_simulator()
 
-    def apply(row: int) -> None:
-        for write, level in zip(writers, table[row].tolist(), strict=True):
+    def call_back(writes: _Writes) -> None:
+        for write, level in writes:
             write(level)
-
-    def call_back(row: int) -> None:
-        if row:
-            apply(row)
-        if following := next(waits, None):
-            bare_simulator().register_timed_callback(following[1], call_back, following[0])
+        if following := next(pending, None):
+            simulator.register_timed_callback(following[0], call_back, following[1])
 
     async def wait_and_apply() -> None:
-        for row, picoseconds in waits:
+        for picoseconds, writes in pending:
             await Timer(picoseconds, "ps")
-            apply(row)
+            for write, level in writes:
+                write(level)
 
-    if bare_simulator():
-        call_back(0)
+    if simulator:
+        call_back([])
     else:
         cocotb.start_soon(wait_and_apply())
-    await Timer(len(table) * period_ps, "ps")
+    await Timer(len(next(iter(inputs.values()))) * period_ps, "ps")
 
 
 class Recorder:
     """Inside a `with` block, notes in `words` each value that a signal takes, as text."""
 
     def __init__(self, name: str) -> None:
-        self._name, self._read = name, reader(name)
+        self._name = name
+        self._read = reader(name)
         self._times_ps: list[float] = []
         self.words: list[str] = []
 
@@ -75,7 +88,10 @@ class Recorder:
         self.words.append(self._read())
 
     def _call_back(self, simulator: Any, signal: Any) -> None:
-        self._note()
+        # Our builds count time in picoseconds.
+        upper_half, lower_half = simulator.get_sim_time()
+        self._times_ps.append(upper_half << 32 | lower_half)
+        self.words.append(self._read())
         self._stop = simulator.register_value_change_callback(
             signal, self._call_back, simulator.VALUE_CHANGE, simulator, signal
         ).deregister

@@ -67,10 +67,10 @@ class BoardProbe:
         await play(inputs, self.period_ps)
 
     @contextmanager
-    def recording(self) -> Iterator["BoardRun"]:
+    def recording(self) -> Iterator["ProbedRun"]:
         """The run gets its pins when the block ends. The clock then stops."""
         first_edge_ns = (get_sim_time("ps") + self.period_ps / 4) / 1000
-        run = BoardRun(self, first_edge_ns)
+        run = ProbedRun(self, first_edge_ns)
         with Recorder("probe") as probe:
             yield run
         self._clock.stop()
@@ -83,7 +83,7 @@ class BoardProbe:
         run.pins = {name: levels[in_force] for name, levels in fields.items()}
 
 
-class BoardRun:
+class ProbedRun:
     """`pins` has the board's pins on every clock, and `pulled`: some chip pulls SDA low."""
 
     def __init__(self, probe: BoardProbe, first_edge_ns: float) -> None:

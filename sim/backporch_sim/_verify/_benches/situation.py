@@ -25,13 +25,14 @@ def situation(
     if not isinstance(chip, ConverterChip):
         return lines
     [port] = chip.names(Role.FORMAT)
-    sample_row = row - converter(chip.name).latency + target.parameters.get("adc_latency", 0)
-    if sample_row >= 0:
-        clock = first_clock + sample_row
-        lines.append(f"inputs at clock {clock}, whose codes are due: {listed(sample_row)}")
+    sample_row = row - converter(chip.name).latency
     if port in inputs:
         level = int(inputs[port][max(sample_row, 0)])
-        lines.insert(0, f"mode: {port}={level}, {_selected(chip, port, level)}")
+        lines.insert(0, f"mode of that sample: {port}={level}, {_selected(chip, port, level)}")
+    code_row = sample_row + target.parameters.get("adc_latency", 0)
+    if code_row >= 0:
+        clock = first_clock + code_row
+        lines.append(f"inputs at clock {clock}, whose codes are due: {listed(code_row)}")
     return lines
 
 

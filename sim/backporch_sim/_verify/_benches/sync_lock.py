@@ -60,9 +60,9 @@ async def counters_stop(dut: Any, standard: str) -> None:
     """One clock of CLPEN low, or of the other standard, and the counter waits for a new sync."""
     bench, timing = _bench_and_timing(dut, standard)
     clocks, sync = timing.line + 200, (10, timing.sync)
-    inputs = timing.inputs(clocks, [sync, (300, 5)])
+    inputs = timing.inputs(clocks, [sync, (400, 5)])
     for pin in ("clpen", "pal"):
-        pins = await bench.play(inputs | {pin: inputs[pin] ^ pulses(clocks, [(302, 1)])})
+        pins = await bench.play(inputs | {pin: inputs[pin] ^ pulses(clocks, [(402, 1)])})
         expect_clamps(pins, [porch(sync)], timing.clamp_width, f"{pin} stops the counters")
 
 

@@ -54,7 +54,7 @@ def adapted(core: Design, wiring: ModuleWiring, sources: Sequence[str] = ()) -> 
     ports = [port for port in core.ports if port.name not in replaced]
     header = [f"{port.direction} wire [{port.width - 1}:0] {port.name}" for port in ports]
     header += [f"inout wire {pin}" for pin in wiring.open_drain]
-    lines = [f"module {module} ({', '.join(header)});", "  // verilator coverage_off"]
+    lines = ["// verilator coverage_off", f"module {module} ({', '.join(header)});"]
     for port in ports:
         if port.name in wiring.floating:
             lines += _floating_pins(core, port)

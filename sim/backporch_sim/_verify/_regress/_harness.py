@@ -63,10 +63,10 @@ def row_bytes(port: Port) -> int:
 
 
 _HARNESS = """\
+// verilator coverage_off
 module {name} (
     input wire clk, input wire player_start, input wire [31:0] player_rows, output reg player_done
 );
-  // verilator coverage_off
 {nets}
   {design} core ({connections});
 

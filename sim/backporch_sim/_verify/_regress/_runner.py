@@ -21,7 +21,7 @@ from ._coverage import CoverageCounts
 from ._failure import FailureWaves, saved_waves
 from ._jobs import Job, plan
 from ._options import ChoiceOptions, RegressOptions
-from ._plan import requirements
+from ._plan import is_stated, requirements
 from ._result import LeftOutTest, RegressionResult, RegressionRun
 from ._setup import UnderTest
 from ._subjects import Tested
@@ -223,6 +223,8 @@ def _requirement_lines(chip: str, test: str) -> Iterator[str]:
     for requirement in requirements(chip):
         if requirement.is_checked_by(test):
             source = f"datasheet, {requirement.source}" if requirement.source else "our choice"
+            if requirement.source and not is_stated(chip, test):
+                source += "; this test adds choices of ours"
             yield f"requirement: {requirement.text} ({source})"
 
 

@@ -78,7 +78,7 @@ def subjects(tested: Tested, options: ChoiceOptions) -> list[Subject]:
     if not isinstance(tested, str):
         if options["verilog"] or options["parameters"]:
             raise InputError("a replacement or an emulator brings its own Verilog and parameters")
-        tops = tested if isinstance(tested, Sequence) else [tested]
+        tops = [tested] if isinstance(tested, Emulator | Replacement) else tested
         return [_other_top_level(top, options["netlist"]) for top in tops]
     if options["verilog"]:
         return [_own_verilog(tested, options)]

@@ -10,7 +10,7 @@ from backporch_common.errors import InputError
 from backporch_synth import Design
 
 from .._regress._setup import with_benches
-from .._regress._stimulus import regression_stimulus
+from ._regression_inputs import regression_inputs
 from ._vectors import Column, Streams, Vectors
 
 # This keeps a run on Icarus to seconds, and the file to a few megabytes.
@@ -44,7 +44,7 @@ def stimulus_of(design: Design) -> JoinedTests | None:
         with_benches([design.chip])
     except InputError:
         return None
-    tests = regression_stimulus(design.chip, design.parameters)
+    tests = regression_inputs(design)
     left_out = []
     while len(tests) > 1 and sum(map(_length, tests.values())) > _MOST_CLOCKS:
         longest = max(tests, key=lambda name: _length(tests[name]))

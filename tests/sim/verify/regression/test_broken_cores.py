@@ -10,7 +10,7 @@ import pytest
 
 from backporch._main import main
 from backporch_sim import regress
-from backporch_sim._verify._regress import _runner, _subjects
+from backporch_sim._verify._regress import _subjects
 from backporch_synth import export
 
 LATENCY_TEST = "default/converter.latency"
@@ -55,6 +55,10 @@ def test_a_failure_names_the_bit_and_its_command_repeats_it(simulator, capsys, t
     assert clock == first[1]
     waves = (tmp_path / "waves" / "tlv5734-default.vcd").read_text()
     assert "b11001001 " in waves.split(f"\n#{nanoseconds}000\n")[1].split("\n#")[0]
+    assert f"\n#{nanoseconds}000\nb11001000 expected.port_a\n" in waves
+    assert "mode of that sample: mode=1, which selects 4:4:4" in report
+    assert re.search(r"whose codes are due: rst=0 code_a=200 ", report)
+    assert "(datasheet, Table 6, and the description of the ADC)" in report
 
 
 @pytest.mark.usefixtures("one_wrong_code")
@@ -99,7 +103,7 @@ def test_a_simulator_that_stops_early_fails(break_core, need):
 
 def test_netlist_option_tests_the_netlist(monkeypatch):
     damage = "assign port_a = good == 8'd200 ? 8'd201 : good;"
-    monkeypatch.setattr(_runner, "ice40_netlist", lambda design: rewired(design, damage).verilog)
+    monkeypatch.setattr(_subjects, "ice40_netlist", lambda design: rewired(design, damage).verilog)
     (result,) = regress("tlv5734", netlist=True, tests=[LATENCY_TEST])
     assert not result.passed
     assert "--netlist" in result.command

@@ -33,7 +33,7 @@ def test_every_cell_is_checked(port):
         for clock in range(CLOCKS - COLUMNS, CLOCKS):
             pins = right_pins()
             pins[port][clock] ^= 1 << bit
-            with pytest.raises(AssertionError, match=rf"clock {clock}, pin {port}\[{bit}\]"):
+            with pytest.raises(AssertionError, match=rf"clock {clock}, pin {port}: "):
                 table.check(pins, 0, SAMPLES)
 
 

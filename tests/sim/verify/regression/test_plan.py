@@ -1,42 +1,89 @@
-"""docs/test-plan.md against the tests and proofs that exist."""
+"""The test plan against the tests and proofs that exist, and against its page in the manual.
+
+Run this file as a script to write that page anew.
+"""
 
 import re
+from itertools import groupby
 from pathlib import Path
 
 import pytest
 
-from backporch_sim._verify._regress._runner import plan
+from backporch_common.chips import describe
+from backporch_sim._verify._regress._plan import plan_table, requirements
+from backporch_sim.regression import regression_tests
 from backporch_synth import PROOFS, select_chips
 
 HERE = Path(__file__).parent
-PLAN = (HERE.parents[3] / "docs" / "test-plan.md").read_text(encoding="utf-8")
+PAGE = HERE.parents[3] / "docs" / "test-plan.md"
 PYTESTS = {
     name
     for file in HERE.glob("test_*.py")
     for name in re.findall(r"^def (test_\w+)", file.read_text(encoding="utf-8"), re.MULTILINE)
 }
+INTRODUCTION = """\
+# Test plan
 
-pytestmark = pytest.mark.parametrize("chip", select_chips("all"))
+Look up here which [regression](regression.md) tests and which [proofs](proofs.md) check a requirement.
 
+`regress --datasheet-only` runs the tests of the column "Tests", and leaves out any part of them that the datasheet does not
+state. The tests of the next column rest on a choice of ours. Names that start with `test_` are pytest's.
 
-def requirements(chip):
-    """The tests and the proofs of each row, in the sections whose heading names the chip."""
-    for section in PLAN.split("\n## ")[1:]:
-        heading, *lines = section.splitlines()
-        if chip in heading.lower().replace(" ", ""):
-            for row in [line for line in lines if line.startswith("|")][2:]:
-                *_, tests, proofs, _ = row.split("|")
-                yield re.findall("`(.+?)`", tests), re.findall("`(.+?)`", proofs)
+This page is written from `test_plan.toml`, which `regress` reads too. [Adding a test](regression.md#adding-a-test) says how.
+"""
 
-
-def test_every_requirement_has_a_test(chip):
-    assert all(tests for tests, _ in requirements(chip))
+each_chip = pytest.mark.parametrize("chip", select_chips("all"))
 
 
+def part_number(chip):
+    return describe(chip).title.split(maxsplit=1)[1]
+
+
+def source_of(row):
+    source = row.get("source", "our choice")
+    if isinstance(source, str):
+        return source
+    return "; ".join(f"{part_number(chip)}: {place}" for chip, place in source.items())
+
+
+def page():
+    lines = [INTRODUCTION]
+    for chips, rows in groupby(plan_table()["requirement"], lambda row: row["chips"]):
+        *others, last = map(part_number, chips)
+        lines += [f"## {', '.join(others)} and {last}" if others else f"## {last}", ""]
+        lines += ["| Requirement | Source | Tests | Tests with our choices | Proofs |"]
+        lines += ["| --- | --- | --- | --- | --- |"]
+        for row in rows:
+            chosen = row.get("choice_tests", []) + row.get("other_tests", [])
+            lists = (row.get("tests", []), chosen, row.get("proofs", []))
+            cells = [", ".join(f"`{name}`" for name in names) for names in lists]
+            lines.append(f"| {' | '.join([row['text'], source_of(row), *cells])} |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+def test_the_page_is_up_to_date():
+    assert PAGE.read_text("utf-8") == page()
+
+
+@each_chip
+def test_every_requirement_has_a_test_and_every_stated_one_a_source(chip):
+    assert all(row.tests or row.choice_tests for row in requirements(chip))
+    assert all(row.source for row in requirements(chip) if row.tests)
+
+
+@each_chip
 def test_the_plan_names_exactly_the_tests_that_exist(chip):
-    existing = {test.split("/")[1] for job in plan(chip, "icarus") for test in job.tests}
-    assert {test for tests, _ in requirements(chip) for test in tests} - PYTESTS == existing
+    existing = {test.split("/")[1] for _, test in regression_tests(chip, simulator="icarus")}
+    rows = requirements(chip)
+    assert {test for row in rows for test in row.tests + row.choice_tests} == existing
+    assert {test for row in rows for test in row.other_tests} <= PYTESTS
 
 
+@each_chip
 def test_the_plan_names_exactly_the_proofs_that_exist(chip):
-    assert {proof for _, proofs in requirements(chip) for proof in proofs} == set(PROOFS[chip])
+    assert {proof for row in requirements(chip) for proof in row.proofs} == set(PROOFS[chip])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")

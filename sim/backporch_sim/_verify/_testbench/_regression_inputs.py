@@ -1,7 +1,6 @@
 """The inputs of a chip's regression, for a bench that has no Python."""
 
 import zlib
-from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
 
@@ -9,25 +8,23 @@ import numpy as np
 from cocotb.regression import TestGenerator
 from numpy.typing import NDArray
 
-from backporch_synth import export
+from backporch_synth import Design
 
 from .._benches.dry_run import DryRun, NeedsSimulatorError
-from ._plan import needed_ports
-from ._setup import UnderTest, setups
+from .._regress._plan import needed_ports
+from .._regress._setup import UnderTest, setups
 
 Streams = dict[str, NDArray[np.int64]]
 
 
-def regression_stimulus(
-    chip: str, parameters: Mapping[str, object] | None = None
-) -> dict[str, Streams]:
+def regression_inputs(design: Design) -> dict[str, Streams]:
     """For each test of the chip's first setup, by name: every input on every clock.
 
     No stream uses `rst`. Each starts with clocks that bring the chip to rest, so the streams can
     be joined in any order. A test that needs `rst`, or a simulator's answers, is left out.
     """
-    target = replace(UnderTest.of(export(chip, parameters)), absent=frozenset(["rst"]))
-    setup = setups(chip)[0]
+    target = replace(UnderTest.of(design), absent=frozenset(["rst"]))
+    setup = setups(design.chip)[0]
     names = {full_name: name for name, full_name in setup.cocotb_tests().items()}
     generators = [
         member
