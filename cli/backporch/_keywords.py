@@ -65,7 +65,7 @@ def add_flag(
         }
     if flag.form == "settings":
         settings |= {"nargs": "?", "const": ""}
-    if flag.form == "files":
+    if flag.form == "several_paths":
         settings |= {"nargs": "+", "action": "extend"}
     group.add_argument(*flag.names.split(), required=required, **settings)
 
@@ -204,7 +204,7 @@ _FORMS: Mapping[str, _Form] = {
     "size": _Form(_size),
     "path": _Form(Path),
     "paths": _Form(Path, list),
-    "files": _Form(Path, list),
+    "several_paths": _Form(Path, list),
     "number": _Form(float),
     "numbers": _Form(_numbers),
     "integer": _Form(int),

@@ -25,14 +25,11 @@ def add_top_levels(
     choice.add_argument(
         "--emulate", action="store_true", help="the whole chip, with its board and a camera"
     )
-    if "replace" in own:
-        parser.set_defaults(replace=False)
-    else:
-        choice.add_argument(
-            "--replace",
-            action="store_true",
-            help="a converter's socket on one side, and three parallel ADCs on the other",
-        )
+    choice.add_argument(
+        "--replace",
+        action="store_true",
+        help="a converter's socket on one side, and three parallel ADCs on the other",
+    )
     emulator = parser.add_argument_group("an emulator's video and board")
     for name, flag in flags_of(export_emulator).items():
         if name not in own:

@@ -17,7 +17,7 @@ RELEASE = "5621f49"
 _ROOT = Path(__file__).parents[2]
 _PACKAGE_FOLDERS = ("cli", "common", "models", "rtl", "sim", "synth")
 _COLD_RUNS = 3
-_WARM_RUNS_AFTER_EACH = 3
+_WARM_RUNS_AFTER_EACH = 1
 
 
 class _Run(NamedTuple):

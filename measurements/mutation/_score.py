@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from backporch_sim._tools._cocotb import launch, list_tests, read_verdicts
 from backporch_sim._tools._simulators import Verilator
-from backporch_sim._verify._regress._jobs import Job, plan
+from backporch_sim._verify._regress._jobs import Job, chosen_jobs
 from backporch_sim._verify._regress._setup import target_environment
 from backporch_synth import ToolError, export
 
@@ -33,7 +33,7 @@ class Score:
 
 def mutation_score(chip: str, *, faults: int, seed: int, tests: Sequence[str] = ()) -> Score:
     """Score the Verilator regression of the core with default parameters, or some of its tests."""
-    jobs = [job for job in plan(chip, tests=tests) if not job.setup.parameters]
+    jobs = [job for job in chosen_jobs(chip, tests=tests) if not job.setup.parameters]
     simulator = Verilator()
     core = inject_faults(export(chip), faults, seed)
     # The quick proofs come first, as an equivalent fault would sit through every test.

@@ -11,9 +11,9 @@ from ._verify._benches.stimulus import pulses, random_codes
 from ._verify._regress._coverage import Coverage, CoverageHole
 from ._verify._regress._failure import FailureWaves
 from ._verify._regress._jobs import SIMULATOR_NAMES, regression_tests
-from ._verify._regress._plan import Requirement
 from ._verify._regress._result import LeftOutTest, RegressionRun, junit_xml
 from ._verify._regress._setup import Setup
+from ._verify._regress._test_plan import Requirement
 
 __all__ = [
     "SIMULATOR_NAMES",

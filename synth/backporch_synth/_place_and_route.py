@@ -2,7 +2,6 @@
 
 import json
 import logging
-import os
 import shutil
 import statistics
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from backporch_common.cache import cached
+from backporch_common.cpus import usable_cpus
 from backporch_common.errors import ParameterError
 
 from ._design import Design
@@ -140,5 +140,5 @@ def _reports(nextpnr: Tool, runs: Sequence[list[str]], folder: Path) -> list[dic
         nextpnr.run([*runs[index], "--report", f"report{index}.json"], folder)
         return dict(json.loads((folder / f"report{index}.json").read_bytes()))
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_cpus()) as pool:
         return list(pool.map(report, range(len(runs))))

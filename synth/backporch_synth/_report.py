@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from backporch_common.cpus import usable_cpus
 from backporch_common.errors import ParameterError
 from backporch_common.output import write_files
 
@@ -287,7 +288,7 @@ def _synthesize_in_parallel(builds: Iterable[AsBuilt], targets: Sequence[str]) -
         for target in targets
         for design in (built.logic.design, built.rst_low)
     )
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_cpus()) as pool:
         list(pool.map(lambda run: synthesize(*run), runs))
 
 

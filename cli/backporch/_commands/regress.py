@@ -1,6 +1,7 @@
 """`backporch regress`: the cocotb regression."""
 
 import argparse
+import sys
 from contextlib import ExitStack
 from itertools import groupby
 from pathlib import Path
@@ -47,8 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    options = _keywords.keywords(arguments, regress)
-    tested = _tested(arguments, options)
+    tested, parameters = _tested(arguments)
+    options = _keywords.keywords(arguments, regress) | parameters
     if arguments.list:
         _list_tests(tested, options, arguments.json)
         return 0
@@ -56,6 +57,9 @@ def run(arguments: argparse.Namespace) -> int:
     has_passed = all(result.passed for result in results)
     if arguments.json:
         print_json([result.as_dict() for result in results])
+        # The JSON is a list of results, which has no place for these.
+        for line in _left_out_lines(results) + _all_coverage_lines(results):
+            print(line, file=sys.stderr)
     else:
         _print_results(results)
         if arguments.verilog and not arguments.datasheet_only and not has_passed:
@@ -65,16 +69,19 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if has_passed else 1
 
 
-def _tested(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
-    """What `regress` is to test. A core's parameters go into its `options`."""
+def _tested(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+    """What `regress` is to test, and for a core the keyword that gives its parameters."""
     if arguments.emulate:
-        return top_levels(arguments)
+        return top_levels(arguments), {}
+    if arguments.format or arguments.straps:
+        raise InputError(
+            "the regression drives every pin itself, so --format and --strap go only with --emulate"
+        )
     # For all but an emulator, the seed is the stimulus's.
-    arguments.seed = None
+    without_seed = argparse.Namespace(**vars(arguments) | {"seed": None})
     if arguments.replace:
-        return top_levels(arguments)
-    options |= settings(arguments, core_takes=["parameters"])
-    return arguments.chip
+        return top_levels(without_seed), {}
+    return arguments.chip, settings(without_seed, core_takes=["parameters"])
 
 
 def _list_tests(tested: Any, options: dict[str, Any], as_json: bool) -> None:
@@ -117,8 +124,8 @@ def _print_results(results: RegressionRun) -> None:
         if not result.passed:
             print(f"FAILED {result.chip} {result.test}")
             print(indent(f"{result.message}\nrepeat with: {result.command}\n", "  "))
-    for chip, test, ports in results.left_out:
-        print(f"left out {chip} {test}, which needs {', '.join(ports)}")
+    for line in _left_out_lines(results):
+        print(line)
     rows = []
     for (chip, simulator), group in groupby(results, lambda run: (run.chip, run.simulator)):
         tests = list(group)
@@ -126,8 +133,19 @@ def _print_results(results: RegressionRun) -> None:
         seconds = round(sum(test.seconds for test in tests), 1)
         rows.append((chip, simulator, passed, len(tests) - passed, seconds, tests[0].tested))
     print_table(["chip", "simulator", "passed", "failed", "seconds", "tested"], rows)
-    for coverage in results.coverage:
-        print("", *_coverage_lines(coverage), sep="\n")
+    for line in _all_coverage_lines(results):
+        print(line)
+
+
+def _left_out_lines(results: RegressionRun) -> list[str]:
+    return [
+        f"left out {chip} {test}, which needs {', '.join(ports)}"
+        for chip, test, ports in results.left_out
+    ]
+
+
+def _all_coverage_lines(results: RegressionRun) -> list[str]:
+    return [line for coverage in results.coverage for line in ["", *_coverage_lines(coverage)]]
 
 
 def _coverage_lines(coverage: Coverage) -> list[str]:

@@ -54,8 +54,8 @@ _SWITCH = RealPart(
     'TI, "TMUX1111, TMUX1112, TMUX1113", SCDS408C, Table 8-3',
     "A high control closes its channels 1 and 4, and a low one closes 2 and 3. On 5 V it has at "
     "most 4.9 Ω, leaks 0.9 nA, and reads 0.87 V as low and 1.49 V as high. **Those four figures "
-    "are from another project's transcription of the 5 V table, which we could not open.** Check "
-    "them before you build.",
+    "are second-hand, and are not checked against the datasheet's 5 V table.** Check them before "
+    "you build.",
 )
 _ADC08100 = RealPart(
     "ADC08100",
@@ -69,8 +69,9 @@ _ADC08100 = RealPart(
 _AD9280 = RealPart(
     "AD9280",
     'Analog Devices, "Complete 8-Bit, 32 MSPS, 95 mW CMOS A/D Converter", first page',
-    "It gives straight binary and an out-of-range flag, and takes an external reference. **We "
-    "could not open its tables**, so check its range, input current, latency and output delay.",
+    "It gives straight binary and an out-of-range flag, and takes an external reference. **It is "
+    "not checked against its tables**, so check its range, input current, latency and output "
+    "delay.",
 )
 _BY_LETTER = {"R": _RESISTOR, "C": _CAPACITOR, "S": _SWITCH, "U": _OP_AMP}
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from backporch_common.chips import Role
 from backporch_models.converters import converter
 
-from .._regress._plan import open_timing
+from .._regress._test_plan import open_timing
 from .pins import Inputs, PinDriver
 from .recording import Stream, Words
 from .stimulus import delayed, pulses, random_codes

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from backporch_common.output import write_files
 from backporch_synth import Design
 
-from ._plan import toggle_reasons
 from ._subjects import Subject
+from ._test_plan import toggle_reasons
 
 # Verilator's name for the first text that a build is given, which is the design's.
 _DESIGN_SOURCE = "source0.v"

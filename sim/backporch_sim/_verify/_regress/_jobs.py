@@ -10,9 +10,9 @@ from backporch_common.keywords import spelt_out
 
 from ..._tools._simulators import SIMULATORS
 from ._options import ChoiceOptions
-from ._plan import is_stated, needed_ports, requirements
 from ._setup import Setup
 from ._subjects import Subject, Tested, subjects
+from ._test_plan import is_stated, needed_ports, requirements
 
 SIMULATOR_NAMES = tuple(SIMULATORS)
 """The simulators that `regress` can run on."""
@@ -38,11 +38,11 @@ def regression_tests(
     chip: Tested = "all", **options: Unpack[ChoiceOptions]
 ) -> list[tuple[str, str]]:
     """The chip and the name of each test that `regress` would run, and with the same errors."""
-    return [(job.chip, test) for job in plan(chip, **options) for test in job.tests]
+    return [(job.chip, test) for job in chosen_jobs(chip, **options) for test in job.tests]
 
 
 @spelt_out
-def plan(chip: Tested, **options: Unpack[ChoiceOptions]) -> list[Job]:
+def chosen_jobs(chip: Tested, **options: Unpack[ChoiceOptions]) -> list[Job]:
     """What `regress` would run."""
     simulator = choose_name("simulator", options["simulator"], SIMULATORS)
     jobs = [
@@ -55,13 +55,13 @@ def plan(chip: Tested, **options: Unpack[ChoiceOptions]) -> list[Job]:
     if patterns:
         listing = ["--sim", simulator, *(["--datasheet-only"] if options["datasheet_only"] else [])]
         jobs = _matching(jobs, [patterns] if isinstance(patterns, str) else patterns, listing)
-    return [job for job in jobs if job.tests]
+    return [job for job in jobs if job.tests or job.left_out]
 
 
 def _job(subject: Subject, setup: Setup, datasheet_only: bool) -> Job:
     tests = setup.cocotb_tests()
     if datasheet_only:
-        if not subject.is_planned or not requirements(subject.chip):
+        if not subject.has_test_plan or not requirements(subject.chip):
             raise InputError(
                 f"no test plan says what a datasheet states of {subject.title} of {subject.chip}, "
                 "so it takes no --datasheet-only"
@@ -83,7 +83,9 @@ def _job(subject: Subject, setup: Setup, datasheet_only: bool) -> Job:
 
 def _matching(jobs: Sequence[Job], patterns: Sequence[str], listing: list[str]) -> list[Job]:
     """A pattern is a test's whole name, or else any part of one."""
-    names = {test for job in jobs for test in job.tests}
+    runnable = {test for job in jobs for test in job.tests}
+    left_out = {test: ports for job in jobs for test, ports in job.left_out.items()}
+    names = runnable | left_out.keys()
     wanted = set()
     for pattern in patterns:
         matches = {pattern} & names or {name for name in names if pattern in name}
@@ -94,10 +96,18 @@ def _matching(jobs: Sequence[Job], patterns: Sequence[str], listing: list[str]) 
                 f"no test of {chip} has {pattern!r} in its name: "
                 f"`backporch regress {command}` shows the choices"
             )
+        if not matches & runnable:
+            ports = sorted({port for test in matches for port in left_out[test]})
+            raise InputError(
+                f"every test with {pattern!r} in its name needs a port that the design lacks: "
+                + ", ".join(ports)
+            )
         wanted |= matches
     return [
         replace(
-            job, tests={name: job.tests[name] for name in job.tests if name in wanted}, left_out={}
+            job,
+            tests={name: test for name, test in job.tests.items() if name in wanted},
+            left_out={name: ports for name, ports in job.left_out.items() if name in wanted},
         )
         for job in jobs
     ]

@@ -26,7 +26,8 @@ class ChoiceOptions(TypedDict, total=False):
         "test the iCE40 netlist in place of the Verilog", form="switch", default=False)]
     parameters: Mapping[str, object] | None
     verilog: Annotated[FilePath | Iterable[FilePath] | None, _own("--verilog",
-        "test these Verilog or SystemVerilog files, which have the core's ports", "FILE", "files")]
+        "test these Verilog or SystemVerilog files, which have the core's ports; name the chip "
+        "first", "FILE", "several_paths")]
     top: Annotated[str | None, _own("--top", "their module, if several could be the chip", "NAME")]
     includes: Annotated[Iterable[FilePath], _own("-I",
         "a folder of include files", "DIR", "paths", ())]

@@ -42,12 +42,22 @@ class OwnVerilog:
         if len(headers) > 1:
             raise InputError(f"the files have exports of {chip} with different parameters")
         pairs = (pair.partition("=") for pair in "".join(headers).strip().split(", "))
-        return {name: json.loads(value) for name, equals, value in pairs if equals}
+        return {name: _header_value(name, text) for name, equals, text in pairs if equals}
 
     def _headers(self) -> Iterator[tuple[str, str]]:
         for file in filter(Path.is_file, self.files):
             for header in _OUR_HEADER.finditer(file.read_text("utf-8", errors="replace")):
                 yield header["chip"].lower(), header["settings"]
+
+
+def _header_value(name: str, text: str) -> object:
+    try:
+        return json.loads(text.lower())
+    except ValueError:
+        raise InputError(
+            f"the comment at the top of this Verilog has {name}={text}; "
+            "write a whole number there, or true or false"
+        ) from None
 
 
 def check_agrees(core: Design, exported: Mapping[str, object]) -> None:

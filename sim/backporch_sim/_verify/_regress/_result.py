@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ._coverage import Coverage
 from ._failure import FailureWaves
-from ._plan import Requirement
+from ._test_plan import Requirement
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,20 @@ class RegressionRun(list[RegressionResult]):
 
 
 def junit_xml(results: Sequence[RegressionResult]) -> bytes:
-    """`results` as a JUnit XML document, with a suite for each chip and simulator."""
-    root = Element("testsuites", {"name": "backporch", **_totals(results)})
+    """`results` as a JUnit XML document, with a suite for each chip and simulator.
+
+    The tests that a `RegressionRun` left out are there as skipped ones.
+    """
+    left_out = results.left_out if isinstance(results, RegressionRun) else []
+    root = Element("testsuites", {"name": "backporch", **_totals(results, left_out)})
     has_many_seeds = len({result.seed for result in results}) > 1
     for name, group in groupby(results, lambda result: f"{result.chip}.{result.simulator}"):
         members = list(group)
-        suite = SubElement(root, "testsuite", {"name": name, **_totals(members)})
+        skipped = [entry for entry in left_out if entry.chip == members[0].chip]
+        suite = SubElement(root, "testsuite", {"name": name, **_totals(members, skipped)})
+        for entry in skipped:
+            case = SubElement(suite, "testcase", classname=name, name=entry.test)
+            SubElement(case, "skipped", message=f"needs {', '.join(entry.ports)}")
         for result in members:
             test = f"{result.test}/seed={result.seed}" if has_many_seeds else result.test
             case = SubElement(
@@ -77,7 +85,7 @@ def junit_xml(results: Sequence[RegressionResult]) -> bytes:
             for key, value in _settings(result).items():
                 SubElement(properties, "property", name=key, value=str(value))
             if not result.passed:
-                failure = SubElement(case, "failure", message=result.message.splitlines()[0])
+                failure = SubElement(case, "failure", message=result.message)
                 failure.text = f"{result.message}\nRepeat with: {result.command}"
     indent(root)
     document: bytes = tostring(root, encoding="utf-8", xml_declaration=True)
@@ -93,9 +101,10 @@ def _settings(result: RegressionResult) -> dict[str, object]:
     }
 
 
-def _totals(results: Sequence[RegressionResult]) -> dict[str, str]:
+def _totals(results: Sequence[RegressionResult], left_out: Sequence[LeftOutTest]) -> dict[str, str]:
     return {
-        "tests": str(len(results)),
+        "tests": str(len(results) + len(left_out)),
+        "skipped": str(len(left_out)),
         "failures": str(sum(not result.passed for result in results)),
         "time": f"{sum(result.seconds for result in results):.3f}",
     }

@@ -1,8 +1,7 @@
-"""Builds what the chosen tests need, and runs them on all the machine's cores."""
+"""Builds what the chosen tests need, and runs them on all the machine's CPUs."""
 
 import logging
 import math
-import os
 import shlex
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
@@ -10,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Unpack
 
+from backporch_common.cpus import usable_cpus
 from backporch_common.errors import InputError, check_seed
 from backporch_common.keywords import spelt_out
 from backporch_common.output import check_folder
@@ -19,12 +19,12 @@ from ..._tools._cocotb import Verdict, run_cocotb
 from ..._tools._simulators import COVERAGE_FILE, SIMULATORS, Top
 from ._coverage import CoverageCounts
 from ._failure import FailureWaves, saved_waves
-from ._jobs import Job, plan
+from ._jobs import Job, chosen_jobs
 from ._options import ChoiceOptions, RegressOptions
-from ._plan import is_stated, requirements
 from ._result import LeftOutTest, RegressionResult, RegressionRun
 from ._setup import UnderTest
 from ._subjects import Tested
+from ._test_plan import is_stated, requirements
 from ._waves import add_expected_values
 
 # A simulator's start takes about as long as this many tests do.
@@ -53,7 +53,7 @@ def regress(chip: Tested = "all", **options: Unpack[RegressOptions]) -> Regressi
     bad parameter, `InputError` for other bad input, and `ToolError` if a build fails.
     """
     choices = {name: options[name] for name in ChoiceOptions.__annotations__}  # type: ignore[literal-required]
-    jobs = plan(chip, **choices)
+    jobs = chosen_jobs(chip, **choices)
     runner = _Runner(options, jobs)
     total = options["seeds"] * sum(len(job.tests) for job in jobs)
     progress = options["progress"] or (lambda done, total: None)
@@ -66,7 +66,7 @@ def regress(chip: Tested = "all", **options: Unpack[RegressOptions]) -> Regressi
 
 
 @dataclass(frozen=True)
-class _Share:
+class _Batch:
     """The `tests` of a job that one simulator process runs, with one `seed`."""
 
     job: Job
@@ -79,7 +79,7 @@ class _Share:
 
 @dataclass
 class _Outcome:
-    share: _Share
+    batch: _Batch
     results: list[RegressionResult] = field(default_factory=list)
     failures: dict[str, FailureWaves] = field(default_factory=dict)
     #: What Verilator counted, if it was asked to.
@@ -95,26 +95,26 @@ class _Runner:
     def __init__(self, options: RegressOptions, jobs: Sequence[Job]) -> None:
         _check_options(options, jobs)
         self._options = options
-        self._jobs = jobs
+        self._jobs = [job for job in jobs if job.tests]
         self._simulator_name = options["simulator"].lower()
         self._simulator = SIMULATORS[self._simulator_name]()
         self._seeds = range(options["seed"], options["seed"] + options["seeds"])
-        self._cores = _usable_cores()
+        self._cpus = usable_cpus()
 
     def outcomes(self) -> Iterator[_Outcome]:
-        """Each share's outcome, as soon as it is there."""
-        pool = ThreadPoolExecutor(self._cores)
+        """Each batch's outcome, as soon as it is there."""
+        pool = ThreadPoolExecutor(self._cpus)
         running: list[Future[_Outcome]] = []
         try:
-            # The long jobs start first, so that no core is left with one at the end.
+            # The long jobs start first, so that no CPU is left with one at the end.
             for job in sorted(self._jobs, key=lambda job: -len(job.tests)):
-                running += [pool.submit(self._run, share) for share in self._shares(job)]
+                running += [pool.submit(self._run, batch) for batch in self._batches(job)]
             for finished in as_completed(running):
                 yield finished.result()
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _shares(self, job: Job) -> list[_Share]:
+    def _batches(self, job: Job) -> list[_Batch]:
         top, target, design = job.subject.build(job.setup)
         target = replace(target, datasheet_only=self._options["datasheet_only"])
         # A setup with other parameters is other Verilog, whose lines are not the chip's own.
@@ -123,52 +123,52 @@ class _Runner:
         tests = list(job.tests)
         parts = self._processes_for(job)
         return [
-            _Share(job, tests[part::parts], seed, top, target, design)
+            _Batch(job, tests[part::parts], seed, top, target, design)
             for seed in self._seeds
             for part in range(parts)
         ]
 
     def _processes_for(self, job: Job) -> int:
-        """A job gets its share of the cores. With waves it must stay whole, to give one file."""
+        """A job gets its share of the CPUs. With waves it must stay whole, to give one file."""
         if self._options["waves"] is not None:
             return 1
         all_tests = len(self._seeds) * sum(len(other.tests) for other in self._jobs)
-        wanted = math.ceil(self._cores * len(job.tests) / all_tests)
+        wanted = math.ceil(self._cpus * len(job.tests) / all_tests)
         return max(1, min(wanted, len(job.tests) // _FEWEST_TESTS_A_PROCESS))
 
-    def _run(self, share: _Share) -> _Outcome:
-        job = share.job
-        waves = self._waves_file(share)
-        outcome = _Outcome(share)
+    def _run(self, batch: _Batch) -> _Outcome:
+        job = batch.job
+        waves = self._waves_file(batch)
+        outcome = _Outcome(batch)
         verdicts = run_cocotb(
-            self._simulator.build(share.top, waves=waves is not None),
+            self._simulator.build(batch.top, waves=waves is not None),
             job.setup.modules,
-            tests=[job.tests[test] for test in share.tests],
-            seed=share.seed,
-            environment=share.target.environment(),
+            tests=[job.tests[test] for test in batch.tests],
+            seed=batch.seed,
+            environment=batch.target.environment(),
             waves=waves,
-            files={**share.design.data_files, **job.subject.files},
+            files={**batch.design.data_files, **job.subject.files},
             afterwards=outcome.read,
         )
-        for test, verdict in zip(share.tests, verdicts, strict=True):
+        for test, verdict in zip(batch.tests, verdicts, strict=True):
             outcome.results.append(self._result(outcome, test, verdict))
         if waves and waves.exists():
             add_expected_values(waves, list(outcome.failures.values()))
             _log.info("Wrote %s", waves)
         return outcome
 
-    def _waves_file(self, share: _Share) -> Path | None:
+    def _waves_file(self, batch: _Batch) -> Path | None:
         if self._options["waves"] is None:
             return None
-        seed = f"-seed{share.seed}" if len(self._seeds) > 1 else ""
-        return Path(self._options["waves"], f"{share.job.chip}-{share.job.setup.name}{seed}.vcd")
+        seed = f"-seed{batch.seed}" if len(self._seeds) > 1 else ""
+        return Path(self._options["waves"], f"{batch.job.chip}-{batch.job.setup.name}{seed}.vcd")
 
     def _result(self, outcome: _Outcome, test: str, verdict: Verdict) -> RegressionResult:
-        share = outcome.share
-        subject = share.job.subject
+        batch = outcome.batch
+        subject = batch.job.subject
         message = verdict.failure or ""
         found = (waves for headline, waves in outcome.failures.items() if headline in message)
-        if message and subject.is_planned:
+        if message and subject.has_test_plan:
             message += "".join(f"\n{line}" for line in _requirement_lines(subject.chip, test))
         return RegressionResult(
             chip=subject.chip,
@@ -177,20 +177,20 @@ class _Runner:
             passed=verdict.failure is None,
             seconds=verdict.seconds,
             message=message,
-            command=self._command(share, test),
-            seed=share.seed if subject.built_in_seed is None else subject.built_in_seed,
-            parameters=dict(share.design.parameters),
+            command=self._command(batch, test),
+            seed=batch.seed if subject.built_in_seed is None else subject.built_in_seed,
+            parameters=dict(batch.design.parameters),
             tested=subject.title,
-            datasheet_only=share.target.datasheet_only,
+            datasheet_only=batch.target.datasheet_only,
             waves=next(found, None),
         )
 
-    def _command(self, share: _Share, test: str) -> str:
-        subject = share.job.subject
+    def _command(self, batch: _Batch, test: str) -> str:
+        subject = batch.job.subject
         words = ["backporch", "regress", subject.chip, *subject.flags]
         words += ["--sim", self._simulator_name]
         if subject.built_in_seed is None:
-            words += ["--seed", str(share.seed)]
+            words += ["--seed", str(batch.seed)]
         words += ["--test", test]
         if self._options["datasheet_only"]:
             words.append("--datasheet-only")
@@ -213,12 +213,6 @@ def _check_options(options: RegressOptions, jobs: Sequence[Job]) -> None:
         check_folder(options["waves"])
 
 
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def _requirement_lines(chip: str, test: str) -> Iterator[str]:
     for requirement in requirements(chip):
         if requirement.is_checked_by(test):
@@ -231,21 +225,21 @@ def _requirement_lines(chip: str, test: str) -> Iterator[str]:
 def _gathered(
     jobs: Sequence[Job], outcomes: Sequence[_Outcome], options: RegressOptions
 ) -> RegressionRun:
-    """The results in the order of the plan, whichever core gave them first."""
+    """The results in the order of the jobs, whichever CPU gave them first."""
     run = RegressionRun()
     counts: dict[str, CoverageCounts] = {}
     for job in jobs:
-        own = [outcome for outcome in outcomes if outcome.share.job is job]
+        own = [outcome for outcome in outcomes if outcome.batch.job is job]
         order = list(job.tests)
         results = [result for outcome in own for result in outcome.results]
         run += sorted(results, key=lambda result: (order.index(result.test), result.seed))
         run.left_out += [LeftOutTest(job.chip, *entry) for entry in job.left_out.items()]
         for outcome in own:
             if outcome.counts:
-                share = outcome.share
-                counts.setdefault(job.chip, CoverageCounts(job.subject, share.design))
+                batch = outcome.batch
+                counts.setdefault(job.chip, CoverageCounts(job.subject, batch.design))
                 counts[job.chip].add(outcome.counts)
-        if job.subject.is_planned:
+        if job.subject.has_test_plan:
             run.requirements[job.chip] = requirements(job.chip)
     if options["coverage"] is not None:
         run.coverage = [own.written(Path(options["coverage"])) for own in counts.values()]

@@ -43,7 +43,7 @@ class Subject:
     title: str
     setups: tuple[Setup, ...]
     #: Makes the design for one of the setups.
-    adapted: Callable[[Setup], Adapted]
+    design_for: Callable[[Setup], Adapted]
     #: The core's ports that the design lacks.
     absent: frozenset[str] = frozenset()
     #: The options that choose this subject on the command line.
@@ -54,11 +54,11 @@ class Subject:
     #: The seed that is built into the design. The tests of such a design draw nothing.
     built_in_seed: int | None = None
     #: Whether the test plan describes its tests.
-    is_planned: bool = True
+    has_test_plan: bool = True
 
     def build(self, setup: Setup) -> tuple[Top, UnderTest, Design]:
         """The top level to simulate for `setup`, what its benches must know, and the design."""
-        inner = self.adapted(setup)
+        inner = self.design_for(setup)
         design = inner.design
         floating = three_state_outputs(design) if setup.four_state else inner.floating
         target = replace(
@@ -102,7 +102,7 @@ def subjects(tested: Tested, options: ChoiceOptions) -> list[Subject]:
 def _core(chip: str, parameters: Mapping[str, object], netlist: bool) -> Subject:
     """With `parameters`, the setups that have other ones are left out."""
 
-    def adapted(setup: Setup) -> Adapted:
+    def design_for(setup: Setup) -> Adapted:
         with _without_warnings():
             design = export(chip, parameters or setup.parameters)
         return Adapted(_as_netlist(design) if netlist else design)
@@ -111,7 +111,7 @@ def _core(chip: str, parameters: Mapping[str, object], netlist: bool) -> Subject
         chip=chip,
         title="our core's iCE40 netlist" if netlist else "our core",
         setups=tuple(setup for setup in setups(chip) if not (parameters and setup.parameters)),
-        adapted=adapted,
+        design_for=design_for,
         flags=_set_flags(parameters),
     )
 
@@ -138,7 +138,7 @@ def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
         chip=chip,
         title=f"{module} in {', '.join(files)}",
         setups=_foreign_setups(chip),
-        adapted=lambda setup: inner,
+        design_for=lambda setup: inner,
         absent=inner.absent,
         flags=(
             *_set_flags(given),
@@ -161,7 +161,7 @@ def _other_top_level(top: Emulator | Replacement, netlist: bool) -> Subject:
         chip=chip,
         title=top.name + (", as an iCE40 netlist" if netlist else ""),
         setups=_foreign_setups(chip),
-        adapted=lambda setup: inner,
+        design_for=lambda setup: inner,
         absent=inner.absent,
         flags=(
             "--replace",
@@ -186,11 +186,13 @@ def _emulator(emulator: Emulator, netlist: bool) -> Subject:
         chip=emulator.chip,
         title=emulator.name + (", as an iCE40 netlist" if netlist else ""),
         setups=(Setup("emulator", ("emulator", *_emulator_tests(emulator))),),
-        adapted=lambda setup: Adapted(_as_netlist(emulator.design) if netlist else emulator.design),
+        design_for=lambda setup: Adapted(
+            _as_netlist(emulator.design) if netlist else emulator.design
+        ),
         flags=("--emulate", *command_line(export_emulator, emulator.arguments)),
         files={EMULATOR_FILE: pickle.dumps((emulator.chip, arguments))},
         built_in_seed=emulator.plan.seed,
-        is_planned=False,
+        has_test_plan=False,
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from backporch_common.chips import Role
 from backporch_models.converters import converter
 
-from ._regression import Regression
+from ._regression import RegressionVectors
 from ._symbol import Symbol
 from ._text import declared, joined, listed, real, template
 from ._vectors import STEPS_PER_VOLT, Column, Vectors, label
@@ -47,7 +47,7 @@ def bench_text(
     symbol: Symbol,
     device: BenchDevice,
     vectors: Vectors,
-    regression: Regression | None,
+    regression: RegressionVectors | None,
     clock_hz: float,
 ) -> str:
     """`<name>_bench.sv`. `clock_hz` is the board's clock, or that of a chip which has its own."""
@@ -91,12 +91,14 @@ def _lines(lines: Iterable[str], depth: int = 1) -> str:
     return "\n".join("  " * depth + line for line in lines)
 
 
-def _test_names(regression: Regression | None) -> Iterator[str]:
+def _test_names(regression: RegressionVectors | None) -> Iterator[str]:
     for number, name in enumerate(regression.tests if regression else (), 1):
         yield f'{number}: $write("test {name}, ");'
 
 
-def _player(symbol: Symbol, device: BenchDevice, regression: Regression, clock_hz: float) -> str:
+def _player(
+    symbol: Symbol, device: BenchDevice, regression: RegressionVectors, clock_hz: float
+) -> str:
     """The task that plays the regression's vectors."""
     test, again, *columns = regression.vectors.columns
     start, step = ([], _clocked(symbol, clock_hz)[1]) if symbol.clock else _on_own_clock(clock_hz)

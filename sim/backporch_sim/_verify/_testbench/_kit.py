@@ -19,7 +19,7 @@ from ._bench import bench_text, package_model
 from ._emulator import bench_doubts, emulator_kit
 from ._model import component_text, model_text
 from ._picture import converter_vectors, video
-from ._regression import Regression
+from ._regression import RegressionVectors
 from ._replacement import device, unchecked_pins
 from ._symbol import Symbol
 from ._text import template
@@ -178,19 +178,23 @@ def _video(board: Board, picture: FilePath | Picture | None, lines: int | None) 
     return video(board, pixels, lines)
 
 
-def _doubts(board: Board, lines: int | None, regression: Regression | None) -> list[str]:
+def _doubts(board: Board, lines: int | None, regression: RegressionVectors | None) -> list[str]:
     doubts = []
     if lines and lines <= board.raster.row_lines[0]:
         doubts.append(f"the vectors end on line {lines}, before the picture begins")
     return doubts + _no_regression(regression, "the chip has no bench")
 
 
-def _no_regression(regression: Regression | None, cause: str) -> list[str]:
+def _no_regression(regression: RegressionVectors | None, cause: str) -> list[str]:
     return [] if regression else [f"the kit lacks the regression's stimulus, since {cause}"]
 
 
 def _model_files(
-    symbol: Symbol, design: Design, vectors: Vectors, regression: Regression | None, clock_hz: float
+    symbol: Symbol,
+    design: Design,
+    vectors: Vectors,
+    regression: RegressionVectors | None,
+    clock_hz: float,
 ) -> dict[str, str | bytes]:
     name = symbol.chip.name
     sources = {
@@ -205,7 +209,9 @@ def _model_files(
     return {**_bench_files(name, symbol, sources, data, "bench.core"), **declaration}
 
 
-def _data_files(name: str, vectors: Vectors, regression: Regression | None) -> dict[str, bytes]:
+def _data_files(
+    name: str, vectors: Vectors, regression: RegressionVectors | None
+) -> dict[str, bytes]:
     files = {f"{name}_vectors.hex": vectors.text()}
     if regression:
         files[f"{name}_regression.hex"] = regression.vectors.text()

@@ -18,9 +18,9 @@ from backporch_models.video import (
     VideoSignal,
     make_test_card,
 )
-from backporch_synth import Design, Replacement
+from backporch_synth import Design, Replacement, export
 
-from ._regression import Regression, folded, stimulus_of
+from ._regression import RegressionVectors, folded, joined_tests
 from ._replacement import as_strapped, output_columns
 from ._symbol import Symbol
 from ._vectors import STEPS_PER_VOLT, Column, Streams, Vectors, cut, expected_columns, input_columns
@@ -75,13 +75,14 @@ def converter_vectors(
     circuit: Circuit,
     signal: VideoSignal,
     replacement: Replacement | None = None,
-) -> tuple[Vectors, Regression | None]:
+) -> tuple[Vectors, RegressionVectors | None]:
     """The picture with the exercise, and the regression that follows them."""
     chip = circuit.converter.description
     clocks = len(signal)
     extra = _SECTIONS * _SECTION_CLOCKS
     inputs, volts = _picture_and_exercise(symbol, design, circuit, signal)
-    stimulus = stimulus_of(design)
+    # A replacement has the ports of its ADCs, and the tests are written for those of its core.
+    stimulus = joined_tests(export(chip.name, design.parameters) if replacement else design)
     if stimulus:
         # A pin that acts only on the analog side has no stream.
         low = np.zeros_like(stimulus.numbers)

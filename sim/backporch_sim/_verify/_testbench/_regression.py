@@ -29,7 +29,7 @@ class JoinedTests:
 
 
 @dataclass(frozen=True)
-class Regression:
+class RegressionVectors:
     """`vectors` stand for `clocks`, since a stretch that repeats every `period` is written once."""
 
     tests: list[str]
@@ -38,7 +38,7 @@ class Regression:
     period: int
 
 
-def stimulus_of(design: Design) -> JoinedTests | None:
+def joined_tests(design: Design) -> JoinedTests | None:
     """None for a chip that was added from outside without a bench."""
     try:
         with_benches([design.chip])
@@ -64,7 +64,9 @@ def _length(streams: Mapping[str, NDArray[np.integer]]) -> int:
     return len(next(iter(streams.values())))
 
 
-def folded(title: str, stimulus: JoinedTests, columns: list[Column], period: int) -> Regression:
+def folded(
+    title: str, stimulus: JoinedTests, columns: list[Column], period: int
+) -> RegressionVectors:
     """Leave out of `columns`, which have a value for each clock, what only repeats."""
     clocks = len(stimulus.numbers)
     is_new = np.arange(clocks) < period
@@ -92,4 +94,4 @@ def folded(title: str, stimulus: JoinedTests, columns: list[Column], period: int
     )
     if stimulus.left_out:
         summary += f" These tests were too long: {', '.join(stimulus.left_out)}."
-    return Regression(stimulus.tests, Vectors(summary, len(kept), written), clocks, period)
+    return RegressionVectors(stimulus.tests, Vectors(summary, len(kept), written), clocks, period)

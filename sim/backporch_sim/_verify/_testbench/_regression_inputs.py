@@ -1,20 +1,20 @@
 """The inputs of a chip's regression, for a bench that has no Python."""
 
 import zlib
+from collections.abc import Coroutine
 from dataclasses import replace
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 from cocotb.regression import TestGenerator
-from numpy.typing import NDArray
 
 from backporch_synth import Design
 
 from .._benches.dry_run import DryRun, NeedsSimulatorError
-from .._regress._plan import needed_ports
 from .._regress._setup import UnderTest, setups
-
-Streams = dict[str, NDArray[np.int64]]
+from .._regress._test_plan import needed_ports
+from ._vectors import Streams
 
 
 def regression_inputs(design: Design) -> dict[str, Streams]:
@@ -38,14 +38,21 @@ def regression_inputs(design: Design) -> dict[str, Streams]:
         if name is None or "rst" in needed_ports(name):
             continue
         run = DryRun(target, seed=zlib.crc32(name.encode()))
-        try:
-            # In a dry run a test awaits nothing that waits, so one step takes it to its end.
-            test.func(run, *test.args, **test.kwargs).send(None)
-        except StopIteration:
+        if _runs_dry(test.func(run, *test.args, **test.kwargs)):
             ports = [port for port in run.runs[0] if port != "rst"]
             streams[name] = {
                 port: np.concatenate([own[port] for own in run.runs]) for port in ports
             }
-        except NeedsSimulatorError:
-            continue
     return streams
+
+
+def _runs_dry(test: Coroutine[Any, None, None]) -> bool:
+    """Run `test` to its end, and say whether it got there without a simulator."""
+    try:
+        # In a dry run nothing waits, so one step is the whole test.
+        test.send(None)
+    except StopIteration:
+        return True
+    except NeedsSimulatorError:
+        return False
+    raise RuntimeError(f"{test} waits for a simulator; it must go through its bench instead")

@@ -10,7 +10,7 @@ from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings, referenc
 from backporch_synth import Design
 
 from ._bench import reading_ns
-from ._regression import Regression, folded, stimulus_of
+from ._regression import RegressionVectors, folded, joined_tests
 from ._symbol import Symbol
 from ._vectors import Column, Streams, Vectors, cut, expected_columns, input_columns
 
@@ -19,7 +19,7 @@ _WIGGLES, _WIGGLE_NS = 16, 500
 _MOST_PASSES = 64
 
 
-def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, Regression | None]:
+def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, RegressionVectors | None]:
     """A master whose every time is the shortest that fast mode allows, and the regression."""
     if symbol.chip is not THS7327:
         raise InputError(f"there are no vectors for {symbol.chip.name}, which is no converter")
@@ -56,12 +56,12 @@ def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, Regression | N
     return Vectors(summary, len(starts), columns), _regression(symbol, design, sampled)
 
 
-def _regression(symbol: Symbol, design: Design, before: Streams) -> Regression | None:
+def _regression(symbol: Symbol, design: Design, before: Streams) -> RegressionVectors | None:
     """`before` has the inputs at each edge until the regression begins."""
     slowest_ns = max(delay.high.at("max") for delay in symbol.timing.delays)
     # A faster core would be read before its syncs had passed the package's delay.
     readable = reading_ns(design.parameters["clk_hz"]) > slowest_ns
-    stimulus = stimulus_of(design) if readable else None
+    stimulus = joined_tests(design) if readable else None
     if not stimulus:
         return None
     streams = stimulus.streams | {"sda_i": stimulus.streams["master_sda"]}

@@ -6,9 +6,12 @@ The cores in `others` were written by a model from the datasheets, without sight
 import json
 import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
+from backporch._main import main
+from backporch_common.errors import InputError
 from backporch_sim import regress
 from backporch_sim.regression import regression_tests
 from backporch_synth import export, ice40_netlist, select_chips, write_verilog
@@ -119,6 +122,24 @@ def test_our_core_passes_without_its_reset_and_its_window(chip, edited):
     assert all("rst" in test.ports or "dac_a" in test.ports for test in results.left_out)
 
 
+def test_a_test_that_lacks_its_port_is_named_in_every_report(edited, tmp_path, capsys):
+    path = edited(without_port(export("tlv5734"), "rst"))
+    with pytest.raises(InputError, match="needs a port that the design lacks: rst"):
+        regression_tests("tlv5734", verilog=path, tests=["converter.reset"])
+
+    tests = ["--test", "converter.r", "--junit", str(tmp_path / "r.xml"), "--json"]
+    assert main(["regress", "tlv5734", "--verilog", str(path), *tests]) == 0
+    assert "left out tlv5734 default/converter.reset, which needs rst" in capsys.readouterr().err
+    skipped = ElementTree.parse(tmp_path / "r.xml").find("*/testcase[skipped]")
+    assert skipped.get("name") == "default/converter.reset"
+
+
+def test_a_header_with_a_bad_value_is_refused(edited):
+    path = edited(export("tlv5734").verilog, "adc_latency=0", "adc_latency=two")
+    with pytest.raises(InputError, match="has adc_latency=two"):
+        regression_tests(verilog=path)
+
+
 @pytest.mark.signoff
 def test_a_netlist_with_its_cell_library_passes(edited):
     path = edited(ice40_netlist(export("tlv5734")) + "\nmodule UNUSED_CELL(input A); endmodule\n")
@@ -167,7 +188,7 @@ def test_a_real_mistake_fails_with_its_place_in_the_datasheet(chip, old, new, so
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        (" == ", " != "),
+        (" <= ", " <= 1 + "),
         (" + ", " - "),
         (" & ", " | "),
         (" ? ", " == 0 ? "),

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from backporch_common.chips import describe
-from backporch_sim._verify._regress._plan import plan_table, requirements
+from backporch_sim._verify._regress._test_plan import plan_table, requirements
 from backporch_sim.regression import regression_tests
 from backporch_synth import PROOFS, select_chips
 
@@ -24,12 +24,15 @@ PYTESTS = {
 INTRODUCTION = """\
 # Test plan
 
-Look up here which [regression](regression.md) tests and which [proofs](proofs.md) check a requirement.
+Look up here which [regression](regression.md) tests and which [proofs](proofs.md) check a
+requirement.
 
-`regress --datasheet-only` runs the tests of the column "Tests", and leaves out any part of them that the datasheet does not
-state. The tests of the next column rest on a choice of ours. Names that start with `test_` are pytest's.
+`regress --datasheet-only` runs the tests of the column "Tests", and leaves out any part of them
+that the datasheet does not state. The tests of the next column rest on a choice of ours. Names that
+start with `test_` are pytest's.
 
-This page is written from `test_plan.toml`, which `regress` reads too. [Adding a test](regression.md#adding-a-test) says how.
+This page is written from `test_plan.toml`, which `regress` reads too.
+[Adding a test](regression.md#adding-a-test) says how.
 """
 
 each_chip = pytest.mark.parametrize("chip", select_chips("all"))
