@@ -2,6 +2,8 @@
 
 import os
 
+__all__ = ["usable_cpus"]
+
 
 def usable_cpus() -> int:
     """The CPUs that this process may run on, which in a container may be fewer than it sees."""

@@ -19,16 +19,26 @@ class ModulePort:
     has_default: bool = False
 
 
-def top_modules(
+@dataclass(frozen=True)
+class Description:
+    """`tops` has the ports of each top module, by its name."""
+
+    tops: dict[str, list[ModulePort]]
+    #: Whether the files are Verilog-2005 that uses a keyword of SystemVerilog as a name.
+    keywords_of_2005: bool
+
+
+def read_design(
     files: Sequence[Path],
     *,
     top: str | None = None,
     includes: Sequence[Path] = (),
     defines: Mapping[str, str] | None = None,
-) -> dict[str, list[ModulePort]]:
-    """The ports of `top`, or of each module that nothing in `files` instantiates, by its name.
+) -> Description:
+    """The module `top`, or else each module that nothing in `files` instantiates.
 
-    Raises `InputError` for a missing file, a syntax error, or a `top` that is no module.
+    Raises `InputError` for a missing file, a syntax error, a module that is defined twice, or a
+    `top` that is no module.
     """
     import pyslang  # It takes a while to load, and a run from the cache does without it.
 
@@ -40,26 +50,58 @@ def top_modules(
     preprocessor.predefines = [f"{name}={value}" for name, value in (defines or {}).items()]
     choices = pyslang.ast.CompilationOptions()
     choices.topModules = {top} if top else set()
-    options = pyslang.Bag([preprocessor, choices])
+
+    tree, error = _parsed(files, pyslang.Bag([preprocessor, choices]))
+    keywords_of_2005 = bool(error) and all(file.suffix.lower() == ".v" for file in files)
+    if keywords_of_2005:
+        preprocessor.languageVersion = pyslang.LanguageVersion.v1364_2005
+        tree, error_of_2005 = _parsed(files, pyslang.Bag([preprocessor, choices]))
+        if not error_of_2005:
+            error = None
+    if error:
+        raise InputError(error)
+    _check_defined_once(tree)
+
+    compilation = pyslang.ast.Compilation(pyslang.Bag([preprocessor, choices]))
+    compilation.addSyntaxTree(tree)
+    tops = {
+        instance.name: [_port(instance.name, port) for port in instance.body.portList]
+        for instance in compilation.getRoot().topInstances
+    }
+    if top and top not in tops:
+        defined = ", ".join(sorted(module.name for module in compilation.getDefinitions()))
+        raise InputError(f"the files have no module {top}; they define {defined or 'none'}")
+    return Description(tops, keywords_of_2005)
+
+
+def _parsed(files: Sequence[Path], options: Any) -> tuple[Any, str | None]:
+    """The syntax tree of all the files, and the first error in it."""
+    import pyslang
 
     sources = pyslang.SourceManager()
     tree = pyslang.syntax.SyntaxTree.fromFiles([str(file) for file in files], sources, options)
     for diagnostic in tree.diagnostics:
         if diagnostic.isError():
-            place = diagnostic.location
             message = pyslang.DiagnosticEngine(sources).formatMessage(diagnostic)
-            line = sources.getLineNumber(sources.getFullyOriginalLoc(place))
-            raise InputError(f"{sources.getFileName(place)}:{line}: {message}")
-    compilation = pyslang.ast.Compilation(options)
-    compilation.addSyntaxTree(tree)
-    modules = {
-        instance.name: [_port(instance.name, port) for port in instance.body.portList]
-        for instance in compilation.getRoot().topInstances
-    }
-    if top and top not in modules:
-        defined = ", ".join(sorted(module.name for module in compilation.getDefinitions()))
-        raise InputError(f"the files have no module {top}; they define {defined or 'none'}")
-    return modules
+            return tree, f"{_place(sources, diagnostic.location)}: {message}"
+    return tree, None
+
+
+def _check_defined_once(tree: Any) -> None:
+    """Verilator would take the first definition in silence, and pyslang the last."""
+    places: dict[str, str] = {}
+    for member in tree.root.members:
+        if member.kind.name == "ModuleDeclaration":
+            name = member.header.name.valueText
+            place = _place(tree.sourceManager, member.header.name.location)
+            if name in places:
+                raise InputError(f"the module {name} is defined at {places[name]} and at {place}")
+            places[name] = place
+
+
+def _place(sources: Any, location: Any) -> str:
+    original = sources.getFullyOriginalLoc(location)
+    return f"{sources.getFileName(original)}:{sources.getLineNumber(original)}"
 
 
 def _port(module: str, port: Any) -> ModulePort:

@@ -21,6 +21,7 @@ from backporch_common.output import replacing, write_files
 from ._simulators import WAVES_FILE, Simulation
 
 RESULTS_FILE = "results.xml"
+LOG_FILE = "simulator.log"
 _LOG_LINES = 20
 # Our own benches give every assertion a message, so pytest need not rewrite them.
 _OURS = "backporch_sim."
@@ -64,7 +65,8 @@ def run_cocotb(
     """Run the named tests, or all, in a scratch folder. A crash fails every one of them.
 
     `waves` is the VCD file to write, for a simulation that was built with waves. `files` are put
-    into the folder first, by name. `afterwards` gets the folder before it is cleared.
+    into the folder first, by name. `afterwards` gets the folder before it is cleared, with the
+    log in `LOG_FILE`.
     """
     chosen = list_tests(modules) if tests is None else tests
     with TemporaryDirectory() as scratch:
@@ -73,6 +75,7 @@ def run_cocotb(
         log = launch(simulation, modules, chosen, folder, seed, environment or {})
         verdicts = {verdict.test: verdict for verdict in read_verdicts(folder)}
         if afterwards:
+            (folder / LOG_FILE).write_text(log, encoding="utf-8")
             afterwards(folder)
         if waves and (folder / WAVES_FILE).exists():
             with (folder / WAVES_FILE).open("rb") as dump, replacing(waves) as stream:

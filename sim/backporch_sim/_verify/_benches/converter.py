@@ -10,12 +10,15 @@ from backporch_common.chips import Role
 
 from .._regress._setup import Setup, pads_top
 from .checker import ConverterBench
+from .pins import Inputs
 from .recording import Expectation, Stream, Words, expect_all, expect_pin
 from .stimulus import CODES, PORTS, delayed, pulses, random_codes, random_inputs, settled
 
 _ON_PADS = ("converter.power_up", "converter.random_run", "converter.output_enables")
 # Where a datasheet does not say that an enable needs no clock, it may take this many.
 _ENABLE_CLOCKS = 4
+# By then a restart of the format has reached the pins of any design.
+_RESTART_CLOCKS = 48
 
 
 def converter_setups(
@@ -107,6 +110,38 @@ async def output_enables(dut: Any) -> None:
     pins = await bench.play({**_full_rate(bench), **enabling(bench, ports)})
     for name, drive in _drives(ports).items():
         expect_pin(pins, name, 0, drive, "output enable", checked=settled(ports, _ENABLE_CLOCKS))
+    for format in bench.model.description.formats:
+        await _check_enables_in(bench, format)
+
+
+async def _check_enables_in(bench: ConverterBench, format: str) -> None:
+    """The design's own run with all ports on is the reference, so that no choice of ours counts."""
+    chip = bench.model.description
+    ports = bench.rng.permutation(np.tile(np.arange(8), 3)).repeat(3 * _ENABLE_CLOCKS)
+    ports[:_RESTART_CLOCKS] = 0b111
+    clocks = len(ports)
+    [restart] = chip.names(Role.FORMAT_SYNC)
+    inputs: Inputs = {
+        **random_codes(bench.rng, clocks),
+        **bench.straps(format),
+        restart: pulses(clocks, [(8, clocks)]),
+    }
+    undisturbed = await bench.play(inputs)
+    pulse_pins = bench.input_widths.keys() & chip.names(Role.CLAMP_PULSE)
+    clamping = dict.fromkeys(pulse_pins, np.arange(clocks) // 40 % 2)
+    pins = await bench.play({**inputs, **enabling(bench, ports), **clamping})
+
+    steady = settled(ports, _ENABLE_CLOCKS)
+    steady[:_RESTART_CLOCKS] = 0
+    words: Words = {}
+    checked: Words = {}
+    for port, (drive, enabled) in zip(PORTS, _drives(ports).items(), strict=True):
+        words[drive] = undisturbed[drive] & enabled
+        checked[drive] = steady
+        words[port] = undisturbed[port]
+        checked[port] = steady & words[drive]
+    rule = f"in {format}, an enable only floats its port, and the clamp pulse changes no word"
+    expect_all(pins, Expectation(words, checked, rule=rule))
 
 
 async def check_enables_without_a_clock(bench: ConverterBench) -> None:

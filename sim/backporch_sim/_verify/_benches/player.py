@@ -15,7 +15,8 @@ from .._regress._harness import RECORD_FILE, STIMULUS_FILE, played_ports, row_by
 from .._regress._setup import UnderTest
 from .signals import reader, writer
 
-PERIOD_NS = 10
+# Outputs are read half a period after their edge, which is later than any datasheet's delay.
+PERIOD_NS = 100
 Rows = NDArray[np.int64]
 """A row for each clock, and a column for each input."""
 Record = NDArray[np.uint32]

@@ -1,5 +1,6 @@
 """What the TLC5733A and the TLV5734 share: three formats, INIT and the clamp comparator."""
 
+from itertools import product
 from typing import Any
 
 import cocotb
@@ -99,9 +100,11 @@ async def external_clamp(dut: Any) -> None:
     bench = ConverterBench(dut)
     if bench.datasheet_only:
         extclp = pulses(300, [(20, 16), (60, 32), (120, 150)])
-        pins = await bench.play({"extclp": extclp})
         rule = "CLP OUT drives only during the pulse"
-        expect_pin(pins, "clp_oe", 0, 0b111 * extclp, rule, checked=settled(extclp, _ANY_DELAY))
+        steady = settled(extclp, _ANY_DELAY)
+        for mode, oe_n in product(TABLES, (0b000, 0b111)):
+            pins = await bench.play({"extclp": extclp, "mode": mode, "oe_n": oe_n})
+            expect_pin(pins, "clp_oe", 0, 0b111 * extclp, rule, checked=steady)
         return
     extclp = pulses(300, [(3, 1), (5, 2), (10, 16), (30, 32), (70, 200)])
     pins = await bench.play({"extclp": extclp})
@@ -115,6 +118,10 @@ async def check_comparator(bench: ConverterBench, levels: tuple[int, ...], **inp
     hold = _ANY_DELAY + 4 if bench.datasheet_only else 1
     codes = {name: bench.rng.permutation(256).repeat(hold) for name in CODES}
     padded = {name: np.pad(stream, (0, LATENCY)) for name, stream in codes.items()}
+    if bench.datasheet_only:
+        # No random run covers the other formats then.
+        modes = np.resize(list(TABLES), 256).repeat(hold)
+        padded["mode"] = np.pad(modes, (0, LATENCY))
     pins = await bench.play({**padded, "extclp": 1, **inputs})
 
     errors = np.column_stack(list(codes.values())) - levels

@@ -17,6 +17,20 @@ from ._test_plan import toggle_reasons
 _DESIGN_SOURCE = "source0.v"
 
 
+_BLOCKS_IN_WORDS = {
+    "if": "if branch",
+    "elsif": "else-if branch",
+    "else": "else branch",
+    "cond_then": "first arm of ?:",
+    "cond_else": "second arm of ?:",
+}
+
+
+def _in_words(block: str) -> str:
+    """Verilator's name for a kind of block, as a user would say it."""
+    return _BLOCKS_IN_WORDS.get(block, block)
+
+
 class CoverageHole(NamedTuple):
     """A block of lines that never ran, or a bit that did not both rise and fall.
 
@@ -103,7 +117,7 @@ class CoverageCounts:
         blocks = {point: count for point, count in counts.items() if not point.is_toggle}
         bits = _fewest_toggles(counts)
         holes = [
-            CoverageHole("line", f"{point.file}:{point.line}", point.name, None)
+            CoverageHole("line", f"{point.file}:{point.line}", _in_words(point.name), None)
             for point, count in sorted(blocks.items())
             if not count
         ]

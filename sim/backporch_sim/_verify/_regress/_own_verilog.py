@@ -1,20 +1,23 @@
 """A user's own Verilog, behind the ports of our core."""
 
 import json
+import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from backporch_common.chips import CHIPS, Chip, Role, describe
 from backporch_common.errors import InputError, ParameterError
 from backporch_synth import Design, Port
 
-from ..._design._description import ModulePort, top_modules
+from ..._design._description import Description, ModulePort, read_design
 from ._adapter import Adapted, ModuleWiring, adapted, pin_net, three_state_outputs
 
 # The head of every file that we export. It is a comment, and so no part of the syntax tree.
 _OUR_HEADER = re.compile(r"^// Chip: +(?P<chip>\w+)\s*\n// Parameters: (?P<settings>.*)$", re.M)
+_log = logging.getLogger("backporch")
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,18 @@ class OwnVerilog:
     includes: tuple[Path, ...]
     defines: Mapping[str, str]
 
-    def modules(self) -> dict[str, list[ModulePort]]:
-        return top_modules(self.files, top=self.top, includes=self.includes, defines=self.defines)
+    @cached_property
+    def description(self) -> Description:
+        return read_design(self.files, top=self.top, includes=self.includes, defines=self.defines)
+
+    def folders(self) -> list[Path]:
+        """Where a file that the design reads may be."""
+        return [Path.cwd(), *(file.parent for file in self.files), *self.includes]
 
     def chip(self) -> str:
         """The chip that the files name, for a user who has named none."""
-        named = {chip for chip, _ in self._headers()} or {name.lower() for name in self.modules()}
+        in_headers = {chip for chip, _ in self._headers()}
+        named = in_headers or {name.lower() for name in self.description.tops}
         if len(chips := named & CHIPS.keys()) != 1:
             raise InputError(f"say which chip this Verilog is; choose from {', '.join(CHIPS)}")
         return chips.pop()
@@ -75,10 +84,11 @@ def own_module(verilog: OwnVerilog, core: Design) -> tuple[str, Adapted]:
 
     Raises `InputError` with every port that is missing or does not fit.
     """
-    name, ports = _chosen_module(verilog.modules(), core)
+    name, ports = _chosen_module(verilog.description.tops, core)
     wiring = _wiring(name, ports, core)
     if faults := list(_misfits(ports, core, wiring)):
         raise InputError(f"{name} does not have the ports of {core.chip}: {'; '.join(faults)}")
+    _warn_of_misspelt_outputs(ports, core, wiring)
     result = adapted(core, wiring)
     return name, replace(result, absent=result.absent | _unknowable(core, result.absent))
 
@@ -144,6 +154,25 @@ def _misfits(ports: Mapping[str, ModulePort], core: Design, wiring: ModuleWiring
         is_open = port.name not in wiring.connections and port.direction == "input"
         if is_open and not port.has_default and not _is_analog_input(port, core):
             yield f"{port.name} is an input that our core does not have, and would float"
+
+
+def _warn_of_misspelt_outputs(
+    ports: Mapping[str, ModulePort], core: Design, wiring: ModuleWiring
+) -> None:
+    outputs = [port.name for port in core.ports if port.direction == "output"]
+    absent = [name for name in outputs if name in wiring.absent]
+    unknown = [
+        name
+        for name, port in ports.items()
+        if port.direction == "output" and name not in wiring.connections
+    ]
+    if absent and unknown:
+        _log.warning(
+            "%s lacks %s and has %s, which our core has not; none of those is checked",
+            wiring.module,
+            ", ".join(absent),
+            ", ".join(unknown),
+        )
 
 
 def _may_be_absent(chip: Chip, port: str) -> bool:

@@ -3,7 +3,7 @@
 import logging
 import math
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,9 +15,10 @@ from backporch_common.keywords import spelt_out
 from backporch_common.output import check_folder
 from backporch_synth import Design
 
-from ..._tools._cocotb import Verdict, run_cocotb
+from ..._tools._cocotb import LOG_FILE, Verdict, run_cocotb
 from ..._tools._simulators import COVERAGE_FILE, SIMULATORS, Top
 from ._coverage import CoverageCounts
+from ._design_log import complaints, memory_file, unread_files
 from ._failure import FailureWaves, saved_waves
 from ._jobs import Job, chosen_jobs
 from ._options import ChoiceOptions, RegressOptions
@@ -29,6 +30,7 @@ from ._waves import add_expected_values
 
 # A simulator's start takes about as long as this many tests do.
 _FEWEST_TESTS_A_PROCESS = 8
+_MOST_COMPLAINTS = 3
 _log = logging.getLogger("backporch")
 
 
@@ -62,6 +64,9 @@ def regress(chip: Tested = "all", **options: Unpack[RegressOptions]) -> Regressi
     for outcome in runner.outcomes():
         outcomes.append(outcome)
         progress(sum(len(outcome.results) for outcome in outcomes), total)
+    said = complaints("\n".join(outcome.log for outcome in outcomes))
+    for line in said[:_MOST_COMPLAINTS]:
+        _log.warning("the design says: %s", line)
     return _gathered(jobs, outcomes, options)
 
 
@@ -84,8 +89,10 @@ class _Outcome:
     failures: dict[str, FailureWaves] = field(default_factory=dict)
     #: What Verilator counted, if it was asked to.
     counts: str = ""
+    log: str = ""
 
     def read(self, folder: Path) -> None:
+        self.log = (folder / LOG_FILE).read_text("utf-8")
         self.failures = saved_waves(folder)
         if (folder / COVERAGE_FILE).exists():
             self.counts = (folder / COVERAGE_FILE).read_text("utf-8", errors="replace")
@@ -137,6 +144,18 @@ class _Runner:
         return max(1, min(wanted, len(job.tests) // _FEWEST_TESTS_A_PROCESS))
 
     def _run(self, batch: _Batch) -> _Outcome:
+        files: dict[str, str | bytes] = {**batch.design.data_files, **batch.job.subject.files}
+        own = batch.job.subject.own_verilog
+        outcome = self._simulate(batch, files)
+        # A design may compute the names of its memory files, so only a run shows which they are.
+        while own and (unread := unread_files(outcome.log)):
+            if unread <= files.keys():
+                raise InputError(f"the simulator cannot read {', '.join(sorted(unread))}")
+            files |= {name: memory_file(name, own.folders()) for name in unread}
+            outcome = self._simulate(batch, files)
+        return outcome
+
+    def _simulate(self, batch: _Batch, files: Mapping[str, str | bytes]) -> _Outcome:
         job = batch.job
         waves = self._waves_file(batch)
         outcome = _Outcome(batch)
@@ -147,7 +166,7 @@ class _Runner:
             seed=batch.seed,
             environment=batch.target.environment(),
             waves=waves,
-            files={**batch.design.data_files, **job.subject.files},
+            files=files,
             afterwards=outcome.read,
         )
         for test, verdict in zip(batch.tests, verdicts, strict=True):
@@ -168,7 +187,10 @@ class _Runner:
         subject = batch.job.subject
         message = verdict.failure or ""
         found = (waves for headline, waves in outcome.failures.items() if headline in message)
-        if message and subject.has_test_plan:
+        if "SimFailure" in message and subject.own_verilog:
+            said = complaints(outcome.log)[-_MOST_COMPLAINTS:]
+            message = "\n".join(["the simulation ended early, as after $finish or $stop", *said])
+        elif message and subject.has_test_plan:
             message += "".join(f"\n{line}" for line in _requirement_lines(subject.chip, test))
         return RegressionResult(
             chip=subject.chip,

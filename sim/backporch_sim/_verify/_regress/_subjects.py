@@ -70,6 +70,7 @@ class Subject:
         top = setup.top(design)
         if own := self.own_verilog:
             top = replace(top, files=own.files, includes=own.includes, defines=own.defines)
+            top = replace(top, keywords_of_2005=own.description.keywords_of_2005)
         return top, target, design
 
 

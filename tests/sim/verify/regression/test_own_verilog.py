@@ -22,6 +22,7 @@ SECOND_CORES = {
     "sda9205": OTHERS / "second_sda9205.v",
     "ths7327": OTHERS / "second_ths7327.sv",
 }
+EXAMPLE = Path(__file__).parents[4] / "examples" / "own_core" / "my_tlv5734.v"
 CHIPS = select_chips("all")
 
 
@@ -86,7 +87,7 @@ def test_every_misfit_is_listed_at_once(refused, edited):
         ("--verilog tlv5734.v --junit tlv5734.v", "would replace the input"),
         ("tlv5734 --top first", "go with --verilog"),
         ("tlv5734 --coverage --sim icarus", "counted by Verilator"),
-        ("tlv5734 --replace --set adc_latency=3 --format 4:2:2", "takes no --strap"),
+        ("tlv5734 --replace --set adc_latency=3 --format 4:2:2", "go only with --emulate"),
         ("tlv5734 --emulate --datasheet-only", "takes no --datasheet-only"),
     ],
 )
@@ -183,19 +184,91 @@ def test_a_real_mistake_fails_with_its_place_in_the_datasheet(chip, old, new, so
     assert all("(datasheet, " in message for message in messages)
 
 
+@pytest.fixture
+def example_failures(edited, need):
+    """The failures of the example core, with `old` replaced."""
+    need("iverilog")
+
+    def run(old, new, simulator="icarus", tests=()):
+        path = edited(EXAMPLE.read_text(), old, new)
+        options = {"simulator": simulator, "tests": tests, "datasheet_only": True}
+        return failures(regress("tlv5734", verilog=path, **options))
+
+    return run
+
+
 @pytest.mark.signoff
-@pytest.mark.parametrize("chip", CHIPS)
 @pytest.mark.parametrize(
-    ("old", "new"),
+    ("old", "new", "test"),
     [
-        (" <= ", " <= 1 + "),
-        (" + ", " - "),
-        (" & ", " | "),
-        (" ? ", " == 0 ? "),
-        ("[0]", "[1]"),
-        ("~", ""),
+        ("= oe_n[1] ? 4'bz", "= oe_n[1] && mode ? 4'bz", "converter.output_enables"),
+        ("8'bz : a;", "8'bz : extclp ? 8'd16 : a;", "converter.output_enables"),
+        ("slot <= next_slot;", "if (!oe_n[1]) slot <= next_slot;", "converter.output_enables"),
+        ("= extclp && a", "= extclp && !oe_n[0] && a", "ti.external_clamp"),
+        ("= extclp && a", "= extclp && !mode[1] && a", "ti.external_clamp"),
+        ("? c < chroma", "? (mode[1] ? b : c) < chroma", "tlv5734.clamp_levels_yuv"),
     ],
 )
+def test_the_datasheet_holds_in_every_format_and_during_the_clamp(old, new, test, example_failures):
+    assert f"default/{test}" in example_failures(old, new)
+
+
+@pytest.mark.signoff
+def test_the_datasheets_output_delay_is_allowed(example_failures):
+    assert example_failures("assign port_a", "assign #18 port_a") == {}
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+def test_a_memory_file_is_read_or_missed_aloud(simulator, example_failures, tmp_path):
+    # `byte` is a keyword only in SystemVerilog.
+    trimmed = """8'bz : a + byte[0];
+        reg [7:0] byte [0:0];
+        initial $readmemh("trim.hex", byte);"""
+    with pytest.raises(InputError, match=r"reads trim\.hex, which is not in"):
+        example_failures("8'bz : a;", trimmed, simulator, ["latency"])
+    (tmp_path / "trim.hex").write_text("05\n")
+    assert example_failures("8'bz : a;", trimmed, simulator, ["latency"])
+    (tmp_path / "trim.hex").write_text("00\n")
+    assert example_failures("8'bz : a;", trimmed, simulator, ["latency"]) == {}
+
+
+@pytest.mark.signoff
+def test_a_design_that_stops_is_quoted(example_failures):
+    stop = 'always @(posedge clk) if (a == 9) $fatal(1, "nine");\nendmodule'
+    [message] = example_failures("endmodule", stop, tests=["latency"]).values()
+    assert re.search(r"edited\.v:\d+: nine", message)
+
+
+def test_a_module_that_is_defined_twice_is_refused(edited):
+    with pytest.raises(InputError, match=r"defined at .*my_tlv5734\.v:5 and at .*edited\.v:5"):
+        regression_tests("tlv5734", verilog=[EXAMPLE, edited(EXAMPLE.read_text())])
+
+
+def test_a_misspelt_output_is_named(edited, caplog):
+    path = edited(
+        EXAMPLE.read_text(), "output wire [2:0] clp_out", "output clmp, output [2:0] clp_out"
+    )
+    regression_tests("tlv5734", verilog=path)
+    assert "lacks clamp and has clmp" in caplog.text
+
+
+FAULTS_OF_EVERY_CHIP = [
+    (" + ", " - "),
+    (" & ", " | "),
+    (" ? ", " == 0 ? "),
+    ("[0]", "[1]"),
+    ("~", ""),
+]
+FAULTS = [
+    *((chip, *fault) for chip in CHIPS for fault in FAULTS_OF_EVERY_CHIP),
+    *((chip, " == ", " != ") for chip in ("tlc5733a", "sda9205", "ths7327")),
+    *((chip, " <= ", " <= 1 + ") for chip in ("tlv5734", "hi2303")),
+]
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize(("chip", "old", "new"), FAULTS)
 def test_a_fault_planted_in_an_export_fails(chip, old, new, edited):
     """Each fault goes into the first place that has its pattern."""
     assert failures(regress(verilog=edited(export(chip).verilog, old, new)))

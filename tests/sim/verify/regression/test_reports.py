@@ -59,5 +59,6 @@ def test_the_page_shows_a_failure_its_requirement_and_a_hole(backporch, tmp_path
     assert not re.search("<script|src=", page)
 
     line = verilog.splitlines().index("            never <= 0;") + 1
-    assert f"core.v:{line - 1}: this if did not run" in printed
+    assert f"<td>core.v:{line - 1}</td><td>if branch</td>" in page
+    assert re.search(r"core\.v:\d+: this first arm of \?: did not run", printed)
     assert f"\nDA:{line},0\n" in (tmp_path / "lcov" / "tlv5734.info").read_text()
