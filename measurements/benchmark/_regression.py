@@ -16,8 +16,7 @@ from backporch_common.errors import ToolError
 RELEASE = "5621f49"
 _ROOT = Path(__file__).parents[2]
 _PACKAGE_FOLDERS = ("cli", "common", "models", "rtl", "sim", "synth")
-_COLD_RUNS = 3
-_WARM_RUNS_AFTER_EACH = 1
+_TURNS = 3
 
 
 class _Run(NamedTuple):
@@ -31,9 +30,9 @@ def rows(scratch: Path) -> Iterator[tuple[str, float, float]]:
     seconds: dict[str, dict[Path, list[float]]] = {
         cache: {tree: [] for tree in trees} for cache in ("cold", "warm")
     }
-    for _ in range(_COLD_RUNS):
+    for _ in range(_TURNS):
         caches = {tree: Path(mkdtemp(dir=scratch)) for tree in trees}
-        for cache in ["cold", *["warm"] * _WARM_RUNS_AFTER_EACH]:
+        for cache in ("cold", "warm"):
             released, ours = (_regress(tree, caches[tree]) for tree in trees)
             if lost := released.tests - ours.tests:
                 raise ToolError(f"the release has tests that this tree lacks: {sorted(lost)}")

@@ -15,7 +15,7 @@ from backporch_models.converters import converter
 from .._regress._test_plan import open_timing
 from .pins import Inputs, PinDriver
 from .recording import Stream, Words
-from .stimulus import delayed, pulses, random_codes
+from .stimulus import delayed, over_and_under, pulses, random_codes
 
 # These empty every pipeline. The second half, after the format's restart, is a whole number of
 # periods of any format.
@@ -108,15 +108,13 @@ class ConverterBench(PinDriver):
         await super().drive(inputs, clocked=clocked)
 
     def _with_one_range_flag(self, inputs: Inputs) -> Inputs:
-        """An outside ADC has one flag for both ends of its range, and its code says which."""
         chip = self.model.description
         flags = chip.names(Role.OVER) + chip.names(Role.UNDER)
         if not inputs.keys() & flags:
             return inputs
         over, under = (np.asarray(inputs.get(name, 0)) for name in flags)
-        codes = (np.asarray(inputs.get(name, 0)) for name in chip.names(Role.CODE))
-        is_high = sum((code >> 7) << channel for channel, code in enumerate(codes))
-        return {**inputs, flags[0]: (over | under) & is_high, flags[1]: (over | under) & ~is_high}
+        codes = [np.asarray(inputs.get(name, 0)) for name in chip.names(Role.CODE)]
+        return {**inputs, **dict(zip(flags, over_and_under(over | under, codes), strict=True))}
 
     def _rest(self) -> Inputs:
         """The full-rate format, restarted so that clock 0 begins it. All other inputs are low."""

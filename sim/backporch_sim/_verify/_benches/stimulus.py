@@ -35,6 +35,12 @@ def settled(values: Stream, clocks: int) -> Stream:
     return np.where(now - latest_change >= clocks, ALL_BITS, 0)
 
 
+def over_and_under(out_of_range: Stream, codes: Iterable[Stream]) -> tuple[Stream, Stream]:
+    """An outside ADC has one flag for both ends of its range, and its top bit says which it is."""
+    upper_half = sum((code >> 7) << channel for channel, code in enumerate(codes))
+    return out_of_range & upper_half, out_of_range & ~upper_half
+
+
 def pulses(clocks: int, spans: Iterable[tuple[int, int]]) -> Stream:
     """A stream of `clocks` that is 1 during each of `spans`, a (first clock, width)."""
     stream = np.zeros(clocks, np.int64)

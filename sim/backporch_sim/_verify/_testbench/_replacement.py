@@ -8,6 +8,7 @@ from backporch_common.chips import Role
 from backporch_models.converters.streams import delayed
 from backporch_synth import Replacement, ReplacementPin
 
+from .._benches.stimulus import over_and_under
 from ._bench import BenchDevice, floats_wire, plain_check, three_state_check
 from ._symbol import Symbol
 from ._text import comment, joined, listed, template
@@ -37,11 +38,9 @@ def as_strapped(symbol: Symbol, replacement: Replacement, inputs: Streams) -> St
             port, bit = places[name]
             levels[port] = levels[port] & ~(1 << bit) | level << bit
 
-    # An ADC has one flag for both ends of its range, and its top bit says which end it is.
-    out_of_range = levels.pop(_OUT_OF_RANGE)
-    upper_half = sum(levels[code] >> 7 << index for index, code in enumerate(codes))
-    levels |= dict.fromkeys(chip.names(Role.OVER), out_of_range & upper_half)
-    levels |= dict.fromkeys(chip.names(Role.UNDER), out_of_range & ~upper_half)
+    over, under = over_and_under(levels.pop(_OUT_OF_RANGE), [levels[code] for code in codes])
+    levels |= dict.fromkeys(chip.names(Role.OVER), over)
+    levels |= dict.fromkeys(chip.names(Role.UNDER), under)
     return levels
 
 
