@@ -38,7 +38,7 @@ def spelt_out(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _
     written = inspect.signature(function)
     signature = written.replace(
         parameters=[
-            *[*written.parameters.values()][:-1],
+            *list(written.parameters.values())[:-1],
             *(each for each, _ in _declared(function)),
         ]
     )
@@ -94,7 +94,8 @@ def _texts(flag: Flag, value: Any) -> list[str]:
 
 
 def _declared(function: Callable[..., object]) -> list[tuple[inspect.Parameter, Flag | None]]:
-    [table] = get_args([*inspect.signature(function).parameters.values()][-1].annotation)
+    last_parameter = next(reversed(inspect.signature(function).parameters.values()))
+    [table] = get_args(last_parameter.annotation)
     found = []
     for name, hint in table.__annotations__.items():
         required = get_origin(hint) is Required

@@ -111,7 +111,10 @@ def _word(table: str, slot: int) -> Word:
     texts = table.split("|")
     slot %= len(texts)
     text = texts[slot]
-    fields, high, driven, pin = [], 0, 0, 8
+    fields = []
+    high = 0
+    driven = 0
+    pin = 8
     for cell in _CELL.finditer(text):
         channel, sample, top, bottom = cell.groups()
         width = int(top or 7) - int(bottom or 0) + 1 if channel else 1

@@ -33,9 +33,10 @@ _FROM_QUANTISERS = (Role.CODE, Role.OVER, Role.UNDER)
 class ChipEmulator(wiring.Component):
     """The camera, the board and the chip of `plan`, in the `sync` domain.
 
+    It has the cores' own ports, without the codes and the range flags, and without the inputs that
+    the plan straps. A clamp pin that the core lacks is an input too. It adds those below.
+
     Ports:
-        The cores' own, without the codes and the range flags, and without the inputs that the plan
-        straps. A clamp pin that the core lacks is an input too.
         hsync, vsync, de, field, sync, porch: the camera's timing, active high. Where the chip has
             an output of the same name, the camera's line is `camera_hsync` or `camera_vsync`.
         level_a, level_b, level_c: without a camera, the source's volts, in two's complement.

@@ -98,10 +98,10 @@ class Verilator:
         return Simulation(top.name, command, {"COCOTB_TRUST_INERTIAL_WRITES": "1"})
 
     def _verilate(self, top: Top, folder: Path, waves: bool) -> None:
-        (folder / "public.vlt").write_text(
-            f'`verilator_config\npublic_flat_rw -module "{top.name}" -var "*"\n'
-            + f'timing_off -file "*"\ntiming_on -file "{top.timed_files}"\n' * bool(top.timed_files)
-        )
+        settings = f'`verilator_config\npublic_flat_rw -module "{top.name}" -var "*"\n'
+        if top.timed_files:
+            settings += f'timing_off -file "*"\ntiming_on -file "{top.timed_files}"\n'
+        (folder / "public.vlt").write_text(settings)
         command = [
             *self._install.command,
             *("--cc", "--vpi", "-Wno-fatal", "-Wno-lint", "-Wno-style"),

@@ -97,6 +97,8 @@ def _chosen_module(
     modules: Mapping[str, Sequence[ModulePort]], core: Design
 ) -> tuple[str, dict[str, ModulePort]]:
     """A cell library has many unused modules, but none of them has most of a chip's pins."""
+    if not modules:
+        raise InputError("the files define no top module")
     chip = describe(core.chip)
     pins = {port.name for port in core.ports if not _may_be_absent(chip, port.name)}
     fitting = [
@@ -105,7 +107,7 @@ def _chosen_module(
         if len(modules) == 1 or 2 * len(pins & {port.name for port in ports}) > len(pins)
     ]
     if len(fitting) != 1:
-        candidates = ", ".join(fitting or list(modules)[:10]) or "none"
+        candidates = ", ".join(fitting or list(modules)[:10])
         raise InputError(
             f"say with --top which module is the {core.chip}; the files have {candidates}"
         )
