@@ -94,7 +94,7 @@ def _texts(flag: Flag, value: Any) -> list[str]:
 
 
 def _declared(function: Callable[..., object]) -> list[tuple[inspect.Parameter, Flag | None]]:
-    last_parameter = next(reversed(inspect.signature(function).parameters.values()))
+    *_, last_parameter = inspect.signature(function).parameters.values()
     [table] = get_args(last_parameter.annotation)
     found = []
     for name, hint in table.__annotations__.items():
