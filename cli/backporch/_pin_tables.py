@@ -94,7 +94,8 @@ def _wrapped(text: str, indent: str = "") -> str:
 
 def _source(timing: SwitchingTable) -> str:
     *first, last = (f'"{table}"' for table in timing.tables)
-    return f"The times are from {', '.join(first)}{' and ' * bool(first)}{last}."
+    tables = f"{', '.join(first)} and {last}" if first else last
+    return f"The times are from {tables}."
 
 
 def _delay_rows(package: Package, delay: Delay) -> Iterator[Sequence[str]]:
@@ -115,11 +116,16 @@ def _limit_row(package: Package, limit: TimeLimit) -> Sequence[str]:
         name += f", in {limit.bus_mode} mode"
     if limit.when:
         name += f", while {_pins(package, limit.when[:1])} is {limit.when[1]}"
-    least = f"{limit.clocks} clock{'s' * (limit.clocks > 1)}" if limit.clocks else _time(limit.ns)
+    return name, limit.symbol, _pins(package, limit.ports), _least(limit), _time(limit.most_ns)
+
+
+def _least(limit: TimeLimit) -> str:
     if limit.clocks_by_rate:
         rates = (f"{clocks} clocks at {hz / 1e6:.5g} MHz" for hz, clocks in limit.clocks_by_rate)
-        least = ", ".join(rates)
-    return name, limit.symbol, _pins(package, limit.ports), least, _time(limit.most_ns)
+        return ", ".join(rates)
+    if limit.clocks:
+        return "1 clock" if limit.clocks == 1 else f"{limit.clocks} clocks"
+    return _time(limit.ns)
 
 
 def _time(ns: float | None) -> str:

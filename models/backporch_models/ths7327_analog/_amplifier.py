@@ -55,7 +55,10 @@ class Amplifier:
         midrail: bool,
         monitor: bool,
     ) -> None:
-        self._sheet, self._figures, self._rate, self._monitor = sheet, figures, rate, monitor
+        self._sheet = sheet
+        self._figures = figures
+        self._rate = rate
+        self._monitor = monitor
         self.levels = figures.monitor if monitor else figures.buffer
         output = sheet.monitor if monitor else sheet.buffer
         # The datasheet's gains and levels are those into its own load.
@@ -118,5 +121,6 @@ class Amplifier:
 
     def _design(self, code: int) -> FilterDesign:
         response = self._sheet.monitor_response if self._monitor else self._sheet.filters[-1]
-        shape = None if self._monitor else (*self._figures.filters, None)[code]
+        is_bypassed = code == len(self._figures.filters)
+        shape = None if self._monitor or is_bypassed else self._figures.filters[code]
         return design(self._rate, response, shape, tail=not (shape or self._figures.ideal))

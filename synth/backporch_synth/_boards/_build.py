@@ -118,7 +118,7 @@ def _route(project: Project, netlist: str, tuning: Tuning) -> Built:
     packing = [*family.packer_options, "routed", "image"]
 
     def build(entry: Path) -> None:
-        again = f" again, for its pin times (attempt {tuning.seed})" * (tuning.seed > 1)
+        again = f" again, for its pin times (attempt {tuning.seed})" if tuning.seed > 1 else ""
         logging.getLogger("backporch").info(
             "Building %s for the %s%s...", project.design.chip, project.board.title, again
         )

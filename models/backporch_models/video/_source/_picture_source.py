@@ -95,7 +95,7 @@ class PictureSource:
             picture = _checked(self._pictures[index])
             if picture.shape != self._shape:
                 raise InputError(f"picture {index} has another size than the first")
-            kept = dict([*shown.items()][-_KEPT_PICTURES:])
+            kept = dict(list(shown.items())[-_KEPT_PICTURES:])
             self._shown = shown = kept | {index: self._blanked(self._fit(picture))}
         return shown[index]
 

@@ -44,7 +44,9 @@ async def timing_limits(dut: Any) -> None:
     """The corners of the I²C timing table, at both speeds that the core is built for."""
     bench = I2CBench(dut)
     slower = STANDARD_MODE if bench.rated is FAST_MODE else FAST_MODE
-    for timing in [*limits(bench.rated)] * 2 + [*limits(slower)][1:3]:
+    rated_corners = list(limits(bench.rated))
+    slower_corners = list(limits(slower))
+    for timing in rated_corners * 2 + slower_corners[1:3]:
         bench.master.timing = timing
         exchange(bench)
     await bench.check()

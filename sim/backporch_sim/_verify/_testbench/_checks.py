@@ -96,7 +96,8 @@ def _clocked_checks(symbol: Symbol) -> str:
         elif pin is not clock:
             lines += checks(pin, "hold", f"{clock.identifier}_rose")
             lines.append(f"{name}_changed = $realtime;")
-            lines += [f"{name}_period = period;"] * (pin in counted)
+            if pin in counted:
+                lines.append(f"{name}_period = period;")
         lines.append(f"{rose if rising else fell} = $realtime;")
         head = f"  always @({'pos' if rising else 'neg'}edge {pin.key}) if ($realtime > 0) begin"
         return "\n".join([head, *(f"    {line}" for line in lines), "  end"])

@@ -80,7 +80,8 @@ def _choices(symbol: Symbol) -> Iterator[str]:
 def _port(symbol: Symbol, pin: PackagePin) -> tuple[str, str]:
     kind = "real" if pin.analog else "wire"
     numbers = symbol.numbers[pin.identifier]
-    note = f"pin{'s' * (len(numbers) > 1)} {' and '.join(map(str, numbers))}"
+    noun = "pins" if len(numbers) > 1 else "pin"
+    note = f"{noun} {' and '.join(map(str, numbers))}"
     if pin.pull:
         note += f", pulled {pin.pull}"
     if not pin.port and not _is_used(symbol, pin):
@@ -95,10 +96,8 @@ def _is_used(symbol: Symbol, pin: PackagePin) -> bool:
 
 def _with_comments(rows: list[tuple[str, str]]) -> str:
     width = max(len(code) for code, _ in rows) + 1
-    return "\n".join(
-        f"    {code + ',' * (index < len(rows)):{width}}  // {note}"
-        for index, (code, note) in enumerate(rows, 1)
-    )
+    separated = [(f"{code},", note) for code, note in rows[:-1]] + rows[-1:]
+    return "\n".join(f"    {code:{width}}  // {note}" for code, note in separated)
 
 
 def _net(symbol: Symbol, port: str) -> str:
@@ -124,9 +123,9 @@ def _quantisers(symbol: Symbol, design: Design) -> Iterator[str]:
     bottom = model.figures.bottom_volts.typical
     top = bottom + model.figures.span_volts.typical
     biases, codes = symbol.analog("top_bias"), chip.names(Role.CODE)
-    own = "Tie a channel's top bias pin to the supply for the chip's own references. " * bool(
-        biases
-    )
+    own = ""
+    if biases:
+        own = "Tie a channel's top bias pin to the supply for the chip's own references. "
     yield comment(
         f"The quantisers. {own}A channel whose top reference is not above its bottom one, as when "
         "both are open, gets the usual references and a warning.",
