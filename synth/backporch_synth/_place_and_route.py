@@ -5,7 +5,6 @@ import logging
 import shutil
 import statistics
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +13,7 @@ from typing import Any
 from backporch_common.cache import cached
 from backporch_common.cpus import usable_cpus
 from backporch_common.errors import ParameterError
+from backporch_common.processes import worker_pool
 
 from ._design import Design
 from ._harness import THREE_STATE_AS_LOGIC, harness_verilog
@@ -140,5 +140,5 @@ def _reports(nextpnr: Tool, runs: Sequence[list[str]], folder: Path) -> list[dic
         nextpnr.run([*runs[index], "--report", f"report{index}.json"], folder)
         return dict(json.loads((folder / f"report{index}.json").read_bytes()))
 
-    with ThreadPoolExecutor(usable_cpus()) as pool:
+    with worker_pool(usable_cpus()) as pool:
         return list(pool.map(report, range(len(runs))))

@@ -3,13 +3,13 @@
 import json
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from backporch_common.cpus import usable_cpus
 from backporch_common.errors import ParameterError
 from backporch_common.output import write_files
+from backporch_common.processes import worker_pool
 
 from ._as_built import AsBuilt, as_built
 from ._emulator import BlockRams, Emulator, check_picture_fits
@@ -288,7 +288,7 @@ def _synthesize_in_parallel(builds: Iterable[AsBuilt], targets: Sequence[str]) -
         for target in targets
         for design in (built.logic.design, built.rst_low)
     )
-    with ThreadPoolExecutor(usable_cpus()) as pool:
+    with worker_pool(usable_cpus()) as pool:
         list(pool.map(lambda run: synthesize(*run), runs))
 
 

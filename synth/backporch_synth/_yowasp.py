@@ -3,7 +3,6 @@
 import logging
 import subprocess
 import sys
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from backporch_common.cache import cached, tool_environment
 from backporch_common.errors import ToolError as ToolError
+from backporch_common.processes import running_process
 from backporch_common.tool_logs import tool_failure
 
 _FIRST_RUN = "Preparing to run"
@@ -47,24 +47,11 @@ class Tool:
         package = self.distribution.replace("-", "_")
         function = f"run_{self.name.replace('-', '_')}"
         launcher = f"import sys, {package}; sys.exit({package}.{function}(sys.argv[1:]))"
-        with tempfile.TemporaryFile() as script:
-            script.write(stdin.encode())
-            script.seek(0)
-            with subprocess.Popen(
-                [sys.executable, "-P", "-c", launcher, *arguments],
-                cwd=cwd,
-                env=tool_environment(),
-                stdin=script,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                encoding="utf-8",
-                errors="replace",
-            ) as process:
-                try:
-                    log = self._read_log(process)
-                except BaseException:
-                    process.kill()
-                    raise
+        command = [sys.executable, "-P", "-c", launcher, *arguments]
+        environment = tool_environment()
+        with running_process(command, folder=cwd, environment=environment, feed=stdin) as process:
+            log = self._read_log(process)
+            process.wait()
         return process.returncode, log
 
     def _read_log(self, process: "subprocess.Popen[str]") -> str:

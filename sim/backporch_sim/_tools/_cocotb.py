@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from find_libpython import find_libpython
 
 from backporch_common.errors import ToolError
 from backporch_common.output import replacing, write_files
+from backporch_common.processes import run_process, running_process
 
 from ._simulators import WAVES_FILE, Simulation
 
@@ -101,7 +101,9 @@ def launch(
     libpython = find_libpython()
     if libpython is None:
         raise ToolError("cocotb needs Python's shared library: install libpython3 or python3-dev")
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith(_FOREIGN_SETTINGS)}
+    inherited = {
+        name: value for name, value in os.environ.items() if not name.startswith(_FOREIGN_SETTINGS)
+    }
     settings = {
         "GPI_USERS": f"{libpython};{pygpi_entry_point()}",
         "PYGPI_PYTHON_BIN": sys.executable,
@@ -118,25 +120,14 @@ def launch(
         "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
-    with subprocess.Popen(
-        simulation.command,
-        cwd=folder,
-        env={**inherited, **settings, **simulation.environment, **environment},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    ) as process:
+    variables = {**inherited, **settings, **simulation.environment, **environment}
+    if not echo:
+        return run_process(simulation.command, folder=folder, environment=variables).stdout
+    with running_process(simulation.command, folder=folder, environment=variables) as process:
         assert process.stdout is not None
-        try:
-            if not echo:
-                return str(process.stdout.read())
-            for line in process.stdout:
-                print(line, end="", flush=True)
-        except BaseException:
-            process.kill()
-            raise
+        for line in process.stdout:
+            print(line, end="", flush=True)
+        process.wait()
     return ""
 
 

@@ -3,13 +3,13 @@
 import os
 import shlex
 import shutil
-import subprocess
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from backporch_common.errors import ToolError
+from backporch_common.processes import run_process
 from backporch_common.tool_logs import tool_failure
 
 Command = tuple[str, ...]
@@ -66,22 +66,15 @@ def run_tool(
 
     Returns its log, or with `output_only` its standard output alone.
     """
-    name = Path(command[0]).name
-    try:
-        done = subprocess.run(
-            command,
-            cwd=folder,
-            env={**os.environ, **(environment or {})},
-            input=source,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE if output_only else subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        )
-    except OSError as error:
-        raise ToolError(f"{name} could not be started: {error.strerror}") from None
+    done = run_process(
+        command,
+        folder=folder,
+        environment={**os.environ, **(environment or {})},
+        feed=source,
+        errors_apart=output_only,
+    )
     if done.returncode:
-        raise tool_failure(name, done.stderr or done.stdout, done.returncode)
+        raise tool_failure(Path(command[0]).name, done.stderr or done.stdout, done.returncode)
     return done.stdout
 
 

@@ -4,7 +4,6 @@ import logging
 import os
 import re
 import shutil
-import subprocess
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -14,6 +13,7 @@ from pathlib import Path
 from backporch_common.cache import cached
 from backporch_common.errors import InputError, ToolError
 from backporch_common.output import FilePath
+from backporch_common.processes import run_process
 
 from ._compiler import Command, compiler_version, find_compiler, run_tool, thread_flags
 from ._paths import as_paths
@@ -40,14 +40,9 @@ class VerilatorInstall:
 
     def attempt(self, arguments: Sequence[str]) -> tuple[int, str]:
         """The exit status and the whole log, for a caller that can mend what is wrong."""
-        done = subprocess.run(
-            [*self.command, *arguments],
-            env={**os.environ, **self.environment},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-        )
-        return done.returncode, done.stdout.decode("utf-8", "replace")
+        environment = {**os.environ, **self.environment}
+        done = run_process([*self.command, *arguments], environment=environment)
+        return done.returncode, done.stdout
 
     def preprocess(
         self, files: Sequence[Path], includes: Sequence[Path], defines: Mapping[str, str]

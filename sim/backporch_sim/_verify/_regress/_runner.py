@@ -4,7 +4,7 @@ import logging
 import math
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, as_completed
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Unpack
@@ -13,6 +13,7 @@ from backporch_common.cpus import usable_cpus
 from backporch_common.errors import InputError, check_seed
 from backporch_common.keywords import spelt_out
 from backporch_common.output import check_folder
+from backporch_common.processes import worker_pool
 from backporch_synth import Design
 
 from ..._tools._cocotb import LOG_FILE, Verdict, run_cocotb
@@ -110,16 +111,13 @@ class _Runner:
 
     def outcomes(self) -> Iterator[_Outcome]:
         """Each batch's outcome, as soon as it is there."""
-        pool = ThreadPoolExecutor(self._cpus)
         running: list[Future[_Outcome]] = []
-        try:
+        with worker_pool(self._cpus) as pool:
             # The long jobs start first, so that no CPU is left with one at the end.
             for job in sorted(self._jobs, key=lambda job: -len(job.tests)):
                 running += [pool.submit(self._run, batch) for batch in self._batches(job)]
             for finished in as_completed(running):
                 yield finished.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def _batches(self, job: Job) -> list[_Batch]:
         top, target, design = job.subject.build(job.setup)
