@@ -149,14 +149,15 @@ module altmult_add #(
     ) multiplied (clock0, ena0, aclr0, aclr3, product, products[n*width_result+:width_result]);
   end
 
-  reg [width_result-1:0] sum;
-  always @* begin
-    sum = 0;
+  // An `always @*` would leave the sum unknown until a product first changes.
+  function automatic [width_result-1:0] total(input [4*width_result-1:0] terms);
+    total = 0;
     for (int n = 0; n < number_of_multipliers; n++)
       if (n == 1 && multiplier1_direction == "SUB" || n == 3 && multiplier3_direction == "SUB")
-        sum = sum - products[n*width_result+:width_result];
-      else sum = sum + products[n*width_result+:width_result];
-  end
+        total = total - terms[n*width_result+:width_result];
+      else total = total + terms[n*width_result+:width_result];
+  endfunction
+  wire [width_result-1:0] sum = total(products);
   backporch_dsp_register #(width_result, output_register, output_aclr) summed (clock0, ena0, aclr0, aclr3, sum, result);
 endmodule
 

@@ -9,15 +9,15 @@ endmodule
 module BUFGCE #(parameter CE_TYPE = "SYNC", SIM_DEVICE = "") (input I, input CE, output O);
   `REFUSE(CE_TYPE != "SYNC", ("CE_TYPE = %0s", CE_TYPE))
   reg enabled = 0;
-  always @(I or CE) if (!I) enabled = CE;
+  always_latch if (!I) enabled = CE;
   assign O = I && enabled;
 endmodule
 
 // The old clock is let go when it is low, and then the new one is taken when it is low.
 module BUFGMUX #(parameter CLK_SEL_TYPE = "SYNC") (input I0, input I1, input S, output O);
   reg first = 1, second = 0;
-  always @(I0 or S or second) if (!I0) first = !S && !second;
-  always @(I1 or S or first) if (!I1) second = S && !first;
+  always_latch if (!I0) first = !S && !second;
+  always_latch if (!I1) second = S && !first;
   assign O = CLK_SEL_TYPE == "ASYNC" ? (S ? I1 : I0) : I0 && first || I1 && second;
 endmodule
 
@@ -88,16 +88,26 @@ module SB_IO #(
     output D_IN_0, output D_IN_1
 );
   wire in_clock = INPUT_CLK ^ NEG_TRIGGER, out_clock = OUTPUT_CLK ^ NEG_TRIGGER;
-  reg rose = 0, fell = 0, held = 0, sent = 0, enabled = 0;
+  // CLOCK_ENABLE is taken at a rising edge, and holds for the falling edge too.
+  reg takes_fall = 0, sends_fall = 0;
+  always @(posedge in_clock) takes_fall <= CLOCK_ENABLE;
+  always @(posedge out_clock) sends_fall <= CLOCK_ENABLE;
+
+  reg rose = 0, fell = 0, held = 0;
   always @(posedge in_clock) if (CLOCK_ENABLE) rose <= PACKAGE_PIN;
-  always @(negedge in_clock) if (CLOCK_ENABLE) fell <= PACKAGE_PIN;
+  always @(negedge in_clock) if (takes_fall) fell <= PACKAGE_PIN;
   wire seen = PIN_TYPE[0] ? PACKAGE_PIN : rose;
-  always @* if (!LATCH_INPUT_VALUE) held = seen;
+  always_latch if (!LATCH_INPUT_VALUE) held = seen;
   assign D_IN_0 = PIN_TYPE[1] ? held : seen, D_IN_1 = fell;
 
-  wire both_edges;
-  backporch_ddr_output #(.SAME_EDGE(0)) ddr (out_clock, CLOCK_ENABLE, 1'b0, 1'b0, 1'b0, D_OUT_0, D_OUT_1, both_edges);
+  // Without CLOCK_ENABLE the registers keep their bits, and a DDR pin goes on alternating between them.
+  reg sent = 0, sent_low = 0, enabled = 0;
+  wire high = CLOCK_ENABLE ? D_OUT_0 : sent;
+  wire low = sends_fall ? D_OUT_1 : sent_low;
   always @(posedge out_clock) if (CLOCK_ENABLE) {sent, enabled} <= {D_OUT_0, OUTPUT_ENABLE};
+  always @(negedge out_clock) sent_low <= low;
+  wire both_edges;
+  backporch_ddr_output #(.SAME_EDGE(0)) ddr (out_clock, 1'b1, 1'b0, 1'b0, 1'b0, high, low, both_edges);
   wire level = PIN_TYPE[2] ? sent ^ PIN_TYPE[3] : PIN_TYPE[3] ? D_OUT_0 : both_edges;
   wire driven = !PIN_TYPE[5] || (PIN_TYPE[4] ? enabled : OUTPUT_ENABLE);
   if (PIN_TYPE[5:4]) assign PACKAGE_PIN = driven ? level : 1'bz;

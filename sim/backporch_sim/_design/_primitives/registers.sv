@@ -1,7 +1,7 @@
 // Registers that send or take a bit on both edges of a clock, and ISE's plain flip-flops.
 
 // `high` is sent from the rising edge and `low` from the falling one. While `forced`, both are
-// `level`; `at_once` does the same without waiting for an edge.
+// `level`; `at_once` does the same without waiting for an edge. Without `enable` the output stays.
 module backporch_ddr_output #(parameter WIDTH = 1, SAME_EDGE = 1, parameter [0:0] INIT = 0) (
     input clock, enable, forced, at_once, level,
     input [WIDTH-1:0] high, low,
@@ -13,7 +13,8 @@ module backporch_ddr_output #(parameter WIDTH = 1, SAME_EDGE = 1, parameter [0:0
   wire [WIDTH-1:0] next = forced || at_once ? {WIDTH{level}} : enable ? data : shown;
   always @(posedge clock or posedge at_once)
     if (at_once) waiting <= {WIDTH{level}};
-    else if (forced || enable) waiting <= forced ? {WIDTH{level}} : low;
+    else if (forced) waiting <= {WIDTH{level}};
+    else waiting <= enable ? low : shown;
   always @(posedge clock or negedge clock or posedge at_once) begin
     was_high <= clock;
     if (forced || at_once) shown <= {WIDTH{level}};
@@ -69,12 +70,22 @@ module altddio_out #(
 );
   `REFUSE(extend_oe_disable == "ON", ("extend_oe_disable = ON"))
   `REFUSE(invert_output == "ON", ("invert_output = ON"))
+  localparam [0:0] INIT = power_up_high == "ON";
+  localparam BITS = 2 * width + 1;
+  wire at_once = aclr || aset;
+
+  // Without outclocken the registers keep their bits, and the pin goes on alternating between them.
+  reg [BITS-1:0] stored = {BITS{INIT}};
+  wire [BITS-1:0] offered = sclr || sset ? {BITS{!sclr}} : {oe, datain_h, datain_l};
+  wire [BITS-1:0] next = outclocken ? offered : stored;
+  always @(posedge outclock or posedge at_once)
+    if (at_once) stored <= {BITS{!aclr}};
+    else stored <= next;
+
   wire [width-1:0] q;
-  wire enabled;
-  backporch_ddr_output #(width, 1, power_up_high == "ON") ddr (
-      outclock, outclocken, 1'b0, aclr || aset, !aclr,
-      sclr || sset ? {width{!sclr}} : datain_h, sclr || sset ? {width{!sclr}} : datain_l, q);
-  backporch_delay #(1, oe_reg == "REGISTERED") enable (outclock, outclocken, aclr, sclr, oe, enabled);
+  backporch_ddr_output #(width, 1, INIT) ddr (
+      outclock, 1'b1, 1'b0, at_once, !aclr, next[width+:width], next[0+:width], q);
+  wire enabled = oe_reg == "REGISTERED" ? stored[BITS-1] : oe;
   assign dataout = enabled ? q : {width{1'bz}};
 endmodule
 

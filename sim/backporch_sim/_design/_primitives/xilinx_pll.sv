@@ -65,8 +65,21 @@ module MMCME2_ADV #(
       CLKOUT``n``_DUTY_CYCLE, NS) out``n (in, reset, CLKOUT``n, );
   `OUTPUT(0, CLKOUT0_DIVIDE_F) `OUTPUT(1, CLKOUT1_DIVIDE) `OUTPUT(2, CLKOUT2_DIVIDE)
   `OUTPUT(3, CLKOUT3_DIVIDE) `OUTPUT(5, CLKOUT5_DIVIDE) `OUTPUT(6, CLKOUT6_DIVIDE)
-  `OUTPUT(4, CLKOUT4_DIVIDE * (CLKOUT4_CASCADE == "TRUE" ? CLKOUT6_DIVIDE : 1))
 `undef OUTPUT
+
+  // A cascaded CLKOUT4 counts the edges of CLKOUT6, and sees each at the VCO's next edge. So its
+  // phase is whole cycles of CLKOUT6, and an odd count of edges ends with a high time of CLKOUT6.
+  localparam CASCADED = CLKOUT4_CASCADE == "TRUE";
+  localparam real SEEN = 180 * ($floor(CLKOUT6_PHASE * CLKOUT6_DIVIDE / 180) + 1);
+  localparam real SKIPPED = 360 * CLKOUT6_DIVIDE * $floor(CLKOUT4_PHASE * CLKOUT4_DIVIDE / 360);
+  localparam integer HIGH_EDGES = 2 * CLKOUT4_DIVIDE * CLKOUT4_DUTY_CYCLE;
+  localparam real HIGH_CYCLES = $floor(HIGH_EDGES / 2.0) + (HIGH_EDGES % 2 ? CLKOUT6_DUTY_CYCLE : 0);
+  localparam real DIVIDE_4 = CASCADED ? CLKOUT4_DIVIDE * CLKOUT6_DIVIDE : CLKOUT4_DIVIDE;
+  localparam real PHASE_4 = CASCADED ? (SEEN + SKIPPED) / DIVIDE_4 : CLKOUT4_PHASE;
+  localparam real DUTY_4 = CASCADED ? HIGH_CYCLES / CLKOUT4_DIVIDE : CLKOUT4_DUTY_CYCLE;
+  backporch_pll #(M, DIVCLK_DIVIDE * DIVIDE_4, PHASE_4 - EARLY / DIVIDE_4, DUTY_4, NS)
+      out4 (in, reset, CLKOUT4, );
+
   backporch_pll #(M, DIVCLK_DIVIDE * CLKFBOUT_MULT_F) feedback (in, reset, CLKFBOUT, LOCKED);
   assign {CLKOUT0B, CLKOUT1B, CLKOUT2B} = {!CLKOUT0, !CLKOUT1, !CLKOUT2};
   assign {CLKOUT3B, CLKFBOUTB, CLKFBDCM} = {!CLKOUT3, !CLKFBOUT, CLKFBOUT};
@@ -80,10 +93,10 @@ module DCM_SP #(
     parameter real CLKDV_DIVIDE = 2, CLKFX_MULTIPLY = 4, CLKFX_DIVIDE = 1, CLKFXDV_DIVIDE = 2,
     parameter real CLKIN_PERIOD = 0, PHASE_SHIFT = 0, CLKFX_MD_MAX = 0,
     parameter CLKIN_DIVIDE_BY_2 = "FALSE", CLKOUT_PHASE_SHIFT = "NONE", SPREAD_SPECTRUM = "NONE",
-    parameter DUTY_CYCLE_CORRECTION = "TRUE",
+    parameter DUTY_CYCLE_CORRECTION = "TRUE", DLL_FREQUENCY_MODE = "LOW",
     // The rest shape the analog loop, or guide the tools.
     parameter CLK_FEEDBACK = "", DESKEW_ADJUST = "", DFS_FREQUENCY_MODE = "",
-        DLL_FREQUENCY_MODE = "", DSS_MODE = "", FACTORY_JF = 0, STARTUP_WAIT = "", SIM_MODE = "",
+        DSS_MODE = "", FACTORY_JF = 0, STARTUP_WAIT = "", SIM_MODE = "",
         DCM_AUTOCALIBRATION = "", DCM_PERFORMANCE_MODE = ""
 ) (
     input CLKIN,
@@ -101,17 +114,22 @@ module DCM_SP #(
   `REFUSE(SPREAD_SPECTRUM != "NONE", ("SPREAD_SPECTRUM = %0s", SPREAD_SPECTRUM))
   `REFUSE(DUTY_CYCLE_CORRECTION == "FALSE", ("DUTY_CYCLE_CORRECTION = FALSE"))
   localparam real D = CLKIN_DIVIDE_BY_2 == "TRUE" ? 2 : 1;
-  // PHASE_SHIFT moves every output by 256ths of the input's period.
+  // PHASE_SHIFT moves every output by 256ths of the input's period, after any halving.
   localparam real LATE = CLKOUT_PHASE_SHIFT == "NONE" ? 0 : 360 * PHASE_SHIFT / 256;
 `define OUTPUT(port, up, down, degrees) \
-  backporch_pll #(up, D * down, degrees + LATE * up / (D * down), 0.5, CLKIN_PERIOD) \
+  backporch_pll #(up, D * down, degrees + LATE * up / (down), 0.5, CLKIN_PERIOD) \
       out_``port (CLKIN, RST, port, );
   `OUTPUT(CLK0, 1, 1, 0) `OUTPUT(CLK90, 1, 1, 90) `OUTPUT(CLK180, 1, 1, 180)
   `OUTPUT(CLK270, 1, 1, 270) `OUTPUT(CLK2X, 2, 1, 0) `OUTPUT(CLK2X180, 2, 1, 180)
-  `OUTPUT(CLKDV, 1, CLKDV_DIVIDE, 0) `OUTPUT(CLKFX, CLKFX_MULTIPLY, CLKFX_DIVIDE, 0)
+  `OUTPUT(CLKFX, CLKFX_MULTIPLY, CLKFX_DIVIDE, 0)
   `OUTPUT(CLKFX180, CLKFX_MULTIPLY, CLKFX_DIVIDE, 180)
   `OUTPUT(CLKFXDV, CLKFX_MULTIPLY, CLKFX_DIVIDE * CLKFXDV_DIVIDE, 0)
 `undef OUTPUT
+  // In the high-frequency mode CLKDV turns only at edges of CLK0, so a half makes it uneven.
+  localparam FAST = DLL_FREQUENCY_MODE == "HIGH" || DLL_FREQUENCY_MODE == "high";
+  localparam real DV_DUTY = FAST ? $floor(CLKDV_DIVIDE) / CLKDV_DIVIDE / 2 : 0.5;
+  backporch_pll #(1, D * CLKDV_DIVIDE, LATE / CLKDV_DIVIDE, DV_DUTY, CLKIN_PERIOD)
+      out_CLKDV (CLKIN, RST, CLKDV, );
   backporch_pll lock (CLKIN, RST, , LOCKED);
   assign {STATUS, PSDONE, PROGDONE} = 1;
 endmodule

@@ -44,7 +44,8 @@ OUTPUTS = {
     "gowin_p": (100, 0.25, 2.5),
     "gowin_d": (12.5, 0.5, None),
     "gowin_d3": (100 / 3, 0.5, None),
-    "gowin_div": (100 / 3.5, 0.5, None),
+    # Gowin's prim_sim.v is high for two cycles of the three and a half.
+    "gowin_div": (100 / 3.5, 2 / 3.5, None),
 }
 
 
