@@ -84,6 +84,8 @@ def refused(tmp_path, monkeypatch, capfd):
                 patch.setenv(name, str(value))
             # What the command sets up for its own process must not outlast it.
             patch.setattr(signal, "signal", lambda *_: None)
+            # A busy machine must not add a line of progress.
+            patch.setattr("backporch._terminal._FIRST_LINE_SECONDS", 3600)
             for setting in ("handlers", "propagate", "level"):
                 logger = logging.getLogger("backporch")
                 patch.setattr(logger, setting, getattr(logger, setting))

@@ -6,14 +6,15 @@ import gc
 import logging
 import os
 import re
-import shlex
 import signal
 import sys
 import textwrap
-from collections.abc import Container, Iterator, Sequence
+import time
+from collections.abc import Container, Sequence
 from importlib import import_module
-from pathlib import Path
 from typing import NoReturn
+
+from ._argument_files import with_files
 
 # Only the chosen command's module is imported, which keeps `--help` instant.
 _COMMANDS = {
@@ -35,8 +36,8 @@ _COMMANDS = {
 _BAD_INPUT = 2
 _HELP_COLUMNS = 78
 _NEW_OBJECTS_A_COLLECTION = 300_000
-# As in a shell, and unlike in `shlex`, only a # that starts a word starts a comment.
-_COMMENT = r"""(?s)(\\.|'[^']*'|"(?:\\.|[^"\\])*")|(?<!\S)#[^\n]*"""
+# After an interrupt, the run has this long to tidy up before another signal counts.
+_TIDYING_SECONDS = 2
 
 
 class _Parser(argparse.ArgumentParser):
@@ -51,13 +52,32 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Nearly all that the imports make lasts to the end, and searching it for garbage is slow.
         gc.set_threshold(_NEW_OBJECTS_A_COLLECTION)
         atexit.register(_skip_the_last_collection)
-    # A polite kill unwinds as Ctrl-C does, so that drafts of output files are removed.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _interrupt_on_signals()
     try:
         return _run(_parse(words))
-    except KeyboardInterrupt:
-        print("backporch: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        # A run may have added where it had got to.
+        print("backporch: interrupted", *interrupt.args, file=sys.stderr)
         return 128 + signal.SIGINT
+
+
+def _interrupt_on_signals() -> None:
+    """A polite kill unwinds as Ctrl-C does, so that children end and drafts are removed.
+
+    `timeout` sends its signal twice, and the second one must not cut that short.
+    """
+    deaf_until = 0.0
+
+    def interrupt(*_: object) -> None:
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + _TIDYING_SECONDS
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, interrupt)
+    # A shell has its background jobs ignore Ctrl-C, and that is left as it is.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
 
 
 def _skip_the_last_collection() -> None:
@@ -103,28 +123,9 @@ def _example(command: str) -> str:
     return "example:\n" + " \\\n".join(lines)
 
 
-def _with_files(words: Sequence[str], reading: tuple[Path, ...]) -> Iterator[str]:
-    """`@FILE` stands for the words in that file, unless a file has that very name."""
-    for word in words:
-        if not word.startswith("@") or os.path.exists(word):  # noqa: PTH110 - It may be no path.
-            yield word
-            continue
-        path = Path(word[1:]).resolve()
-        if path in reading:
-            raise ValueError(f"{word} names itself")
-        try:
-            data = path.read_bytes()
-            text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-            text = re.sub(_COMMENT, lambda found: found[1] or "", "\n".join(text.splitlines()))
-            inner = shlex.split(text.replace("\\\n", ""))
-        except (OSError, ValueError) as error:
-            raise ValueError(f"{word}: {getattr(error, 'strerror', error)}") from None
-        yield from _with_files(inner, (*reading, path))
-
-
 def _parse(words: list[str]) -> argparse.Namespace:
     try:
-        words = [*_with_files(words, ())]
+        words = list(with_files(words))
     except ValueError as error:
         make_parser(()).error(str(error))
     parser = make_parser(words[:1])

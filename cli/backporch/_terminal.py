@@ -3,11 +3,18 @@
 import json
 import logging
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 _UNLIMITED_WIDTH = 1000
 _PROSE_WIDTH = 16
+# Without a terminal, a line of progress comes after this long. The gaps then double, up to a limit.
+_FIRST_LINE_SECONDS = 5.0
+_LONGEST_GAP_SECONDS = 30.0
+# The library logs here what it is doing just now.
+_STATUS_LOGGER = "backporch.status"
 
 
 def print_json(result: object) -> None:
@@ -65,7 +72,7 @@ def _parts(columns: Sequence[Sequence[str]], room: int) -> list[list[int]]:
     """The numbers of the columns in each part of a table."""
     parts = [[0]]
     for n in range(1, len(columns)):
-        needed = sum(_narrowest(columns[each]) + 1 for each in [*parts[-1], n]) - 1
+        needed = sum(_narrowest(columns[chosen]) + 1 for chosen in [*parts[-1], n]) - 1
         if needed > room and len(parts[-1]) > 1:
             parts.append([0])
         parts[-1].append(n)
@@ -84,26 +91,98 @@ def _layout(columns: Sequence[Sequence[str]], room: int) -> tuple[int, list[int]
     return gap, widths
 
 
+class _Progress(logging.Handler):
+    """How far a run has got: the count that it reports, and the last status that it has logged."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.done = 0
+        self.total: int | None = None
+        self.status = ""
+
+    def update(self, done: int, total: int) -> None:
+        self.done = done
+        self.total = total
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.status = record.getMessage()
+
+
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield `update(done, total)`. The bar shows on a terminal only, and leaves no trace."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
+    """Yield `update(done, total)`.
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
-        task = progress.add_task(description, total=None)
-        yield lambda done, total: progress.update(task, completed=done, total=total)
+    A terminal gets a bar that leaves no trace. A pipe or a file gets a plain line every so often,
+    and nothing if the run is short.
+    """
+    progress = _Progress()
+    logger = logging.getLogger(_STATUS_LOGGER)
+    logger.setLevel(logging.DEBUG)
+    logger.propagate = False
+    logger.addHandler(progress)
+    show = _as_bar if sys.stderr.isatty() else _as_lines
+    try:
+        with show(description, progress):
+            yield progress.update
+    finally:
+        logger.removeHandler(progress)
+
+
+@contextmanager
+def _as_bar(description: str, progress: _Progress) -> Iterator[None]:
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.progress import Progress
+    from rich.text import Text
+
+    console = Console(stderr=True)
+    bar = Progress(console=console)
+    task = bar.add_task(description, total=None)
+
+    def draw() -> Group:
+        bar.update(task, completed=progress.done, total=progress.total)
+        return Group(bar, Text(progress.status)) if progress.status else Group(bar)
+
+    with Live(console=console, transient=True, redirect_stdout=False, get_renderable=draw):
+        yield
+
+
+@contextmanager
+def _as_lines(description: str, progress: _Progress) -> Iterator[None]:
+    started = time.monotonic()
+    ended = threading.Event()
+
+    def keep_printing() -> None:
+        gap = _FIRST_LINE_SECONDS
+        while not ended.wait(gap):
+            line = _progress_line(description, progress, time.monotonic() - started)
+            # One write, so that no other thread's text comes between the line and its end.
+            sys.stderr.write(f"{line}\n")
+            gap = min(2 * gap, _LONGEST_GAP_SECONDS)
+
+    printer = threading.Thread(target=keep_printing, daemon=True)
+    printer.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        printer.join()
+
+
+def _progress_line(description: str, progress: _Progress, seconds: float) -> str:
+    parts = [f"{description} for {seconds:.0f} s"]
+    if progress.total:
+        parts.append(f"{min(100, 100 * progress.done // progress.total)}% done")
+    if progress.status:
+        parts.append(progress.status)
+    return ", ".join(parts)
 
 
 class _NoticeHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
         # Looked up late: a progress bar swaps the stream in order to print above itself.
-        print(
-            "warning: " * (record.levelno >= logging.WARNING) + record.getMessage(), file=sys.stderr
-        )
+        sys.stderr.write(f"{prefix}{record.getMessage()}\n")
 
 
 def show_notices(logger: logging.Logger) -> None:

@@ -1,13 +1,16 @@
 """Help texts and tables, as someone at a terminal of 80 columns sees them."""
 
+import io
+import logging
 import shlex
 import sys
+import threading
 from collections import Counter
 
 import pytest
 
 from backporch._main import _COMMANDS, main, make_parser
-from backporch._terminal import print_table
+from backporch._terminal import print_table, progress_bar
 
 COLUMNS = 80
 WIDE = (
@@ -74,3 +77,41 @@ def test_a_command_breaks_no_word_that_it_prints_into_a_pipe(screen, capsys, mon
     main(words.split())
     whole = {word for word in capsys.readouterr().out.split() if "─" not in word}
     assert whole <= set(" ".join(screen(main, words.split())).split())
+
+
+class Stream(io.StringIO):
+    """Standard error, which tells when it has been given the `awaited` words."""
+
+    def __init__(self, awaited, is_terminal):
+        super().__init__()
+        self.awaited = awaited
+        self.is_terminal = is_terminal
+        self.seen = threading.Event()
+
+    def isatty(self):
+        return self.is_terminal
+
+    def write(self, text):
+        if self.awaited in text:
+            self.seen.set()
+        return super().write(text)
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_long_run_shows_its_share_and_its_status(monkeypatch, is_terminal):
+    stream = Stream("at clock 7", is_terminal)
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("backporch._terminal._FIRST_LINE_SECONDS", 0.01)
+    with progress_bar("Simulating") as update:
+        update(1, 4)
+        logging.getLogger("backporch.status").debug("at clock 7")
+        assert stream.seen.wait(60)
+    assert "25%" in stream.getvalue()
+    assert ("\x1b" in stream.getvalue()) == is_terminal
+
+
+def test_a_short_run_shows_no_progress_in_a_pipe(capsys):
+    with progress_bar("Simulating") as update:
+        update(1, 4)
+    assert capsys.readouterr().err == ""

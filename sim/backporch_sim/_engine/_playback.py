@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -91,7 +91,9 @@ class Playback:
 
     def _run(self, signals: Iterable[VideoSignal], start: int) -> Generator[Block, None, None]:
         """The loop has a thread of its own; the source and the receiver share the caller's."""
-        return _on_another_thread(self._execute, self._prepared(signals, start))
+        # With a third thread, two cores would take turns to interrupt the one that sets the pace.
+        with ThreadPoolExecutor(max_workers=1) as thread:
+            yield from worked_ahead(thread, self._execute, self._prepared(signals, start))
 
     def _prepared(self, signals: Iterable[VideoSignal], position: int) -> Iterator[_Ready]:
         for signal in signals:
@@ -125,20 +127,19 @@ def porch_codes(block: Block, loop: ClosedLoop) -> NDArray[np.uint16]:
     return np.array([rows[:, names.index(f"code_{channel}")] for channel in "abc"])
 
 
-def _on_another_thread(
-    work: Callable[[_Item], _Result], items: Iterable[_Item]
+def worked_ahead(
+    thread: Executor, work: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> Generator[_Result, None, None]:
-    """Yield `work` of each item, in order, while this thread makes the next few items.
-
-    With a third thread, two cores would take turns to interrupt the one that sets the pace.
-    """
-    pool, waiting = ThreadPoolExecutor(max_workers=1), deque[Future[_Result]]()
+    """Yield `work` of each item, in order. `thread` does it while ours makes the next few items."""
+    waiting = deque[Future[_Result]]()
     try:
         for item in items:
-            waiting.append(pool.submit(work, item))
+            waiting.append(thread.submit(work, item))
             if len(waiting) > _BLOCKS_AHEAD:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        # The last goes first, so that the thread cannot start one after a cancelled one.
+        for future in reversed(waiting):
+            future.cancel()

@@ -44,6 +44,17 @@ def thread_flags(compiler: Command) -> Command:
 
 
 @cache
+def endless_loop_flags(compiler: Command) -> Command:
+    """What keeps the compiler from dropping a loop that never ends, as C++ would let it."""
+    flags = ("-fno-finite-loops",)
+    try:
+        run_tool([*compiler, *flags, "-E", "-xc++", "-"], Path.cwd())
+    except ToolError:  # The flag came with g++ 10 and clang 13.
+        return ()
+    return flags
+
+
+@cache
 def native_tuning(compiler: Command) -> tuple[Command, str]:
     """The flags for this processor's own instructions, and what they amount to, for cache keys."""
     flags = ("-march=native",)

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,13 @@ from backporch_common.cache import cached
 from backporch_common.chips import Role
 
 from ..._engine._build import ANALOG_HEADER
-from ..._tools._compiler import compiler_version, find_compiler, run_tool
+from ..._tools._compiler import (
+    compiler_version,
+    endless_loop_flags,
+    find_compiler,
+    run_tool,
+)
+from ..._tools._status import status
 from ..._tools._verilator import find_verilator
 from .._hdl._elaborate import verilate
 from .._picture import ROW_GAP
@@ -25,7 +32,8 @@ from ._top import SOURCE_LINES, TOP, Assembly, top_verilog
 from ._watch import LINES
 
 #: The bits of the input `lines` that ask for a clock's ports to be recorded, and to be traced.
-RECORD, TRACE = 1 << 14, 1 << 15
+RECORD = 1 << 14
+TRACE = 1 << 15
 #: Divisible by every small number, so that clocks in a simple ratio never drift apart.
 BOARD_HALF_PERIOD = 720_720 << 16
 MOST_ERRORS = 10
@@ -35,13 +43,19 @@ WATCH_BITS = {name: 1 << 24 + place for place, name in enumerate(LINES)}
 #: Set this in the environment to evaluate every edge in full, by Verilator's public interface.
 NO_SHORTCUTS = "BACKPORCH_NO_SHORTCUTS"
 
+_OLDEST_VERILATOR = "5.036"
 _START_CLOCKS = 256  # After the reset, for PLLs to lock and for the resets that wait on them.
 _HERE = Path(__file__).parent
 _HOOKS = _HERE / "hooks.h"
 _LIBRARY = "cosim.so"
+# A build has this file if it takes no shortcuts only because of the C++ that Verilator wrote.
+_UNRECOGNISED = "unrecognised"
 OPTIMISATION = ("-O3",)
 _FLAGS = (
-    *("-fPIC", "-fvisibility=hidden"),
+    "-fPIC",
+    "-fvisibility=hidden",
+    # The link needs it, and g++ passes over a precompiled header that was made without it.
+    "-pthread",
     "-DVL_PRINTF=backporch_print",
     *(f"-DVL_USER_{hook}" for hook in ("STOP_MAYBE", "FINISH", "FATAL", "WARN")),
 )
@@ -49,69 +63,129 @@ _FLAGS = (
 
 def record_types(parts: Assembly) -> tuple[np.dtype[np.void], np.dtype[np.void]]:
     """One clock's inputs and outputs, as the harness lays them out."""
-    inputs, outputs = [*parts.chip_inputs, "lines"], _output_sources(parts)
-    return np.dtype([(n, np.uint16) for n in inputs]), np.dtype([(n, np.uint16) for n in outputs])
+    inputs = np.dtype([(name, np.uint16) for name in [*parts.chip_inputs, "lines"]])
+    outputs = np.dtype([(name, np.uint16) for name in _output_sources(parts)])
+    return inputs, outputs
 
 
 def write_sources(parts: Assembly, folder: Path) -> list[str]:
     """Write our own Verilog into `folder`. Returns Verilator's arguments for the whole."""
     cores = [core.verilog for core in parts.cores]
     (folder / "backporch.sv").write_text("\n".join([*cores, top_verilog(parts)]), "utf-8")
-    # Ours comes first, out of reach of the design's directives. The harness needs one flat module.
-    return [
-        *("-O3", *["--flatten"] * bool(parts.design.primitives), "--top-module", TOP),
-        *(str(folder / "backporch.sv"), *parts.design.arguments),
-    ]
+    # The harness needs one flat module.
+    flatten = ["--flatten"] if parts.design.primitives else []
+    # Ours comes first, out of reach of the design's directives.
+    sources = [str(folder / "backporch.sv"), *parts.design.arguments]
+    return ["-O3", *flatten, "--top-module", TOP, *sources]
 
 
 def shared_library(parts: Assembly, traced: bool) -> Path:
-    compiler, verilator, header = find_compiler(), find_verilator(), _ports_header(parts)
-    versions = verilator.version, compiler_version(compiler)
-    timed = bool(parts.design.delay)
-    shortcuts = not (traced or timed or os.environ.get(NO_SHORTCUTS))
-    # Verilator's delays are coroutines, for which g++ 10 needs a flag of its own.
-    gnu = "Free Software Foundation" in compiler_version(compiler)
-    flags = [*_FLAGS, *(["-std=c++20", *["-fcoroutines"] * gnu] if timed else [])]
-
-    def build(entry: Path) -> None:
-        units = [
-            ["verilated", "verilated_threads", "verilated_dpi", *["verilated_timing"] * timed],
-            *[["verilated_vcd_c"]] * traced,
-        ]
-        runtime = [
-            verilator.runtime(each, ["-O2", "-include", str(_HOOKS), *flags]) for each in units
-        ]
-        logging.getLogger("backporch").info("Compiling %s; later runs reuse it.", parts.design.top)
-        with TemporaryDirectory() as scratch:
-            folder = Path(scratch)
-            tracing = ["--trace", "--trace-structs", "--trace-underscore"] * traced
-            verilate([*tracing, *write_sources(parts, folder)], folder, timed)
-            plan = _plan(parts, GeneratedModel(folder), shortcuts)
-            (folder / "ports.h").write_text(header + plan)
-            # One translation unit lets the compiler inline the design into the harness.
-            sources = [*sorted(folder.glob("Vtop*.cpp")), _HERE / "harness.cc"]
-            options = [*compiler, "-std=c++17", "-w", *OPTIMISATION, f"-DVM_TRACE={int(traced)}"]
-            options += [*flags, *verilator.include_flags]
-            hooks = _precompiled(options, versions) if gnu else _HOOKS
-            command = [
-                *(*options, "-include", str(hooks), "-I.", f"-I{ANALOG_HEADER.parent}"),
-                *map(str, runtime),
-                *("-xc++", "-", "-shared", "-o", _LIBRARY, *verilator.link_flags),
-            ]
-            run_tool(command, folder, "".join(f'#include "{source}"\n' for source in sources))
-            shutil.move(folder / _LIBRARY, entry)
-
+    """The compiled loop. A notice says if it takes no shortcuts, whether or not it is new."""
+    verilator = find_verilator(_OLDEST_VERILATOR)
+    obstacle = _obstacle_to_shortcuts(parts, traced)
+    kind = _Kind(traced=traced, timed=bool(parts.design.delay), shortcuts=obstacle is None)
     recipe = [_HERE / name for name in ("_build.py", "_generated.py", "harness.cc", "pll.h")]
     inputs: list[str | bytes] = [
-        *(parts.design.digest, top_verilog(parts), header, repr((traced, shortcuts))),
+        parts.design.digest,
+        top_verilog(parts),
+        _ports_header(parts),
+        repr(kind),
         *(core.verilog for core in parts.cores),
-        *versions,
+        verilator.version,
+        compiler_version(find_compiler()),
         *(path.read_bytes() for path in [*recipe, _HOOKS, ANALOG_HEADER]),
     ]
-    return cached("cosim", inputs, build) / _LIBRARY
+    entry = cached("cosim", inputs, lambda empty: _build(parts, kind, empty))
+    if (entry / _UNRECOGNISED).exists():
+        obstacle = (
+            f"cosim does not recognise the C++ that Verilator {verilator.release} writes for "
+            f"{parts.design.top}"
+        )
+    if obstacle:
+        logging.getLogger("backporch").info(
+            "The shortcuts are off, because %s. The run is slower, and its results are the same.",
+            obstacle,
+        )
+    return entry / _LIBRARY
 
 
-def _precompiled(command: list[str], versions: tuple[str, str]) -> Path:
+class _Kind(NamedTuple):
+    """Whether a build writes waves, waits for delays, and may take shortcuts."""
+
+    traced: bool
+    timed: bool
+    shortcuts: bool
+
+
+def _obstacle_to_shortcuts(parts: Assembly, traced: bool) -> str | None:
+    if os.environ.get(NO_SHORTCUTS):
+        return f"{NO_SHORTCUTS} is set"
+    if parts.design.delay:
+        return f"the design waits at {parts.design.delay}"
+    if traced:
+        return "a trace needs every edge"
+    return None
+
+
+def _build(parts: Assembly, kind: _Kind, entry: Path) -> None:
+    with status(f"compiling {parts.design.top}"), TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        runtime = _runtime(kind)
+        logging.getLogger("backporch").info("Compiling %s; later runs reuse it.", parts.design.top)
+        tracing = ["--trace", "--trace-structs", "--trace-underscore"] if kind.traced else []
+        verilate([*tracing, *write_sources(parts, folder)], folder, kind.timed)
+        model = GeneratedModel(folder)
+        if kind.shortcuts and not model.bare_logic:
+            (entry / _UNRECOGNISED).touch()
+        header = _ports_header(parts) + _plan(parts, model, kind.shortcuts)
+        (folder / "ports.h").write_text(header, "utf-8")
+        _compile(folder, kind, runtime)
+        shutil.move(folder / _LIBRARY, entry)
+
+
+def _is_gnu() -> bool:
+    return "Free Software Foundation" in compiler_version(find_compiler())
+
+
+def _flags(kind: _Kind) -> list[str]:
+    """The compiler's flags that Verilator's runtime and the design have in common."""
+    flags = list(_FLAGS)
+    if kind.timed:
+        flags.append("-std=c++20")
+        if _is_gnu():
+            # Verilator's delays are coroutines, for which g++ 10 needs a flag of its own.
+            flags.append("-fcoroutines")
+    return flags
+
+
+def _runtime(kind: _Kind) -> list[Path]:
+    """The objects of Verilator's own library, which all designs share."""
+    verilator = find_verilator()
+    flags = ["-O2", "-include", str(_HOOKS), *_flags(kind)]
+    units = ["verilated", "verilated_threads", "verilated_dpi"]
+    if kind.timed:
+        units.append("verilated_timing")
+    objects = [verilator.runtime(units, flags)]
+    if kind.traced:
+        objects.append(verilator.runtime(["verilated_vcd_c"], flags))
+    return objects
+
+
+def _compile(folder: Path, kind: _Kind, runtime: list[Path]) -> None:
+    """Make the library in `folder`, of the C++ there and the harness."""
+    compiler = find_compiler()
+    verilator = find_verilator()
+    options = [*compiler, "-std=c++17", "-w", *OPTIMISATION, *endless_loop_flags(compiler)]
+    options += [f"-DVM_TRACE={int(kind.traced)}", *_flags(kind), *verilator.include_flags]
+    hooks = _precompiled(options) if _is_gnu() else _HOOKS
+    command = [*options, "-include", str(hooks), "-I.", f"-I{ANALOG_HEADER.parent}"]
+    command += [*map(str, runtime), "-xc++", "-", "-shared", "-o", _LIBRARY, *verilator.link_flags]
+    # One translation unit lets the compiler inline the design into the harness.
+    sources = [*sorted(folder.glob("Vtop*.cpp")), _HERE / "harness.cc"]
+    run_tool(command, folder, "".join(f'#include "{source}"\n' for source in sources))
+
+
+def _precompiled(command: list[str]) -> Path:
     """Our hooks with Verilator's header, which g++ would take as long to read as a small design."""
     text = _HOOKS.read_text("utf-8") + '#include "verilated.h"\n'
 
@@ -119,55 +193,77 @@ def _precompiled(command: list[str], versions: tuple[str, str]) -> Path:
         (entry / _HOOKS.name).write_text(text, "utf-8")
         run_tool([*command, "-xc++-header", _HOOKS.name], entry)
 
+    versions = find_verilator().version, compiler_version(find_compiler())
     return cached("cosim-header", [text, *command, *versions], build) / _HOOKS.name
 
 
 def _plan(parts: Assembly, model: GeneratedModel, shortcuts: bool) -> str:
     """The part of ports.h that depends on what Verilator has made of the design."""
     logic = model.bare_logic if shortcuts else None
-    followed = [f"{pll.prefix}pll_in" for pll in model.plls]
+    has_phases = bool(logic) and model.has_known_phases
+    memories = parts.late_memories
 
     def copies(member: str) -> list[str] | None:
         return model.copies(member) if logic else None
 
-    def edges(member: str) -> str:
-        """Whether a clock is quiet, and what is then set with it at its fall and at its rise."""
-        found = copies(member)
-        # Nothing looks at the input of a PLL's core that is not in use.
-        found = found and [n for n in found if n in followed or not n.endswith("__DOT__pll_in")]
-        levels = [name for name in found or () if not name.startswith("__Vtrig")]
-        fall, rise = ("".join(f"top.{name} = " for name in each) for each in (found or (), levels))
-        for name in model.sampled.keys() & {member, *levels}:
-            fall = f"chip_falls(edge_time); {fall}"
-            rise = f"top.{model.sampled[name]} = sample(true); {rise}"
-        return f"{int(found is not None)}, {fall}, {rise}"
+    def edges(clock: str) -> str:
+        return _edges(model, clock, copies(clock))
 
     clocks = [f"clock_{number}" for number in range(len(parts.clock_rates) + 1)]
     lists = {
-        "EACH_CLOCK": [f"{n}, {name}, {edges(name)}" for n, name in enumerate(clocks)],
+        "EACH_CLOCK": [f"{number}, {name}, {edges(name)}" for number, name in enumerate(clocks)],
         "EACH_PLL": [
-            f"{n}, {pll.prefix}, {json.dumps(pll.name)}, {int(pll.makes_clock)}, "
+            f"{number}, {pll.prefix}, {json.dumps(pll.name)}, {int(pll.makes_clock)}, "
             + edges(f"{pll.prefix}pll_out")
-            for n, pll in enumerate(model.plls)
+            for number, pll in enumerate(model.plls)
         ],
-        "EACH_ACCESS": [f"{n}, {name}" for n, name in enumerate(parts.late_memories)],
-        "EACH_INPUT": [f"{n}, {int(copies(f'board_{n}') == [])}" for n in parts.chip_inputs],
+        "EACH_ACCESS": [f"{number}, {name}" for number, name in enumerate(memories)],
+        "EACH_INPUT": [f"{pin}, {int(copies(f'board_{pin}') == [])}" for pin in parts.chip_inputs],
     }
-    counts = {"CLOCKS": len(clocks), "PLLS": len(model.plls), "ACCESSES": len(parts.late_memories)}
-    quiet = bool(logic) and all(model.only_feeds_registers(f"{n}_now") for n in parts.late_memories)
+    constants = {
+        "CLOCKS": len(clocks),
+        "PLLS": len(model.plls),
+        "ACCESSES": len(memories),
+        "HAS_PHASES": has_phases,
+        "ACCESS_IS_QUIET": bool(logic)
+        and all(model.only_feeds_registers(f"{name}_now") for name in memories),
+    }
     step = f"{logic}(&top)" if logic else "model.eval_step()"
-    phases = f"{logic}_phase__##name(&top)" if logic and model.has_known_phases else None
-    return _definitions(lists, counts | {"HAS_PHASES": bool(phases), "ACCESS_IS_QUIET": quiet}) + (
-        f"#define EVALUATE(model, top) {step}\n#define PHASE(name, top) {phases or 'false'}\n"
-    )
+    phase = f"{logic}_phase__##name(&top)" if has_phases else "false"
+    macros = f"#define EVALUATE(model, top) {step}\n#define PHASE(name, top) {phase}\n"
+    return _definitions(lists, constants) + macros
+
+
+def _edges(model: GeneratedModel, clock: str, copies: list[str] | None) -> str:
+    """Three arguments of a macro: whether a clock is quiet, and the C++ for its fall and its rise.
+
+    A quiet clock has `copies`. Each piece of C++ is the start of a chain of assignments, which
+    the harness ends with the clock itself and its new level.
+    """
+    followed = [f"{pll.prefix}pll_in" for pll in model.plls]
+    # Nothing looks at the input of a PLL's core that is not in use.
+    variables = [
+        name for name in copies or () if name in followed or not name.endswith("__DOT__pll_in")
+    ]
+    # Verilator's record of the last level must stay low at a rise, or it would see no edge.
+    levels = [name for name in variables if not name.startswith("__Vtrig")]
+    fall = "".join(f"top.{name} = " for name in variables)
+    rise = "".join(f"top.{name} = " for name in levels)
+    for name in model.sampled.keys() & {clock, *levels}:
+        fall = f"chip_falls(edge_time); {fall}"
+        rise = f"top.{model.sampled[name]} = sample(true); {rise}"
+    return f"{int(copies is not None)}, {fall}, {rise}"
 
 
 def _definitions(lists: Mapping[str, list[str]], constants: Mapping[str, int]) -> str:
-    lines = [
-        *(f"#define {k}(X) {' '.join(f'X({x})' for x in items)}" for k, items in lists.items()),
-        *(f"constexpr int64_t {name} = {int(value)};" for name, value in constants.items()),
-    ]
-    return "\n".join([*lines, ""])
+    """Each list becomes a macro, which calls its argument on every item."""
+    lines = []
+    for name, items in lists.items():
+        calls = " ".join(f"X({item})" for item in items)
+        lines.append(f"#define {name}(X) {calls}\n")
+    for name, value in constants.items():
+        lines.append(f"constexpr int64_t {name} = {int(value)};\n")
+    return "".join(lines)
 
 
 def _output_sources(parts: Assembly) -> dict[str, str]:
@@ -183,7 +279,8 @@ def _output_sources(parts: Assembly) -> dict[str, str]:
 
 
 def _ports_header(parts: Assembly) -> str:
-    hookup, outputs = parts.hookup, _output_sources(parts)
+    hookup = parts.hookup
+    outputs = _output_sources(parts)
     lists = {
         "INPUTS": parts.chip_inputs,
         "DRIVEN": [name for name in parts.chip_inputs if name in hookup.driven],

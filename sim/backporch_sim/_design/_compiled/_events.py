@@ -8,10 +8,10 @@ from backporch_common.errors import InputError
 
 from ._build import MOST_ERRORS
 from ._clock_judge import FASTEST
-from ._model import Event
+from ._model import Event, EventKind
 
 # Verilator's own words ahead of the message of a `$error`, a `$fatal` or a `$warning`.
-_SEVERITY = re.compile(r"(?s)\[\d+\] %(Error|Fatal|Warning): (.*?:\d+): (.*)")
+_SEVERITY = re.compile(r"\[\d+\] %(Error|Fatal|Warning): (.*?:\d+): ")
 _MEMORY = re.compile(r"ram_chip\.sv:\d+: (Assertion failed in )?\S+: ")
 _SCOPE = "TOP.backporch_top.dut"
 
@@ -20,53 +20,80 @@ class EventLog:
     """`place` gives the frame and line of a clock, in words."""
 
     def __init__(self, top: str, place: Callable[[int], str]) -> None:
-        self._top, self._place = top, place
+        self._top = top
+        self._place = place
         self.failures: list[str] = []
         #: What the design has done wrong with its memory chips.
         self.misuse: list[str] = []
         self.warnings: list[str] = []
-        self._line, self._explained = "", False
+        self._unfinished_line = ""
+        # The last event was the message of a `$error`, which its `$stop` need not repeat.
+        self._explained = False
 
     def take(self, events: Iterable[Event]) -> None:
-        for kind, clock, text in events:
-            if kind == "p":
-                self._print(clock, text.replace(_SCOPE, self._top))
-                continue
-            if "$readmem file not found" in text:
-                raise InputError(f"{text}; its name is taken from the current folder")
-            if kind == "c":
-                text = f"the design clocks the chip at more than {FASTEST} times its rated speed"
-            if kind == "r":
-                self._wrong_rate(*text.split(" ", 2))
-            elif kind == "w":
-                self._warn(clock, text)
-            elif not (kind == "e" and self._explained):
-                if "not converge" in text:
-                    text = "the design never comes to rest: a combinational loop oscillates"
-                what = {"e": ": $stop", "f": ": $finish ended the run early"}.get(kind, "")
-                self.failures.append(f"{self._place(clock)}: {text}{what}")
-            self._explained = False
+        for event in events:
+            if event.kind is EventKind.PRINTED:
+                self._take_printed(event.clock, event.text.replace(_SCOPE, self._top))
+            else:
+                self._take_other(event)
+                self._explained = False
 
     def take_final(self, events: Iterable[Event]) -> None:
         """What the design's `final` blocks did, which has no frame and no line."""
         self._place = lambda clock: "at the end"
         self.take(events)
+        if self._unfinished_line:
+            self._print("\n")
 
-    def _print(self, clock: int, text: str) -> None:
-        if severe := _SEVERITY.match(text):
-            severity, where, message = severe.groups()
-            message = " ".join([f"{where}:", *message.split()])
-            message, in_memory = _MEMORY.subn("", message)
-            if severity == "Warning":
-                self._warn(clock, message)
-            else:
-                found = self.misuse if in_memory else self.failures
-                found.append(f"{self._place(clock)}: {message}")
-                self._explained = True
-            return
-        *whole, self._line = (self._line + text).split("\n")
-        for line in whole:
+    def _take_other(self, event: Event) -> None:
+        kind, clock, text = event
+        if "$readmem file not found" in text:
+            raise InputError(f"{text}; its name is taken from the current folder")
+        match kind:
+            case EventKind.WARNING:
+                self._warn(clock, text)
+            case EventKind.WRONG_PLL_INPUT:
+                self._wrong_rate(*text.split(" ", 2))
+            case EventKind.STOPPED if not self._explained:
+                self._fail(clock, f"{text}: $stop")
+            case EventKind.FINISHED:
+                self._fail(clock, f"{text}: $finish ended the run early")
+            case EventKind.FATAL if "not converge" in text:
+                self._fail(clock, "the design never comes to rest: a combinational loop oscillates")
+            case EventKind.FATAL:
+                self._fail(clock, text)
+            case EventKind.CLOCK_FAR_TOO_FAST:
+                speed = f"more than {FASTEST} times its rated speed"
+                self._fail(clock, f"the design clocks the chip at {speed}")
+
+    def _take_printed(self, clock: int, text: str) -> None:
+        """Verilator joins neighbouring statements that print, so one text may hold several."""
+        while found := _SEVERITY.search(text):
+            self._print(text[: found.start()])
+            severity, where = found.groups()
+            rest = text[found.end() :]
+            if severity != "Warning":
+                # A `$stop` comes next, so nothing has been joined to the end of this message.
+                self._take_error(clock, _one_line(where, rest))
+                return
+            message, _, text = rest.partition("\n")
+            self._warn(clock, _MEMORY.sub("", _one_line(where, message)))
+        self._print(text)
+
+    def _take_error(self, clock: int, message: str) -> None:
+        if _MEMORY.search(message):
+            self.misuse.append(f"{self._place(clock)}: {_MEMORY.sub('', message)}")
+        else:
+            self._fail(clock, message)
+        self._explained = True
+
+    def _print(self, text: str) -> None:
+        *lines, self._unfinished_line = (self._unfinished_line + text).split("\n")
+        for line in lines:
             logging.getLogger("backporch").info("%s", line)
+
+    def _fail(self, clock: int, text: str) -> None:
+        self.failures.append(f"{self._place(clock)}: {text}")
 
     def _wrong_rate(self, expected: str, found: str, pll: str) -> None:
         text = (
@@ -79,3 +106,7 @@ class EventLog:
     def _warn(self, clock: int, text: str) -> None:
         if len(self.warnings) < MOST_ERRORS:
             self.warnings.append(f"{self._place(clock)}: {text}")
+
+
+def _one_line(where: str, message: str) -> str:
+    return " ".join([f"{where}:", *message.split()])

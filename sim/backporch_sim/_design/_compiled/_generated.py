@@ -58,13 +58,17 @@ class GeneratedModel:
     def __init__(self, folder: Path) -> None:
         self._header = (folder / "Vtop___024root.h").read_text("utf-8")
         self._step = [
-            each.text for each in _statements(folder / "Vtop.cpp") if "::eval_step" in each.function
+            statement.text
+            for statement in _statements(folder / "Vtop.cpp")
+            if "::eval_step" in statement.function
         ]
-        files = (p for p in folder.glob("Vtop_*.cpp") if not re.search("Slow|Trace|Syms", p.name))
-        self._logic = [each for path in sorted(files) for each in _statements(path)]
+        self._logic: list[_Statement] = []
+        for path in sorted(folder.glob("Vtop_*.cpp")):
+            if not re.search("Slow|Trace|Syms", path.name):
+                self._logic += _statements(path)
         #: Where the harness can take the chip's sample itself: the variable for it, by its clock.
         self.sampled: dict[str, str] = {}
-        self._text = "\n".join(each.text for each in self._logic)
+        self._text = "\n".join(statement.text for statement in self._logic)
         self._set_sampling_aside()
 
     @property
@@ -77,9 +81,9 @@ class GeneratedModel:
     def has_known_phases(self) -> bool:
         """Whether that settles the inputs' own logic, and then runs only the two usual phases."""
         rest = [
-            each.text.rpartition("PhaseResult = ")[2]
-            for each in self._logic
-            if f" {_LOGIC}(" in each.function and not _COUNTING.fullmatch(each.text)
+            statement.text.rpartition("PhaseResult = ")[2]
+            for statement in self._logic
+            if f" {_LOGIC}(" in statement.function and not _COUNTING.fullmatch(statement.text)
         ]
         phases = [f"{_LOGIC}_phase__{name}(vlSelf)" for name in ("ico", "act", "nba")]
         return rest in (phases, phases[1:])
@@ -102,7 +106,9 @@ class GeneratedModel:
         for name in found:
             if "__V" in name and not name.startswith("__Vtrigprev"):
                 return None  # Verilator may reach its own variables by pointer, as for a force.
-            mention, rises, made = re.compile(rf"[.>]{name}\b"), set(), set()
+            mention = re.compile(rf"[.>]{name}\b")
+            rises = set()
+            made = set()
             for function, text, always_runs in self._logic:
                 if name not in text:
                     continue
@@ -111,8 +117,8 @@ class GeneratedModel:
                         made.add(copy[1])
                     continue
                 rises |= set(re.findall(_RISE.format(name), text))
-                for each in found:
-                    text = re.sub(_RISE.format(each), "", text)
+                for variable in found:
+                    text = re.sub(_RISE.format(variable), "", text)
                 if " = " in text and mention.search(text.partition(" = ")[0]):
                     return None
                 if mention.search(text) and not _TRIGGERED.search(function):
@@ -131,15 +137,16 @@ class GeneratedModel:
                     target = re.match(f"{_MEMBER} = ", text)
                     if not (target and always_runs) or _OBSERVED.search(target[1]):
                         return False
-                    reached += [target[1]] * (target[1] not in reached)
+                    if target[1] not in reached:
+                        reached.append(target[1])
         return True
 
     def _set_sampling_aside(self) -> None:
         """A clock that is only passed on to the chip stays quiet, if just registers read codes."""
         whole = self._logic
-        calls = [each for each in whole if "backporch_sample" in each.text]
+        calls = [statement for statement in whole if "backporch_sample" in statement.text]
         if len(calls) == 1 and calls[0].always_runs and not _TRIGGERED.search(calls[0].function):
-            self._logic = [each for each in whole if each is not calls[0]]
+            self._logic = [statement for statement in whole if statement is not calls[0]]
             if (call := _SAMPLE.fullmatch(calls[0].text)) and self.copies(call[1]) == []:
                 self.sampled = {call[2]: call[1]}
             else:
@@ -155,7 +162,8 @@ def _statements(path: Path) -> Iterator[_Statement]:
     for words, end in re.findall(r"([^;{}]*)([;{}])", _NOISE.sub("", path.read_text("utf-8"))):
         text = " ".join(words.split())
         if blocks and text and (end == ";" or "::eval_step" not in blocks[0]):
-            yield _Statement(blocks[0], text, all("__VicoTriggered" in b for b in blocks[1:]))
+            always_runs = all("__VicoTriggered" in block for block in blocks[1:])
+            yield _Statement(blocks[0], text, always_runs)
         if end == "{":
             blocks.append(text)
         elif end == "}":

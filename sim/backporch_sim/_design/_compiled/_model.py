@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -21,18 +22,25 @@ from ..._engine._closed_loop import ClosedLoop, Conversion, Prepared
 from .._hdl._ports import DesignPort
 from ._build import BOARD_HALF_PERIOD, record_types, shared_library
 from ._clock_judge import FASTEST, clock_limits
+from ._thread import DesignThread
 from ._top import Assembly
 
 _RESET_CLOCKS = 16
 _RESET_CYCLES_OF_SLOWEST = 4
+_SECONDS_TO_STOP = 0.3
 ROW = np.dtype([(name, np.int64) for name in ("clock", "pixel", "watch", "after_vsync")])
 
-_POINTER, _NUMBER = ctypes.c_void_p, ctypes.c_int64
+_POINTER = ctypes.c_void_p
+_NUMBER = ctypes.c_int64
+# The type of each function's result, and then those of its arguments.
 _FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "open": (_POINTER, _POINTER),
+    "power_up": (None, _POINTER, _POINTER),
     "run": (_NUMBER, _POINTER, _POINTER, _POINTER, _NUMBER, _POINTER),
     "take": (_NUMBER, _POINTER, _NUMBER, _POINTER),
     "stopped": (_NUMBER, _POINTER),
+    "clock": (_NUMBER, _POINTER),
+    "interrupt": (None, _POINTER),
     "finish": (None, _POINTER),
     "close": (None, _POINTER),
 }
@@ -51,10 +59,40 @@ class _Setup(ctypes.Structure):
     )
 
 
-class Event(NamedTuple):
-    """Something that the design said or did, at one of the source's clocks. See harness.cc."""
+class _Stream(IntEnum):
+    PIXELS = 0
+    ROWS = 1
+    RECORDS = 2
+    EVENTS = 3
 
-    kind: str
+
+class EventKind(IntEnum):
+    """What an event's text holds. harness.cc has the same order."""
+
+    #: Text from `$display` and the like, with the messages of `$error` and `$warning`.
+    PRINTED = 0
+    #: A warning from Verilator's runtime.
+    WARNING = 1
+    #: The place of a `$stop`. Verilator puts one after each `$error` and `$fatal` too.
+    STOPPED = 2
+    #: The place of a `$finish`.
+    FINISHED = 3
+    #: Why the run cannot go on.
+    FATAL = 4
+    #: The megahertz that a PLL expects, those that it gets, and its name.
+    WRONG_PLL_INPUT = 5
+    #: Which stretch of the chip's clock broke a limit, and its nanoseconds.
+    CLOCK_OUTSIDE_LIMIT = 6
+    #: No text.
+    CLOCK_FAR_TOO_FAST = 7
+    #: The number of the system's error, when the waves were written.
+    WAVES_LOST = 8
+
+
+class Event(NamedTuple):
+    """Something that the design said or did, at one of the source's clocks."""
+
+    kind: EventKind
     clock: int
     text: str
 
@@ -72,64 +110,108 @@ class Activity(NamedTuple):
 
 
 class Model:
-    """From power-up on. `waves` is the VCD file for the clocks that ask to be traced."""
+    """The chip and the design. `waves` is the VCD file for the clocks that ask to be traced.
+
+    Whatever evaluates the design must do so on `thread`, since it may never return.
+    """
 
     def __init__(self, parts: Assembly, clock_hz: float, waves: Path | None) -> None:
-        try:
-            library = ctypes.CDLL(str(shared_library(parts, traced=waves is not None)))
-        except OSError as error:
-            if "undefined symbol" not in str(error):
-                raise
-            missing = str(error).rpartition(" ")[2]
-            raise ToolError(
-                f"the design calls the DPI function {missing}, which cosim cannot link"
-            ) from None
-        self._calls = {name: getattr(library, f"backporch_{name}") for name in _FUNCTIONS}
-        for name, (result, *arguments) in _FUNCTIONS.items():
-            self._calls[name].restype, self._calls[name].argtypes = result, arguments
-
+        self._calls = _load(shared_library(parts, traced=waves is not None))
+        self._waves = waves
         rates = [clock_hz, *parts.clock_rates]
         ratios = [Fraction(clock_hz / rate).limit_denominator(10**7) for rate in rates]
-        half_periods = np.array([round(BOARD_HALF_PERIOD * ratio) for ratio in ratios], np.int64)
-        reset = max(_RESET_CLOCKS, math.ceil(_RESET_CYCLES_OF_SLOWEST * max(ratios)))
-        ties = np.array(parts.tie_words, np.uint32)
-        plusargs = os.fsencode("".join(f"{_plusarg(text)}\0" for text in parts.plusargs))
-        setup = _Setup(
-            *(half_periods.ctypes.data, 0.5 / clock_hz, reset, ties.ctypes.data),
-            *(os.fsencode(waves or ""), plusargs),
-            *zip(*clock_limits(parts.hookup.chip), strict=True),
+        half_periods = [round(BOARD_HALF_PERIOD * ratio) for ratio in ratios]
+        # The harness has pointers to these two arrays.
+        self._half_periods = np.array(half_periods, np.int64)
+        self._ties = np.array(parts.tie_words, np.uint32)
+        limits = clock_limits(parts.hookup.chip)
+        self._setup = _Setup(
+            half_periods=self._half_periods.ctypes.data,
+            half_period_seconds=0.5 / clock_hz,
+            reset_clocks=max(_RESET_CLOCKS, math.ceil(_RESET_CYCLES_OF_SLOWEST * max(ratios))),
+            ties=self._ties.ctypes.data,
+            waves=os.fsencode(waves or ""),
+            plusargs=os.fsencode("".join(f"{_plusarg(text)}\0" for text in parts.plusargs)),
+            least_ns=tuple(limit.least_ns for limit in limits),
+            most_ns=tuple(limit.most_ns for limit in limits),
         )
-        self._bench = self._calls["open"](ctypes.byref(setup))
+        self._bench = self._calls["open"](ctypes.byref(self._setup))
         self.makes_clock = parts.hookup.makes_clock
         self.core = NativeCore(self._calls["run"], self._bench, *record_types(parts))
         self._record = np.dtype([*map(_field, parts.design.ports.values())], align=True)
+        self.thread = DesignThread()
+
+    @property
+    def clock(self) -> int:
+        """The source's clock that the design has reached. Any thread may ask while it runs."""
+        return int(self._calls["clock"](self._bench))
+
+    def power_up(self) -> None:
+        """Run the design's `initial` blocks, and start its reset."""
+        self.thread.submit(self._calls["power_up"], self._bench, ctypes.byref(self._setup)).result()
 
     def take(self) -> Activity:
-        pixels, rows, records, text = (
-            self._stream(number).view(kind)
-            for number, kind in enumerate(
-                (np.dtype(np.uint32), ROW, self._record, np.dtype(np.uint8))
-            )
+        """Raises `OSError` if the waves could not be written."""
+        entries = self._take(_Stream.EVENTS).tobytes().decode("utf-8", "replace").split("\0")
+        events = [_event(entry) for entry in entries[:-1]]
+        for event in events:
+            if event.kind is EventKind.WAVES_LOST:
+                raise self._waves_error(int(event.text))
+        return Activity(
+            pixels=self._take(_Stream.PIXELS).view(np.uint32),
+            rows=self._take(_Stream.ROWS).view(ROW),
+            records=self._take(_Stream.RECORDS).view(self._record),
+            events=events,
+            stopped=bool(self._calls["stopped"](self._bench)),
         )
-        events = [
-            Event(entry[0], int(entry[1:].partition(" ")[0]), entry.partition(" ")[2])
-            for entry in text.tobytes().decode("utf-8", "replace").split("\0")[:-1]
-        ]
-        stopped = bool(self._calls["stopped"](self._bench))
-        return Activity(pixels, rows, records, events, stopped)
 
     def finish(self) -> None:
         """Run the design's `final` blocks, and end the waves."""
-        self._calls["finish"](self._bench)
+        self.thread.submit(self._calls["finish"], self._bench).result()
 
     def close(self) -> None:
-        self._calls["close"](self._bench)
+        """Stop the design and free it. One that is caught in a loop of its own is left there."""
+        self._calls["interrupt"](self._bench)
+        if self.thread.end(_SECONDS_TO_STOP):
+            self._calls["close"](self._bench)
 
-    def _stream(self, number: int) -> NDArray[Any]:
-        data = np.empty(self._calls["take"](self._bench, number, None), np.uint8)
+    def _take(self, stream: _Stream) -> NDArray[Any]:
+        data = np.empty(self._calls["take"](self._bench, stream, None), np.uint8)
         if data.size:
-            self._calls["take"](self._bench, number, data.ctypes.data)
+            self._calls["take"](self._bench, stream, data.ctypes.data)
         return data
+
+    def _waves_error(self, number: int) -> OSError:
+        assert self._waves is not None
+        cause = (
+            f"the trace could not be written: {os.strerror(number)}; trace fewer lines, or name "
+            "another folder for its draft in TMPDIR"
+        )
+        return OSError(number, cause, str(self._waves))
+
+
+def _load(path: Path) -> dict[str, Any]:
+    """The harness's functions, by their names in `_FUNCTIONS`."""
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError as error:
+        if "undefined symbol" not in str(error):
+            raise
+        missing = str(error).rpartition(" ")[2]
+        raise ToolError(
+            f"the design calls the DPI function {missing}, which cosim cannot link"
+        ) from None
+    calls = {}
+    for name, (result, *arguments) in _FUNCTIONS.items():
+        calls[name] = getattr(library, f"backporch_{name}")
+        calls[name].restype = result
+        calls[name].argtypes = arguments
+    return calls
+
+
+def _event(entry: str) -> Event:
+    kind, clock, text = entry.split(" ", 2)
+    return Event(EventKind(int(kind)), int(clock), text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,4 +266,5 @@ def _field(port: DesignPort) -> tuple[str, str] | tuple[str, str, tuple[int]]:
     """As Verilator holds a port: in the smallest integer, or else in words of 32 bits."""
     if port.width > 64:
         return port.name, "u4", (math.ceil(port.width / 32),)
-    return port.name, f"u{next(size for size in (1, 2, 4, 8) if port.width <= 8 * size)}"
+    size = next(size for size in (1, 2, 4, 8) if port.width <= 8 * size)
+    return port.name, f"u{size}"

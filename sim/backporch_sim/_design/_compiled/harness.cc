@@ -1,6 +1,8 @@
 // Runs the Verilated chip and design for many clocks a call. ports.h lists their ports and clocks.
 
 #include <algorithm>
+#include <atomic>
+#include <cerrno>
 #include <cmath>
 #include <cstdarg>
 #include <cstring>
@@ -35,9 +37,44 @@ struct Row { int64_t clock, pixel, watch, after_vsync; };
 // What Python takes after each block.
 enum Stream { PIXELS, ROWS, RECORDS, EVENTS };
 
+// `EventKind` in _model.py has the same order, and explains them.
+enum EventKind {
+  PRINTED,
+  WARNING,
+  STOPPED,
+  FINISHED,
+  FATAL,
+  WRONG_PLL_INPUT,
+  CLOCK_OUTSIDE_LIMIT,
+  CLOCK_FAR_TOO_FAST,
+  WAVES_LOST,
+};
+
 struct Stop {};
 
 constexpr int MOST_TURNS = 100;
+// An endless loop that prints would otherwise fill the memory.
+constexpr size_t MOST_MEGABYTES_A_CLOCK = 64;
+
+#if VM_TRACE
+// Verilator ends the process if it cannot write its waves. This file keeps the error to itself.
+struct WavesFile : VerilatedVcdFile {
+  int error = 0;
+
+  bool open(const std::string &name) override {
+    if (!VerilatedVcdFile::open(name)) error = errno;
+    return true;
+  }
+
+  ssize_t write(const char *data, ssize_t bytes) override {
+    if (error) return bytes;
+    const ssize_t written = VerilatedVcdFile::write(data, bytes);
+    if (written >= 0 || errno == EINTR || errno == EAGAIN) return written;
+    error = errno;
+    return bytes;
+  }
+};
+#endif
 
 enum Stretch { LOW, HIGH, PERIOD };
 constexpr int64_t BOARD_PERIOD = 2 * BOARD_HALF_PERIOD;
@@ -63,7 +100,8 @@ struct Bench {
   Vtop model{prepared(context)};
   Vtop___024root *const root = model.rootp;
 #if VM_TRACE
-  VerilatedVcdC waves;
+  WavesFile waves_file;
+  VerilatedVcdC waves{&waves_file};
   int64_t last_dump = -1;
 #endif
   Time now = 0, mark = 0;
@@ -76,7 +114,10 @@ struct Bench {
   const uint32_t *ties;
   bool unsettled = true;  // An input has changed, and the logic has not seen it.
   bool excused = false;
-  int64_t clock = 0, pixels_taken = 0, blank = ROW_GAP;
+  // Another thread reads the clock for the progress, and may ask the run to end.
+  volatile int64_t clock = 0;
+  std::atomic<bool> interrupted{false};
+  int64_t pixels_taken = 0, blank = ROW_GAP;
   uint32_t last_watch = 0;
   bool after_hsync = true, after_vsync = false, stopped = false;
   int errors = 0;
@@ -84,6 +125,8 @@ struct Bench {
   std::vector<Row> rows;
   std::vector<Ports> records;
   std::string events;
+  int64_t last_event_clock = -1;
+  size_t earlier_event_bytes = 0;  // The part of `events` that is from before that clock.
 
   // A block in the source's own time, for a design that makes the chip's clock.
   struct {
@@ -109,10 +152,30 @@ struct Bench {
     return &context;
   }
 
-  // The kinds: p printed, w warning, e error, f $finish, x fatal, r a PLL's wrong input,
-  // k the chip's clock outside a limit, c that clock far too fast.
-  COLD void report(char kind, const std::string &text) {
-    events += kind + std::to_string(clock) + ' ' + text + '\0';
+  COLD void report(EventKind kind, const std::string &text) {
+    if (last_event_clock != clock || events.empty()) earlier_event_bytes = events.size();
+    last_event_clock = clock;
+    events += std::to_string(kind) + ' ' + std::to_string(clock) + ' ' + text + '\0';
+  }
+
+  COLD void print(const std::string &text) {
+    end_if_interrupted();
+    report(PRINTED, text);
+    if (events.size() - earlier_event_bytes <= MOST_MEGABYTES_A_CLOCK << 20) return;
+    events.resize(earlier_event_bytes);
+    report(FATAL, "the design printed more than " + std::to_string(MOST_MEGABYTES_A_CLOCK) +
+                      " MB in one clock, so one of its loops may never end");
+    throw Stop();
+  }
+
+  INLINE void end_if_interrupted() const {
+    if (interrupted.load(std::memory_order_relaxed)) throw Stop();
+  }
+
+  void check_waves() {
+#if VM_TRACE
+    if (waves_file.error) report(WAVES_LOST, std::to_string(waves_file.error));
+#endif
   }
 
   INLINE void capture(uint32_t watch) {
@@ -127,7 +190,8 @@ struct Bench {
     }
     if (HSYNC_IS_WATCHED ? after_hsync : blank >= ROW_GAP) {
       rows.push_back({clock, pixels_taken + int64_t(pixels.size()), watch, after_vsync});
-      after_hsync = after_vsync = false;
+      after_hsync = false;
+      after_vsync = false;
     }
     blank = 0;
     pixels.push_back(watch);
@@ -180,7 +244,8 @@ struct Bench {
 #define FOLLOW(n, at, name, makes_clock, ...)                                                 \
   if (plls[n].follow(now, top.at##pll_in, top.at##pll_reset, makes_clock)) {                  \
     top.at##pll_out &= plls[n].is_running();                                                  \
-    if ((top.at##pll_locked = plls[n].is_locked())) check_rate(name, plls[n]);                \
+    top.at##pll_locked = plls[n].is_locked();                                                 \
+    if (top.at##pll_locked) check_rate(name, plls[n]);                                        \
     changed = true;                                                                           \
   }
     EACH_PLL(FOLLOW)
@@ -202,16 +267,24 @@ struct Bench {
   COLD void check_rate(const char *name, Pll &pll) {
     const double expected = 1e6 / pll.expected_ps, found = 1e-6 / (pll.period * part_seconds);
     if (pll.expected_ps && std::abs(found / expected - 1) > Pll::RATE_TOLERANCE)
-      report('r', std::to_string(expected) + ' ' + std::to_string(found) + ' ' + name);
+      report(WRONG_PLL_INPUT, std::to_string(expected) + ' ' + std::to_string(found) + ' ' + name);
     pll.expected_ps = 0;
   }
 
   // A clock is `quiet` if logic only waits for its rise. Its fall then needs no evaluation, and
   // either edge need only be copied to the variables that follow it.
-#define TOGGLE(level, quiet, fallen, risen)                         \
-  if (!quiet) level ^= 1, unsettled = true;                         \
-  else if (const Time edge_time = now; level) { fallen level = 0; } \
-  else { risen level = rose = true; }
+  // `fallen` and `risen` are chains of assignments to those, such as `top.a = top.b = `.
+#define TOGGLE(level, quiet, fallen, risen) \
+  if (!quiet) {                             \
+    level ^= 1;                             \
+    unsettled = true;                       \
+  } else if (level) {                       \
+    const Time edge_time = now;             \
+    fallen level = 0;                       \
+  } else {                                  \
+    risen level = 1;                        \
+    rose = true;                            \
+  }
 
   // Moves on to the next event. The fall of a quiet clock is none: it is made up for on the way.
   // The same goes for a memory's data, unless ports are `recorded`.
@@ -265,7 +338,8 @@ struct Bench {
     if (plls[n].swing(now, top.at##pll_out)) {                                        \
       TOGGLE(top.at##pll_out, __VA_ARGS__)                                            \
     } else {                                                                          \
-      top.at##pll_out = top.at##pll_locked = 0;                                       \
+      top.at##pll_out = 0;                                                            \
+      top.at##pll_locked = 0;                                                         \
       unsettled = true;                                                               \
     }                                                                                 \
   }
@@ -283,8 +357,10 @@ struct Bench {
 
   INLINE void next_edge(Vtop___024root &top, uint16_t flags) {
 #if VM_TRACE
-    if (const int64_t time = std::llround(units()); flags & TRACE && time > last_dump)
-      waves.dump(uint64_t(last_dump = time));
+    if (const int64_t time = std::llround(units()); flags & TRACE && time > last_dump) {
+      last_dump = time;
+      waves.dump(uint64_t(time));
+    }
 #endif
     if (!ONE_CLOCK) advance(top, flags & RECORD);
     if (!ONE_CLOCK && flags & RECORD) {
@@ -331,10 +407,11 @@ struct Bench {
       if (top.clock_0) __builtin_unreachable();
       next_edge(top, flags);
     } else {
-      for (const int64_t end = half_periods + 1 | 1; half_periods < end;) next_edge(top, flags);
+      const int64_t next_rise = (half_periods + 1) | 1;  // The clock rises at the odd counts.
+      while (half_periods < next_rise) next_edge(top, flags);
     }
     take_pins(top, inputs, outputs);
-    clock++;
+    clock = clock + 1;
     return WINDOW(outputs);
   }
 
@@ -346,7 +423,9 @@ struct Bench {
       block.due = block.origin + int64_t((times[next] - times[0]) * BOARD_PERIOD);
       while (until(block.due) > TOGETHER) next_edge(top, block.flags);
       if (next == block.ticks) break;
-      clock = block.first_tick + (block.tick = next);
+      end_if_interrupted();
+      block.tick = next;
+      clock = block.first_tick + next;
       block.flags = board[next].lines;
       apply(top, board[next]);
       if (unsettled) settle(top);
@@ -358,17 +437,24 @@ struct Bench {
   }
 
   INLINE void chip_falls(Time time) {
-    if (std::exchange(chip.level, false)) check(HIGH, time - std::exchange(chip.changed, time));
+    if (!chip.level) return;
+    check(HIGH, time - chip.changed);
+    chip.level = false;
+    chip.changed = time;
   }
 
   // The top module calls this as the chip's clock changes, before any register has seen that.
   uint64_t sample(bool level) {
     if (!level) chip_falls(now);
-    if (!level || std::exchange(chip.level, true)) return chip.codes;
-    check(LOW, now - std::exchange(chip.changed, now));
+    if (!level || chip.level) return chip.codes;
+    check(LOW, now - chip.changed);
+    chip.level = true;
+    chip.changed = now;
     if (!block.analog) return chip.codes;
-    check(PERIOD, now - std::exchange(chip.risen, now));
+    check(PERIOD, now - chip.risen);
+    chip.risen = now;
     if (block.edge == block.analog->room) give_up();
+    end_if_interrupted();
     const double *times = block.analog->times;
     const double time = times[0] + int64_t(now - block.origin) * (1.0 / BOARD_PERIOD);
     while (block.tick + 1 < block.ticks && times[block.tick + 1] < time - 1e-6) block.tick++;
@@ -376,7 +462,8 @@ struct Bench {
     block.analog->sample(block.edge, block.tick, time);
     if (!chip.centred && has_started()) centre(time);
     chip.rose = true;
-    return chip.codes = SAMPLED(block.inputs[block.edge]);
+    chip.codes = SAMPLED(block.inputs[block.edge]);
+    return chip.codes;
   }
 
   // Nothing ties the source to the design's oscillator, so it skips less than a tick, once:
@@ -389,7 +476,7 @@ struct Bench {
   }
 
   COLD void give_up() {
-    report('c', "");
+    report(CLOCK_FAR_TOO_FAST, "");
     throw Stop();
   }
 
@@ -401,7 +488,8 @@ struct Bench {
   COLD void note_fault(Stretch kind, int64_t length) {
     if (!chip.centred || block.faults >> kind & 1 || length <= TOGETHER && kind != PERIOD) return;
     block.faults |= 1 << kind;
-    report('k', std::to_string(kind) + ' ' + std::to_string(length * part_seconds * 1e9));
+    const double nanoseconds = length * part_seconds * 1e9;
+    report(CLOCK_OUTSIDE_LIMIT, std::to_string(kind) + ' ' + std::to_string(nanoseconds));
   }
 };
 
@@ -448,29 +536,29 @@ int backporch_print(const char *format, ...) {
   va_end(arguments);
   // Until its reset has acted, a state register may hold no state at all.
   running->excused = !running->has_started() && is_violation(text);
-  if (!running->excused) running->report('p', text);
+  if (!running->excused) running->print(text);
   return text.size();
 }
 
 // `$error` and a failed assertion may go on; `$fatal` may not.
 void vl_stop_maybe(const char *file, int line, const char *, bool may_go_on) {
   if (std::exchange(running->excused, false)) return;
-  running->report('e', where(file, line));
+  running->report(STOPPED, where(file, line));
   if (!may_go_on || ++running->errors >= MOST_ERRORS) throw Stop();
 }
 
 void vl_finish(const char *file, int line, const char *) {
-  running->report('f', where(file, line));
+  running->report(FINISHED, where(file, line));
   throw Stop();
 }
 
 void vl_fatal(const char *file, int line, const char *, const char *message) {
-  running->report('x', where(file, line) + ": " + message);
+  running->report(FATAL, where(file, line) + ": " + message);
   throw Stop();
 }
 
 void vl_warn(const char *file, int line, const char *, const char *message) {
-  running->report('w', where(file, line) + ": " + message);
+  running->report(WARNING, where(file, line) + ": " + message);
 }
 
 // Verilator asks for the time only where the design does.
@@ -496,6 +584,12 @@ EXPORT Bench *backporch_open(const Setup *setup) {
     bench.chip.most[kind] = std::min<double>(most, NEVER);
   }
   bench.ties = setup->ties;
+  return &bench;
+}
+
+// Runs the design's `initial` blocks, and starts its reset.
+EXPORT void backporch_power_up(Bench *opened, const Setup *setup) {
+  Bench &bench = *opened;
   std::vector<const char *> arguments{"cosim"};
   for (const char *next = setup->plusargs; *next; next += std::strlen(next) + 1)
     arguments.push_back(next);
@@ -513,7 +607,6 @@ EXPORT Bench *backporch_open(const Setup *setup) {
     top.reset = 1;
     bench.settle(top);
   });
-  return &bench;
 }
 
 // Runs `clocks` clocks of the source, unless the design stops. Returns the chip's.
@@ -522,22 +615,32 @@ EXPORT int64_t backporch_run(Bench *bench, Inputs *inputs, Outputs *outputs, int
   int64_t done = 0;
   guarded(*bench, [&] {
     Vtop___024root &top = *bench->root;
-    bench->marked -= bench->until(std::exchange(bench->mark, bench->now));
+    bench->marked -= bench->until(bench->mark);
+    bench->mark = bench->now;
     if constexpr (DESIGN_MAKES_CLOCK) {
       auto &block = bench->block;
       block.analog = static_cast<const TimedAnalog<Inputs> *>(analog_side);
-      block.inputs = inputs, block.outputs = outputs, block.ticks = clocks;
-      block.tick = block.edge = block.faults = 0;
+      block.inputs = inputs;
+      block.outputs = outputs;
+      block.ticks = clocks;
+      block.tick = 0;
+      block.edge = 0;
+      block.faults = 0;
       bench->play(top);
       done = block.edge;
     } else {
       const auto analog = static_cast<const Analog *>(analog_side);
-      for (int64_t ready; ready = analog->advance(done), done < clocks;)
+      while (true) {
+        bench->end_if_interrupted();
+        const int64_t ready = analog->advance(done);
+        if (done >= clocks) break;
         for (bool window = false; !window && done < ready; done++)
           window = bench->tick(top, inputs[done], outputs[done]);
+      }
     }
   });
   bench->block.analog = nullptr;
+  bench->check_waves();
   return done;
 }
 
@@ -555,12 +658,17 @@ EXPORT int64_t backporch_take(Bench *bench, int64_t stream, void *to) {
 
 EXPORT int64_t backporch_stopped(Bench *bench) { return bench->stopped; }
 
+// Any thread may call these two while the design runs.
+EXPORT int64_t backporch_clock(Bench *bench) { return bench->clock; }
+EXPORT void backporch_interrupt(Bench *bench) { bench->interrupted = true; }
+
 // Runs the design's `final` blocks, and ends the waves.
 EXPORT void backporch_finish(Bench *bench) {
   guarded(*bench, [&] { bench->model.final(); });
 #if VM_TRACE
   bench->waves.close();
 #endif
+  bench->check_waves();
   std::fflush(nullptr);
 }
 

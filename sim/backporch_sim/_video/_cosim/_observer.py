@@ -11,7 +11,7 @@ from backporch_models.video import Board, VideoSignal
 from ..._design._compiled._clock_judge import ClockJudge
 from ..._design._compiled._events import EventLog
 from ..._design._compiled._formatted import FormattedPictures
-from ..._design._compiled._model import DesignConversion
+from ..._design._compiled._model import DesignConversion, EventKind
 from ..._design._compiled._pictures import EnabledPictures, SourceFields
 from ..._design._compiled._top import Assembly
 from ..._design._misuse import MisuseChecker, place
@@ -45,13 +45,13 @@ class Observer:
         #: What our own receiver needs to follow the design's restarts of the format.
         self.phase = FormatPhase(board) if unmarked and not watch else None
         self._frames, self._frames_shown = frames, 0
-        self.log = EventLog(parts.design.top, self._place)
+        self.log = EventLog(parts.design.top, self.place)
         #: The source's clocks so far, and those that count.
         self.clocks, self.counted = 0, range(0)
         self.last_frame: DesignFrame | None = None
         self.no_picture: str | None = None
         self._records: list[NDArray[np.void]] = []
-        self._clock = ClockJudge(board, self._place)
+        self._clock = ClockJudge(board, self.place)
         self._other_format: str | None = None
 
     def expect_frame(self, start: int, clocks: int, counted: bool) -> None:
@@ -65,9 +65,9 @@ class Observer:
         conversion = block.conversion
         assert isinstance(conversion, DesignConversion)
         activity, counted = conversion.activity, self.clocks in self.counted
-        self.log.take(event for event in activity.events if event.kind != "k")
+        self.log.take(activity.events)
         for kind, clock, text in activity.events:
-            if kind == "k" and (counted or activity.stopped):
+            if kind is EventKind.CLOCK_OUTSIDE_LIMIT and (counted or activity.stopped):
                 self._clock.take_fault(clock, text)
         if activity.stopped:
             self.clocks = max(self.clocks, *(event.clock for event in activity.events))
@@ -127,7 +127,8 @@ class Observer:
             self.last_frame = frame
             self._on_frame(frame)
 
-    def _place(self, clock: int) -> str:
+    def place(self, clock: int) -> str:
+        """The frame and the line of one of the source's clocks, in words."""
         if self.counted and clock >= self.counted.start:
             return place(self._board.raster, clock - self.counted.start)
         return f"lead-in {place(self._board.raster, clock)}"

@@ -14,7 +14,7 @@ from ..._design._compiled._model import DesignConversion, DesignLoop
 from ..._design._compiled._top import SOURCE_LINES
 from ..._design._pulse_judge import clamp_window
 from ..._engine._closed_loop import Controls, Prepared
-from ..._engine._playback import BLOCK_CLOCKS, Block, Playback
+from ..._engine._playback import BLOCK_CLOCKS, Block, Playback, worked_ahead
 from .._run import BoardRun
 from ._observer import Observer
 
@@ -44,7 +44,9 @@ class DesignPlayback(Playback):
         timing_delay: int,
         followed: Sequence[str],
     ) -> None:
-        self._timebase, self._own_clock = run.timebase, loop.model.makes_clock
+        self._timebase = run.timebase
+        self._own_clock = loop.model.makes_clock
+        self._thread = loop.model.thread
         if self._own_clock:
             loop.keep_time(run.timebase)
             # An edge takes its sample from one block alone, so blocks end where nothing is seen.
@@ -52,9 +54,14 @@ class DesignPlayback(Playback):
             super().__init__(run.board, run.video, loop, whole_lines)
         else:
             super().__init__(run.board, run.source, loop)
-        self._observer, self._lead_in_frames, self._traced = observer, lead_in, run.traced
-        self._stage, self._followed = run.stage if followed else None, followed
-        self._flags = self._clocks = self._idle_frames = 0
+        self._observer = observer
+        self._lead_in_frames = lead_in
+        self._traced = run.traced
+        self._stage = run.stage if followed else None
+        self._followed = followed
+        self._flags = 0
+        self._clocks = 0
+        self._idle_frames = 0
         self._delayed = np.zeros(timing_delay, np.uint8)
 
     def settle(self) -> bool:
@@ -80,7 +87,7 @@ class DesignPlayback(Playback):
     def play(self, frames: int) -> Iterator[Block]:
         def signals() -> Iterator[VideoSignal]:
             for index in range(frames):
-                self._flags = RECORD * (index == frames - 1)
+                self._flags = RECORD if index == frames - 1 else 0
                 yield from self._frame(index, counted=True)[1]
             self._flags = 0
 
@@ -88,7 +95,8 @@ class DesignPlayback(Playback):
         yield from self._run(signals(), 0)
         # The next frame goes on for as long as the design needs to finish its picture.
         self._block_clocks = _OVERRUN_LINES * self.board.raster.line_clocks
-        position, latency = self._clocks - start, self.board.converter.latency
+        position = self._clocks - start
+        latency = self.board.converter.latency
         rest = self._frame(frames, counted=False)[1]
         first = next(rest)
         yield from self._in_step([first[:latency]], position)
@@ -99,25 +107,31 @@ class DesignPlayback(Playback):
     def _frame(self, index: int, counted: bool) -> tuple[int, Iterator[VideoSignal]]:
         raster = self.board.raster
         if self._stage:
-            clocks, signals = raster.frame_clocks, self._stage.blocks(index, raster.line_clocks)
+            clocks = raster.frame_clocks
+            signals = self._stage.blocks(index, raster.line_clocks)
             signals = signals if self._own_clock else map(self._timebase.sampled, signals)
         else:
             signal = self._source.frame(index)
-            clocks, signals = len(signal), signal.blocks(self._block_clocks)
+            clocks = len(signal)
+            signals = signal.blocks(self._block_clocks)
         self._observer.expect_frame(self._clocks, clocks, counted)
         return clocks, signals
 
     def _run(self, signals: Iterable[VideoSignal], start: int) -> _Blocks:
         if self._stage:
             return self._in_step(signals, start)
-        return self._observed(super()._run(signals, start))
+        prepared = self._prepared(signals, start)
+        return self._observed(worked_ahead(self._thread, self._execute, prepared))
 
     def _in_step(self, signals: Iterable[VideoSignal], start: int) -> _Blocks:
-        """On one thread, so that nothing runs ahead of what it depends on."""
-        return self._observed(self._execute(each) for each in self._prepared(signals, start))
+        """One block at a time, so that nothing runs ahead of what it depends on."""
+        return self._observed(
+            self._thread.submit(self._execute, block).result()
+            for block in self._prepared(signals, start)
+        )
 
     def _observed(self, blocks: _Blocks) -> _Blocks:
-        # The loop's thread must have left the design before that is closed.
+        # Closing drops the blocks that the design's thread has not begun.
         with closing(blocks):
             for played in blocks:
                 block = _by_edges(played)
@@ -142,7 +156,7 @@ class DesignPlayback(Playback):
         self._clocks += len(signal)
         packed = np.zeros(len(signal), np.uint8)
         for name in reversed(SOURCE_LINES):
-            packed += packed
+            packed += packed  # NumPy adds bytes faster than it shifts them.
             packed += getattr(signal, name).view(np.uint8)
         if len(self._delayed):
             late, self._delayed = np.split(np.concatenate([self._delayed, packed]), [len(packed)])
@@ -155,7 +169,8 @@ class DesignPlayback(Playback):
 def _by_edges(block: Block) -> Block:
     """The same, with the video as each edge of the chip's clock has found it."""
     assert isinstance(block.conversion, DesignConversion)
-    signal, ticks = block.signal, block.conversion.ticks
+    signal = block.signal
+    ticks = block.conversion.ticks
     if ticks is None or (len(ticks) == len(signal) and (ticks[1:] > ticks[:-1]).all()):
         return block
     volts = signal.volts.take(ticks * (signal.volts.shape[1] // len(signal)), axis=1)

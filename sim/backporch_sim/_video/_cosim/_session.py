@@ -23,6 +23,7 @@ from .._scene import Area
 from ._observer import Observer, StoppedError
 from ._options import CosimOptions
 from ._playback import DesignPlayback
+from ._progress import watching_the_clock
 from ._result import Cosimulated
 from ._verdict import PictureVerdict
 
@@ -31,13 +32,18 @@ class Session:
     def __init__(
         self, parts: Assembly, run: BoardRun, options: CosimOptions, scratch: Path
     ) -> None:
-        self._parts, self._run, self._options = parts, run, options
+        self._parts = parts
+        self._run = run
+        self._options = options
         self._waves = scratch / "waves.vcd" if run.traced else None
         self._verdict = PictureVerdict(run, parts.watch, options["min_psnr_db"])
         self._observer = Observer(parts, run.board, run.frames, self._take_frame)
 
     def play(self) -> Cosimulated:
-        parts, run, observer, verdict = self._parts, self._run, self._observer, self._verdict
+        parts = self._parts
+        run = self._run
+        observer = self._observer
+        verdict = self._verdict
         if vhdl := parts.design.vhdl:
             parts = replace(parts, plusargs=(*parts.plusargs, *vhdl.plusargs(run.board.raster)))
         loop = DesignLoop(
@@ -45,7 +51,8 @@ class Session:
             lambda: Model(parts, run.board.raster.clock_hz, self._waves),
             **run.loop_settings,
         )
-        with closing(loop.model):
+        with closing(loop.model), watching_the_clock(loop.model, observer.place):
+            loop.model.power_up()
             try:
                 with run.outputs.opened():
                     found = self._play(loop)
