@@ -169,13 +169,13 @@ def test_a_run_says_when_its_shortcuts_are_off(notices, monkeypatch, tmp_path):
 
 def test_it_names_a_verilator_whose_code_it_does_not_know(notices, monkeypatch):
     monkeypatch.setattr(GeneratedModel, "bare_logic", None)
-    # This build must not be taken for the usual one.
-    monkeypatch.setattr(_build, "top_verilog", commented(_build.top_verilog))
+    monkeypatch.setattr(_build, "top_verilog", commented(_build.top_verilog, "Unknown."))
     assert "does not recognise the C++ that Verilator 5.0" in notices()
 
 
-def commented(write):
-    return lambda *arguments: write(*arguments) + "\n// For an unknown Verilator.\n"
+def commented(write, comment):
+    """Makes a build differ from those in the cache."""
+    return lambda *arguments: f"{write(*arguments)}\n// {comment}\n"
 
 
 def test_the_precompiled_header_is_really_used(run, monkeypatch):
@@ -192,6 +192,7 @@ def test_the_precompiled_header_is_really_used(run, monkeypatch):
         raise ToolError("that will do")
 
     monkeypatch.setattr(_build, "run_tool", only_list_headers)
+    monkeypatch.setattr(_build, "top_verilog", commented(_build.top_verilog, "Never built."))
     with pytest.raises(ToolError, match="that will do"):
-        run("talkative", watch={"ycbcr": "clk", "de": "clk"})
+        run("talkative")
     assert logs[0].startswith("! ")
