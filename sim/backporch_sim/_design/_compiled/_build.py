@@ -47,6 +47,7 @@ _OLDEST_VERILATOR = "5.036"
 _START_CLOCKS = 256  # After the reset, for PLLs to lock and for the resets that wait on them.
 _HERE = Path(__file__).parent
 _HOOKS = _HERE / "hooks.h"
+_EVENTS = (_HERE / "events.cc", _HERE / "events.h")
 _LIBRARY = "cosim.so"
 # A build has this file if it takes no shortcuts only because of the C++ that Verilator wrote.
 _UNRECOGNISED = "unrecognised"
@@ -93,7 +94,7 @@ def shared_library(parts: Assembly, traced: bool) -> Path:
         *(core.verilog for core in parts.cores),
         verilator.version,
         compiler_version(find_compiler()),
-        *(path.read_bytes() for path in [*recipe, _HOOKS, ANALOG_HEADER]),
+        *(path.read_bytes() for path in [*recipe, *_EVENTS, _HOOKS, ANALOG_HEADER]),
     ]
     entry = cached("cosim", inputs, lambda empty: _build(parts, kind, empty))
     if (entry / _UNRECOGNISED).exists():
@@ -159,16 +160,28 @@ def _flags(kind: _Kind) -> list[str]:
 
 
 def _runtime(kind: _Kind) -> list[Path]:
-    """The objects of Verilator's own library, which all designs share."""
+    """The objects that all designs share: Verilator's own library, and our events.cc."""
     verilator = find_verilator()
     flags = ["-O2", "-include", str(_HOOKS), *_flags(kind)]
     units = ["verilated", "verilated_threads", "verilated_dpi"]
     if kind.timed:
         units.append("verilated_timing")
-    objects = [verilator.runtime(units, flags)]
+    objects = [verilator.runtime(units, flags), _events_object()]
     if kind.traced:
         objects.append(verilator.runtime(["verilated_vcd_c"], flags))
     return objects
+
+
+def _events_object() -> Path:
+    compiler = find_compiler()
+    command = [*compiler, "-std=c++17", "-w", "-O2", *_FLAGS, "-c", "-o", "events.o"]
+
+    def build(entry: Path) -> None:
+        run_tool([*command, str(_HERE / "events.cc")], entry)
+
+    inputs: list[str | bytes] = [compiler_version(compiler), *command]
+    inputs += [path.read_bytes() for path in _EVENTS]
+    return cached("cosim-events", inputs, build) / "events.o"
 
 
 def _compile(folder: Path, kind: _Kind, runtime: list[Path]) -> None:

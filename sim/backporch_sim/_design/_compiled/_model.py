@@ -67,7 +67,7 @@ class _Stream(IntEnum):
 
 
 class EventKind(IntEnum):
-    """What an event's text holds. harness.cc has the same order."""
+    """What an event's text holds. events.h has the same order."""
 
     #: Text from `$display` and the like, with the messages of `$error` and `$warning`.
     PRINTED = 0

@@ -1,10 +1,8 @@
 // Runs the Verilated chip and design for many clocks a call. ports.h lists their ports and clocks.
 
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
 #include <cmath>
-#include <cstdarg>
 #include <cstring>
 #include <string>
 #include <utility>
@@ -13,6 +11,7 @@
 #include "Vtop.h"
 #include "Vtop___024root.h"
 #include "analog.h"
+#include "events.h"
 #include "ports.h"
 #include "pll.h"
 #if VM_TRACE
@@ -37,24 +36,7 @@ struct Row { int64_t clock, pixel, watch, after_vsync; };
 // What Python takes after each block.
 enum Stream { PIXELS, ROWS, RECORDS, EVENTS };
 
-// `EventKind` in _model.py has the same order, and explains them.
-enum EventKind {
-  PRINTED,
-  WARNING,
-  STOPPED,
-  FINISHED,
-  FATAL,
-  WRONG_PLL_INPUT,
-  CLOCK_OUTSIDE_LIMIT,
-  CLOCK_FAR_TOO_FAST,
-  WAVES_LOST,
-};
-
-struct Stop {};
-
 constexpr int MOST_TURNS = 100;
-// An endless loop that prints would otherwise fill the memory.
-constexpr size_t MOST_MEGABYTES_A_CLOCK = 64;
 
 #if VM_TRACE
 // Verilator ends the process if it cannot write its waves. This file keeps the error to itself.
@@ -95,7 +77,7 @@ struct Access { Time due = NEVER; uint64_t value = 0; };
 // Only the board's clock ever changes anything, so there is no next event to look for.
 constexpr bool ONE_CLOCK = CLOCKS == 1 && !PLLS && !ACCESSES && !DELAYS && !DESIGN_MAKES_CLOCK;
 
-struct Bench {
+struct Bench : Reporter {
   VerilatedContext context;
   Vtop model{prepared(context)};
   Vtop___024root *const root = model.rootp;
@@ -113,20 +95,12 @@ struct Bench {
   double part_seconds, part_units;  // One part of time, in seconds and in the design's units.
   const uint32_t *ties;
   bool unsettled = true;  // An input has changed, and the logic has not seen it.
-  bool excused = false;
-  // Another thread reads the clock for the progress, and may ask the run to end.
-  volatile int64_t clock = 0;
-  std::atomic<bool> interrupted{false};
   int64_t pixels_taken = 0, blank = ROW_GAP;
   uint32_t last_watch = 0;
   bool after_hsync = true, after_vsync = false, stopped = false;
-  int errors = 0;
   std::vector<uint32_t> pixels;
   std::vector<Row> rows;
   std::vector<Ports> records;
-  std::string events;
-  int64_t last_event_clock = -1;
-  size_t earlier_event_bytes = 0;  // The part of `events` that is from before that clock.
 
   // A block in the source's own time, for a design that makes the chip's clock.
   struct {
@@ -152,29 +126,9 @@ struct Bench {
     return &context;
   }
 
-  COLD void report(EventKind kind, const std::string &text) {
-    if (last_event_clock != clock || events.empty()) earlier_event_bytes = events.size();
-    last_event_clock = clock;
-    events += std::to_string(kind) + ' ' + std::to_string(clock) + ' ' + text + '\0';
-  }
-
-  COLD void print(const std::string &text) {
-    end_if_interrupted();
-    report(PRINTED, text);
-    if (events.size() - earlier_event_bytes <= MOST_MEGABYTES_A_CLOCK << 20) return;
-    events.resize(earlier_event_bytes);
-    report(FATAL, "the design printed more than " + std::to_string(MOST_MEGABYTES_A_CLOCK) +
-                      " MB in one clock, so one of its loops may never end");
-    throw Stop();
-  }
-
-  INLINE void end_if_interrupted() const {
-    if (interrupted.load(std::memory_order_relaxed)) throw Stop();
-  }
-
   void check_waves() {
 #if VM_TRACE
-    if (waves_file.error) report(WAVES_LOST, std::to_string(waves_file.error));
+    if (waves_file.error) report(WAVES_LOST, "%d", waves_file.error);
 #endif
   }
 
@@ -267,7 +221,7 @@ struct Bench {
   COLD void check_rate(const char *name, Pll &pll) {
     const double expected = 1e6 / pll.expected_ps, found = 1e-6 / (pll.period * part_seconds);
     if (pll.expected_ps && std::abs(found / expected - 1) > Pll::RATE_TOLERANCE)
-      report(WRONG_PLL_INPUT, std::to_string(expected) + ' ' + std::to_string(found) + ' ' + name);
+      report(WRONG_PLL_INPUT, "%f %f %s", expected, found, name);
     pll.expected_ps = 0;
   }
 
@@ -489,21 +443,11 @@ struct Bench {
     if (!chip.centred || block.faults >> kind & 1 || length <= TOGETHER && kind != PERIOD) return;
     block.faults |= 1 << kind;
     const double nanoseconds = length * part_seconds * 1e9;
-    report(CLOCK_OUTSIDE_LIMIT, std::to_string(kind) + ' ' + std::to_string(nanoseconds));
+    report(CLOCK_OUTSIDE_LIMIT, "%d %f", int(kind), nanoseconds);
   }
 };
 
 thread_local Bench *running;
-
-std::string where(const char *file, int line) {
-  return line ? std::string(file) + ':' + std::to_string(line) : file;
-}
-
-bool is_violation(const std::string &text) {
-  for (const char *words : {": unique case", ": priority case", ": 'unique if'", ": 'priority if'"})
-    if (text.find(words) != text.npos && text.find("%Error") != text.npos) return true;
-  return false;
-}
 
 template <typename Work> void guarded(Bench &bench, Work work) {
   running = &bench;
@@ -526,40 +470,8 @@ template <typename Items> int64_t hand_over(Items &items, void *to) {
 
 }  // namespace
 
-int backporch_print(const char *format, ...) {
-  va_list arguments, again;
-  va_start(arguments, format);
-  va_copy(again, arguments);
-  std::string text(std::vsnprintf(nullptr, 0, format, arguments), ' ');
-  std::vsnprintf(text.data(), text.size() + 1, format, again);
-  va_end(again);
-  va_end(arguments);
-  // Until its reset has acted, a state register may hold no state at all.
-  running->excused = !running->has_started() && is_violation(text);
-  if (!running->excused) running->print(text);
-  return text.size();
-}
-
-// `$error` and a failed assertion may go on; `$fatal` may not.
-void vl_stop_maybe(const char *file, int line, const char *, bool may_go_on) {
-  if (std::exchange(running->excused, false)) return;
-  running->report(STOPPED, where(file, line));
-  if (!may_go_on || ++running->errors >= MOST_ERRORS) throw Stop();
-}
-
-void vl_finish(const char *file, int line, const char *) {
-  running->report(FINISHED, where(file, line));
-  throw Stop();
-}
-
-void vl_fatal(const char *file, int line, const char *, const char *message) {
-  running->report(FATAL, where(file, line) + ": " + message);
-  throw Stop();
-}
-
-void vl_warn(const char *file, int line, const char *, const char *message) {
-  running->report(WARNING, where(file, line) + ": " + message);
-}
+Reporter &running_reporter() { return *running; }
+bool has_left_reset() { return running->has_started(); }
 
 // Verilator asks for the time only where the design does.
 double sc_time_stamp() { return running ? std::round(running->units()) : 0; }
@@ -584,6 +496,7 @@ EXPORT Bench *backporch_open(const Setup *setup) {
     bench.chip.most[kind] = std::min<double>(most, NEVER);
   }
   bench.ties = setup->ties;
+  bench.errors_left = MOST_ERRORS;
   return &bench;
 }
 
