@@ -26,7 +26,7 @@ from ..._tools._verilator import find_verilator
 from .._hdl._elaborate import verilate
 from .._picture import ROW_GAP
 from .._pulse_judge import clamp_window
-from ._generated import GeneratedModel
+from ._generated import GeneratedModel, readable_code_flags
 from ._memory import ACCESS_SECONDS
 from ._top import SOURCE_LINES, TOP, Assembly, top_verilog
 from ._watch import LINES
@@ -49,7 +49,7 @@ _HERE = Path(__file__).parent
 _HOOKS = _HERE / "hooks.h"
 _EVENTS = (_HERE / "events.cc", _HERE / "events.h")
 _LIBRARY = "cosim.so"
-# A build has this file if it takes no shortcuts only because of the C++ that Verilator wrote.
+# A build has this file if the C++ that Verilator wrote has cost it shortcuts. It says which.
 _UNRECOGNISED = "unrecognised"
 OPTIMISATION = ("-O3",)
 _FLAGS = (
@@ -97,14 +97,17 @@ def shared_library(parts: Assembly, traced: bool) -> Path:
         *(path.read_bytes() for path in [*recipe, *_EVENTS, _HOOKS, ANALOG_HEADER]),
     ]
     entry = cached("cosim", inputs, lambda empty: _build(parts, kind, empty))
+    which = "The shortcuts"
     if (entry / _UNRECOGNISED).exists():
+        which = (entry / _UNRECOGNISED).read_text("utf-8")
         obstacle = (
             f"cosim does not recognise the C++ that Verilator {verilator.release} writes for "
             f"{parts.design.top}"
         )
     if obstacle:
         logging.getLogger("backporch").info(
-            "The shortcuts are off, because %s. The run is slower, and its results are the same.",
+            "%s are off, because %s. The run is slower, and its results are the same.",
+            which,
             obstacle,
         )
     return entry / _LIBRARY
@@ -134,10 +137,12 @@ def _build(parts: Assembly, kind: _Kind, entry: Path) -> None:
         runtime = _runtime(kind)
         logging.getLogger("backporch").info("Compiling %s; later runs reuse it.", parts.design.top)
         tracing = ["--trace", "--trace-structs", "--trace-underscore"] if kind.traced else []
-        verilate([*tracing, *write_sources(parts, folder)], folder, kind.timed)
+        readable = readable_code_flags(find_verilator().release) if kind.shortcuts else []
+        verilate([*tracing, *readable, *write_sources(parts, folder)], folder, kind.timed)
         model = GeneratedModel(folder)
-        if kind.shortcuts and not model.bare_logic:
-            (entry / _UNRECOGNISED).touch()
+        if kind.shortcuts and not (model.bare_logic and model.has_known_phases):
+            which = "Some shortcuts" if model.bare_logic else "The shortcuts"
+            (entry / _UNRECOGNISED).write_text(which, "utf-8")
         header = _ports_header(parts) + _plan(parts, model, kind.shortcuts)
         (folder / "ports.h").write_text(header, "utf-8")
         _compile(folder, kind, runtime)
@@ -238,13 +243,30 @@ def _plan(parts: Assembly, model: GeneratedModel, shortcuts: bool) -> str:
         "PLLS": len(model.plls),
         "ACCESSES": len(memories),
         "HAS_PHASES": has_phases,
+        "HAS_INPUT_PHASE": has_phases and model.has_regions,
         "ACCESS_IS_QUIET": bool(logic)
         and all(model.only_feeds_registers(f"{name}_now") for name in memories),
     }
-    step = f"{logic}(&top)" if logic else "model.eval_step()"
-    phase = f"{logic}_phase__##name(&top)" if has_phases else "false"
-    macros = f"#define EVALUATE(model, top) {step}\n#define PHASE(name, top) {phase}\n"
-    return _definitions(lists, constants) + macros
+    return _definitions(lists, constants) + _evaluation_macros(model, logic)
+
+
+def _evaluation_macros(model: GeneratedModel, logic: str | None) -> str:
+    """How the harness evaluates everything, the inputs' own logic, and one phase of the rest."""
+    everything = "model.eval_step()"
+    inputs = "false"
+    phase = "false"
+    if logic and model.has_regions:
+        inputs = f"{logic}_ico(&top, first)"
+        phase = f"{logic}_##name(&top)"
+    elif logic:
+        everything = f"{logic}(&top)"
+        if model.has_known_phases:
+            phase = f"{logic}_phase__##name(&top)"
+    return (
+        f"#define EVALUATE(model, top) {everything}\n"
+        f"#define INPUT_PHASE(top, first) {inputs}\n"
+        f"#define PHASE(name, top) {phase}\n"
+    )
 
 
 def _edges(model: GeneratedModel, clock: str, copies: list[str] | None) -> str:

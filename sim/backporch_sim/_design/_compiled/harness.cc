@@ -165,12 +165,19 @@ struct Bench : Reporter {
       if (++turns == MOST_TURNS) return EVALUATE(model, top);  // It finds what oscillates.
   }
 
+  INLINE void evaluate_all(Vtop___024root &top) {
+    if (!HAS_INPUT_PHASE) return EVALUATE(model, top);
+    for (int turns = 0; INPUT_PHASE(top, turns == 0);)
+      if (++turns == MOST_TURNS) return EVALUATE(model, top);
+    clock_registers(top);
+  }
+
   // A watched port is sampled as a register would sample it: just before its clock rises.
   // Verilator's own step takes a lock and empties two queues, which a few times a line is enough.
   INLINE void evaluate(Vtop___024root &top, bool was_high, bool tidy = false) {
     const uint32_t watch = top.watch;
     if (tidy) model.eval_step();
-    else if (unsettled || !HAS_PHASES) EVALUATE(model, top);
+    else if (unsettled || !HAS_PHASES) evaluate_all(top);
     else clock_registers(top);
     unsettled = false;
     if (top.watch_clk && !was_high) capture(watch);

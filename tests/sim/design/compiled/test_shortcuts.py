@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from backporch_sim._design._compiled import _build
-from backporch_sim._design._compiled._generated import GeneratedModel
+from backporch_sim._design._compiled._generated import GeneratedModel, readable_code_flags
 from backporch_sim._design._hdl._elaborate import verilate
+from backporch_sim._tools._verilator import find_verilator
 
+OPTIONS = ["-O3", *readable_code_flags(find_verilator().release)]
 PICTURE = np.random.default_rng(1).integers(256, size=(24, 64, 3), dtype=np.uint8)
 
 
@@ -65,7 +67,7 @@ def test_the_harness_takes_the_sample_only_if_registers_alone_read_it(tmp_path, 
         "module t (input c, input [63:0] d, output logic [63:0] q);"
         f'wire [63:0] codes = $c64("backporch_sample(", c, ")"); {logic} endmodule'
     )
-    verilate(["-O3", str(tmp_path / "t.sv")], tmp_path)
+    verilate([*OPTIONS, str(tmp_path / "t.sv")], tmp_path)
     model = GeneratedModel(tmp_path)
     assert ("c" in model.sampled, model.copies("c") is not None) == (quiet, quiet)
 
@@ -88,7 +90,7 @@ def test_the_harness_takes_the_sample_only_if_registers_alone_read_it(tmp_path, 
 )
 def test_a_falling_edge_is_left_out_only_where_nothing_uses_it(tmp_path, logic, quiet):
     (tmp_path / "t.sv").write_text(f"module t (input c, d, e, output logic q); {logic} endmodule")
-    verilate(["-O3", str(tmp_path / "t.sv")], tmp_path)
+    verilate([*OPTIONS, str(tmp_path / "t.sv")], tmp_path)
     model = GeneratedModel(tmp_path)
     assert model.bare_logic
     assert model.has_known_phases or "posedge" not in logic
@@ -106,7 +108,7 @@ def test_a_falling_edge_is_left_out_only_where_nothing_uses_it(tmp_path, logic, 
 def test_late_data_wait_for_the_next_edge_only_if_registers_alone_take_them(tmp_path, logic, quiet):
     ports = "input c, input [3:0] d, e, output logic [3:0] watch"
     (tmp_path / "t.sv").write_text(f"module t ({ports}); {logic} endmodule")
-    verilate(["-O3", str(tmp_path / "t.sv")], tmp_path)
+    verilate([*OPTIONS, str(tmp_path / "t.sv")], tmp_path)
     assert GeneratedModel(tmp_path).only_feeds_registers("d") == quiet
 
 
@@ -115,5 +117,16 @@ def test_a_step_that_clears_events_is_taken_whole(tmp_path):
         "module t (input c, output q); event e; always @(posedge c) ->e; assign q = e.triggered;"
         "endmodule"
     )
-    verilate(["-O3", str(tmp_path / "t.sv")], tmp_path)
+    verilate([*OPTIONS, str(tmp_path / "t.sv")], tmp_path)
     assert GeneratedModel(tmp_path).bare_logic is None
+
+
+@pytest.mark.parametrize(
+    "logic",
+    ['always @(posedge c) $strobe("%d", d);', "assert property (@(posedge c) d |=> !d);"],
+)
+def test_logic_in_a_later_region_is_never_left_out(tmp_path, logic):
+    (tmp_path / "t.sv").write_text(f"module t (input c, d); {logic} endmodule")
+    verilate([*OPTIONS, str(tmp_path / "t.sv")], tmp_path)
+    model = GeneratedModel(tmp_path)
+    assert not (model.bare_logic and model.has_known_phases)
