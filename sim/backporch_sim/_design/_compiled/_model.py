@@ -39,6 +39,7 @@ _FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "run": (_NUMBER, _POINTER, _POINTER, _POINTER, _NUMBER, _POINTER),
     "take": (_NUMBER, _POINTER, _NUMBER, _POINTER),
     "stopped": (_NUMBER, _POINTER),
+    "busy": (_NUMBER, _POINTER),
     "clock": (_NUMBER, _POINTER),
     "interrupt": (None, _POINTER),
     "finish": (None, _POINTER),
@@ -145,6 +146,11 @@ class Model:
     def clock(self) -> int:
         """The source's clock that the design has reached. Any thread may ask while it runs."""
         return int(self._calls["clock"](self._bench))
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the design is being evaluated just now."""
+        return bool(self._calls["busy"](self._bench))
 
     def power_up(self) -> None:
         """Run the design's `initial` blocks, and start its reset."""

@@ -20,8 +20,6 @@ class DesignThread(Executor):
 
     def __init__(self) -> None:
         self._jobs: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
-        #: Whether a piece of work is under way.
-        self.is_busy = False
         self._thread = threading.Thread(target=self._work, name="design", daemon=True)
         self._thread.start()
 
@@ -45,9 +43,7 @@ class DesignThread(Executor):
     def _work(self) -> None:
         for future, work in iter(self._jobs.get, None):
             if future.set_running_or_notify_cancel():
-                self.is_busy = True
                 try:
                     future.set_result(work())
                 except BaseException as error:
                     future.set_exception(error)
-                self.is_busy = False

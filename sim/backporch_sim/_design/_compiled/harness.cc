@@ -94,6 +94,7 @@ struct Bench : Reporter {
   Access accesses[ACCESSES + 1];
   double part_seconds, part_units;  // One part of time, in seconds and in the design's units.
   const uint32_t *ties;
+  volatile bool busy = false;  // The design is being evaluated.
   bool unsettled = true;  // An input has changed, and the logic has not seen it.
   int64_t pixels_taken = 0, blank = ROW_GAP;
   uint32_t last_watch = 0;
@@ -459,11 +460,13 @@ thread_local Bench *running;
 template <typename Work> void guarded(Bench &bench, Work work) {
   running = &bench;
   Verilated::threadContextp(&bench.context);
+  bench.busy = true;
   try {
     if (!bench.stopped) work();
   } catch (Stop) {
     bench.stopped = true;
   }
+  bench.busy = false;
 }
 
 template <typename Items> int64_t hand_over(Items &items, void *to) {
@@ -578,7 +581,8 @@ EXPORT int64_t backporch_take(Bench *bench, int64_t stream, void *to) {
 
 EXPORT int64_t backporch_stopped(Bench *bench) { return bench->stopped; }
 
-// Any thread may call these two while the design runs.
+// Any thread may call these three while the design runs.
+EXPORT int64_t backporch_busy(Bench *bench) { return bench->busy; }
 EXPORT int64_t backporch_clock(Bench *bench) { return bench->clock; }
 EXPORT void backporch_interrupt(Bench *bench) { bench->interrupted = true; }
 

@@ -1,6 +1,6 @@
 """Plays video to a design: a lead-in, the frames that count, and what the design still owes."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain
@@ -15,6 +15,7 @@ from ..._design._compiled._top import SOURCE_LINES
 from ..._design._pulse_judge import clamp_window
 from ..._engine._closed_loop import Controls, Prepared
 from ..._engine._playback import BLOCK_CLOCKS, Block, Playback, worked_ahead
+from .._result import Digitized
 from .._run import BoardRun
 from ._observer import Observer
 
@@ -63,6 +64,16 @@ class DesignPlayback(Playback):
         self._clocks = 0
         self._idle_frames = 0
         self._delayed = np.zeros(timing_delay, np.uint8)
+
+    def carry_out(self, whole_run: Callable[[], Digitized]) -> Digitized:
+        """Call `whole_run`, which uses this playback, on the thread that suits it.
+
+        A stage that follows the design goes line by line, and a change of thread for each line
+        would slow it. Such a run stays on the design's thread throughout.
+        """
+        if self._stage:
+            return self._thread.submit(whole_run).result()
+        return whole_run()
 
     def settle(self) -> bool:
         for _ in range(self._lead_in_frames):
@@ -125,10 +136,13 @@ class DesignPlayback(Playback):
 
     def _in_step(self, signals: Iterable[VideoSignal], start: int) -> _Blocks:
         """One block at a time, so that nothing runs ahead of what it depends on."""
-        return self._observed(
-            self._thread.submit(self._execute, block).result()
-            for block in self._prepared(signals, start)
-        )
+        prepared = self._prepared(signals, start)
+        return self._observed(self._execute_at_once(ready) for ready in prepared)
+
+    def _execute_at_once(self, ready: tuple[int, VideoSignal, Prepared]) -> Block:
+        if self._stage:  # This is the design's thread already.
+            return self._execute(ready)
+        return self._thread.submit(self._execute, ready).result()
 
     def _observed(self, blocks: _Blocks) -> _Blocks:
         # Closing drops the blocks that the design's thread has not begun.

@@ -23,7 +23,7 @@ class _Position:
     def describe(self) -> str:
         clock = self._model.clock
         # The clock also waits while a picture is judged or written, which is no fault.
-        if clock != self._clock or not self._model.thread.is_busy:
+        if clock != self._clock or not self._model.is_busy:
             self._clock = clock
             self._moved = time.monotonic()
         text = f"at clock {clock:,} ({self._place(clock)})"

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -91,7 +92,9 @@ class Session:
         )
 
     def _play(self, loop: DesignLoop) -> Digitized:
-        parts, run, observer = self._parts, self._run, self._observer
+        parts = self._parts
+        run = self._run
+        observer = self._observer
         playback = DesignPlayback(
             run,
             loop,
@@ -102,13 +105,15 @@ class Session:
         )
         slot_0 = observer.phase.slot_0 if observer.phase else None
         verdict = self._verdict
-        found = run.play(
+        whole_run = partial(
+            run.play,
             playback,
             [verdict.take_block],
             receive=not parts.watch,
             slot_0=slot_0,
             on_frame=verdict.take_received,
         )
+        found = playback.carry_out(whole_run)
         observer.finish()
         for stream in run.outputs.streams("ports").values():
             _write_ports(stream, observer.ports())
@@ -116,7 +121,8 @@ class Session:
             return found
         whole = observer.last_frame.picture
         area = self._area(whole.shape[:2])
-        run.outputs.write_picture(picture := whole[area] if area else whole)
+        picture = whole[area] if area else whole
+        run.outputs.write_picture(picture)
         return replace(
             found, picture=picture, psnr_db=verdict.last.psnr_db if verdict.last else None
         )
@@ -141,7 +147,8 @@ class Session:
 
     def _write_waves(self) -> str | None:
         """A run that the design has stopped leaves its waves too. Returns why not, if it cannot."""
-        observer, outputs = self._observer, self._run.outputs
+        observer = self._observer
+        outputs = self._run.outputs
         if not self._waves:
             return None
         if (
@@ -156,7 +163,8 @@ class Session:
         return None
 
     def _stopped(self) -> Digitized:
-        observer, board = self._observer, self._run.board
+        observer = self._observer
+        board = self._run.board
         settling = (
             min(observer.clocks, observer.counted.start) if observer.counted else observer.clocks
         )
@@ -178,5 +186,6 @@ def _write_ports(stream: BinaryIO, ports: Mapping[str, NDArray[np.generic]]) -> 
     """`numpy.savez` would take a port named `file` for its own argument."""
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, values in ports.items():
-            np.save(member := io.BytesIO(), values)
+            member = io.BytesIO()
+            np.save(member, values)
             archive.writestr(f"{name}.npy", member.getvalue())
