@@ -1,8 +1,10 @@
 """Prints the benchmark's tables as Markdown. Run it on an idle machine.
 
-Name some of the tables as arguments to get only those.
+Name some of the tables as arguments to get only those. The tables `start` and `regression` are
+measured beside the last release, or beside the commit that `--against` names.
 """
 
+import argparse
 import os
 import subprocess
 import sys
@@ -34,6 +36,7 @@ from ._simulators import (
     outputs_of,
 )
 from ._stimulus import FRAMES, moving_clip, recorded
+from ._trees import RELEASE, THIS_TREE, unpacked
 
 _RUNS = 9
 _CHIP = next(iter(CONVERTERS))
@@ -51,13 +54,14 @@ def _whole_processes(scratch: Path) -> None:
     _print_table(("command", "1 frame", "60 frames", "600 frames"), rows)
 
 
-def _starting(scratch: Path) -> None:
-    seconds = _in_turns(_start.contestants(scratch))
-    usual = next(iter(seconds.values()))
-    _print_table(
-        ("one frame", "seconds", "× the first"),
-        [(name, f"{each:.2f}", f"{each / usual:.1f}") for name, each in seconds.items()],
-    )
+def _starting(scratch: Path, commit: str) -> None:
+    theirs = _start.contestants(unpacked(commit, scratch), scratch)
+    ours = _start.contestants(THIS_TREE, scratch)
+    rows = []
+    for name in ours:
+        other, own = _in_turns({"theirs": theirs[name], "ours": ours[name]}).values()
+        rows.append((name, f"{other:.2f}", f"{own:.2f}", f"{own / other:.2f}"))
+    _print_table(("one frame", f"{commit}, s", "this tree, s", "share"), rows)
 
 
 def _with_a_design(scratch: Path) -> None:
@@ -78,12 +82,12 @@ def _behind_an_emulator(scratch: Path) -> None:
     )
 
 
-def _the_regression(scratch: Path) -> None:
+def _the_regression(scratch: Path, commit: str) -> None:
     _print_table(
-        ("cache", f"release {_regression.RELEASE}, s", "this tree, s", "share"),
+        ("cache", f"{commit}, s", "this tree, s", "share"),
         [
             (cache, f"{released:.1f}", f"{ours:.1f}", f"{ours / released:.2f}")
-            for cache, released, ours in _regression.rows(scratch)
+            for cache, released, ours in _regression.rows(scratch, commit)
         ],
     )
 
@@ -198,23 +202,37 @@ def _print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None
     print(flush=True)
 
 
-# Whole processes come first, while this one is small: a child starts with its parent's peak memory.
-_TABLES: Mapping[str, Callable[[Path], None]] = {
-    "processes": _whole_processes,
-    "ths7327": _ths7327,
-    "start": _starting,
-    "emulator": _behind_an_emulator,
-    "regression": _the_regression,
-    "design": _with_a_design,
-    "clocks": _with_more_clocks,
-    "judging": _judging,
-    "converters": _converters,
-    "encodings": _encodings,
-    "simulators": _simulators,
-}
+def _tables(commit: str) -> dict[str, Callable[[Path], None]]:
+    # Whole processes come first, while this one is small: a child starts with its parent's peak
+    # memory.
+    return {
+        "processes": _whole_processes,
+        "ths7327": _ths7327,
+        "start": partial(_starting, commit=commit),
+        "emulator": _behind_an_emulator,
+        "regression": partial(_the_regression, commit=commit),
+        "design": _with_a_design,
+        "clocks": _with_more_clocks,
+        "judging": _judging,
+        "converters": _converters,
+        "encodings": _encodings,
+        "simulators": _simulators,
+    }
+
+
+def _main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", metavar="TABLE", nargs="*", help=", ".join(_tables(RELEASE)))
+    parser.add_argument("--against", metavar="COMMIT", default=RELEASE)
+    arguments = parser.parse_args()
+    tables = _tables(arguments.against)
+    if unknown := [name for name in arguments.tables if name not in tables]:
+        parser.error(f"unknown table {unknown[0]}; choose from {', '.join(tables)}")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installation keeps its compiled modules.
+    for name in arguments.tables or tables:
+        with TemporaryDirectory() as folder:
+            tables[name](Path(folder))
+
 
 if __name__ == "__main__":
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installation keeps its compiled modules.
-    for table in sys.argv[1:] or _TABLES:
-        with TemporaryDirectory() as folder:
-            _TABLES[table](Path(folder))
+    _main()

@@ -1,28 +1,25 @@
-"""What a user waits for after each edit: whole one-frame commands, beside Python's own start."""
+"""What a user waits for after each edit: whole one-frame commands."""
 
-import subprocess
-import sys
 import time
-from functools import partial
 from itertools import count
 from pathlib import Path
+from tempfile import mkdtemp
 
 from ._design import COMMAND, SOURCE
 from ._simulators import Run
+from ._trees import timed_command
 
 
-def contestants(scratch: Path) -> dict[str, Run]:
-    """Each gives its seconds."""
-    edited, edits = scratch / SOURCE.name, count(time.time_ns())
-
-    def seconds(*words: str) -> float:
-        started = time.perf_counter()
-        subprocess.run([sys.executable, *words], cwd=scratch, capture_output=True, check=True)
-        return time.perf_counter() - started
+def contestants(tree: Path, scratch: Path) -> dict[str, Run]:
+    """The runs of the code in `tree`, which has a cache of its own. Each gives its seconds."""
+    cache = Path(mkdtemp(dir=scratch))
+    edited = Path(mkdtemp(dir=scratch), SOURCE.name)
+    edits = count(time.time_ns())
 
     def cosim(source: Path) -> float:
         words = [str(source) if word == str(SOURCE) else word for word in COMMAND]
-        return seconds("-m", "backporch", *words, "-I", str(SOURCE.parent), "-o", "picture.png")
+        words += ["-I", str(SOURCE.parent), "-o", "picture.png"]
+        return timed_command(tree, cache, words).seconds
 
     def after_an_edit() -> float:
         line = f'initial if ($time) $display("{next(edits)}");\nendmodule'
@@ -30,8 +27,4 @@ def contestants(scratch: Path) -> dict[str, Run]:
         return cosim(edited)
 
     cosim(SOURCE)
-    return {
-        '`python -c "import numba"`': partial(seconds, "-c", "import numba"),
-        "`cosim`, warm": partial(cosim, SOURCE),
-        "`cosim`, after an edit": after_an_edit,
-    }
+    return {"`cosim`, warm": lambda: cosim(SOURCE), "`cosim`, after an edit": after_an_edit}
