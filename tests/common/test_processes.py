@@ -12,7 +12,8 @@ from backporch_common.errors import ToolError
 from backporch_common.processes import run_process, running_process, worker_pool
 
 # Like g++, a shell that is told to stop leaves its child running. This child is deaf as well.
-PARENT_OF_A_DEAF_CHILD = ["sh", "-c", "sh -c 'trap \"\" TERM; echo $$; exec sleep 60' & wait"]
+DEAF_CHILD = 'trap "" TERM; echo $$; sleep 60; echo survived'
+PARENT_OF_A_DEAF_CHILD = ["sh", "-c", f"sh -c '{DEAF_CHILD}' & wait"]
 
 
 def has_ended(process):
@@ -61,13 +62,14 @@ def test_an_interrupt_stops_a_program_and_its_children():
 @pytest.mark.parametrize("nested", [False, True])
 def test_an_interrupt_stops_the_programs_of_other_threads(nested):
     children = []
+    outputs = []
     started = threading.Event()
 
     def work():
         with running_process(PARENT_OF_A_DEAF_CHILD) as process:
             children.append(psutil.Process(int(process.stdout.readline())))
             started.set()
-            process.communicate()
+            outputs.append(process.stdout.read())
 
     def delegate():
         with worker_pool(1) as inner:
@@ -81,4 +83,5 @@ def test_an_interrupt_stops_the_programs_of_other_threads(nested):
     assert isinstance(running.exception(), KeyboardInterrupt)
     assert waiting.cancelled()
     assert has_ended(children[0])
+    assert "survived" not in outputs[0]
     assert run_process(["true"]).returncode == 0
