@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from backporch_models.video import Board
-from backporch_sim._design._hdl._library import models
+from backporch_sim._design._compiled._top import MEMORY_MODELS
+from backporch_sim._design._hdl._lists import GivenSources
+from backporch_sim._design._hdl._request import Request
 from backporch_sim._design._hdl._sources import read_design
 from backporch_sim._tools._compiler import run_tool
 from backporch_sim._tools._verilator import find_verilator
@@ -122,19 +124,12 @@ def _rate(sources: list[Path], frames: int = FRAMES, **options: Any) -> float:
 
 def _bare_frame_buffer(scratch: Path) -> Run:
     (scratch / "pll.sv").write_text(_BARE_PLL)
-    design = read_design(
-        [*_FRAME_BUFFER, scratch / "pll.sv"],
-        "frame_buffer",
-        scratch,
-        file_lists=(),
-        includes=(),
-        defines={},
-        parameters={},
-    )
+    given = GivenSources(files=[*_FRAME_BUFFER, scratch / "pll.sv"], macros={"BARE": "1"})
+    design = read_design(Request(given, "frame_buffer"))
     verilator = find_verilator()
-    command = [*verilator.command, "-E", "-DBARE", *design.arguments]
+    command = [*verilator.command, "-E", *design.arguments]
     text = run_tool(command, Path.cwd(), environment=verilator.environment, output_only=True)
-    ours = [export("tlv5734").verilog, models()["backporch_sdram"].text, _BARE_TOP]
+    ours = [export("tlv5734").verilog, MEMORY_MODELS.read_text("utf-8"), _BARE_TOP]
     names = "de", "vsync", "field", "code_a", "code_b", "code_c", "mode", "extclp"
     inputs = {name: values for name, values in recorded(Board("tlv5734")).items() if name in names}
     # Sixteen steps hold every edge of the clocks at 1, 2 and 4 times, and of the early one.

@@ -43,8 +43,6 @@ class Top:
     timed_files: str | None = None
     #: Whether Verilator counts the lines and the toggles that a run reaches, in `COVERAGE_FILE`.
     coverage: bool = False
-    #: Whether `files` use a keyword of SystemVerilog, such as `byte`, as a name.
-    keywords_of_2005: bool = False
     #: What messages call the build, if `name` is only that of a harness.
     label: str | None = None
 
@@ -73,8 +71,6 @@ class Verilator:
     def build(self, top: Top, *, waves: bool = False) -> Simulation:
         if top.files:
             text = self._install.preprocess(top.files, top.includes, top.defines)
-            if top.keywords_of_2005:
-                text = f'`begin_keywords "1364-2005"\n{text}\n`end_keywords\n'
             top = replace(top, sources=(text, *top.sources))
 
         def compile_model(entry: Path) -> None:

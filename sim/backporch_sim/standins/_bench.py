@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,13 +10,15 @@ from backporch_common.errors import InputError, choose
 from backporch_common.output import FilePath
 from backporch_synth import Design
 
-from .._design._hdl._elaborate import Request, elaborate
-from .._design._hdl._files import VHDL, SourceFiles
-from .._design._hdl._library import models, with_parts
+from .._design._finder import decoded
+from .._design._hdl._lists import VHDL, GivenSources
+from .._design._hdl._request import Purpose, Request
+from .._design._hdl._sources import read_design
 from .._tools._cocotb import RESULTS_FILE, launch, read_verdicts
 from .._tools._ghdl import Ghdl
 from .._tools._simulators import SIMULATORS, Simulator, Top
 from .._tools._verilator import include_folders
+from .._tools._warnings import warn
 
 _SKIPPED = "Test was skipped"  # cocotb's words.
 _SIMULATORS: Mapping[str, type[Simulator | Ghdl]] = {**SIMULATORS, "ghdl": Ghdl}
@@ -101,26 +102,38 @@ def _top(
         return {k: truth[v] if isinstance(v, bool) else str(v) for k, v in values.items()}
 
     macros = {macro: 1 if value is None else value for macro, value in defines.items()}
-    return Top(name, texts, files, folders, literals(macros), literals(parameters))
+    sized = {key: value if vhdl else _sized(value) for key, value in parameters.items()}
+    return Top(name, texts, files, folders, literals(macros), literals(sized))
+
+
+def _sized(value: object) -> object:
+    """A plain number has only 32 bits in Verilog."""
+    if not isinstance(value, int) or -(1 << 31) <= value < 1 << 31:
+        return value
+    width = max(64, value.bit_length() + 1)
+    return f"{width}'sh{value % (1 << width):x}"
 
 
 def _with_primitives(top: Top, simulator: str) -> Top:
-    files = SourceFiles(top.files, [], top.includes)
-    if not files.lacking() & models().keys():
+    """A design without primitives goes to the simulator as it stands."""
+    from .._design._hdl._reading import names_a_primitive  # It loads pyslang.
+
+    if not names_a_primitive([decoded(file.read_bytes()) for file in top.files]):
         return top
-    with TemporaryDirectory() as scratch:
-        files.paths.append(Path(scratch, "exported.v"))
-        files.paths[-1].write_text("\n".join(top.sources), "utf-8")
-        done = elaborate(Request(files, top.name, top.defines, top.parameters), Path(scratch))
-    if not done.primitives:
-        return top
-    # With no harness to make its clocks, a PLL makes them with delays.
-    return replace(
-        top,
-        files=(Path(done.libraries[simulator]), *top.files),
-        defines={**top.defines, "BACKPORCH_DELAYS": "1"},
-        timed_files="*pll*.sv" if "backporch_pll" in with_parts(done.primitives) else None,
+    request = Request(
+        GivenSources(files=[*top.files], includes=[*top.includes], macros={**top.defines}),
+        top.name,
+        Purpose(simulator),
+        generated={"exported.v": "\n".join(top.sources)},
+        expressions=top.parameters,
     )
+    design = read_design(request)
+    if not design.primitives:
+        return top
+    warn(design.warnings)
+    # With no harness to make its clocks, a PLL makes them with delays.
+    timed_files = "*pll*.sv" if "backporch_pll" in design.primitives else None
+    return Top(top.name, (), (design.verilog,), parameters=top.parameters, timed_files=timed_files)
 
 
 def _simulator(name: str | None, top: Top) -> Simulator | Ghdl:

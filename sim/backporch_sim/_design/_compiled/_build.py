@@ -23,12 +23,12 @@ from ..._tools._compiler import (
 )
 from ..._tools._status import status
 from ..._tools._verilator import find_verilator
-from .._hdl._elaborate import verilate
 from .._picture import ROW_GAP
 from .._pulse_judge import clamp_window
 from ._generated import GeneratedModel, readable_code_flags
 from ._memory import ACCESS_SECONDS
 from ._top import SOURCE_LINES, TOP, Assembly, top_verilog
+from ._verilate import verilate
 from ._watch import LINES
 
 #: The bits of the input `lines` that ask for a clock's ports to be recorded, and to be traced.

@@ -12,8 +12,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from .._hdl._ports import unmangled
-
 _LOGIC = "Vtop___024root___eval"
 # All that a step may do beside the logic: start up, free old objects and pass messages on.
 _HOUSEKEEPING = re.compile(
@@ -212,6 +210,12 @@ class GeneratedModel:
 
     def _reads(self, member: str) -> bool:
         return bool(re.search(rf"[.>]{member}\b", self._text))
+
+
+def unmangled(name: str) -> str:
+    """Verilator writes a character that C++ does not allow in a name as __0 and its code."""
+    name = name.removeprefix("__SYM__")
+    return re.sub(r"__0([0-9a-fA-F]{2})", lambda code: chr(int(code[1], 16)), name)
 
 
 def _statements(path: Path) -> Iterator[_Statement]:

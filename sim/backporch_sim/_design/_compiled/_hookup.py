@@ -11,13 +11,15 @@ from backporch_common.errors import InputError
 from backporch_models.video import Board
 
 from .._hdl._ports import DesignPort, PortBits
-from .._hdl._sources import UserDesign
+from .._hdl._request import UserDesign
+from .._numbers import whole_number
 from .._pin_names import BUS_PINS, TIMING_LINES, PinMap, Pins, entries
 from ._memory import Memory
 from ._nets import DesignNets
 
 RESETS = ("rst", "rst_n")
 _MOST_CLOCK_RATIO = 64
+_ALL_THE_REST = "*"
 
 
 class Link(NamedTuple):
@@ -39,6 +41,7 @@ class Hookup:
         memories: str | Iterable[str] = (),
     ) -> None:
         self._nets = DesignNets(design)
+        _check_ports_are_vectors(design)
         self._design, self.chip = design, board.converter.description
         results = Role.CODE, Role.OVER, Role.UNDER
         own = [pin for pin in self.chip.pins if pin.role not in results]
@@ -50,10 +53,11 @@ class Hookup:
         self.connections: dict[str, tuple[str, ...]] = {}
         #: The value of each input with tied bits, those bits, and each further clock's frequency.
         self.ties: dict[DesignPort, int] = {}
+        self.tied: list[PortBits] = []
+        self.notes: list[str] = []
         for port, value in ties.items():
-            self._tie(port, value)
-        self.ties = dict(sorted(self.ties.items(), key=lambda tie: tie[0].name))
-        self.tied = [bits for port in self.ties for bits in self._runs(port, "1")]
+            if port != _ALL_THE_REST:
+                self._tie(self._nets.port_or_net(port), value)
         self.clocks = [self._clock(port, hz, board.raster.clock_hz) for port, hz in clocks.items()]
         texts = [memories] if isinstance(memories, str) else memories
         self.memories = [Memory(text, self._nets) for text in texts]
@@ -61,6 +65,11 @@ class Hookup:
             self._link(Pins.parse(pin, self._widths), pin, self._nets.port_or_net(port))
         for each in design.ports.values():
             self._link_by_name(each)
+        if _ALL_THE_REST in ties:
+            self._tie_the_rest(ties[_ALL_THE_REST])
+        # The order in which ties are given must not cause a new build.
+        self.ties = dict(sorted(self.ties.items(), key=lambda tie: tie[0].name))
+        self.tied.sort(key=lambda bits: (bits.port.name, bits.offset))
         self._check_connected()
 
     @property
@@ -104,10 +113,9 @@ class Hookup:
             raise InputError(f"the input {bits} of {self._design.top} is driven twice")
         self._taken[bits.port.name] |= bits.mask
 
-    def _tie(self, port: str, value: int | str) -> None:
-        bits = self._nets.port_or_net(port)
+    def _tie(self, bits: PortBits, value: int | str) -> None:
         self._drive(bits)
-        number = _whole_number(value)
+        number = _tied_value(value)
         if number is None or not 0 <= number < 1 << bits.width:
             raise InputError(
                 f"{bits} is {_bits_wide(bits.width)}, and cannot be tied to {value!r}; "
@@ -115,6 +123,15 @@ class Hookup:
             )
         word = sum(bits.part(n, 1).mask for n in range(bits.width) if number >> n & 1)
         self.ties[bits.port] = self.ties.get(bits.port, 0) | word
+        self.tied.append(bits._replace(backwards=False))
+
+    def _tie_the_rest(self, value: int | str) -> None:
+        if _tied_value(value) != 0:
+            raise InputError(f"{_ALL_THE_REST} can be tied only to 0, not to {value!r}")
+        if loose := self._loose_inputs():
+            self.notes.append(f"the inputs that were left are held at 0: {_listed(loose)}")
+        for bits in loose:
+            self._tie(bits, 0)
 
     def _clock(self, port: str, rate: float | str, chip_hz: float) -> tuple[PortBits, float]:
         bits = self._nets.port_or_net(port)
@@ -186,34 +203,40 @@ class Hookup:
         self._link(Pins(name, 0, port.width), name, PortBits(port, 0, port.width))
 
     def _check_connected(self) -> None:
-        loose = [
-            str(bits)
-            for port in self._design.ports.values()
-            if port.direction == "input"
-            for bits in self._runs(port, "0")
-        ]
-        if loose:
+        if loose := self._loose_inputs():
             raise InputError(
-                f"{self._design.top} has inputs that are not connected: {', '.join(loose)}; "
-                "connect each with --map PIN=PORT, --tie PORT=VALUE or --design-clock PORT=HZ"
+                f"{self._design.top} has inputs that are not connected: {_listed(loose)}; "
+                "connect each with --map PIN=PORT, --tie PORT=VALUE or --design-clock PORT=HZ, "
+                "or hold them all with --tie '*=0'"
             )
 
-    def _runs(self, port: DesignPort, taken: str) -> list[PortBits]:
-        """The stretches of a port's bits that something drives so far, or that nothing does."""
-        runs = [*re.finditer(f"{taken}+", f"{self._taken[port.name]:0{port.width}b}"[::-1])]
-        if runs and len(runs[0][0]) < port.width:
-            port = self._nets.as_declared(port)
-        return [PortBits(port, run.start(), len(run[0])) for run in runs]
+    def _loose_inputs(self) -> list[PortBits]:
+        """The stretches of the inputs' bits that nothing drives so far."""
+        loose = []
+        for port in (port for port in self._design.ports.values() if port.direction == "input"):
+            lowest_first = f"{self._taken[port.name]:0{port.width}b}"[::-1]
+            runs = re.finditer("0+", lowest_first)
+            loose += [PortBits(port, run.start(), len(run[0])) for run in runs]
+        return loose
+
+
+def _check_ports_are_vectors(design: UserDesign) -> None:
+    for port in design.ports.values():
+        if not port.width or port.direction == "ref":
+            raise InputError(
+                f"the port {port.name} of {design.top} is an unpacked array, an interface, a real "
+                "or a string; wrap the design in a module whose ports are all packed vectors"
+            )
+
+
+def _listed(stretches: list[PortBits]) -> str:
+    return ", ".join(map(str, stretches))
 
 
 def _bits_wide(width: int) -> str:
-    return f"{width} bit{'s' * (width > 1)} wide"
+    return f"{width} bit wide" if width == 1 else f"{width} bits wide"
 
 
-def _whole_number(value: int | str) -> int | None:
-    text = str(int(value) if isinstance(value, bool) else value).lower()
-    bases = {"b": "0b", "o": "0o", "d": "", "h": "0x"}
-    try:
-        return int(re.sub(r"^\d*'([bodh])", lambda base: bases[base[1]], text), 0)
-    except ValueError:
-        return int(text) if text.isdecimal() else None
+def _tied_value(value: int | str) -> int | None:
+    number = whole_number(str(int(value) if isinstance(value, bool) else value))
+    return number.value if number else None

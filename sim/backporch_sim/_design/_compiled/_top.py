@@ -1,21 +1,21 @@
 """The Verilog module that holds the chip and the design, as the harness expects it."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from backporch_common.chips import Role
 from backporch_synth import Design
 
 from ..._engine._stage import BusCore
-from .._hdl._library import models
 from .._hdl._ports import PortBits
-from .._hdl._sources import UserDesign
+from .._hdl._request import UserDesign
 from .._pin_names import BUS_PINS, TIMING_LINES, Pins
 from ._hookup import Hookup
 from ._watch import LINES, Watch
 
 TOP = "backporch_top"
+MEMORY_MODELS = Path(__file__).parents[1] / "_primitives" / "ram_chip.sv"
 #: The source's lines, from bit 0 of the port `lines` up.
 SOURCE_LINES = tuple(dict.fromkeys(TIMING_LINES.values()))
 
@@ -105,13 +105,10 @@ def top_verilog(parts: Assembly) -> str:
         *writer.buffer(),
         *writer.memories(),
     ]
-    header = ",\n".join(
-        "    " + re.sub(r"^(\w+) (?!reg )", r"\1 wire ", text) for text in declarations
-    )
+    header = ",\n".join(f"    {declaration}" for declaration in declarations)
     lines = [f"module {TOP} (", header, ");", *(f"  {line}" for line in body), "endmodule"]
-    for kind in sorted({memory.kind for memory in hookup.memories}):
-        text, file, line = models()[f"backporch_{kind}"]
-        lines += [f'`line {line} "{file}" 0', text]
+    if hookup.memories:
+        lines += [f'`line 1 "{MEMORY_MODELS.name}" 0', MEMORY_MODELS.read_text("utf-8")]
     return "\n".join([*lines, ""])
 
 
@@ -129,9 +126,10 @@ class _Writer:
             if port.direction == "inout":
                 yield f"wire [{port.width - 1}:0] net_{number};"
                 yield f"assign port_{number} = net_{number};"
-        values = ", ".join(f".{name}({value})" for name, value in design.parameters.items())
+        values = ", ".join(f".\\{name} ({value})" for name, value in design.parameters.items())
         wires = ", ".join(f".\\{name} ({wire})" for name, wire in self._wires.items())
-        yield f"\\{design.top} {f'#({values}) ' * bool(values)}dut ({wires});"
+        overrides = f"#({values}) " if values else ""
+        yield f"\\{design.top} {overrides}dut ({wires});"
 
     def design_inputs(self) -> Iterator[str]:
         sources: dict[PortBits, list[str]] = {}

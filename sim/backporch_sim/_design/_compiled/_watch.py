@@ -6,7 +6,7 @@ from backporch_common.errors import InputError, choose_name
 from backporch_models.video import Board
 
 from .._hdl._ports import PortBits
-from .._hdl._sources import UserDesign
+from .._hdl._request import UserDesign
 from .._pin_names import PinMap, colour_fields, picture_keys
 from ._nets import DesignNets
 

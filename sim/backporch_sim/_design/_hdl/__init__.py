@@ -1,1 +1,1 @@
-"""A design's sources, read and checked."""
+"""A user's design, read once. `_sources.read_design` is the way in, and `_reading` the steps."""

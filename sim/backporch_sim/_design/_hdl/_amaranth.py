@@ -1,16 +1,19 @@
 """An Amaranth component, as the Verilog that Amaranth's own back end writes for it."""
 
 import ast
+import inspect
 import runpy
 import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from amaranth.back import verilog
 from amaranth.lib import wiring
 
 from backporch_common.errors import InputError
+
+_TRUTHS = {"false": False, "true": True}
 
 
 def component_verilog(component: wiring.Component, name: str) -> str:
@@ -26,7 +29,9 @@ def file_verilog(path: Path, top: str, parameters: Mapping[str, object]) -> str:
         maker = names.get(top)
         if maker is None:
             raise InputError(f"{path} defines no {top}")
-        keywords = {name: _python_value(value) for name, value in parameters.items()}
+        if isinstance(maker, wiring.Component) and parameters:
+            raise InputError(f"{top} in {path} is already made, and takes no parameters")
+        keywords = {name: _keyword(maker, name, value) for name, value in parameters.items()}
         component = maker if isinstance(maker, wiring.Component) else maker(**keywords)
         if not isinstance(component, wiring.Component):
             raise InputError(f"{top} in {path} is not an Amaranth wiring.Component")
@@ -42,8 +47,31 @@ def file_verilog(path: Path, top: str, parameters: Mapping[str, object]) -> str:
         del sys.path[0]
 
 
-def _python_value(value: object) -> object:
-    try:
-        return ast.literal_eval(value) if isinstance(value, str) else value
-    except (ValueError, SyntaxError):
+def _keyword(maker: Callable[..., object], name: str, value: object) -> object:
+    """Text from the command line, converted by the keyword's annotation or else its default."""
+    if not isinstance(value, str):
         return value
+    parameter = inspect.signature(maker).parameters.get(name)
+    kind = _kind_of(parameter) if parameter else ""
+    converted = _python_value(value)
+    if kind == "str":
+        return converted if isinstance(converted, str) else value
+    if kind in ("bool", "int") and value.lower() in _TRUTHS:
+        return _TRUTHS[value.lower()]
+    if kind in ("bool", "int", "float") and not isinstance(converted, int | float):
+        raise InputError(f"the keyword {name} takes a value of the type {kind}, not {value!r}")
+    return converted
+
+
+def _kind_of(parameter: inspect.Parameter) -> str:
+    """The name of its type. An annotation may be a type, or a type's name."""
+    if parameter.annotation is parameter.empty:
+        return type(parameter.default).__name__
+    return str(getattr(parameter.annotation, "__name__", parameter.annotation))
+
+
+def _python_value(text: str) -> object:
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return text

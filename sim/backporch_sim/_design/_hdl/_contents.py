@@ -6,17 +6,15 @@ from pathlib import Path
 
 from backporch_common.errors import InputError
 
-from ._files import read_text
-
 _RADIXES = {"BIN": 2, "OCT": 8, "DEC": 10, "UNS": 10, "HEX": 16}
 _DATA, _END, _SEGMENT, _LINEAR = 0, 1, 2, 4
 
 
-def read_contents(path: Path, width: int, depth: int) -> list[int]:
+def read_contents(path: Path, text: str, width: int, depth: int) -> list[int]:
     """Words that the file leaves out are 0, and those beyond `depth` are dropped, as in Quartus."""
     reader = _mif if path.suffix.lower() == ".mif" else _intel_hex
     try:
-        words = reader(read_text(path), width, depth)
+        words = reader(text, width, depth)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     return [words.get(address, 0) % (1 << width) for address in range(depth)]

@@ -2,99 +2,128 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from backporch_common.errors import InputError, ToolError
+from backporch_common.errors import InputError
 from backporch_models.video import Raster
 
-from ._boundary import (
-    VECTOR,
-    VerilogModule,
-    verilog_code,
-    verilog_modules,
-    verilog_string,
-    vhdl_value,
-)
-from ._check import check
+from .._finder import FileFinder
+from .._module_interface import EntityInstance, VerilogModules
+from ._boundary import VECTOR, verilog_string, vhdl_value
+from ._check import PLAN_FILE, check
+from ._ghdl import ghdl_version
 from ._synthesis import Unit, convert, needed_by
 from ._text import Interface, Item, Types, VhdlFile, readable, without_comments
 from ._verilog import escaped
 
 # The default of each parameter, which leaves a generic at its own.
 _UNSET = -1_999_999_999
-_WANTED = re.compile(r"backporch wants (\w+)<(.*)>$", re.MULTILINE)
 _SEPARATOR = "<>"
 _PICTURE_LINES = 12
 
 
-class VhdlDesign:
-    """Only Verilator knows which parameters an instance has. So `verilog` gives modules that say
-    what they are asked for, `learn` converts that, and the two take turns until nothing is new.
+@dataclass(frozen=True)
+class ConvertedVhdl:
+    """What a run needs in order to check the conversions. It is kept in the cache."""
 
-    `files` are the VHDL, `verilog` is the text of the other files, and `models` the primitives'.
-    """
+    #: Each conversion's entity, and its folder in the cache.
+    units: tuple[tuple[str, Path], ...]
+    #: GHDL's version.
+    made_with: str
 
-    def __init__(
-        self,
-        files: Mapping[Path, str],
-        verilog: Iterable[str],
-        models: Iterable[str],
-        top: str,
-        parameters: Mapping[str, str],
-        scratch: Path,
-    ) -> None:
-        self._recordings = scratch / "recordings"
-        self._recordings.mkdir(exist_ok=True)
-        sources = [
-            VhdlFile(str(path), without_comments(_bytes(text))) for path, text in files.items()
-        ]
-        code = "\n".join(map(verilog_code, verilog))
-        own = verilog_modules([code])
-        modules = verilog_modules(map(verilog_code, models)) | own
-        instances = re.findall(r"\b(\w+)(?=\s*#|\s+\w+\s*(?:\[.*?\]\s*)?\()", code)
-        names = {name.lower(): name for name in [*instances, top] if name.lower() not in own}
-        self._entities: dict[str, _Entity] = {}
-        for source in sources:
-            for entity in source.interfaces("entity"):
-                if name := names.pop(entity.name.lower(), None):
-                    needed = needed_by(source, sources)
-                    self._entities[name] = _Entity(name, entity, needed, modules, code)
-        #: Whether the top is an entity, which has then taken the `parameters` as its generics.
-        self.has_top = top in self._entities
-        if self.has_top:
-            self._entities[top].convert_as_top(parameters)
-
-    def verilog(self) -> str:
-        return "".join(entity.verilog() for entity in self._entities.values())
-
-    def learn(self, log: str) -> bool:
-        """Convert what Verilator's `log` asks for. Returns whether it asked for anything."""
-        wanted = dict.fromkeys(_WANTED.findall(log))
-        for name, key in wanted:
-            self._entities[name].convert_for(key)
-        return bool(wanted)
-
-    def plusargs(self, raster: Raster) -> tuple[str, ...]:
+    def plusargs(self, raster: Raster, folder: Path) -> tuple[str, ...]:
         """With these, a run records for `check`: all of a frame's blanking lines, and some more."""
         clocks = raster.frame_clocks - (raster.height - _PICTURE_LINES) * raster.line_clocks
         until = f"{clocks / raster.clock_hz * 1e9:f}"
-        return f"backporch_vhdl_folder={self._recordings}", f"backporch_vhdl_until={until}"
+        return f"backporch_vhdl_folder={folder}", f"backporch_vhdl_until={until}"
 
-    def check(self, raster: Raster, forced: Collection[str] = ()) -> list[str]:
+    def check(self, raster: Raster, folder: Path, forced: Collection[str] = ()) -> list[str]:
         """Replay each conversion's busiest instance in GHDL's simulator, and return warnings.
 
         `forced` are the inner nets that the run drove. Raises `ToolError` at a difference.
         """
         warnings = []
-        for name, entity in self._entities.items():
-            for unit in entity.units.values():
-                recordings = sorted(self._recordings.glob(f"{unit.entry.name} *"))
-                longest = max(recordings, key=lambda path: path.stat().st_size, default=None)
-                if longest and longest.stat().st_size:
-                    warnings += check(unit.entry, longest, raster.clock_hz, forced)
-                else:
-                    warnings.append(f"the conversion of {name} is not checked: it never ran")
+        for name, entry in self.units:
+            recordings = sorted(folder.glob(f"{entry.name} *"))
+            longest = max(recordings, key=lambda path: path.stat().st_size, default=None)
+            if longest and longest.stat().st_size:
+                warnings += check(entry, longest, raster.clock_hz, forced)
+            else:
+                warnings.append(f"the conversion of {name} is not checked: it never ran")
         return list(dict.fromkeys(warnings))
+
+
+class VhdlDesign:
+    """Only elaboration shows which parameters an instance has. So `verilog` gives a module for each
+    entity, `learn` converts it for its instances, and the two take turns until nothing is new.
+
+    `named` are the files that the user gave, and `in_folders` those of the source folders.
+    """
+
+    def __init__(
+        self,
+        named: Sequence[Path],
+        in_folders: Sequence[Path],
+        finder: FileFinder,
+        modules: VerilogModules,
+    ) -> None:
+        self._finder = finder
+        self._modules = modules
+        self._sources = {
+            path: VhdlFile(str(path), without_comments(_bytes(finder.text(path))))
+            for path in (*named, *in_folders)
+        }
+        self._entities: dict[str, _Entity] = {}
+        #: Whether the top is an entity, which has then taken the user's values as its generics.
+        self.has_top = False
+
+    @property
+    def modules(self) -> Collection[str]:
+        """The names of the modules that stand for entities."""
+        return self._entities.keys()
+
+    def files_with_entity(self, name: str) -> list[Path]:
+        return [path for path in self._sources if self._entity(name, path)]
+
+    def add_entity(self, name: str, file: Path, spellings: Iterable[str]) -> None:
+        """Verilog instantiates it as `name`, with these `spellings` of its ports and generics."""
+        entity = self._entity(name, file)
+        assert entity
+        needed = needed_by(self._sources[file], list(self._sources.values()))
+        self._entities[name] = _Entity(name, entity, needed, self._modules, spellings)
+
+    def add_top(self, name: str, file: Path, values: Mapping[str, object]) -> None:
+        """`values` are for its generics, as the user gave them."""
+        self.add_entity(name, file, [])
+        self._entities[name].convert_as_top({key: str(value) for key, value in values.items()})
+        self.has_top = True
+
+    def verilog(self) -> str:
+        return "".join(entity.verilog() for entity in self._entities.values())
+
+    def learn(self, instances: Iterable[EntityInstance]) -> bool:
+        """Convert for each instance's parameters. Returns whether any of those was new."""
+        wanted = dict.fromkeys(
+            (found.module, str(found.parameters["_key"].value)) for found in instances
+        )
+        new = [(name, key) for name, key in wanted if key not in self._entities[name].units]
+        for name, key in new:
+            self._entities[name].convert_for(key)
+        return bool(new)
+
+    def converted(self) -> ConvertedVhdl | None:
+        entities = self._entities.items()
+        units = [(name, unit.entry) for name, found in entities for unit in found.units.values()]
+        for _, entry in units:
+            self._finder.contents(entry / PLAN_FILE)  # The reading holds only while this is there.
+        return ConvertedVhdl(tuple(units), ghdl_version()) if units else None
+
+    def _entity(self, name: str, file: Path) -> Interface | None:
+        if name.lower() not in self._sources[file].units:
+            return None
+        entities = self._sources[file].interfaces("entity")
+        return next((found for found in entities if found.name.lower() == name.lower()), None)
 
 
 def _bytes(text: str) -> str:
@@ -110,14 +139,13 @@ class _Entity:
         name: str,
         entity: Interface,
         sources: Sequence[VhdlFile],
-        modules: Mapping[str, VerilogModule],
-        code: str,
+        modules: VerilogModules,
+        spellings: Iterable[str],
     ) -> None:
         self._name, self._entity, self._sources, self._modules = name, entity, sources, modules
         self._types, self._is_top = Types(sources), False
-        instances = " ".join(re.findall(rf"\b{name}\b[^;]*", code))
         # Verilog may spell a name in its own way, since VHDL does not mind.
-        self._spellings = {word.lower(): word for word in re.findall(r"\.\s*(\w+)", instances)}
+        self._spellings = {word.lower(): word for word in spellings}
         self.units: dict[str, Unit] = {}
 
     def convert_as_top(self, parameters: Mapping[str, str]) -> None:
@@ -130,8 +158,6 @@ class _Entity:
         self._convert("", {name.lower(): value for name, value in parameters.items()})
 
     def convert_for(self, key: str) -> None:
-        if key in self.units:
-            raise ToolError(f"Verilator does not match the parameters of {self._name} to their own")
         fields = zip(self._entity.generics, key.split(_SEPARATOR), strict=False)
         self._convert(key, {g.name.lower(): field[1:] for g, field in fields if field[0] == "1"})
 
@@ -169,7 +195,7 @@ class _Entity:
             f"module {escaped(self._name)}#({', '.join(parameters)}) ({ports});",
             "timeunit 1ns; timeprecision 1ps;",
             f"if (!({' || '.join(tests) or 0}))",
-            f'  $info("backporch wants {self._name}<%s>", _key);',
+            f'  initial $fatal(1, "{self._name} was not converted for <%s>", _key);',
         ]
         return "\n".join([*lines, *bodies, "endmodule\n"])
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 from backporch_common.cache import cached
 from backporch_common.errors import InputError
 
+from .._module_interface import ModuleInterface, VerilogModules
 from ._bench import Border
 from ._boundary import (
     VerilogModule,
     components_package,
-    vendors_shells,
     verilog_string,
     verilog_value,
 )
@@ -57,13 +57,15 @@ def needed_by(root: VhdlFile, sources: Sequence[VhdlFile]) -> list[VhdlFile]:
 def convert(
     entity: Interface,
     sources: Sequence[VhdlFile],
-    modules: Mapping[str, VerilogModule],
+    verilog: VerilogModules,
     port_names: Mapping[str, str],
 ) -> Unit:
     """`entity`, of the first of `sources`, has the values of its generics as their defaults."""
     units = {name for source in sources for name in source.units}
     used = {name for source in sources for name in source.instantiated} - units
-    modules = {name: modules[name] for name in sorted(used & modules.keys())}
+    modules = {
+        name: VerilogModule(found) for name in sorted(used) if (found := verilog.interface(name))
+    }
     sources = [sources[0].with_interfaces([entity]), *sources[1:]]
     if any("textio" in source.words for source in sources):
         sources = [with_files_found(source, sources) for source in sources]
@@ -80,7 +82,9 @@ def convert(
         declared = {
             each.name.lower() for source in sources for each in source.interfaces("component")
         }
-        modules |= vendors_shells(used - declared - modules.keys())
+        for name in sorted(used - declared - modules.keys()):
+            if shell := verilog.vendors_interface(name):
+                modules[name] = VerilogModule(shell)
         lacking = (module for name, module in modules.items() if name in used)
         package = components_package(module.component(text) for module in lacking)
         sources.append(VhdlFile("our declarations of components", without_comments(package)))
@@ -147,7 +151,7 @@ class _Synthesis:
 
     def _foreign(self, parent: Module, gate: Gate) -> Foreign:
         name = plain_name(gate.kind)
-        module = self._modules.get(name.lower()) or VerilogModule(name, "")
+        module = self._modules.get(name.lower()) or VerilogModule(ModuleInterface(name, (), ()))
         declarations = [each for each in self._components if each.name.lower() == name.lower()]
         items = [item for each in declarations for item in (*each.generics, *each.ports)]
         inouts = {item.name.lower() for item in items if item.mode == "inout"}

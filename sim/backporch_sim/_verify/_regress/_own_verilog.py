@@ -3,7 +3,7 @@
 import json
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +12,12 @@ from backporch_common.chips import CHIPS, Chip, Role, describe
 from backporch_common.errors import InputError, ParameterError
 from backporch_synth import Design, Port
 
-from ..._design._description import Description, ModulePort, read_design
+from ..._design._finder import decoded
+from ..._design._hdl._lists import GivenSources
+from ..._design._hdl._ports import DesignPort
+from ..._design._hdl._request import Purpose, Request, UserDesign
+from ..._design._hdl._sources import finder_for, read_design
+from ..._tools._warnings import warn
 from ._adapter import Adapted, ModuleWiring, adapted, pin_net, three_state_outputs
 
 # The head of every file that we export. It is a comment, and so no part of the syntax tree.
@@ -28,19 +33,38 @@ class OwnVerilog:
     top: str | None
     includes: tuple[Path, ...]
     defines: Mapping[str, str]
+    simulator: str
 
     @cached_property
-    def description(self) -> Description:
-        return read_design(self.files, top=self.top, includes=self.includes, defines=self.defines)
+    def candidates(self) -> dict[str, set[str]]:
+        """The modules that could be the chip, each with the names of its ports."""
+        if self.top:
+            return {self.top: set()}
+        from ..._design._hdl._reading import top_modules  # It loads pyslang.
 
-    def folders(self) -> list[Path]:
-        """Where a file that the design reads may be."""
-        return [Path.cwd(), *(file.parent for file in self.files), *self.includes]
+        request = self._request("")
+        modules = top_modules(request, finder_for(request.given))
+        return {module.name: {port.name for port in module.ports} for module in modules}
+
+    def read(self, module: str) -> UserDesign:
+        design = read_design(self._request(module))
+        if design.redefinitions:
+            raise InputError(design.redefinitions[0])
+        warn(design.warnings)
+        return design
+
+    def _request(self, top: str) -> Request:
+        given = GivenSources(includes=[*self.includes], macros={**self.defines})
+        for file in self.files:
+            if not file.is_file():
+                raise InputError(f"{file}: no such file")
+            given.add(file)
+        return Request(given, top, Purpose(self.simulator))
 
     def chip(self) -> str:
         """The chip that the files name, for a user who has named none."""
         in_headers = {chip for chip, _ in self._headers()}
-        named = in_headers or {name.lower() for name in self.description.tops}
+        named = in_headers or {name.lower() for name in self.candidates}
         if len(chips := named & CHIPS.keys()) != 1:
             raise InputError(f"say which chip this Verilog is; choose from {', '.join(CHIPS)}")
         return chips.pop()
@@ -55,7 +79,7 @@ class OwnVerilog:
 
     def _headers(self) -> Iterator[tuple[str, str]]:
         for file in filter(Path.is_file, self.files):
-            for header in _OUR_HEADER.finditer(file.read_text("utf-8", errors="replace")):
+            for header in _OUR_HEADER.finditer(decoded(file.read_bytes())):
                 yield header["chip"].lower(), header["settings"]
 
 
@@ -79,23 +103,23 @@ def check_agrees(core: Design, exported: Mapping[str, object]) -> None:
             )
 
 
-def own_module(verilog: OwnVerilog, core: Design) -> tuple[str, Adapted]:
-    """The name of the user's module, and that module behind the ports of `core`.
+def own_module(verilog: OwnVerilog, core: Design) -> tuple[UserDesign, Adapted]:
+    """The user's module, and that module behind the ports of `core`.
 
     Raises `InputError` with every port that is missing or does not fit.
     """
-    name, ports = _chosen_module(verilog.description.tops, core)
+    name = _chosen_module(verilog.candidates, core)
+    design = verilog.read(name)
+    ports = design.ports
     wiring = _wiring(name, ports, core)
     if faults := list(_misfits(ports, core, wiring)):
         raise InputError(f"{name} does not have the ports of {core.chip}: {'; '.join(faults)}")
     _warn_of_misspelt_outputs(ports, core, wiring)
     result = adapted(core, wiring)
-    return name, replace(result, absent=result.absent | _unknowable(core, result.absent))
+    return design, replace(result, absent=result.absent | _unknowable(core, result.absent))
 
 
-def _chosen_module(
-    modules: Mapping[str, Sequence[ModulePort]], core: Design
-) -> tuple[str, dict[str, ModulePort]]:
+def _chosen_module(modules: Mapping[str, set[str]], core: Design) -> str:
     """A cell library has many unused modules, but none of them has most of a chip's pins."""
     if not modules:
         raise InputError("the files define no top module")
@@ -104,17 +128,17 @@ def _chosen_module(
     fitting = [
         name
         for name, ports in modules.items()
-        if len(modules) == 1 or 2 * len(pins & {port.name for port in ports}) > len(pins)
+        if len(modules) == 1 or 2 * len(pins & ports) > len(pins)
     ]
     if len(fitting) != 1:
         candidates = ", ".join(fitting or list(modules)[:10])
         raise InputError(
             f"say with --top which module is the {core.chip}; the files have {candidates}"
         )
-    return fitting[0], {port.name: port for port in modules[fitting[0]]}
+    return fitting[0]
 
 
-def _wiring(name: str, ports: Mapping[str, ModulePort], core: Design) -> ModuleWiring:
+def _wiring(name: str, ports: Mapping[str, DesignPort], core: Design) -> ModuleWiring:
     drives = three_state_outputs(core)
     floating = [port for port, drive in drives.items() if drive not in ports]
     open_drain = {
@@ -137,7 +161,7 @@ def _wiring(name: str, ports: Mapping[str, ModulePort], core: Design) -> ModuleW
     )
 
 
-def _misfits(ports: Mapping[str, ModulePort], core: Design, wiring: ModuleWiring) -> Iterator[str]:
+def _misfits(ports: Mapping[str, DesignPort], core: Design, wiring: ModuleWiring) -> Iterator[str]:
     chip = describe(core.chip)
     for wanted in core.ports:
         if wanted.name in ports:
@@ -159,7 +183,7 @@ def _misfits(ports: Mapping[str, ModulePort], core: Design, wiring: ModuleWiring
 
 
 def _warn_of_misspelt_outputs(
-    ports: Mapping[str, ModulePort], core: Design, wiring: ModuleWiring
+    ports: Mapping[str, DesignPort], core: Design, wiring: ModuleWiring
 ) -> None:
     outputs = [port.name for port in core.ports if port.direction == "output"]
     absent = [name for name in outputs if name in wiring.absent]
@@ -184,7 +208,7 @@ def _may_be_absent(chip: Chip, port: str) -> bool:
     return port == "rst" or (chip.package is not None and port in chip.package.not_pins)
 
 
-def _is_analog_input(port: ModulePort, core: Design) -> bool:
+def _is_analog_input(port: DesignPort, core: Design) -> bool:
     """A pin that acts only on the analog side may be there, and be left open."""
     return any(pin.name == port.name and not pin.on_core for pin in describe(core.chip).pins)
 
@@ -196,5 +220,5 @@ def _unknowable(core: Design, absent: frozenset[str]) -> frozenset[str]:
     return frozenset(words if "rst" in absent else ())
 
 
-def _kind(port: ModulePort | Port) -> str:
+def _kind(port: DesignPort | Port) -> str:
     return f"an {port.direction} of {port.width} bit{'' if port.width == 1 else 's'}"

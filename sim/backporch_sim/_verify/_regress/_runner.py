@@ -19,7 +19,7 @@ from backporch_synth import Design
 from ..._tools._cocotb import LOG_FILE, Verdict, run_cocotb
 from ..._tools._simulators import COVERAGE_FILE, SIMULATORS, Top
 from ._coverage import CoverageCounts
-from ._design_log import complaints, memory_file, unread_files
+from ._design_log import complaints, unread_files
 from ._failure import FailureWaves, saved_waves
 from ._jobs import Job, chosen_jobs
 from ._options import ChoiceOptions, RegressOptions
@@ -143,14 +143,10 @@ class _Runner:
 
     def _run(self, batch: _Batch) -> _Outcome:
         files: dict[str, str | bytes] = {**batch.design.data_files, **batch.job.subject.files}
-        own = batch.job.subject.own_verilog
         outcome = self._simulate(batch, files)
-        # A design may compute the names of its memory files, so only a run shows which they are.
-        while own and (unread := unread_files(outcome.log)):
-            if unread <= files.keys():
-                raise InputError(f"the simulator cannot read {', '.join(sorted(unread))}")
-            files |= {name: memory_file(name, own.folders()) for name in unread}
-            outcome = self._simulate(batch, files)
+        if own := batch.job.subject.own_verilog:
+            for name in sorted(unread_files(outcome.log)):
+                raise InputError(own.why_unread(name))
         return outcome
 
     def _simulate(self, batch: _Batch, files: Mapping[str, str | bytes]) -> _Outcome:

@@ -21,6 +21,7 @@ from backporch_synth import (
     select_chips,
 )
 
+from ..._design._hdl._request import UserDesign
 from ..._emulator._export import export_emulator
 from ..._tools._paths import as_paths
 from ..._tools._simulators import Top
@@ -48,7 +49,7 @@ class Subject:
     absent: frozenset[str] = frozenset()
     #: The options that choose this subject on the command line.
     flags: tuple[str, ...] = ()
-    own_verilog: OwnVerilog | None = None
+    own_verilog: UserDesign | None = None
     #: What the benches read from their folder, by name.
     files: Mapping[str, bytes] = field(default_factory=dict)
     #: The seed that is built into the design. The tests of such a design draw nothing.
@@ -69,8 +70,7 @@ class Subject:
         )
         top = setup.top(design)
         if own := self.own_verilog:
-            top = replace(top, files=own.files, includes=own.includes, defines=own.defines)
-            top = replace(top, keywords_of_2005=own.description.keywords_of_2005)
+            top = replace(top, files=(own.verilog,))
         return top, target, design
 
 
@@ -126,6 +126,7 @@ def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
         top=options["top"],
         includes=include_folders(options["includes"]),
         defines={name: "1" if value is None else str(value) for name, value in defines.items()},
+        simulator=options["simulator"].lower(),
     )
     [chip] = with_benches(select_chips(own.chip() if chip.lower() == "all" else chip))
     given = {name.lower(): value for name, value in (options["parameters"] or {}).items()}
@@ -133,7 +134,8 @@ def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
     with _without_warnings():
         core = export(chip, exported | given)
     check_agrees(core, exported)
-    module, inner = own_module(own, core)
+    design, inner = own_module(own, core)
+    module = design.top
     files = [str(file) for file in own.files]
     return Subject(
         chip=chip,
@@ -147,7 +149,7 @@ def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
             *(f"-D{name}={value}" for name, value in own.defines.items()),
             *("--verilog", *files, "--top", module),
         ),
-        own_verilog=own,
+        own_verilog=design,
     )
 
 

@@ -11,7 +11,7 @@ from backporch_common.keywords import spelt_out
 from ..._design._compiled._hookup import Hookup
 from ..._design._compiled._top import Assembly
 from ..._design._compiled._watch import Watch
-from ..._design._hdl._sources import Sources, read_design
+from ..._design._hdl._sources import Sources, design_request, read_design
 from ..._engine._timing_codes import board_core
 from .._outputs import Outputs
 from .._run import BOARD_FILES, BoardRun
@@ -29,9 +29,11 @@ def cosim(sources: Sources, **options: Unpack[CosimOptions]) -> Cosimulated:
     and `file_lists` are as in Verilator.
 
     `pins` names the design's port at each pin, as in `{"port_a": "luma", "extclp": "clamp_out"}`.
-    `ties` gives inputs a fixed value, and `clocks` gives inputs a clock, in hertz or as a multiple
-    of the chip's, such as "2x". `watch` names the ports of the design's own picture, as in
-    `{"rgb": "r,g,b", "de": "de_out"}`. The design gets `lead_in` frames before the clamp is
+    `ties` gives inputs a fixed value, and `{"*": 0}` holds all that are left. `clocks` gives inputs
+    a clock, in hertz or as a multiple of the chip's, such as "2x". `watch` names the ports of the
+    design's own picture, as in `{"rgb": "r,g,b", "de": "de_out"}`.
+
+    The design gets `lead_in` frames before the clamp is
     expected to settle, and the run fails below `min_psnr_db`. It gets the source's syncs, `de` and
     `field` `timing_delay` clocks after the samples that go into the chip.
 
@@ -48,10 +50,9 @@ def cosim(sources: Sources, **options: Unpack[CosimOptions]) -> Cosimulated:
     outputs = Outputs(options["outputs"], BOARD_FILES | {".npz": "ports"})
     run = BoardRun(options["video"], outputs, options)
     _check(run, options)
+    parts = _assemble(sources, run, options)
     with TemporaryDirectory() as scratch:
-        return Session(
-            _assemble(sources, run, options, Path(scratch)), run, options, Path(scratch)
-        ).play()
+        return Session(parts, run, options, Path(scratch)).play()
 
 
 def _check(run: BoardRun, options: CosimOptions) -> None:
@@ -70,18 +71,9 @@ def _check(run: BoardRun, options: CosimOptions) -> None:
         run.check_has_picture()
 
 
-def _assemble(sources: Sources, run: BoardRun, options: CosimOptions, scratch: Path) -> Assembly:
+def _assemble(sources: Sources, run: BoardRun, options: CosimOptions) -> Assembly:
     """The cores get names of their own, as a design may have modules that are named after them."""
-    design = read_design(
-        sources,
-        options["top"],
-        scratch,
-        file_lists=options["file_lists"],
-        includes=options["includes"],
-        defines=options["defines"] or {},
-        parameters=options["top_parameters"] or {},
-        black_boxes=options["black_boxes"],
-    )
+    design = read_design(design_request(sources, options))
     run.outputs.check_not_inputs(design.files)
     wiring = options["pins"] or {}, options["ties"] or {}, options["clocks"] or {}
     hookup = Hookup(design, run.board, *wiring, options["memories"])

@@ -36,6 +36,7 @@ class Session:
         self._parts = parts
         self._run = run
         self._options = options
+        self._scratch = scratch
         self._waves = scratch / "waves.vcd" if run.traced else None
         self._verdict = PictureVerdict(run, parts.watch, options["min_psnr_db"])
         self._observer = Observer(parts, run.board, run.frames, self._take_frame)
@@ -46,7 +47,9 @@ class Session:
         observer = self._observer
         verdict = self._verdict
         if vhdl := parts.design.vhdl:
-            parts = replace(parts, plusargs=(*parts.plusargs, *vhdl.plusargs(run.board.raster)))
+            parts = replace(
+                parts, plusargs=(*parts.plusargs, *vhdl.plusargs(run.board.raster, self._scratch))
+            )
         loop = DesignLoop(
             run.board.circuit,
             lambda: Model(parts, run.board.raster.clock_hz, self._waves),
@@ -64,7 +67,7 @@ class Session:
 
         own = [*parts.design.warnings, *parts.hookup.warnings, self._write_waves()]
         forced = [bits.port.name for bits, _ in parts.hookup.clocks]
-        own += vhdl.check(run.board.raster, forced) if vhdl else ()
+        own += vhdl.check(run.board.raster, self._scratch, forced) if vhdl else ()
         own += verdict.warnings()
         own += observer.warnings() + run.outputs.warnings
         misuse = observer.misuse()

@@ -5,7 +5,7 @@ import pytest
 
 from backporch_sim._design._compiled import _build
 from backporch_sim._design._compiled._generated import GeneratedModel, readable_code_flags
-from backporch_sim._design._hdl._elaborate import verilate
+from backporch_sim._design._compiled._verilate import verilate
 from backporch_sim._tools._verilator import find_verilator
 
 OPTIONS = ["-O3", *readable_code_flags(find_verilator().release)]

@@ -1,0 +1,205 @@
+"""What an elaborated design is refused for, and what its user is warned of."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pyslang import Diags
+from pyslang.ast import ArgumentDirection, SymbolKind
+from pyslang.syntax import SyntaxKind
+
+from backporch_common.errors import InputError
+
+from ._elaboration import Elaboration
+from ._flat_text import Place
+from ._gather import Gathering
+from ._library import REFUSAL, Library
+from ._lists import schematic_error
+from ._syntax import Node, Symbol, descendants, enclosing, start_of, tokens_of
+from ._wiring import Wiring, nets_in
+
+_MOST_NAMES = 12
+_DELAYS = (SyntaxKind.DelayControl, SyntaxKind.Delay3)
+_WAITS = (
+    SyntaxKind.TimingControlStatement,
+    SyntaxKind.WaitStatement,
+    SyntaxKind.WaitForkStatement,
+    SyntaxKind.ParallelBlockStatement,
+)
+
+
+def check(design: Elaboration, gathering: Gathering) -> None:
+    """Raise `InputError` for a lacking module, for what a model does not honour, or `$error`."""
+    _check_nothing_lacks(design, gathering)
+    _check_elaboration_tasks(design)
+    instances = [
+        found for found in design.instances if found.definition.name in gathering.primitives
+    ]
+    wiring = Wiring(design)
+    for instance in instances:
+        _check_names(design, instance, gathering.library)
+        _check_refused_ports(design, instance, wiring)
+
+
+def _check_nothing_lacks(design: Elaboration, gathering: Gathering) -> None:
+    lacking = sorted({found.definition.name for found in design.instances} & {*gathering.lacking})
+    if not lacking:
+        return
+    for schematic in filter(None, map(gathering.schematic_of, lacking)):
+        raise schematic_error(schematic)
+    raise InputError(
+        f"the design has no source for {', '.join(lacking)}; add the file or a simulation model of "
+        f"{'each' if lacking[1:] else 'it'}, or leave it out with --black-box; a design that needs "
+        "its vendor's libraries can run in the vendor's simulator, behind the chip's emulator from "
+        "`backporch verilog CHIP --emulate`"
+    )
+
+
+def _check_elaboration_tasks(design: Elaboration) -> None:
+    for finding in design.diagnostics(Diags.ErrorTask, Diags.FatalTask):
+        message = design.message(finding)
+        instance = finding.symbol.parentScope.containingInstance.parentInstance
+        if REFUSAL in message:
+            what = message.partition(REFUSAL)[2]
+            raise InputError(
+                f"{design.path(instance)}: our model of this primitive does not honour {what}"
+            )
+        raise InputError(
+            f"{design.place(finding)}: {message}, in the instance {design.path(instance)}"
+        )
+
+
+def _check_names(design: Elaboration, instance: Symbol, library: Library) -> None:
+    model = instance.definition.name
+    by_name = (SyntaxKind.NamedPortConnection, SyntaxKind.NamedParamAssignment)
+    for item in descendants(instance.syntax.parent, *by_name):
+        if item.name.valueText not in library.names_in(model):
+            raise InputError(
+                f"{design.place(item)}: our model of {model} has no port or parameter "
+                f"{item.name.valueText!r}"
+            )
+
+
+def _check_refused_ports(design: Elaboration, instance: Symbol, wiring: Wiring) -> None:
+    for connection in instance.portConnections:
+        port = connection.port
+        expression = connection.expression
+        if expression is None or not _is_refused(port):
+            continue
+        if port.direction == ArgumentDirection.Out:
+            is_used = any(_is_named_elsewhere(net, instance) for net in nets_in(expression))
+        else:
+            is_used = not _is_at_default(port, expression, wiring)
+        if is_used:
+            raise InputError(
+                f"{design.place(instance)}: {instance.name} uses the port {port.name}, "
+                f"which our model of {instance.definition.name} does not honour"
+            )
+
+
+def _is_refused(port: Symbol) -> bool:
+    attributes = getattr(port.syntax, "attributes", ())
+    return any(token.rawText == "refused" for node in attributes for token in tokens_of(node))
+
+
+def _is_at_default(port: Symbol, expression: Any, wiring: Wiring) -> bool:
+    """Wizards tie a port through a wire, as in `{gnd, gnd}`."""
+    value = wiring.tied_value(expression)
+    if value is None:
+        return False
+    default = wiring.tied_value(port.initializer) if port.initializer else None
+    return bool(value.hasUnknown() or int(value.value) == (int(default.value) if default else 0))
+
+
+def _is_named_elsewhere(net: Symbol, instance: Symbol) -> bool:
+    """Whether the net is a port of its module, or that names it outside the instance."""
+    module = enclosing(instance.syntax, SyntaxKind.ModuleDeclaration)
+    if net.parentScope.containingInstance.findPort(net.name) is not None:
+        return True
+    names = descendants(module, SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName)
+    inside = descendants(
+        instance.syntax, SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName
+    )
+    offsets = {start_of(name) for name in names if name.identifier.valueText == net.name}
+    return bool(offsets - set(map(start_of, inside)))
+
+
+def first_wait(design: Elaboration, library: Library) -> Place | None:
+    """The first delay or wait among statements. The event at the head of an `always` is none."""
+    for block in _procedures(design):
+        body = block.statement.statement if _starts_at_an_event(block) else block
+        in_assignments = descendants(body, SyntaxKind.TimingControlExpression)
+        waits = descendants(body, *_WAITS)
+        waits += [found for found in in_assignments if found.timing.kind not in _DELAYS]
+        if waits and not library.has_file(design.place(waits[0]).file):
+            return design.place(waits[0])
+    return None
+
+
+def _starts_at_an_event(block: Node) -> bool:
+    if block.kind == SyntaxKind.InitialBlock or not hasattr(block, "statement"):
+        return False
+    head = block.statement
+    return head.kind == SyntaxKind.TimingControlStatement and head.timingControl.kind not in _DELAYS
+
+
+def _procedures(design: Elaboration) -> list[Node]:
+    """The syntax of each block and task that is in use, once for all its instances."""
+    symbols = design.symbols_of(SymbolKind.ProceduralBlock, SymbolKind.Subroutine)
+    nodes = [symbol.syntax for symbol in symbols if symbol.syntax is not None]
+    return list({start_of(node): node for node in nodes}.values())
+
+
+def warnings(design: Elaboration, library: Library) -> Iterator[str]:
+    """What could make a result differ from another simulator's, or from the hardware's."""
+    findings = {
+        "a wire is assigned in an always block, and is taken for a reg": _wires_as_registers(
+            design
+        ),
+        "an enum is given a plain number without a cast": _numbers_as_enums(design),
+        "an undeclared name is taken for a new net of one bit": _implicit_nets(design),
+        "a select reaches outside the range of its vector": _selects_out_of_range(design),
+    }
+    if first_wait(design, library) is None:  # With Verilator's timing, every delay is simulated.
+        text = "delays in assignments are ignored, and every signal changes at its clock's edge"
+        findings[text] = _delays(design)
+    for text, places in findings.items():
+        in_design = [(place, name) for place, name in places if not library.has_file(place.file)]
+        if in_design:
+            yield f"{in_design[0][0]}: {text}{_names([name for _, name in in_design if name])}"
+
+
+def _names(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    if len(names) > _MOST_NAMES:
+        names = [*names[:_MOST_NAMES], f"and {len(names) - _MOST_NAMES} more"]
+    return f": {', '.join(names)}" if names else ""
+
+
+def _wires_as_registers(design: Elaboration) -> Iterator[tuple[Place, str]]:
+    for finding in design.diagnostics(Diags.AssignToNet):
+        extent = finding.ranges[0]
+        yield design.place(finding), design.text.between(extent.start.offset, extent.end.offset)
+
+
+def _numbers_as_enums(design: Elaboration) -> Iterator[tuple[Place, str]]:
+    for finding in design.diagnostics(Diags.NoImplicitConversion):
+        if getattr(finding.args[1], "isEnum", False):
+            yield design.place(finding), ""
+
+
+def _implicit_nets(design: Elaboration) -> Iterator[tuple[Place, str]]:
+    for net in design.symbols_of(SymbolKind.Net):
+        if net.isImplicit:
+            yield design.place(net), net.name
+
+
+def _selects_out_of_range(design: Elaboration) -> Iterator[tuple[Place, str]]:
+    for finding in design.diagnostics(Diags.IndexOOB, Diags.RangeOOB, Diags.RangeWidthOOB):
+        yield design.place(finding), design.message(finding)
+
+
+def _delays(design: Elaboration) -> Iterator[tuple[Place, str]]:
+    assignments = (SyntaxKind.TimingControlExpression, SyntaxKind.ContinuousAssign)
+    for assignment in descendants(design.syntax, *assignments, SyntaxKind.NetDeclaration):
+        for delay in descendants(assignment, *_DELAYS):
+            yield design.place(delay), ""

@@ -1,0 +1,155 @@
+"""The Verilog files of a design, in an order in which each has the macros and packages it needs."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from .._finder import FileFinder, listed
+from ._folders import Folders
+from ._lists import VERILOG, VHDL
+from ._preprocess import Preprocessed, SourceText
+from ._request import Request
+
+HEADERS = (".vh", ".svh")
+
+
+class FileOrder:
+    """The named files keep their order. What a source folder adds goes before or after them."""
+
+    def __init__(
+        self, request: Request, macros: Mapping[str, str], finder: FileFinder, folders: Folders
+    ) -> None:
+        self._macros = macros
+        self._finder = finder
+        self._folders = folders
+        self._has_folders = bool(request.given.folders)
+        self._generated = [SourceText(Path(name), text) for name, text in request.generated.items()]
+        self._macro_files: list[Path] = []
+        self._package_files: list[Path] = []
+        self._named = [path for path in request.given.files if path.suffix.lower() not in VHDL]
+        self._module_files: list[Path] = []
+        self._parsed: Preprocessed | None = None
+
+    @property
+    def parsed(self) -> Preprocessed:
+        while self._parsed is None:
+            sources = [SourceText(path, self._finder.text(path)) for path in self._paths()]
+            parsed = Preprocessed([*sources, *self._generated], self._macros, self._finder)
+            if not (self._has_folders and self._take_what_is_needed_first(parsed)):
+                self._parsed = parsed
+        return self._parsed
+
+    def take_modules_of(self, path: Path) -> bool:
+        """Returns whether the file is new to the design."""
+        if _is_among(path, self._paths()):
+            return False
+        self._module_files.append(path)
+        self._parsed = None
+        return True
+
+    def modules_in(self, path: Path) -> set[str]:
+        if any(source.path == path for source in self._generated):
+            return set()
+        return self._folders.index(path).modules
+
+    def check(self) -> None:
+        """Raise `InputError` if the files do not parse, and warn of any doubt about a macro."""
+        self.parsed.check_includes()
+        self.parsed.check_syntax()
+        if self._has_folders:
+            self._finder.warnings += self._doubts_about_macros()
+
+    def _paths(self) -> list[Path]:
+        paths = [*self._macro_files, *self._package_files, *self._named, *self._module_files]
+        return list(dict.fromkeys(paths))
+
+    def _take_what_is_needed_first(self, parsed: Preprocessed) -> bool:
+        """Returns whether a folder has given a file of macros, or a package."""
+        before = self._paths()
+        self._take_configuration(parsed)
+        if self._paths() == before:
+            parsed.check_includes()
+            self._take_used_macros(parsed)
+            for path in self._read_files(parsed):
+                self._take_packages_for(path, within=(path,))
+        return self._paths() != before
+
+    def _take_configuration(self, parsed: Preprocessed) -> None:
+        """A project's tools read a .v file of macros like any other, though nothing names it."""
+        for tester, macro, files in self._macros_tested_in_vain(parsed):
+            if len(files) == 1 and files[0].suffix.lower() in VERILOG:
+                self._macro_files.append(files[0])
+                self._finder.warnings.append(
+                    f"{files[0]} is read first, since it defines {macro}, which {tester} tests; "
+                    "to leave it out, give the files and not their folder"
+                )
+                return
+
+    def _take_used_macros(self, parsed: Preprocessed) -> None:
+        """Only the first is certain, as one undefined macro may hide the definition of another."""
+        for macro, place in parsed.undefined_macros()[:1]:
+            user = Path(place.file)
+            files = self._files_defining(macro)
+            of_macros = [path for path in files if self._folders.index(path).has_only_macros]
+            if candidates := [path for path in of_macros or files if path != user]:
+                chosen = self._folders.choose(f"the macro {macro}", candidates, [user.parent])
+                self._macro_files.insert(0, chosen)
+
+    def _take_packages_for(self, user: Path, within: tuple[Path, ...]) -> None:
+        """Each goes after those that it needs itself. `within` are the files that wait for it."""
+        known = {name for path in self._named for name in self._folders.index(path).packages}
+        for package in sorted(self._folders.index(user).used_packages - known):
+            files = self._folders.files(VERILOG)
+            files = [path for path in files if package in self._folders.index(path).packages]
+            if files and not any(path in (*within, *self._package_files) for path in files):
+                chosen = self._folders.choose(package, files, [user.parent])
+                self._take_packages_for(chosen, (*within, chosen))
+                self._package_files.append(chosen)
+
+    def _doubts_about_macros(self) -> Iterator[str]:
+        for tester, macro, files in self._macros_tested_in_vain(self.parsed):
+            yield (
+                f"{tester} tests the macro {macro}, which is not defined, although "
+                f"{listed(files, 'or')} would define it; to use such a file, give it as a source"
+            )
+        defined = set(self._macros)
+        for position, tester in enumerate(self._paths()):
+            index = self._folders.index(tester)
+            defined |= index.macros
+            for later in self._paths()[position + 1 :]:
+                tested_early = (index.tested_macros - defined) & self._folders.index(later).macros
+                if tested_early and later in self._module_files:
+                    yield (
+                        f"{tester} tests the macro {min(tested_early)} before {later} defines it; "
+                        "if that order is wrong, give the files in the right one"
+                    )
+
+    def _macros_tested_in_vain(
+        self, parsed: Preprocessed
+    ) -> Iterator[tuple[Path, str, list[Path]]]:
+        """Each test of a macro that is defined only in files of macros that nothing includes."""
+        read = self._read_files(parsed)
+        defined = {name for path in read for name in self._folders.index(path).macros}
+        in_folders = self._folders.files((*VERILOG, *HEADERS))
+        included = {name for path in in_folders for name in self._folders.index(path).includes}
+        for tester in read:
+            for macro in sorted(self._folders.index(tester).tested_macros - defined):
+                files = [
+                    path
+                    for path in self._files_defining(macro)
+                    if self._folders.index(path).has_only_macros
+                    and path.name.lower() not in included
+                ]
+                if files and macro not in self._macros:
+                    yield tester, macro, self._folders.differing(files)
+
+    def _files_defining(self, macro: str) -> list[Path]:
+        files = self._folders.files((*VERILOG, *HEADERS))
+        return [path for path in files if macro in self._folders.index(path).macros]
+
+    def _read_files(self, parsed: Preprocessed) -> list[Path]:
+        generated = [source.path for source in self._generated]
+        return [path for path in parsed.files if path not in generated]
+
+
+def _is_among(path: Path, paths: list[Path]) -> bool:
+    return path.resolve() in map(Path.resolve, paths)

@@ -1,0 +1,110 @@
+"""Which files in the source folders define a name, and which of several counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+from pyslang.parsing import TokenKind
+
+from backporch_common.errors import InputError
+
+from .._finder import FileFinder, listed
+from ._syntax import lexed
+
+_BEFORE_A_MODULE_NAME = (
+    TokenKind.ModuleKeyword,
+    TokenKind.MacromoduleKeyword,
+    TokenKind.InterfaceKeyword,
+    TokenKind.PrimitiveKeyword,
+)
+_LIFETIMES = (TokenKind.AutomaticKeyword, TokenKind.StaticKeyword)
+_TESTS_OF_A_MACRO = ("`ifdef", "`ifndef", "`elsif")
+# Vendors' wizards write these beside each core: modules with ports and nothing inside.
+_SHELL_ENDINGS = ("_bb", "_stub")
+
+
+@dataclass
+class FileIndex:
+    """The names in one Verilog file. Its tokens alone show them, so no macro need be known."""
+
+    #: The same for two files that differ only in comments and spaces.
+    fingerprint: int
+    modules: set[str] = field(default_factory=set)
+    packages: set[str] = field(default_factory=set)
+    macros: set[str] = field(default_factory=set)
+    used_packages: set[str] = field(default_factory=set)
+    tested_macros: set[str] = field(default_factory=set)
+    #: The last part of each included name, in lower case.
+    includes: set[str] = field(default_factory=set)
+
+    @property
+    def has_only_macros(self) -> bool:
+        return not self.modules and not self.packages
+
+
+def index_of(text: str) -> FileIndex:
+    tokens = [(kind, word) for kind, word in lexed(text) if kind not in _LIFETIMES]
+    index = FileIndex(hash(tuple(word for _, word in tokens)))
+    for (kind, word), (next_kind, next_word) in pairwise(tokens):
+        if kind in _BEFORE_A_MODULE_NAME:
+            index.modules.add(next_word)
+        elif kind == TokenKind.PackageKeyword:
+            index.packages.add(next_word)
+        elif next_kind == TokenKind.DoubleColon:
+            index.used_packages.add(word)
+        elif word == "`define":
+            index.macros.add(next_word)
+        elif word in _TESTS_OF_A_MACRO:
+            index.tested_macros.add(next_word)
+        elif word == "`include":
+            index.includes.add(Path(next_word.strip('"').replace("\\", "/")).name.lower())
+    return index
+
+
+class Folders:
+    """The files of the source folders, each indexed when it is first asked about."""
+
+    def __init__(self, finder: FileFinder) -> None:
+        self._finder = finder
+        self._indices: dict[Path, FileIndex] = {}
+
+    def files(self, suffixes: Sequence[str]) -> list[Path]:
+        return [path for path in self._finder.files_in_folders if path.suffix.lower() in suffixes]
+
+    def index(self, path: Path) -> FileIndex:
+        if path not in self._indices:
+            self._indices[path] = index_of(self._finder.text(path))
+        return self._indices[path]
+
+    def choose(self, name: str, candidates: Sequence[Path], beside: Sequence[Path]) -> Path:
+        """Of the files that define `name`, the one in a folder of `beside`, or else the one that
+        is named after it. A warning names the others. Raises `InputError` if that leaves several.
+        """
+        whole = [path for path in candidates if not path.stem.endswith(_SHELL_ENDINGS)]
+        candidates = whole or candidates
+        folders = [folder.resolve() for folder in beside]
+        near = [path for path in candidates if path.parent.resolve() in folders] or candidates
+        named = [path for path in near if path.stem.lower() == name.lower()] or near
+        chosen = named[0]
+        if self.differing(named)[1:]:
+            raise InputError(
+                f"{name} is defined in {listed(self.differing(named), 'and in')}; "
+                "give the right file as a source, beside the folder"
+            )
+        if others := self.differing([chosen, *candidates])[1:]:
+            self._finder.warnings.append(
+                f"{name} is taken from {chosen}, and not from {listed(others, 'or')}"
+            )
+        if not whole:
+            self._finder.warnings.append(
+                f"{name} is taken from {chosen}, which by its name is an empty shell"
+            )
+        return chosen
+
+    def differing(self, paths: Sequence[Path]) -> list[Path]:
+        """The paths, without those that are copies of an earlier one."""
+        by_fingerprint: dict[int, Path] = {}
+        for path in paths:
+            by_fingerprint.setdefault(self.index(path).fingerprint, path)
+        return list(by_fingerprint.values())

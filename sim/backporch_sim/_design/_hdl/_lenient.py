@@ -1,0 +1,232 @@
+"""Edits for what Quartus accepts and Verilator refuses. Each is made at a node of the syntax tree.
+
+Every function here finds one habit, and yields a `Mend` for each place that has it.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from pyslang import ConstantValue, Diags
+from pyslang.ast import ArgumentDirection, ConversionKind, ExpressionKind
+from pyslang.parsing import Token
+from pyslang.syntax import SyntaxKind
+
+from ._elaboration import Elaboration, as_literal
+from ._flat_text import Edit, Place
+from ._library import Library
+from ._shells import defparams
+from ._syntax import (
+    Node,
+    ansi_ports,
+    descendants,
+    end_of,
+    start_of,
+    without_commas,
+)
+
+_LITERALS = (SyntaxKind.IntegerLiteralExpression, SyntaxKind.IntegerVectorExpression)
+_DECLARATIONS = (SyntaxKind.NetDeclaration, SyntaxKind.DataDeclaration)
+_INDEXED_SELECTS = (SyntaxKind.AscendingRangeSelect, SyntaxKind.DescendingRangeSelect)
+_BITS_OF_A_DIGIT = {"b": 1, "o": 3, "h": 4}
+
+
+class Mend(NamedTuple):
+    place: Place
+    #: What the user is told.
+    report: str
+    edits: list[Edit]
+    #: Whether the text was legal, and only Verilator was at fault. Then the report is a note.
+    was_legal: bool = False
+
+
+def replacing(item: Any, text: str) -> Edit:
+    """The edit that puts `text` in the place of a node or a token."""
+    return Edit(start_of(item), end_of(item), text)
+
+
+def inserting(offset: int, text: str) -> Edit:
+    return Edit(offset, offset, text)
+
+
+def stray_commas(design: Elaboration) -> Iterator[Mend]:
+    report = "a stray comma in a list is ignored"
+    for finding in design.diagnostics(Diags.MisplacedTrailingSeparator):
+        offset = finding.location.offset
+        yield Mend(design.place(finding), report, [Edit(offset, offset + 1, "")])
+    for instance in descendants(design.syntax, SyntaxKind.HierarchicalInstance):
+        # Among connections by position, an empty one is legal and leaves a port open.
+        kinds = {connection.kind for connection in without_commas(instance.connections)}
+        by_name = {SyntaxKind.NamedPortConnection, SyntaxKind.WildcardPortConnection}
+        if kinds & by_name and SyntaxKind.EmptyPortConnection in kinds:
+            for comma in _commas_round_nothing(list(instance.connections)):
+                yield Mend(design.place(comma), report, [replacing(comma, "")])
+
+
+def _commas_round_nothing(items: list[Any]) -> Iterator[Any]:
+    """Every comma but the one that stands between two connections."""
+    commas: list[Any] = []
+    has_started = False
+    for item in items:
+        if isinstance(item, Token):
+            commas.append(item)
+        elif item.kind != SyntaxKind.EmptyPortConnection:
+            yield from commas[1:] if has_started else commas
+            commas = []
+            has_started = True
+    yield from commas
+
+
+def numbers_with_too_many_digits(design: Elaboration) -> Iterator[Mend]:
+    """The standard drops the highest digits, and so does this."""
+    overflows = {found.location.offset for found in design.diagnostics(Diags.VectorLiteralOverflow)}
+    for number in descendants(design.syntax, SyntaxKind.IntegerVectorExpression):
+        if start_of(number.value) in overflows or _has_surplus_unknown_digit(number):
+            yield Mend(
+                design.place(number),
+                "a number has more digits than its width, and loses the highest",
+                [replacing(number, as_literal(ConstantValue(number.value.value)))],
+            )
+
+
+def _has_surplus_unknown_digit(number: Node) -> bool:
+    digits = number.value.rawText.replace("_", "").lower()
+    if not number.size or not digits.startswith(("x", "z", "?")):
+        return False
+    bits_of_a_digit = _BITS_OF_A_DIGIT.get(number.base.rawText[-1].lower(), 0)
+    return bool((len(digits) - 1) * bits_of_a_digit >= number.value.value.bitWidth)
+
+
+def selects_of_no_bits(design: Elaboration) -> Iterator[Mend]:
+    offsets = {found.location.offset for found in design.diagnostics(Diags.ValueMustBePositive)}
+    for select in descendants(design.syntax, *_INDEXED_SELECTS) if offsets else ():
+        if start_of(select.right) in offsets:
+            width = design.source_of(select.right)
+            yield Mend(
+                design.place(select),
+                "a select of no bits is taken as one bit, which is right only in a branch that "
+                "never runs",
+                [replacing(select.right, f"({width}) > 0 ? ({width}) : 1")],
+            )
+
+
+def ports_declared_again(design: Elaboration) -> Iterator[Mend]:
+    """A port in a module's header may not be declared in its body too."""
+    for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration):
+        ports = ansi_ports(module)
+        names = {port.declarator.name.valueText for port, _ in ports}
+        again: dict[str, Node] = {}
+        for declaration in (member for member in module.members if member.kind in _DECLARATIONS):
+            declared = [item.name.valueText for item in without_commas(declaration.declarators)]
+            if repeated := [name for name in declared if name in names]:
+                again |= dict.fromkeys(repeated, declaration)
+                yield Mend(
+                    design.place(declaration),
+                    f"the port {', '.join(repeated)} is declared again, and keeps its first range",
+                    _without_ports(design, declaration, names),
+                )
+        if again:
+            yield Mend(design.place(module), "", _merged_headers(design, ports, again))
+
+
+def _without_ports(design: Elaboration, declaration: Node, ports: set[str]) -> list[Edit]:
+    """The declaration keeps its other names. A port's first value becomes a statement."""
+    declarators = without_commas(declaration.declarators)
+    kind = design.text.between(start_of(declaration), start_of(declarators[0]))
+    keyword = "assign" if declaration.kind == SyntaxKind.NetDeclaration else "initial"
+    statements = []
+    for declarator in declarators:
+        if declarator.name.valueText not in ports:
+            statements.append(f"{kind} {design.source_of(declarator)};")
+        elif declarator.initializer:
+            statements.append(f"{keyword} {design.source_of(declarator)};")
+    return [replacing(declaration, " ".join(statements))]
+
+
+def _merged_headers(
+    design: Elaboration, ports: list[tuple[Node, Node]], again: dict[str, Node]
+) -> list[Edit]:
+    """A port takes `reg` and `signed` from its second declaration, as in a header of names only.
+
+    Every port gets its type in full, so that none inherits those from the port before it.
+    """
+    edits = []
+    for port, header in ports:
+        words = design.source_of(header)
+        declaration = again.get(port.declarator.name.valueText)
+        if declaration and header.kind != SyntaxKind.InterfacePortHeader:
+            types = (header.dataType, declaration.type)
+            is_signed = any(_signing(type) == "signed" for type in types)
+            is_register = declaration.kind == SyntaxKind.DataDeclaration
+            kind = "reg" if is_register and header.direction.valueText == "output" else "wire"
+            ranges = [design.source_of(size) for size in getattr(header.dataType, "dimensions", ())]
+            words = f"{header.direction.valueText} {kind} {'signed' if is_signed else ''} "
+            words += " ".join(ranges)
+        edits.append(Edit(start_of(port), start_of(port.declarator), f"{words} "))
+    return edits
+
+
+def _signing(type: Node) -> str:
+    return str(type.signing.valueText) if hasattr(type, "signing") else ""
+
+
+def numbers_on_inouts(design: Elaboration) -> Iterator[Mend]:
+    """An inout needs a net. Verilator takes a number there if it has the port's own width."""
+    for instance in design.instances:
+        for connection in descendants(instance.syntax, SyntaxKind.NamedPortConnection):
+            port = instance.body.findPort(connection.name.valueText)
+            if port is None or getattr(port, "direction", None) != ArgumentDirection.InOut:
+                continue
+            given = design.source_of(connection.expr) if connection.expr else ""
+            for number in descendants(connection, *_LITERALS):
+                width = port.type.bitWidth
+                if given == design.source_of(number) and not given.startswith(f"{width}'"):
+                    yield Mend(
+                        design.place(number),
+                        f"the inout {port.name} is given a number, and is held at that",
+                        [replacing(number, f"{width}'({given})")],
+                    )
+
+
+def names_in_capitals(design: Elaboration, library: Library, models: list[str]) -> Iterator[Mend]:
+    """Quartus takes the ports and parameters of its megafunctions in any case of letters."""
+    by_name = (SyntaxKind.NamedPortConnection, SyntaxKind.NamedParamAssignment)
+    for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration) if models else ():
+        for instantiation in descendants(module, SyntaxKind.HierarchyInstantiation):
+            model = instantiation.type.valueText
+            if model not in models or not model.islower():
+                continue
+            labels = [
+                found.decl.name.valueText for found in without_commas(instantiation.instances)
+            ]
+            tokens = [item.name for item in descendants(instantiation, *by_name)]
+            tokens += [parameter for label, parameter in defparams(module) if label in labels]
+            known = library.names_in(model)
+            edits = [
+                replacing(token, token.valueText.lower())
+                for token in tokens
+                if token.valueText not in known and token.valueText.lower() in known
+            ]
+            if edits:
+                report = f"the names given to {model} are taken in lower case"
+                yield Mend(design.place(instantiation), report, edits)
+
+
+def casts_among_reals(design: Elaboration) -> Iterator[Mend]:
+    """Verilator stops at legal code such as `1.5 * int'(n)`. `$signed` round the cast helps it,
+    and changes neither its value nor its type."""
+    conversions: list[Any] = []
+    if descendants(design.syntax, SyntaxKind.CastExpression):
+        design.top.visit(lookup_table={ExpressionKind.Conversion: conversions.append})
+    for conversion in conversions:
+        cast = conversion.operand
+        is_cast = getattr(cast, "conversionKind", None) == ConversionKind.Explicit
+        is_implicit = conversion.conversionKind != ConversionKind.Explicit
+        if is_cast and is_implicit and cast.type.isIntegral and conversion.type.isFloating:
+            function = "$signed" if cast.type.isSigned else "$unsigned"
+            yield Mend(
+                design.place(cast),
+                f"a cast among real numbers is put within {function}, which Verilator needs; "
+                "its value is the same",
+                [inserting(start_of(cast), f"{function}("), inserting(end_of(cast), ")")],
+                was_legal=True,
+            )
