@@ -1,6 +1,7 @@
 """What an elaborated design is refused for, and what its user is warned of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 from pyslang import Diags
@@ -18,6 +19,7 @@ from ._syntax import Node, Symbol, descendants, enclosing, start_of, tokens_of
 from ._wiring import Wiring, nets_in
 
 _MOST_NAMES = 12
+_LARGEST_PLAIN_NUMBER = 1 << 31  # With a minus in front, this one still fits.
 _DELAYS = (SyntaxKind.DelayControl, SyntaxKind.Delay3)
 _WAITS = (
     SyntaxKind.TimingControlStatement,
@@ -158,18 +160,22 @@ def warnings(design: Elaboration, library: Library) -> Iterator[str]:
         "an enum is given a plain number without a cast": _numbers_as_enums(design),
         "an undeclared name is taken for a new net of one bit": _implicit_nets(design),
         "a select reaches outside the range of its vector": _selects_out_of_range(design),
+        "a number without a size has only 32 bits here, and more in some tools": _large_numbers(
+            design
+        ),
     }
     if first_wait(design, library) is None:  # With Verilator's timing, every delay is simulated.
         text = "delays in assignments are ignored, and every signal changes at its clock's edge"
         findings[text] = _delays(design)
     for text, places in findings.items():
-        in_design = [(place, name) for place, name in places if not library.has_file(place.file)]
-        if in_design:
-            yield f"{in_design[0][0]}: {text}{_names([name for _, name in in_design if name])}"
+        for file, in_file in groupby(sorted(places), key=lambda found: found[0].file):
+            if not library.has_file(file):
+                lines, names = zip(*in_file, strict=True)
+                yield f"{lines[0]}: {text}{_names(filter(None, names))}"
 
 
-def _names(names: list[str]) -> str:
-    names = list(dict.fromkeys(names))
+def _names(repeated: Iterable[str]) -> str:
+    names = list(dict.fromkeys(repeated))
     if len(names) > _MOST_NAMES:
         names = [*names[:_MOST_NAMES], f"and {len(names) - _MOST_NAMES} more"]
     return f": {', '.join(names)}" if names else ""
@@ -188,14 +194,22 @@ def _numbers_as_enums(design: Elaboration) -> Iterator[tuple[Place, str]]:
 
 
 def _implicit_nets(design: Elaboration) -> Iterator[tuple[Place, str]]:
-    for net in design.symbols_of(SymbolKind.Net):
-        if net.isImplicit:
-            yield design.place(net), net.name
+    for net in design.implicit_nets:
+        yield design.place(net), net.name
+    # Verilator refuses these, unless another generate block makes such a net.
+    for finding in design.diagnostics(Diags.UndeclaredIdentifier, Diags.TypoIdentifier):
+        yield design.place(finding), str(finding.args[0])
 
 
 def _selects_out_of_range(design: Elaboration) -> Iterator[tuple[Place, str]]:
     for finding in design.diagnostics(Diags.IndexOOB, Diags.RangeOOB, Diags.RangeWidthOOB):
         yield design.place(finding), design.message(finding)
+
+
+def _large_numbers(design: Elaboration) -> Iterator[tuple[Place, str]]:
+    for number in descendants(design.syntax, SyntaxKind.IntegerLiteralExpression):
+        if int(number.literal.rawText.replace("_", "")) > _LARGEST_PLAIN_NUMBER:
+            yield design.place(number), number.literal.rawText
 
 
 def _delays(design: Elaboration) -> Iterator[tuple[Place, str]]:

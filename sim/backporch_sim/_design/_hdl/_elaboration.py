@@ -88,6 +88,10 @@ class Elaboration:
     def instances(self) -> list[Symbol]:
         return self.symbols_of(SymbolKind.Instance)
 
+    @cached_property
+    def implicit_nets(self) -> list[Symbol]:
+        return [net for net in self.symbols_of(SymbolKind.Net) if net.isImplicit]
+
     def diagnostics(self, *codes: Any) -> list[Diagnostic]:
         """pyslang's findings of these kinds in the design."""
         return [found for found in self._diagnostics if found.code in codes]

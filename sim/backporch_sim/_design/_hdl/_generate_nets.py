@@ -5,16 +5,15 @@ uses are edited: the blocks get a name, and the net is named by way of it. A new
 does drive has a meaning of its own, and is left alone.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 
-from pyslang import Diags
-from pyslang.ast import SymbolKind
 from pyslang.syntax import SyntaxKind
 
 from ._elaboration import Elaboration
 from ._flat_text import Edit
 from ._lenient import Mend, inserting
-from ._syntax import Node, ancestors, descendants, end_of, start_of, without_commas
+from ._syntax import Node, Symbol, ancestors, descendants, end_of, start_of, without_commas
 
 _DECLARATIONS = (SyntaxKind.NetDeclaration, SyntaxKind.DataDeclaration)
 _NAMES = (SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName)
@@ -28,26 +27,33 @@ _SCOPES = (
 
 
 def nets_outside_their_blocks(design: Elaboration) -> Iterator[Mend]:
-    strays = _stray_names(design)
-    for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration) if strays else ():
-        extent = range(start_of(module), end_of(module))
-        names = sorted({name for offset, name in strays if offset in extent})
+    bodies = {instance.definition.name: instance.body for instance in design.instances}
+    for body in bodies.values():
+        module = body.definition.syntax
         choices = list(_unnamed_choices(module))
+        # A name that two choices declare could be either's.
+        declarations = Counter(name for choice in choices for name in _nets_of(choice))
         for choice in choices:
-            # A name that two choices declare could be either's.
-            others = {name for other in choices if other is not choice for name in _nets_of(other)}
-            if reached := [name for name in names if name in _nets_of(choice) - others]:
-                yield _connection(design, module, choice, reached)
+            names = {name for name in _nets_of(choice) if declarations[name] == 1}
+            uses = [use for use in descendants(module, *_NAMES) if _is_outside(use, names)]
+            if strays := [use for use in uses if _has_no_meaning(design, body, _name_of(use))]:
+                yield _connection(design, module, choice, strays)
 
 
-def _stray_names(design: Elaboration) -> set[tuple[int, str]]:
-    """The offset and the name of each use that has no declaration and no driver."""
-    undeclared = design.diagnostics(Diags.UndeclaredIdentifier, Diags.TypoIdentifier)
-    strays = {(found.location.offset, str(found.args[0])) for found in undeclared}
-    implicit = [net for net in design.symbols_of(SymbolKind.Net) if net.isImplicit]
-    driven = {net.location.offset for net in implicit if design.drivers(net)}
-    undriven = [net for net in implicit if net.location.offset not in driven]
-    return strays | {(net.location.offset, net.name) for net in undriven}
+def _name_of(use: Node) -> str:
+    return str(use.identifier.valueText)
+
+
+def _has_no_meaning(design: Elaboration, body: Symbol, name: str) -> bool:
+    """Whether the module neither declares this name, nor drives an undeclared net of the name."""
+    declared = body.lookupName(name)
+    if declared is not None and not getattr(declared, "isImplicit", False):
+        return False
+    return not any(
+        design.drivers(net)
+        for net in design.implicit_nets
+        if net.name == name and net.declaringDefinition.name == body.definition.name
+    )
 
 
 def _unnamed_choices(module: Node) -> Iterator[Node]:
@@ -80,7 +86,7 @@ def _nets_of(choice: Node) -> set[str]:
     return names
 
 
-def _connection(design: Elaboration, module: Node, choice: Node, names: list[str]) -> Mend:
+def _connection(design: Elaboration, module: Node, choice: Node, uses: list[Node]) -> Mend:
     label = f"generated_{start_of(choice) - start_of(module)}"
     edits: list[Edit] = []
     for branch in _branches(choice):
@@ -89,18 +95,19 @@ def _connection(design: Elaboration, module: Node, choice: Node, names: list[str
         else:
             edits.append(inserting(start_of(branch), f"begin : {label} "))
             edits.append(inserting(end_of(branch), " end"))
-    uses = [use for use in descendants(module, *_NAMES) if _is_stray_use(use, names)]
+    names = dict.fromkeys(map(_name_of, uses))
     edits += [inserting(start_of(use), f"{label}.") for use in uses]
     return Mend(
-        design.place(uses[0] if uses else choice),
+        design.place(uses[0]),
         "a net is used outside its generate block, which only Quartus allows, and is connected as "
         f"there: {', '.join(names)}",
         edits,
     )
 
 
-def _is_stray_use(use: Node, names: list[str]) -> bool:
-    name = use.identifier.valueText
+def _is_outside(use: Node, names: set[str]) -> bool:
+    """Whether this is one of the names, in no block or function that declares it."""
+    name = _name_of(use)
     if name not in names:
         return False
     if use.parent.kind == SyntaxKind.ScopedName and start_of(use.parent) != start_of(use):

@@ -77,10 +77,9 @@ def _commas_round_nothing(items: list[Any]) -> Iterator[Any]:
 
 
 def numbers_with_too_many_digits(design: Elaboration) -> Iterator[Mend]:
-    """The standard drops the highest digits, and so does this."""
-    overflows = {found.location.offset for found in design.diagnostics(Diags.VectorLiteralOverflow)}
+    """Verilator refuses a digit that lies wholly beyond the width. Other tools drop it."""
     for number in descendants(design.syntax, SyntaxKind.IntegerVectorExpression):
-        if start_of(number.value) in overflows or _has_surplus_unknown_digit(number):
+        if _has_a_surplus_digit(number):
             yield Mend(
                 design.place(number),
                 "a number has more digits than its width, and loses the highest",
@@ -88,11 +87,11 @@ def numbers_with_too_many_digits(design: Elaboration) -> Iterator[Mend]:
             )
 
 
-def _has_surplus_unknown_digit(number: Node) -> bool:
-    digits = number.value.rawText.replace("_", "").lower()
-    if not number.size or not digits.startswith(("x", "z", "?")):
+def _has_a_surplus_digit(number: Node) -> bool:
+    digits = number.value.rawText.replace("_", "").lstrip("0")
+    bits_of_a_digit = _BITS_OF_A_DIGIT.get(number.base.rawText[-1].lower())
+    if not (number.size and bits_of_a_digit):
         return False
-    bits_of_a_digit = _BITS_OF_A_DIGIT.get(number.base.rawText[-1].lower(), 0)
     return bool((len(digits) - 1) * bits_of_a_digit >= number.value.value.bitWidth)
 
 
