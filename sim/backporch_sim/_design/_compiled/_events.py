@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 from backporch_common.errors import InputError
 
+from .._hdl._request import UserDesign
 from ._build import MOST_ERRORS
 from ._clock_judge import FASTEST
 from ._model import Event, EventKind
@@ -13,14 +14,15 @@ from ._model import Event, EventKind
 # Verilator's own words ahead of the message of a `$error`, a `$fatal` or a `$warning`.
 _SEVERITY = re.compile(r"\[\d+\] %(Error|Fatal|Warning): (.*?:\d+): ")
 _MEMORY = re.compile(r"ram_chip\.sv:\d+: (Assertion failed in )?\S+: ")
+_UNREAD_FILE = re.compile(r"(?P<name>.*?)(:\d+)?: \$readmem file not found")
 _SCOPE = "TOP.backporch_top.dut"
 
 
 class EventLog:
     """`place` gives the frame and line of a clock, in words."""
 
-    def __init__(self, top: str, place: Callable[[int], str]) -> None:
-        self._top = top
+    def __init__(self, design: UserDesign, place: Callable[[int], str]) -> None:
+        self._design = design
         self._place = place
         self.failures: list[str] = []
         #: What the design has done wrong with its memory chips.
@@ -33,7 +35,7 @@ class EventLog:
     def take(self, events: Iterable[Event]) -> None:
         for event in events:
             if event.kind is EventKind.PRINTED:
-                self._take_printed(event.clock, event.text.replace(_SCOPE, self._top))
+                self._take_printed(event.clock, event.text.replace(_SCOPE, self._design.top))
             else:
                 self._take_other(event)
                 self._explained = False
@@ -47,8 +49,8 @@ class EventLog:
 
     def _take_other(self, event: Event) -> None:
         kind, clock, text = event
-        if "$readmem file not found" in text:
-            raise InputError(f"{text}; its name is taken from the current folder")
+        if unread := _UNREAD_FILE.fullmatch(text):
+            raise InputError(self._design.why_unread(unread["name"]))
         match kind:
             case EventKind.WARNING:
                 self._warn(clock, text)

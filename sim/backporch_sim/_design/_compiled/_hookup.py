@@ -78,6 +78,17 @@ class Hookup:
         return {link.pins.port for link in self.links if link.design_drives}
 
     @property
+    def tied_nets(self) -> dict[str, int]:
+        """The value of each tied port or inner net, by its name."""
+        return {port.name: value for port, value in self.ties.items()}
+
+    @property
+    def driven_nets(self) -> set[str]:
+        """The design's ports and inner nets that the board, the chip or a clock drives."""
+        linked = {link.bits.port.name for link in self.links if not link.design_drives}
+        return linked | {bits.port.name for bits, _ in self.clocks}
+
+    @property
     def makes_clock(self) -> bool:
         return "clk" in self.driven
 

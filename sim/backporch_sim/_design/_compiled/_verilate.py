@@ -19,8 +19,12 @@ _COMPLAINT = re.compile(r"%Error(?:-\w+)?: (?P<place>.+?:\d+):\d+: (?P<cause>.*)
 _INSTANCE = re.compile(r"In instance '(?:\w+\.dut)?(?P<path>\..*)'")
 
 
+class CompileError(InputError):
+    """Verilator has refused a line of the design."""
+
+
 def verilate(arguments: Iterable[str], folder: Path, timing: bool = False) -> None:
-    """Write a C++ model into `folder`. Raises `InputError` for an error at a line of the design."""
+    """Write a C++ model into `folder`. Raises `CompileError`, or else `ToolError`."""
     verilator = find_verilator()
     options = [*_OPTIONS, "--timing" if timing else "--no-timing", "--Mdir", str(folder)]
     try:
@@ -37,4 +41,4 @@ def verilate(arguments: Iterable[str], folder: Path, timing: bool = False) -> No
         instance = _INSTANCE.search(following)
         where = f", in the instance {instance['path'][1:]}" if instance else ""
         place = complaint["place"].replace("%%", "%")
-        raise InputError(f"{place}: {complaint['cause']}{where}") from None
+        raise CompileError(f"{place}: {complaint['cause']}{where}") from None

@@ -99,7 +99,7 @@ def _check_refused_ports(design: Elaboration, instance: Symbol, wiring: Wiring) 
 
 
 def _is_refused(port: Symbol) -> bool:
-    attributes = getattr(port.syntax, "attributes", ())
+    attributes = getattr(port.syntax.parent, "attributes", ())
     return any(token.rawText == "refused" for node in attributes for token in tokens_of(node))
 
 

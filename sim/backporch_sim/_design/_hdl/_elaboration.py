@@ -33,7 +33,6 @@ _FLAGS = (
     | CompilationFlags.AllowSelfDeterminedStreamConcat
     | CompilationFlags.AllowUnnamedGenerate
     | CompilationFlags.RelaxStringConversions
-    | CompilationFlags.DisableInstanceCaching
 )
 # A constant function may fill a large table.
 _MOST_CONSTANT_STEPS = 50_000_000
@@ -126,11 +125,14 @@ class Elaboration:
         return self.path(symbol).removeprefix(f"{self.top.name}.")
 
     def drivers(self, net: Symbol) -> list[Any]:
+        """The list is whole only where `knows_drivers_of` says so."""
         return list(self._analysis.getDrivers(net))
 
-    def is_understood(self, symbol: Symbol) -> bool:
-        """Whether its module is free of what pyslang cannot elaborate, which may hide drivers."""
-        module = symbol.declaringDefinition.syntax
+    def knows_drivers_of(self, net: Symbol) -> bool:
+        """pyslang analyses only the first of equal instances, and no statement with an error."""
+        if net.hierarchicalPath.startswith(self._paths_of_copies):
+            return False
+        module = net.declaringDefinition.syntax
         extent = range(start_of(module), end_of(module))
         return not any(offset in extent for offset in self._offsets_not_understood)
 
@@ -176,6 +178,12 @@ class Elaboration:
     def _diagnostics(self) -> list[Diagnostic]:
         self._all_diagnostics = self._compilation.getAllDiagnostics()
         return [found for found in self._all_diagnostics if self.is_in_text(found.location)]
+
+    @cached_property
+    def _paths_of_copies(self) -> tuple[str, ...]:
+        self._compilation.getAllDiagnostics()  # It finds the copies on its way.
+        copies = (instance for instance in self.instances if instance.canonicalBody is not None)
+        return tuple(f"{instance.hierarchicalPath}." for instance in copies)
 
     @cached_property
     def _offsets_not_understood(self) -> list[int]:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from .._finder import FileFinder, listed
 from ._folders import Folders
-from ._lists import VERILOG, VHDL
+from ._lists import HEADERS, VERILOG, VHDL
 from ._preprocess import Preprocessed, SourceText
 from ._request import Request
 
-HEADERS = (".vh", ".svh")
+_WITH_HEADERS = (*VERILOG, *HEADERS)
 
 
 class FileOrder:
@@ -98,7 +98,7 @@ class FileOrder:
         """Each goes after those that it needs itself. `within` are the files that wait for it."""
         known = {name for path in self._named for name in self._folders.index(path).packages}
         for package in sorted(self._folders.index(user).used_packages - known):
-            files = self._folders.files(VERILOG)
+            files = self._folders.mentioning(package)
             files = [path for path in files if package in self._folders.index(path).packages]
             if files and not any(path in (*within, *self._package_files) for path in files):
                 chosen = self._folders.choose(package, files, [user.parent])
@@ -129,22 +129,23 @@ class FileOrder:
         """Each test of a macro that is defined only in files of macros that nothing includes."""
         read = self._read_files(parsed)
         defined = {name for path in read for name in self._folders.index(path).macros}
-        in_folders = self._folders.files((*VERILOG, *HEADERS))
-        included = {name for path in in_folders for name in self._folders.index(path).includes}
         for tester in read:
             for macro in sorted(self._folders.index(tester).tested_macros - defined):
                 files = [
                     path
                     for path in self._files_defining(macro)
-                    if self._folders.index(path).has_only_macros
-                    and path.name.lower() not in included
+                    if self._folders.index(path).has_only_macros and not self._is_included(path)
                 ]
                 if files and macro not in self._macros:
                     yield tester, macro, self._folders.differing(files)
 
     def _files_defining(self, macro: str) -> list[Path]:
-        files = self._folders.files((*VERILOG, *HEADERS))
+        files = self._folders.mentioning(f"`define {macro}", _WITH_HEADERS)
         return [path for path in files if macro in self._folders.index(path).macros]
+
+    def _is_included(self, path: Path) -> bool:
+        files = self._folders.mentioning(path.name, _WITH_HEADERS)
+        return any(path.name.lower() in self._folders.index(file).includes for file in files)
 
     def _read_files(self, parsed: Preprocessed) -> list[Path]:
         generated = [source.path for source in self._generated]

@@ -10,6 +10,7 @@ from pyslang.parsing import TokenKind
 from backporch_common.errors import InputError
 
 from .._finder import FileFinder, listed
+from ._lists import VERILOG
 from ._syntax import lexed
 
 _BEFORE_A_MODULE_NAME = (
@@ -67,10 +68,21 @@ class Folders:
 
     def __init__(self, finder: FileFinder) -> None:
         self._finder = finder
+        self._suffixes = [(path, path.suffix.lower()) for path in finder.files_in_folders]
+        self._lower_case_texts: dict[Path, str] = {}
         self._indices: dict[Path, FileIndex] = {}
 
     def files(self, suffixes: Sequence[str]) -> list[Path]:
-        return [path for path in self._finder.files_in_folders if path.suffix.lower() in suffixes]
+        return [path for path, suffix in self._suffixes if suffix in suffixes]
+
+    def mentioning(self, words: str, suffixes: Sequence[str] = VERILOG) -> list[Path]:
+        """The files that hold these words, in any case. Only they need to be indexed."""
+        for path in self.files(suffixes):
+            if path not in self._lower_case_texts:
+                self._lower_case_texts[path] = " ".join(self._finder.text(path).lower().split())
+        return [
+            path for path in self.files(suffixes) if words.lower() in self._lower_case_texts[path]
+        ]
 
     def index(self, path: Path) -> FileIndex:
         if path not in self._indices:

@@ -1,44 +1,54 @@
-"""Rewrites our own models for Icarus, which has no `$error` at elaboration and no port defaults."""
+"""Makes our own models fit Icarus, which has no `$error` at elaboration and no port defaults."""
 
 from collections.abc import Iterator
 
 from pyslang import SourceManager
 from pyslang.syntax import SyntaxKind, SyntaxTree
 
+from .._module_interface import ModulePort
 from ._flat_text import Edit, FlatText
 from ._lenient import inserting, replacing
 from ._library import Library
-from ._syntax import Node, ansi_ports, descendants, end_of, start_of
+from ._syntax import Node, ansi_ports, descendants, module_interface, start_of, without_commas
 
 
 def for_icarus(text: FlatText, library: Library) -> FlatText:
+    """Each instance of a model gets the defaults of the inputs that it leaves open."""
     tree = SyntaxTree.fromText(text.text, SourceManager())
     edits = []
+    ports_of = {}
     for module in descendants(tree.root, SyntaxKind.ModuleDeclaration):
         if library.has_file(text.place(start_of(module)).file):
-            # The reading has already refused what these would.
-            refusals = descendants(module, SyntaxKind.ElabSystemTask)
-            edits += [replacing(refusal, "begin end") for refusal in refusals]
-            edits += _defaults_as_wires(module, text)
+            ports_of[module.header.name.valueText] = module_interface(module).ports
+            edits += _without_defaults_or_refusals(module)
+    for instance in descendants(tree.root, SyntaxKind.HierarchicalInstance):
+        edits += _with_defaults(instance, ports_of.get(instance.parent.type.valueText, ()))
     return text.edited(edits)
 
 
-def _defaults_as_wires(module: Node, text: FlatText) -> Iterator[Edit]:
-    """The module reads a wire in place of such an input. That has the default while it floats."""
-    wires = {}
-    for port, header in ansi_ports(module):
-        default = port.declarator.initializer
-        if default and header.direction.valueText == "input":
-            name = port.declarator.name.valueText
-            size = "".join(str(dimension) for dimension in header.dataType.dimensions)
-            value = text.between(start_of(default.expr), end_of(default.expr))
-            wires[name] = f" wire {size} {name}__level = {name} === 'z ? {value} : {name};"
-            yield replacing(default, "")
-    if wires:
-        yield inserting(end_of(module.header), "".join(wires.values()).replace("\n", " "))
-    for use in descendants(module, SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName):
-        is_member = use.parent.kind == SyntaxKind.ScopedName and start_of(use.parent) < start_of(
-            use
-        )
-        if use.identifier.valueText in wires and not is_member:
-            yield inserting(end_of(use.identifier), "__level")
+def _without_defaults_or_refusals(model: Node) -> Iterator[Edit]:
+    """The reading has already refused whatever the model would."""
+    for refusal in descendants(model, SyntaxKind.ElabSystemTask):
+        yield replacing(refusal, "begin end")
+    for port, header in ansi_ports(model):
+        if port.declarator.initializer and header.direction.valueText == "input":
+            yield replacing(port.declarator.initializer, "")
+
+
+def _with_defaults(instance: Node, ports: tuple[ModulePort, ...]) -> Iterator[Edit]:
+    defaults = {port.name: port.default for port in ports if port.direction == "input"}
+    connections = without_commas(instance.connections)
+    kinds = {connection.kind for connection in connections}
+    if not any(defaults.values()) or SyntaxKind.WildcardPortConnection in kinds:
+        return
+    if kinds <= {SyntaxKind.NamedPortConnection}:
+        for connection in connections:
+            default = defaults.pop(connection.name.valueText, "")
+            if default and connection.openParen and not connection.expr:
+                yield inserting(start_of(connection.closeParen), default)
+        added = [f".{name}({default})" for name, default in defaults.items() if default]
+    else:
+        added = [defaults.get(port.name, "") for port in ports[len(connections) :]]
+    if any(added):
+        comma = ", " if connections else ""
+        yield inserting(start_of(instance.closeParen), comma + ", ".join(added))

@@ -12,7 +12,7 @@ from ._file_order import FileOrder
 from ._flat_text import FlatText, Place
 from ._folders import Folders
 from ._library import Library, vendors_interface
-from ._lists import SCHEMATICS, VERILOG, VHDL, schematic_error
+from ._lists import SCHEMATICS, VHDL, schematic_error
 from ._preprocess import Definition, Preprocessed, SourceText, Use
 from ._request import Purpose, Request
 from ._shells import shell
@@ -83,7 +83,7 @@ class Gathering:
     def interface(self, name: str) -> ModuleInterface | None:
         """The module that VHDL means by `name`."""
         spellings = [definition.name for definition in self._files.parsed.definitions]
-        for path in self._folders.files(VERILOG):
+        for path in self._folders.mentioning(name):
             spellings += sorted(self._folders.index(path).modules)
         spelt = _in_its_own_case(name, [*spellings, *self.library.models])
         if spelt not in self._definitions() and spelt not in self._request.black_boxes:
@@ -176,14 +176,16 @@ class Gathering:
 
     def _verilog_in_folders(self, name: str) -> list[Path]:
         found = []
-        for path in self._folders.files(VERILOG):
+        for path in self._folders.mentioning(name):
             modules = self._folders.index(path).modules
             if name in modules and not self.library.replaces(name, path, modules):
                 found.append(path)
         return found
 
     def _note_replacement(self, name: str) -> None:
-        for path in dict.fromkeys([*self.files, *self._folders.files(VERILOG)]):
+        if name not in self.library.models:
+            return
+        for path in dict.fromkeys([*self.files, *self._folders.mentioning(name)]):
             modules = self._files.modules_in(path)
             if name in modules and self.library.replaces(name, path, modules):
                 self.notes.append(f"our model of {name} is used, and not the one in {path}")

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pyslang.syntax import SyntaxKind
 
 from ._elaboration import Elaboration
-from ._flat_text import Edit
+from ._flat_text import Edit, escaped
 from ._lenient import Mend, inserting
 from ._syntax import Node, Symbol, ancestors, descendants, end_of, start_of, without_commas
 
@@ -46,7 +46,7 @@ def _name_of(use: Node) -> str:
 
 def _has_no_meaning(design: Elaboration, body: Symbol, name: str) -> bool:
     """Whether the module neither declares this name, nor drives an undeclared net of the name."""
-    declared = body.lookupName(name)
+    declared = body.lookupName(escaped(name))
     if declared is not None and not getattr(declared, "isImplicit", False):
         return False
     return not any(

@@ -46,6 +46,12 @@ def leads(design: UserDesign, tied: Mapping[str, int], driven: Collection[str]) 
     return list(sentences.values())
 
 
+def doubly_driven(design: UserDesign) -> list[str]:
+    """Only the sentence on nets with two drivers, which Verilator may refuse in its own words."""
+    texts = [lead.text for lead in _all_leads(design) if lead.kind is LeadKind.TWO_DRIVERS]
+    return [_sentence(texts)] if texts else []
+
+
 def _sentence(texts: list[str]) -> str:
     more = len(texts) - _MOST_OF_A_KIND
     return "; ".join(texts[:_MOST_OF_A_KIND]) + (f"; and {more} more" if more > 0 else "")

@@ -12,11 +12,12 @@ from pyslang.parsing import Token
 from pyslang.syntax import SyntaxKind
 
 from ._elaboration import Elaboration, as_literal
-from ._flat_text import Edit, Place
+from ._flat_text import Edit, Place, escaped
 from ._library import Library
 from ._shells import defparams
 from ._syntax import (
     Node,
+    ancestors,
     ansi_ports,
     descendants,
     end_of,
@@ -169,21 +170,30 @@ def _signing(type: Node) -> str:
 
 
 def numbers_on_inouts(design: Elaboration) -> Iterator[Mend]:
-    """An inout needs a net. Verilator takes a number there if it has the port's own width."""
-    for instance in design.instances:
+    """An inout needs a net, so it gets one that holds the number."""
+    for instance in {start_of(found.syntax): found for found in design.instances[1:]}.values():
         for connection in descendants(instance.syntax, SyntaxKind.NamedPortConnection):
             port = instance.body.findPort(connection.name.valueText)
-            if port is None or getattr(port, "direction", None) != ArgumentDirection.InOut:
-                continue
-            given = design.source_of(connection.expr) if connection.expr else ""
-            for number in descendants(connection, *_LITERALS):
-                width = port.type.bitWidth
-                if given == design.source_of(number) and not given.startswith(f"{width}'"):
-                    yield Mend(
-                        design.place(number),
-                        f"the inout {port.name} is given a number, and is held at that",
-                        [replacing(number, f"{width}'({given})")],
-                    )
+            is_inout = getattr(port, "direction", None) == ArgumentDirection.InOut
+            numbers = descendants(connection, *_LITERALS) if is_inout else []
+            if numbers and design.source_of(numbers[0]) == design.source_of(connection.expr):
+                net = f"held_{start_of(connection) - start_of(instance.syntax)}_{instance.name}"
+                value = design.source_of(numbers[0])
+                declaration = f"wire [{port.type.bitWidth - 1}:0] {escaped(net)}= {value}; "
+                yield Mend(
+                    design.place(connection),
+                    f"the inout {port.name} is given a number, and is held at that",
+                    [
+                        inserting(start_of(_place_for_a_net(instance.syntax)), declaration),
+                        replacing(numbers[0], escaped(net)),
+                    ],
+                )
+
+
+def _place_for_a_net(node: Node) -> Node:
+    """The member of a module or a block that holds `node`. A declaration may stand before it."""
+    blocks = (SyntaxKind.ModuleDeclaration, SyntaxKind.GenerateBlock, SyntaxKind.GenerateRegion)
+    return next(member for member in ancestors(node) if member.parent.kind in blocks)
 
 
 def names_in_capitals(design: Elaboration, library: Library, models: list[str]) -> Iterator[Mend]:

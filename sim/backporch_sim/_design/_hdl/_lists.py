@@ -12,6 +12,7 @@ from .._finder import decoded
 
 VHDL = (".vhd", ".vhdl")
 VERILOG = (".v", ".sv", ".vqm")
+HEADERS = (".vh", ".svh")
 SCHEMATICS = (".bdf", ".gdf", ".sch", ".bd")
 
 _WORD_OR_COMMENT = re.compile(

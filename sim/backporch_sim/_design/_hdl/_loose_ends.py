@@ -42,9 +42,8 @@ def _with_two_drivers(design: Elaboration, net: Symbol) -> Iterator[Lead]:
     drivers = [found for found in design.drivers(net) if found.kind == DriverKind.Continuous]
     for first, second in combinations(drivers, 2):
         if _bits(first) & _bits(second) and not _can_float(design, first, second):
-            places = (
-                design.text.place(found.sourceRange.start.offset) for found in (first, second)
-            )
+            offsets = sorted(found.sourceRange.start.offset for found in (first, second))
+            places = map(design.text.place, offsets)
             path = design.inner_path(net)
             yield Lead(
                 LeadKind.TWO_DRIVERS, f"{path} has two drivers, at {' and '.join(map(str, places))}"
@@ -75,7 +74,7 @@ def _can_float(design: Elaboration, *drivers: Any) -> bool:
 
 
 def _with_no_driver(design: Elaboration, net: Symbol) -> Iterator[Lead]:
-    if net.initializer is not None or not design.is_understood(net):
+    if net.initializer is not None or not design.knows_drivers_of(net):
         return
     if net.kind == SymbolKind.Net and _may_share(net):
         return

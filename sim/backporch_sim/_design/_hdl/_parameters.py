@@ -108,7 +108,7 @@ def _for_vector(parameter: Symbol, text: str) -> str:
     if is_text:
         if 8 * len(text.strip('"').encode()) > width:
             raise _UnsuitableError(f"a string of at most {width // 8} characters")
-        return _string(text)
+        return f"{{{_string(text)}}}"  # Icarus pads a string to a range only as a concatenation.
     lowest = -(1 << width - 1) if parameter.type.isSigned else 0
     highest = lowest + (1 << width) - 1
     number = _whole(text)

@@ -23,8 +23,6 @@ from ._printer import LinePrinter
 from ._syntax import INSTANTIATIONS, Diagnostic, Node, descendants, tokens_of
 
 _MADE_UP_ROOT = "/backporch-sources"
-# A name with many `..` must stay within its file's own made-up folder.
-_MADE_UP_DEPTH = "d/" * 16
 # These are from Verilog-XL, and are still found in vendors' libraries.
 _IGNORED_DIRECTIVES = {
     *("accelerate", "noaccelerate", "autoexpand_vectornets", "expand_vectornets"),
@@ -158,7 +156,7 @@ class Preprocessed:
     def _add(self, source: SourceText) -> str:
         """Returns the file's made-up path."""
         if source.path not in self._made_up:
-            made_up = f"{_MADE_UP_ROOT}/{len(self._made_up)}/{_MADE_UP_DEPTH}source"
+            made_up = f"{_MADE_UP_ROOT}/{len(self._made_up)}/source"
             self._made_up[source.path] = made_up
             self._real[made_up] = source.path
             self._texts[made_up] = to_pyslang(source.text) + "\n"
@@ -193,7 +191,7 @@ class Preprocessed:
 
     def _path_tried_for(self, include: Any) -> str:
         includer = self._made_up_path(include.syntax.directive.location)
-        return posixpath.normpath(posixpath.join(posixpath.dirname(includer), include.path))
+        return posixpath.join(posixpath.dirname(includer), str(include.path))
 
     def _look_for(self, include: Any) -> None:
         tried = self._path_tried_for(include)

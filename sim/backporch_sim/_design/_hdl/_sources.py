@@ -17,7 +17,7 @@ from ..._tools._paths import as_paths
 from ..._tools._verilator import include_folders
 from .._finder import FileFinder, Observations
 from .._vhdl._ghdl import ghdl_version
-from ._lists import SCHEMATICS, VERILOG, VHDL, GivenSources, given_sources
+from ._lists import HEADERS, SCHEMATICS, VERILOG, VHDL, GivenSources, given_sources
 from ._request import Request, UserDesign
 
 if TYPE_CHECKING:  # Amaranth takes a while to load, and few designs need it.
@@ -101,7 +101,7 @@ def _outcome(entry: Path) -> tuple[Observations, UserDesign]:
 
 
 def _key(request: Request) -> list[str | bytes]:
-    suffixes = (*VERILOG, *VHDL, *SCHEMATICS, ".vh", ".svh")
+    suffixes = (*VERILOG, *VHDL, *SCHEMATICS, *HEADERS)
     in_folders = finder_for(request.given).files_in_folders
     ours = [
         path for path in sorted(_OUR_CODE.rglob("*.*")) if path.suffix in (".py", ".sv", ".vhd")

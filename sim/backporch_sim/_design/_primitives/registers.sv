@@ -9,19 +9,23 @@ module backporch_ddr_output #(parameter WIDTH = 1, SAME_EDGE = 1, parameter [0:0
 );
   reg [WIDTH-1:0] shown = {WIDTH{INIT}}, waiting = {WIDTH{INIT}};
   reg was_high = 0;
-  wire [WIDTH-1:0] data = clock ? high : SAME_EDGE ? waiting : low;
-  wire [WIDTH-1:0] next = forced || at_once ? {WIDTH{level}} : enable ? data : shown;
+  wire [WIDTH-1:0] second = SAME_EDGE ? waiting : low;
+  wire [WIDTH-1:0] after_rise = forced || at_once ? {WIDTH{level}} : enable ? high : shown;
+  wire [WIDTH-1:0] after_fall = forced || at_once ? {WIDTH{level}} : enable ? second : shown;
   always @(posedge clock or posedge at_once)
     if (at_once) waiting <= {WIDTH{level}};
     else if (forced) waiting <= {WIDTH{level}};
     else waiting <= enable ? low : shown;
   always @(posedge clock or negedge clock or posedge at_once) begin
-    was_high <= clock;
     if (forced || at_once) shown <= {WIDTH{level}};
-    else if (enable) shown <= clock ? high : SAME_EDGE ? waiting : low;
+    else if (enable) shown <= clock ? high : second;
+    was_high <= clock;
   end
   // A clock that is sent this way changes with `clock` itself, ahead of the registers that it times.
-  assign q = clock != was_high ? next : shown;
+  // `clock` acts through one choice only, since two paths could race and make a glitch.
+  wire [WIDTH-1:0] while_high = was_high ? shown : after_rise;
+  wire [WIDTH-1:0] while_low = was_high ? after_fall : shown;
+  assign q = clock ? while_high : while_low;
 endmodule
 
 module ODDR #(
@@ -41,14 +45,16 @@ module ODDR2 #(
           ("DDR_ALIGNMENT = %0s", DDR_ALIGNMENT))
   `REFUSE(SRTYPE != "SYNC" && SRTYPE != "ASYNC", ("SRTYPE = %0s", SRTYPE))
   reg first = INIT, second = 0, early0 = INIT, early1 = INIT;
+  // Each register would pass an X on to the other for ever.
+  wire known_first = first === 1'b1, known_second = second === 1'b1;
   wire at_once = SRTYPE == "ASYNC" && (R || S);
   always @(posedge C0 or posedge at_once)
-    if (at_once) {first, early1} <= {!R ^ second, !R};
-    else if (R || S) {first, early1} <= {!R ^ second, !R};
-    else if (CE) {first, early1} <= {(DDR_ALIGNMENT == "C1" ? early0 : D0) ^ second, D1};
+    if (at_once) {first, early1} <= {!R ^ known_second, !R};
+    else if (R || S) {first, early1} <= {!R ^ known_second, !R};
+    else if (CE) {first, early1} <= {(DDR_ALIGNMENT == "C1" ? early0 : D0) ^ known_second, D1};
   always @(posedge C1)
-    if (R || S) {second, early0} <= {!R ^ first, !R};
-    else if (CE) {second, early0} <= {(DDR_ALIGNMENT == "C0" ? early1 : D1) ^ first, D0};
+    if (R || S) {second, early0} <= {!R ^ known_first, !R};
+    else if (CE) {second, early0} <= {(DDR_ALIGNMENT == "C0" ? early1 : D1) ^ known_first, D0};
   assign Q = first ^ second;
 endmodule
 

@@ -45,7 +45,7 @@ class Observer:
         #: What our own receiver needs to follow the design's restarts of the format.
         self.phase = FormatPhase(board) if unmarked and not watch else None
         self._frames, self._frames_shown = frames, 0
-        self.log = EventLog(parts.design.top, self.place)
+        self.log = EventLog(parts.design, self.place)
         #: The source's clocks so far, and those that count.
         self.clocks, self.counted = 0, range(0)
         self.last_frame: DesignFrame | None = None
@@ -106,8 +106,8 @@ class Observer:
         found = [*self.log.warnings, *self._misuse.doubts(), *pictures]
         if delay := self._parts.design.delay:
             found.append(
-                f"{delay}: a delay between statements needs Verilator's timing, which is slower; "
-                "a clock from --design-clock is faster"
+                f"{delay}: a delay or a wait among statements needs Verilator's timing, which is "
+                "slower; a clock from --design-clock is faster"
             )
         if 0 < self._frames_shown < self._frames:
             found.append(

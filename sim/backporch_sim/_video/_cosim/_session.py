@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 
 from ..._design._compiled._model import DesignLoop, Model
 from ..._design._compiled._top import Assembly
+from ..._design._compiled._verilate import CompileError
+from ..._design._hdl._leads import doubly_driven, leads
 from ..._design._picture import DesignFrame
 from ..._tools._warnings import warn
 from .._result import Digitized
@@ -50,11 +52,9 @@ class Session:
             parts = replace(
                 parts, plusargs=(*parts.plusargs, *vhdl.plusargs(run.board.raster, self._scratch))
             )
-        loop = DesignLoop(
-            run.board.circuit,
-            lambda: Model(parts, run.board.raster.clock_hz, self._waves),
-            **run.loop_settings,
-        )
+        loop = DesignLoop(run.board.circuit, lambda: self._model(parts), **run.loop_settings)
+        # These come first, as they may explain a run that never ends.
+        of_the_sources = warn([*parts.design.warnings, *parts.hookup.warnings])
         with closing(loop.model), watching_the_clock(loop.model, observer.place):
             loop.model.power_up()
             try:
@@ -65,11 +65,14 @@ class Session:
             loop.model.finish()
             observer.log.take_final(loop.model.take().events)
 
-        own = [*parts.design.warnings, *parts.hookup.warnings, self._write_waves()]
+        own = [self._write_waves()]
         forced = [bits.port.name for bits, _ in parts.hookup.clocks]
         own += vhdl.check(run.board.raster, self._scratch, forced) if vhdl else ()
         own += verdict.warnings()
         own += observer.warnings() + run.outputs.warnings
+        if observer.no_picture or verdict.is_flat:
+            own += leads(parts.design, parts.hookup.tied_nets, parts.hookup.driven_nets)
+        warnings = found.warnings + of_the_sources + warn(own)
         misuse = observer.misuse()
         failures = [
             *dict.fromkeys(observer.log.failures),
@@ -79,20 +82,27 @@ class Session:
         failures += verdict.failures(bool(failures))
         line_volts, line_clamp = verdict.line()
         return Cosimulated(
-            **vars(replace(found, warnings=found.warnings + warn(own), files=run.outputs.written)),
+            **vars(replace(found, warnings=warnings, files=run.outputs.written)),
             top=parts.design.top,
             connections=parts.hookup.connections,
             ports=observer.ports() if len(found.pins) else {},
             misuse=tuple(misuse),
             failures=tuple(failures),
             judged=not verdict.doubtful,
-            notes=tuple(verdict.notes()),
+            notes=(*verdict.notes(), *parts.design.notes, *parts.hookup.notes),
             frame_psnr_db=tuple(verdict.psnr_db) if verdict.worst else (),
             worst_frame=verdict.worst_frame,
             comparison=verdict.worst,
             line_volts=line_volts,
             line_clamp=line_clamp,
         )
+
+    def _model(self, parts: Assembly) -> Model:
+        try:
+            return Model(parts, self._run.board.raster.clock_hz, self._waves)
+        except CompileError:
+            warn(doubly_driven(parts.design))
+            raise
 
     def _play(self, loop: DesignLoop) -> Digitized:
         parts = self._parts

@@ -107,6 +107,11 @@ class PictureVerdict:
         return self.last.notes if self.last else []
 
     @property
+    def is_flat(self) -> bool:
+        """Whether a picture is all of one colour, although the source is not."""
+        return bool((self._only_flat and self._lively_source) or (self.worst and self.worst.flat))
+
+    @property
     def doubtful(self) -> bool:
         """The picture is poor or shows a mistake, and no least PSNR says whether that matters."""
         worst = self.worst

@@ -3,6 +3,8 @@ module lenient (
     input clk, rst,
     input [7:0] port_a,
     output [7:0] held, through_pads, offset, widened, p, q, r, cut, again, boxed, product,
+    output [7:0] from_macro, beside,
+    output [15:0] both, extended,
     output reg [2:0] state
 );
   always @(posedge clk) held <= port_a;
@@ -21,6 +23,12 @@ module lenient (
     wire [7:0] one = 21, two = 22;
   end endgenerate
   widen a (one, p), b (.a(two), .y(q)), c (three, r), d (four, );
+  assign both = {one, two};
+
+  `define TOO_LONG 8'h1A5
+  assign from_macro = `TOO_LONG;
+  listed l (.beside(beside), .pad(0));
+  signed_again s (.extended(extended));
 
   for (genvar n = 0; n < 8; n++) begin : pads
     wire pad = port_a[n];
@@ -42,4 +50,16 @@ endmodule
 
 module widen #(parameter PAD = 0) (input [7:0] a, output reg [7:0] y);
   always @* if (PAD > 0) y = {a[7 -: PAD], a}; else y = a;
+endmodule
+
+module listed (output [7:0] q, beside, inout [3:0] pad);
+  // wire [7:0] q;
+  wire [7:0] q = 8'd200, w = 8'd77;
+  assign beside = w;
+endmodule
+
+module signed_again (output [7:0] q, other, output [15:0] extended);
+  reg signed [7:0] q = -3;
+  assign other = 8'h80;
+  assign extended = other > 0 ? $unsigned(16'(q)) : 0;
 endmodule
