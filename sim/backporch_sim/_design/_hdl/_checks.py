@@ -15,8 +15,8 @@ from ._flat_text import Place
 from ._gather import Gathering
 from ._library import REFUSAL, Library
 from ._lists import schematic_error
+from ._net_tracer import NetTracer, nets_in
 from ._syntax import Node, Symbol, descendants, enclosing, start_of, tokens_of
-from ._wiring import Wiring, nets_in
 
 _MOST_NAMES = 12
 _LARGEST_PLAIN_NUMBER = 1 << 31  # With a minus in front, this one still fits.
@@ -36,10 +36,10 @@ def check(design: Elaboration, gathering: Gathering) -> None:
     instances = [
         found for found in design.instances if found.definition.name in gathering.primitives
     ]
-    wiring = Wiring(design)
+    tracer = NetTracer(design)
     for instance in instances:
         _check_names(design, instance, gathering.library)
-        _check_refused_ports(design, instance, wiring)
+        _check_refused_ports(design, instance, tracer)
 
 
 def _check_nothing_lacks(design: Elaboration, gathering: Gathering) -> None:
@@ -81,7 +81,7 @@ def _check_names(design: Elaboration, instance: Symbol, library: Library) -> Non
             )
 
 
-def _check_refused_ports(design: Elaboration, instance: Symbol, wiring: Wiring) -> None:
+def _check_refused_ports(design: Elaboration, instance: Symbol, tracer: NetTracer) -> None:
     for connection in instance.portConnections:
         port = connection.port
         expression = connection.expression
@@ -90,7 +90,7 @@ def _check_refused_ports(design: Elaboration, instance: Symbol, wiring: Wiring) 
         if port.direction == ArgumentDirection.Out:
             is_used = any(_is_named_elsewhere(net, instance) for net in nets_in(expression))
         else:
-            is_used = not _is_at_default(port, expression, wiring)
+            is_used = not _is_at_default(port, expression, tracer)
         if is_used:
             raise InputError(
                 f"{design.place(instance)}: {instance.name} uses the port {port.name}, "
@@ -103,12 +103,12 @@ def _is_refused(port: Symbol) -> bool:
     return any(token.rawText == "refused" for node in attributes for token in tokens_of(node))
 
 
-def _is_at_default(port: Symbol, expression: Any, wiring: Wiring) -> bool:
+def _is_at_default(port: Symbol, expression: Any, tracer: NetTracer) -> bool:
     """Wizards tie a port through a wire, as in `{gnd, gnd}`."""
-    value = wiring.tied_value(expression)
+    value = tracer.tied_value(expression)
     if value is None:
         return False
-    default = wiring.tied_value(port.initializer) if port.initializer else None
+    default = tracer.tied_value(port.initializer) if port.initializer else None
     return bool(value.hasUnknown() or int(value.value) == (int(default.value) if default else 0))
 
 

@@ -15,7 +15,7 @@ from ._syntax import Node, ansi_ports, descendants, module_interface, start_of, 
 def for_icarus(text: FlatText, library: Library) -> FlatText:
     """Each instance of a model gets the defaults of the inputs that it leaves open."""
     tree = SyntaxTree.fromText(text.text, SourceManager())
-    edits = []
+    edits: list[Edit] = []
     ports_of = {}
     for module in descendants(tree.root, SyntaxKind.ModuleDeclaration):
         if library.has_file(text.place(start_of(module)).file):

@@ -2,30 +2,13 @@
 
 import pickle
 from collections.abc import Collection, Mapping
-from enum import Enum, auto
 from pathlib import Path
-from typing import NamedTuple
 
 from backporch_common.cache import cached
 
-from ._request import UserDesign
+from ._request import Lead, LeadKind, UserDesign
 
 _MOST_OF_A_KIND = 5
-
-
-class LeadKind(Enum):
-    TWO_DRIVERS = auto()
-    NO_DRIVER = auto()
-    TIED_RESET = auto()
-    #: The reset comes from a port of the top, which this run may tie.
-    RESET_FROM_PORT = auto()
-
-
-class Lead(NamedTuple):
-    kind: LeadKind
-    text: str
-    #: The net, and those that it comes from.
-    nets: tuple[str, ...] = ()
 
 
 def leads(design: UserDesign, tied: Mapping[str, int], driven: Collection[str]) -> list[str]:

@@ -46,7 +46,7 @@ _VENDORS_LIBRARIES = ("altera_mf.v", "altera_lnsim.sv", _YOSYS_FILE)
 _ONLY_IN_ALTERA_MF = "ALTERA_DEVICE_FAMILIES"
 
 
-class Model(NamedTuple):
+class PrimitiveModel(NamedTuple):
     path: Path
     definition: Definition
     parsed: Preprocessed
@@ -63,7 +63,7 @@ class Library:
         self._delays = delays
 
     @cached_property
-    def models(self) -> Mapping[str, Model]:
+    def models(self) -> Mapping[str, PrimitiveModel]:
         return _all_models(self._delays)
 
     def has_file(self, name: str) -> bool:
@@ -124,7 +124,7 @@ def _yosys_shells() -> list[Preprocessed]:
 
 
 @cache
-def _all_models(delays: bool) -> dict[str, Model]:
+def _all_models(delays: bool) -> dict[str, PrimitiveModel]:
     models = {}
     for family, names in _NAMES_FROM_YOSYS.items():
         for model in _models_in(_yosys_folder() / family / _YOSYS_FILE, {}):
@@ -137,9 +137,9 @@ def _all_models(delays: bool) -> dict[str, Model]:
     return models
 
 
-def _models_in(path: Path, macros: Mapping[str, str]) -> list[Model]:
+def _models_in(path: Path, macros: Mapping[str, str]) -> list[PrimitiveModel]:
     parsed = _parsed(path, macros)
-    return [Model(path, definition, parsed) for definition in parsed.modules]
+    return [PrimitiveModel(path, definition, parsed) for definition in parsed.modules]
 
 
 def _parsed(path: Path, macros: Mapping[str, str]) -> Preprocessed:

@@ -12,16 +12,16 @@ from pyslang.ast import ArgumentDirection, StatementKind, SymbolKind
 from pyslang.syntax import SyntaxKind
 
 from ._elaboration import Elaboration
-from ._leads import Lead, LeadKind
+from ._net_tracer import NetTracer, nets_in
+from ._request import Lead, LeadKind
 from ._syntax import Symbol, descendants
-from ._wiring import Wiring, nets_in
 
 _WORDS_FOR_RESET = ("rst", "reset", "clr", "clear")
 
 
 def loose_ends(design: Elaboration, models: set[str], black_boxes: set[str]) -> list[Lead]:
     """The insides of `models` and `black_boxes` are not the user's, and are passed over."""
-    wiring = Wiring(design)
+    tracer = NetTracer(design)
     read = _read_nets(design, black_boxes)
     leads: list[Lead] = []
     for symbol in design.symbols:
@@ -31,7 +31,7 @@ def loose_ends(design: Elaboration, models: set[str], black_boxes: set[str]) -> 
             leads += _with_two_drivers(design, symbol)
             leads += _with_no_driver(design, symbol) if symbol.hierarchicalPath in read else []
         elif symbol.kind == SymbolKind.ProceduralBlock:
-            leads += _tied_resets(design, symbol, wiring)
+            leads += _tied_resets(design, symbol, tracer)
     return list(dict.fromkeys(leads))
 
 
@@ -132,13 +132,13 @@ def _is_output(port: Symbol) -> bool:
     )
 
 
-def _tied_resets(design: Elaboration, block: Symbol, wiring: Wiring) -> Iterator[Lead]:
+def _tied_resets(design: Elaboration, block: Symbol, tracer: NetTracer) -> Iterator[Lead]:
     reset = _reset_of(block)
     if reset is None:
         return
-    chain = tuple(design.inner_path(net) for net in wiring.chain(reset))
+    chain = tuple(design.inner_path(net) for net in tracer.chain(reset))
     subject = f"the reset {chain[0]}, of {design.place(block)},"
-    value = wiring.tied_value(reset)
+    value = tracer.tied_value(reset)
     if value is not None and not value.hasUnknown():
         yield Lead(LeadKind.TIED_RESET, f"{subject} is tied to {int(value.value)}", chain)
     elif design.top.body.findPort(chain[-1]) is not None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import Enum
+from enum import Enum, auto
 from pathlib import Path
+from typing import NamedTuple
 
 from .._vhdl._mixed import ConvertedVhdl
 from ._lists import GivenSources
@@ -73,3 +74,20 @@ class UserDesign:
     @property
     def flat_text_file(self) -> Path:
         return self.verilog.with_name("flat_text.pickle")
+
+
+class LeadKind(Enum):
+    TWO_DRIVERS = auto()
+    NO_DRIVER = auto()
+    TIED_RESET = auto()
+    #: The reset comes from a port of the top, which this run may tie.
+    RESET_FROM_PORT = auto()
+
+
+class Lead(NamedTuple):
+    """A fault of wiring that may explain why there is no picture."""
+
+    kind: LeadKind
+    text: str
+    #: The net, and those that it comes from.
+    nets: tuple[str, ...] = ()

@@ -81,7 +81,7 @@ def test_every_misfit_is_listed_at_once(refused, edited):
         ("tlv5734 --verilog broken.v", "broken.v:2: expected"),
         ("--verilog two.v", "say which chip"),
         ("tlv5734 --verilog two.v", "say with --top which module"),
-        ("tlv5734 --verilog two.v --top third", "no module third; they define first, second"),
+        ("tlv5734 --verilog two.v --top third", "a module 'third'; the files define first, second"),
         ("--verilog tlv5734.v --set adc_latency=1", "exported with adc_latency=3, not 1"),
         ("--verilog tlv5734.v --netlist", "give your netlist to --verilog"),
         ("--verilog tlv5734.v --junit tlv5734.v", "would replace the input"),
@@ -225,7 +225,7 @@ def test_a_memory_file_is_read_or_missed_aloud(simulator, example_failures, tmp_
     trimmed = """8'bz : a + byte[0];
         reg [7:0] byte [0:0];
         initial $readmemh("trim.hex", byte);"""
-    with pytest.raises(InputError, match=r"reads trim\.hex, which is not in"):
+    with pytest.raises(InputError, match=r"edited\.v:\d+: trim\.hex is not there"):
         example_failures("8'bz : a;", trimmed, simulator, ["latency"])
     (tmp_path / "trim.hex").write_text("05\n")
     assert example_failures("8'bz : a;", trimmed, simulator, ["latency"])

@@ -16,8 +16,8 @@ TIED = "--tie", "gain=3"
 @pytest.mark.parametrize(
     ("extra", "words", "cause"),
     [
-        ("wire w = ;", TIED, "top.v:3:12: syntax error"),
-        ('`include "gone.vh"', TIED, "top.v:3:12: Cannot find include file: 'gone.vh'"),
+        ("wire w = ;", TIED, "top.v:3: expected expression"),
+        ('`include "gone.vh"', TIED, "top.v:3: gone.vh is not there"),
         ("gone inner();", TIED, "the design has no source for gone;"),
         ("", (), "top has inputs that are not connected: gain;"),
         ("", ("--tie", "gain[2:1]=1"), "not connected: gain[0], gain[3];"),
@@ -71,5 +71,5 @@ def test_a_missing_memory_file_is_refused(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     extra = 'reg [7:0] rom[0:3]; initial $readmemh("gone.hex", rom); always @* if (rom[0]) $stop;'
     (tmp_path / "top.v").write_text(TOP.replace("EXTRA", extra))
-    with pytest.raises(ValueError, match=r"gone\.hex: \$readmem file not found"):
+    with pytest.raises(ValueError, match=r"top\.v:3: gone\.hex is not there"):
         cosim("top.v", top="top", chip="tlv5734", ties={"gain": 0})

@@ -13,7 +13,7 @@ from ._syntax import Symbol
 _LONGEST_CHAIN = 50
 
 
-class Wiring:
+class NetTracer:
     def __init__(self, design: Elaboration) -> None:
         self._design = design
 
