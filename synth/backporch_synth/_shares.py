@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from backporch_common.chips import Chip, Role
+from backporch_common.verilog import verilog_tokens
 from backporch_rtl import CORES
 
 from ._as_built import AsBuilt
@@ -54,7 +55,6 @@ _BLOCK_BY_ROLE = {
 }
 # A replacement and an emulator hold their cores under these names.
 _INSTANCE = re.compile("^(chip|buffer)_")
-_REGISTER = re.compile(r"\breg +(?:\[\d+:0\] +)?(\w+)")
 
 Cell = Mapping[str, Any]
 
@@ -110,11 +110,19 @@ def _nets(cell: Cell, direction: str) -> Iterator[int | str]:
 def _register_nets(built: AsBuilt, module: Mapping[str, Any]) -> Iterator[tuple[int | str, str]]:
     """Each bit of each register whose name tells its block, with that block."""
     chip = CORES[built.rst_low.chip].description
-    registers = set(_REGISTER.findall(built.rst_low.verilog))
+    registers = set(_register_names(built.rst_low.verilog))
     for path, signal in module["netnames"].items():
         name = path.removeprefix("core.")
         if name in registers and (block := _block_of(chip, _INSTANCE.sub("", name))):
             yield from ((net, block) for net in signal["bits"])
+
+
+def _register_names(verilog: str) -> Iterator[str]:
+    """Our own Verilog declares one name after each `reg`, and has only numbers in a range."""
+    tokens = iter(verilog_tokens(verilog))
+    for token in tokens:
+        if token.kind == "RegKeyword":
+            yield next(name.text for name in tokens if name.kind == "Identifier")
 
 
 def _output_nets(built: AsBuilt, module: Mapping[str, Any]) -> Iterator[tuple[int | str, str]]:

@@ -1,9 +1,11 @@
 """The files from which SymbiYosys runs one proof."""
 
-import re
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from backporch_common.errors import InputError
+from backporch_common.verilog import verilog_tokens
 
 from .._design import Design
 from ._catalogue import Proof, Script
@@ -11,9 +13,6 @@ from ._catalogue import Proof, Script
 JOB_FILE = "proof.sby"
 END_OF_SCRIPT = "f_script_ends"
 _SEARCH_CLOCKS = 24
-
-# A file that is included, or a module that is instantiated.
-_REFERENCE = re.compile(r'^ *(?:`include "(\w+)\.svh"|(\w+) [#\w])', re.MULTILINE)
 
 
 def job_files(design: Design, proof: Proof) -> dict[str, str]:
@@ -83,9 +82,19 @@ def _needed_by(text: str, own_folder: Path | None) -> dict[str, str]:
     here = Path(__file__).parent
     folders = [*filter(None, [own_folder]), here / "properties", here / "scripts"]
     needed = {}
-    for included, module in _REFERENCE.findall(text):
-        name = f"{included}.svh" if included else f"{module}.sv"
-        if file := next((each / name for each in folders if (each / name).is_file()), None):
-            needed[name] = file.read_text("utf-8")
-            needed |= _needed_by(needed[name], own_folder)
+    names = list(_referred_to(text))
+    for name in names:
+        files = [folder / name for folder in folders if (folder / name).is_file()]
+        if files and name not in needed:
+            needed[name] = files[0].read_text("utf-8")
+            names += _referred_to(needed[name])
     return needed
+
+
+def _referred_to(text: str) -> Iterator[str]:
+    """Each file that `text` includes, and the file of each module that it may instantiate."""
+    for token, following in pairwise(verilog_tokens(text)):
+        if token.text == "`include":
+            yield following.text.strip('"')
+        elif token.kind == "Identifier" and following.kind in ("Identifier", "Hash"):
+            yield f"{token.text}.sv"

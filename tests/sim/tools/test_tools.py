@@ -140,6 +140,15 @@ def test_a_missing_or_old_verilator_is_named(system_verilator, refused):
     assert "5.020, which is too old" in refused("regress", *QUICK)
 
 
+def test_a_clock_on_an_inner_net_needs_a_verilator_that_follows_it(
+    system_verilator, refused, tmp_path
+):
+    system_verilator("5.046")
+    (design := tmp_path / "t.v").write_text("module t(input clk); wire fast; endmodule")
+    options = ["--top", "t", "--chip", "tlv5734", "--design-clock", "fast=2x"]
+    assert "install Verilator 5.048 or later" in refused("cosim", design, *options)
+
+
 def test_a_system_verilator_is_found(system_verilator):
     root = system_verilator("5.036")
     found = find_verilator("5.036")

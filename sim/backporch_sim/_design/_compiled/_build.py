@@ -44,6 +44,8 @@ WATCH_BITS = {name: 1 << 24 + place for place, name in enumerate(LINES)}
 NO_SHORTCUTS = "BACKPORCH_NO_SHORTCUTS"
 
 _OLDEST_VERILATOR = "5.036"
+# An older one gives a forced net the first value of its source, and never the later ones.
+_OLDEST_FOR_INNER_NETS = "5.048"
 _START_CLOCKS = 256  # After the reset, for PLLs to lock and for the resets that wait on them.
 _HERE = Path(__file__).parent
 _HOOKS = _HERE / "hooks.h"
@@ -82,7 +84,8 @@ def write_sources(parts: Assembly, folder: Path) -> list[str]:
 
 def shared_library(parts: Assembly, traced: bool) -> Path:
     """The compiled loop. A notice says if it takes no shortcuts, whether or not it is new."""
-    verilator = find_verilator(_OLDEST_VERILATOR)
+    oldest = _OLDEST_FOR_INNER_NETS if parts.hookup.drives_inner_nets else _OLDEST_VERILATOR
+    verilator = find_verilator(oldest)
     obstacle = _obstacle_to_shortcuts(parts, traced)
     kind = _Kind(traced=traced, timed=bool(parts.design.delay), shortcuts=obstacle is None)
     recipe = [_HERE / name for name in ("_build.py", "_generated.py", "harness.cc", "pll.h")]

@@ -85,8 +85,12 @@ class Hookup:
     @property
     def driven_nets(self) -> set[str]:
         """The design's ports and inner nets that the board, the chip or a clock drives."""
-        linked = {link.bits.port.name for link in self.links if not link.design_drives}
-        return linked | {bits.port.name for bits, _ in self.clocks}
+        return {bits.port.name for bits in self._driven_bits()}
+
+    @property
+    def drives_inner_nets(self) -> bool:
+        """Whether anything but a tie drives a net that is no port of the top."""
+        return any(bits.port.direction == "inner" for bits in self._driven_bits())
 
     @property
     def makes_clock(self) -> bool:
@@ -114,6 +118,10 @@ class Hookup:
     @property
     def has_bus(self) -> bool:
         return any(link.pins.port in BUS_PINS for link in self.links)
+
+    def _driven_bits(self) -> list[PortBits]:
+        linked = [link.bits for link in self.links if not link.design_drives]
+        return linked + [bits for bits, _ in self.clocks]
 
     def _drive(self, bits: PortBits) -> None:
         if bits.port.direction == "output":

@@ -13,6 +13,7 @@ from pyslang.syntax import SyntaxKind
 
 from backporch_common.cache import cached
 from backporch_common.errors import InputError
+from backporch_common.verilog import verilog_tokens
 
 from .._finder import FileFinder, decoded
 from ._contents import read_contents
@@ -21,7 +22,7 @@ from ._flat_text import Edit, Line, from_pyslang, string_literal
 from ._gather import Gathering
 from ._lenient import replacing
 from ._library import NO_FILE
-from ._syntax import Node, Symbol, descendants, lexed, start_of, without_commas
+from ._syntax import Node, Symbol, descendants, start_of, without_commas
 
 _READERS = ("$readmemh", "$readmemb")
 _DEEPEST_PARAMETER = 50
@@ -134,7 +135,7 @@ class DataFiles:
         """The file, or a copy that a simulator can read if it is UTF-16 or the like."""
         data = self._finder.contents(path)
         text = decoded(data)
-        if len(text) < _LONGEST_EMPTY_FILE and not lexed(text):
+        if len(text) < _LONGEST_EMPTY_FILE and not verilog_tokens(text):
             self._finder.warnings.append(
                 f"{place}: {path} is empty, so the memory holds only zeros"
             )

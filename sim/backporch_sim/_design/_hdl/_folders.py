@@ -5,21 +5,19 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
-from pyslang.parsing import TokenKind
-
 from backporch_common.errors import InputError
+from backporch_common.verilog import verilog_tokens
 
 from .._finder import FileFinder, listed
 from ._lists import VERILOG
-from ._syntax import lexed
 
 _BEFORE_A_MODULE_NAME = (
-    TokenKind.ModuleKeyword,
-    TokenKind.MacromoduleKeyword,
-    TokenKind.InterfaceKeyword,
-    TokenKind.PrimitiveKeyword,
+    "ModuleKeyword",
+    "MacromoduleKeyword",
+    "InterfaceKeyword",
+    "PrimitiveKeyword",
 )
-_LIFETIMES = (TokenKind.AutomaticKeyword, TokenKind.StaticKeyword)
+_LIFETIMES = ("AutomaticKeyword", "StaticKeyword")
 _TESTS_OF_A_MACRO = ("`ifdef", "`ifndef", "`elsif")
 # Vendors' wizards write these beside each core: modules with ports and nothing inside.
 _SHELL_ENDINGS = ("_bb", "_stub")
@@ -45,14 +43,14 @@ class FileIndex:
 
 
 def index_of(text: str) -> FileIndex:
-    tokens = [(kind, word) for kind, word in lexed(text) if kind not in _LIFETIMES]
+    tokens = [(kind, word) for kind, word, _ in verilog_tokens(text) if kind not in _LIFETIMES]
     index = FileIndex(hash(tuple(word for _, word in tokens)))
     for (kind, word), (next_kind, next_word) in pairwise(tokens):
         if kind in _BEFORE_A_MODULE_NAME:
             index.modules.add(next_word)
-        elif kind == TokenKind.PackageKeyword:
+        elif kind == "PackageKeyword":
             index.packages.add(next_word)
-        elif next_kind == TokenKind.DoubleColon:
+        elif next_kind == "DoubleColon":
             index.used_packages.add(word)
         elif word == "`define":
             index.macros.add(next_word)

@@ -8,8 +8,10 @@ from typing import Any
 from pyslang.parsing import TokenKind, TriviaKind
 from pyslang.syntax import SyntaxKind
 
+from backporch_common.verilog import verilog_tokens
+
 from ._flat_text import Line, Place, escaped, from_pyslang, string_literal
-from ._syntax import Node, lexed, tokens_of
+from ._syntax import Node, tokens_of
 
 # The preprocessor has dealt with all other directives. These mean something to a simulator.
 _KEPT_DIRECTIVES = (
@@ -135,5 +137,4 @@ def _is_kept_comment(words: list[str]) -> bool:
 
 @cache
 def _is_keyword(name: str) -> bool:
-    [(kind, _)] = lexed(name)
-    return bool(kind != TokenKind.Identifier)
+    return verilog_tokens(name)[0].kind != "Identifier"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from backporch_common.errors import InputError
+from backporch_common.verilog import verilog_tokens
 
 from .._finder import FileFinder
 from .._module_interface import ModuleInterface
@@ -22,7 +23,6 @@ from ._library import Library
 from ._parameters import converted
 from ._ports import DesignPort
 from ._request import Purpose, Request, UserDesign
-from ._syntax import lexed
 
 # Verilator calls these errors, but can simulate them. The reading warns of the first two.
 _WAIVERS = "".join(
@@ -84,7 +84,7 @@ def top_modules(request: Request, finder: FileFinder) -> list[ModuleInterface]:
 
 def names_a_primitive(texts: list[str]) -> bool:
     """Whether some Verilog has the name of one of our models, and does not define that module."""
-    words = {word for text in texts for _, word in lexed(text)}
+    words = {token.text for text in texts for token in verilog_tokens(text)}
     defined = {name for text in texts for name in index_of(text).modules}
     return bool((words - defined) & Library(delays=True).models.keys())
 

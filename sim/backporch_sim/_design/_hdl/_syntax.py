@@ -3,12 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
-import pyslang
-from pyslang.parsing import Lexer, LexerOptions, Token, TokenKind
+from pyslang.parsing import Token, TokenKind
 from pyslang.syntax import SyntaxKind
 
 from .._module_interface import ModuleInterface, ModuleParameter, ModulePort
-from ._flat_text import to_pyslang
 
 #: pyslang's nodes, symbols and diagnostics have a class for each kind, and are told apart by that.
 Node: TypeAlias = Any
@@ -55,28 +53,6 @@ def start_of(item: Any) -> int:
 def end_of(item: Any) -> int:
     extent = item.range if isinstance(item, Token) else item.sourceRange
     return int(extent.end.offset)
-
-
-def lexed(text: str) -> list[tuple[Any, str]]:
-    """The kind and the value of each token, with directives as they stand and no comments."""
-    sources = pyslang.SourceManager()
-    memory = pyslang.BumpAllocator()
-    diagnostics = pyslang.Diagnostics()
-    options = LexerOptions()
-    options.maxErrors = len(text) + 1  # It would stop at the limit, in a macro or a disabled part.
-    lexer = Lexer(sources.assignText(to_pyslang(text)), memory, diagnostics, sources, options)
-    found = []
-    while (token := lexer.lex()).kind != TokenKind.EndOfFile:
-        text = token.valueText if token.kind == TokenKind.Identifier else _raw_text(token)
-        found.append((token.kind, text))
-    return found
-
-
-def _raw_text(token: Any) -> str:
-    try:
-        return str(token.rawText)
-    except UnicodeDecodeError:  # An unknown token may be part of a character.
-        return "?"
 
 
 def names_given_to(module: str, users: Iterable[Node]) -> list[str]:

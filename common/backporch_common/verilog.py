@@ -1,0 +1,41 @@
+"""Splits Verilog into tokens, so that no comment or string can be taken for code."""
+
+from typing import Any, NamedTuple
+
+__all__ = ["VerilogToken", "verilog_tokens"]
+
+
+class VerilogToken(NamedTuple):
+    """One word, number, string, sign or directive."""
+
+    #: pyslang's name for its kind, such as "Identifier", "ModuleKeyword" or "Directive".
+    kind: str
+    #: As it is written, but that an escaped identifier has no backslash.
+    text: str
+    #: Where it starts, in bytes of UTF-8.
+    offset: int
+
+
+def verilog_tokens(text: str) -> list[VerilogToken]:
+    """The tokens of `text`, without its comments. No macro or include is expanded."""
+    import pyslang  # It takes a while to load, and most commands do without it.
+
+    sources = pyslang.SourceManager()
+    memory = pyslang.BumpAllocator()
+    diagnostics = pyslang.Diagnostics()
+    options = pyslang.parsing.LexerOptions()
+    options.maxErrors = len(text) + 1  # It would stop at the limit, in a macro or a disabled part.
+    buffer = sources.assignText(text.encode("utf-8", "replace").decode())
+    lexer = pyslang.parsing.Lexer(buffer, memory, diagnostics, sources, options)
+    tokens = []
+    while (token := lexer.lex()).kind != pyslang.parsing.TokenKind.EndOfFile:
+        kind = token.kind.name
+        tokens.append(VerilogToken(kind, _text_of(token, kind), token.location.offset))
+    return tokens
+
+
+def _text_of(token: Any, kind: str) -> str:
+    try:
+        return str(token.valueText if kind == "Identifier" else token.rawText)
+    except UnicodeDecodeError:  # An unknown token may be part of a character.
+        return "?"
