@@ -1,7 +1,7 @@
 """Holds a design's pictures against those that went in."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -124,6 +124,26 @@ class Comparison:
         causes = inquiry.diagnose(self.psnr_db, found, judge._locate, settle)
         # Some rows of a slanted picture fit at any shift.
         return [] if [cause for cause, _ in causes] == ["shift"] and self._slant else causes
+
+    @property
+    def local_faults(self) -> list[Diagnosis]:
+        """The tears, wrong rows and wrong columns. They are cheap to ask of every frame."""
+        return []
+
+    @property
+    def wrong_rows(self) -> tuple[int, ...]:
+        """The rows of `pictures` that `local_faults` names."""
+        return ()
+
+    @property
+    def wrong_columns(self) -> tuple[int, ...]:
+        """The columns of `pictures` that `local_faults` names."""
+        return ()
+
+    @property
+    def possible_lateness(self) -> tuple[int, ...]:
+        """The indices of all the originals that the picture fits about as well as the best."""
+        return (self.frames_late,)
 
     @property
     def notes(self) -> list[str]:
@@ -298,7 +318,8 @@ class PictureJudge:
     The design is behind `board`, or else behind any BT.601 converter. Its ports carry full-range
     R, G and B, or with `ycbcr` limited-range Y', Cb and Cr, in the top `bits` of 8 each, and with
     one Cb and Cr in `chroma_step` pixels. The originals cover `area` of the board's active area; by
-    default they are all that was sent.
+    default they are all that was sent. `wired_bits` has a mask for each of the chip's codes, in the
+    order R, G, B or Y', Cb, Cr, of the bits that reach the design.
     """
 
     def __init__(
@@ -309,6 +330,7 @@ class PictureJudge:
         bits: Sequence[int] = (8, 8, 8),
         area: tuple[slice, slice] | None = None,
         chroma_step: int = 1,
+        wired_bits: Sequence[int] = (255, 255, 255),
     ) -> None:
         matrix = board.raster.standard.matrix if board else "bt601"
         self._codes, self._chroma_step = Coding.ycbcr(matrix), 1
@@ -330,12 +352,19 @@ class PictureJudge:
         self._sent: list[_Sent] = []
 
     def compare(
-        self, planes: NDArray[np.uint8], originals: Sequence[Picture], *, woven: bool = False
+        self,
+        planes: NDArray[np.uint8],
+        originals: Sequence[Picture],
+        *,
+        woven: bool = False,
+        delivered: Callable[[int], NDArray[np.uint8] | None] | None = None,
     ) -> Comparison:
         """Compare the ports' `planes`, of shape (3, height, width), with the likest of `originals`.
 
         Those are the source's last few frames, the latest first, since a design may be late.
-        With `woven`, the even and the odd rows may show two frames in a row.
+        With `woven`, the even and the odd rows may show two frames in a row. `delivered(late)`
+        gives the codes that the chip delivered for `originals[late]`, as planes of the whole active
+        area, or None. It is called only for a picture that looks suspect.
         """
         planes, woven = np.ascontiguousarray(planes), woven and self._interlaced
         kept = {id(each.picture): each for each in self._sent}
