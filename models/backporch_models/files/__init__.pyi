@@ -1,5 +1,6 @@
 from ._capture import LogicCapture, Signal
-from ._logic_files import read_logic
+from ._logic_files import open_logic, read_logic
+from ._logic_stream import LogicStream, SampleBlock, StreamSignal
 from ._pictures import is_picture, read_clip, read_picture, write_png
 from ._vcd import write_vcd
 from ._waveform import Waveform
@@ -8,10 +9,14 @@ from ._y4m import Y4MWriter
 
 __all__ = [
     "LogicCapture",
+    "LogicStream",
+    "SampleBlock",
     "Signal",
+    "StreamSignal",
     "Waveform",
     "Y4MWriter",
     "is_picture",
+    "open_logic",
     "read_clip",
     "read_logic",
     "read_picture",

@@ -1,19 +1,21 @@
 """Digital signals over time, held as their changes."""
 
-import re
-from collections.abc import Iterator
+from array import array
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.errors import InputError
-
-_NAMES_LISTED = 40
-WIDEST = 63
-_SCOPES = str.maketrans("/|", "..")
-_BITS = re.compile(r"(.*?) ?\[(-?\d{1,9})(?: ?: ?(-?\d{1,9}))?\]")
+from ._logic_source import WIDEST, LogicSource, ends_of_runs, starts_of_runs
+from ._signal_names import (
+    Part,
+    no_such_signal,
+    outermost_matches,
+    several_signals,
+    span,
+    vectors_in_parts,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,100 +48,76 @@ class LogicCapture:
         captured in parts, such as `mode[1]` and `mode[0]`, is joined; a bit that none has reads 0.
         Raises `InputError` if there is no such signal, or several that differ.
         """
-        vectors = self._vectors()
-        for name in names:
-            ending = f".{scoped(name.strip()).casefold()}"
-            matches = {
-                key: self.signals.get(key) or _joined(vectors[key])
-                for key in (*self.signals, *vectors)
-                if f".{scoped(key).casefold()}".endswith(ending)
-            }
-            if matches:
-                return _outermost(name, matches)
-        present = ", ".join(list(self.signals)[:_NAMES_LISTED])
-        if len(self.signals) > _NAMES_LISTED:
-            present += f" and {len(self.signals) - _NAMES_LISTED} more"
-        raise InputError(f"no signal named {' or '.join(names)}; the capture has {present}")
-
-    def _vectors(self) -> dict[str, list[tuple[range, Signal]]]:
-        """The parts of each vector. A lone bit makes none, and nor do the words of a memory."""
-        parts: dict[str, list[tuple[range, Signal]]] = {}
-        for key, signal in self.signals.items():
-            if (found := bit_range(key)) and signal.width <= len(found[1]):
-                parts.setdefault(found[0], []).append((found[1], signal))
-        return {
-            name: each
-            for name, each in parts.items()
-            if len(_span(each)) <= WIDEST
-            and (len(each) > 1 or f"{name}[{each[0][0].start}]" not in self.signals)
+        widths = {name: signal.width for name, signal in self.signals.items()}
+        vectors = {
+            stem: parts
+            for stem, parts in vectors_in_parts(widths).items()
+            if len(span(parts)) <= WIDEST
         }
+        for name in names:
+            if matches := outermost_matches(name, [*self.signals, *vectors]):
+                first, *others = (
+                    self.signals.get(match) or self._joined(vectors[match]) for match in matches
+                )
+                if not all(_are_equal(first, other) for other in others):
+                    raise several_signals(name, matches)
+                return first
+        raise no_such_signal(names, self.signals)
+
+    def _joined(self, parts: list[Part]) -> Signal:
+        bits = span(parts)
+        times = np.unique(np.concatenate([self.signals[part.name].times for part in parts]))
+        values = np.zeros(len(times), np.int64)
+        for part in parts:
+            signal = self.signals[part.name]
+            held = signal.values[np.searchsorted(signal.times, times, side="right") - 1]
+            values |= held << part.bits.start - bits.start
+        return Signal(len(bits), *_only_changes(times, values), bits.start)
 
 
-def scoped(name: str) -> str:
-    """Vivado's "top/d[7:0]" and Quartus's "module:top|d[7..0]" as "top.d[7:0]"."""
-    return re.sub(r"\b[A-Za-z_]\w*+:(?=[^|:]*\|)", "", name).replace("..", ":").translate(_SCOPES)
+def _are_equal(first: Signal, second: Signal) -> bool:
+    return np.array_equal(first.times, second.times) and np.array_equal(first.values, second.values)
 
 
-def break_warnings(windows: int, gaps: bool) -> Iterator[str]:
-    """Of the logic analyser inside an FPGA."""
-    if windows > 1:
-        yield f"the export has {windows} windows; they are joined without the time between"
-    if gaps:
-        yield "the export has gaps, which were not captured; each probe keeps its last value there"
+def whole_capture(source: LogicSource) -> LogicCapture:
+    """Read every trace into memory. X reads 0. Z does too, but a lone wire is as if pulled up."""
+    widths = {trace.number: trace.width for trace in source.traces.values()}
+    is_vector = np.array(list(widths.values())) > 1
+    # Each trace reads 0 until the file says more. An array grows in place, unlike NumPy's.
+    times = [array("d", [0]) for _ in widths]
+    values = [array("q", [0]) for _ in widths]
+    count = 0
+    end = source.start
+    for block in source.blocks(list(widths)):
+        changes, bounds, end = block
+        count += len(changes.ticks)
+        source.check_size(count)
+        lengths = np.diff(bounds)
+        seconds = source.seconds((changes.ticks - source.start).clip(0))
+        levels = changes.values & ~(changes.unknown * np.repeat(is_vector, lengths))
+        for place in np.flatnonzero(lengths).tolist():
+            own = slice(bounds[place], bounds[place + 1])
+            times[place].frombytes(seconds[own].tobytes())
+            values[place].frombytes(levels[own].tobytes())
+
+    by_number = {
+        number: _only_changes(np.asarray(times.pop()), np.asarray(values.pop()))
+        for number in reversed(widths)
+    }
+    by_trace = {
+        trace: Signal(trace.width, *by_number[trace.number], trace.low_bit)
+        for trace in source.traces.values()
+    }
+    signals = {name: by_trace[trace] for name, trace in source.traces.items()}
+    return LogicCapture(signals, float(source.seconds(end - source.start)), tuple(source.doubts))
 
 
-def bit_range(name: str) -> tuple[str, range] | None:
-    """A name such as "data[7:4]" or "data[3]" as its stem and its bits, from the lowest up."""
-    if not (match := _BITS.fullmatch(name)):
-        return None
-    low, high = sorted((int(match[2]), int(match[3] or match[2])))
-    return match[1], range(low, high + 1)
-
-
-def _span(parts: list[tuple[range, Signal]]) -> range:
-    return range(min(bits.start for bits, _ in parts), max(bits.stop for bits, _ in parts))
-
-
-def _joined(parts: list[tuple[range, Signal]]) -> Signal:
-    span = _span(parts)
-    times = np.unique(np.concatenate([signal.times for _, signal in parts]))
-    values = np.zeros(len(times), np.int64)
-    for bits, signal in parts:
-        held = signal.values[np.searchsorted(signal.times, times, side="right") - 1]
-        values |= held << bits.start - span.start
-    return signal_of(len(span), times, values, span.start)
-
-
-def _outermost(name: str, matches: dict[str, Signal]) -> Signal:
-    ranks = {key: (scoped(key).count("."), not f".{key}".endswith(f".{name}")) for key in matches}
-    best = [key for key in matches if ranks[key] == min(ranks.values())]
-    first, *others = (matches[key] for key in best)
-    if all(
-        np.array_equal(first.times, other.times) and np.array_equal(first.values, other.values)
-        for other in others
-    ):
-        return first
-    raise InputError(f"several signals are named {name}; choose from {', '.join(best)}")
-
-
-def signal_of(
-    width: int, times: NDArray[np.float64], values: NDArray[Any], low_bit: int = 0
-) -> Signal:
-    """Keep only the changes. Of several values at one time, the last holds."""
-    last = np.append(times[1:] != times[:-1], True)
-    times, values = times[last], values[last]
+def _only_changes(
+    times: NDArray[np.float64], values: NDArray[Any]
+) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Of several values at one time, the last holds."""
+    last = ends_of_runs(times)
+    times = times[last]
+    values = values[last]
     changed = starts_of_runs(values)
-    return Signal(width, times[changed], values[changed].astype(np.int64), low_bit)
-
-
-def starts_of_runs(values: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.append(True, values[1:] != values[:-1])
-
-
-def unused_name(name: str, taken: dict[str, Any]) -> str:
-    """`name`, or "name#2" and so on if a file uses it twice."""
-    candidate, count = name, 1
-    while candidate in taken:
-        count += 1
-        candidate = f"{name}#{count}"
-    return candidate
+    return times[changed], values[changed].astype(np.int64, copy=False)

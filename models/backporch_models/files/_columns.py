@@ -24,6 +24,7 @@ class Columns:
     index: Axis | None = None
     rate: float | None = None
     warnings: tuple[str, ...] = ()
+    from_sigrok: bool = False
 
     def even_rate(self) -> float | None:
         """The sample rate, if the file gives one and its rows are evenly spaced."""
@@ -57,27 +58,27 @@ def read_columns(file: Path) -> Columns:
     elif len(set(names)) < len(names):
         names = channel_names(table.heading, [table.columns[i] for i in channels]) or names
     values = spool(block[:, channels] for _, block in row_blocks(table.values))
-    columns = Columns(names, values, rate=stated_rate(table.heading))
+    columns = Columns(names, values, rate=stated_rate(table.heading), from_sigrok=bool(probes))
     if not axes:
         return columns
     chosen = max(axes, key=lambda i: heads[i].is_time)
     others = [every[i] for i in axes if i != chosen and heads[i] == heads[chosen]]
     columns = replace(columns, warnings=_disagreement(every[chosen], others))
-    return _with_axis(columns, heads[chosen], every[chosen], from_sigrok=bool(probes))
+    return _with_axis(columns, heads[chosen], every[chosen])
 
 
-def _with_axis(columns: Columns, head: Label, axis: Axis, from_sigrok: bool) -> Columns:
+def _with_axis(columns: Columns, head: Label, axis: Axis) -> Columns:
     steps, rate = axis.steps, columns.rate
     if (row := steps.first_fall) is not None:
         time = axis[row : row + 1][0]
         raise InputError(f"time runs backwards after {time:g}, in data row {row + 1}")
-    if rate and from_sigrok and steps.whole_numbers:
+    if rate and columns.from_sigrok and steps.whole_numbers:
         return replace(columns, index=_sigrok_index(axis, rate))
     if seconds := head.seconds:
         return replace(columns, times=axis.converted(lambda times: times * seconds))
     if head.is_index or (steps.whole_numbers and (rate or steps.by_one)):
         return replace(columns, index=axis)
-    if head.unit or from_sigrok or steps.whole_numbers:
+    if head.unit or columns.from_sigrok or steps.whole_numbers:
         raise InputError(
             f"the unit of the column {head.name or 1!r} is unknown; "
             "head it 'Time (s)', with ms, us, ns or ps if need be, or 'Index'"

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from . import _limits
-from ._capture import bit_range, break_warnings, scoped
 from ._columns import Columns
 from ._dialect import Dialect
+from ._logic_source import break_warnings
 from ._on_disk import row_blocks, spool
 from ._reading import text_blocks
+from ._signal_names import bit_range, scoped
 from ._units import seconds_in
 
 _TITLES = re.compile(

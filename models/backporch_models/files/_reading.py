@@ -7,10 +7,10 @@ import logging
 import re
 import stat
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from backporch_common.errors import InputError
 from backporch_common.output import FilePath
@@ -80,7 +80,7 @@ def plain_suffix(file: Path) -> str:
 
 def text_head(file: Path) -> str | None:
     """The first part of a text file, or None if the file is not text."""
-    with _unpacked(file) as stream:
+    with _unpacked(file, on_cut=lambda: None) as stream:
         start = stream.read(_HEAD_BYTES)
     text = start.decode(_encoding(start), errors="replace")
     controls = len(re.findall(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text))
@@ -90,23 +90,66 @@ def text_head(file: Path) -> str | None:
 def text_blocks(file: Path) -> Iterator[str]:
     """A text file in blocks of whole lines, whatever its encoding and line ends, gzipped or not."""
     _limits.TEXT_BYTES.check(file.stat().st_size)
-    with _unpacked(file) as binary:
+    for block, bytes_read in _decoded(file, on_cut=None):
+        _limits.TEXT_BYTES.check(bytes_read)
+        yield block
+
+
+def streamed_text_blocks(file: Path, on_cut: Callable[[], None]) -> Iterator[str]:
+    """As `text_blocks`, but of any length. A gzip file that was cut short calls `on_cut`."""
+    for block, _ in _decoded(file, on_cut):
+        yield block
+
+
+def _decoded(file: Path, on_cut: Callable[[], None] | None) -> Iterator[tuple[str, int]]:
+    """Each block, with the number of bytes that have been read so far."""
+    with _unpacked(file, on_cut=lambda: None) as binary:
         encoding = _encoding(binary.read(_HEAD_BYTES))
-        binary.seek(0)
-        with io.TextIOWrapper(binary, encoding, errors="replace") as stream:
-            while block := stream.read(_BLOCK_CHARACTERS):
-                rest = stream.readline(_limits.LINE_LENGTH.most + 1)
-                _limits.LINE_LENGTH.check(len(rest))
-                _limits.TEXT_BYTES.check(binary.tell())
-                # Old instruments end a file with Ctrl-Z; joined files carry a mark inside.
-                yield (block + rest).rstrip("\x1a").replace("\ufeff", "")
+    with (
+        _unpacked(file, on_cut) as binary,
+        io.TextIOWrapper(binary, encoding, errors="replace") as stream,
+    ):
+        while block := stream.read(_BLOCK_CHARACTERS):
+            rest = stream.readline(_limits.LINE_LENGTH.most + 1)
+            _limits.LINE_LENGTH.check(len(rest))
+            # Old instruments end a file with Ctrl-Z; joined files carry a mark inside.
+            yield (block + rest).rstrip("\x1a").replace("\ufeff", ""), binary.tell()
+
+
+class _UntilCut(io.RawIOBase):
+    """A gzip stream that ends where the file was cut short, instead of failing there."""
+
+    def __init__(self, packed: gzip.GzipFile, on_cut: Callable[[], None]) -> None:
+        self._packed = packed
+        self._on_cut = on_cut
+
+    def readable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._packed.tell()
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return self._packed.readinto1(buffer)
+        except EOFError:
+            if not self.tell():
+                raise
+            self._on_cut()
+            return 0
 
 
 @contextmanager
-def _unpacked(file: Path) -> Iterator[IO[bytes]]:
+def _unpacked(file: Path, on_cut: Callable[[], None] | None) -> Iterator[IO[bytes]]:
+    if not is_gzipped(file):
+        with file.open("rb") as stream:
+            yield stream
+        return
     try:
-        with gzip.open(file) if is_gzipped(file) else file.open("rb") as stream:
-            yield cast(IO[bytes], stream)
+        with gzip.open(file) as packed:
+            yield cast(
+                IO[bytes], io.BufferedReader(_UntilCut(packed, on_cut)) if on_cut else packed
+            )
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"damaged gzip file ({error})") from None
 

@@ -3,9 +3,10 @@
 import configparser
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +14,14 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from . import _limits
-from ._capture import LogicCapture, Signal, starts_of_runs, unused_name
+from ._logic_source import ChangeBlock, LogicSource, Trace, block_of, known_changes
 from ._on_disk import spool
 from ._reading import decoding, head
+from ._signal_names import unused_name
 from ._units import parse_rate
 from ._waveform import Waveform
 
-_BLOCK_BYTES = 2**20
+_BLOCK_BYTES = 2**18
 _BLOCK_ROWS = 2**16
 
 _Device = Mapping[str, str]
@@ -62,18 +64,46 @@ def read_sigrok_analog(file: Path, rate: float | None) -> Waveform:
         return Waveform(samples, _rate(device, rate), list(names.values()))
 
 
-def read_sigrok(file: Path, rate: float | None) -> LogicCapture:
-    with _session(file) as (archive, devices):
-        device = next((each for each in devices.values() if _channels(each, "probe")), None)
-        if device is None or "capturefile" not in device:
-            raise InputError("the archive holds no logic channels")
-        rate = _rate(device, rate)
-        unit_size = int(device.get("unitsize", "1"))
-        _limits.CHANNELS.check(8 * unit_size)
-        probes = _channels(device, "probe")
-        if not all(0 <= bit < 8 * unit_size for bit in probes):
-            raise InputError(f"the archive's channels do not fit its {unit_size}-byte samples")
-        return _capture(_blocks(archive, device["capturefile"], unit_size), probes, rate)
+class SigrokSource(LogicSource):
+    """The logic channels. A trace's number is that of its bit in a sample."""
+
+    is_skewed = True
+
+    def __init__(self, file: Path, rate: float | None) -> None:
+        super().__init__()
+        with _session(file) as (_, devices):
+            with_logic = [device for device in devices.values() if _channels(device, "probe")]
+            if not with_logic or "capturefile" not in with_logic[0]:
+                raise InputError("the archive holds no logic channels")
+            device = with_logic[0]
+            self._file = file
+            self._stem = device["capturefile"]
+            self._rate = _rate(device, rate)
+            self._unit_size = int(device.get("unitsize", "1"))
+            probes = _channels(device, "probe")
+        _limits.CHANNELS.check(8 * self._unit_size)
+        if not all(0 <= bit < 8 * self._unit_size for bit in probes):
+            raise InputError(
+                f"the archive's channels do not fit its {self._unit_size}-byte samples"
+            )
+        for bit, name in probes.items():
+            self.traces[unused_name(name, self.traces)] = Trace(bit, width=1)
+
+    def seconds(self, ticks: Any) -> Any:
+        return ticks / self._rate
+
+    def blocks(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
+        count = 0
+        previous = None
+        with _session(self._file) as (archive, _):
+            for samples in _blocks(archive, self._stem, self._unit_size):
+                if previous is None:
+                    previous = ~samples[0]  # Every channel's first level counts as a change.
+                yield _changes(samples, previous, numbers, count)
+                previous = samples[-1]
+                count += len(samples)
+        if not count:
+            raise InputError("the archive holds no samples")
 
 
 @contextmanager
@@ -126,31 +156,17 @@ def _blocks(archive: zipfile.ZipFile, stem: str, unit_size: int) -> Iterator[NDA
                     yield np.frombuffer(block, np.uint8, whole).reshape(-1, unit_size)
 
 
-def _capture(
-    blocks: Iterator[NDArray[np.uint8]], probes: dict[int, str], rate: float
-) -> LogicCapture:
-    edges: dict[int, list[NDArray[np.intp]]] = {bit: [] for bit in probes}
-    first = previous = None
-    samples = changes = 0
-    for block in blocks:
-        if previous is None:
-            first = previous = block[0]
-        for byte in {bit // 8 for bit in probes}:
-            lane = np.append(previous[byte], block[:, byte])
-            moved = np.flatnonzero(starts_of_runs(lane)[1:])
-            toggled = lane[moved] ^ lane[moved + 1]
-            for bit in probes.keys() & range(8 * byte, 8 * byte + 8):
-                edges[bit].append(samples + moved[toggled & (1 << bit % 8) != 0])
-                changes += len(edges[bit][-1])
-            _limits.CHANGES.check(changes)
-        previous = block[-1]
-        samples += len(block)
-    if first is None:
-        raise InputError("the archive holds no samples")
-
-    signals: dict[str, Signal] = {}
-    for bit, name in probes.items():
-        times = np.concatenate([[0], *edges.pop(bit)]) / rate
-        levels = (np.arange(len(times), dtype=np.int64) + (first[bit // 8] >> bit % 8)) & 1
-        signals[unused_name(name, signals)] = Signal(1, times, levels)
-    return LogicCapture(signals, samples / rate)
+def _changes(
+    samples: NDArray[np.uint8], previous: NDArray[np.uint8], bits: Sequence[int], start: int
+) -> ChangeBlock:
+    """Where `bits` change in the rows of `samples`, of which the first is sample `start`."""
+    traces = {}
+    for byte in {bit // 8 for bit in bits}:
+        lane = np.append(previous[byte], samples[:, byte])
+        moved = np.flatnonzero(lane[1:] != lane[:-1])
+        after = lane[moved + 1]
+        toggled = lane[moved] ^ after
+        for bit in set(bits) & set(range(8 * byte, 8 * byte + 8)):
+            own = np.flatnonzero(toggled & (1 << bit % 8) != 0)
+            traces[bit] = known_changes(start + moved[own], after[own] >> bit % 8 & 1)
+    return block_of([traces[bit] for bit in bits], start + len(samples))

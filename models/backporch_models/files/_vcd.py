@@ -6,10 +6,9 @@ that logic analysers write, and is too slow for a frame of video.
 
 import io
 import re
-from array import array
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, takewhile
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -19,170 +18,217 @@ from numpy.typing import ArrayLike
 
 from backporch_common.errors import InputError
 
-from . import _limits
-from ._capture import (
+from ._logic_source import (
     WIDEST,
-    LogicCapture,
-    Signal,
-    bit_range,
+    ChangeBlock,
+    LogicSource,
+    Trace,
+    block_of,
     break_warnings,
-    signal_of,
+    ends_of_runs,
     starts_of_runs,
-    unused_name,
 )
-from ._reading import text_blocks
+from ._reading import streamed_text_blocks, text_blocks
+from ._signal_names import bit_range, is_ascending, unused_name
 from ._units import parse_time
+from ._vcd_changes import ChangeScanner
 
 _NOT_LOGIC = {"real", "realtime", "shortreal", "real_parameter", "string"}
-# Verilog's four states and VHDL's nine. A lone floating wire reads high, as if pulled up.
-_LOW, _HIGH, _FLOATING = "0xXuUwWlL-", "1hH", "zZ"
-_BUS_BITS = str.maketrans(dict.fromkeys(_LOW + _FLOATING, "0") | dict.fromkeys(_HIGH, "1"))
 _TICKS_PER_SECOND = 1e12  # When writing.
-_ILA_TICK, _UNKNOWN = 1e-12, -1
+_ILA_TICK = 1e-12
+_ASSUMED_TICK = 1e-9
 _KEYWORD = re.compile(r"\$(timescale|scope|var|enddefinitions)\s")
-
-
-@dataclass
-class _Trace:
-    """The values of one identifier code, which is unknown, so 0, until the file says more."""
-
-    width: int
-    ticks: "array[int]" = field(default_factory=lambda: array("q", [0]))
-    values: "array[int]" = field(default_factory=lambda: array("q", [0]))
+# How the programs of logic analysers sign a VCD, in its version or in a comment.
+_ANALYSER = re.compile(r"sigrok|pulseview|dsview|saleae|kingst|Acquisition with \d", re.IGNORECASE)
 
 
 def is_vcd(text: str) -> bool:
     return bool(_KEYWORD.search(text))
 
 
-def read_vcd(file: Path, rate: float | None) -> LogicCapture:
-    """Vivado's ILA writes a tick of 1 ps a sample, which `rate` puts right, and x in gaps."""
-    words = chain.from_iterable(block.split() for block in text_blocks(file))
-    tick, declared, traces = _read_definitions(words)
-    own = {name.rpartition(".")[2]: code for name, code in declared if "._" in f".{name}"}
-    counts_samples = {"_TRIGGER", "_WINDOW"} <= set(own) and tick == _ILA_TICK
-    start, end = _read_changes(words, traces, _UNKNOWN if counts_samples else None)
-    doubts, gaps, by_code = [], False, {}
-    if counts_samples and rate:
-        tick, end = 1 / rate, end + 1
-    elif counts_samples:
-        doubts.append("Vivado counts samples as picoseconds; give the ILA's clock with --rate")
-    for code, trace in traces.items():
-        if trace:
-            times = (np.asarray(trace.ticks) - start).clip(0) * tick
-            values = np.array(trace.values)
-            del trace.ticks[:], trace.values[:]
-            if counts_samples and (values == _UNKNOWN).any():
-                gaps, times, values = True, times[values != _UNKNOWN], values[values != _UNKNOWN]
-            by_code[code] = signal_of(trace.width, times, values)
-    if counts_samples:
-        gaps |= "_GAP" in own and bool(by_code[own["_GAP"]].values.any())
-        doubts += break_warnings(len(by_code[own["_WINDOW"]].values), gaps)
-    return LogicCapture(_named(declared, by_code), (end - start) * tick, tuple(doubts))
+@dataclass
+class _Definitions:
+    """The head of a VCD. A trace's number is the place of its identifier code in `codes`."""
 
-
-def _named(declared: list[tuple[str, str]], by_code: dict[str, Signal]) -> dict[str, Signal]:
-    """A vector loses the range in its name, unless other parts of it were dumped as well."""
-    ranges = {name: found for name, _ in declared if (found := bit_range(name))}
-    parts = Counter(stem for stem, _ in set(ranges.values()))
-    signals: dict[str, Signal] = {}
-    for name, code in dict.fromkeys(declared):
-        signal = by_code[code]
-        if name in ranges and ":" in name.rpartition("[")[2]:
-            stem, bits = ranges[name]
-            if len(bits) == signal.width:
-                signal = replace(signal, low_bit=bits.start)
-            if parts[stem] == 1 or len(bits) != signal.width:
-                name = stem
-        signals[unused_name(name, signals)] = signal
-    return signals
-
-
-def _until_end(words: Iterator[str]) -> list[str]:
-    return list(takewhile("$end".__ne__, words))
-
-
-def _read_definitions(
-    words: Iterator[str],
-) -> tuple[float, list[tuple[str, str]], dict[str, _Trace | None]]:
-    """The seconds in a tick, each name with its code, and a trace for each code that is logic."""
     tick: float | None = None
-    scopes: list[str] = []
-    declared: list[tuple[str, str]] = []
-    traces: dict[str, _Trace | None] = {}
-    for keyword in words:
-        if not keyword.startswith("$"):
-            continue
-        match keyword.lower(), _until_end(words):
-            case "$timescale", text:
-                if (tick := parse_time(" ".join(text))) is None:
+    codes: dict[str, int] = field(default_factory=dict)
+    #: The width of each trace, or 0 if it is not read.
+    widths: list[int] = field(default_factory=list)
+    declared: list[tuple[str, int]] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+    from_analyser: bool = False
+    scopes: list[str] = field(default_factory=list)
+
+    def take(self, keyword: str, text: list[str]) -> None:
+        match keyword, text:
+            case "$timescale", _:
+                self.tick = parse_time(" ".join(text))
+                if self.tick is None:
                     raise InputError(f"unknown timescale {' '.join(text)[:40]!r}; use s to fs")
-            case "$scope", text:
-                scopes.append(" ".join(text[1:]))
+            case "$scope", _:
+                self.scopes.append(" ".join(text[1:]))
             case "$upscope", _:
-                del scopes[-1:]
+                del self.scopes[-1:]
             case "$var", [kind, size, code, *reference] if re.fullmatch(r"[0-9]{1,9}", size):
-                is_logic = kind not in _NOT_LOGIC and 0 < int(size) <= WIDEST
-                if traces.setdefault(code, _Trace(int(size)) if is_logic else None):
-                    name = " ".join(reference).removeprefix("\\").replace(" [", "[")
-                    declared.append((".".join(filter(None, [*scopes, name])), code))
-            case "$var", text:
+                self._declare(kind, int(size), code, self._full_name(" ".join(reference)))
+            case "$var", _:
                 raise InputError(f"cannot read the declaration '$var {' '.join(text)[:60]}'")
-            case "$enddefinitions", _:
-                if not declared:
-                    raise InputError("the VCD declares no logic signals")
-                if tick is None:
-                    raise InputError("the VCD has no timescale; add '$timescale 1 ns $end' or so")
-                return tick, declared, traces
+            case "$comment", [name, "is", "not", "handled"]:
+                self.left_out[self._full_name(name)] = "of a type that GHDL leaves out of a VCD"
+            case "$version" | "$comment", _:
+                self.from_analyser |= bool(_ANALYSER.search(" ".join(text)))
+
+    def _full_name(self, reference: str) -> str:
+        name = reference.removeprefix("\\").replace(" [", "[")
+        return ".".join(filter(None, [*self.scopes, name]))
+
+    def _declare(self, kind: str, width: int, code: str, name: str) -> None:
+        if code not in self.codes:
+            self.codes[code] = len(self.widths)
+            self.widths.append(width if kind not in _NOT_LOGIC and width <= WIDEST else 0)
+        if self.widths[self.codes[code]]:
+            self.declared.append((name, self.codes[code]))
+            return
+        found = bit_range(name)
+        if found and len(found[1]) == width:
+            name = found[0]
+        if kind in _NOT_LOGIC:
+            self.left_out[name] = f"a {kind}, not a logic signal"
+        else:
+            self.left_out[name] = f"{width} bits wide, and only 1 to {WIDEST} can be read"
+
+    def traces(self) -> dict[str, Trace]:
+        """A vector loses the range in its name, unless other parts of it were dumped as well."""
+        ranges = {name: found for name, _ in self.declared if (found := bit_range(name))}
+        parts = Counter(stem for stem, _ in set(ranges.values()))
+        traces: dict[str, Trace] = {}
+        for name, number in dict.fromkeys(self.declared):
+            trace = Trace(number, self.widths[number])
+            if name in ranges and ":" in name.rpartition("[")[2]:
+                stem, bits = ranges[name]
+                if len(bits) == trace.width:
+                    trace = Trace(number, trace.width, bits.start, is_ascending(name))
+                if parts[stem] == 1 or len(bits) != trace.width:
+                    name = stem
+            traces[unused_name(name, traces)] = trace
+        return traces
+
+
+class _Text:
+    """Blocks of text, read a word at a time up to some point, and from there a block at a time."""
+
+    def __init__(self, blocks: Iterator[str]) -> None:
+        self._blocks = blocks
+        self._words: Iterator[str] = iter(())
+        self._ending = ""
+
+    def words(self) -> Iterator[str]:
+        for block in self._blocks:
+            self._words = iter(block.split())
+            self._ending = block[len(block.rstrip()) :]
+            yield from self._words
+
+    def rest(self) -> Iterator[str]:
+        return chain([" ".join(self._words) + self._ending], self._blocks)
+
+
+def _read_definitions(text: _Text) -> _Definitions:
+    definitions = _Definitions()
+    words = text.words()
+    for word in words:
+        if word.startswith("$"):
+            definitions.take(word.lower(), list(takewhile("$end".__ne__, words)))
+            if word.lower() == "$enddefinitions":
+                return definitions
     raise InputError("not a VCD, or cut short: there is no $enddefinitions")
 
 
-def _read_changes(
-    words: Iterator[str], traces: dict[str, _Trace | None], unknown: int | None
-) -> tuple[int, int]:
-    """Fill the traces, with any `unknown` for a value with an x. Return the first and last tick."""
-    # Nearly every word is one bit's change: one look-up finds where it goes and what it means.
-    scalars = {
-        state + code: (trace.ticks.append, trace.values.append, _value(state, trace.width, unknown))
-        for code, trace in traces.items()
-        if trace
-        for state in _LOW + _HIGH + _FLOATING
-    }
-    start, now, word = None, 0, ""
-    try:
-        for count, word in enumerate(words):
-            if scalar := scalars.get(word):
-                add_tick, add_value, value = scalar
-                add_tick(now)
-                add_value(value)
-            elif word[0] == "#":
-                before, now = now, int(word[1:].removesuffix(".0"))
-                if not before <= now < 2**63:
-                    raise InputError(f"time jumps from #{before} to {word[:40]}")
-                if start is None:
-                    start = now
-                _limits.CHANGES.check(count)
-            elif word[0] in "bBrRsS":
-                if trace := traces[next(words)]:
-                    trace.ticks.append(now)
-                    trace.values.append(_value(word[1:], trace.width, unknown))
-            elif word == "$comment":
-                _until_end(words)
-            elif word[0] != "$" and traces.get(word[1:], True):
-                raise ValueError(word)
-    except InputError:
-        raise
-    except (KeyError, ValueError, StopIteration):
-        raise InputError(f"cannot read the change {word[:40]!r} after #{now}") from None
-    return start or 0, now
+class VcdSource(LogicSource):
+    """A file that is `streamed` may be of any length, cut short, or without a timescale.
 
+    Vivado's ILA writes a tick of 1 ps a sample, which `rate` puts right, and x in gaps.
+    """
 
-def _value(bits: str, width: int, unknown: int | None) -> int:
-    if unknown and "x" in bits.lower():
-        return unknown
-    if width == 1 and bits in _FLOATING:
-        return 1
-    return int(bits.translate(_BUS_BITS), 2) & ((1 << width) - 1)
+    def __init__(self, file: Path, rate: float | None, *, streamed: bool) -> None:
+        super().__init__()
+        self._file = file
+        self._streamed = streamed
+        definitions = _read_definitions(self._text())
+        if not definitions.declared:
+            raise InputError("the VCD declares no logic signals")
+        self.traces = definitions.traces()
+        self.left_out = definitions.left_out
+        self.is_skewed = definitions.from_analyser
+        self._tick = definitions.tick or self._assumed_tick()
+        own = {name.rpartition(".")[2]: number for name, number in definitions.declared}
+        self.counts_samples = {"_TRIGGER", "_WINDOW"} <= set(own) and self._tick == _ILA_TICK
+        self._window = own.get("_WINDOW", 0)
+        self._gap = own.get("_GAP")
+        # The last sample lasts as long as the others, but only where its length is known.
+        self._last_tick_lasts = self.counts_samples and bool(rate or streamed)
+        if self.counts_samples and rate:
+            self._tick = 1 / rate
+        elif self.counts_samples:
+            self.doubts.append(
+                "Vivado counts samples as picoseconds; give the ILA's clock with --rate"
+            )
+
+    def seconds(self, ticks: Any) -> Any:
+        return ticks * self._tick
+
+    def blocks(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
+        return self._ila_blocks(numbers) if self.counts_samples else self._scanned(numbers)
+
+    def _assumed_tick(self) -> float:
+        advice = "add '$timescale 1 ns $end' or so"
+        if not self._streamed:
+            raise InputError(f"the VCD has no timescale; {advice}")
+        self.doubts.append(f"the VCD has no timescale, so a tick is taken as 1 ns; {advice}")
+        return _ASSUMED_TICK
+
+    def _text(self) -> _Text:
+        if self._streamed:
+            return _Text(streamed_text_blocks(self._file, self._note_cut))
+        return _Text(text_blocks(self._file))
+
+    def _note_cut(self) -> None:
+        self.doubts.append("the file was cut short; the part that is whole is used")
+
+    def _scanned(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
+        text = self._text()
+        definitions = _read_definitions(text)
+        scanner = ChangeScanner(definitions.codes, definitions.widths, numbers)
+        self.pauses = scanner.pauses
+        for block in scanner.blocks(text.rest(), self._note_cut if self._streamed else None):
+            self.start = scanner.start or 0
+            yield block
+
+    def _ila_blocks(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
+        """Leave out each value with an x, which stands for a gap, and count the windows."""
+        own = [self._window] if self._gap is None else [self._window, self._gap]
+        scanned = list(dict.fromkeys([*numbers, *own]))
+        windows = 0
+        window = None
+        gaps = False
+        end: float = 0
+        for block in self._scanned(scanned):
+            traces = {}
+            for place, number in enumerate(scanned):
+                changes = block.of(place)
+                is_known = changes.unknown & ~changes.values == 0
+                gaps |= not is_known.all()
+                traces[number] = changes.at(is_known)
+            if self._gap is not None:
+                gaps |= bool(traces[self._gap].values.any())
+            marks = traces[self._window]
+            for value in marks.values[ends_of_runs(marks.ticks)].tolist():
+                windows += value != window
+                window = value
+            end = block.end
+            yield block_of([traces[number] for number in numbers], end)
+        if self._last_tick_lasts:
+            yield block_of([traces[number].at(slice(0)) for number in numbers], end + 1)
+        self.doubts += break_warnings(windows, gaps)
 
 
 def write_vcd(

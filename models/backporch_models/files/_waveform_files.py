@@ -14,6 +14,7 @@ from backporch_common.output import FilePath
 
 from ._columns import read_columns
 from ._ila import is_ila, read_ila
+from ._memory_files import Radix, find_radix, read_memory
 from ._other_formats import other_format
 from ._reading import decoding, head, is_gzipped, plain_suffix, reading, text_head, warned
 from ._sigrok import is_sigrok, read_sigrok_analog
@@ -34,11 +35,12 @@ def read_waveform(
     dtype: DTypeLike | None = None,
     channels: Sequence[str | int] | str | int | None = None,
 ) -> Waveform:
-    """Read an ld-decode .tbc, WAV, FLAC, .npy, sigrok session, CSV or raw samples.
+    """Read an ld-decode .tbc, WAV, FLAC, .npy, sigrok session, CSV, `$readmemh` or raw samples.
 
-    `rate`, in hertz, replaces the file's own. `dtype` is the type of raw samples. `channels` picks
-    channels by name, or by number from 1; "ROLE=CHANNEL" gives one of a `Waveform`'s roles, and
-    leaves the others in. Text may be gzipped. Raises `InputError` for a file that cannot be read.
+    `rate`, in hertz, replaces the file's own. `dtype` is the type of raw samples, or of a
+    `$readmemh` file's words. `channels` picks channels by name, or by number from 1; "ROLE=CHANNEL"
+    gives one of a `Waveform`'s roles, and leaves the others in. Text may be gzipped. Raises
+    `InputError` for a file that cannot be read.
     """
     with reading(path) as file:
         waveform = _read(file, None if rate is None else checked_rate(rate), dtype)
@@ -50,7 +52,8 @@ def read_waveform(
 
 
 def _read(file: Path, rate: float | None, dtype: DTypeLike | None) -> Waveform:
-    start, suffix = head(file), file.suffix.lower()
+    start = head(file)
+    suffix = file.suffix.lower()
     if suffix == ".wav" or (start[:4] in (b"RIFF", b"RIFX", b"RF64") and start[8:12] == b"WAVE"):
         return read_wav(file, rate)
     if suffix == ".npy" or start.startswith(b"\x93NUMPY"):
@@ -59,11 +62,28 @@ def _read(file: Path, rate: float | None, dtype: DTypeLike | None) -> Waveform:
         return read_flac(file, rate)
     if dtype is None and _SAMPLE_TYPE.fullmatch(suffix[1:]):
         dtype = suffix[1:]
-    if dtype is not None and suffix not in (".csv", ".sr") and not is_gzipped(file):
+    if dtype is not None and _may_be_raw(file):
         waveform = Waveform(_read_raw(file, _sample_type(dtype)), _needed(rate))
         if other := other_format(file):
             waveform.warnings = (f"read as raw samples, but {other}",)
         return waveform
+    return _read_described(file, rate, dtype)
+
+
+def _may_be_raw(file: Path) -> bool:
+    if file.suffix.lower() in (".csv", ".sr") or is_gzipped(file):
+        return False
+    if text_head(file) is None:
+        return True
+    try:
+        return find_radix(file) == Radix(10)
+    except InputError:
+        return True  # Raw samples can look like text, with lines of any length.
+
+
+def _read_described(file: Path, rate: float | None, dtype: DTypeLike | None) -> Waveform:
+    """A file that is not bare binary samples."""
+    suffix = file.suffix.lower()
     if file.name.lower().endswith((".tbc.json", ".tbc.db")):
         raise InputError(f"this only describes a capture; name {file.stem} beside it")
     if suffix == ".tbc":
@@ -78,15 +98,22 @@ def _read(file: Path, rate: float | None, dtype: DTypeLike | None) -> Waveform:
             "not a .tbc, WAV, FLAC, .npy, sigrok or CSV file; for raw samples give --rate and "
             f"--dtype, one of {_SAMPLE_TYPES}"
         )
-    return _read_text(file, text or "", rate)
+    return _read_text(file, text or "", rate, dtype)
 
 
-def _read_text(file: Path, start: str, rate: float | None) -> Waveform:
+def _read_text(file: Path, start: str, rate: float | None, dtype: DTypeLike | None) -> Waveform:
     if is_vcd(start):
         raise InputError("this is a VCD, which is read as logic; give it to decode or replay")
+    radix = find_radix(file)
+    if radix.base != 10:
+        word_type = None if dtype is None else _sample_type(dtype)
+        words, doubts = read_memory(file, radix.base, word_type)
+        waveform = Waveform(words, _needed(rate))
+        waveform.warnings = radix.doubts + doubts
+        return waveform
     columns = read_ila(file, as_bits=False) if is_ila(start) else read_columns(file)
     waveform = Waveform(columns.values, _needed(rate or columns.even_rate()), columns.names)
-    waveform.warnings = columns.warnings
+    waveform.warnings = radix.doubts + columns.warnings
     return waveform
 
 

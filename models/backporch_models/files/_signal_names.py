@@ -1,0 +1,93 @@
+"""The names of logic signals: scopes, bit ranges, and which signal a user's name means."""
+
+import re
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from backporch_common.errors import InputError
+
+_NAMES_LISTED = 40
+_SCOPES = str.maketrans("/|", "..")
+_BITS = re.compile(r"(.*?) ?\[(-?\d{1,9})(?: ?: ?(-?\d{1,9}))?\]")
+
+
+class Part(NamedTuple):
+    """The signal that a file calls `name` holds these `bits` of a vector."""
+
+    name: str
+    bits: range
+
+
+def scoped(name: str) -> str:
+    """Vivado's "top/d[7:0]" and Quartus's "module:top|d[7..0]" as "top.d[7:0]"."""
+    return re.sub(r"\b[A-Za-z_]\w*+:(?=[^|:]*\|)", "", name).replace("..", ":").translate(_SCOPES)
+
+
+def bit_range(name: str) -> tuple[str, range] | None:
+    """A name such as "data[7:4]" or "data[3]" as its stem and its bits, from the lowest up."""
+    if not (match := _BITS.fullmatch(name)):
+        return None
+    low, high = sorted((int(match[2]), int(match[3] or match[2])))
+    return match[1], range(low, high + 1)
+
+
+def is_ascending(name: str) -> bool:
+    """Whether the name has a range such as [0:7], whose lowest number is the most significant."""
+    match = _BITS.fullmatch(name)
+    return bool(match and match[3] and int(match[2]) < int(match[3]))
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """`name`, or "name#2" and so on if a file uses it twice."""
+    candidate = name
+    count = 1
+    while candidate in taken:
+        count += 1
+        candidate = f"{name}#{count}"
+    return candidate
+
+
+def vectors_in_parts(widths: Mapping[str, int]) -> dict[str, list[Part]]:
+    """The parts of each vector. A lone bit makes none, and nor do the words of a memory."""
+    vectors: dict[str, list[Part]] = {}
+    for name, width in widths.items():
+        if found := bit_range(name):
+            stem, bits = found
+            if width <= len(bits):
+                vectors.setdefault(stem, []).append(Part(name, bits))
+    return {
+        stem: parts
+        for stem, parts in vectors.items()
+        if len(parts) > 1 or f"{stem}[{parts[0].bits.start}]" not in widths
+    }
+
+
+def span(parts: Sequence[Part]) -> range:
+    return range(min(part.bits.start for part in parts), max(part.bits.stop for part in parts))
+
+
+def outermost_matches(name: str, candidates: Iterable[str]) -> list[str]:
+    """The candidates that end in `name`, in the outermost scope, and in its letter case if any."""
+    ending = f".{scoped(name.strip()).casefold()}"
+    ranks = {
+        candidate: (scoped(candidate).count("."), not f".{candidate}".endswith(f".{name}"))
+        for candidate in candidates
+        if f".{scoped(candidate).casefold()}".endswith(ending)
+    }
+    best = min(ranks.values(), default=None)
+    return [candidate for candidate, rank in ranks.items() if rank == best]
+
+
+def no_such_signal(names: Sequence[str], present: Collection[str]) -> InputError:
+    return InputError(f"no signal named {' or '.join(names)}; the capture has {_listed(present)}")
+
+
+def several_signals(name: str, matches: Collection[str]) -> InputError:
+    return InputError(f"several signals are named {name}; choose from {_listed(matches)}")
+
+
+def _listed(names: Collection[str]) -> str:
+    text = ", ".join(list(names)[:_NAMES_LISTED])
+    if len(names) > _NAMES_LISTED:
+        text += f" and {len(names) - _NAMES_LISTED} more"
+    return text
