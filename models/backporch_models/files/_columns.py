@@ -1,7 +1,7 @@
 """What the columns of an oscilloscope's or logic analyser's CSV mean: channels, time or index."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,8 @@ class Columns:
     rate: float | None = None
     warnings: tuple[str, ...] = ()
     from_sigrok: bool = False
+    #: The titles of an ILA's probes that are not among the channels.
+    left_out: tuple[str, ...] = ()
 
     def even_rate(self) -> float | None:
         """The sample rate, if the file gives one and its rows are evenly spaced."""
@@ -35,8 +37,9 @@ class Columns:
         return self.rate
 
 
-def read_columns(file: Path) -> Columns:
-    table = read_table(file)
+def read_columns(text: Iterator[str]) -> Columns:
+    """`text` gives the file in blocks of whole lines."""
+    table = read_table(text)
     cells = labels(table.titles, table.columns)
     heads = [cells[column] for column in table.columns]
     every = [Axis(table.values, i) for i in range(len(heads))]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +15,6 @@ from ._columns import Columns
 from ._dialect import Dialect
 from ._logic_source import break_warnings
 from ._on_disk import row_blocks, spool
-from ._reading import text_blocks
 from ._signal_names import bit_range, scoped
 from ._units import seconds_in
 
@@ -76,18 +74,19 @@ def is_ila(text: str) -> bool:
     return bool((titles and not titles["unit"]) or _SIGNALTAP.search(text.replace("\r", "\n")))
 
 
-def read_ila(file: Path, *, as_bits: bool) -> Columns:
+def read_ila(text: Iterator[str], *, as_bits: bool) -> Columns:
     """The probes, a row a sample. Through a gap, each keeps its last value.
 
     `as_bits` turns negative numbers into two's complement, and keeps the bits of a group too.
     """
-    blocks = (block.removesuffix("\n").split("\n") for block in text_blocks(file))
+    blocks = (block.removesuffix("\n").split("\n") for block in text)
     lines = enumerate(chain.from_iterable(blocks), 1)
     heading: list[str] = []
     for _, line in lines:
         if found := _TITLES.search(line):
             break
-        heading += [line] * ("=" in line)
+        if "=" in line:
+            heading.append(line)
     else:
         raise InputError("the export ends before the names of its probes")
     dialect = Dialect(found["mark"], decimal_comma=False)
@@ -125,7 +124,12 @@ def read_ila(file: Path, *, as_bits: bool) -> Columns:
         spool(_held(table, sound)),
         rate=_stated_rate(unit, sample, dialect) if unit else None,
         warnings=(*(f"{each}; it is left out" for each in faults), *_breaks(table, own, sound)),
+        left_out=() if unit else _left_out(titles, {probes[place].name for place in sound}),
     )
+
+
+def _left_out(titles: list[str], read: set[str]) -> tuple[str, ...]:
+    return tuple(scoped(title) for title in titles if title not in read and not _is_own(title))
 
 
 def _is_own(title: str) -> bool:
@@ -148,7 +152,8 @@ def _rows_with_text(
     mark, cells = re.escape(delimiter), []
     for title, radix in zip(titles, chain(radixes, [""] * len(titles)), strict=False):
         letters = -(-_width(title) // 8)
-        text = rf'(?:".{{{letters}}}"|"[^\n]*?")(?= *(?:{mark}|\Z))|(?!")' * (radix == "ascii")
+        quoted = rf'(?:".{{{letters}}}"|"[^\n]*?")(?= *(?:{mark}|\Z))|(?!")'
+        text = quoted if radix == "ascii" else ""
         cells.append(rf" *+((?>{text}[^{mark}\n]*))")
     pattern, held = re.compile(rf"{mark.join(cells)}[ {mark}]*", re.DOTALL), list[str]()
     for number, line in lines:

@@ -1,5 +1,6 @@
 """The logic signals in a CSV, from a logic analyser outside an FPGA or inside one."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -20,9 +21,14 @@ from ._logic_source import (
     starts_of_runs,
 )
 from ._on_disk import row_blocks
-from ._signal_names import is_ascending, unused_name
+from ._reading import streamed_text_blocks, text_blocks
+from ._signal_names import bit_range, is_ascending, unused_name
 
 _LARGEST_EXACT_FLOAT = 2**53
+
+
+def _cell_count(line: str) -> int:
+    return len(re.findall(r"[^,;|\s]+", line))
 
 
 class CsvSource(LogicSource):
@@ -32,9 +38,10 @@ class CsvSource(LogicSource):
     and wait in a temporary file if they are many.
     """
 
-    def __init__(self, file: Path, rate: float | None, *, from_fpga: bool) -> None:
+    def __init__(self, file: Path, rate: float | None, *, from_fpga: bool, streamed: bool) -> None:
         super().__init__()
-        self._columns = read_ila(file, as_bits=True) if from_fpga else read_columns(file)
+        text = self._whole_rows(file) if streamed else text_blocks(file)
+        self._columns = read_ila(text, as_bits=True) if from_fpga else read_columns(text)
         has_times = self._columns.times is not None
         ticks_per_second = 1.0 if has_times else rate or self._columns.rate
         if not ticks_per_second:
@@ -45,6 +52,10 @@ class CsvSource(LogicSource):
         self.start = self._ticks(0, 1)[0]
         self.doubts += self._columns.warnings
         self._declare_columns()
+        for title in self._columns.left_out:
+            found = bit_range(title)
+            stem = found[0] if found else title
+            self.left_out[stem] = "text, over 53 bits wide or unreadable in this export"
 
     def seconds(self, ticks: Any) -> Any:
         return ticks / self._rate
@@ -64,11 +75,29 @@ class CsvSource(LogicSource):
             lasts = is_last and self._columns.times is None
             yield block_of(traces, ticks[-1] + 1 if lasts else ticks[-1])
 
+    def _whole_rows(self, file: Path) -> Iterator[str]:
+        """Drop a last line with no line end, if it is less than a row or the gzip file is cut."""
+        above = ""
+        for block in streamed_text_blocks(file, self.note_cut):
+            whole, line_end, last = block.rpartition("\n")
+            above = whole.rpartition("\n")[2] or above
+            if last.strip() and (self.doubts or _cell_count(last) < _cell_count(above)):
+                self.note_cut()
+                yield whole + line_end
+            else:
+                yield block
+
     def _ticks(self, first_row: int, count: int) -> Ticks:
         for axis in self._columns.times, self._columns.index:
             if axis is not None:
                 return axis[first_row : first_row + count]
         return np.arange(first_row, first_row + count)
+
+    def _is_ascending(self, name: str) -> bool:
+        """SignalTap's groups are put together from their bits' columns, the highest first."""
+        found = bit_range(name)
+        has_bit_columns = found and f"{found[0]}[{found[1].start}]" in self._columns.names
+        return is_ascending(name) and not has_bit_columns
 
     def _declare_columns(self) -> None:
         names = self._columns.names
@@ -84,7 +113,7 @@ class CsvSource(LogicSource):
                 self.left_out[name] = "over 53 bits wide, which is the most for a CSV"
             else:
                 width = max(1, int(largest[column]).bit_length())
-                trace = Trace(column, width, ascending=is_ascending(name))
+                trace = Trace(column, width, ascending=self._is_ascending(name))
                 self.traces[unused_name(name, self.traces)] = trace
         if not self.traces:
             raise InputError("no column holds logic levels, 0 and 1 or whole numbers for a bus")

@@ -50,4 +50,4 @@ def _source(file: Path, rate: float | None, *, streamed: bool) -> LogicSource:
         raise InputError("not a logic capture; use sigrok .sr, VCD or CSV")
     if suffix == ".vcd" or is_vcd(text or ""):
         return VcdSource(file, rate, streamed=streamed)
-    return CsvSource(file, rate, from_fpga=is_ila(text or ""))
+    return CsvSource(file, rate, from_fpga=is_ila(text or ""), streamed=streamed)

@@ -79,6 +79,9 @@ class LogicSource(ABC):
     def seconds(self, ticks: Any) -> Any:
         """Convert a number of ticks, or an array of them."""
 
+    def note_cut(self) -> None:
+        self.doubts.append("the file was cut short; the part that is whole is used")
+
     def check_size(self, changes: int) -> None:
         """Refuse a file of which too many `changes` would have to be held in memory."""
         _limits.CHANGES.check(changes)
@@ -86,7 +89,7 @@ class LogicSource(ABC):
 
 def known_changes(ticks: Ticks, values: NDArray[Any]) -> Changes:
     """The changes of a format that has no X or Z."""
-    return Changes(ticks, values.astype(np.int64), np.zeros(len(values), np.int64))
+    return Changes(ticks, values.astype(np.int64, copy=False), np.zeros(len(values), np.int64))
 
 
 def joined(pieces: Sequence[Changes]) -> Changes:
@@ -99,13 +102,17 @@ def block_of(traces: Sequence[Changes], end: float) -> ChangeBlock:
 
 
 def starts_of_runs(values: NDArray[Any]) -> NDArray[np.bool_]:
-    starts = np.ones(len(values), bool)
+    starts = np.empty(len(values), bool)
+    starts[:1] = True
     starts[1:] = values[1:] != values[:-1]
     return starts
 
 
 def ends_of_runs(values: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.roll(starts_of_runs(values), -1)
+    ends = np.empty(len(values), bool)
+    ends[-1:] = True
+    ends[:-1] = values[1:] != values[:-1]
+    return ends
 
 
 def break_warnings(windows: int, gaps: bool) -> Iterator[str]:

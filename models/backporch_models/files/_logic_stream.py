@@ -15,6 +15,7 @@ from ._logic_source import WIDEST, Changes, LogicSource, Ticks, ends_of_runs, jo
 from ._reading import reading, warned
 from ._signal_names import (
     Part,
+    bit_range,
     no_such_signal,
     outermost_matches,
     several_signals,
@@ -95,6 +96,7 @@ class LogicStream:
             if len(set(signals)) > 1:
                 raise several_signals(name, matches)
             if signals:
+                self._doubt_name(matches[0])
                 return signals[0]
         raise no_such_signal(names, self._names())
 
@@ -130,6 +132,10 @@ class LogicStream:
 
     def _signal(self, name: str) -> StreamSignal:
         if trace := self._source.traces.get(name):
+            found = bit_range(name)
+            if found and len(found[1]) >= max(2, trace.width):
+                # In a CSV, only the range tells of the upper bits that are never set.
+                return self._joined(name, [Part(name, found[1])])
             pieces = frozenset([_Piece(trace.number, shift=0)])
             return StreamSignal(name, trace.width, trace.low_bit, trace.ascending, pieces)
         if name in self._source.left_out:
@@ -150,6 +156,20 @@ class LogicStream:
             pieces.add(_Piece(trace.number, shift))
         return StreamSignal(name, len(bits), bits.start, ascending, frozenset(pieces))
 
+    def _doubt_name(self, name: str) -> None:
+        source = self._source
+        if f"{name}#2" in source.traces:
+            source.doubts.append(f"two signals are named {name}; the second is {name}#2")
+        if name not in source.traces:
+            parts = self._vectors[name]
+            missing = set(span(parts)).difference(*(part.bits for part in parts))
+            if missing:
+                numbers = ", ".join(map(str, sorted(missing)))
+                source.doubts.append(
+                    f"these bits of {name} were not captured and read 0: {numbers}"
+                )
+        self._log_doubts()
+
     def _log_doubts(self) -> None:
         for doubt in self._source.doubts:
             if doubt not in self._warnings:
@@ -157,7 +177,8 @@ class LogicStream:
 
     def _stretches(self, numbers: set[int], reach: float = 0) -> Iterator[_Stretch]:
         """The file in stretches, whose traces are also complete for `reach` ticks on each side."""
-        wanted = sorted(numbers)
+        # With no signal, any trace serves to find the samples' times.
+        wanted = sorted(numbers) or [next(iter(self._source.traces.values())).number]
         traces: dict[int, Changes] = {}
         start = -math.inf
         for block in self._source.blocks(wanted):
@@ -196,8 +217,9 @@ class LogicStream:
         last = -math.inf
         for stretch in self._stretches(numbers | {number}, abs(offset)):
             edges = _rising_edges(stretch, number)
-            # The first edge may take data from before the capture began.
-            edges = edges[edges + offset > self._source.start]
+            if offset:
+                # The first edge may take data from before the capture began.
+                edges = edges[edges + offset > self._source.start]
             if len(edges):
                 first = min(first, edges[0])
                 last = edges[-1]

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +16,6 @@ from . import _limits
 from ._dialect import Dialect, find_dialect, later_half, why_not_a_number
 from ._heading import label
 from ._on_disk import spool
-from ._reading import text_blocks
 
 _SAMPLE_LINES = 1000
 # A spreadsheet's "#DIV/0!" or "#N/A" is a spoilt cell, not a comment.
@@ -36,8 +34,9 @@ class Table:
     values: NDArray[np.float64]
 
 
-def read_table(file: Path) -> Table:
-    blocks = (block.removesuffix("\n").split("\n") for block in text_blocks(file))
+def read_table(text: Iterator[str]) -> Table:
+    """`text` gives the file in blocks of whole lines."""
+    blocks = (block.removesuffix("\n").split("\n") for block in text)
     lines = next(blocks, [])
     # The end of the first lines is past any title, so it shows what a row of data looks like.
     sample = [line for line in lines[:_SAMPLE_LINES] if not _COMMENT.match(line)]

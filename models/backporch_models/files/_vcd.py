@@ -56,7 +56,8 @@ class _Definitions:
     widths: list[int] = field(default_factory=list)
     declared: list[tuple[str, int]] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
-    from_analyser: bool = False
+    #: The text of its version, its date and its comments.
+    notes: list[str] = field(default_factory=list)
     scopes: list[str] = field(default_factory=list)
 
     def take(self, keyword: str, text: list[str]) -> None:
@@ -75,8 +76,15 @@ class _Definitions:
                 raise InputError(f"cannot read the declaration '$var {' '.join(text)[:60]}'")
             case "$comment", [name, "is", "not", "handled"]:
                 self.left_out[self._full_name(name)] = "of a type that GHDL leaves out of a VCD"
-            case "$version" | "$comment", _:
-                self.from_analyser |= bool(_ANALYSER.search(" ".join(text)))
+            case "$version" | "$date" | "$comment", _:
+                self.notes.append(" ".join(text))
+
+    def is_from_analyser(self) -> bool:
+        if self.notes:
+            return any(_ANALYSER.search(note) for note in self.notes)
+        # Saleae's Logic 1 signs nothing, and writes single wires in one scope named top.
+        in_top = all(name.rpartition(".")[0] == "top" for name, _ in self.declared)
+        return in_top and set(self.widths) == {1}
 
     def _full_name(self, reference: str) -> str:
         name = reference.removeprefix("\\").replace(" [", "[")
@@ -158,7 +166,7 @@ class VcdSource(LogicSource):
             raise InputError("the VCD declares no logic signals")
         self.traces = definitions.traces()
         self.left_out = definitions.left_out
-        self.is_skewed = definitions.from_analyser
+        self.is_skewed = definitions.is_from_analyser()
         self._tick = definitions.tick or self._assumed_tick()
         own = {name.rpartition(".")[2]: number for name, number in definitions.declared}
         self.counts_samples = {"_TRIGGER", "_WINDOW"} <= set(own) and self._tick == _ILA_TICK
@@ -188,18 +196,15 @@ class VcdSource(LogicSource):
 
     def _text(self) -> _Text:
         if self._streamed:
-            return _Text(streamed_text_blocks(self._file, self._note_cut))
+            return _Text(streamed_text_blocks(self._file, self.note_cut))
         return _Text(text_blocks(self._file))
-
-    def _note_cut(self) -> None:
-        self.doubts.append("the file was cut short; the part that is whole is used")
 
     def _scanned(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
         text = self._text()
         definitions = _read_definitions(text)
         scanner = ChangeScanner(definitions.codes, definitions.widths, numbers)
         self.pauses = scanner.pauses
-        for block in scanner.blocks(text.rest(), self._note_cut if self._streamed else None):
+        for block in scanner.blocks(text.rest(), self.note_cut if self._streamed else None):
             self.start = scanner.start or 0
             yield block
 

@@ -111,7 +111,7 @@ class _CodeTable:
         # Each element holds the four bytes from its own place on.
         quads: NDArray[Any] = np.ndarray(len(words.text) - 3, "<u4", words.text, strides=(1,))
         keys = quads[words.code_starts] & self._masks.take(lengths, mode="clip")
-        meanings = self._short.take(keys, mode="clip")
+        meanings: NDArray[np.int32] = self._short.take(keys, mode="clip")
         long = np.flatnonzero(lengths > _SHORT_CODE)
         meanings[long] = _UNDECLARED
         if self._long:
@@ -236,7 +236,11 @@ def _decoded(
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
     """The value and the unknown bits of the words at `places`, and whether each is unreadable."""
     is_vector = words.is_value[places]
-    leftmost = _STATES.take(words.bytes.take(words.starts[places] + is_vector))
+    starts = words.starts[places] + is_vector
+    # PyMTL writes a value as Python does, as in "b0b1010".
+    has_prefix = (words.bytes.take(starts + 1) == ord("b")) & (words.bytes.take(starts) == ord("0"))
+    starts[is_vector & has_prefix] += 2
+    leftmost = _STATES.take(words.bytes.take(starts))
     # A value is extended to the left with X or Z if it starts with one, and otherwise with 0.
     unknown = -(leftmost & _UNKNOWN != 0).astype(np.int64)
     values = (leftmost & _HIGH).astype(np.int64)
@@ -245,7 +249,8 @@ def _decoded(
 
     vectors = np.flatnonzero(is_vector)
     ends = words.ends[places[vectors]]
-    lengths = ends - words.starts[places[vectors]] - 1
+    lengths = ends - starts[vectors]
+    # Values are decoded in groups by their length, so that short ones stay cheap.
     for bits, shortest in (8, 2), (16, 9), (32, 17), (64, 33):
         group = np.flatnonzero((lengths >= shortest) & (np.minimum(lengths, 64) <= bits))
         states = _STATES.take(words.last_bytes(ends[group], bits))
@@ -257,7 +262,7 @@ def _decoded(
     return values, unknown, is_bad
 
 
-def _packed(flags: NDArray[np.uint8]) -> NDArray[np.int64]:
+def _packed(flags: NDArray[Any]) -> NDArray[np.int64]:
     """Each row of 8, 16, 32 or 64 flags as a number, whose lowest bit is the last flag."""
     return np.packbits(flags.ravel()).view(f">u{flags.shape[1] // 8}").astype(np.int64)
 

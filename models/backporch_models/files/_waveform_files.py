@@ -16,7 +16,16 @@ from ._columns import read_columns
 from ._ila import is_ila, read_ila
 from ._memory_files import Radix, find_radix, read_memory
 from ._other_formats import other_format
-from ._reading import decoding, head, is_gzipped, plain_suffix, reading, text_head, warned
+from ._reading import (
+    decoding,
+    head,
+    is_gzipped,
+    plain_suffix,
+    reading,
+    text_blocks,
+    text_head,
+    warned,
+)
 from ._sigrok import is_sigrok, read_sigrok_analog
 from ._sound_files import read_flac, read_wav
 from ._tbc import read_tbc
@@ -111,7 +120,8 @@ def _read_text(file: Path, start: str, rate: float | None, dtype: DTypeLike | No
         waveform = Waveform(words, _needed(rate))
         waveform.warnings = radix.doubts + doubts
         return waveform
-    columns = read_ila(file, as_bits=False) if is_ila(start) else read_columns(file)
+    text = text_blocks(file)
+    columns = read_ila(text, as_bits=False) if is_ila(start) else read_columns(text)
     waveform = Waveform(columns.values, _needed(rate or columns.even_rate()), columns.names)
     waveform.warnings = radix.doubts + columns.warnings
     return waveform

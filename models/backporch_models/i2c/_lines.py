@@ -15,7 +15,7 @@ from backporch_common.output import FilePath
 from ..files import LogicCapture, Signal, read_logic, read_waveform
 from ..files._capture import signal_of, unused_name
 from ..files._columns import read_columns
-from ..files._reading import plain_suffix, reading
+from ..files._reading import plain_suffix, reading, text_blocks
 
 _Floats = NDArray[np.float64]
 
@@ -85,7 +85,10 @@ def _read_volts(path: FilePath, rate: float | None) -> LogicCapture:
 
 def _table_with_times(path: FilePath) -> tuple[list[str], _Floats, _Floats] | None:
     with suppress(InputError), reading(path) as file:
-        if plain_suffix(file) in _TABLE_SUFFIXES and (table := read_columns(file)).times:
+        if (
+            plain_suffix(file) in _TABLE_SUFFIXES
+            and (table := read_columns(text_blocks(file))).times
+        ):
             return table.names, table.values[:], table.times[:] - table.times[:1]
     return None
 

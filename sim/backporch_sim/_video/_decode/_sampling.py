@@ -7,14 +7,12 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 from backporch_models.converters.streams import PORTS, Stream, Streams
-from backporch_models.files import Signal
+from backporch_models.files import DataPhase, Signal
 
 from ._probes import Probe
 
 Times = NDArray[np.float64]
 
-_EARLIEST_CHANGE = 0.1  # Of a clock before its edge, for skew between an analyser's channels.
-_LEAST_ALIGNMENT = 0.3
 _TRACKED_CHANGES = 256
 _MOST_CLOCKS = 1 << 27
 
@@ -45,17 +43,9 @@ def sample(probes: Sequence[Probe], edges: Times, inputs: Collection[str]) -> St
     A simulator's outputs change on the edge, and a chip's up to most of a clock later, so they
     are read half a clock from where they change.
     """
-    period, changes = mean_period(edges), _changes(probes)
-    changes = changes[(changes >= edges[0]) & (changes < edges[-1])]
-    turns = (changes - edges[np.searchsorted(edges, changes, side="right") - 1]) / period
-    phasor = np.exp(2j * np.pi * turns).mean() if len(turns) else 1
-    if abs(phasor) < _LEAST_ALIGNMENT:
-        raise InputError(
-            "the data pins do not change in step with the clock; check which signal is the clock, "
-            "and capture at three or more times its rate"
-        )
-    delay = (np.angle(phasor) / (2 * np.pi) + _EARLIEST_CHANGE) % 1 - _EARLIEST_CHANGE
-    settled = edges + (delay + 0.5) * period
+    phase = DataPhase()
+    phase.add(edges, _changes(probes))
+    settled = edges + phase.settling_time()
 
     levels: Streams = {}
     for (port, low, _), _, signal in probes:
@@ -65,9 +55,9 @@ def sample(probes: Sequence[Probe], edges: Times, inputs: Collection[str]) -> St
 
 
 def mean_period(edges: Times) -> float:
-    """Without the pauses of a clock that stops now and then."""
-    periods = np.diff(edges)
-    return float(periods[periods <= 2 * np.median(periods)].mean())
+    phase = DataPhase()
+    phase.add(edges, changes=np.empty(0))
+    return phase.period
 
 
 def _changes(probes: Sequence[Probe]) -> Times:
