@@ -16,20 +16,25 @@ from .._sync._framer import Cut, Framer
 from .._sync._losses import Losses
 from .._sync._recognise import RATE_TOLERANCE, Measured, recognise, vertical_lines
 from .._sync._separator import Separator
-from ._search import find_video
+from ._gain import GainWatch
+from ._search import Found, find_video
 from ._survey import Survey
 from ._tap import mend_stored_fields, read
 
 _EDGE_LINES = 0.01
 _FEW_ROWS = 0.125
 _MOST_LOOKS = 4
+# Syncs are sliced half way down, so a smaller change of their depth loses no frame.
+_OTHER_GAIN = 0.25
 
 
 class FrameIndex:
     """Each cut is in the capture's own samples."""
 
     def __init__(self, survey: Survey, raster: Raster) -> None:
-        self._survey, self._raster = survey, raster
+        self._survey = survey
+        self._raster = raster
+        self.gain = GainWatch(survey._swing) if survey._swing else None
         last = 1 - (raster.front_porch - raster.sync_lead) / raster.line_clocks
         self._framer = Framer(
             raster,
@@ -44,7 +49,8 @@ class FrameIndex:
         self._new: tuple[str, float] | None = None
         self._cuts: list[Cut] = []
         self._remnant: Cut | None = None
-        self._position, self._ended = survey._start, False
+        self._position = survey._start
+        self._ended = False
 
     def __len__(self) -> int:
         while not self._ended:
@@ -122,21 +128,34 @@ class FrameIndex:
 
     def _is_other_standard(self, start: float, stop: float) -> bool:
         """Whether that is why a stretch gave no frames."""
-        waveform, first, last = self._survey._waveform, max(0, int(start)), int(stop)
-        whole, other = waveform.samples, False
+        waveform = self._survey._waveform
+        whole = waveform.samples
+        first = max(0, int(start))
+        last = int(stop)
+        other = False
         with contextlib.suppress(InputError):
             for _ in range(_MOST_LOOKS):
                 shape = max(0, min(last, len(whole)) - first), whole.shape[1]
                 rest = LazyRows(shape, whole.dtype, partial(_rows, waveform, first))
                 found = find_video(Waveform(rest, waveform.rate, roles=waveform.roles))
-                sync, factor = found.sync, found.tap.factor
+                sync = found.sync
+                factor = found.tap.factor
+                position = first + found.start + sync.syncs[0] * factor
+                self._note_gain(found, position)
                 if name := self._name_in(sync, factor):
                     other |= name != self._own
-                    self._change(name, first + found.start + sync.syncs[0] * factor)
+                    self._change(name, position)
                 first += found.start + sync.span * factor
         if other and last < len(whole):
             self._change(self._own, stop)
         return other
+
+    def _note_gain(self, found: Found, position: float) -> None:
+        """Video in a stretch without frames may have been too weak for the slicer."""
+        tap = self._survey._tap
+        gain = found.tap.slicer.rise / tap.slicer.rise
+        if self.gain and found.tap.channel == tap.channel and abs(gain - 1) > _OTHER_GAIN:
+            self.gain.note(position / self._survey._waveform.rate, gain)
 
     def _repeated(self, cut: Cut) -> Cut:
         """A few lines that have no place fill the picture, where they are easier to see."""

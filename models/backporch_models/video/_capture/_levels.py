@@ -11,8 +11,11 @@ from .._sync._slicer import Trace
 _MOST_LINES = 300
 # In sync widths, from the leading edge. The porch is the part that every raster has.
 # A tri-level sync ends after two, or up to 2.5 if its sloping edges were sliced near the tip.
-_TIP, _PORCH, _UPPER_HALF, _LATE_PORCH = (0.25, 0.75), (1.15, 1.45), (1.2, 1.8), (2.75, 3.4)
-_BURST = 1.15, 1.65
+TIP_WIDTHS = 0.25, 0.75
+PORCH_WIDTHS = 1.15, 1.45
+_UPPER_HALF = 1.2, 1.8
+_LATE_PORCH = 2.75, 3.4
+BURST_WIDTHS = 1.15, 1.65
 # In lines.
 _FRONT_PORCH, _PICTURE_LINES, _BEFORE_EDGE = (-0.014, -0.006), (0.27, 0.9), -0.08
 _PICTURE_PARTS = 48
@@ -37,8 +40,8 @@ class Lines:
         starts = sync.syncs[sync.syncs + _PICTURE_LINES[1] * sync.period < len(samples)]
         starts = starts if len(starts) else sync.syncs
         self._starts = starts[:: len(starts) // _MOST_LINES + 1 | 1]
-        porches = self._means(_PORCH)
-        tips = self._tips(porches)
+        porches = self._means(PORCH_WIDTHS)
+        tips = tip_levels(self._window(*np.multiply(TIP_WIDTHS, self._line.width)), porches)
         #: Whether each sync is followed by as much above blanking.
         self.tri_level = False
         if sync.line.width < _NARROW_SYNC * sync.period:
@@ -81,7 +84,7 @@ class Lines:
         if self.peak <= least:
             return False
         # A sync with a slow edge is still on its way to one flat level during the porch.
-        early, late = map(np.mean, np.array_split(self._profile(*_PORCH), 2))
+        early, late = map(np.mean, np.array_split(self._profile(*PORCH_WIDTHS), 2))
         usual = float(np.median(self.picture))
         recovering = late - early > _RECOVERING * usual > 0 and usual < self.depth
         return not recovering or self.peak - usual > least
@@ -114,7 +117,7 @@ class Lines:
 
     def burst(self, rate: float) -> float | None:
         """The frequency of the burst on the back porch, at `rate` samples a second."""
-        windows = self._window(*np.multiply(_BURST, self._line.width))
+        windows = self._window(*np.multiply(BURST_WIDTHS, self._line.width))
         taper = np.hanning(windows.shape[1] + 2)[1:-1]
         centred = (windows - windows.mean(axis=1, keepdims=True)) * taper
         spectra = np.abs(np.fft.rfft(centred[:: len(centred) // 40 + 1], _SPECTRUM))
@@ -127,21 +130,15 @@ class Lines:
         clear = peak > max(_BURST_DEPTHS * self.depth, 2 * np.percentile(amplitudes[band], 25))
         return float(hertz[band][amplitudes[band].argmax()]) if clear else None
 
-    def _tips(self, porches: Samples) -> Samples:
-        """Without the places where every sync has a glitch."""
-        window = self._window(*np.multiply(_TIP, self._line.width))
-        profile = np.median(porches[:, np.newaxis] - window, axis=0)
-        depth = np.sort(profile)[len(profile) // 2]
-        sound = (depth <= 0) | (profile >= (1 - _GLITCH) * depth)
-        return np.array((window if sound.all() else window[:, sound]).mean(axis=1), np.float64)
-
     def _short_porch(self, fronts: Samples, porches: Samples, parts: Trace) -> float | None:
         """The front porch and the darkest picture agree on a blanking below the back porch."""
         step = float(np.median(porches - fronts))
         darkest = np.percentile(parts - porches[:, np.newaxis], 2)
         if step <= max(_STEP * self._swing, 2 * _line_noise(fronts)) or darkest > -0.7 * step:
             return None
-        after = np.median(self._window(self._line.width, _PORCH[1] * self._line.width), axis=0)
+        after = np.median(
+            self._window(self._line.width, PORCH_WIDTHS[1] * self._line.width), axis=0
+        )
         return float(_crossings(after - np.median(fronts), [0.5], step)[0])
 
     def _profile(self, first: float, last: float) -> Samples:
@@ -157,6 +154,14 @@ class Lines:
         offsets = np.arange(round(first), max(round(last), round(first) + 1))
         places = np.rint(self._starts).astype(np.int64)[:, np.newaxis] + offsets
         return np.take(self._samples, places, mode="clip")
+
+
+def tip_levels(tips: Trace, porches: Samples) -> Samples:
+    """The mean of each row of `tips`, without the places where every sync has a glitch."""
+    profile = np.median(porches[:, np.newaxis] - tips, axis=0)
+    depth = np.sort(profile)[len(profile) // 2]
+    sound = (depth <= 0) | (profile >= (1 - _GLITCH) * depth)
+    return np.array((tips if sound.all() else tips[:, sound]).mean(axis=1), np.float64)
 
 
 def _line_noise(levels: Samples) -> float:

@@ -14,6 +14,7 @@ from .._raster._standard import SYNC_STYLES, Standard
 from .._raster._standards import NTSC, STANDARDS, as_standard
 from .._sync._recognise import RATE_TOLERANCE, Measured, doubts, recognise
 from ._channels import COLOURS, Channels, assign_roles
+from ._gain import SAME_LEVEL, Gauge, SyncAndBurst
 from ._levels import Lines
 from ._search import Found, find_video
 from ._tap import SyncTap, mend_stored_fields, read
@@ -25,6 +26,8 @@ _MOST_VIDEO_VOLTS, _CABLE_VOLTS = 0.85, (0.1, 5.5)
 _SLOW_EDGE, _SLOWEST_EDGE = 0.07, 0.02  # Of a sync, and of a line.
 _FEWEST_EDGE_SAMPLES = 1.5
 _STEP_LINES = 8
+# A burst is as high as its sync is deep. Cables and tapes weaken it, but little raises it this far.
+_TALL_BURST = 1.2
 
 
 class Chroma(NamedTuple):
@@ -68,6 +71,8 @@ class Survey:
     #: Which of `channels` black, white and the sync's depth were measured on.
     _synced: int = field(default=0, repr=False)
     _depth: float = field(repr=False)
+    #: What the levels were measured on, in television with its sync in the video.
+    _swing: SyncAndBurst | None = field(default=None, repr=False)
     _raised_porch: bool = field(repr=False)
     _chroma: Chroma | None = field(default=None, repr=False)
     _measured: Measured | None = field(default=None, repr=False)
@@ -95,36 +100,40 @@ def survey_waveform(
     video, if it fits no standard, or if it contradicts what was given.
     """
     given = as_standard(standard) if standard else None
-    found, notes = find_video(waveform), _Notes(waveform)
-    tap, rate = found.tap, waveform.rate / found.tap.factor
+    found = find_video(waveform)
+    notes = _Notes(waveform)
+    rate = waveform.rate / found.tap.factor
     measured, timing = _timing(waveform, found, given, notes)
     channels = assign_roles(waveform, found, timing.matrix)
     notes.tell_roles(channels)
 
     numbers = channels.picture
-    usual = int(channels.colour == "rgb")
-    carriers = [each for each in (usual, *range(len(numbers))) if numbers[each] in found.carriers]
-    embedded, synced = bool(carriers), [*carriers, usual][0]
+    synced = _synced_place(channels, found)
+    embedded = numbers[synced] in found.carriers
     sign = found.carriers[numbers[synced]] if embedded else _polarity(waveform, found, numbers)
     lines = [Lines(found.channels[number] * np.float32(sign), found.sync) for number in numbers]
     luma = lines[synced]
-    style = "composite" if found.sync.has_own_verticals else "separate"
-    if embedded:
-        style = "tri-level" if luma.tri_level else "bi-level"
-    if sync and (asked := choose_name("sync", sync, SYNC_STYLES)) != style:
-        raise InputError(f"the waveform's sync is {style}, not {asked}")
+    with_sync = luma if embedded else None
+    style = _sync_style(found, with_sync, sync)
     if sign < 0:
         how = "its syncs up" if embedded else "white below black"
         notes.warnings.append(f"the waveform is inverted, with {how}; it was turned upright")
-    raised = _porch_is_raised(lines, luma if embedded else None, rate, notes)
-    delay = _edge_delay(waveform, found, luma if embedded else None, notes)
+    raised = _porch_is_raised(lines, with_sync, rate, notes)
+    delay = _edge_delay(waveform, found, with_sync, notes)
 
     burst_hz = luma.burst(rate) if timing.television and embedded and len(numbers) == 1 else None
     chroma = None
     if "c" in channels.roles:
         carrier = Lines(found.channels[channels.roles["c"]], found.sync)
         chroma = Chroma(carrier.porch - carrier.depth, carrier.burst(rate))
-    blanking = tuple(each.blanking if raised and each is luma else each.porch for each in lines)
+    swing = None
+    vertical_excess = 1.0
+    if timing.television and embedded and not raised:
+        upright = found.channels[numbers[synced]] * np.float32(sign)
+        gauge = Gauge(upright, luma.sync_width, (burst_hz or 0) / rate)
+        swing = _unaveraged(gauge.swing(found.sync.syncs), burst_hz, waveform, found.tap)
+        vertical_excess = gauge.vertical_excess(found.sync)
+    blanking = tuple(one.blanking if raised and one is luma else one.porch for one in lines)
     black = blanking[synced] * sign if waveform.black is None else waveform.black
     if waveform.black is None:
         notes.assumed.append(f"black is at blanking, {black:.4g}")
@@ -132,7 +141,8 @@ def survey_waveform(
     if white is None:
         colour_hz = chroma.burst_hz if chroma else burst_hz
         colour_hz = colour_hz if timing.television == "ntsc" else None  # PAL-N has PAL's levels.
-        span, reason, sure = _white_span(waveform, lines, luma if embedded else None, colour_hz)
+        span, reason, sure = _white_span(waveform, lines, with_sync, colour_hz)
+        span *= _depth_correction(swing, vertical_excess, notes) if swing else 1
         white = (blanking[synced] + span) * sign
         notes.add(f"white is taken as {white:.4g}, {reason}", sure=sure)
     if (white - black) * sign <= 0:
@@ -161,11 +171,12 @@ def survey_waveform(
         warnings=tuple(notes.warnings),
         _waveform=waveform,
         _start=found.start,
-        _tap=tap,
+        _tap=found.tap,
         _delay=delay,
         _blanking=blanking,
         _synced=synced,
         _depth=luma.depth if embedded else 0.0,
+        _swing=swing,
         _raised_porch=raised,
         _chroma=chroma,
         _measured=measured,
@@ -241,6 +252,56 @@ def _timing(
     if not (measured.field_lines or given or waveform.standard):
         notes.assumed.append(f"with no whole field, {timing.name} is taken from the line rate")
     return measured, timing
+
+
+def _synced_place(channels: Channels, found: Found) -> int:
+    """Which of the picture's channels has the sync: luma or green, unless only another has it."""
+    usual = 1 if channels.colour == "rgb" else 0
+    places = (usual, *range(len(channels.picture)))
+    return next((place for place in places if channels.picture[place] in found.carriers), usual)
+
+
+def _sync_style(found: Found, synced: Lines | None, given: str | None) -> str:
+    if synced:
+        style = "tri-level" if synced.tri_level else "bi-level"
+    else:
+        style = "composite" if found.sync.has_own_verticals else "separate"
+    if given and (asked := choose_name("sync", given, SYNC_STYLES)) != style:
+        raise InputError(f"the waveform's sync is {style}, not {asked}")
+    return style
+
+
+def _unaveraged(
+    swing: SyncAndBurst, burst_hz: float | None, waveform: Waveform, tap: SyncTap
+) -> SyncAndBurst:
+    """As in the waveform itself. The tap's means of several samples have a weaker burst."""
+    cycles = (burst_hz or 0) / waveform.rate
+    weakening = np.sinc(cycles * tap.factor) / np.sinc(cycles)
+    return swing._replace(burst=float(swing.burst / weakening))
+
+
+def _depth_correction(swing: SyncAndBurst, vertical_excess: float, notes: _Notes) -> float:
+    """How many times as deep as the line syncs a full sync is.
+
+    Copy protection makes the line syncs shallow, but leaves the vertical sync and the burst.
+    """
+    burst_excess = swing.burst / swing.sync
+    if vertical_excess > 1 + SAME_LEVEL:
+        shallow = f"the line syncs have only {1 / vertical_excess:.0%} of the vertical sync's depth"
+        if burst_excess > (1 + vertical_excess) / 2:
+            notes.assumed.append(f"{shallow}, which the burst confirms as the full one")
+        else:
+            notes.warnings.append(
+                f"{shallow}, as with copy protection; white is taken from the vertical sync, so "
+                "give --white if the picture is too dark"
+            )
+        return vertical_excess
+    if burst_excess > _TALL_BURST:
+        notes.warnings.append(
+            f"the syncs have only {1 / burst_excess:.0%} of the burst's height, so either they are "
+            "shallow or the chroma is strong; give --white if the picture is too bright"
+        )
+    return 1.0
 
 
 def _polarity(waveform: Waveform, found: Found, numbers: tuple[int, ...]) -> int:

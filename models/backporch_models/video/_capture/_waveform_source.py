@@ -18,6 +18,8 @@ from .._sync._pulses import LineSync
 from .._sync._recognise import RATE_TOLERANCE
 from .._sync._slicer import Slicer
 from ._frame_index import FrameIndex
+from ._gain import FRONT_PORCH_WIDTHS, Gauge
+from ._levels import PORCH_WIDTHS
 from ._pixel_centres import PixelCentres
 from ._resample import Resampler
 from ._survey import Survey
@@ -28,6 +30,9 @@ _TRAP_SECONDS = 0.9e-6  # On either side of the centre tap.
 _LEAST_SET_UP_VOLTS = 0.002
 _SAME_LINE = 0.002
 _FEWEST_SAMPLES_A_PIXEL = 1.5
+# Back porches that stand this high have a pulse on them. Fewer of them are a tape's dropouts.
+_PORCH_PULSE_VOLTS = 0.07
+_FEWEST_PORCH_PULSES = 3
 
 Volts = NDArray[np.float32]
 
@@ -93,7 +98,8 @@ class WaveformSource:
     @property
     def warnings(self) -> list[str]:
         """What is doubtful about the capture, as far as it has been read."""
-        return [*self.survey.warnings, *self._index.losses.warnings]
+        gain = self._index.gain.warnings if self._index.gain else []
+        return [*self.survey.warnings, *gain, *self._index.losses.warnings]
 
     def keep_volts(self, scale: float | None = None) -> None:
         """From now on give the capture's own swing and DC level, at `scale` volts for each unit.
@@ -120,9 +126,13 @@ class WaveformSource:
         return VideoSignal(self._disturbance.apply(volts), sync, *self._timing[2:])
 
     def _draw(self, cut: Cut) -> Volts:
-        survey, raster, each = self.survey, self.raster, self._oversampling
-        length, lead = raster.line_clocks * each, raster.sync_lead * each * self._resample.step
-        starts, ends = cut.starts[cut.held] + lead, cut.ends[cut.held] + lead
+        survey = self.survey
+        raster = self.raster
+        oversampling = self._oversampling
+        length = raster.line_clocks * oversampling
+        lead = raster.sync_lead * oversampling * self._resample.step
+        starts = cut.starts[cut.held] + lead
+        ends = cut.ends[cut.held] + lead
         if raster.encoded or self._centres:
             periods = ends - starts
             usual = np.abs(periods / np.percentile(periods, 50, method="lower") - 1) < _SAME_LINE
@@ -130,16 +140,18 @@ class WaveformSource:
         first = max(0, math.floor(starts.min()) - self._resample.reach)
         count = math.ceil(ends.max()) + self._resample.reach + 1 - first
         captured = read(survey._waveform, first, count, 1)
+        self._watch_gain(cut, captured, first)
         if self._centres:
             late = self._centres.offsets(
-                captured, starts - first, cut.held, self._resample.step * each
+                captured, starts - first, cut.held, self._resample.step * oversampling
             )
-            starts, ends = starts + late, ends + late
+            starts = starts + late
+            ends = ends + late
         volts = np.zeros((3, raster.standard.lines, length), np.float32)
         rests = [self._sign * blanking for blanking in survey._blanking]
         wanted = list(zip(volts, survey.channels, rests, strict=False))
         if raster.encoded and survey._chroma:
-            plane = volts[int(raster.encoding == "s-video")]
+            plane = volts[1] if raster.encoding == "s-video" else volts[0]
             wanted.append((plane, survey.roles["c"], survey._chroma.rest))
         for plane, number, rest in wanted:
             samples = (captured[number - 1] - rest) * self._volts_per_unit
@@ -149,14 +161,50 @@ class WaveformSource:
             self._to_component(volts)
         if raster.sync_in_video:
             level = self._timing.level.reshape(len(cut.held), -1)[~cut.held]
-            volts[0, ~cut.held] = level.repeat(each, axis=1) * (self._depth or SYNC_VOLTS)
+            volts[0, ~cut.held] = level.repeat(oversampling, axis=1) * (self._depth or SYNC_VOLTS)
         return channels
 
+    def _watch_gain(self, cut: Cut, captured: Volts, first: int) -> None:
+        """`captured` holds the cut's lines, from the capture's sample `first` on."""
+        if not self._index.gain:
+            return
+        survey = self.survey
+        rate = survey._waveform.rate
+        rows = self.raster.row_lines
+        starts = np.unique(cut.starts[rows[cut.held[rows]]])
+        upright = captured[survey.channels[survey._synced] - 1]
+        if survey.inverted:
+            upright = -upright
+        sync_width = survey._tap.line.width * survey._tap.factor
+        gauge = Gauge(upright, sync_width, (survey.burst_hz or 0) / rate)
+        self._index.gain.look(gauge, starts - first, starts / rate)
+
+    def _level_pulsed_porches(self, lines: Volts, porch: slice) -> None:
+        """The clamp would take copy protection's pulses for blanking, and darken their lines."""
+        gauge = Gauge(lines.ravel(), sync_width=porch.start)
+        starts = np.arange(0, lines.size, lines.shape[1], dtype=np.float64)
+        depths = gauge.depths(starts)
+        fronts = gauge.levels(starts, FRONT_PORCH_WIDTHS)
+        steps = gauge.levels(starts, PORCH_WIDTHS) - fronts
+        # Against the front porch too, since a sync may also deepen with the signal's gain.
+        heights = np.minimum(depths - np.median(depths), steps)
+        pulsed = heights > _PORCH_PULSE_VOLTS
+        if np.count_nonzero(pulsed) < _FEWEST_PORCH_PULSES:
+            return
+        lines[pulsed, porch] = fronts[pulsed, np.newaxis]
+        note = "bright pulses on some back porches, as copy protection adds, are left out"
+        if note not in self.survey.assumed:
+            self.survey = replace(self.survey, assumed=(*self.survey.assumed, note))
+
     def _to_component(self, volts: Volts) -> None:
-        raster, each, channels = self.raster, self._oversampling, volts.reshape(3, -1)
+        raster = self.raster
+        channels = volts.reshape(3, -1)
+        sync_end = raster.sync_clocks * self._oversampling
+        porch = np.s_[sync_end : raster.active_start * self._oversampling]
         if self.survey._raised_porch:
-            porch = np.s_[raster.sync_clocks * each : raster.active_start * each]
             volts[..., porch] = volts[..., porch].clip(max=0)
+        elif self.survey._swing:
+            self._level_pulsed_porches(volts[self.survey._synced], porch)
         if self._trap is not None:
             wrapped = np.pad(channels[0], len(self._trap) // 2, mode="wrap")
             channels[0] = np.convolve(wrapped, self._trap, mode="valid")

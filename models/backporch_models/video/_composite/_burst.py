@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._raster._standard import Standard
+from .._raster._standards import PAL
 from ._systems import SYSTEMS, Floats, System
 
 Lines = NDArray[np.uint8] | Floats
@@ -14,15 +15,38 @@ _Reals = NDArray[np.floating]
 
 #: From a line's start: the part that the burst of every system covers.
 BURST_SECONDS = 5.85e-6, 7.6e-6
+#: Likewise, the flat part of a sync's tip.
+SYNC_TIP_SECONDS = 1e-6, 3.5e-6
 SECAM = System("SECAM", 4.328e6, False)
+#: Only the burst's swing tells on which lines V is upside down, so this cannot be decoded.
+FIXED_BURST_PAL = System("PAL with a fixed burst", PAL.subcarrier_hz, True)
 
 _WEAKEST_BURST = 0.03  # Of white.
 _MISSING_BURST = 0.4  # Of the usual one.
 _LEAST_COHERENCE = 0.5
+_SPOILT_MISFIT = 20  # Of the usual one, in power. So poor a fit is a stripe or a pulse, not noise.
 _SECAM_STEP_HZ = 80e3  # Half the step between its two subcarriers.
 _NEIGHBOURS = np.hanning(17)
 # In cycles a line.
-_STANDARD_RATIO, _MOST_PULL = 0.003, 0.26
+_STANDARD_RATIO = 0.003
+_MOST_PULL = 0.26
+
+_FRONT_PORCH_SECONDS = -1.0e-6, -0.5e-6  # From a line's end.
+_PORCH_PULSE = 0.05  # Of white. A back porch that stands higher is not at blanking.
+# The picture's chroma is sampled in patches, each several cycles of the subcarrier wide.
+_PICTURE_SECONDS = 12e-6, 60e-6
+_PATCH_SECONDS = 2e-6
+# A burst is stray if it is this far from the phase of most lines around it. The window is several
+# times as long as copy protection's stripes, which have up to five lines.
+_STRAY_RADIANS = np.radians(60)
+_MANY_NEIGHBOURS = np.hanning(65)
+# Lines this far apart have the same sign of V, and fine luma disturbs their chroma alike.
+_LINES_ALIKE = 4
+_SAME_CHROMA = 0.8  # The least correlation of two lines that show the same colours.
+# PAL is known from its picture by this much V, as a share of the burst, if the next line mirrors
+# this share of the chroma.
+_FAINTEST_V = 0.08
+_MIRRORED = 0.8
 
 
 class Lock(NamedTuple):
@@ -46,18 +70,29 @@ class Bursts:
     """
 
     def __init__(self, lines: Lines, starts: _Reals, rate: float) -> None:
-        self._columns = np.arange(*(round(seconds * rate) for seconds in BURST_SECONDS))
+        self._lines = lines
+        self._starts = starts - starts[0]
+        self._rate = rate
+        self._columns = self._span(BURST_SECONDS)
         self._porches = lines[:, self._columns].astype(np.float64)
-        self._starts, self._rate = starts - starts[0], rate
+        # What turns each burst back to its picture's subcarrier.
+        self._corrections = np.ones(len(starts), np.complex128)
         steps = np.rint(np.diff(starts) / lines.shape[1]).clip(1).astype(np.int64)
         #: Each line's number, counted from the first.
         self.numbers = np.append(0, np.cumsum(steps))
         following = np.diff(starts)[steps == 1]
         self._period = float(following.mean() if len(following) else lines.shape[1])
 
-    def blanking(self, cycles_a_sample: float) -> _Reals:
-        """The level that each line's burst rides on, without the noise of one line."""
+    def blanking(self, cycles_a_sample: float, white: float) -> _Reals:
+        """The level that each line's burst rides on, without the noise of one line.
+
+        Copy protection puts a bright pulse on some back porches. There the sync gives the level.
+        """
         level = self._fit(cycles_a_sample)[1]
+        by_tip = self._level_as_told_by(SYNC_TIP_SECONDS, level)
+        by_front_porch = self._level_as_told_by(_FRONT_PORCH_SECONDS, level)
+        pulsed = level - np.maximum(by_tip, by_front_porch) > _PORCH_PULSE * white
+        level = np.where(pulsed, by_tip, level)
         return np.array((self._smoothed(level) / self._smoothed(np.ones(len(level)))).real)
 
     def lock(self, standard: Standard, white: float) -> Lock | None:
@@ -69,10 +104,14 @@ class Bursts:
         bursts = found[nearest]
         if np.median(np.abs(bursts)) < _WEAKEST_BURST * white:
             return None
-        if self._is_secam():
+        # SECAM's subcarriers are near PAL's. A burst at 3.58 MHz could pass its test by chance.
+        if nearest.subcarrier_hz > SECAM.subcarrier_hz and self._is_secam():
             none = np.zeros(len(bursts))
             return Lock(SECAM, SECAM.subcarrier_hz / self._rate, 0, none, none + 1, none > 0, 1)
-        one, two = (abs(self._turn(bursts, lag)) for lag in (1, 2))
+        self._corrections = self._stripe_corrections(bursts, nearest.subcarrier_hz / self._rate)
+        bursts = bursts * self._corrections
+        one = abs(self._turn(bursts, 1))
+        two = abs(self._turn(bursts, 2))
         if len(bursts) > 2 and two < _LEAST_COHERENCE * np.mean(np.abs(bursts) ** 2):
             return None
         # PAL's bursts swing by 90° from line to line, so neighbours have nothing in common.
@@ -81,7 +120,101 @@ class Bursts:
             (each for each in systems if each.alternates == alternates),
             key=lambda each: abs(each.subcarrier_hz - nearest.subcarrier_hz),
         )
-        return self._track(system, self._cycles_a_line(system, standard))
+        lock = self._track(system, self._cycles_a_line(system, standard))
+        if alternates:
+            return lock
+        return self._as_fixed_burst_pal(lock) or lock
+
+    def _level_as_told_by(self, seconds: tuple[float, float], level: _Reals) -> _Reals:
+        """Each line's `level`, if it kept its usual distance from another part of the line."""
+        part = self._lines[:, self._span(seconds)].mean(axis=1, dtype=np.float64)
+        return np.array(part + np.median(level - part))
+
+    def _stripe_corrections(self, bursts: Phasors, frequency: float) -> Phasors:
+        """For each burst, the turn that undoes copy protection's colour stripes.
+
+        These turn the bursts of a few lines, and not their picture. A tape turns both alike, and
+        needs no correction.
+        """
+        corrections = np.ones(len(bursts), np.complex128)
+        advance = np.exp(-0.5j * np.angle(self._turn(bursts, 2)) * self.numbers)
+        bursts = bursts * advance
+        strays, models = self._strays(bursts)
+        if not len(strays):
+            return corrections
+        turns = np.exp(1j * np.angle(bursts[models] * bursts[strays].conj()))
+        # A burst that is simply inverted still shows its own line's small error of timing.
+        turns[np.abs(np.angle(-turns)) < _STRAY_RADIANS / 2] = -1
+        chroma = self._chroma(frequency) * advance[:, np.newaxis]
+        likeness = (chroma[strays] * chroma[models].conj()).sum(axis=1)
+        follows = (likeness * turns).real
+        power = (np.abs(chroma[strays]) ** 2 + np.abs(chroma[models]) ** 2).sum(axis=1) / 2
+        # A grey picture is alike either way, and the choice then does not show.
+        if likeness.real.sum() >= follows.sum():
+            # A tape may have both stripes and a change of heads.
+            turned_too = follows > np.maximum(_SAME_CHROMA * power, likeness.real)
+            corrections[strays] = np.where(turned_too, 1, turns)
+        return corrections
+
+    def _strays(self, bursts: Phasors) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The lines whose burst is out of step, and for each the nearest line that is in step."""
+        present = np.abs(bursts) > _MISSING_BURST * np.median(np.abs(bursts))
+        strays = []
+        models = []
+        for place in range(_LINES_ALIKE):
+            own = present & (self.numbers % _LINES_ALIKE == place)
+            usual = self._smoothed(bursts * own, _MANY_NEIGHBOURS)
+            in_step = np.abs(np.angle(bursts * usual.conj())) < _STRAY_RADIANS
+            sound = np.flatnonzero(own & in_step)
+            stray = np.flatnonzero(own & ~in_step)
+            if len(stray) >= len(sound):
+                return np.empty(0, np.intp), np.empty(0, np.intp)  # There is no usual phase.
+            distances = np.abs(self.numbers[stray, np.newaxis] - self.numbers[sound])
+            strays.append(stray)
+            models.append(sound[distances.argmin(axis=1)])
+        return np.concatenate(strays), np.concatenate(models)
+
+    def _as_fixed_burst_pal(self, lock: Lock) -> Lock | None:
+        """A lock without colour, if the picture's V alternates although its bursts do not."""
+        # With NTSC's own 227.5 cycles a line, fine luma would look just like that.
+        if np.cos(4 * np.pi * lock.cycles_a_line) > 0:
+            return None
+        running = 2 * np.pi * (lock.cycles_a_sample * self._starts % 1)
+        chroma = self._chroma(lock.cycles_a_sample)
+        chroma *= np.exp(1j * (running - lock.phase))[:, np.newaxis]
+        in_a_row = np.flatnonzero(self.numbers[2:] - self.numbers[:-2] == 2)
+        if not len(in_a_row):
+            return None
+        first, second, third = (chroma[in_a_row + lag] for lag in range(3))
+        # In PAL these three means are U² + V², U² - V², and U² + V² at twice the angle of U.
+        repeated = np.mean(first * third.conj()).real
+        kept = np.mean(first * second.conj()).real
+        mirrored = np.mean(first * second)
+        has_v = repeated - kept > 2 * (_FAINTEST_V * lock.amplitude) ** 2
+        if not has_v or repeated <= 0 or abs(mirrored) < _MIRRORED * repeated:
+            return None
+        return lock._replace(
+            system=FIXED_BURST_PAL,
+            phase=lock.phase + np.angle(mirrored) / 2,
+            switch=1.0 - 2 * (self.numbers % 2),
+            coloured=np.zeros_like(lock.coloured),
+        )
+
+    def _chroma(self, frequency: float) -> Phasors:
+        """The picture's chroma in patches along each line, measured as `_fit` measures a burst."""
+        width = round(_PATCH_SECONDS * self._rate)
+        columns = self._span(_PICTURE_SECONDS)
+        columns = columns[: len(columns) // width * width].reshape(-1, width)
+        patches = self._lines[:, columns].astype(np.float64)
+        patches -= patches.mean(axis=2, keepdims=True)
+        window = np.hanning(width + 2)[1:-1]
+        carrier = -2j * np.exp(-2j * np.pi * frequency * columns) * window / window.sum()
+        chroma = np.einsum("lpx,px->lp", patches, carrier)
+        return np.array(chroma * np.exp(-2j * np.pi * frequency * self._starts)[:, np.newaxis])
+
+    def _span(self, seconds: tuple[float, float]) -> NDArray[np.int64]:
+        first, last = seconds
+        return np.arange(round(first * self._rate), round(last * self._rate))
 
     def _cycles_a_line(self, system: System, standard: Standard) -> float:
         """The bursts' advance gives the fraction of a cycle, and the clock's rate the rest.
@@ -102,8 +235,10 @@ class Bursts:
         frequency = cycles_a_line / self._period
         bursts, _, noise = self._fit(frequency)
         amplitude = float(np.median(np.abs(bursts)))
+        bursts = self._with_sound_halves(bursts, frequency, amplitude)
         present = np.abs(bursts) > _MISSING_BURST * amplitude
-        bursts, switch = bursts * present, np.ones(len(bursts))
+        bursts = bursts * present
+        switch = np.ones(len(bursts))
         if system.alternates:
             parity = 1 - 2 * (self.numbers % 2)
             swing = np.append(0, (bursts[:-1] * bursts[1:].conj()).imag) * parity
@@ -117,6 +252,21 @@ class Bursts:
         phase = np.angle(steady) + trust * own + 2 * np.pi * (frequency * self._starts % 1)
         return Lock(system, frequency, cycles_a_line, phase, switch, steady != 0, amplitude)
 
+    def _with_sound_halves(self, bursts: Phasors, frequency: float, amplitude: float) -> Phasors:
+        """A stripe that inverts part of a burst cancels it. The other part still has its phase."""
+        cancelled = np.abs(bursts) <= _MISSING_BURST * amplitude
+        if not cancelled.any():
+            return bursts
+        odd = self.numbers % 2 == 1
+        usual = np.where(odd, self._smoothed(bursts * odd), self._smoothed(bursts * ~odd))
+        length = len(self._columns) // 2
+        for part in (np.s_[:length], np.s_[-length:]):
+            half = self._fit(frequency, part)[0]
+            whole = np.abs(half) > (1 - _MISSING_BURST) * amplitude
+            in_step = np.abs(np.angle(half * usual.conj())) < _STRAY_RADIANS
+            bursts = np.where(cancelled & whole & in_step, half, bursts)
+        return bursts
+
     def _is_secam(self) -> bool:
         """SECAM's porches carry two frequencies in turn."""
         frequency, half = SECAM.subcarrier_hz / self._rate, len(self._columns) // 2
@@ -129,19 +279,22 @@ class Bursts:
 
     def _fit(self, frequency: float, part: slice = np.s_[:]) -> tuple[Phasors, _Reals, float]:
         """Each burst against one running subcarrier's -U, its level, and the variance of a fit."""
-        phase, porches = 2 * np.pi * frequency * self._columns[part], self._porches[:, part]
+        phase = 2 * np.pi * frequency * self._columns[part]
+        porches = self._porches[:, part]
         shapes = np.array([-np.sin(phase), -np.cos(phase), np.ones(len(phase))])
         fitted = np.einsum("kx,lx->kl", np.linalg.solve(shapes @ shapes.T, shapes), porches)
         rest = porches - np.einsum("kl,kx->lx", fitted, shapes)
         bursts = (fitted[0] + 1j * fitted[1]) * np.exp(-2j * np.pi * frequency * self._starts)
-        return bursts, fitted[2], 2 * float(np.mean(rest**2)) / len(phase)
+        misfits = np.mean(rest**2, axis=1)
+        noise = float(misfits[misfits <= _SPOILT_MISFIT * np.median(misfits)].mean())
+        return bursts * self._corrections, fitted[2], 2 * noise / len(phase)
 
     def _turn(self, bursts: Phasors, lag: int) -> complex:
         """The mean product of bursts that are `lag` lines apart, whose angle is their advance."""
         pairs = self.numbers[lag:] - self.numbers[:-lag] == lag
         return complex((bursts[lag:] * bursts[:-lag].conj())[pairs].sum() / max(pairs.sum(), 1))
 
-    def _smoothed(self, values: NDArray[np.inexact]) -> Phasors:
+    def _smoothed(self, values: NDArray[np.inexact], window: _Reals = _NEIGHBOURS) -> Phasors:
         by_number = np.zeros(self.numbers[-1] + 1, np.complex128)
         by_number[self.numbers] = values
-        return np.array(np.convolve(by_number, _NEIGHBOURS)[self.numbers + len(_NEIGHBOURS) // 2])
+        return np.array(np.convolve(by_number, window)[self.numbers + len(window) // 2])

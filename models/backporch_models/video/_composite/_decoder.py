@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..._jit import inline_kernel, kernel, lean_kernel
 from .._raster._raster import Raster
 from .._sync._recognise import RATE_TOLERANCE
-from ._burst import SECAM, Bursts, Lines, Lock
+from ._burst import FIXED_BURST_PAL, SECAM, SYNC_TIP_SECONDS, Bursts, Lines, Lock
 from ._systems import SYSTEMS, U_A_PB, V_A_PR, Floats, convolve, low_pass
 
 # Each filter's cutoff in hertz, and its reach in seconds.
@@ -19,7 +19,6 @@ _OPPOSITE = -0.86
 # In shares of white, squared: lines that differ by less are alike, and less detail is none.
 _ALIKE, _FAINT = np.float32(3e-3), np.float32(5e-5)
 _OF_SATURATION = np.float32(0.25)
-_SYNC_TIP_SECONDS = 1e-6, 3.5e-6
 _SAME_GAIN = 0.05
 
 # The planes that are kept of each of the last few lines. The first five are pairs, for U and V.
@@ -64,17 +63,22 @@ class Decoder:
 
     @property
     def warnings(self) -> list[str]:
-        frames, channel = self._found.total(), "AB"[self.channels - 1]
+        frames = self._found.total()
+        channel = "A" if self.channels == 1 else "B"
         causes = {
             None: f"there is no colour burst on channel {channel}",
             SECAM.name: "the colour is SECAM, which is not decoded",
+            FIXED_BURST_PAL.name: (
+                "the colour is PAL, but its burst does not swing from line to line; nothing else "
+                "tells which lines have V inverted"
+            ),
         }
-        return [
-            f"{cause}, so the picture is grey"
-            + f" in {count} of {frames} frames" * (count < frames)
-            for system, cause in causes.items()
-            if (count := self._found[system])
-        ]
+        warnings = []
+        for system, cause in causes.items():
+            if count := self._found[system]:
+                share = f" in {count} of {frames} frames" if count < frames else ""
+                warnings.append(f"{cause}, so the picture is grey{share}")
+        return warnings
 
     def count(self, system: str | None) -> None:
         """A frame in this colour system has been shown, which `warnings` should speak of."""
@@ -88,23 +92,28 @@ class Decoder:
         `lines` has the shape (channels, lines, pixels a line), in the order of time. `starts` are
         the pixels up to each one's sync.
         """
-        raster, rate, apart = self._raster, self._rate, len(lines) > 1
+        raster = self._raster
+        rate = self._rate
+        apart = len(lines) > 1
         porches = [Bursts(channel, starts, rate) for channel in lines]
         lock = porches[-1].lock(raster.standard, self._white)
         system = lock.system.name if lock else None
         usual = SYSTEMS[str(raster.standard.television)][0]
         ones = np.ones(len(starts))
         lock = lock or Lock(usual, usual.subcarrier_hz / rate, 0, ones, ones, ones < 0, 1)
-        blanking = [each.blanking(lock.cycles_a_sample) for each in porches]
+        blanking = [channel.blanking(lock.cycles_a_sample, self._white) for channel in porches]
         white = self._measured_white(lines[0], blanking[0]) if self.any_gain else self._white
 
         black = raster.setup / 100
         chroma_gain = 224 * lock.system.burst * white / lock.amplitude / (1 - black) * lock.coloured
         by_line = np.sin(lock.phase), np.cos(lock.phase), lock.switch, chroma_gain, *blanking
-        left, margin = raster.active_start // raster.pixel_clocks, round(_MARGIN_SECONDS * rate)
+        left = raster.active_start // raster.pixel_clocks
+        margin = round(_MARGIN_SECONDS * rate)
         columns = np.arange(left - margin, left + raster.width + margin)
         phase = 2 * np.pi * lock.cycles_a_sample * columns
-        nulls = lock.cycles_a_sample * (1 + apart), 2 * lock.cycles_a_sample
+        # Demodulation moves luma to the subcarrier, and chroma to twice that. S-Video has no luma.
+        doubled = 2 * lock.cycles_a_sample
+        nulls = (doubled if apart else lock.cycles_a_sample), doubled
         hertz, reach = _S_VIDEO_BAND if apart else _COMPOSITE_BAND
         spacings = _comb_spacing(lock), 1, int(lock.system.alternates)
         planes = np.empty((3, len(starts), raster.width), np.uint8)
@@ -123,7 +132,7 @@ class Decoder:
         return planes, system
 
     def _measured_white(self, lines: Lines, blanking: NDArray[np.floating]) -> float:
-        first, last = (round(seconds * self._rate) for seconds in _SYNC_TIP_SECONDS)
+        first, last = (round(seconds * self._rate) for seconds in SYNC_TIP_SECONDS)
         tips, volts = lines[:, first:last].mean(axis=1), self._raster.white_volts
         white = float(np.median(blanking - tips)) * volts / (1 - volts)
         unclipped = np.median(tips) > 1 and white > self._white / 8
@@ -212,7 +221,10 @@ def _demodulate(
         for x in range(len(signal)):
             product[x] = np.float32(2) * wave[x] * signal[x]
         convolve(product, band, 1, own[_BAND + part])
-    u, v, of_u, of_v = own[_BAND], own[_BAND + 1], own[_CARRIER], own[_CARRIER + 1]
+    u = own[_BAND]
+    v = own[_BAND + 1]
+    of_u = own[_CARRIER]
+    of_v = own[_CARRIER + 1]
     notched, saturation = own[_NOTCHED], own[_SATURATION]
     for x in range(len(signal)):
         notched[x] = signal[x] - u[x] * of_u[x] - v[x] * of_v[x]
@@ -250,7 +262,12 @@ def _keep_edges(own: Floats, above: Floats, below: Floats, work: Floats) -> None
             smooth[x] = (middle[x] + upper[x] + lower[x]) * np.float32(1 / 3)
         for x in range(len(smooth)):
             detail[x] = combed[x] - smooth[x]
-    u, v, rough, uu, vv, uv = work[0], work[1], work[2], work[3], work[4], work[5]
+    u = work[0]
+    v = work[1]
+    rough = work[2]
+    uu = work[3]
+    vv = work[4]
+    uv = work[5]
     for first, second, total in ((u, u, uu), (v, v, vv), (u, v, uv)):
         for x in range(len(rough)):
             rough[x] = first[x] * second[x]
