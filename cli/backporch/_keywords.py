@@ -88,8 +88,8 @@ def add_video(parser: argparse.ArgumentParser, *, positional: bool = True) -> No
             metavar="input",
             nargs="?",
             type=Path,
-            help="a PNG, JPEG or Y4M picture, or a .tbc, WAV, FLAC, .npy, CSV, sigrok or raw "
-            "waveform (default: the test card)",
+            help="a PNG, JPEG or Y4M picture, or a .tbc, WAV, FLAC, .npy, CSV, sigrok, $readmemh "
+            "or raw waveform (default: the test card)",
         )
     waveform = parser.add_argument_group("waveform input")
     waveform.add_argument(
