@@ -1,7 +1,7 @@
 """Digital signals over time, held as their changes."""
 
 from array import array
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,7 @@ class LogicCapture:
             signal = self.signals[part.name]
             held = signal.values[np.searchsorted(signal.times, times, side="right") - 1]
             values |= held << part.bits.start - bits.start
-        return Signal(len(bits), *_only_changes(times, values), bits.start)
+        return signal_of(len(bits), times, values, bits.start)
 
 
 def _are_equal(first: Signal, second: Signal) -> bool:
@@ -83,9 +83,9 @@ def whole_capture(source: LogicSource) -> LogicCapture:
     """Read every trace into memory. X reads 0. Z does too, but a lone wire is as if pulled up."""
     widths = {trace.number: trace.width for trace in source.traces.values()}
     is_vector = np.array(list(widths.values())) > 1
-    # Each trace reads 0 until the file says more. An array grows in place, unlike NumPy's.
-    times = [array("d", [0]) for _ in widths]
-    values = [array("q", [0]) for _ in widths]
+    # An array of Python's own grows in place, unlike NumPy's.
+    times = [array("d") for _ in widths]
+    values = [array("q") for _ in widths]
     count = 0
     end = source.start
     for block in source.blocks(list(widths)):
@@ -93,31 +93,47 @@ def whole_capture(source: LogicSource) -> LogicCapture:
         count += len(changes.ticks)
         source.check_size(count)
         lengths = np.diff(bounds)
-        seconds = source.seconds((changes.ticks - source.start).clip(0))
-        levels = changes.values & ~(changes.unknown * np.repeat(is_vector, lengths))
+        ticks = changes.ticks
+        if source.start:
+            ticks = (ticks - source.start).clip(0)
+        levels = changes.values
+        if changes.unknown.any():
+            levels = levels & ~(changes.unknown * np.repeat(is_vector, lengths))
+        seconds = source.seconds(ticks)
         for place in np.flatnonzero(lengths).tolist():
             own = slice(bounds[place], bounds[place + 1])
-            times[place].frombytes(seconds[own].tobytes())
-            values[place].frombytes(levels[own].tobytes())
+            times[place].frombytes(seconds[own].data.cast("B"))
+            values[place].frombytes(levels[own].data.cast("B"))
 
     by_number = {
-        number: _only_changes(np.asarray(times.pop()), np.asarray(values.pop()))
+        number: _from_the_start(widths[number], times.pop(), values.pop())
         for number in reversed(widths)
     }
-    by_trace = {
-        trace: Signal(trace.width, *by_number[trace.number], trace.low_bit)
-        for trace in source.traces.values()
-    }
-    signals = {name: by_trace[trace] for name, trace in source.traces.items()}
+    signals = {}
+    for name, trace in source.traces.items():
+        signal = by_number[trace.number]
+        signals[name] = replace(signal, low_bit=trace.low_bit) if trace.low_bit else signal
     return LogicCapture(signals, float(source.seconds(end - source.start)), tuple(source.doubts))
 
 
-def _only_changes(
-    times: NDArray[np.float64], values: NDArray[Any]
-) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    """Of several values at one time, the last holds."""
+def _from_the_start(width: int, times: "array[float]", values: "array[int]") -> Signal:
+    """A signal reads 0 until the file says more."""
+    if not times or times[0]:
+        times.insert(0, 0)
+        values.insert(0, 0)
+    return signal_of(width, np.asarray(times), np.asarray(values))
+
+
+def signal_of(
+    width: int, times: NDArray[np.float64], values: NDArray[Any], low_bit: int = 0
+) -> Signal:
+    """Keep only the changes. Of several values at one time, the last holds."""
     last = ends_of_runs(times)
-    times = times[last]
-    values = values[last]
+    if not last.all():
+        times = times[last]
+        values = values[last]
     changed = starts_of_runs(values)
-    return times[changed], values[changed].astype(np.int64, copy=False)
+    if not changed.all():
+        times = times[changed]
+        values = values[changed]
+    return Signal(width, times, values.astype(np.int64, copy=False), low_bit)

@@ -16,8 +16,7 @@ from ._logic_source import (
     LogicSource,
     Ticks,
     Trace,
-    block_of,
-    known_changes,
+    known_block,
     starts_of_runs,
 )
 from ._on_disk import row_blocks
@@ -66,14 +65,15 @@ class CsvSource(LogicSource):
     def blocks(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
         for first_row, rows in row_blocks(self._columns.values):
             ticks = self._ticks(first_row, len(rows))
-            traces = []
-            for column in numbers:
-                changed = starts_of_runs(rows[:, column])
-                traces.append(known_changes(ticks[changed], rows[changed, column]))
+            changed = {column: starts_of_runs(rows[:, column]) for column in numbers}
             is_last = first_row + len(rows) == len(self._columns.values)
             # The last sample lasts as long as the others, but a time is only an instant.
             lasts = is_last and self._columns.times is None
-            yield block_of(traces, ticks[-1] + 1 if lasts else ticks[-1])
+            yield known_block(
+                [ticks[own] for own in changed.values()],
+                [rows[own, column] for column, own in changed.items()],
+                end=ticks[-1] + 1 if lasts else ticks[-1],
+            )
 
     def _whole_rows(self, file: Path) -> Iterator[str]:
         """Drop a last line with no line end, if it is less than a row or the gzip file is cut."""

@@ -87,9 +87,11 @@ class LogicSource(ABC):
         _limits.CHANGES.check(changes)
 
 
-def known_changes(ticks: Ticks, values: NDArray[Any]) -> Changes:
-    """The changes of a format that has no X or Z."""
-    return Changes(ticks, values.astype(np.int64, copy=False), np.zeros(len(values), np.int64))
+def known_block(ticks: Sequence[Ticks], values: Sequence[NDArray[Any]], end: float) -> ChangeBlock:
+    """The ticks and the values of each trace, in a format that has no X or Z."""
+    levels = np.concatenate(values).astype(np.int64)
+    changes = Changes(np.concatenate(ticks), levels, np.broadcast_to(np.int64(0), len(levels)))
+    return ChangeBlock(changes, np.cumsum([0, *map(len, ticks)]), end)
 
 
 def joined(pieces: Sequence[Changes]) -> Changes:

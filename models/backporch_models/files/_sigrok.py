@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from . import _limits
-from ._logic_source import ChangeBlock, LogicSource, Trace, block_of, known_changes
+from ._logic_source import ChangeBlock, LogicSource, Trace, known_block
 from ._on_disk import spool
 from ._reading import decoding, head
 from ._signal_names import unused_name
@@ -160,13 +160,17 @@ def _changes(
     samples: NDArray[np.uint8], previous: NDArray[np.uint8], bits: Sequence[int], start: int
 ) -> ChangeBlock:
     """Where `bits` change in the rows of `samples`, of which the first is sample `start`."""
-    traces = {}
+    ticks = {}
+    levels = {}
     for byte in {bit // 8 for bit in bits}:
         lane = np.append(previous[byte], samples[:, byte])
         moved = np.flatnonzero(lane[1:] != lane[:-1])
-        after = lane[moved + 1]
-        toggled = lane[moved] ^ after
+        after = lane.take(moved + 1)
+        toggled = lane.take(moved) ^ after
+        moved += start
         for bit in set(bits) & set(range(8 * byte, 8 * byte + 8)):
             own = np.flatnonzero(toggled & (1 << bit % 8) != 0)
-            traces[bit] = known_changes(start + moved[own], after[own] >> bit % 8 & 1)
-    return block_of([traces[bit] for bit in bits], start + len(samples))
+            ticks[bit] = moved.take(own)
+            levels[bit] = after.take(own) >> bit % 8 & 1
+    end = start + len(samples)
+    return known_block([ticks[bit] for bit in bits], [levels[bit] for bit in bits], end)

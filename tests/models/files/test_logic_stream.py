@@ -325,9 +325,11 @@ def test_an_analyser_s_capture_needs_its_own_clock(tmp_path):
 
 @pytest.mark.signoff
 @pytest.mark.parametrize("suffix", [".vcd", ".sr", ".csv"])
-def test_four_times_the_clocks_take_no_more_memory(tmp_path, suffix):
+def test_four_times_the_clocks_take_no_more_memory(tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(_reading, "_BLOCK_CHARACTERS", 2**16)
+    monkeypatch.setattr(_on_disk, "MOST_BYTES_IN_MEMORY", 2**16)
     peaks = []
-    for clocks in 150_000, 600_000:
+    for clocks in 60_000, 240_000:
         path = tmp_path / f"{clocks}{suffix}"
         if suffix == ".vcd":
             path.write_text(HEAD.format("") + counting(clocks))
