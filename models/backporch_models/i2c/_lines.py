@@ -13,9 +13,10 @@ from backporch_common.errors import InputError
 from backporch_common.output import FilePath
 
 from ..files import LogicCapture, Signal, read_logic, read_waveform
-from ..files._capture import signal_of, unused_name
+from ..files._capture import signal_of
 from ..files._columns import read_columns
 from ..files._reading import plain_suffix, reading, text_blocks
+from ..files._signal_names import unused_name
 
 _Floats = NDArray[np.float64]
 
