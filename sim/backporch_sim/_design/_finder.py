@@ -95,8 +95,13 @@ class FileFinder:
     @cached_property
     def _listing(self) -> dict[Path, list[str]]:
         listing = {}
+        seen = set()
         for top in self._folders:
-            for folder, subfolders, names in os.walk(top):
+            for folder, subfolders, names in os.walk(top, followlinks=True):
+                if os.path.realpath(folder) in seen:  # A link may lead round in a circle.
+                    subfolders.clear()
+                    continue
+                seen.add(os.path.realpath(folder))
                 subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
                 listing[Path(folder)] = sorted(name for name in names if not name.startswith("."))
         return listing

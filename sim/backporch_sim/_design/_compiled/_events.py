@@ -76,11 +76,18 @@ class EventLog:
             rest = text[found.end() :]
             if severity != "Warning":
                 # A `$stop` comes next, so nothing has been joined to the end of this message.
+                self._drop_bare_stop(clock, where)
                 self._take_error(clock, _one_line(where, rest))
                 return
             message, _, text = rest.partition("\n")
             self._warn(clock, _MEMORY.sub("", _one_line(where, message)))
         self._print(text)
+
+    def _drop_bare_stop(self, clock: int, where: str) -> None:
+        """Where a `$error` is a block's only statement, Verilator may put its `$stop` first."""
+        last = self.failures[-1] if self.failures else ""
+        if last.startswith(self._place(clock)) and last.endswith(f"{where}: $stop"):
+            self.failures.pop()
 
     def _take_error(self, clock: int, message: str) -> None:
         if _MEMORY.search(message):

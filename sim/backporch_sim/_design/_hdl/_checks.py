@@ -16,7 +16,7 @@ from ._gather import Gathering
 from ._library import REFUSAL, Library
 from ._lists import schematic_error
 from ._net_tracer import NetTracer, nets_in
-from ._syntax import Node, Symbol, descendants, enclosing, start_of, tokens_of
+from ._syntax import Node, Symbol, descendants, enclosing, start_of, tokens_of, without_commas
 
 _MOST_NAMES = 12
 _LARGEST_PLAIN_NUMBER = 1 << 31  # With a minus in front, this one still fits.
@@ -153,22 +153,19 @@ def _procedures(design: Elaboration) -> list[Node]:
 
 def warnings(design: Elaboration, library: Library) -> Iterator[str]:
     """What could make a result differ from another simulator's, or from the hardware's."""
-    findings = {
-        "a wire is assigned in an always block, and is taken for a reg": _wires_as_registers(
-            design
-        ),
-        "an enum is given a plain number without a cast": _numbers_as_enums(design),
-        "an undeclared name is taken for a new net of one bit": _implicit_nets(design),
-        "a select reaches outside the range of its vector": _selects_out_of_range(design),
-        "a number without a size has only 32 bits here, and more in some tools": _large_numbers(
-            design
-        ),
+    finders = {
+        "a wire is assigned in an always block, and is taken for a reg": _wires_as_registers,
+        "an enum is given a plain number without a cast": _numbers_as_enums,
+        "an undeclared name is taken for a new net of one bit": _implicit_nets,
+        "a select reaches outside the range of its vector": _selects_out_of_range,
+        "a number without a size has only 32 bits here, and more in some tools": _large_numbers,
+        "Verilator may resolve a wand or a wor wrongly if a driver is constant": _wired_logic,
     }
     if first_wait(design, library) is None:  # With Verilator's timing, every delay is simulated.
         text = "delays in assignments are ignored, and every signal changes at its clock's edge"
-        findings[text] = _delays(design)
-    for text, places in findings.items():
-        for file, in_file in groupby(sorted(places), key=lambda found: found[0].file):
+        finders[text] = _delays
+    for text, find in finders.items():
+        for file, in_file in groupby(sorted(find(design)), key=lambda found: found[0].file):
             if not library.has_file(file):
                 lines, names = zip(*in_file, strict=True)
                 yield f"{lines[0]}: {text}{_names(filter(None, names))}"
@@ -210,6 +207,13 @@ def _large_numbers(design: Elaboration) -> Iterator[tuple[Place, str]]:
     for number in descendants(design.syntax, SyntaxKind.IntegerLiteralExpression):
         if int(number.literal.rawText.replace("_", "")) > _LARGEST_PLAIN_NUMBER:
             yield design.place(number), number.literal.rawText
+
+
+def _wired_logic(design: Elaboration) -> Iterator[tuple[Place, str]]:
+    for declaration in descendants(design.syntax, SyntaxKind.NetDeclaration):
+        if declaration.netType.rawText in ("wand", "wor", "triand", "trior"):
+            for declarator in without_commas(declaration.declarators):
+                yield design.place(declarator), declarator.name.valueText
 
 
 def _delays(design: Elaboration) -> Iterator[tuple[Place, str]]:

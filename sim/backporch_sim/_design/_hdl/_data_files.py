@@ -25,6 +25,7 @@ from ._library import NO_FILE
 from ._syntax import Node, Symbol, descendants, start_of, without_commas
 
 _READERS = ("$readmemh", "$readmemb")
+_WRITERS = ("$writememh", "$writememb")
 _DEEPEST_PARAMETER = 50
 # A longer file is not searched for whether it has only comments.
 _LONGEST_EMPTY_FILE = 10_000
@@ -56,7 +57,11 @@ class DataFiles:
 
     def _place_read_files(self) -> None:
         names_at = self._computed_names()
-        for argument in _file_arguments(self._design.syntax):
+        # What the design writes itself is in the folder that it runs in.
+        written = set(map(self._design.source_of, _file_arguments(self._design.syntax, _WRITERS)))
+        for argument in _file_arguments(self._design.syntax, _READERS):
+            if self._design.source_of(argument) in written:
+                continue
             if argument.kind == SyntaxKind.StringLiteralExpression:
                 names = [self._written_name(argument)]
             else:
@@ -67,7 +72,7 @@ class DataFiles:
     def _computed_names(self) -> dict[int, list[_Name]]:
         """The names that parameters give, in all instances, by the offset of the argument."""
         names: dict[int, list[_Name]] = defaultdict(list)
-        arguments = _file_arguments(self._design.syntax)
+        arguments = _file_arguments(self._design.syntax, _READERS)
         if all(argument.kind == SyntaxKind.StringLiteralExpression for argument in arguments):
             return names
         for block in self._design.symbols_of(SymbolKind.ProceduralBlock, SymbolKind.Subroutine):
@@ -182,12 +187,12 @@ class DataFiles:
         return list(loads.values())
 
 
-def _file_arguments(root: Node) -> list[Node]:
-    """The first argument of each `$readmemh` and `$readmemb`."""
+def _file_arguments(root: Node, tasks: tuple[str, ...]) -> list[Node]:
+    """The first argument of each call of these system tasks."""
     arguments = []
     for name in descendants(root, SyntaxKind.SystemName):
         call = name.parent
-        if name.systemIdentifier.rawText in _READERS and getattr(call, "arguments", None):
+        if name.systemIdentifier.rawText in tasks and getattr(call, "arguments", None):
             first = without_commas(call.arguments.parameters)[:1]
             # pyslang parses any argument as a property, with the expression two levels down.
             arguments += [item.expr.expr.expr for item in first if _is_plain_argument(item)]

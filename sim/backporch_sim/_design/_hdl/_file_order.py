@@ -25,6 +25,7 @@ class FileOrder:
         self._generated = [SourceText(Path(name), text) for name, text in request.generated.items()]
         self._macro_files: list[Path] = []
         self._package_files: list[Path] = []
+        self._early_module_files: list[Path] = []
         self._named = [path for path in request.given.files if path.suffix.lower() not in VHDL]
         self._module_files: list[Path] = []
         self._parsed: Preprocessed | None = None
@@ -32,19 +33,39 @@ class FileOrder:
     @property
     def parsed(self) -> Preprocessed:
         while self._parsed is None:
-            sources = [SourceText(path, self._finder.text(path)) for path in self._paths()]
-            parsed = Preprocessed([*sources, *self._generated], self._macros, self._finder)
+            parsed = Preprocessed(self._sources(), self._macros, self._finder)
             if not (self._has_folders and self._take_what_is_needed_first(parsed)):
                 self._parsed = parsed
         return self._parsed
 
+    def has(self, path: Path) -> bool:
+        return path.resolve() in map(Path.resolve, self._paths())
+
     def take_modules_of(self, path: Path) -> bool:
         """Returns whether the file is new to the design."""
-        if _is_among(path, self._paths()):
+        if self.has(path):
             return False
         self._module_files.append(path)
         self._parsed = None
         return True
+
+    def take_lacking_macro(self) -> bool:
+        """Take a file of macros for one that none of the design's own files defines.
+
+        Returns whether there was such a file. Only the first macro is certain to be lacking.
+        """
+        for macro, place in self.parsed.undefined_macros()[:1]:
+            files = [
+                path
+                for path in self._files_defining(macro)
+                if self._folders.index(path).has_only_macros and not self.has(path)
+            ]
+            if files:
+                beside = [Path(place.file).parent]
+                self._macro_files.insert(0, self._folders.choose(f"`{macro}", files, beside))
+                self._parsed = None
+                return True
+        return False
 
     def modules_in(self, path: Path) -> set[str]:
         if any(source.path == path for source in self._generated):
@@ -59,18 +80,30 @@ class FileOrder:
             self._finder.warnings += self._doubts_about_macros()
 
     def _paths(self) -> list[Path]:
-        paths = [*self._macro_files, *self._package_files, *self._named, *self._module_files]
-        return list(dict.fromkeys(paths))
+        ahead = [*self._macro_files, *self._package_files, *self._early_module_files]
+        return list(dict.fromkeys([*ahead, *self._named, *self._module_files]))
+
+    def _sources(self) -> list[SourceText]:
+        """Where the order is ours, no file's `default_nettype` reaches into the next."""
+        sources = []
+        after_named = True
+        for path in self._paths():
+            is_in_users_order = after_named and path in self._named
+            prelude = "" if is_in_users_order else "`default_nettype wire"
+            sources.append(SourceText(path, self._finder.text(path), prelude))
+            after_named = path in self._named
+        return [*sources, *self._generated]
 
     def _take_what_is_needed_first(self, parsed: Preprocessed) -> bool:
-        """Returns whether a folder has given a file of macros, or a package."""
+        """Returns whether that has changed the files or their order."""
         before = self._paths()
         self._take_configuration(parsed)
         if self._paths() == before:
             parsed.check_includes()
-            self._take_used_macros(parsed)
             for path in self._read_files(parsed):
                 self._take_packages_for(path, within=(path,))
+        if self._paths() == before:
+            self._move_definer_ahead(parsed)
         return self._paths() != before
 
     def _take_configuration(self, parsed: Preprocessed) -> None:
@@ -79,20 +112,20 @@ class FileOrder:
             if len(files) == 1 and files[0].suffix.lower() in VERILOG:
                 self._macro_files.append(files[0])
                 self._finder.warnings.append(
-                    f"{files[0]} is read first, since it defines {macro}, which {tester} tests; "
-                    "to leave it out, give the files and not their folder"
+                    f"{files[0]} is read first, since it has a `define of {macro}, which {tester} "
+                    "tests; to leave it out, give the files and not their folder"
                 )
                 return
 
-    def _take_used_macros(self, parsed: Preprocessed) -> None:
-        """Only the first is certain, as one undefined macro may hide the definition of another."""
-        for macro, place in parsed.undefined_macros()[:1]:
-            user = Path(place.file)
-            files = self._files_defining(macro)
-            of_macros = [path for path in files if self._folders.index(path).has_only_macros]
-            if candidates := [path for path in of_macros or files if path != user]:
-                chosen = self._folders.choose(f"the macro {macro}", candidates, [user.parent])
-                self._macro_files.insert(0, chosen)
+    def _move_definer_ahead(self, parsed: Preprocessed) -> None:
+        """A macro may be used before a file of the design defines it, or includes what does."""
+        for macro, _ in parsed.undefined_macros():
+            for path in self._read_files(parsed):
+                source = parsed.source_of[path]
+                if macro in self._folders.index(path).macros and source in self._module_files:
+                    self._module_files.remove(source)
+                    self._early_module_files.insert(0, source)
+                    return
 
     def _take_packages_for(self, user: Path, within: tuple[Path, ...]) -> None:
         """Each goes after those that it needs itself. `within` are the files that wait for it."""
@@ -150,7 +183,3 @@ class FileOrder:
     def _read_files(self, parsed: Preprocessed) -> list[Path]:
         generated = [source.path for source in self._generated]
         return [path for path in parsed.files if path not in generated]
-
-
-def _is_among(path: Path, paths: list[Path]) -> bool:
-    return path.resolve() in map(Path.resolve, paths)

@@ -46,6 +46,9 @@ class FlatText:
         """That part of the text, on one line."""
         return self._bytes[start:end].decode().replace("\n", " ")
 
+    def stands_before(self, text: str, offset: int) -> bool:
+        return self._bytes.endswith(text.encode(), 0, offset)
+
     def edited(self, edits: Iterable[Edit]) -> "FlatText":
         """Every line keeps its place. Of two edits that overlap, only the first is made."""
         pieces = []

@@ -34,6 +34,8 @@ class FileIndex:
     macros: set[str] = field(default_factory=set)
     used_packages: set[str] = field(default_factory=set)
     tested_macros: set[str] = field(default_factory=set)
+    #: The modules that it binds others into.
+    bound: set[str] = field(default_factory=set)
     #: The last part of each included name, in lower case.
     includes: set[str] = field(default_factory=set)
 
@@ -52,6 +54,8 @@ def index_of(text: str) -> FileIndex:
             index.packages.add(next_word)
         elif next_kind == "DoubleColon":
             index.used_packages.add(word)
+        elif kind == "BindKeyword":
+            index.bound.add(next_word)
         elif word == "`define":
             index.macros.add(next_word)
         elif word in _TESTS_OF_A_MACRO:
@@ -87,14 +91,17 @@ class Folders:
             self._indices[path] = index_of(self._finder.text(path))
         return self._indices[path]
 
-    def choose(self, name: str, candidates: Sequence[Path], beside: Sequence[Path]) -> Path:
-        """Of the files that define `name`, the one in a folder of `beside`, or else the one that
-        is named after it. A warning names the others. Raises `InputError` if that leaves several.
+    def choose(self, name: str, candidates: Sequence[Path], usual: Sequence[Path]) -> Path:
+        """Of the files that define `name`, the one in the first `usual` folder, or else the one
+        named after it. A warning names the others. Raises `InputError` if that leaves several.
         """
         whole = [path for path in candidates if not path.stem.endswith(_SHELL_ENDINGS)]
         candidates = whole or candidates
-        folders = [folder.resolve() for folder in beside]
-        near = [path for path in candidates if path.parent.resolve() in folders] or candidates
+        by_folder = (
+            [path for path in candidates if path.parent.resolve() == folder.resolve()]
+            for folder in usual
+        )
+        near = next(filter(None, by_folder), candidates)
         named = [path for path in near if path.stem.lower() == name.lower()] or near
         chosen = named[0]
         if self.differing(named)[1:]:

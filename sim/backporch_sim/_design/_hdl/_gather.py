@@ -1,7 +1,9 @@
 """Gathers what a top module is made of: the user's files, their VHDL, our models, and shells."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+from pyslang.syntax import SyntaxKind
 
 from backporch_common.errors import InputError
 
@@ -16,7 +18,7 @@ from ._lists import SCHEMATICS, VHDL, schematic_error
 from ._preprocess import Definition, Preprocessed, SourceText, Use
 from ._request import Purpose, Request
 from ._shells import shell
-from ._syntax import Node, module_interface, names_given_to
+from ._syntax import Node, descendants, module_interface, names_given_to
 
 _VERILATOR_MACROS = {"VERILATOR": "1", "verilator": "1", "verilator3": "1", "SYSTEMVERILOG": "1"}
 _ICARUS_MACROS = {"__ICARUS__": "1"}
@@ -24,7 +26,7 @@ _ICARUS_MACROS = {"__ICARUS__": "1"}
 
 class Gathering:
     """A module comes from the first of these that has it: the files that the user named, the source
-    folders, the libraries and include folders, and our models. Otherwise it is `lacking`.
+    folders and the include folders, the libraries, and our models. Otherwise it is `lacking`.
     """
 
     def __init__(self, request: Request, finder: FileFinder) -> None:
@@ -55,11 +57,12 @@ class Gathering:
             reached, unknown = self._reach(converted)
             users = [definition.node for definition in reached.values()]
             taken = [use for use in unknown if self._take_source_for(use, users)]
-            if not taken:
+            if not taken and not self._files.take_lacking_macro():
                 break
         self._files.check()
         if self._request.top not in reached:
             raise self._no_top_error()
+        self._finder.warnings += self._left_out_of(reached)
         lacking = dict.fromkeys(use.name for use in unknown)
         modelled = [name for name in lacking if name in self.library.models]
         self.primitives = self.library.with_parts(modelled)
@@ -140,6 +143,18 @@ class Gathering:
             if other.name in reached and other.place != reached[other.name].place
         ]
 
+    def _left_out_of(self, reached: dict[str, Definition]) -> Iterator[str]:
+        """What reaches into the design from outside, and so is not found by following it down."""
+        top = self._request.top
+        for module in self._files.parsed.modules:
+            paths = descendants(module.node, SyntaxKind.DefParamAssignment)
+            roots = [path.getFirstToken().valueText for path in paths]
+            if module.name not in reached and top in roots:
+                yield f"{module.place}: {module.name} is outside {top}, so its defparam is ignored"
+        for path in self._folders.mentioning("bind "):
+            if not self._files.has(path) and self._folders.index(path).bound & reached.keys():
+                yield f"{path} is not read, so its bind is ignored; to use it, give it as a source"
+
     def _take_source_for(self, use: Use, users: list[Node]) -> bool:
         """Returns whether that has added a file or an entity to the design."""
         entities = self.vhdl.files_with_entity(use.name)
@@ -161,18 +176,25 @@ class Gathering:
             self.vhdl.add_entity(name, file, names_given_to(name, users))
 
     def _take_verilog_for(self, use: Use, in_folders: list[Path]) -> bool:
-        if in_folders:
-            return self._files.take_modules_of(self._choose(use, in_folders))
         given = self._request.given
-        for library in given.libraries:
-            if use.name in self._folders.index(library).modules:
-                return self._files.take_modules_of(library)
-        for folder in (*given.includes, Path()):
-            for suffix in given.module_suffixes:
-                path = folder / f"{use.name}{suffix}"
-                if self._finder.exists(path) and use.name in self._folders.index(path).modules:
-                    return self._files.take_modules_of(path)
-        return False
+        libraries = [
+            path for path in given.libraries if use.name in self._folders.index(path).modules
+        ]
+        in_includes = self._files_named_after(use.name, given.includes)
+        # A file that has been read may have the module only under a macro that is not defined.
+        if in_folders := [path for path in in_folders if not self._files.has(path)]:
+            return self._files.take_modules_of(self._choose(use, [*in_folders, *in_includes]))
+        others = [*libraries, *in_includes, *self._files_named_after(use.name, [Path()])]
+        return any(map(self._files.take_modules_of, others))
+
+    def _files_named_after(self, module: str, folders: list[Path]) -> list[Path]:
+        suffixes = self._request.given.module_suffixes
+        paths = [folder / f"{module}{suffix}" for folder in folders for suffix in suffixes]
+        return [
+            path
+            for path in dict.fromkeys(paths)
+            if self._finder.exists(path) and module in self._folders.index(path).modules
+        ]
 
     def _verilog_in_folders(self, name: str) -> list[Path]:
         found = []
@@ -191,8 +213,9 @@ class Gathering:
                 self.notes.append(f"our model of {name} is used, and not the one in {path}")
 
     def _choose(self, use: Use, candidates: list[Path]) -> Path:
-        beside = [Path(use.place.file).parent] if use.place.file else self._request.given.folders
-        return self._folders.choose(use.name, candidates, beside)
+        given = self._request.given
+        beside = [Path(use.place.file).parent] if use.place.file else given.folders
+        return self._folders.choose(use.name, candidates, [*beside, *given.includes])
 
     def _no_top_error(self) -> InputError:
         top = self._request.top

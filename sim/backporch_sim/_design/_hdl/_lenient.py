@@ -220,22 +220,66 @@ def names_in_capitals(design: Elaboration, library: Library, models: list[str]) 
                 yield Mend(design.place(instantiation), report, edits)
 
 
+def ports_signed_only_once(design: Elaboration) -> Iterator[Mend]:
+    """Either declaration may make a port signed, but Verilator needs that in the second."""
+    for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration):
+        signed = {
+            declarator.name.valueText
+            for port in module.members
+            if port.kind == SyntaxKind.PortDeclaration
+            and _signing(getattr(port.header, "dataType", None)) == "signed"
+            for declarator in without_commas(port.declarators)
+        }
+        for member in module.members if signed else ():
+            if member.kind in _DECLARATIONS and not _signing(member.type):
+                yield from _signed_too(design, member, signed)
+
+
+def _signed_too(design: Elaboration, declaration: Node, ports: set[str]) -> Iterator[Mend]:
+    """Each name gets a statement of its own, so that the others stay unsigned."""
+    declarators = without_commas(declaration.declarators)
+    names = [item.name.valueText for item in declarators if item.name.valueText in ports]
+    if not names or not hasattr(declaration.type, "dimensions"):
+        return
+    ranges_start = start_of([*declaration.type.dimensions, *declarators][0])
+    kind = design.text.between(start_of(declaration), ranges_start)
+    ranges = design.text.between(ranges_start, start_of(declarators[0]))
+    statements = [
+        f"{kind} {'signed' if item.name.valueText in ports else ''} {ranges} "
+        f"{design.source_of(item)};"
+        for item in declarators
+    ]
+    yield Mend(
+        design.place(declaration),
+        f"the signed port {', '.join(names)} is made signed here too, which Verilator needs",
+        [replacing(declaration, " ".join(statements))],
+        was_legal=True,
+    )
+
+
 def casts_among_reals(design: Elaboration) -> Iterator[Mend]:
     """Verilator stops at legal code such as `1.5 * int'(n)`. `$signed` round the cast helps it,
     and changes neither its value nor its type."""
+    if not descendants(design.syntax, SyntaxKind.CastExpression):
+        return
+    for conversion in _conversions_in(design.top):
+        if conversion.conversionKind == ConversionKind.Explicit or not conversion.type.isFloating:
+            continue
+        for cast in _conversions_in(conversion.operand):
+            if cast.conversionKind != ConversionKind.Explicit or not cast.type.isIntegral:
+                continue
+            opening = "$signed(" if cast.type.isSigned else "$unsigned("
+            if not design.text.stands_before(opening, start_of(cast)):
+                yield Mend(
+                    design.place(cast),
+                    f"a cast among real numbers is put within {opening}), which Verilator needs; "
+                    "its value is the same",
+                    [inserting(start_of(cast), opening), inserting(end_of(cast), ")")],
+                    was_legal=True,
+                )
+
+
+def _conversions_in(root: Any) -> list[Any]:
     conversions: list[Any] = []
-    if descendants(design.syntax, SyntaxKind.CastExpression):
-        design.top.visit(lookup_table={ExpressionKind.Conversion: conversions.append})
-    for conversion in conversions:
-        cast = conversion.operand
-        is_cast = getattr(cast, "conversionKind", None) == ConversionKind.Explicit
-        is_implicit = conversion.conversionKind != ConversionKind.Explicit
-        if is_cast and is_implicit and cast.type.isIntegral and conversion.type.isFloating:
-            function = "$signed" if cast.type.isSigned else "$unsigned"
-            yield Mend(
-                design.place(cast),
-                f"a cast among real numbers is put within {function}, which Verilator needs; "
-                "its value is the same",
-                [inserting(start_of(cast), f"{function}("), inserting(end_of(cast), ")")],
-                was_legal=True,
-            )
+    root.visit(lookup_table={ExpressionKind.Conversion: conversions.append})
+    return conversions

@@ -41,6 +41,8 @@ _DEFINITIONS = (
 class SourceText(NamedTuple):
     path: Path
     text: str
+    #: Directives to put in front of it.
+    prelude: str = ""
 
 
 class Use(NamedTuple):
@@ -74,6 +76,9 @@ class Preprocessed:
         self._made_up: dict[Path, str] = {}
         self._real: dict[str, Path] = {}
         self._not_found: dict[str, InputError] = {}
+        self._preludes = [source.prelude for source in sources]
+        #: For each file, the source that it is, or that includes it.
+        self.source_of = {source.path: source.path for source in sources}
         self._order = [self._add(source) for source in sources]
         self._verilog_2005: set[str] = set()
         self._parse()
@@ -166,6 +171,7 @@ class Preprocessed:
         """Parse again until every include has been looked for, since each may hold more."""
         options = PreprocessorOptions()
         options.ignoreDirectives = _IGNORED_DIRECTIVES
+        options.predefines = [f"{name}={to_pyslang(text)}" for name, text in self._macros.items()]
         while True:
             self._sources = pyslang.SourceManager()
             self._sources.setDisableProximatePaths(True)
@@ -181,8 +187,9 @@ class Preprocessed:
                 return
 
     def _root_text(self) -> str:
-        lines = [f"`define {name} {to_pyslang(value)}" for name, value in self._macros.items()]
-        for path in self._order:
+        lines = []
+        for prelude, path in zip(self._preludes, self._order, strict=True):
+            lines.append(prelude)
             if path in self._verilog_2005:
                 lines += ['`begin_keywords "1364-2005"', f'`include "{path}"', "`end_keywords"]
             else:
@@ -209,6 +216,7 @@ class Preprocessed:
             self._not_found[tried] = error
         else:
             chosen = self._add(SourceText(path, self._finder.text(path)))
+            self.source_of.setdefault(path, self.source_of[includer] if includer else path)
             self._texts[tried] = f'`include "{chosen}"\n'
 
     def _try_verilog_2005(self) -> None:

@@ -127,6 +127,7 @@ def _mends(design: Elaboration, gathering: Gathering) -> Iterator[Mend]:
         yield from _lenient.numbers_with_too_many_digits(design)
         yield from _lenient.selects_of_no_bits(design)
         yield from _lenient.numbers_on_inouts(design)
+        yield from _lenient.ports_signed_only_once(design)
         yield from _lenient.casts_among_reals(design)
         yield from nets_outside_their_blocks(design)
 

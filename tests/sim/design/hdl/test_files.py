@@ -108,7 +108,7 @@ def test_of_two_modules_only_one_beside_its_user_is_taken_and_the_other_is_named
 @pytest.mark.parametrize(
     ("files", "width", "warning"),
     [
-        ({"p/config.v": "`define PAL"}, 625, "p/config.v is read first, since it defines PAL"),
+        ({"p/config.v": "`define PAL"}, 625, "p/config.v is read first, since it has a"),
         ({"p/config.vh": "`define PAL"}, 525, "although p/config.vh would define it"),
         ({"p/a.v": "`define PAL 1", "p/b.v": "`define PAL 2"}, 525, "p/a.v or p/b.v would"),
         ({"p/part.v": "`define PAL\n" + PART.format(1)}, 525, "before p/part.v defines it"),
@@ -123,6 +123,54 @@ def test_a_macro_that_the_folder_defines_is_never_missed_in_silence(
     design = read("p")
     assert design.ports["y"].width == width
     [said] = design.warnings
+    assert warning in said
+
+
+def test_a_macro_comes_from_what_the_design_includes_and_not_from_an_old_copy(write, read):
+    guarded = "`ifndef W\n`define W {}\n`endif\n"
+    top = "module t(output [`W-1:0] y); part u(); endmodule\n"
+    part = '`include "w.vh"\n' + PART.format(1)
+    headers = {"p/w.vh": guarded.format(3), "p/w_old.vh": guarded.format(2)}
+    write({"p/t.v": top, "p/part.v": part} | headers)
+    assert read("p").ports["y"].width == 3
+
+
+def test_a_macro_never_comes_from_a_bench(write, read):
+    write({"p/t.v": WIDE, "p/tb.v": "`define W 99\nmodule tb; t u(); endmodule\n"})
+    with pytest.raises(InputError, match=r"t\.v:1: .*`W"):
+        read("p")
+
+
+def test_a_given_macro_holds_against_the_text(write, read):
+    write({"t.v": f"`define W 8\n{WIDE}"})
+    assert read(defines={"W": "5"}).ports["y"].width == 5
+
+
+@pytest.mark.parametrize("is_linked", [False, True])
+def test_a_module_in_a_given_or_linked_folder_is_not_passed_over(is_linked, write, read):
+    top = "module t; part u(); endmodule"
+    write({"p/t.v": top, "lib/part.v": PART.format(1), "p/old/part.v": PART.format(2)})
+    if is_linked:
+        Path("p/ip").symlink_to("../lib")
+        with pytest.raises(InputError, match=r"p/ip/part\.v and in p/old/part\.v"):
+            read("p")
+    else:
+        [warning] = read("p", includes=["lib"]).warnings
+        assert warning == "part is taken from lib/part.v, and not from p/old/part.v"
+
+
+@pytest.mark.parametrize(
+    ("sources", "text", "warning"),
+    [
+        (["p"], "module chk; endmodule bind t chk c();", "so its bind is ignored"),
+        (["p", "p/more.sv"], "module m; defparam t.P = 5; endmodule", "its defparam is ignored"),
+    ],
+)
+def test_what_reaches_in_from_outside_is_not_dropped_in_silence(
+    sources, text, warning, write, read
+):
+    write({"p/t.v": "module t; parameter P = 1; endmodule", "p/more.sv": text})
+    [said] = read(sources).warnings
     assert warning in said
 
 

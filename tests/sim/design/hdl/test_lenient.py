@@ -47,3 +47,42 @@ def test_what_quartus_accepts_runs_as_it_would_there():
     assert ports["state"] == {1, 2, 4}
     for name in ("held", "through_pads"):
         assert (result.ports[name][1:] == result.ports["port_a"][:-1]).all()
+
+
+LEGAL = """`default_nettype none
+module t(input wire clk);
+  wire signed [15:0] wide;
+  part u(wide);
+  reg [7:0] m[0:1];
+  localparam int N = 3;
+  initial begin
+    m[0] = 1; m[1] = 2; $writememh("m.hex", m); m[0] = 9; $readmemh("m.hex", m);
+  end
+  always @(posedge clk) $error("%0d %h %.1f", m[0], wide, 1.5 * (int'(N) + 1));
+endmodule
+"""
+SIGNED = """module part(wide);
+  output [15:0] wide;
+  half h(8'hFA, wide);
+  assign undeclared = 1;
+endmodule
+module half(a, y);
+  input signed [7:0] a;
+  output [15:0] y;
+  wire [7:0] a, other;
+  assign y = a >>> 1;
+endmodule
+"""
+
+
+@pytest.mark.signoff
+def test_legal_text_that_verilator_refuses_keeps_its_meaning(write):
+    write({"p/t.sv": LEGAL, "p/part.v": SIGNED, "p/m.hex": "55 66"})
+    result = cosim("p", top="t", chip="tlv5734", standard="240p")
+    assert result.failures[0].endswith(": 1 fffd 6.0")
+
+
+def test_wired_logic_is_warned_of(write, read):
+    write({"t.v": "module t; wand a; assign a = 1; assign a = 0; endmodule"})
+    [warning] = read().warnings
+    assert "may resolve a wand or a wor wrongly" in warning
