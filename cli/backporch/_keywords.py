@@ -54,7 +54,7 @@ def add_flag(
     """The option for the keyword `name`. `help` replaces the declared one."""
     settings: dict[str, Any] = {"dest": name, "help": help or flag.help}
     if flag.form in ("word", "switch"):
-        value = flag.form == "switch" or flag.names.removeprefix("--")
+        value = not flag.default if flag.form == "switch" else flag.names.removeprefix("--")
         settings |= {"action": "store_const", "const": value}
     else:
         read, gather = _FORMS[flag.form]
@@ -195,7 +195,8 @@ def _define(text: str) -> tuple[str, str | None]:
     return name, value if equals else None
 
 
-#: Beside these, a "switch" gives True, and a "word" its own name. "settings" may have no text.
+#: Beside these, a "switch" gives the opposite of its default, and a "word" its own name.
+#: "settings" may have no text.
 _FORMS: Mapping[str, _Form] = {
     "text": _Form(str),
     "texts": _Form(str, list),

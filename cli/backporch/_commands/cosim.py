@@ -102,6 +102,7 @@ def _as_json(result: Cosimulated, device: str | None) -> dict[str, object]:
         "failures": result.failures,
         "passed": result.passed,
         "judged": result.judged,
+        "vhdl_unchecked": result.vhdl_unchecked,
         "diagnosis": [each._asdict() for each in result.diagnosis],
         "notes": result.notes,
         "frame_psnr_db": [each and min(each, _PERFECT_DB) for each in result.frame_psnr_db],
@@ -128,6 +129,15 @@ def _print_summary(result: Cosimulated) -> None:
 
 
 def _last_line(result: Cosimulated) -> str:
+    if not result.vhdl_unchecked:
+        return _outcome(result)
+    first, *others = result.vhdl_unchecked
+    joint = ", but" if result.passed and result.judged else "; and"
+    more = f" (the warnings name {len(others)} more)" if others else ""
+    return f"{_outcome(result)}{joint} {first}{more}"
+
+
+def _outcome(result: Cosimulated) -> str:
     if not result.passed:
         return f"{result.top} FAILED"
     if result.judged:

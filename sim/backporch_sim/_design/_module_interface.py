@@ -55,3 +55,6 @@ class VerilogModules(Protocol):
 
     def vendors_interface(self, name: str) -> ModuleInterface | None:
         """A vendor's primitive of which only the ports are known."""
+
+    def black_box(self, name: str) -> str | None:
+        """The name as the user has spelt it, if it is that of a black box."""

@@ -38,7 +38,8 @@ class Gathering:
         self.library = Library(delays=request.purpose is not Purpose.COSIM)
         named_vhdl = [path for path in request.given.files if path.suffix.lower() in VHDL]
         self._named_vhdl = named_vhdl
-        self.vhdl = VhdlDesign(named_vhdl, self._folders.files(VHDL), finder, self)
+        in_folders = self._folders.files(VHDL)
+        self.vhdl = VhdlDesign(named_vhdl, in_folders, finder, self, self._folders.choose)
         self.notes: list[str] = []
         self.redefinitions: list[str] = []
         #: The models in use, with their parts, and the modules with no source.
@@ -97,6 +98,10 @@ class Gathering:
 
     def vendors_interface(self, name: str) -> ModuleInterface | None:
         return vendors_interface(name)
+
+    def black_box(self, name: str) -> str | None:
+        boxes = self._request.black_boxes
+        return next((box for box in boxes if box.lower() == name.lower()), None)
 
     def schematic_of(self, module: str) -> Path | None:
         schematics = self._folders.files(SCHEMATICS)

@@ -61,10 +61,11 @@ def read(request: Request, finder: FileFinder, folder: Path) -> UserDesign:
         warnings=_once(
             *finder.warnings,
             *redefinitions,
+            *gathering.vhdl.warnings,
             *_reports(mends, was_legal=False),
             *_checks.warnings(design, gathering.library),
         ),
-        notes=_once(*gathering.notes, *_reports(mends, was_legal=True)),
+        notes=_once(*gathering.notes, *gathering.vhdl.notes, *_reports(mends, was_legal=True)),
         primitives=tuple(gathering.primitives),
         black_boxes=request.black_boxes,
         delay=str(wait) if wait else None,

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import NamedTuple
 
-from .._vhdl._mixed import ConvertedVhdl
+from .._vhdl._plan import ConvertedVhdl
 from ._lists import GivenSources
 from ._ports import DesignPort
 

@@ -1,126 +1,167 @@
-"""Checks a conversion against GHDL's simulator, on the signals that a real run gave it."""
+"""Checks every converted instance against GHDL's simulator, while the run goes on."""
 
-import json
 import logging
+import math
 import os
-import re
-from collections.abc import Collection, Iterator, Sequence
-from itertools import accumulate
+import pickle
+from collections.abc import Collection, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from string import Template
-from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from backporch_common.cache import cached
-from backporch_common.errors import ToolError
+from backporch_common.errors import InputError, ToolError
+from backporch_common.processes import worker_pool
 
-from ._bench import BENCH, MOST_RECORDS, OURS, BorderSignal, Plan
-from ._ghdl import Workspace
-from ._text import VhdlFile
+from ..._tools._status import changing_status
+from ._judge import LIMIT_VARIABLE, Findings, Judge
+from ._plan import ADVICE, BYTES_PLUSARG, FOLDER_PLUSARG, PLAN_FILE, ConvertedVhdl, Plan
+from ._recording import Recording, RunEnd
 
-PLAN_FILE = "plan.json"
+_USUAL_SECONDS = 180
+# The recordings may take this much disk for each of those seconds.
+_BYTES_A_SECOND = 2_000_000
+_MOST_AT_ONCE = 8
+_FINDINGS_FILE = "findings.pickle"
+# Verilator's own scope, our top module, and the design's.
+_LEVELS_ABOVE_THE_DESIGN = 3
 
 
-def check(entry: Path, recording: Path, clock_hz: float, forced: Collection[str]) -> list[str]:
-    """Return warnings, or raise `ToolError` at a difference. `entry` holds the plan.
+class VhdlVerdict(NamedTuple):
+    #: A sentence for each part of the run that no replay has confirmed.
+    unchecked: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
-    The recording's name ends with the path of its instance, from the top that we put above all.
+    @classmethod
+    def without_replay(cls, vhdl: ConvertedVhdl | None) -> "VhdlVerdict":
+        text = "the conversion of its VHDL is not checked, as the replay was turned off"
+        return cls(unchecked=(text,)) if vhdl else cls()
+
+
+class VhdlCheck:
+    """A run that has the `plusargs` records its VHDL's signals in `folder`.
+
+    `forced` are the inner nets that the run drives.
     """
-    plan = Plan(*json.loads((entry / PLAN_FILE).read_bytes()))
-    instance = "".join(f"{level}." for level in recording.name.replace(" ", "").split(".")[3:])
-    recorded = {instance + signal[0] for signal in plan.signals}
-    for net in forced:
-        if net.startswith(instance) and net.lower() not in map(str.lower, recorded):
-            return [f"the conversion of {plan.unit} is not checked, since {net} is driven for it"]
 
-    def replay(result: Path) -> None:
-        logging.getLogger("backporch").info("Checking %s against GHDL's simulator.", plan.unit)
-        warnings = list(_Replay(plan, recording, clock_hz).warnings())
-        (result / "warnings.json").write_text(json.dumps(warnings), "utf-8")
+    def __init__(
+        self, vhdl: ConvertedVhdl, folder: Path, clock_hz: float, forced: Collection[str]
+    ) -> None:
+        self._vhdl = vhdl
+        self._folder = folder
+        self._clock_hz = clock_hz
+        self._forced = forced
+        self._end = RunEnd(_limit_in_seconds())
+        self._most_bytes = math.ceil(self._end.seconds * _BYTES_A_SECOND / len(vhdl.entries))
+        self._instances: dict[_Instance, Future[Findings]] = {}
+        self.plusargs = (f"{FOLDER_PLUSARG}={folder}", f"{BYTES_PLUSARG}={self._most_bytes}")
 
-    result = cached("vhdl-check", [entry.name, recording.read_bytes(), str(clock_hz)], replay)
-    return list(json.loads((result / "warnings.json").read_bytes()))
+    @contextmanager
+    def alongside(self) -> Iterator[None]:
+        """Replay while the block runs the design, which has been powered up. Then finish that."""
+        with worker_pool(_MOST_AT_ONCE) as pool:
+            try:
+                for instance in self._recorded():
+                    self._instances[instance] = pool.submit(instance.findings, self._forced)
+                yield
+            finally:
+                self._end.announce()
+            with changing_status(self._progress):
+                for future in self._instances.values():
+                    future.result()
 
-
-class _Replay:
-    def __init__(self, plan: Plan, recording: Path, clock_hz: float) -> None:
-        self._plan, self._recording, self._clock_hz = plan, recording, clock_hz
-        self._records = recording.read_bytes().splitlines()
-        self._signals = [BorderSignal._make(each) for each in plan.signals]
-        self._lows = [0, *accumulate(signal.width for signal in self._signals)]
-
-    def warnings(self) -> Iterator[str]:
-        unit, stubs = f"the conversion of {self._plan.unit}", self._plan.stubs
-        log, complaints = self._simulate([-1] * len(stubs), Path(os.devnull)) if stubs else ("", [])
-        if (places := self._places(log)) is not None:
-            log, complaints = self._simulate(places, self._recording)
-        for what, number, record, seen in re.findall(
-            r"\): (differs|unknown) (\d+) (\d+) ?(.*)", log
-        ):
-            signal, when = self._signals[int(number)], self._when(int(record))
-            if what == "differs":
-                ours = self._field(self._word(self._records[int(record)]), int(number))
+    def verdict(self) -> VhdlVerdict:
+        """Raises `ToolError` if a conversion differs from its VHDL."""
+        unchecked = []
+        warnings = []
+        notes = []
+        for instance, future in self._instances.items():
+            findings = future.result()
+            if findings.difference:
                 raise ToolError(
-                    f"{unit} to Verilog is wrong: at {when}, {signal.name} is "
-                    f"{ours:0{signal.width}b}, but {seen} in GHDL's simulator"
+                    f"GHDL's synthesis is at fault in {instance.name}: {findings.difference}; "
+                    f"{ADVICE}"
                 )
-            yield f"{unit} is not checked where {signal.name} is unknown in VHDL, first at {when}"
-        if places is None or "note): agrees" not in log:
-            cause = [*complaints, "its instances are not those of the netlist"][0]
-            if cause.startswith(OURS):
-                cause = "a port has a type that cannot be replayed"
-            reached = int([0, *re.findall(r"\): reached (\d+)", log)][-1])
-            extent = f"checked only up to {self._when(reached)}" if reached else "not checked"
-            yield f"{unit} is {extent}, as GHDL's simulator stopped: {cause}"
-        elif len(self._records) >= MOST_RECORDS:
-            yield f"{unit} is checked only up to {self._when(-1)}, as more would take too long"
-        elif idle := ", ".join(self._idle()):
-            yield f"{unit} is checked up to {self._when(-1)}, before which {idle} never changed"
+            unchecked += [
+                f"the conversion of {instance.name} {text}" for text in findings.unchecked
+            ]
+            warnings += [f"the VHDL of {instance.name} {text}" for text in findings.warnings]
+            notes += [f"{instance.name} {text}" for text in findings.notes]
+        if lost := max(0, len(self._vhdl.entries) - len(self._instances)):
+            unchecked.append(f"{lost} of the VHDL's instances left no recording to check")
+        return VhdlVerdict(tuple(unchecked), (*warnings, *unchecked), tuple(notes))
 
-    def _simulate(self, places: Sequence[int], recording: Path) -> tuple[str, list[str]]:
-        sources = [VhdlFile(*each) for each in self._plan.files]
-        first = self._records[0][1:].split()[0].decode()
-        sources[-1].text = Template(sources[-1].text).substitute(
-            places=", ".join(map(str, [*places, -1, -1])), first=first
-        )
-        with TemporaryDirectory() as scratch, recording.open("rb") as feed:
-            ghdl = Workspace(Path(scratch), sources, self._plan.standard)
-            log = ghdl.simulate(BENCH, feed)
-            return log, ghdl.complaints(log)
+    def _recorded(self) -> Iterator["_Instance"]:
+        for entry in dict.fromkeys(self._vhdl.entries):
+            plan: Plan = pickle.loads((entry / PLAN_FILE).read_bytes())
+            for path in sorted(self._folder.glob(f"{entry.name} *")):
+                recording = Recording(path, plan.record_bytes, self._clock_hz, self._end)
+                key = repr([entry.name, self._clock_hz, self._end.seconds, self._most_bytes])
+                yield _Instance(plan, recording, Judge(plan, recording, self._most_bytes), key)
 
-    def _places(self, log: str) -> list[int] | None:
-        """Versions of GHDL elaborate in different orders, so a first run tells each stub's path."""
-        found = re.findall(r"\): stub (\d+):\w+:\w+:(.*):", log.lower())
-        simulated = sorted(
-            (
-                re.sub(r"\(.*?\)", "", path),
-                [*map(int, re.findall(r"\((-?\d+)\)", path))],
-                int(number),
-            )
-            for number, path in found
-        )
-        synthesised = sorted(self._plan.stubs)
-        if [each[0] for each in simulated] != [each[0] for each in synthesised]:
-            return None
-        numbers = (each[2] for each in simulated)
-        return [first for _, (_, first) in sorted(zip(numbers, synthesised, strict=True))]
+    def _progress(self) -> str:
+        waiting = [instance for instance, future in self._instances.items() if not future.done()]
+        return waiting[0].progress() if waiting else ""
 
-    def _idle(self) -> Iterator[str]:
-        """Buses that could change and did not. A single bit, such as a sync, may well rest."""
-        first, moved = self._word(self._records[0]), 0
-        for record in self._records:
-            moved |= self._word(record) ^ first
-        for n, signal in enumerate(self._signals):
-            could = signal.role == "output" and signal.width > 1 and not signal.is_constant
-            if could and not self._field(moved, n):
-                yield signal.name
 
-    def _field(self, word: int, number: int) -> int:
-        return word >> self._lows[number] & (1 << self._signals[number].width) - 1
+class _Instance:
+    """`key` is all that its findings depend on, beside its recording."""
 
-    @staticmethod
-    def _word(record: bytes) -> int:
-        return int(record[1:].partition(b" ")[0], 16)
+    def __init__(self, plan: Plan, recording: Recording, judge: Judge, key: str) -> None:
+        self._plan = plan
+        self._recording = recording
+        self._judge = judge
+        self._key = key
+        levels = recording.path.name.replace(" ", "").replace("\\", "").split(".")
+        self._path = ".".join(levels[_LEVELS_ABOVE_THE_DESIGN:]).removesuffix(".vhdl")
+        self.name = f"{plan.unit} ({self._path})" if self._path else plan.unit
 
-    def _when(self, number: int) -> str:
-        nanoseconds = float(self._records[number].split()[1])
-        return f"clock {int(nanoseconds * 1e-9 * self._clock_hz + 0.05)}"
+    def findings(self, forced: Collection[str]) -> Findings:
+        if net := next(filter(self._is_within, forced), None):
+            return Findings(unchecked=[f"is not checked, since {net} is driven for it"])
+        # While the recording starts like an earlier one, it may prove to be the same.
+        found = None
+        for digest in self._recording.digests():
+            if _is_new([self._key, digest]) and not found and not self._recording.end.wait(0):
+                found = self._replay()
+        entry = cached("vhdl-check", [self._key, digest], partial(self._keep, found))
+        findings: Findings = pickle.loads((entry / _FINDINGS_FILE).read_bytes())
+        return findings
+
+    def progress(self) -> str:
+        share = self._judge.replayer.current.reached / max(self._recording.records, 1)
+        return f"GHDL's simulator has replayed {share:.0%} of {self.name}"
+
+    def _keep(self, found: Findings | None, entry: Path) -> None:
+        (entry / _FINDINGS_FILE).write_bytes(pickle.dumps(found or self._replay()))
+
+    def _replay(self) -> Findings:
+        logging.getLogger("backporch").info("Checking %s against GHDL's simulator.", self.name)
+        return self._judge.findings()
+
+    def _is_within(self, net: str) -> bool:
+        """A net on the border is recorded, and one inside a Verilog module is beyond it."""
+        prefix = f"{self._path}." if self._path else ""
+        if not net.startswith(prefix):
+            return False
+        inner = net.removeprefix(prefix).removeprefix("vhdl.").lower()
+        names = [signal.name.lower() for signal in self._plan.signals]
+        modules = tuple(f"{name.rpartition('.')[0]}." for name in names if "." in name)
+        return inner not in names and not inner.startswith(modules)
+
+
+def _is_new(key: list[str | bytes]) -> bool:
+    """Whether this is the first time that the cache is asked."""
+    built: list[Path] = []
+    cached("vhdl-seen", key, built.append)
+    return bool(built)
+
+
+def _limit_in_seconds() -> int:
+    given = os.environ.get(LIMIT_VARIABLE) or str(_USUAL_SECONDS)
+    if not (given.isascii() and given.isdecimal()) or not 0 < int(given) < 10**9:
+        raise InputError(f"{LIMIT_VARIABLE} must be a whole number of seconds, not {given!r}")
+    return int(given)

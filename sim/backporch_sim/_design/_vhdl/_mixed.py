@@ -1,57 +1,29 @@
 """The VHDL of a design, as Verilog modules that stand for its entities."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from backporch_common.errors import InputError
-from backporch_models.video import Raster
 
+from ..._tools._ghdl import ghdl_version
 from .._finder import FileFinder
-from .._module_interface import EntityInstance, VerilogModules
-from ._boundary import VECTOR, verilog_string, vhdl_value
-from ._check import PLAN_FILE, check
-from ._ghdl import ghdl_version
-from ._synthesis import Unit, convert, needed_by
-from ._text import Interface, Item, Types, VhdlFile, readable, without_comments
+from .._module_interface import EntityInstance, ParameterValue, VerilogModules
+from ._components import Completion
+from ._conversion import Conversion, Unit
+from ._file import Interface, Item
+from ._generics import GenericValue, from_user, from_verilog
+from ._libraries import Chooser, VhdlSources, needed_by
+from ._modules import verilog_string
+from ._plan import PLAN_FILE, ConvertedVhdl
+from ._tokens import spelt
+from ._types import VECTORS, Types, index_range
 from ._verilog import escaped
 
 # The default of each parameter, which leaves a generic at its own.
 _UNSET = -1_999_999_999
-_SEPARATOR = "<>"
-_PICTURE_LINES = 12
-
-
-@dataclass(frozen=True)
-class ConvertedVhdl:
-    """What a run needs in order to check the conversions. It is kept in the cache."""
-
-    #: Each conversion's entity, and its folder in the cache.
-    units: tuple[tuple[str, Path], ...]
-    #: GHDL's version.
-    made_with: str
-
-    def plusargs(self, raster: Raster, folder: Path) -> tuple[str, ...]:
-        """With these, a run records for `check`: all of a frame's blanking lines, and some more."""
-        clocks = raster.frame_clocks - (raster.height - _PICTURE_LINES) * raster.line_clocks
-        until = f"{clocks / raster.clock_hz * 1e9:f}"
-        return f"backporch_vhdl_folder={folder}", f"backporch_vhdl_until={until}"
-
-    def check(self, raster: Raster, folder: Path, forced: Collection[str] = ()) -> list[str]:
-        """Replay each conversion's busiest instance in GHDL's simulator, and return warnings.
-
-        `forced` are the inner nets that the run drove. Raises `ToolError` at a difference.
-        """
-        warnings = []
-        for name, entry in self.units:
-            recordings = sorted(folder.glob(f"{entry.name} *"))
-            longest = max(recordings, key=lambda path: path.stat().st_size, default=None)
-            if longest and longest.stat().st_size:
-                warnings += check(entry, longest, raster.clock_hz, forced)
-            else:
-                warnings.append(f"the conversion of {name} is not checked: it never ran")
-        return list(dict.fromkeys(warnings))
+_DIRECTIONS = {"in": "input", "inout": "inout"}
+_ALL_ONES = ("'1'", "true", "(others => '1')")
+_ALWAYS = "1"
 
 
 class VhdlDesign:
@@ -67,14 +39,14 @@ class VhdlDesign:
         in_folders: Sequence[Path],
         finder: FileFinder,
         modules: VerilogModules,
+        choose: Chooser,
     ) -> None:
         self._finder = finder
         self._modules = modules
-        self._sources = {
-            path: VhdlFile(str(path), without_comments(_bytes(finder.text(path))))
-            for path in (*named, *in_folders)
-        }
+        self._sources = VhdlSources(named, in_folders, finder, choose)
         self._entities: dict[str, _Entity] = {}
+        #: The conversion of each instance.
+        self._in_use: list[Unit] = []
         #: Whether the top is an entity, which has then taken the user's values as its generics.
         self.has_top = False
 
@@ -83,20 +55,31 @@ class VhdlDesign:
         """The names of the modules that stand for entities."""
         return self._entities.keys()
 
+    @property
+    def warnings(self) -> list[str]:
+        return [text for unit in self._in_use for text in unit.warnings]
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [text for entity in self._entities.values() for text in entity.design.notes]
+        return notes + [text for unit in self._in_use for text in unit.notes]
+
     def files_with_entity(self, name: str) -> list[Path]:
-        return [path for path in self._sources if self._entity(name, path)]
+        paths = [path for path, file in self._sources.files.items() if file.entity(name)]
+        return self._sources.distinct(paths)
 
     def add_entity(self, name: str, file: Path, spellings: Iterable[str]) -> None:
         """Verilog instantiates it as `name`, with these `spellings` of its ports and generics."""
-        entity = self._entity(name, file)
-        assert entity
-        needed = needed_by(self._sources[file], list(self._sources.values()))
-        self._entities[name] = _Entity(name, entity, needed, self._modules, spellings)
+        ghdl_version()
+        units = {unit for source in self._sources.files.values() for unit in source.primaries}
+        left_out = set(filter(self._modules.black_box, units))
+        design = Completion(needed_by(file, name, self._sources, left_out), self._modules)
+        self._entities[name] = _Entity(name, design, spellings, self._finder)
 
     def add_top(self, name: str, file: Path, values: Mapping[str, object]) -> None:
         """`values` are for its generics, as the user gave them."""
         self.add_entity(name, file, [])
-        self._entities[name].convert_as_top({key: str(value) for key, value in values.items()})
+        self._entities[name].convert_as_top(values)
         self.has_top = True
 
     def verilog(self) -> str:
@@ -104,135 +87,127 @@ class VhdlDesign:
 
     def learn(self, instances: Iterable[EntityInstance]) -> bool:
         """Convert for each instance's parameters. Returns whether any of those was new."""
-        wanted = dict.fromkeys(
-            (found.module, str(found.parameters["_key"].value)) for found in instances
-        )
-        new = [(name, key) for name, key in wanted if key not in self._entities[name].units]
-        for name, key in new:
-            self._entities[name].convert_for(key)
-        return bool(new)
+        known = sum(len(entity.units) for entity in self._entities.values())
+        self._in_use = [self._entities[found.module].unit_for(found) for found in instances]
+        return sum(len(entity.units) for entity in self._entities.values()) > known
 
     def converted(self) -> ConvertedVhdl | None:
-        entities = self._entities.items()
-        units = [(name, unit.entry) for name, found in entities for unit in found.units.values()]
-        for _, entry in units:
+        entries = tuple(unit.entry for unit in self._in_use)
+        for entry in set(entries):
             self._finder.contents(entry / PLAN_FILE)  # The reading holds only while this is there.
-        return ConvertedVhdl(tuple(units), ghdl_version()) if units else None
-
-    def _entity(self, name: str, file: Path) -> Interface | None:
-        if name.lower() not in self._sources[file].units:
-            return None
-        entities = self._sources[file].interfaces("entity")
-        return next((found for found in entities if found.name.lower() == name.lower()), None)
-
-
-def _bytes(text: str) -> str:
-    """To GHDL, every byte is a character."""
-    return text.replace("\r", "").encode("utf-8", "surrogateescape").decode("latin-1")
+        return ConvertedVhdl(entries, ghdl_version()) if entries else None
 
 
 class _Entity:
-    """A module that holds one conversion for each set of parameters, which a key spells out."""
+    """A module that holds one conversion for each set of values that its parameters have."""
 
     def __init__(
-        self,
-        name: str,
-        entity: Interface,
-        sources: Sequence[VhdlFile],
-        modules: VerilogModules,
-        spellings: Iterable[str],
+        self, name: str, design: Completion, spellings: Iterable[str], finder: FileFinder
     ) -> None:
-        self._name, self._entity, self._sources, self._modules = name, entity, sources, modules
-        self._types, self._is_top = Types(sources), False
+        interface = design.files[0].entity(name)
+        assert interface
+        self.design = design
+        self._name = name
+        self._entity: Interface = interface
+        self._finder = finder
+        self._types = Types(design.files)
+        #: The generics that are parameters of the module. A top has none.
+        self._parameters = interface.generics
         # Verilog may spell a name in its own way, since VHDL does not mind.
         self._spellings = {word.lower(): word for word in spellings}
+        #: Each conversion, by the test in Verilog that selects it.
         self.units: dict[str, Unit] = {}
 
-    def convert_as_top(self, parameters: Mapping[str, str]) -> None:
-        names = [generic.name for generic in self._entity.generics]
-        for name in parameters:
-            if name.lower() not in map(str.lower, names):
-                choices = f"its generics are {', '.join(names)}" if names else "it has none"
+    def convert_as_top(self, given: Mapping[str, object]) -> None:
+        generics = {generic.name.lower(): generic for generic in self._entity.generics}
+        values = {}
+        for name, value in given.items():
+            if name.lower() not in generics:
+                names = ", ".join(generic.name for generic in generics.values())
+                choices = f"its generics are {names}" if names else "it has none"
                 raise InputError(f"{self._name} has no generic {name}; {choices}")
-        self._is_top = True
-        self._convert("", {name.lower(): value for name, value in parameters.items()})
+            values[name.lower()] = from_user(generics[name.lower()], value, self._types, self._name)
+        self._parameters = []
+        self.units[_ALWAYS] = self._convert(values)
 
-    def convert_for(self, key: str) -> None:
-        fields = zip(self._entity.generics, key.split(_SEPARATOR), strict=False)
-        self._convert(key, {g.name.lower(): field[1:] for g, field in fields if field[0] == "1"})
-
-    def _convert(self, key: str, values: Mapping[str, str]) -> None:
-        generics = []
-        for generic in self._entity.generics:
-            if (value := values.get(generic.name.lower())) is not None:
-                generic = generic._replace(
-                    default=vhdl_value(generic, value, self._types, self._name)
-                )
-            if not generic.default:
-                raise InputError(f"the generic {generic.name} of {self._name} needs a value")
-            generics.append(generic)
-        names = {port.name: self._spelt(port.name) for port in self._entity.ports}
-        entity = self._entity._replace(generics=generics)
-        self.units[key] = convert(entity, self._sources, self._modules, names)
-
-    def _spelt(self, name: str) -> str:
-        return escaped(self._spellings.get(name.lower(), name))
+    def unit_for(self, instance: EntityInstance) -> Unit:
+        tests: list[str] = []
+        values = {}
+        for generic in self._parameters:
+            value = instance.parameters.get(self._spelling(generic.name))
+            where = f"{instance.place}: the generic {generic.name} of {self._name}"
+            if value is None:
+                raise InputError(f"{where} is given a value that is no constant")
+            tests += self._tests(generic, value)
+            if value.value != _UNSET:
+                values[generic.name.lower()] = from_verilog(generic, value, self._types, where)
+        test = " && ".join(tests) or _ALWAYS
+        if test not in self.units:
+            self.units[test] = self._convert(values)
+        return self.units[test]
 
     def verilog(self) -> str:
-        generics = [] if self._is_top else self._entity.generics
-        parameters = [f"parameter {self._spelt(each.name)}= {_UNSET}" for each in generics]
-        parameters.append(f"localparam string _key = {self._key(generics)}")
-        tests = [f"_key == {verilog_string(key)}" for key in self.units]
+        parameters = [f"parameter {self._spelt(item.name)}= {_UNSET}" for item in self._parameters]
+        header = f"#({', '.join(parameters)}) " if parameters else ""
         bodies = [unit.body for unit in self.units.values()]
         if len(bodies) > 1:
-            each = (f"if ({t}) begin : vhdl\n{b}\nend" for t, b in zip(tests, bodies, strict=True))
-            bodies = [" else ".join(each)]
-        source, ports = self._sources[0], ", ".join(self._ports(tests))
-        line = source.text.count("\n", 0, self._entity.start) + 1
+            branches = (
+                f"if ({t}) begin : vhdl\n{unit.body}\nend" for t, unit in self.units.items()
+            )
+            bodies = [" else ".join(branches)]
+        file = self.design.files[0]
         lines = [
             *dict.fromkeys(unit.modules for unit in self.units.values()),
-            f'`line {line} "{source.name}" 0',
-            f"module {escaped(self._name)}#({', '.join(parameters)}) ({ports});",
+            f"`line {file.line_of(self._entity.start)} {verilog_string(file.name)} 0",
+            f"module {escaped(self._name)}{header}({', '.join(self._ports())});",
             "timeunit 1ns; timeprecision 1ps;",
-            f"if (!({' || '.join(tests) or 0}))",
-            f'  initial $fatal(1, "{self._name} was not converted for <%s>", _key);',
         ]
         return "\n".join([*lines, *bodies, "endmodule\n"])
 
-    def _key(self, generics: Sequence[Item]) -> str:
-        """An expression that gives, for each generic, whether it is set and its value."""
-        forms, values = [], ""
-        for generic in generics:
-            name, type = self._spelt(generic.name), self._types.resolved(generic.type).lower()
-            form, value = "%0d", name
-            if VECTOR.match(type):
-                form, value = "%0d'b%b", f"$bits({name}), {name}"
-            elif type.startswith("string"):
-                form = "'h%h"
-            elif type.startswith("real"):
-                form, value = "%.17g", f"real'({name})"
-            forms.append(f"%0d{form}")
-            values += f", {name}!= {_UNSET}, {value}"
-        return f"$sformatf({verilog_string(_SEPARATOR.join(forms))}{values})" if forms else '""'
+    def _convert(self, values: Mapping[str, GenericValue]) -> Unit:
+        names = {port.name: self._spelt(port.name) for port in self._entity.ports}
+        return Conversion(self._entity, values, self.design, names).unit(self._finder)
 
-    def _ports(self, tests: Sequence[str]) -> Iterator[str]:
-        """Each has the VHDL's own range, where that is plain. A record is a port for each field."""
-        units = list(self.units.values())
+    def _tests(self, generic: Item, value: ParameterValue) -> Iterator[str]:
+        """Verilog calls values equal that differ in sign or in width, and VHDL does not."""
+        name = self._spelt(generic.name)
+        yield f"{name}== {value.literal}"
+        is_vector = self._types.base_name(generic.type) in VECTORS
+        if isinstance(value.value, int) and (is_vector or self._types.bounds(generic.type)):
+            yield f"{name}{'<' if value.value < 0 else '>='} 0"
+            if is_vector:
+                yield f"$bits({name}) == {value.width}"
+
+    def _spelling(self, name: str) -> str:
+        return self._spellings.get(name.lower(), name)
+
+    def _spelt(self, name: str) -> str:
+        return escaped(self._spelling(name))
+
+    def _ports(self) -> Iterator[str]:
+        """A record is a port for each field."""
         declared = [port.name for port in self._entity.ports]
+        converted = next((list(unit.widths) for unit in self.units.values()), declared)
         for port in self._entity.ports:
-            way = {"in": "input", "inout": "inout"}.get(port.mode, "output")
-            found = [name for _, name, _ in units[0].ports] if units else declared
-            fields = [n for n in found if n.startswith(f"{port.name}_") and n not in declared]
-            for name in [port.name] if port.name in found else fields:
-                widths = [next(w for _, n, w in unit.ports if n == name) or 1 for unit in units]
-                choices = "".join(f"{t} ? {w} : " for t, w in zip(tests, widths, strict=True))
-                width = str(widths[0]) if len(set(widths)) == 1 else f"({choices}1)"
-                type = self._types.resolved(port.type).lower()
-                bits = f"[{width} - 1:0]"
-                if ends := re.fullmatch(r"\w+ ?\((?:(\d+) to .*|.* downto (\d+)) ?\)", type):
-                    low = ends[1] or ends[2]
-                    high = f"{width} + {low} - 1"
-                    bits = f"[{low}:{high}]" if ends[1] else f"[{high}:{low}]"
-                is_high = re.fullmatch(r"'1'|true|\( ?others ?=> ?'1' ?\)", readable(port.default))
-                default = "= '1" if way == "input" and is_high else ""
-                yield f"{way} wire {bits} {self._spelt(name)}{default}"
+            way = _DIRECTIONS.get(port.mode, "output")
+            fields = [
+                name
+                for name in converted
+                if name.startswith(f"{port.name}_") and name not in declared
+            ]
+            default = "= '1" if way == "input" and spelt(port.default) in _ALL_ONES else ""
+            for name in [port.name] if port.name in converted else fields:
+                yield f"{way} wire {self._range(port, name)} {self._spelt(name)}{default}"
+
+    def _range(self, port: Item, name: str) -> str:
+        """It has the VHDL's own indices, where the lowest of those is a plain number."""
+        widths = {test: unit.widths[name] or 1 for test, unit in self.units.items()}
+        width = "(" + "".join(f"{test} ? {bits} : " for test, bits in widths.items()) + "1)"
+        if len(set(widths.values())) == 1:
+            width = str(max(widths.values()))
+        is_vector = self._types.base_name(port.type) in VECTORS
+        bounds = index_range(self._types.resolved(port.type)) if is_vector else None
+        if bounds is None or not bounds.low.isdecimal():
+            return f"[{width} - 1:0]"
+        high = f"{width} + {bounds.low} - 1"
+        return f"[{bounds.low}:{high}]" if bounds.ascends else f"[{high}:{bounds.low}]"

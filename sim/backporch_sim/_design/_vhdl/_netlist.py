@@ -7,9 +7,12 @@ The dump numbers every net, and has the same form from version 2 to version 6.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
+
+from backporch_common.errors import InputError
 
 SIGNALS = ("$signal", "$isignal")
 EDGES = ("$posedge", "$negedge")
@@ -17,6 +20,7 @@ EDGES = ("$posedge", "$negedge")
 _PIN = re.compile(r"\.([^.]*?)\{n(\d+)w(\d+)\}")
 _LINE = re.compile(r" *(module|parameters?|input|outputs?|instance|#) (.*)")
 _HOLD_STATE = {"dff", "idff", "adff", "iadff", "mdff", "midff", "mem_rd_sync", "mem_wr_sync"}
+_ONLY_STEER = (*SIGNALS, "$output", "$ioutput", "$mux", "$pmux", "$extract", "$concat", "$dyn_ins")
 
 
 class Net(NamedTuple):
@@ -32,6 +36,7 @@ class Gate:
     kind: str
     file: str
     line: int
+    column: int = 0
     parameters: str = ""
     inputs: list[Net | None] = field(default_factory=list)
     outputs: list[Net] = field(default_factory=list)
@@ -55,6 +60,19 @@ class Module:
         net = self.gates[0].inputs[output]
         return net is not None and self.drivers[net].kind in ("$inout", "$iinout")
 
+    def has_latch(self) -> bool:
+        """GHDL 2 makes a latch of a multiplexer whose output is one of its inputs."""
+        steering = {
+            gate.outputs[0]: [net for net in gate.inputs if net]
+            for gate in self.gates
+            if gate.kind.startswith(_ONLY_STEER)
+        }
+        try:
+            TopologicalSorter(steering).prepare()
+        except CycleError:
+            return True
+        return any(gate.kind == "$dlatch" for gate in self.gates)
+
     def restore_registers(self) -> None:
         """GHDL 2 takes `word(i) <= bit` for a write to a memory, and if `word` proves to be none,
         leaves it without a register: a loop of logic, with the clock's edge as an enable."""
@@ -64,11 +82,12 @@ class Module:
             for net in dict.fromkeys(reader.inputs):
                 if net is None or net not in timed:
                     continue
-                stored = Net(max(each.number for each in self.drivers) + 1, net.width)
+                stored = Net(max(known.number for known in self.drivers) + 1, net.width)
                 for gate in [reader] if reader in signals else self.gates:
-                    gate.inputs = [stored if each == net else each for each in gate.inputs]
+                    gate.inputs = [stored if source == net else source for source in gate.inputs]
                 start = reader.inputs[1] if reader.kind == "$isignal" else None
-                register = Gate("", "$idff", reader.file, reader.line, "", [timed[net], net, start])
+                register = Gate("", "$idff", reader.file, reader.line)
+                register.inputs = [timed[net], net, start]
                 register.outputs.append(stored)
                 self.gates.append(register)
                 self.drivers[stored] = register
@@ -86,7 +105,7 @@ class Module:
                 for net in gate.inputs:
                     readers[net] += gate.outputs
         for net in (waiting := list(timed)):
-            reached = [each for each in readers[net] if each not in timed]
+            reached = [output for output in readers[net] if output not in timed]
             timed |= dict.fromkeys(reached, timed[net])
             waiting += reached
         return timed
@@ -96,42 +115,69 @@ class Module:
 Place = tuple[Gate, ...]
 
 
-class GhdlNetlist:
+class _DumpReader:
     def __init__(self, dump: str) -> None:
-        self.modules: dict[str, Module] = {}
-        self._generic_types: dict[str, dict[str, str]] = {}
-        module, gate, file, line = Module(""), Gate("", "", "", 0), "", 0
+        self.modules: list[Module] = []
+        self.generic_types: dict[str, dict[str, str]] = defaultdict(dict)
+        self._place = ("", 0, 0)
         for match in filter(None, map(_LINE.match, dump.split("\n"))):
-            word, rest = match.groups()
-            if word == "module":
-                module = Module(rest.partition(" ")[2])
-                if not module.name.startswith("$"):
-                    self.modules[module.name] = module
-            elif word == "parameter":
-                name, _, kind = rest.partition(": ")
-                types = self._generic_types.setdefault(module.name, {})
-                types[name] = kind.removeprefix("pval.")
-            elif word == "#":
-                file, number, _ = rest.rsplit(":", 2)
-                line = int(number)
-            elif word == "instance" and not rest.startswith("$top"):
-                label, kind = re.split(r"\{i\d+\}: ", rest)
-                module.gates.append(gate := Gate(label, kind, file, line))
-            elif word == "parameters":
-                gate.parameters = rest
-            elif word == "input" and "<-" in rest:
-                pin, _, driver = rest.partition(" <-")
-                net = _PIN.search(driver)
-                gate.inputs.append(Net(int(net[2]), int(net[3])) if net else None)
-                gate.input_names.append(_pin_name(gate, pin))
-            elif word == "outputs":
-                for pin, number, width in re.findall(r" ?(.*?)\{n(\d+)w(\d+)\}", rest):
-                    gate.outputs.append(Net(int(number), int(width)))
-                    gate.output_names.append(_pin_name(gate, pin))
-                    module.drivers[gate.outputs[-1]] = gate
-        for module in self.modules.values():
+            self._read(*match.groups())
+
+    def _read(self, word: str, rest: str) -> None:
+        if word == "module":
+            self.modules.append(Module(rest.partition(" ")[2]))
+        elif word == "parameter":
+            name, _, kind = rest.partition(": ")
+            self.generic_types[self.modules[-1].name][name] = kind.removeprefix("pval.")
+        elif word == "#":
+            file, line, column = rest.rsplit(":", 2)
+            self._place = (file, int(line), int(column))
+        elif word == "instance" and not rest.startswith("$top"):
+            label, kind = re.split(r"\{i\d+\}: ", rest)
+            self.modules[-1].gates.append(Gate(label, kind, *self._place))
+            # A gate without a place of its own is near the last, but not at the same token.
+            self._place = (*self._place[:2], 0)
+        elif self.modules[-1].gates:
+            self._read_pins(word, rest, self.modules[-1].gates[-1])
+
+    def _read_pins(self, word: str, rest: str, gate: Gate) -> None:
+        if word == "parameters":
+            gate.parameters = rest
+        elif word == "input" and "<-" in rest:
+            pin, _, driver = rest.partition(" <-")
+            net = _PIN.search(driver)
+            gate.inputs.append(Net(int(net[2]), int(net[3])) if net else None)
+            gate.input_names.append(_pin_name(gate, pin))
+        elif word == "outputs":
+            for pin, number, width in re.findall(r" ?(.*?)\{n(\d+)w(\d+)\}", rest):
+                gate.outputs.append(Net(int(number), int(width)))
+                gate.output_names.append(_pin_name(gate, pin))
+                self.modules[-1].drivers[gate.outputs[-1]] = gate
+
+
+class GhdlNetlist:
+    """`architecture_of` gives the architecture that the text names for an instance."""
+
+    def __init__(self, dump: str, architecture_of: Callable[[Gate], str | None]) -> None:
+        reader = _DumpReader(dump)
+        modules = [module for module in reader.modules if not module.name.startswith("$")]
+        for module in modules:
             module.restore_registers()
-        self.top = next(iter(self.modules.values()))
+        _tell_namesakes_apart(modules, architecture_of)
+        self._generic_types = reader.generic_types
+        self.modules = {module.name: module for module in modules}
+        self.top = modules[0]
+
+    @property
+    def gates(self) -> list[Gate]:
+        return [gate for module in self.modules.values() for gate in module.gates]
+
+    def drop_wrapper(self) -> None:
+        """Make the top's only instance the top. Only a top's ports keep their case of letters."""
+        wrapper = self.modules.pop(self.top.name)
+        self.top = next(filter(None, map(self.body, wrapper.gates[1:])))
+        self.top.gates[0].input_names = wrapper.gates[0].input_names
+        self.top.gates[0].output_names = wrapper.gates[0].output_names
 
     def body(self, gate: Gate) -> Module | None:
         """What an instance of an entity holds. A gate or an unbound component holds nothing."""
@@ -164,12 +210,14 @@ class GhdlNetlist:
 
         Without `through_logic`, this is the one net that wires alone lead from.
         """
-        found, seen, waiting = set(), set(), [(place, net)]
+        found = set()
+        seen = set()
+        waiting = [(place, net)]
         while waiting:
-            place, net = each = waiting.pop()
-            if not net or not net.width or each in seen:
+            place, net = waiting.pop()
+            if not net or not net.width or (place, net) in seen:
                 continue
-            seen.add(each)
+            seen.add((place, net))
             module = self.module_at(place)
             gate = module.drivers[net]
             if gate is module.gates[0] and place:
@@ -185,6 +233,58 @@ class GhdlNetlist:
             else:
                 found.add((place, net))
         return found
+
+    def gates_before(self, place: Place, net: Net | None) -> set[Gate]:
+        """All the gates on which a net depends, through registers too."""
+        found = set()
+        seen = set()
+        waiting = [(place, net)]
+        while waiting:
+            place, net = waiting.pop()
+            if not net or (place, net) in seen:
+                continue
+            seen.add((place, net))
+            module = self.module_at(place)
+            gate = module.drivers.get(net)
+            if gate is None or (gate is module.gates[0] and not place) or self.is_foreign(gate):
+                continue
+            if gate is module.gates[0]:
+                waiting.append((place[:-1], place[-1].inputs[gate.outputs.index(net)]))
+            elif body := self.body(gate):
+                waiting.append(((*place, gate), body.gates[0].inputs[gate.outputs.index(net)]))
+            else:
+                found.add(gate)
+                waiting += [(place, source) for source in gate.inputs]
+        return found
+
+
+def _tell_namesakes_apart(
+    modules: list[Module], architecture_of: Callable[[Gate], str | None]
+) -> None:
+    """GHDL 2 gives one name to all architectures of an entity, and to entities of two libraries.
+
+    It lists those modules in the order of their first instances.
+    """
+    by_name = defaultdict(list)
+    for module in modules:
+        if module.gates:
+            by_name[module.name].append(module)
+    for name, namesakes in by_name.items():
+        if len(namesakes) == 1:
+            continue
+        instances = [gate for module in modules for gate in module.gates[1:] if gate.kind == name]
+        architectures = [architecture_of(instance) for instance in instances]
+        in_order = list(dict.fromkeys(architectures))
+        if len(in_order) != len(namesakes):
+            raise InputError(
+                f"GHDL's netlist does not say which instance of {plain_name(name)} has which "
+                "architecture; name it in each, as in `entity work.NAME(ARCHITECTURE)`"
+            )
+        for number, module in enumerate(namesakes):
+            module.name = f"{name}_{number}"
+            module.gates[0].kind = module.name
+        for instance, architecture in zip(instances, architectures, strict=True):
+            instance.kind = namesakes[in_order.index(architecture)].name
 
 
 def plain_name(name: str) -> str:

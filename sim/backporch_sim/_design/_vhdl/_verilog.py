@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from backporch_common.errors import InputError
 
+from ._modules import verilog_string
 from ._netlist import EDGES, SIGNALS, Gate, GhdlNetlist, Module, Net, plain_name
 
 _OPERATORS = {"and": "&", "or": "|", "xor": "^", "add": "+", "sub": "-", "eq": "==", "ne": "!="}
@@ -23,6 +24,7 @@ EXPRESSIONS = {
     # Logic that has an edge as an operand is only ever read at that edge.
     **dict.fromkeys(("posedge", "negedge"), "1'b1"),
     "sextend": "{w}'($signed({0}))",
+    "sresize": "{w}'({0}) << 1 >> 1 | {w}'($signed({0}) < 0) << {w} - 1",
     "nand": "~({0} & {1})",
     "nor": "~({0} | {1})",
     "xnor": "~({0} ^ {1})",
@@ -48,6 +50,7 @@ EXPRESSIONS = {
     "extract": "{0}[{p} +: {w}]",
     "dyn_extract": "{0}[{1} + {p} +: {w}]",
 }
+_LONGEST_CHAIN = 64
 _WRITTEN_ELSEWHERE = ("inout", "iinout", "mem_rd", "mem_rd_sync", "mem_wr_sync")
 
 
@@ -77,10 +80,13 @@ class ModuleWriter:
         netlist: GhdlNetlist,
         module: Module,
         prefix: str,
-        files: Mapping[str, str],
+        file_of: Callable[[Gate], str],
         foreign: Callable[[Module, Gate], Foreign],
     ) -> None:
-        self._netlist, self._module, self._prefix, self._files = netlist, module, prefix, files
+        self._netlist = netlist
+        self._module = module
+        self._prefix = prefix
+        self._file = file_of
         self._own, *self._gates = module.gates
         self._foreign = {g: foreign(module, g) for g in self._gates if netlist.is_foreign(g)}
         #: Where an instance's `inout` pin is wired to, since it must read as well as drive.
@@ -103,7 +109,7 @@ class ModuleWriter:
     def ports(self) -> list[tuple[str, str, Net]]:
         """The direction, name and net of each, inputs first."""
         own = self._own
-        inputs = [("input", *each) for each in zip(own.output_names, own.outputs, strict=True)]
+        inputs = [("input", *port) for port in zip(own.output_names, own.outputs, strict=True)]
         return inputs + [
             ("inout" if self._module.is_inout(n) else "output", name, net or Net(0, 0))
             for n, (name, net) in enumerate(zip(own.input_names, own.inputs, strict=True))
@@ -137,7 +143,7 @@ class ModuleWriter:
             if way == "inout":
                 gate = self._module.drivers[net]
                 lines += self._drive(port, 0, gate.inputs[0]) if gate.inputs[0] else []
-                lines += [f"assign {self.pin(each)} = {port};" for each in gate.outputs]
+                lines += [f"assign {self.pin(output)} = {port};" for output in gate.outputs]
             elif net.width:
                 ends = (self.pin(net), port) if way == "input" else (port, self.pin(net))
                 lines.append("assign {} = {};".format(*ends))
@@ -147,11 +153,11 @@ class ModuleWriter:
         for gate in self._gates:
             statements = [] if gate in buses else list(self._statements(gate))
             if statements:
-                lines += [f'`line {gate.line} "{self._file(gate)}" 0', " ".join(statements)]
+                lines += [
+                    f"`line {gate.line} {verilog_string(self._file(gate))} 0",
+                    " ".join(statements),
+                ]
         return "\n".join(lines)
-
-    def _file(self, gate: Gate) -> str:
-        return self._files.get(gate.file, gate.file)
 
     def _declarations(self) -> Iterator[str]:
         # A reset that is on from the start has no edge of its own.
@@ -194,49 +200,74 @@ class ModuleWriter:
                 yield f"assign {target} = {self.pin(part)};"
 
     def _statements(self, gate: Gate) -> Iterator[str]:
-        kind, inputs = gate.kind[1:], [self.pin(net) for net in gate.inputs]
+        kind = gate.kind[1:]
         if gate.kind[0] != "$":
             yield self._instance(gate)
+        elif kind in _WRITTEN_ELSEWHERE or not gate.outputs[0].width:
             return
-        if kind in _WRITTEN_ELSEWHERE or not gate.outputs[0].width:
-            return
-        output, width = self.pin(gate.outputs[0]), gate.outputs[0].width
-        if kind in ("isignal", "ioutput") and gate.inputs[0] is None:
-            yield f"assign {output} = {inputs[1]};"
-        elif kind in EXPRESSIONS:
-            value = EXPRESSIONS[kind].format(*inputs, w=width, p=[*gate.numbers, 0][0])
-            yield f"assign {output} = {value};"
-        elif kind.startswith("const_"):
-            if not self._only_fills_memory(gate.outputs[0]):
-                yield f"assign {output} = {_literal(self._bits(gate.outputs[0]))};"
-        elif kind.startswith("concat"):
-            parts = (self.pin(net) for net in gate.inputs if net and net.width)
-            yield f"assign {output} = {{{', '.join(parts)}}};"
-        elif kind == "resolver":
-            yield from (f"assign {output} = {each};" for each in inputs)
-        elif kind == "pmux":
-            select, default, *arms = inputs
-            choices = (f"{select}[{n}] ? {arm} : " for n, arm in enumerate(arms))
-            yield f"assign {output} = {''.join(choices)}{default};"
-        elif kind.startswith("dyn_insert"):
-            part = f"[{inputs[2]} + {gate.numbers[0]} +: $bits({inputs[1]})]"
-            change = f"if ({[*inputs, 1][3]}) {output}{part} = {inputs[1]};"
-            yield f"always_comb begin {output} = {inputs[0]}; {change} end"
-        elif kind == "dlatch":
-            yield f"always_latch if ({inputs[1]}) {output} = {inputs[0]};"
         elif kind in ("dff", "idff", "adff", "iadff"):
-            edge, reset = self._edge(gate, 0), ""
-            if "adff" in kind:
-                edge += f" or posedge ({inputs[2]} & _powered)"
-                reset = f"if ({inputs[2]}) {output} <= {inputs[3]}; else "
-            yield f"always @({edge}) {reset}{output} <= {inputs[1]};"
-            if kind[0] == "i" and "1" in (bits := self._bits(gate.inputs[-1])):
-                yield f"initial {output} = {_literal(bits)};"
+            yield from self._register(gate)
         elif kind.startswith("memory"):
             yield from self._memory(gate)
+        elif kind.startswith("dyn_insert") or kind == "dlatch":
+            yield self._procedure(gate)
         else:
-            what = "a register with several clocks" if kind.endswith("dff") else f"the gate {kind}"
-            raise self._refusal(gate, what)
+            output = self.pin(gate.outputs[0])
+            yield from (f"assign {output} = {value};" for value in self._values(gate))
+
+    def _values(self, gate: Gate) -> list[str]:
+        """What drives a gate's output."""
+        kind = gate.kind[1:]
+        inputs = [self.pin(net) for net in gate.inputs]
+        output = gate.outputs[0]
+        if kind in ("isignal", "ioutput") and gate.inputs[0] is None:
+            return [inputs[1]]
+        if kind in EXPRESSIONS:
+            first = next(iter(gate.numbers), 0)
+            return [EXPRESSIONS[kind].format(*inputs, w=output.width, p=first)]
+        if kind.startswith("const_"):
+            return [] if self._only_fills_memory(output) else [_literal(self._bits(output))]
+        if kind.startswith("concat"):
+            parts = (self.pin(net) for net in gate.inputs if net and net.width)
+            return [f"{{{', '.join(parts)}}}"]
+        if kind == "resolver":
+            return inputs
+        if kind == "pmux":
+            select, default, *arms = inputs
+            return [_choice(select, list(enumerate(arms)), default)]
+        what = "a register with several clocks" if kind.endswith("dff") else f"the gate {kind}"
+        raise self._refusal(gate, what)
+
+    def _procedure(self, gate: Gate) -> str:
+        inputs = [self.pin(net) for net in gate.inputs]
+        output = self.pin(gate.outputs[0])
+        if gate.kind == "$dlatch":
+            return f"always_latch if ({inputs[1]}) {output} = {inputs[0]};"
+        enable = inputs[3] if inputs[3:] else "1"
+        part = f"[{inputs[2]} + {gate.numbers[0]} +: $bits({inputs[1]})]"
+        change = f"if ({enable}) {output}{part} = {inputs[1]};"
+        return f"always_comb begin {output} = {inputs[0]}; {change} end"
+
+    def _register(self, gate: Gate) -> Iterator[str]:
+        inputs = [self.pin(net) for net in gate.inputs]
+        output = self.pin(gate.outputs[0])
+        events = [self._edge(gate, 0)]
+        load = ""
+        if "adff" in gate.kind:
+            events += [f"posedge ({level} & _powered)" for level in self._loads(gate)]
+            load = f"if ({inputs[2]}) {output} <= {inputs[3]}; else "
+        yield f"always @({' or '.join(events)}) {load}{output} <= {inputs[1]};"
+        if gate.kind.startswith("$i") and "1" in (bits := self._bits(gate.inputs[-1])):
+            yield f"initial {output} = {_literal(bits)};"
+
+    def _loads(self, register: Gate) -> list[str]:
+        """What rises when a register is loaded at once. It follows its value while that lasts."""
+        load = self.pin(register.inputs[2])
+        value = register.inputs[3]
+        if value is None or self._tied(value):
+            return [load]
+        bits = [f"{self.pin(value)}[{n}]" for n in range(value.width)]
+        return [f"{load} & {level}" for bit in bits for level in (bit, f"~{bit}")]
 
     def _refusal(self, gate: Gate, what: str) -> InputError:
         return InputError(f"{self._file(gate)}:{gate.line}: {what} cannot be converted to Verilog")
@@ -292,7 +323,11 @@ class ModuleWriter:
         bits = self._bits(memory.inputs[1]) if memory.kind == "$memory_init" else ""
         for address, end in enumerate(range(len(bits), 0, -width)):
             if "1" in (word := bits[end - width : end]):
-                yield f"initial {name}[{address}] = {_literal(word)};" + "\n" * (address % 8 == 7)
+                ending = "\n" if address % 8 == 7 else ""  # Verilator limits a line's length.
+                yield f"initial {name}[{address}] = {_literal(word)};{ending}"
+        yield from self._memory_ports(name, ports)
+
+    def _memory_ports(self, name: str, ports: list[Gate]) -> Iterator[str]:
         writes: list[Gate] = []
         for port in ports:
             pins = [self.pin(net) for net in port.inputs]
@@ -301,7 +336,7 @@ class ModuleWriter:
                 writes.append(port)
                 continue
             clock = self._edge(port, 2) if port.kind == "$mem_rd_sync" else None
-            for write in (each for each in writes if clock in (None, self._edge(each, 2))):
+            for write in (other for other in writes if clock in (None, self._edge(other, 2))):
                 _, where, _, enable, written = map(self.pin, write.inputs)
                 value = f"{enable} && {where} == {pins[1]} ? {written} : {value}"
             output = self.pin(port.outputs[1])
@@ -310,8 +345,8 @@ class ModuleWriter:
             )
             yield f"{start} {value};"
         for clock in dict.fromkeys(self._edge(write, 2) for write in writes):
-            each = ([*map(self.pin, w.inputs)] for w in writes if self._edge(w, 2) == clock)
-            steps = (f"if ({pins[3]}) {name}[{pins[1]}] <= {pins[4]};" for pins in each)
+            clocked = ([*map(self.pin, w.inputs)] for w in writes if self._edge(w, 2) == clock)
+            steps = (f"if ({pins[3]}) {name}[{pins[1]}] <= {pins[4]};" for pins in clocked)
             yield f"always @({clock}) begin {' '.join(steps)} end"
 
     def _instance(self, gate: Gate) -> str:
@@ -325,8 +360,18 @@ class ModuleWriter:
             if net and net.width and (net in self._readers or gate not in self._foreign)
         ]
         values = ", ".join(f".{escaped(name)}({value})" for name, value in parameters.items())
-        given = f"#({values}) " * bool(values)
+        given = f"#({values}) " if values else ""
         return f"{escaped(module)}{given}{self.label(gate)}({', '.join(wires)});"
+
+
+def _choice(select: str, arms: list[tuple[int, str]], default: str) -> str:
+    """At most one bit of `select` is set. A long chain would be too deep for a parser."""
+    if len(arms) <= _LONGEST_CHAIN:
+        return "".join(f"{select}[{bit}] ? {arm} : " for bit, arm in arms) + default
+    lower = arms[: len(arms) // 2]
+    upper = arms[len(arms) // 2 :]
+    test = f"|{select}[{lower[-1][0]}:{lower[0][0]}]"
+    return f"{test} ? ({_choice(select, lower, default)})\n: {_choice(select, upper, default)}"
 
 
 def _words(numbers: list[int], width: int) -> str:

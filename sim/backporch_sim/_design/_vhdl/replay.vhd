@@ -1,7 +1,8 @@
 -- Replays a recording in GHDL's simulator. The names with dollar signs are filled in.
 --
 -- A word holds every signal that crosses the unit's border, to the outside or to a Verilog module
--- within it. A line of the recording is N for a new instant or S for the same, and then the word.
+-- within it. A record is a stamp, which is odd if it starts a new instant, and then the word.
+-- The recording may still be growing, so each line of the input allows some more records.
 
 library ieee;
 use ieee.std_logic_1164.all;
@@ -17,9 +18,9 @@ package backporch_replay is
   signal response : word_type := (others => '0');
   signal started : boolean := false;
 
-  -- Stubs are numbered as they are elaborated. This gives the first signal of each, or else -1.
-  constant places : numbers := ($places);
+  -- Stubs are numbered as they are elaborated. A place is a stub's first signal, or else -1.
   impure function claim return natural;
+  function place(stub : natural) return integer;
 
   -- What is left of x in as many bits as the range needs.
   function wrapped(x, low, high : integer) return integer;
@@ -43,6 +44,15 @@ package body backporch_replay is
   begin
     claimed := claimed + 1;
     return claimed - 1;
+  end;
+
+  function place(stub : natural) return integer is
+    constant places : numbers := ($places);
+  begin
+    if stub > places'high then
+      return -1;
+    end if;
+    return places(stub);
   end;
 
   function wrapped(x, low, high : integer) return integer is
@@ -106,64 +116,129 @@ entity backporch_player is
 end;
 
 architecture replay of backporch_player is
+  type byte_table is array (0 to 255) of std_logic_vector(7 downto 0);
+  type integer_file is file of integer;
+
+  function all_bytes return byte_table is
+    variable table : byte_table;
+  begin
+    for n in table'range loop
+      table(n) := bits(n, 8);
+    end loop;
+    return table;
+  end;
+
+  constant bytes : byte_table := all_bytes;
 begin
   process
-    type digits is array (0 to 15) of std_logic_vector(3 downto 0);
-    constant hexadecimal : digits := (
-      x"0", x"1", x"2", x"3", x"4", x"5", x"6", x"7", x"8", x"9", x"a", x"b", x"c", x"d", x"e", x"f"
-    );
-    variable text_line : line;
+    file recording : integer_file;
+    variable request : line;
+    variable allowed, count : natural := 0;
+    variable stamp : integer;
     variable word, last : word_type := first;
-    variable count, code : natural := 0;
-    variable unknown : bit_vector(highs'range);
+    variable parts : numbers(0 to word'length / 32 - 1);
+    -- For each signal, the last record in which it was unknown, and whether it is never compared.
+    variable unknown : numbers(highs'range) := (others => -1);
+    variable skipped : bit_vector(highs'range) := "$skipped";
 
-    procedure compare(n : natural) is
+    procedure tell(what : string; n, value : integer; more : string := "") is
+    begin
+      report "backporch " & what & " " & integer'image(n) & " " & integer'image(value) & " " & more;
+    end;
+
+    procedure read_record is
+      variable part, byte : integer;
+    begin
+      read(recording, stamp);
+      for i in parts'range loop
+        read(recording, part);
+        if part /= parts(i) or count = 0 then
+          parts(i) := part;
+          for k in 4 * i to 4 * i + 3 loop
+            byte := part mod 256;
+            word(8 * k + 7 downto 8 * k) := bytes(byte);
+            part := (part - byte) / 256;
+          end loop;
+        end if;
+      end loop;
+    end;
+
+    procedure tell_difference(n : natural) is
       variable seen : string(1 to highs(n) - lows(n) + 1);
-      variable differs : boolean := false;
     begin
       for i in lows(n) to highs(n) loop
         seen(highs(n) - i + 1) := std_logic'image(response(i))(2);
-        if not is_x(response(i)) then
-          differs := differs or to_x01(response(i)) /= word(i);
-        elsif response(i) /= 'Z' and unknown(n) = '0' then
-          unknown(n) := '1';
-          report "unknown " & integer'image(n) & " " & integer'image(count);
-        end if;
       end loop;
-      assert not differs
-        report "differs " & integer'image(n) & " " & integer'image(count) & " " & seen severity note;
-      if differs then
-        wait;
-      end if;
+      tell("differs", n, count, seen);
     end;
-  begin
-    while not endfile(input) loop
-      readline(input, text_line);
-      for i in 0 to word'length / 4 - 1 loop
-        code := character'pos(text_line(word'length / 4 + 1 - i));
-        word(4 * i + 3 downto 4 * i) := hexadecimal(code mod 16 + 9 * (code / 64));
+
+    -- Any level is right for a bit that is not driven, or that the design does not care about.
+    procedure compare(n : natural) is
+    begin
+      for i in lows(n) to highs(n) loop
+        case response(i) is
+          when 'Z' | '-' => null;
+          when 'U' | 'X' | 'W' => unknown(n) := count;
+          when others =>
+            if to_x01(response(i)) /= word(i) then
+              tell_difference(n);
+              wait;
+            end if;
+        end case;
       end loop;
-      -- A further line of one instant was caused by a clock. Its data come just before the unit's
-      -- own registers change, which is after 1 ns, and its clocks just after.
-      if text_line(1) = 'N' then
+    end;
+
+    procedure play_record is
+      constant is_new_instant : boolean := stamp mod 2 = 1;
+    begin
+      -- A further record of one instant was caused by a clock. Its data come just before the
+      -- registers of the copy change, which is after 1 ns, and its clocks just after.
+      if is_new_instant then
         wait for count * 1 us + 1 us - now;
       end if;
 $data
       wait for 1 ps;
       -- Registers were recorded just before their clock's edge took effect.
-      if text_line(1) = 'N' and started then
-$comparisons
+      if is_new_instant and started then
+$before_clocks
       end if;
 $resets
       wait for 199 ps;
 $clocks
       wait for 900 ps;
-      started <= true;
-      last := word;
-      assert count mod 1024 /= 0 report "reached " & integer'image(count) severity note;
-      count := count + 1;
+      if started then
+$after_clocks
+      else
+        started <= true;
+      end if;
+    end;
+  begin
+    loop
+      tell("reached", 0, count);
+      readline(input, request);
+      read(request, allowed);
+      exit when allowed = 0;
+      if count = 0 then
+        file_open(recording, "backporch.recording", read_mode);
+      end if;
+      for step in 1 to allowed loop
+        read_record;
+        play_record;
+        last := word;
+        count := count + 1;
+      end loop;
+      for n in unknown'range loop
+        if unknown(n) >= count - allowed then
+          tell("unknown", n, unknown(n));
+        end if;
+      end loop;
     end loop;
-    report "agrees";
+    for n in skipped'range loop
+      if skipped(n) = '1' then
+        tell("skipped", n, 0);
+      end if;
+    end loop;
+    tell("ended", 0, count);
     wait;
   end process;
 end;

@@ -39,7 +39,7 @@ def cosim(sources: Sources, **options: Unpack[CosimOptions]) -> Cosimulated:
 
     In `clocks` and `watch`, a dotted name such as "u.pll.c0" reaches inside the design. Each of
     `memories` is a chip on its ports, as in "sram:addr=A,data=D,we_n=WE". `plusargs` are texts such
-    as "verbose" or "gain=3".
+    as "verbose" or "gain=3". With `vhdl_check=False`, GHDL's simulator does not replay the run.
 
     The other arguments are those of `digitize`. A .png or a .y4m among `outputs` holds
     the watched picture, an .npz the design's ports, and `trace` the design's inner signals too.

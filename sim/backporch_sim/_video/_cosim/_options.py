@@ -53,3 +53,6 @@ class CosimOptions(RunOptions, total=False):
         "CLOCKS", "whole", 0)]
     min_psnr_db: Annotated[float | None, _design("--min-psnr",
         "fail if the picture is worse than this", "DB", "number")]
+    vhdl_check: Annotated[bool, _design("--no-vhdl-check",
+        "go on without replaying the run in GHDL's simulator; the verdict says so",
+        None, "switch", True)]

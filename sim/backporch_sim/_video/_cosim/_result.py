@@ -31,6 +31,8 @@ class Cosimulated(Digitized):
     failures: tuple[str, ...]
     #: False if the picture is poor or shows a mistake, and there was no `min_psnr_db` to judge by.
     judged: bool = True
+    #: A sentence for each part of the run in which GHDL's simulator has not confirmed the VHDL.
+    vhdl_unchecked: tuple[str, ...] = ()
     #: What was found of the picture's scale, range and bits, or whose picture it is.
     notes: tuple[str, ...] = ()
     #: The PSNR of each frame, or None where the design gave no picture; empty for a waveform.

@@ -5,7 +5,7 @@ import math
 import shutil
 import zipfile
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from ..._design._compiled._top import Assembly
 from ..._design._compiled._verilate import CompileError
 from ..._design._hdl._leads import doubly_driven, leads
 from ..._design._picture import DesignFrame
+from ..._design._vhdl._check import VhdlCheck, VhdlVerdict
 from ..._tools._warnings import warn
 from .._result import Digitized
 from .._run import BoardRun
@@ -48,15 +49,19 @@ class Session:
         run = self._run
         observer = self._observer
         verdict = self._verdict
-        if vhdl := parts.design.vhdl:
-            parts = replace(
-                parts, plusargs=(*parts.plusargs, *vhdl.plusargs(run.board.raster, self._scratch))
-            )
+        if check := self._vhdl_check():
+            parts = replace(parts, plusargs=(*parts.plusargs, *check.plusargs))
         loop = DesignLoop(run.board.circuit, lambda: self._model(parts), **run.loop_settings)
         # These come first, as they may explain a run that never ends.
         of_the_sources = warn([*parts.design.warnings, *parts.hookup.warnings])
-        with closing(loop.model), watching_the_clock(loop.model, observer.place):
+        with (
+            closing(loop.model),
+            ExitStack() as replays,
+            watching_the_clock(loop.model, observer.place),
+        ):
             loop.model.power_up()
+            if check:
+                replays.enter_context(check.alongside())
             try:
                 with run.outputs.opened():
                     found = self._play(loop)
@@ -65,9 +70,8 @@ class Session:
             loop.model.finish()
             observer.log.take_final(loop.model.take().events)
 
-        own = [self._write_waves()]
-        forced = [bits.port.name for bits, _ in parts.hookup.clocks]
-        own += vhdl.check(run.board.raster, self._scratch, forced) if vhdl else ()
+        vhdl = check.verdict() if check else VhdlVerdict.without_replay(parts.design.vhdl)
+        own = [*vhdl.warnings, self._write_waves()]
         own += verdict.warnings()
         own += observer.warnings() + run.outputs.warnings
         if observer.no_picture or verdict.is_flat:
@@ -89,7 +93,8 @@ class Session:
             misuse=tuple(misuse),
             failures=tuple(failures),
             judged=not verdict.doubtful,
-            notes=(*verdict.notes(), *parts.design.notes, *parts.hookup.notes),
+            vhdl_unchecked=vhdl.unchecked,
+            notes=(*verdict.notes(), *parts.design.notes, *parts.hookup.notes, *vhdl.notes),
             frame_psnr_db=tuple(verdict.psnr_db) if verdict.worst else (),
             worst_frame=verdict.worst_frame,
             comparison=verdict.worst,
@@ -103,6 +108,14 @@ class Session:
         except CompileError:
             warn(doubly_driven(parts.design))
             raise
+
+    def _vhdl_check(self) -> VhdlCheck | None:
+        vhdl = self._parts.design.vhdl
+        if vhdl is None or not self._options["vhdl_check"]:
+            return None
+        hookup = self._parts.hookup
+        forced = {*hookup.tied_nets, *hookup.driven_nets} - {*self._parts.design.ports}
+        return VhdlCheck(vhdl, self._scratch, self._run.board.raster.clock_hz, sorted(forced))
 
     def _play(self, loop: DesignLoop) -> Digitized:
         parts = self._parts

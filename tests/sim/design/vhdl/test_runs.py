@@ -1,5 +1,6 @@
 """VHDL behind a chip: its picture, its values, and the check against GHDL's simulator."""
 
+import json
 import logging
 import re
 from pathlib import Path
@@ -7,45 +8,40 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from backporch_common.errors import ToolError
-from backporch_sim import cosim
-from backporch_sim._design._vhdl import _ghdl, _mixed
+from backporch_common.errors import InputError, ToolError
+from backporch_sim._design._vhdl import _check, _recording, _verilog
 
 pytestmark = pytest.mark.signoff
 
 HERE = Path(__file__).parent
+PICTURE = {"timing_delay": 6, "watch": {"ycbcr": "px", "de": "ok"}, "min_psnr_db": 40}
+MIXED = [HERE / name for name in ("stage.vhd", "mixed.sv", "styles.vhd")]
+COPY = """entity t is port (clk : in std_logic; port_a : in unsigned(7 downto 0);
+    y : out unsigned(7 downto 0) := x"00"); end;
+    architecture a of t is begin y <= port_a when rising_edge(clk); end;"""
 
 
-def run(*files, **changes):
-    settings = {
-        "top": Path(files[0]).stem,
-        "chip": "tlv5734",
-        "standard": "240p",
-        "timing_delay": 6,
-        "watch": {"ycbcr": "px", "de": "ok"},
-        "min_psnr_db": 40,
-    }
-    return cosim([HERE / name for name in files], **settings | changes)
-
-
-def operators(**changes):
-    return run("operators.vhd", top_parameters={"gain": 2, "SEED": "0xbeef"}, **changes)
-
-
-def about_conversion(found):
-    return [text for text in found.warnings if "conversion" in text]
+@pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    """Keeps what a test has spoilt on purpose out of the cache that all tests share."""
+    shared = _check.cached
+    monkeypatch.setattr(
+        _check, "cached", lambda kind, key, build: shared(kind, [*key, str(tmp_path)], build)
+    )
 
 
 def signed(values, bits):
     return (values.astype(np.int64) + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1)
 
 
-def test_every_gate_agrees_with_ghdl_and_with_the_language_and_is_checked_once(tmp_path, caplog):
-    found = operators(outputs=[tmp_path / "ports.npz"])
-    assert found.passed
-    assert not about_conversion(found)
+def test_every_gate_agrees_with_ghdl_and_with_the_language(run):
+    generics = {"gain": 2, "SEED": "0xbeef"}
+    found = run(HERE / "operators.vhd", top="operators", top_parameters=generics, **PICTURE)
+    assert (found.passed, found.vhdl_unchecked) == (True, ())
+    assert any("does not simulate as hardware behaves" in text for text in found.warnings)
     ports = found.ports
-    x, sel = signed(ports["x_out"], 8), ports["sel_out"]
+    x = signed(ports["x_out"], 8)
+    sel = ports["sel_out"]
     assert len(set(x)) == 256
     assert (signed(ports["sra2"], 8) == x >> 2).all()
     assert (signed(ports["quo"], 8) == np.trunc(x / 3)).all()
@@ -55,48 +51,74 @@ def test_every_gate_agrees_with_ghdl_and_with_the_language_and_is_checked_once(t
     assert (ports["pick"] == np.array([0x11, 0x22, 0x33, 0x33])[sel]).all()
     assert (ports["rom"] == sel + 1).all()
 
-    caplog.clear()
-    with caplog.at_level(logging.INFO, "backporch"):
-        assert operators().passed
-    assert "GHDL" not in caplog.text
+
+@pytest.mark.usefixtures("own_cache")
+def test_a_run_is_replayed_once_and_another_picture_again(write, run, caplog):
+    write({"t.vhd": COPY})
+    replays = []
+    for seed in (1, 1, 2):
+        caplog.clear()
+        with caplog.at_level(logging.INFO, "backporch"):
+            run("t.vhd", video=np.random.default_rng(seed).integers(0, 256, (9, 9, 3), np.uint8))
+        replays.append(caplog.text.count("against GHDL's simulator"))
+    assert replays == [1, 0, 1]
 
 
-def test_damaged_verilog_is_refused_by_signal_and_clock(monkeypatch):
-    """The damage shows only where the picture is bright, so the recording must reach that far."""
-    whole = _mixed.VhdlDesign.verilog
-
-    def damaged(design):
-        text, count = re.subn(r"(assign \\Px += )(\w+)", r"\1\2 & ~24'h800000", whole(design))
-        assert count == 1
-        return text
-
-    monkeypatch.setattr(_mixed.VhdlDesign, "verilog", damaged)
-    with pytest.raises(
-        ToolError, match=r"Operators .* at clock \d+, Px is 0\d{23}, but 1"
-    ) as error:
-        operators()
-    assert int(re.search(r"clock (\d+)", str(error.value))[1]) > 10 * 910
+def test_a_late_fault_in_the_quieter_of_two_instances_is_found(write, run, monkeypatch):
+    monkeypatch.setitem(_verilog.EXPRESSIONS, "xor", "{0} | {1}")
+    top = """module top (input clk, input [7:0] port_a, output [7:0] busy, quiet);
+        int count = 0;
+        always @(posedge clk) count <= count + 1;
+        late first (port_a, 8'd0, busy);
+        late second (8'd1, 8'(count >= 400_000), quiet);
+      endmodule"""
+    late = """entity late is port (a, b : in unsigned(7 downto 0); y : out unsigned(7 downto 0));
+        end; architecture a of late is begin y <= a xor b; end;"""
+    write({"top.sv": top, "late.vhd": late})
+    with pytest.raises(ToolError, match=r"in late \(second\): at clock (399,999|400,00\d), y is"):
+        run(".", top="top")
 
 
-def test_a_check_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(_ghdl, "LONGEST_REPLAY", 0)
-    (warning,) = about_conversion(operators(seed=1))
-    assert "is not checked, as GHDL's simulator stopped: it took over 0 s" in warning
+@pytest.mark.usefixtures("own_cache")
+def test_a_replay_that_runs_out_of_time_says_so(write, run, monkeypatch):
+    monkeypatch.setattr(_recording.RunEnd, "is_overdue", True)
+    write({"t.vhd": COPY})
+    [unchecked] = run("t.vhd").vhdl_unchecked
+    assert unchecked.startswith("the conversion of t is not checked, as the replay's time was up")
 
 
-def test_verilog_over_vhdl_over_verilog_takes_each_instances_parameters():
-    found = run("stage.vhd", "mixed.sv", "styles.vhd", top="mixed")
+def test_the_last_line_says_what_is_unchecked(write, backporch):
+    write({"t.vhd": COPY})
+    command = ["cosim", "t.vhd", "--top", "t", "--chip", "tlv5734", "--standard", "240p"]
+    short = backporch(*command, env={"BACKPORCH_VHDL_CHECK_SECONDS": "1"}).stdout.splitlines()[-1]
+    assert re.fullmatch(r"t passed, but .* only up to clock .* BACKPORCH_VHDL_CHECK_SECONDS", short)
+    without = backporch(*command, "--no-vhdl-check")
+    assert "GHDL's simulator" not in without.stderr
+    assert without.stdout.endswith("is not checked, as the replay was turned off\n")
+    assert json.loads(backporch(*command, "--no-vhdl-check", "--json").stdout)["vhdl_unchecked"]
+
+
+def test_the_limit_must_be_a_number(write, run, monkeypatch):
+    monkeypatch.setenv("BACKPORCH_VHDL_CHECK_SECONDS", "long")
+    write({"t.vhd": COPY})
+    with pytest.raises(InputError, match="must be a whole number of seconds, not 'long'"):
+        run("t.vhd")
+
+
+def test_verilog_over_vhdl_over_verilog_takes_each_instances_parameters(run):
+    found = run(*MIXED, top="mixed", **PICTURE)
+    assert (found.passed, found.warnings, found.vhdl_unchecked) == (True, [], ())
+
+
+def test_vendors_primitives_run_under_vhdl_and_what_is_unchecked_is_named(run):
+    settings = PICTURE | {"watch": {"ycbcr": "Y,Cb,CR", "de": "OK"}, "ties": {"SENSE": 1}}
+    found = run(HERE / "vendors.vhd", top="vendors", **settings)
     assert found.passed
-    assert not found.warnings
-
-
-def test_vendors_primitives_run_under_vhdl_and_what_is_unchecked_is_named(tmp_path):
-    watch = {"ycbcr": "Y,Cb,CR", "de": "OK"}
-    found = run("vendors.vhd", watch=watch, ties={"SENSE": 1}, outputs=[tmp_path / "ports.npz"])
-    assert found.passed
-    unknown, idle = about_conversion(found)
-    assert "where dont_care is unknown" in unknown
-    assert idle.endswith("before which late never changed")
+    assert found.vhdl_unchecked == (
+        "the conversion of vendors is not checked where its VHDL leaves dont_care unknown",
+    )
+    edits = [text for text in found.warnings if "as in Quartus" in text]
+    assert sorted(text.split(":")[1] for text in edits) == ["82", "94"]
     ports = found.ports
     assert (ports["product"] == ports["port_a"].astype(int) * ports["port_b"]).all()
     assert ports["state_side"].all()
@@ -104,8 +126,8 @@ def test_vendors_primitives_run_under_vhdl_and_what_is_unchecked_is_named(tmp_pa
     assert (ports["heard"] == np.where(ports["ticks"] & 8, 2, 1)).all()
 
 
-def test_a_unit_with_a_driven_inner_net_is_not_refused_but_warned_of():
-    found = run("stage.vhd", "mixed.sv", "styles.vhd", top="mixed", clocks={"a.vhdl.force": "2x"})
-    assert about_conversion(found) == [
-        "the conversion of stage is not checked, since a.vhdl.force is driven for it"
-    ]
+def test_a_unit_with_a_driven_inner_net_is_not_refused_but_named(run):
+    found = run(*MIXED, top="mixed", clocks={"a.vhdl.force": "2x"}, **PICTURE)
+    assert found.vhdl_unchecked == (
+        "the conversion of stage (a) is not checked, since a.vhdl.force is driven for it",
+    )

@@ -79,7 +79,7 @@ begin
 
   count <= count + 1 when rising_edge(fast);
   ticks <= count;
-  with valid select dont_care <= "--" when '0', "01" when '1';  -- Only Quartus needs no `others`.
+  with valid select dont_care <= "XX" when '0', "01" when '1';  -- Only Quartus needs no `others`.
   late <= std_logic_vector(age(19 downto 18));
   state <= (sense, valid, address mod 4);
 

@@ -1,0 +1,182 @@
+"""The signals that cross a converted unit's border, and the Verilog that records them.
+
+A Verilog module inside the VHDL is on the other side of that border. So its outputs are played to
+the VHDL, and its inputs are compared.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ._netlist import EDGES, Gate, GhdlNetlist, Module, Net, Place, plain_name
+from ._plan import BYTES_PLUSARG, FOLDER_PLUSARG, BorderSignal, Role, StubPlace, word_bits
+from ._verilog import ModuleWriter, escaped
+
+# A record starts with its nanosecond, and with a bit that is 1 if it is that instant's first.
+_RECORDER = """\
+int _file = 0;
+longint _room;
+realtime _last = -1;
+string _folder;
+initial if ($value$plusargs("{folder}=%s", _folder) && $value$plusargs("{most}=%d", _room))
+  _file = $fopen($sformatf("%s/{tag} %m", _folder), "wb");
+task _record(input [{high}:0] word);
+  realtime now;
+  now = $realtime;
+  $fwrite(_file, "%u", {{word, 31'(longint'(now)), now != _last}});
+  _last = now;
+  _room -= {size};
+  if (_room <= 0) begin
+    $fclose(_file);
+    _file = 0;
+  end
+endtask
+"""
+_PLAYED = (Role.DATA, Role.RESET, Role.CLOCK, Role.INOUT)
+_PORT_ROLES = {"input": Role.DATA, "output": Role.OUTPUT, "inout": Role.INOUT}
+# The inputs of each kind of gate that act at once: a reset with its value, and a clock.
+_ACTING_PINS = {
+    Role.RESET: {"$adff": slice(2, 4), "$iadff": slice(2, 4)},
+    Role.CLOCK: dict.fromkeys(EDGES, slice(0, 1)),
+}
+
+
+class _Pin(NamedTuple):
+    name: str
+    role: Role
+    place: Place
+    net: Net
+
+
+class Border:
+    """The unit's own ports and then each Verilog module's, inputs first.
+
+    `doubts` has the places of the gates that GHDL may have got wrong.
+    """
+
+    def __init__(
+        self,
+        netlist: GhdlNetlist,
+        writers: Mapping[Module, ModuleWriter],
+        doubts: Mapping[Gate, str],
+    ) -> None:
+        self._netlist = netlist
+        self._writers = writers
+        self._doubts = doubts
+        self._pins = [
+            _Pin(name, _PORT_ROLES[way], (), net) for way, name, net in writers[netlist.top].ports
+        ]
+        self.stubs: list[StubPlace] = []
+        #: The names of the components that stand for Verilog modules.
+        self.components: set[str] = set()
+        for place, gate in netlist.walk():
+            if netlist.is_foreign(gate) and (gate.inputs or gate.outputs):
+                self.stubs.append(StubPlace(_labels((*place, gate)), len(self._pins)))
+                self.components.add(plain_name(gate.kind).lower())
+                self._pins += self._pins_of(place, gate)
+        self._played = {
+            (pin.place, pin.net): number
+            for number, pin in enumerate(self._pins)
+            if pin.role is not Role.OUTPUT
+        }
+        self._timing = self._clocks_and_resets()
+        self.signals = [self._signal(number) for number in range(len(self._pins))]
+        #: The signal whose rising edge clocks every register, if there is one.
+        self.only_clock = self._only_clock()
+
+    def recorder(self, tag: str, port_names: Mapping[str, str]) -> str:
+        """Verilog for the unit's own module. It records only if plusargs ask it to."""
+        names = [self._reference(pin, port_names) for pin in self._pins]
+        bits = word_bits(self.signals)
+        text = _RECORDER.format(
+            folder=FOLDER_PLUSARG, most=BYTES_PLUSARG, tag=tag, high=bits - 1, size=bits // 8 + 4
+        )
+        if self.only_clock is None:
+            return text + self._at_changes(names, *_PLAYED)
+        # The usual unit needs a record only at the edges that it has anyway, which costs less.
+        text += self._recording(names, f"posedge {names[self.only_clock]}")
+        names[self.only_clock] = "1'b0"
+        return text + (
+            self._at_changes(names, Role.RESET) if self._joined(names, Role.RESET) else ""
+        )
+
+    def _joined(self, names: list[str], *roles: Role) -> str:
+        pairs = reversed([*zip(names, self.signals, strict=True)])
+        return ", ".join(name for name, signal in pairs if signal.width and signal.role in roles)
+
+    def _recording(self, names: list[str], trigger: str) -> str:
+        word = self._joined(names, *Role) or "1'b0"
+        return f"always @({trigger}) if (_file != 0) _record({{{word}}});\n"
+
+    def _at_changes(self, names: list[str], *roles: Role) -> str:
+        inputs = ", ".join(filter(None, ["1'b1", self._joined(names, *roles)]))
+        high = sum(signal.width for signal in self.signals if signal.role in roles)
+        watched = f"wire [{high}:0] _inputs = _file != 0 ? {{{inputs}}} : '0;\n"
+        return watched + self._recording(names, "_inputs")
+
+    def _pins_of(self, place: Place, instance: Gate) -> Iterator[_Pin]:
+        path = ".".join(plain_name(gate.label) for gate in (*place, instance))
+        writer = self._writers[self._netlist.module_at(place)]
+        for name, wire in zip(instance.input_names, instance.inputs, strict=True):
+            yield _Pin(f"{path}.{name}", Role.OUTPUT, place, wire or Net(0, 0))
+        for number, name in enumerate(instance.output_names):
+            role = Role.INOUT if writer.is_inout(instance, number) else Role.DATA
+            yield _Pin(f"{path}.{name}", role, place, instance.outputs[number])
+
+    def _clocks_and_resets(self) -> dict[int, Role]:
+        """The played signals from which logic alone leads to a clock or a reset."""
+        roles = {}
+        for role, pins in _ACTING_PINS.items():
+            for place, gate in self._netlist.walk():
+                for net in gate.inputs[pins.get(gate.kind, slice(0))]:
+                    for origin in self._netlist.origins(place, net) & self._played.keys():
+                        roles[self._played[origin]] = role
+        return roles
+
+    def _signal(self, number: int) -> BorderSignal:
+        name, role, place, net = self._pins[number]
+        if role is not Role.OUTPUT:
+            role = self._timing.get(number, role) if role is Role.DATA else role
+            return BorderSignal(name, net.width, role)
+        origins = self._netlist.origins(place, net)
+        played = {self._played[origin] for origin in origins & self._played.keys()}
+        gates = self._netlist.gates_before(place, net) if self._doubts else set()
+        return BorderSignal(
+            name,
+            net.width,
+            role,
+            follows=sorted(played & self._timing.keys()),
+            has_registers=len(origins) > len(played),
+            doubts=list(dict.fromkeys(at for gate, at in self._doubts.items() if gate in gates)),
+        )
+
+    def _only_clock(self) -> int | None:
+        edges = {
+            (gate.kind, origin)
+            for place, gate in self._netlist.walk()
+            if gate.kind in EDGES
+            for origin in self._netlist.origins(place, gate.inputs[0], through_logic=False)
+        }
+        if len(edges) != 1 or any(module.has_latch() for module in self._writers):
+            return None
+        [(kind, origin)] = edges
+        number = self._played.get(origin)
+        if kind != "$posedge" or number is None:
+            return None
+        signal = self.signals[number]
+        return number if (signal.width, signal.role) == (1, Role.CLOCK) else None
+
+    def _reference(self, pin: _Pin, port_names: Mapping[str, str]) -> str:
+        if "." not in pin.name:
+            return port_names.get(pin.name, escaped(pin.name))
+        writers = [
+            self._writers[self._netlist.module_at(pin.place[:depth])]
+            for depth in range(len(pin.place) + 1)
+        ]
+        path = [writer.label(gate) for writer, gate in zip(writers, pin.place, strict=False)]
+        return ".".join([*path, writers[-1].pin(pin.net)])
+
+
+def _labels(place: Place) -> tuple[str, ...]:
+    r"""`\rows.%1.\u`, the instance in the first round of a `generate`, has `rows` and `u`."""
+    parts = [part for gate in place for part in gate.label.split(".")]
+    return tuple(part[1:].lower() for part in parts if part.startswith("\\"))

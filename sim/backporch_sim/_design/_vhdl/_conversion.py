@@ -1,0 +1,173 @@
+"""One entity with one set of generics, and all below it, converted once for each content."""
+
+import logging
+import pickle
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from backporch_common.cache import cached
+from backporch_common.errors import InputError
+
+from ..._tools import _ghdl
+from .._finder import FileFinder
+from .._module_interface import ModuleInterface
+from ._bench import replay_plan
+from ._border import Border
+from ._components import Completion
+from ._data_files import reported_names, reporting_names
+from ._faults import doubtful_comparisons
+from ._file import Interface
+from ._generics import WRAPPER, WRAPPER_FILE, GenericValue, generic_on_line, with_values, wrapper
+from ._modules import VerilogModule, verilog_string, verilog_value
+from ._netlist import Gate, Module, plain_name
+from ._plan import PLAN_FILE
+from ._synthesis import Attempt, Job, RefusedError
+from ._verilog import Foreign, ModuleWriter
+
+_UNIT_FILE = "unit.pickle"
+_NAMES_FILE = "names.pickle"
+_INTEGER_BITS = 32
+
+
+class Unit(NamedTuple):
+    #: The cache's folder, whose name also names the unit's inner modules and its recordings.
+    entry: Path
+    #: The width of each port, by its name.
+    widths: Mapping[str, int]
+    #: The items of the unit's own module, and the modules of the entities below it.
+    body: str
+    modules: str
+    warnings: Sequence[str]
+    notes: Sequence[str]
+
+
+class Conversion:
+    """`entity` is in the first of the `design`'s files, and `values` are for its generics.
+
+    `port_names` say how the Verilog module spells each port.
+    """
+
+    def __init__(
+        self,
+        entity: Interface,
+        values: Mapping[str, GenericValue],
+        design: Completion,
+        port_names: Mapping[str, str],
+    ) -> None:
+        self._entity = with_values(entity, values)
+        self._values = values
+        self._modules = design.modules
+        self._port_names = port_names
+        self._files = list(design.files)
+        if values:
+            self._files += wrapper(self._entity, self._files)
+        self._top = WRAPPER if values else entity.name
+
+    def unit(self, finder: FileFinder) -> Unit:
+        """A trial shows which files of data the VHDL opens, and each of those may lead to more."""
+        data: dict[str, bytes] = {}
+        while True:
+            entry = cached("vhdl", self._key(data), partial(self._build, data))
+            if (entry / _UNIT_FILE).exists():
+                return Unit(entry, *pickle.loads((entry / _UNIT_FILE).read_bytes()))
+            for name, (file, line) in pickle.loads((entry / _NAMES_FILE).read_bytes()).items():
+                data[name] = finder.contents(finder.find(name, [Path(file)], f"{file}:{line}"))
+
+    def _key(self, data: Mapping[str, bytes]) -> list[str | bytes]:
+        ours = [Path(_ghdl.__file__), *sorted(Path(__file__).parent.glob("*.*"))]
+        return [
+            _ghdl.ghdl_version(),
+            *map(Path.read_bytes, ours),
+            repr([self._top, self._entity.name, self._port_names]),
+            repr([module.interface for module in self._modules.values()]),
+            *(part for file in self._files for part in file.for_ghdl()),
+            *(part for name, contents in data.items() for part in (repr(name), contents)),
+        ]
+
+    def _build(self, data: Mapping[str, bytes], entry: Path) -> None:
+        with TemporaryDirectory() as scratch:
+            if names := self._further_names(Job(self._top, data, Path(scratch))):
+                (entry / _NAMES_FILE).write_bytes(pickle.dumps(names))
+                return
+            logging.getLogger("backporch").info("Converting %s with GHDL.", self._entity.name)
+            job = Job(self._top, data, Path(scratch))
+            try:
+                accepted = job.accepted(self._files)
+            except RefusedError as refused:
+                raise self._refusal(refused) from None
+            self._write(entry, job, accepted)
+
+    def _further_names(self, job: Job) -> dict[str, tuple[str, int]]:
+        trial = reporting_names(self._files)
+        if trial:
+            with suppress(RefusedError):
+                job.accepted(trial)
+        names = reported_names(job.log, self._files)
+        return {name: place for name, place in names.items() if name not in job.data}
+
+    def _refusal(self, refused: RefusedError) -> Exception:
+        for complaint in refused.attempt.complaints[:1]:
+            generic = generic_on_line(self._entity, complaint.line)
+            value = self._values.get(generic.name.lower()) if generic else None
+            if value and complaint.file == WRAPPER_FILE:
+                return InputError(value.refusal)
+        return refused.for_user()
+
+    def _write(self, entry: Path, job: Job, accepted: Attempt) -> None:
+        attempt = job.completed(accepted)
+        netlist = attempt.netlist
+        if self._values:
+            netlist.drop_wrapper()
+        prefix = f"vhdl_{entry.name[:8]}_"
+        foreign = partial(self._foreign, attempt)
+        writers = {
+            module: ModuleWriter(netlist, module, prefix, attempt.name_of_file, foreign)
+            for module in netlist.modules.values()
+            if module.gates
+        }
+        top = writers[netlist.top]
+        inner = "".join(writer.module() for writer in writers.values() if writer is not top)
+        body = top.body(self._port_names)
+        doubts = dict(doubtful_comparisons(netlist, attempt.file_of, attempt.files))
+        border = Border(netlist, writers, doubts)
+        body += f"\n{border.recorder(entry.name, self._port_names)}"
+        widths = {name: net.width for _, name, net in top.ports}
+        unit = (widths, body, inner, job.warnings, job.notes)
+        (entry / _UNIT_FILE).write_bytes(pickle.dumps(unit))
+        plan = replay_plan(self._entity, accepted, border, job.data)
+        (entry / PLAN_FILE).write_bytes(pickle.dumps(plan))
+
+    def _foreign(self, attempt: Attempt, parent: Module, gate: Gate) -> Foreign:
+        name = plain_name(gate.kind)
+        module = self._modules.get(name.lower()) or VerilogModule(ModuleInterface(name, (), ()))
+        items = [
+            item
+            for file in attempt.files
+            for component in file.components
+            if component.name.lower() == name.lower()
+            for item in (*component.generics, *component.ports)
+        ]
+        inouts = {item.name.lower() for item in items if item.mode == "inout"}
+        signed = {item.name.lower() for item in items if item.type[1:3] == ("range", "-")}
+        parameters = {}
+        for generic, (kind, value) in attempt.netlist.generics(gate).items():
+            if value == "generic" or kind == "vector":
+                if value == "generic":
+                    value = attempt.generic_bits(parent, gate)[generic.lower()]
+                bits = value.strip('"')
+                is_signed = len(bits) >= _INTEGER_BITS or generic.lower() in signed
+                value = verilog_value(kind, bits, is_signed)
+            elif kind == "string":
+                value = verilog_string(value[1:-1])
+            parameters[module.spelling(generic)] = module.parameter(generic, kind, value)
+        pins = gate.input_names + gate.output_names
+        return Foreign(
+            module.name,
+            parameters,
+            {pin: module.spelling(pin) for pin in pins},
+            frozenset(pin for pin in pins if pin.lower() in inouts),
+        )

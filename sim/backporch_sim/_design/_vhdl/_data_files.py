@@ -1,0 +1,74 @@
+"""Learns which files a design reads through `textio`, even under names that it computes.
+
+A trial copy reports each name as it opens the file. That copy is used for nothing else.
+"""
+
+import os
+from collections.abc import Iterator, Sequence
+
+from ._file import VhdlFile
+from ._tokens import Edit, before, find, is_name, split
+
+_REPORT = "backporch opens at "
+_PACKAGE = f"""\
+package backporch_files is
+  function reported(place, name : string) return string;
+end;
+package body backporch_files is
+  function reported(place, name : string) return string is
+  begin
+    report "{_REPORT}" & place & " " & name;
+    return name;
+  end;
+end;
+"""
+_WRITING = {"write_mode", "append_mode", "out"}
+
+
+def reporting_names(files: Sequence[VhdlFile]) -> list[VhdlFile] | None:
+    """The trial copy, or None if the design opens no file."""
+    copies = [file.edited(_reports(file, number)) for number, file in enumerate(files)]
+    libraries = {copy.library for copy in copies if copy not in files}
+    packages = [VhdlFile("our trial", _PACKAGE, library) for library in sorted(libraries)]
+    return copies + packages if packages else None
+
+
+def reported_names(log: str, files: Sequence[VhdlFile]) -> dict[str, tuple[str, int]]:
+    """Each name in the trial's log, with the file and the line that open it."""
+    names: dict[str, tuple[str, int]] = {}
+    for entry in log.split("\n"):
+        if _REPORT in entry:
+            number, line, name = entry.partition(_REPORT)[2].split(" ", 2)
+            name = os.fsdecode(name.encode("latin-1"))
+            names.setdefault(name, (files[int(number)].name, int(line)))
+    return names
+
+
+def _reports(file: VhdlFile, number: int) -> Iterator[Edit]:
+    for name in (*_names_in_declarations(file), *_names_in_calls(file)):
+        place = f'"{number} {file.line_of(name.start)}"'
+        yield before(name.start, f"work.backporch_files.reported({place},")
+        yield before(name.stop, ")")
+
+
+def _names_in_declarations(file: VhdlFile) -> Iterator[range]:
+    for index in file.indices("file"):
+        keyword = find(file.words, index, ("is", ";"))
+        if is_name(file.word(index + 1)) and file.word(keyword) == "is":
+            end = find(file.words, keyword, (";",))
+            if _WRITING.isdisjoint(file.words[index:end]):
+                yield range(keyword + 2 if file.word(keyword + 1) == "in" else keyword + 1, end)
+
+
+def _names_in_calls(file: VhdlFile) -> Iterator[range]:
+    for index in file.indices("file_open"):
+        arguments = split(file.words, index + 2, ",")
+        if file.word(index + 1) != "(" or _WRITING & {*file.words[index : arguments[-1].stop]}:
+            continue
+        named = [part for part in arguments if file.word(part.start) == "external_name"]
+        # The name comes last, but for the mode. A status may come before the file.
+        has_mode = len(arguments) == 4 or file.word(arguments[-1].stop - 1) == "read_mode"
+        if named:
+            yield named[0][2:]
+        else:
+            yield arguments[-2] if has_mode else arguments[-1]
