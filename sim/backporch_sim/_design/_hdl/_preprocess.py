@@ -251,7 +251,11 @@ class Preprocessed:
         ]
         in_text = (DiagSubsystem.Lexer, DiagSubsystem.Preprocessor)
         if errors and not any(map(_is_damaged, tokens_of(self._tree.root))):
-            return [error for error in errors if error.code.getSubsystem() in in_text]
+            return [
+                error
+                for error in errors
+                if error.code.getSubsystem() in in_text or error.code == Diags.ParseTreeTooDeep
+            ]
         return errors
 
     def _use(self, name: Any) -> Use:

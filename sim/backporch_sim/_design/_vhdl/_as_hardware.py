@@ -59,6 +59,11 @@ def with_integers_started(file: VhdlFile, types: Types) -> VhdlFile:
     return file.edited(_initial_values(file, statements, types))
 
 
+def with_all_started(file: VhdlFile, types: Types) -> VhdlFile:
+    """GHDL 2's synthesis crashes on a shared variable that has no initial value."""
+    return file.edited(_initial_values(file, Statements(file), types))
+
+
 def _initial_values(file: VhdlFile, statements: Statements, types: Types) -> list[Edit]:
     # A wire needs none, and something might divide by it before it has its value.
     wires = {

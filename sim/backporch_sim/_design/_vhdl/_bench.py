@@ -33,7 +33,7 @@ def replay_plan(
     unit: Interface, accepted: Attempt, border: Border, data: Mapping[str, bytes]
 ) -> Plan:
     """`unit` has the values of its generics as their defaults, and is in the first file."""
-    design = [file for file in accepted.files if file.name != WRAPPER_FILE]
+    design = [file for file in accepted.for_replay if file.name != WRAPPER_FILE]
     design, stubs = _with_stubs(design, border.components)
     ours = [file.for_ghdl() for file in (*stubs, _bench(unit, design))]
     hardware = [as_hardware(file, Types([file, *design]), accepted.standard) for file in design]

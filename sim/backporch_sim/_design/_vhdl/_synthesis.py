@@ -8,7 +8,7 @@ from tempfile import mkdtemp
 from backporch_common.errors import InputError, ToolError
 
 from ..._tools._ghdl import STANDARDS, Complaint, Workspace, ghdl_version
-from ._as_hardware import with_integers_started
+from ._as_hardware import with_all_started, with_integers_started
 from ._faults import repair_resizes, undriven_signals, with_latches_read
 from ._file import VhdlFile
 from ._habits import in_one_library, with_whole_cases
@@ -25,6 +25,8 @@ class Attempt:
 
     def __init__(self, job: "Job", files: Sequence[VhdlFile], standard: str) -> None:
         self.files = files
+        #: The same without any edit that only GHDL's synthesis needs.
+        self.for_replay = files
         self.standard = standard
         self._top = job.top
         copies = [file.for_ghdl() for file in files]
@@ -128,6 +130,7 @@ class Job:
                 return attempts[-1]
         for number, attempt in enumerate(attempts):
             attempts[number], reports = self._mended(attempt)
+            attempts[number] = self._past_a_crash(attempts[number])
             if not attempts[number].has_failed:
                 self.warnings = list(dict.fromkeys(reports))
                 return attempts[number]
@@ -147,7 +150,7 @@ class Job:
             read = [with_latches_read(file, undriven) for file in attempt.files]
             latched = self._retried(attempt, read)
             restored = undriven - undriven_signals(latched.netlist, latched.file_of)
-            self.notes = [
+            self.notes += [
                 f"{file}: {name} is a latch, which GHDL keeps only with a reader that we add"
                 for file, name in sorted(restored)
             ]
@@ -159,6 +162,21 @@ class Job:
             return attempt
         again = Attempt(self, files, attempt.standard)
         return attempt if again.has_failed else again
+
+    def _past_a_crash(self, attempt: Attempt) -> Attempt:
+        files = attempt.files
+        if not attempt.has_crashed or attempt.complaints:
+            return attempt
+        started = [with_all_started(file, Types([file, *files])) for file in files]
+        again = Attempt(self, started, attempt.standard)
+        if again.has_failed:
+            return again if again.has_crashed else attempt
+        again.for_replay = files
+        self.notes.append(
+            f"{files[0].name}: GHDL's synthesis crashes on the text as it is, "
+            "so each register without an initial value is given 0"
+        )
+        return again
 
     def _mended(self, attempt: Attempt) -> tuple[Attempt, list[str]]:
         """GHDL stops at the first unit with errors, so one edit may bring others to light."""

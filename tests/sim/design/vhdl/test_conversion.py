@@ -90,6 +90,14 @@ def test_a_memory_that_crashes_ghdl_2_is_made_of_registers(convert):
     assert "always @(posedge" in convert(grid).verilog.read_text()
 
 
+def test_a_shared_variable_needs_no_initial_value(write, read):
+    entity = "entity t is port (clk, a : in std_logic; y : out std_logic); end;"
+    process = "process (clk) begin if rising_edge(clk) then y <= v; v := a; end if; end process;"
+    architecture = f"architecture a of t is shared variable v : std_logic; begin {process} end;"
+    write({"t.vhd": entity + architecture})
+    assert "always @(posedge" in read("t.vhd").verilog.read_text()
+
+
 @pytest.mark.signoff
 def test_a_rom_may_be_a_case_of_two_thousand_arms(write, read):
     arms = "".join(f'x"{n % 251:02x}" when {n},\n' for n in range(2000))
