@@ -102,6 +102,7 @@ def comparisons(scratch: Path) -> dict[str, tuple[Run, Run]]:
                 timing_delay=6,
                 memories=[_SDRAM],
                 watch={"rgb": "r,g,b", "de": "out_de", "vsync": "out_vsync", "clk": "out_clk"},
+                vhdl_check=False,
             ),
             _bare_frame_buffer(scratch),
         ),

@@ -30,7 +30,9 @@ class VerilogModule:
         in_ports = {word for port in ports for word in port.type}
         generics = []
         for name, parameter in self._parameters.items():
-            actuals = [actual for file in files for actual in file.actuals_of(self.name.lower(), name)]
+            actuals = [
+                actual for file in files for actual in file.actuals_of(self.name.lower(), name)
+            ]
             if actuals or name in in_ports:
                 generics.append(_generic(parameter, actuals))
         return Interface(self.name, generics, ports)

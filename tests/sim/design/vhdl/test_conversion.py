@@ -22,6 +22,7 @@ begin
 end;
 """
 BYTE = "entity t is port (y : out unsigned(7 downto 0)); end; architecture a of t is"
+EMPTY = "architecture a of t is begin end;"
 
 
 @pytest.fixture
@@ -172,7 +173,7 @@ def test_a_value_takes_the_type_of_its_generic(write, read):
 )
 def test_a_value_that_does_not_fit_or_parse_is_refused(write, read, type, value, message):
     text = f"use work.kinds.all; entity t is generic (f : bit := '0'; g : {type});"
-    write({"kinds.vhd": KINDS, "t.vhd": f"{text} port (a : in bit); end; {BYTE[54:]} begin end;"})
+    write({"kinds.vhd": KINDS, "t.vhd": f"{text} port (a : in bit); end; {EMPTY}"})
     with pytest.raises(InputError, match=f"^the generic g of t .*{message}"):
         read(".", top_parameters={"g": value})
 

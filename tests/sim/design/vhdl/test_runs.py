@@ -15,6 +15,8 @@ pytestmark = pytest.mark.signoff
 
 HERE = Path(__file__).parent
 PICTURE = {"timing_delay": 6, "watch": {"ycbcr": "px", "de": "ok"}, "min_psnr_db": 40}
+# The replay of a large design takes its time.
+SMALL_RASTER = "13.5 640 656 720 858 24 26 28 32 -hsync -vsync"
 MIXED = [HERE / name for name in ("stage.vhd", "mixed.sv", "styles.vhd")]
 COPY = """entity t is port (clk : in std_logic; port_a : in unsigned(7 downto 0);
     y : out unsigned(7 downto 0) := x"00"); end;
@@ -23,7 +25,7 @@ COPY = """entity t is port (clk : in std_logic; port_a : in unsigned(7 downto 0)
 
 @pytest.fixture
 def own_cache(tmp_path, monkeypatch):
-    """Keeps what a test has spoilt on purpose out of the cache that all tests share."""
+    """Keeps a test's replays apart from all earlier ones."""
     shared = _check.cached
     monkeypatch.setattr(
         _check, "cached", lambda kind, key, build: shared(kind, [*key, str(tmp_path)], build)
@@ -36,7 +38,8 @@ def signed(values, bits):
 
 def test_every_gate_agrees_with_ghdl_and_with_the_language(run):
     generics = {"gain": 2, "SEED": "0xbeef"}
-    found = run(HERE / "operators.vhd", top="operators", top_parameters=generics, **PICTURE)
+    settings = PICTURE | {"top_parameters": generics, "standard": SMALL_RASTER}
+    found = run(HERE / "operators.vhd", top="operators", **settings)
     assert (found.passed, found.vhdl_unchecked) == (True, ())
     assert any("does not simulate as hardware behaves" in text for text in found.warnings)
     ports = found.ports
@@ -65,6 +68,7 @@ def test_a_run_is_replayed_once_and_another_picture_again(write, run, caplog):
 
 
 def test_a_late_fault_in_the_quieter_of_two_instances_is_found(write, run, monkeypatch):
+    """The cache gets a spoilt conversion here, so no other test may have this entity."""
     monkeypatch.setitem(_verilog.EXPRESSIONS, "xor", "{0} | {1}")
     top = """module top (input clk, input [7:0] port_a, output [7:0] busy, quiet);
         int count = 0;
@@ -91,7 +95,7 @@ def test_the_last_line_says_what_is_unchecked(write, backporch):
     write({"t.vhd": COPY})
     command = ["cosim", "t.vhd", "--top", "t", "--chip", "tlv5734", "--standard", "240p"]
     short = backporch(*command, env={"BACKPORCH_VHDL_CHECK_SECONDS": "1"}).stdout.splitlines()[-1]
-    assert re.fullmatch(r"t passed, but .* only up to clock .* BACKPORCH_VHDL_CHECK_SECONDS", short)
+    assert re.fullmatch(r"t passed, but the conversion .* BACKPORCH_VHDL_CHECK_SECONDS", short)
     without = backporch(*command, "--no-vhdl-check")
     assert "GHDL's simulator" not in without.stderr
     assert without.stdout.endswith("is not checked, as the replay was turned off\n")
@@ -108,6 +112,38 @@ def test_the_limit_must_be_a_number(write, run, monkeypatch):
 def test_verilog_over_vhdl_over_verilog_takes_each_instances_parameters(run):
     found = run(*MIXED, top="mixed", **PICTURE)
     assert (found.passed, found.warnings, found.vhdl_unchecked) == (True, [], ())
+
+
+def test_verilog_in_loops_of_either_way_and_declared_twice_is_replayed(write, run):
+    ports = "port (clk, de : in std_logic; port_a : in unsigned(7 downto 0);"
+    write(
+        {
+            "delay.v": """module delay (input clk, d, output reg q, output qn);
+                always @(posedge clk) q <= d; assign qn = ~q; endmodule""",
+            "one.vhd": """entity one is port (clk, a : in std_logic; q : out std_logic); end;
+                architecture a of one is
+                component delay port (clk, d : in std_logic; q : out std_logic); end component;
+                begin u : delay port map (clk, a, q); end;""",
+            "t.vhd": f"""entity t is {ports} q : out unsigned(7 downto 0);
+                late, gated, inverse : out std_logic; n : buffer integer range 3 to 9); end;
+                architecture a of t is
+                component delay port (d, clk : in std_logic; q, qn : out std_logic); end component;
+                signal held : std_logic := '0';
+                begin
+                g : for i in 1 downto 0 generate h : for j in 0 to 3 generate
+                  u : delay port map (port_a(4 * i + j), clk, q(4 * i + j), open);
+                end generate; end generate;
+                v : entity work.one port map (clk, de, late);
+                n <= 3 + (n - 2) mod 7 when rising_edge(clk);
+                held <= de when rising_edge(clk); gated <= clk and held; inverse <= not clk;
+                end;""",
+        }
+    )
+    found = run(".", standard=SMALL_RASTER)
+    gated = "the conversion of t is not checked at gated, where logic joins a clock with registers"
+    assert found.warnings == [*found.vhdl_unchecked] == [gated]
+    assert (found.ports["q"][1:] == found.ports["port_a"][:-1]).all()
+    assert set(found.ports["n"]) == set(range(3, 10))
 
 
 def test_vendors_primitives_run_under_vhdl_and_what_is_unchecked_is_named(run):
