@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ._file import Item, VhdlFile
 from ._statements import EDGE_FUNCTIONS, Assignment, Declared, Statements, Storage, edges_in
-from ._tokens import Edit, before, find, is_name
+from ._tokens import TokenEdit, before, find, is_name
 from ._types import Types
 
 #: The library and the package of replay.vhd.
@@ -35,7 +35,7 @@ def as_hardware(file: VhdlFile, types: Types, standard: str) -> VhdlFile:
     for edge in edges:
         edits += _after_power_up(file, edge)
     for index in file.indices("after"):
-        edits.append(Edit(index, find(file.words, index, (";", ",", "when")), ""))
+        edits.append(TokenEdit(index, find(file.words, index, (";", ",", "when")), ""))
     for assignment in statements.assignments:
         declared = statements.declaration_of(assignment.target)
         type = declared.item.type if declared else ()
@@ -64,7 +64,7 @@ def with_all_started(file: VhdlFile, types: Types) -> VhdlFile:
     return file.edited(_initial_values(file, Statements(file), types))
 
 
-def _initial_values(file: VhdlFile, statements: Statements, types: Types) -> list[Edit]:
+def _initial_values(file: VhdlFile, statements: Statements, types: Types) -> list[TokenEdit]:
     # A wire needs none, and something might divide by it before it has its value.
     wires = {
         file.word(assignment.target)
@@ -100,13 +100,13 @@ def _has_no_range(port: Item, types: Types) -> bool:
 
 def _whole_sensitivity_lists(
     file: VhdlFile, statements: Statements, standard: str
-) -> Iterator[Edit]:
+) -> Iterator[TokenEdit]:
     for process in statements.processes:
         listed = process.sensitivity
         if not listed or file.word(listed.start) == "all":
             continue
         if standard == "08" and not process.has_edge:
-            yield Edit(listed.start, listed.stop, "all")
+            yield TokenEdit(listed.start, listed.stop, "all")
             continue
         signals = set()
         for index in process.read_at_any_time:
@@ -116,7 +116,7 @@ def _whole_sensitivity_lists(
         yield before(listed.stop, "".join(f", {name}" for name in sorted(signals)))
 
 
-def _after_power_up(file: VhdlFile, edge: range) -> Iterator[Edit]:
+def _after_power_up(file: VhdlFile, edge: range) -> Iterator[TokenEdit]:
     if file.word(edge.start) not in EDGE_FUNCTIONS:
         yield before(edge.stop, f"and {REPLAY}.started")
     elif file.word(edge.start - 1) != ".":
@@ -126,7 +126,7 @@ def _after_power_up(file: VhdlFile, edge: range) -> Iterator[Edit]:
 
 def _wrapped(
     file: VhdlFile, assignment: Assignment, type: tuple[str, ...], types: Types
-) -> Iterator[Edit]:
+) -> Iterator[TokenEdit]:
     bounds = types.bounds(type) if "range" in types.resolved(type) else None
     if bounds is None or assignment.sign != assignment.target + 1:
         return
@@ -137,7 +137,7 @@ def _wrapped(
             yield before(value.stop, f", {bounds.low}, {bounds.high})")
 
 
-def _delayed(file: VhdlFile, assignment: Assignment, picoseconds: int) -> Iterator[Edit]:
+def _delayed(file: VhdlFile, assignment: Assignment, picoseconds: int) -> Iterator[TokenEdit]:
     for value, is_clocked in assignment.waveforms:
         if is_clocked and file.word(value.start) != "unaffected":
             yield before(value.stop, f"after {picoseconds} ps")

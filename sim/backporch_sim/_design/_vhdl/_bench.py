@@ -10,9 +10,9 @@ from ._as_hardware import REPLAY, REPLAY_LIBRARY, as_hardware
 from ._border import Border
 from ._file import Interface, Item, UnitKind, VhdlFile, context_at, context_of_top
 from ._generics import WRAPPER_FILE, instance_of
-from ._plan import BENCH, OURS, BorderSignal, Plan, Role, word_bits
+from ._plan import BENCH, OURS, BorderRole, BorderSignal, Plan, word_bits
 from ._synthesis import Attempt
-from ._tokens import Edit, before, find, is_name, spelt
+from ._tokens import TokenEdit, before, find, is_name, spelt
 from ._types import LOGIC_VECTORS, Types, mark_of
 
 # The simulator numbers the rounds of a `generate` upwards, and the netlist from the left.
@@ -63,9 +63,9 @@ def _player(signals: Sequence[BorderSignal], only_clock: int | None) -> str:
         if number == only_clock:
             steps["data"] += f'stimulus{span} <= "0"; last{span} := "0";\n'
             steps["clocks"] = f"if not started then started <= true; wait for 0 ns; end if; {play}"
-        elif signal.role is not Role.OUTPUT:
-            steps["data" if signal.role is Role.INOUT else signal.role.value] += play
-        if signal.role not in (Role.OUTPUT, Role.INOUT):
+        elif signal.role is not BorderRole.OUTPUT:
+            steps["data" if signal.role is BorderRole.INOUT else signal.role.value] += play
+        if signal.role not in (BorderRole.OUTPUT, BorderRole.INOUT):
             continue
         if not signal.follows:
             steps["before_clocks"] += compare
@@ -176,7 +176,7 @@ def _with_stubs(
         if component.name.lower() in names and component.ports
     ]
     stubs = []
-    edits: dict[VhdlFile, set[Edit]] = {file: set() for file in files}
+    edits: dict[VhdlFile, set[TokenEdit]] = {file: set() for file in files}
     clauses: dict[tuple[str, str], str] = {}
     for file, component in sorted(declarations, key=lambda found: not _is_in_package(*found)):
         name = component.name.lower()
@@ -184,7 +184,7 @@ def _with_stubs(
         if is_taken and not _is_in_package(file, component):
             renamed = f"backporch_{files.index(file)}_{name}"
             edits[file] |= {
-                Edit(index, index + 1, renamed)
+                TokenEdit(index, index + 1, renamed)
                 for index in file.indices(name)
                 if file.word(index - 1) in ("component", ":", "of")
             }
@@ -228,7 +228,7 @@ def _stub(component: Interface, file: VhdlFile, files: Sequence[VhdlFile]) -> Vh
     return VhdlFile(OURS, text, file.library)
 
 
-def _direction_reports(file: VhdlFile) -> Iterator[Edit]:
+def _direction_reports(file: VhdlFile) -> Iterator[TokenEdit]:
     for index in file.indices("for"):
         end = find(file.words, index, ("generate", "loop", ";"))
         if file.word(index - 1) == ":" and file.word(end) == "generate":

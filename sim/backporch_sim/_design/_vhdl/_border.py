@@ -8,21 +8,26 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ._netlist import EDGES, Gate, GhdlNetlist, Module, Net, Place, plain_name
-from ._plan import BYTES_PLUSARG, FOLDER_PLUSARG, BorderSignal, Role, StubPlace, word_bits
+from ._plan import BYTES_PLUSARG, FOLDER_PLUSARG, BorderRole, BorderSignal, StubPlace, word_bits
 from ._verilog import ModuleWriter, escaped
 
 # A record starts with its nanosecond, and with a bit that is 1 if it is that instant's first.
+# The C++ does what `$fwrite(_file, "%u", entry)` would, but faster.
 _RECORDER = """\
 int _file = 0;
-longint _room;
+longint _room, _stream = 0;
 realtime _last = -1;
 string _folder;
 initial if ($value$plusargs("{folder}=%s", _folder) && $value$plusargs("{most}=%d", _room))
   _file = $fopen($sformatf("%s/{tag} %m", _folder), "wb");
 task _record(input [{high}:0] word);
   realtime now;
+  logic [8 * {size} - 1:0] entry;
   now = $realtime;
-  $fwrite(_file, "%u", {{word, 31'(longint'(now)), now != _last}});
+  entry = {{word, 31'(longint'(now)), now != _last}};
+  if (_stream == 0) _stream = $c64("(QData)VL_CVT_I_FP(", _file, ")");
+  $c("{{ const auto &bytes = ", entry, ";",
+     "std::fwrite(&bytes, {size}, 1, (FILE *)", _stream, "); }}");
   _last = now;
   _room -= {size};
   if (_room <= 0) begin
@@ -31,18 +36,18 @@ task _record(input [{high}:0] word);
   end
 endtask
 """
-_PLAYED = (Role.DATA, Role.RESET, Role.CLOCK, Role.INOUT)
-_PORT_ROLES = {"input": Role.DATA, "output": Role.OUTPUT, "inout": Role.INOUT}
+_PLAYED = (BorderRole.DATA, BorderRole.RESET, BorderRole.CLOCK, BorderRole.INOUT)
+_PORT_ROLES = {"input": BorderRole.DATA, "output": BorderRole.OUTPUT, "inout": BorderRole.INOUT}
 # The inputs of each kind of gate that act at once: a reset with its value, and a clock.
 _ACTING_PINS = {
-    Role.RESET: {"$adff": slice(2, 4), "$iadff": slice(2, 4)},
-    Role.CLOCK: dict.fromkeys(EDGES, slice(0, 1)),
+    BorderRole.RESET: {"$adff": slice(2, 4), "$iadff": slice(2, 4)},
+    BorderRole.CLOCK: dict.fromkeys(EDGES, slice(0, 1)),
 }
 
 
 class _Pin(NamedTuple):
     name: str
-    role: Role
+    role: BorderRole
     place: Place
     net: Net
 
@@ -76,7 +81,7 @@ class Border:
         self._played = {
             (pin.place, pin.net): number
             for number, pin in enumerate(self._pins)
-            if pin.role is not Role.OUTPUT
+            if pin.role is not BorderRole.OUTPUT
         }
         self._timing = self._clocks_and_resets()
         self.signals = [self._signal(number) for number in range(len(self._pins))]
@@ -96,18 +101,20 @@ class Border:
         text += self._recording(names, f"posedge {names[self.only_clock]}")
         names[self.only_clock] = "1'b0"
         return text + (
-            self._at_changes(names, Role.RESET) if self._joined(names, Role.RESET) else ""
+            self._at_changes(names, BorderRole.RESET)
+            if self._joined(names, BorderRole.RESET)
+            else ""
         )
 
-    def _joined(self, names: list[str], *roles: Role) -> str:
+    def _joined(self, names: list[str], *roles: BorderRole) -> str:
         pairs = reversed([*zip(names, self.signals, strict=True)])
         return ", ".join(name for name, signal in pairs if signal.width and signal.role in roles)
 
     def _recording(self, names: list[str], trigger: str) -> str:
-        word = self._joined(names, *Role) or "1'b0"
+        word = self._joined(names, *BorderRole) or "1'b0"
         return f"always @({trigger}) if (_file != 0) _record({{{word}}});\n"
 
-    def _at_changes(self, names: list[str], *roles: Role) -> str:
+    def _at_changes(self, names: list[str], *roles: BorderRole) -> str:
         inputs = ", ".join(filter(None, ["1'b1", self._joined(names, *roles)]))
         high = sum(signal.width for signal in self.signals if signal.role in roles)
         watched = f"wire [{high}:0] _inputs = _file != 0 ? {{{inputs}}} : '0;\n"
@@ -117,12 +124,12 @@ class Border:
         path = ".".join(plain_name(gate.label) for gate in (*place, instance))
         writer = self._writers[self._netlist.module_at(place)]
         for name, wire in zip(instance.input_names, instance.inputs, strict=True):
-            yield _Pin(f"{path}.{name}", Role.OUTPUT, place, wire or Net(0, 0))
+            yield _Pin(f"{path}.{name}", BorderRole.OUTPUT, place, wire or Net(0, 0))
         for number, name in enumerate(instance.output_names):
-            role = Role.INOUT if writer.is_inout(instance, number) else Role.DATA
+            role = BorderRole.INOUT if writer.is_inout(instance, number) else BorderRole.DATA
             yield _Pin(f"{path}.{name}", role, place, instance.outputs[number])
 
-    def _clocks_and_resets(self) -> dict[int, Role]:
+    def _clocks_and_resets(self) -> dict[int, BorderRole]:
         """The played signals from which logic alone leads to a clock or a reset."""
         roles = {}
         for role, pins in _ACTING_PINS.items():
@@ -134,8 +141,8 @@ class Border:
 
     def _signal(self, number: int) -> BorderSignal:
         name, role, place, net = self._pins[number]
-        if role is not Role.OUTPUT:
-            role = self._timing.get(number, role) if role is Role.DATA else role
+        if role is not BorderRole.OUTPUT:
+            role = self._timing.get(number, role) if role is BorderRole.DATA else role
             return BorderSignal(name, net.width, role)
         origins = self._netlist.origins(place, net)
         played = {self._played[origin] for origin in origins & self._played.keys()}
@@ -163,7 +170,7 @@ class Border:
         if kind != "$posedge" or number is None:
             return None
         signal = self.signals[number]
-        return number if (signal.width, signal.role) == (1, Role.CLOCK) else None
+        return number if (signal.width, signal.role) == (1, BorderRole.CLOCK) else None
 
     def _reference(self, pin: _Pin, port_names: Mapping[str, str]) -> str:
         if "." not in pin.name:

@@ -18,7 +18,7 @@ from backporch_common.processes import worker_pool
 from ..._tools._status import changing_status
 from ._judge import LIMIT_VARIABLE, Findings, Judge
 from ._plan import ADVICE, BYTES_PLUSARG, FOLDER_PLUSARG, PLAN_FILE, ConvertedVhdl, Plan
-from ._recording import Recording, RunEnd
+from ._recording import RunEnd, SignalRecording
 
 _USUAL_SECONDS = 180
 # The recordings may take this much disk for each of those seconds.
@@ -98,7 +98,7 @@ class VhdlCheck:
         for entry in dict.fromkeys(self._vhdl.entries):
             plan: Plan = pickle.loads((entry / PLAN_FILE).read_bytes())
             for path in sorted(self._folder.glob(f"{entry.name} *")):
-                recording = Recording(path, plan.record_bytes, self._clock_hz, self._end)
+                recording = SignalRecording(path, plan.record_bytes, self._clock_hz, self._end)
                 key = repr([entry.name, self._clock_hz, self._end.seconds, self._most_bytes])
                 yield _Instance(plan, recording, Judge(plan, recording, self._most_bytes), key)
 
@@ -110,7 +110,7 @@ class VhdlCheck:
 class _Instance:
     """`key` is all that its findings depend on, beside its recording."""
 
-    def __init__(self, plan: Plan, recording: Recording, judge: Judge, key: str) -> None:
+    def __init__(self, plan: Plan, recording: SignalRecording, judge: Judge, key: str) -> None:
         self._plan = plan
         self._recording = recording
         self._judge = judge

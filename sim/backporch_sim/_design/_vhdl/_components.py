@@ -12,7 +12,7 @@ from .._module_interface import ModuleInterface, VerilogModules
 from ._file import Instantiation, Interface, UnitKind, VhdlFile
 from ._libraries import STANDARD_LIBRARIES
 from ._modules import VerilogModule
-from ._tokens import Edit
+from ._tokens import TokenEdit
 
 _OUR_PACKAGE = "backporch_components"
 # An instance of a unit that nothing describes has no ports, unlike any that is declared.
@@ -49,7 +49,7 @@ class Completion:
         self.files = [edited[file] for file in files]
         self.files += [self._package_file(package) for package in sorted(self._packages)]
 
-    def _complete(self, file: VhdlFile) -> Iterator[Edit]:
+    def _complete(self, file: VhdlFile) -> Iterator[TokenEdit]:
         for instantiation in file.instantiations:
             name = instantiation.name
             box = self._verilog.black_box(name)
@@ -75,7 +75,7 @@ class Completion:
                     return True
         return False
 
-    def _declare(self, instantiation: Instantiation, file: VhdlFile) -> Iterator[Edit]:
+    def _declare(self, instantiation: Instantiation, file: VhdlFile) -> Iterator[TokenEdit]:
         name = instantiation.name
         component = self.modules[name].component(self._given)
         packages = self._lacking_packages(file, showing=name)
@@ -91,9 +91,9 @@ class Completion:
             f"{file.place_of(head.start)}: {instantiation.spelling} is not VHDL, "
             "so it is instantiated as a component"
         )
-        yield Edit(head.start, head.stop, f"component work.{_OUR_PACKAGE}.{name}")
+        yield TokenEdit(head.start, head.stop, f"component work.{_OUR_PACKAGE}.{name}")
 
-    def _without_ports(self, instantiation: Instantiation, file: VhdlFile) -> Edit:
+    def _without_ports(self, instantiation: Instantiation, file: VhdlFile) -> TokenEdit:
         """It is then among the modules that the design lacks, unless it is a black box."""
         name = instantiation.name
         if name in self._units:  # Under its own name, the component would find the entity.
@@ -104,7 +104,7 @@ class Completion:
         self.notes.append(
             f"{file.place_of(start)}: the instance of {instantiation.spelling} is left unconnected"
         )
-        return Edit(start, instantiation.end, f"component work.{_OUR_EMPTY_PACKAGE}.{name}")
+        return TokenEdit(start, instantiation.end, f"component work.{_OUR_EMPTY_PACKAGE}.{name}")
 
     def _lacking_packages(self, file: VhdlFile, showing: str | None = None) -> list[_Package]:
         """Those that the file uses, or only those through which it would see the name `showing`."""

@@ -25,7 +25,7 @@ from ._generics import WRAPPER, WRAPPER_FILE, GenericValue, generic_on_line, wit
 from ._modules import VerilogModule, verilog_string, verilog_value
 from ._netlist import Gate, Module, plain_name
 from ._plan import PLAN_FILE
-from ._synthesis import Attempt, Job, RefusedError
+from ._synthesis import Attempt, RefusedError, SynthesisJob
 from ._verilog import Foreign, ModuleWriter
 
 _UNIT_FILE = "unit.pickle"
@@ -45,7 +45,7 @@ class Unit(NamedTuple):
     notes: Sequence[str]
 
 
-class Conversion:
+class EntityConversion:
     """`entity` is in the first of the `design`'s files, and `values` are for its generics.
 
     `port_names` say how the Verilog module spells each port.
@@ -90,18 +90,18 @@ class Conversion:
 
     def _build(self, data: Mapping[str, bytes], entry: Path) -> None:
         with TemporaryDirectory() as scratch:
-            if names := self._further_names(Job(self._top, data, Path(scratch))):
+            if names := self._further_names(SynthesisJob(self._top, data, Path(scratch))):
                 (entry / _NAMES_FILE).write_bytes(pickle.dumps(names))
                 return
             logging.getLogger("backporch").info("Converting %s with GHDL.", self._entity.name)
-            job = Job(self._top, data, Path(scratch))
+            job = SynthesisJob(self._top, data, Path(scratch))
             try:
                 accepted = job.accepted(self._files)
             except RefusedError as refused:
                 raise self._refusal(refused) from None
             self._write(entry, job, accepted)
 
-    def _further_names(self, job: Job) -> dict[str, tuple[str, int]]:
+    def _further_names(self, job: SynthesisJob) -> dict[str, tuple[str, int]]:
         trial = reporting_names(self._files)
         if trial:
             with suppress(RefusedError):
@@ -117,7 +117,7 @@ class Conversion:
                 return InputError(value.refusal)
         return refused.for_user()
 
-    def _write(self, entry: Path, job: Job, accepted: Attempt) -> None:
+    def _write(self, entry: Path, job: SynthesisJob, accepted: Attempt) -> None:
         attempt = job.completed(accepted)
         netlist = attempt.netlist
         if self._values:

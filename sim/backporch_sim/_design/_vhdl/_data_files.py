@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator, Sequence
 
 from ._file import VhdlFile
-from ._tokens import Edit, before, find, is_name, split
+from ._tokens import TokenEdit, before, find, is_name, split
 
 _REPORT = "backporch opens at "
 _PACKAGE = f"""\
@@ -44,7 +44,7 @@ def reported_names(log: str, files: Sequence[VhdlFile]) -> dict[str, tuple[str, 
     return names
 
 
-def _reports(file: VhdlFile, number: int) -> Iterator[Edit]:
+def _reports(file: VhdlFile, number: int) -> Iterator[TokenEdit]:
     for name in (*_names_in_declarations(file), *_names_in_calls(file)):
         place = f'"{number} {file.line_of(name.start)}"'
         yield before(name.start, f"work.backporch_files.reported({place},")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from ._file import VhdlFile
 from ._netlist import SIGNALS, Gate, GhdlNetlist, Module, Net, plain_name
 from ._statements import Statements
-from ._tokens import Edit, before, is_name
+from ._tokens import TokenEdit, before, is_name
 from ._types import Types
 
 #: Gives the file that a gate comes from, unless that is one of GHDL's own.
@@ -36,7 +36,7 @@ def undriven_signals(netlist: GhdlNetlist, file_of: FileOf) -> set[tuple[str, st
 
 def with_latches_read(file: VhdlFile, undriven: Collection[tuple[str, str]]) -> VhdlFile:
     """GHDL 2 drops a latch unless logic reads it. A test that does nothing counts as such logic."""
-    edits: list[Edit] = []
+    edits: list[TokenEdit] = []
     for assignment in Statements(file).assignments:
         name = file.word(assignment.target)
         if (file.name, name) in undriven and file.word(assignment.sign) == "<=":

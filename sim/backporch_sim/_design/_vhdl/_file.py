@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..._tools._ghdl import GhdlFile
-from ._tokens import Edit, Text, Words, closing, find, is_name, spelt, split
+from ._tokens import Text, TokenEdit, Words, closing, find, is_name, spelt, split
 
 _MODES = ("in", "out", "inout", "buffer", "linkage")
 _CLASSES = ("signal", "constant", "variable")
@@ -94,7 +94,7 @@ class VhdlFile(Text):
         super().__init__(name, text)
         self.library = library
 
-    def edited(self, edits: Iterable[Edit]) -> "VhdlFile":
+    def edited(self, edits: Iterable[TokenEdit]) -> "VhdlFile":
         edits = list(edits)
         return VhdlFile(self.name, self.with_edits(edits), self.library) if edits else self
 

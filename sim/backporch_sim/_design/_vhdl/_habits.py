@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..._tools._ghdl import Complaint
 from ._file import VhdlFile
 from ._libraries import STANDARD_LIBRARIES, libraries_by_file
-from ._tokens import Edit, find
+from ._tokens import TokenEdit, find
 
 
 class Mended(NamedTuple):
@@ -29,7 +29,7 @@ def with_whole_cases(files: Sequence[VhdlFile], complaints: Collection[Complaint
                 continue
             lines = range(file.line_of(head), file.line_of(arms[0].start) + 1)
             if any((file.name, line) in refused for line in lines):
-                edits.append(Edit(arms[-1].start, arms[-1].stop, "others"))
+                edits.append(TokenEdit(arms[-1].start, arms[-1].stop, "others"))
                 mended.reports.append(
                     f"{file.place_of(arms[-1].start)}: the choices cover only 0 and 1, "
                     "so the last is taken for `others`, as in Quartus"
@@ -63,7 +63,7 @@ def in_one_library(files: Sequence[VhdlFile]) -> Mended:
         for clause in file.indices("library"):
             names = range(clause + 1, find(file.words, clause, (";",)))
             uses += [index for index in names if file.word(index) in merged]
-        edited = file.edited(Edit(index, index + 1, "work") for index in uses)
+        edited = file.edited(TokenEdit(index, index + 1, "work") for index in uses)
         mended.files.append(edited.in_library(library))
     return mended
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from .._finder import listed
 from ._plan import Plan
-from ._recording import Recording
+from ._recording import SignalRecording
 from ._replay import START_UP_RECORDS, Ending, Replayed, Replayer
 
 #: The variable that sets how long a replay may go on after the run.
@@ -30,7 +30,7 @@ class Judge:
     Then a copy decides. `most_bytes` is the size at which the run ends the recording.
     """
 
-    def __init__(self, plan: Plan, recording: Recording, most_bytes: int) -> None:
+    def __init__(self, plan: Plan, recording: SignalRecording, most_bytes: int) -> None:
         self._plan = plan
         self._recording = recording
         self._most_bytes = most_bytes

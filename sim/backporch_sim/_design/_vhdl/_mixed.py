@@ -9,7 +9,7 @@ from ..._tools._ghdl import ghdl_version
 from .._finder import FileFinder
 from .._module_interface import EntityInstance, ParameterValue, VerilogModules
 from ._components import Completion
-from ._conversion import Conversion, Unit
+from ._conversion import EntityConversion, Unit
 from ._file import Interface, Item
 from ._generics import GenericValue, from_user, from_verilog
 from ._libraries import Chooser, VhdlSources, needed_by
@@ -166,7 +166,7 @@ class _Entity:
 
     def _convert(self, values: Mapping[str, GenericValue]) -> Unit:
         names = {port.name: self._spelt(port.name) for port in self._entity.ports}
-        return Conversion(self._entity, values, self.design, names).unit(self._finder)
+        return EntityConversion(self._entity, values, self.design, names).unit(self._finder)
 
     def _tests(self, generic: Item, value: ParameterValue) -> Iterator[str]:
         """Verilog calls values equal that differ in sign or in width, and VHDL does not."""

@@ -22,7 +22,7 @@ ADVICE = (
 )
 
 
-class Role(Enum):
+class BorderRole(Enum):
     """A bench plays the first three in this order. It plays an inout too, and compares it."""
 
     DATA = "data"
@@ -37,7 +37,7 @@ class BorderSignal(NamedTuple):
 
     name: str
     width: int
-    role: Role
+    role: BorderRole
     #: The numbers of the clocks and resets that reach an output through no register.
     follows: Sequence[int] = ()
     has_registers: bool = False

@@ -34,7 +34,7 @@ class RunEnd:
         return time.monotonic() >= self._deadline
 
 
-class Recording:
+class SignalRecording:
     def __init__(self, path: Path, record_bytes: int, clock_hz: float, end: RunEnd) -> None:
         self.path = path
         self.end = end

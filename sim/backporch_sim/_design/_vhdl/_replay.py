@@ -12,7 +12,7 @@ from typing import IO
 
 from ..._tools._ghdl import GhdlFile, Workspace
 from ._plan import BENCH, OURS, Plan, word_bits
-from ._recording import Recording
+from ._recording import SignalRecording
 
 #: An output may be unknown for this many records, while the pipelines of a design fill.
 START_UP_RECORDS = 1 << 17
@@ -50,7 +50,7 @@ class Replayed:
 
 
 class Replayer:
-    def __init__(self, plan: Plan, recording: Recording) -> None:
+    def __init__(self, plan: Plan, recording: SignalRecording) -> None:
         self._plan = plan
         self._recording = recording
         self._places: list[int] | None = None if plan.stubs else []

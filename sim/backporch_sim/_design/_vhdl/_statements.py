@@ -26,7 +26,7 @@ class Declared(NamedTuple):
     storage: Storage
 
 
-class Waveform(NamedTuple):
+class AssignedValue(NamedTuple):
     """One of the values that an assignment may give."""
 
     extent: range
@@ -38,7 +38,7 @@ class Assignment(NamedTuple):
     target: int
     sign: int
     end: int
-    waveforms: list[Waveform]
+    waveforms: list[AssignedValue]
     is_concurrent: bool
 
 
@@ -185,7 +185,7 @@ class Statements:
             value = range(end + 1, find(file.words, end + 1, ("when", ";")))
             end = find(file.words, value.stop, ("else", ";"))
             is_clocked = self._is_clocked or self._has_edge(range(value.stop, end))
-            waveforms.append(Waveform(value, is_clocked))
+            waveforms.append(AssignedValue(value, is_clocked))
         return Assignment(target, sign, end, waveforms, is_concurrent=self._process is None)
 
 

@@ -23,7 +23,7 @@ _NOT_IMPLEMENTED = ("unhandled", "not handled", "not supported", "unsupported", 
 class Attempt:
     """One run of GHDL. If it has failed, it has `complaints` and no `netlist`."""
 
-    def __init__(self, job: "Job", files: Sequence[VhdlFile], standard: str) -> None:
+    def __init__(self, job: "SynthesisJob", files: Sequence[VhdlFile], standard: str) -> None:
         self.files = files
         #: The same without any edit that only GHDL's synthesis needs.
         self.for_replay = files
@@ -105,7 +105,7 @@ class RefusedError(Exception):
         return InputError(cause)
 
 
-class Job:
+class SynthesisJob:
     """The synthesis of the entity `top`, in a scratch `folder`. `data` are the files it reads."""
 
     def __init__(self, top: str, data: Mapping[str, bytes], folder: Path) -> None:

@@ -57,7 +57,7 @@ class Token(NamedTuple):
         return self.start + len(self.text)
 
 
-class Edit(NamedTuple):
+class TokenEdit(NamedTuple):
     """Puts `text` in the place of the tokens from `first` up to, but without, `end`."""
 
     first: int
@@ -65,8 +65,8 @@ class Edit(NamedTuple):
     text: str
 
 
-def before(index: int, text: str) -> Edit:
-    return Edit(index, index, text)
+def before(index: int, text: str) -> TokenEdit:
+    return TokenEdit(index, index, text)
 
 
 class Text:
@@ -101,7 +101,7 @@ class Text:
         """The token that starts at a place in GHDL's messages or in its netlist."""
         return self._by_place.get((line, column))
 
-    def with_edits(self, edits: Iterable[Edit]) -> str:
+    def with_edits(self, edits: Iterable[TokenEdit]) -> str:
         """No line moves, so a message about the result holds for the original.
 
         Texts for the same place keep their order.
