@@ -89,7 +89,7 @@ class VhdlCheck:
                 f"the conversion of {instance.name} {text}" for text in findings.unchecked
             ]
             warnings += [f"the VHDL of {instance.name} {text}" for text in findings.warnings]
-            notes += [f"{instance.name} {text}" for text in findings.notes]
+            notes += [f"the VHDL of {instance.name} {text}" for text in findings.notes]
         if lost := max(0, len(self._vhdl.entries) - len(self._instances)):
             unchecked.append(f"{lost} of the VHDL's instances left no recording to check")
         return VhdlVerdict(tuple(unchecked), (*warnings, *unchecked), tuple(notes))

@@ -11,6 +11,7 @@ from ._replay import START_UP_RECORDS, Ending, Replayed, Replayer
 LIMIT_VARIABLE = "BACKPORCH_VHDL_CHECK_SECONDS"
 
 _MOST_DOUBTS = 3
+_MOST_NAMES = 4
 
 
 @dataclass
@@ -74,7 +75,7 @@ class Judge:
         if early:
             until = self._when(max(replayed.unknown[number] for number in early))
             findings.notes.append(
-                f"has no value for {self._names(early)} in its VHDL at some clocks up to {until}; "
+                f"leaves {self._names(early)} unknown as late as {until}; "
                 "here its registers start at 0"
             )
         if late:
@@ -128,7 +129,10 @@ class Judge:
         )
 
     def _names(self, numbers: list[int]) -> str:
-        return listed([self._plan.signals[number].name for number in sorted(numbers)], "and")
+        names = [self._plan.signals[number].name for number in sorted(numbers)]
+        if len(names) > _MOST_NAMES:
+            names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES} more"]
+        return listed(names, "and")
 
     def _when(self, record: int) -> str:
         return f"clock {self._recording.clock(record):,}"
