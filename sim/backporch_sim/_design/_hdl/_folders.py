@@ -109,14 +109,14 @@ class Folders:
                 f"{name} is defined in {listed(self.differing(named), 'and in')}; "
                 "give the right file as a source, beside the folder"
             )
+        # A name is chosen again if its first file has it only under a macro that is not defined.
+        taken = f"{name} is taken from "
+        warnings = self._finder.warnings
+        warnings[:] = [text for text in warnings if not text.startswith(taken)]
         if others := self.differing([chosen, *candidates])[1:]:
-            self._finder.warnings.append(
-                f"{name} is taken from {chosen}, and not from {listed(others, 'or')}"
-            )
+            warnings.append(f"{taken}{chosen}, and not from {listed(others, 'or')}")
         if not whole:
-            self._finder.warnings.append(
-                f"{name} is taken from {chosen}, which by its name is an empty shell"
-            )
+            warnings.append(f"{taken}{chosen}, which by its name is an empty shell")
         return chosen
 
     def differing(self, paths: Sequence[Path]) -> list[Path]:

@@ -135,6 +135,13 @@ def test_a_macro_comes_from_what_the_design_includes_and_not_from_an_old_copy(wr
     assert read("p").ports["y"].width == 3
 
 
+def test_a_module_under_a_macro_that_is_not_defined_gives_way(write, read):
+    old = f"`ifdef OLD\n{PART.format(1)}`endif\n"
+    top = "module t; part u(); endmodule"
+    write({"p/t.v": top, "p/part.v": old, "p/new/other.v": PART.format(2)})
+    assert not read("p").warnings
+
+
 def test_a_macro_never_comes_from_a_bench(write, read):
     write({"p/t.v": WIDE, "p/tb.v": "`define W 99\nmodule tb; t u(); endmodule\n"})
     with pytest.raises(InputError, match=r"t\.v:1: .*`W"):
