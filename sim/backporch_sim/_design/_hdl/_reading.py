@@ -61,10 +61,11 @@ def read(request: Request, finder: FileFinder, folder: Path) -> UserDesign:
         warnings=_once(
             *finder.warnings,
             *redefinitions,
+            *gathering.vhdl.warnings,
             *_reports(mends, was_legal=False),
             *_checks.warnings(design, gathering.library),
         ),
-        notes=_once(*gathering.notes, *_reports(mends, was_legal=True)),
+        notes=_once(*gathering.notes, *gathering.vhdl.notes, *_reports(mends, was_legal=True)),
         primitives=tuple(gathering.primitives),
         black_boxes=request.black_boxes,
         delay=str(wait) if wait else None,
@@ -127,6 +128,7 @@ def _mends(design: Elaboration, gathering: Gathering) -> Iterator[Mend]:
         yield from _lenient.numbers_with_too_many_digits(design)
         yield from _lenient.selects_of_no_bits(design)
         yield from _lenient.numbers_on_inouts(design)
+        yield from _lenient.ports_signed_only_once(design)
         yield from _lenient.casts_among_reals(design)
         yield from nets_outside_their_blocks(design)
 
