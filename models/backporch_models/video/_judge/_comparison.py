@@ -1,10 +1,9 @@
 """Holds a design's pictures against those that went in."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,47 +11,72 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
-from ..._jit import kernel
 from .._board import Board
 from .._raster._colour import Picture
-from ._diagnosis import Diagnosis, Inquiry, Planes, decibels, luma
-from ._layout import Layout, Plane, Stretch, locate
-from ._mistakes import RGB, Coding, Route, mapped
+from ._coding import ALL_WIRED, RGB, Coding, Planes, Route, luma, recoded
+from ._diagnosis import Diagnosis, counted
+from ._errors import Errors, Original, View, as_rgb, measure
+from ._explanation import Evidence, explain, is_proven, proven_causes, slip, slip_text
+from ._frames import Fit, RecentFrames, about_as_good
+from ._layout import Layout
+from ._notes import borders, layout_notes, route_notes
+from ._place import (
+    LineFault,
+    LineKind,
+    LineScreen,
+    Overlap,
+    alternates,
+    can_examine,
+    late_rows,
+    missing_lines,
+    wrong_lines,
+)
+from ._setup import PictureSetup
+from ._tears import Tear, find_tear, fits_far_better
+from ._thresholds import (
+    COARSE_CELL,
+    COMPOSITE_CHROMA_STEP,
+    DELIVERED_MARGIN_DB,
+    DELIVERED_RIGHT_DB,
+    EXPLAINED_DB,
+    FEWEST_PIXELS,
+    FLAT_CODES,
+    FORMAT_MARGIN_DB,
+    HIGHEST_DB,
+    LIKE_DB,
+    LIVELY_CODES,
+    MARKED_SHARES,
+    MOST_SEARCHES,
+    NARROW_RIGHT_DB,
+    NEARLY_FLAT_DB,
+    POOR_DB,
+    POOR_MARGIN_DB,
+    RIGHT_DB,
+    SAME_DB,
+    SAMPLED_ROW_STEP,
+    SOUND_DB,
+)
+from ._where import slant, slant_text, where
 
-_POOR_DB, _EXPLAINED_DB = 30, 35
-_SOUND_DB = 40  # No other layout, reading or frame of the source is tried above this.
-_RIGHT_DB = 48  # No mistake is sought above this.
-_LIKE_DB = 2
-_CONVERTER_NOISE = 1  # As a mean square.
-_MOST_SEARCHES = 4
-_LEAST_SLANT = 4  # Pixels, from the top to the bottom.
-_FEWEST_PIXELS = 2000  # Fewer can be made to fit any story.
-_COMPOSITE_CHROMA_STEP = 6  # About what its chroma's bandwidth and its cross-colour cost.
-_FLAT_CODES, _LIVELY_CODES = 8, 32
+
+class _Match(NamedTuple):
+    """What the judge measured while it chose a picture's frame."""
+
+    frames: RecentFrames
+    #: On every row, for the chosen frame and view.
+    best: Fit
+    #: On some rows, for each frame in that view. It is empty if there was no choice.
+    sampled: list[Fit]
 
 
-class _View(NamedTuple):
-    """A way to read a design's picture. The layout counts from the original's corner."""
+class _Reference(NamedTuple):
+    """What a picture is examined against: the chip's codes if they are known, or the original."""
 
-    layout: Layout
-    ports: Coding
-
-
-class _Sent:
-    """An original, and what each layout shows of it."""
-
-    def __init__(self, picture: Picture) -> None:
-        self.picture, self.shown = picture, dict[Layout, Planes]()
-
-    @classmethod
-    def of(cls, planes: Planes) -> "_Sent":
-        sent = cls(np.moveaxis(planes, 0, 2))
-        sent.planes = planes
-        return sent
-
-    @cached_property
-    def planes(self) -> Planes:
-        return np.ascontiguousarray(np.moveaxis(self.picture, 2, 0))
+    planes: Planes
+    coding: Coding
+    original: Original
+    errors: Errors
+    is_delivered: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,229 +90,310 @@ class Comparison:
     _judge: "PictureJudge" = field(repr=False)
     _planes: Planes = field(repr=False)
     _source: Planes = field(repr=False)
-    _view: _View = field(repr=False)
+    _view: View = field(repr=False)
+    #: Where the picture was found, if it was sought. That need not be where it belongs.
     _found: Layout | None = field(repr=False)
+    _given_match: _Match | None = field(default=None, repr=False)
 
     @property
     def share(self) -> float:
         """How much of the original the picture shows, from 0 to 1."""
-        pairs = zip(self._view.layout, self._source.shape[1:], strict=True)
-        return float(
-            np.prod([min(1, (axis.shown(size) + _slack(axis)) / size) for axis, size in pairs])
-        )
+        axes = zip(self._view.layout, self._source.shape[1:], strict=True)
+        return math.prod(min(1.0, (axis.shown(size) + axis.slack) / size) for axis, size in axes)
 
     @cached_property
     def flat(self) -> bool:
         """The picture has one colour, and the original has not."""
-        if self.psnr_db > _SOUND_DB and min(self._judge._bits) < 8:
+        if self.psnr_db > SOUND_DB and self._view.route.is_narrow:
             return False
-        if _swing(self._planes) <= _FLAT_CODES:
-            return _swing(self._source) > _LIVELY_CODES
+        if _swing(self._planes) <= FLAT_CODES:
+            return _swing(self._source) > LIVELY_CODES
+        if self.psnr_db >= NEARLY_FLAT_DB:
+            return False
         # A stray column or a cursor makes no picture.
-        return (
-            self.psnr_db < _POOR_DB - 10
-            and _marked(self._planes) < 0.01 < _marked(self._source) / 20
-        )
+        most_seen, least_sent = MARKED_SHARES
+        return _marked(self._planes) < most_seen and _marked(self._source) > least_sent
 
     @cached_property
     def poor(self) -> bool:
         """It is below 30 dB, and well below what the chip's subsampled chroma allows."""
-        return self.flat or (self.psnr_db < _POOR_DB and self.psnr_db < self._allowed_db - 3)
+        return self.flat or (self.psnr_db < POOR_DB and self.psnr_db < self._poor_db)
 
     @cached_property
     def diagnosis(self) -> list[Diagnosis]:
         """The mistakes that explain the error, the likeliest first; none for a right picture."""
         if self.flat:
-            colour = [int(np.median(plane)) for plane in self._rgb(self._planes[:, ::8, ::8])]
-            name = (
-                "black" if max(colour) <= _FLAT_CODES else f"all of one colour, RGB {tuple(colour)}"
-            )
-            return [Diagnosis("flat", f"the picture is {name}, and the source is not")]
-        if self._right:
-            return []
-        judge, (layout, ports) = self._judge, self._view
+            return [Diagnosis("flat", f"the picture is {self._colour()}, and the source is not")]
+        if self._tear or self._late_rows:
+            return self.local_faults
+        causes = self._causes()
+        if any(cause in ("shift", "field_order", "wraparound") for cause, _ in causes):
+            # These spoil some lines by the way.
+            return causes + [fault.diagnosis for fault in self._missing_lines]
+        return causes + self.local_faults
 
-        def settle(found: Layout) -> Layout:
-            same = all(a.step == b.step for a, b in zip(found, layout, strict=True))
-            return layout if same else judge._settled(found, self._source)
-
-        found = self._found or layout
-        if not self._found and self.psnr_db < _SOUND_DB:
-            found = judge._locate(luma(self._planes, ports), luma(self._source))
-        if _pixels(found, self._source) < _FEWEST_PIXELS:
-            return []
-        explained_db = min(_EXPLAINED_DB, self._allowed_db - 1)
-        inquiry = Inquiry(
-            judge._route(ports), self._planes, self._source, judge._chroma_step, explained_db
-        )
-        causes = inquiry.diagnose(self.psnr_db, found, judge._locate, settle)
-        # Some rows of a slanted picture fit at any shift.
-        return [] if [cause for cause, _ in causes] == ["shift"] and self._slant else causes
-
-    @property
+    @cached_property
     def local_faults(self) -> list[Diagnosis]:
         """The tears, wrong rows and wrong columns. They are cheap to ask of every frame."""
-        return []
+        found = [fault.diagnosis for fault in self._line_faults]
+        if tear := self._tear:
+            mended_db = min(tear.mended_db, HIGHEST_DB)
+            figures = f"{self.psnr_db:.1f} dB, and {mended_db:.1f} dB without that"
+            found.insert(0, Diagnosis("tear", f"{tear.text(self._corner[0])}: {figures}"))
+        return found
 
     @property
     def wrong_rows(self) -> tuple[int, ...]:
-        """The rows of `pictures` that `local_faults` names."""
-        return ()
+        """The rows of `pictures` that `local_faults` names, or that are beside missing ones."""
+        return (self._tear.first_row,) if self._tear else self._lines(LineKind.ROWS)
 
     @property
     def wrong_columns(self) -> tuple[int, ...]:
-        """The columns of `pictures` that `local_faults` names."""
-        return ()
+        """The columns of `pictures` that `local_faults` names, or that are beside missing ones."""
+        return self._lines(LineKind.COLUMNS)
 
-    @property
+    @cached_property
     def possible_lateness(self) -> tuple[int, ...]:
-        """The indices of all the originals that the picture fits about as well as the best."""
-        return (self.frames_late,)
+        """The indices of all the originals that the picture fits about as well as the best.
+
+        A torn picture has those of both its frames.
+        """
+        frames, best, sampled = self._match
+        fits = [best, *about_as_good(sampled)] if sampled else [best]
+        found = {late for fit in fits for late in frames.lateness(fit.candidate)}
+        if self._tear:
+            found |= {self._tear.late_above, self._tear.late_below}
+        return tuple(sorted(found))
 
     @property
     def notes(self) -> list[str]:
         """What was found about the picture's scale, borders, crop, range, bits and lateness."""
-        (rows, columns), ports = self._view
-        found = [
-            {0.5: f"doubled in {way}", 2: f"halved in {way}"}.get(axis.step)
-            or f"scaled by {1 / axis.step:.3g} in {way}"
-            for axis, way in ((rows, "height"), (columns, "width"))
-            if axis.step != 1
-        ]
-        if rows.field is not None:
-            found.append("made of one field")
-        if self.share < 1:
-            percent = int(100 * self.share)
-            found.append(f"{f'only {percent}' if percent else 'less than 1'}% of the original")
-        area = self._judge._area(self._source)
-        borders = [
-            f"{round(beyond / axis.step)} {side}"
-            for axis, part, size, sides in zip(
-                (rows, columns),
-                area,
-                self._judge._active(self._source),
-                (("above", "below"), ("left", "right")),
-                strict=True,
-            )
-            for beyond, side in zip(
-                (-axis.start - part.start, axis.start + part.start + axis.size * axis.step - size),
-                sides,
-                strict=True,
-            )
-            if beyond > _slack(axis)
-        ]
-        if borders:
-            found.append(f"inside a border ({', '.join(borders)})")
-        notes = [f"the {columns.size}×{rows.size} picture is {' and '.join(found)}"] * bool(found)
-        if not ports.matrix and ports != RGB:
-            notes.append(f"the picture keeps the codes' range, with black at {ports.levels[0]}")
-        if min(bits := self._judge._bits) < 8:
-            notes.append("the PSNR allows for ports of {}, {} and {} bits".format(*bits))
+        layout, route = self._view
+        sides = list(borders(self._setup, layout, self._source.shape))
+        notes = [*layout_notes(layout, self.share, sides), *route_notes(route)]
         if self.frames_late:
-            notes.append(
-                f"the picture is {self.frames_late} frame{'s' * (self.frames_late > 1)} late"
-            )
+            notes.append(f"the picture is {counted(self.frames_late, 'frame')} late")
         return notes
 
     @cached_property
     def pictures(self) -> tuple[Picture, Picture]:
         """The two that were compared: the original in the picture's layout, and the picture."""
-        expected = self._view.layout.resample(self._source)
-        seen = self._judge._shown(self._planes, self._view, self._source.shape, expected)
-        return np.dstack([*expected]), np.dstack([*self._rgb(seen)])
+        expected, seen = self._compared
+        return np.dstack([*expected]), np.dstack([*seen])
 
     @cached_property
     def where(self) -> str:
         """A sentence on where in the picture the error lies."""
-        expected, seen = self.pictures
-        errors = np.square(seen.astype(np.float32) - expected)
-        if not (total := float(errors.sum(dtype=np.float64))):
-            return "there is no error"
         if self._slant:
-            way = f"{abs(self._slant):.2g} pixels further {'right' if self._slant > 0 else 'left'}"
-            return f"the picture slants, as if its clock were not locked: each row is {way}"
-        corner, plane = self._view.layout.covered(self._source.shape), errors.sum(axis=2)
-        places = []
-        for axis, name in enumerate(("row", "column")):
-            sums = plane.sum(axis=1 - axis, dtype=np.float64) / total
-            first, last = np.searchsorted(sums.cumsum(), [0.025, 0.975]).tolist()
-            if last - first < 0.7 * len(sums):
-                first, last = first + corner[axis].start, last + corner[axis].start
-                places.append(f"{name}s {first} to {last}" if last > first else f"{name} {first}")
-            elif sums[0::2].sum() > 0.9 or sums[1::2].sum() > 0.9:
-                odd = (corner[axis].start + (sums[1::2].sum() > 0.9)) % 2
-                places.append(f"the {'odd' if odd else 'even'} {name}s")
-        shares = errors.sum(axis=(0, 1), dtype=np.float64) / total
-        if shares.max() > 0.9:
-            places.append(f"{'RGB'[shares.argmax()]} alone")
-        if places:
-            return f"most of the error lies in {', '.join(places)}"
-        means = seen.mean(axis=(0, 1)) - expected.mean(axis=(0, 1))
-        if np.square(means).sum() * plane.size > 0.6 * total:
-            fault = "too bright" if means.min() > 0 else "too dark" if means.max() < 0 else "tinted"
-            offsets = "{:+.0f}, {:+.0f} and {:+.0f}".format(*means)
-            return f"the whole picture is {fault}, by {offsets} in R, G and B on average"
-        grey = luma(np.moveaxis(expected, 2, 0))
-        edges = np.abs(np.diff(grey, axis=1, prepend=grey[:, :1])) > 8
-        edges |= np.abs(np.diff(grey, axis=0, prepend=grey[:1])) > 8
-        if (share := float(plane[edges].sum()) / total) > max(0.6, 2.5 * edges.mean()):
-            return f"{share:.0%} of the error lies at the picture's edges and in its fine detail"
-        return "the error lies all over the picture"
+            return slant_text(self._slant)
+        down, right = slip(self._located, self._home(self._located))
+        if down or right:
+            return f"it is most like the original if taken to be {slip_text(down, right)}"
+        return where(*self._compared, self._corner)
+
+    @property
+    def _setup(self) -> PictureSetup:
+        return self._judge._setup
+
+    @cached_property
+    def _match(self) -> _Match:
+        if self._given_match:
+            return self._given_match
+        frames = RecentFrames([Original.of_planes(self._source)], may_weave=False, delivered=None)
+        [only] = frames.whole
+        errors = measure(self._planes, self._view, only.original)
+        return _Match(frames, Fit(only, self._view, errors), [])
+
+    @property
+    def _covered(self) -> tuple[slice, slice]:
+        return self._view.layout.covered(self._source.shape)
+
+    @property
+    def _corner(self) -> tuple[int, int]:
+        rows, columns = self._covered
+        return rows.start, columns.start
+
+    @cached_property
+    def _compared(self) -> tuple[Planes, Planes]:
+        expected = self._match.best.candidate.original.shown(self._view.layout)
+        return expected, as_rgb(self._planes[:, *self._covered], self._view.route, expected)
 
     @cached_property
     def _slant(self) -> float:
-        """The pixels by which each row is right of the one above, if most rows agree on that."""
-        height, width, _ = self.pictures[0].shape
-        rows = np.arange(0, height, 2 * max(1, height // 64))
-        theirs, ours = (
-            np.fft.rfft(np.diff(luma(np.moveaxis(each[rows], 2, 0))), 2 * width)
-            for each in self.pictures
-        )
-        slips = np.fft.fftshift(np.fft.irfft(ours * theirs.conj()), axes=1).argmax(axis=1)
-        if len(rows) < 8:
-            return 0
-        # Each pair of rows some way apart gives a line, and the one that most rows are on wins.
-        first, second = np.triu_indices(len(rows), len(rows) // 8)
-        slopes = (slips[second] - slips[first]) / (rows[second] - rows[first])
-        lines = slips[first, np.newaxis] + slopes[:, np.newaxis] * (rows - rows[first, np.newaxis])
-        on_line = np.abs(lines - slips) < 1
-        on_line = on_line[on_line.sum(axis=1).argmax()]
-        if 2 * on_line.sum() < len(rows):
-            return 0
-        slope = float(np.polyfit(rows[on_line], slips[on_line], 1)[0])
-        return slope if abs(slope) * height >= _LEAST_SLANT else 0
+        return slant(*self._compared)
 
-    def _rgb(self, planes: Planes) -> Planes:
-        return _coded(planes, self._view.ports, RGB)
+    def _colour(self) -> str:
+        some = recoded(self._planes[:, ::8, ::8], self._view.route.ports, RGB)
+        colour = tuple(int(np.median(plane)) for plane in some)
+        return "black" if max(colour) <= FLAT_CODES else f"all of one colour, RGB {colour}"
 
     @cached_property
     def _allowed_db(self) -> float:
         """What the chip's format leaves a design that holds each chroma sample until the next."""
-        return self._format_db(held=True)
+        return self._setup.format_db(self._source, held=True)
+
+    @property
+    def _poor_db(self) -> float:
+        return min(POOR_DB, self._allowed_db - POOR_MARGIN_DB)
 
     @cached_property
-    def _right(self) -> bool:
+    def _is_right(self) -> bool:
         """It is as good as a typical converter and its format can give."""
-        if min(self._judge._bits) < 8:
-            # What is allowed for a narrow port also hides some of the converter's noise.
-            return self.psnr_db > _RIGHT_DB + 6
-        return self.psnr_db > _RIGHT_DB or self.psnr_db > self._format_db(held=False) - 1.5
+        if self._view.route.is_narrow:
+            return self.psnr_db > NARROW_RIGHT_DB
+        if self.psnr_db > RIGHT_DB:
+            return True
+        return self.psnr_db > self._setup.format_db(self._source, held=False) - FORMAT_MARGIN_DB
 
-    def _format_db(self, held: bool) -> float:
-        if (step := self._judge._chroma_step) == 1:
-            return math.inf
-        video, rows = self._judge._codes, self._source[:, ::7]
-        codes = mapped(RGB.to(video), rows)
-        before, part = np.divmod(np.arange(rows.shape[2]), step)
-        this, following = (codes[1:, :, ::step].take(before + n, 2, mode="clip") for n in (0, 1))
-        codes[1:] = this if held else this + (following - this) * (part / step)
-        errors = mapped(video.to(RGB), codes).clip(0, 255) - rows
-        return decibels(float(np.square(errors).mean()) + _CONVERTER_NOISE)
+    @cached_property
+    def _reference(self) -> _Reference:
+        """The chip's codes, unless they fit worse, as where a design undoes the board's gain."""
+        frames, best, _ = self._match
+        references = [_Reference(self._source, RGB, best.candidate.original, best.errors, False)]
+        for late in frames.lateness(best.candidate):
+            if delivered := self._delivered(late):
+                references.append(delivered)
+                if delivered.errors.psnr_db > DELIVERED_RIGHT_DB:
+                    return delivered
+        return max(references, key=_preference)
+
+    def _delivered(self, late: int) -> _Reference | None:
+        frames, best, _ = self._match
+        codes = frames.delivered(late) if frames.delivered and not best.candidate.is_woven else None
+        if codes is None or codes.shape[1:] != self._setup.active_shape(self._source.shape):
+            return None
+        codes = np.ascontiguousarray(codes[:, *self._setup.covered(self._source.shape)])
+        original = Original.of_planes(recoded(codes, self._setup.codes, RGB))
+        errors = measure(self._planes, self._view, original)
+        return _Reference(codes, self._setup.codes, original, errors, True)
+
+    @cached_property
+    def _tear(self) -> Tear | None:
+        frames, best, sampled = self._match
+        own = next((fit.errors.rows for fit in sampled if fit.candidate is best.candidate), None)
+        if own is None or len(frames.whole) < 2:
+            return None
+        rivals = [fit.errors.rows for fit in sampled]
+        if not self._is_suspect and not any(fits_far_better(rival, own) for rival in rivals):
+            return None
+        profiles = [
+            (candidate.late, measure(self._planes, self._view, candidate.original).rows)
+            for candidate in frames.whole + frames.woven
+        ]
+        tear = find_tear(profiles)
+        return tear if tear and tear.mended_db > self._poor_db else None
+
+    @cached_property
+    def _is_suspect(self) -> bool:
+        return self._judge._screen.is_suspect(self._match.best)
+
+    @cached_property
+    def _overlap(self) -> Overlap:
+        layout, route = self._view
+        expected = self._reference.original.shown(layout)
+        ports = self._planes[:, *self._covered]
+        raw = recoded(ports, route.ports, RGB)
+        seen = as_rgb(ports, route, expected) if route.is_narrow else raw
+        axes = zip(layout, self._setup.active_shape(self._source.shape), strict=True)
+        has_border = tuple(axis.size * axis.step > length + axis.slack for axis, length in axes)
+        return Overlap(expected, raw, seen, layout, self._corner, has_border)
+
+    @cached_property
+    def _late_rows(self) -> LineFault | None:
+        if not alternates(self._match.best.errors.rows) or not can_examine(self._overlap):
+            return None
+        return late_rows(self._overlap, self._poor_db)
+
+    @cached_property
+    def _wrong_lines(self) -> list[LineFault]:
+        if not self._is_suspect or self._tear or self.flat or not can_examine(self._overlap):
+            return []
+        found = wrong_lines(self._overlap, self._setup.chroma_step, self._poor_db)
+        if not found:
+            self._judge._screen.clear(self._match.best)
+        return found
+
+    @cached_property
+    def _missing_lines(self) -> list[LineFault]:
+        found = list(missing_lines(self._view.layout, self._source.shape))
+        return [] if found and self.poor else found
+
+    @cached_property
+    def _line_faults(self) -> list[LineFault]:
+        wrong = [self._late_rows] if self._late_rows else self._wrong_lines
+        return self._missing_lines + wrong
+
+    def _lines(self, axis: LineKind) -> tuple[int, ...]:
+        faults = [fault for fault in self._line_faults if fault.axis is axis]
+        return tuple(sorted({line for fault in faults for line in fault.lines}))
+
+    @cached_property
+    def _located(self) -> Layout:
+        if self._found or self.psnr_db >= SOUND_DB:
+            return self._found or self._view.layout
+        route = self._view.route
+
+        if route.coarseness.max() < COARSE_CELL:
+            return self._setup.locate(luma(self._planes, route.ports), luma(self._source))
+        # With one or two bits, a right picture is too unlike the original to be found by it.
+        kept = (-route.coarseness & 255).astype(np.uint8).reshape(3, 1, 1)
+        coarse = recoded(self._source, RGB, route.ports) & kept
+        return self._setup.locate(luma(self._planes & kept, route.ports), luma(coarse, route.ports))
+
+    def _home(self, found: Layout) -> Layout:
+        """Where a picture belongs that is `found` in some layout."""
+        layout = self._view.layout
+        if (found.rows.step, found.columns.step) == (layout.rows.step, layout.columns.step):
+            return layout
+        return self._setup.home(found, self._source.shape)
+
+    def _causes(self) -> list[Diagnosis]:
+        """The mistakes that spoil the whole picture, if mending them leaves a right one."""
+        if not self._needs_explaining() or _pixels(self._located, self._source) < FEWEST_PIXELS:
+            return []
+        reference = self._reference
+        evidence = Evidence(
+            self._setup,
+            self._view.route,
+            self._mended(),
+            reference.planes,
+            reference.coding,
+            reference.is_delivered,
+        )
+        best = explain(evidence, self._located, self._poor_db)
+        # A scaler or a deinterlacer is never imitated exactly, so it leaves more error.
+        is_plain = all(axis.is_plain for axis in best.layout)
+        right_db = min(EXPLAINED_DB, self._allowed_db - 1) if is_plain else self._poor_db
+        if not is_proven(evidence, best, right_db):
+            return []
+        causes = proven_causes(evidence, best, self._home(best.layout), self.psnr_db)
+        # Some rows of a slanted picture fit at any shift.
+        return [] if [cause for cause, _ in causes] == ["shift"] and self._slant else causes
+
+    def _needs_explaining(self) -> bool:
+        if self._view.route.is_narrow and self._is_right:
+            return False
+        if self._reference.is_delivered:
+            return self._reference.errors.psnr_db <= DELIVERED_RIGHT_DB
+        return not self._is_right
+
+    def _mended(self) -> Planes:
+        """The ports' planes, with the reference in place of any wrong lines."""
+        if not self._wrong_lines:
+            return self._planes
+        right = recoded(self._overlap.expected, RGB, self._view.route.ports)
+        planes = self._planes.copy()
+        part = planes[:, *self._covered]
+        for axis, lines, _ in self._wrong_lines:
+            np.moveaxis(part, 1 + axis, 0)[list(lines)] = np.moveaxis(right, 1 + axis, 0)[
+                list(lines)
+            ]
+        return planes
 
 
-def _slack(axis: Stretch) -> float:
-    """By how many of the source's pixels a scaler's phase may move a picture."""
-    return 0 if axis.step == 1 and axis.field is None else max(1.5, axis.step)
+def _preference(reference: _Reference) -> float:
+    bonus_db = DELIVERED_MARGIN_DB if reference.is_delivered else 0
+    return reference.errors.psnr_db + bonus_db
 
 
 def _swing(planes: Planes) -> int:
@@ -297,19 +402,13 @@ def _swing(planes: Planes) -> int:
 
 def _marked(planes: Planes) -> float:
     """The share of the pixels that have not the usual colour."""
-    some = planes[:, ::7, ::3].reshape(3, -1)
+    some = planes[:, ::SAMPLED_ROW_STEP, ::3].reshape(3, -1)
     usual = np.median(some, axis=1, keepdims=True)
-    return float((np.abs(some - usual) > _FLAT_CODES / 2).any(axis=0).mean())
+    return float((np.abs(some - usual) > FLAT_CODES / 2).any(axis=0).mean())
 
 
 def _pixels(layout: Layout, source: Planes) -> int:
     return math.prod(part.stop - part.start for part in layout.covered(source.shape))
-
-
-def _coded(planes: Planes, coding: Coding, wanted: Coding) -> Planes:
-    if coding == wanted:
-        return planes
-    return np.rint(mapped(coding.to(wanted), planes)).clip(0, 255).astype(np.uint8)
 
 
 class PictureJudge:
@@ -330,26 +429,27 @@ class PictureJudge:
         bits: Sequence[int] = (8, 8, 8),
         area: tuple[slice, slice] | None = None,
         chroma_step: int = 1,
-        wired_bits: Sequence[int] = (255, 255, 255),
+        wired_bits: Sequence[int] = ALL_WIRED,
     ) -> None:
-        matrix = board.raster.standard.matrix if board else "bt601"
-        self._codes, self._chroma_step = Coding.ycbcr(matrix), 1
-        self._readings = [self._codes if ycbcr else RGB]
-        self._bits, self._interlaced = tuple(bits), not board or board.raster.standard.interlaced
-        self._place = (area, (board.raster.height, board.raster.width)) if board and area else None
-        if board and board.raster.encoded:
-            self._chroma_step = _COMPOSITE_CHROMA_STEP
-        elif board:
-            wiring = board.wiring
-            self._codes = Coding(None if wiring.rgb else matrix, wiring.blanking, wiring.spans)
-            self._chroma_step = max(
-                1, max(board.format.steps, default=1) // board.raster.pixel_clocks
-            )
-            self._readings += [self._codes] * (wiring.rgb and not ycbcr)
-        self._chroma_step = max(self._chroma_step, chroma_step)
+        if len(wired_bits) != 3 or not all(0 <= mask <= 255 for mask in wired_bits):
+            raise InputError(f"wired_bits must be three masks from 0 to 255, not {wired_bits}")
+        codes = _codes(board)
+        # A design decodes all three codes from the bits of a composite signal.
+        wired = ALL_WIRED if board and board.raster.encoded else tuple(wired_bits)
+        routes = [Route(codes, ports, tuple(bits), wired) for ports in _ports(board, ycbcr)]
+        self._setup = PictureSetup(
+            tuple(routes),
+            max(chroma_step, _chroma_step(board)),
+            interlaced=not board or board.raster.standard.interlaced,
+            active=(board.raster.height, board.raster.width) if board and area else None,
+            area=area if board else None,
+        )
+        self._screen = LineScreen()
+        #: For each size of picture, the one from which its layout was learnt.
         self._known: dict[tuple[int, ...], Comparison] = {}
-        self._searches = self._late = 0
-        self._sent: list[_Sent] = []
+        self._originals: list[Original] = []
+        self._searches = 0
+        self._late = 0
 
     def compare(
         self,
@@ -364,149 +464,120 @@ class PictureJudge:
         Those are the source's last few frames, the latest first, since a design may be late.
         With `woven`, the even and the odd rows may show two frames in a row. `delivered(late)`
         gives the codes that the chip delivered for `originals[late]`, as planes of the whole active
-        area, or None. It is called only for a picture that looks suspect.
+        area, or None. It is called only for a picture that looks suspect, or for its `diagnosis`.
         """
-        planes, woven = np.ascontiguousarray(planes), woven and self._interlaced
-        kept = {id(each.picture): each for each in self._sent}
-        self._sent = [kept.setdefault(id(picture), _Sent(picture)) for picture in originals]
+        planes = np.ascontiguousarray(planes)
+        kept = {id(original.picture): original for original in self._originals}
+        self._originals = [kept.setdefault(id(picture), Original(picture)) for picture in originals]
+        frames = RecentFrames(self._originals, woven and self._setup.interlaced, delivered)
         known = self._known.get(planes.shape)
         if known:
-            result = self._best(planes, self._alternatives(known._view), woven, known.psnr_db - 0.5)
+            views = _with_either_field(known._view)
         else:
-            plain = self._stretched(planes.shape[1:], self._sent[0].planes)
-            result = self._best(planes, self._views(plain), woven)
-        enough = min(_SOUND_DB, known.psnr_db - _LIKE_DB) if known else _SOUND_DB
-        lost = result.psnr_db < enough and self._searches < _MOST_SEARCHES
-        if lost and not result.flat and not result._right:
-            self._searches += 1
-            found = self._locate(luma(planes, result._view.ports), luma(result._source))
-            if _pixels(layout := self._settled(found, result._source), result._source):
-                located = self._best(planes, self._views(layout), woven, found=found)
-                # A layout must suit the earlier frames too, or a frame that slips would pass.
-                if not known or known.poor or self._suits(located._view, known):
-                    self._known[planes.shape] = result = located
-        elif not known and _swing(result._source) > _LIVELY_CODES and not result.flat:
+            layouts = self._setup.plain_layouts(planes.shape, self._originals[0].planes.shape)
+            views = self._views(layouts)
+        result = self._best(planes, frames, views)
+        if self._is_lost(result, known):
+            result = self._sought(result, known)
+        elif not known and _swing(result._source) > LIVELY_CODES and not result.flat:
             self._known[planes.shape] = result
         self._late = result.frames_late
         return result
 
-    def _suits(self, view: _View, known: Comparison) -> bool:
-        psnr_db = self._psnr_db(known._planes, view, _Sent.of(known._source))
-        return psnr_db > min(_SOUND_DB, known.psnr_db - _LIKE_DB)
+    def _views(self, layouts: Sequence[Layout]) -> list[View]:
+        return [View(layout, route) for layout in layouts for route in self._setup.routes]
 
-    def _views(self, layout: Layout) -> list[_View]:
-        return [_View(layout, ports) for ports in self._readings]
+    def _is_lost(self, result: Comparison, known: Comparison | None) -> bool:
+        """Whether another layout may suit the picture better."""
+        if result.psnr_db >= _enough_db(known) or self._searches >= MOST_SEARCHES:
+            return False
+        return not (result.flat or result._is_right or result._tear or result._late_rows)
 
-    def _alternatives(self, view: _View) -> list[_View]:
-        """A picture that is made of one field is made of the other in the next frame."""
-        rows, columns = view.layout
-        if rows.field is None:
-            return [view]
-        other = rows._replace(field=1 - rows.field)
-        return [view, *(_View(Layout(other.moved(n), columns), view.ports) for n in (0, 1, -1))]
+    def _sought(self, result: Comparison, known: Comparison | None) -> Comparison:
+        """The comparison in the layout that a search finds, if that is to be believed."""
+        self._searches += 1
+        found = result._located
+        home = self._setup.home(found, result._source.shape)
+        if not _pixels(home, result._source):
+            return result
+        located = self._best(result._planes, result._match.frames, self._views([home]), found)
+        # A layout must suit the earlier frames too, or a frame that slips would pass.
+        if known and not known.poor:
+            earlier = measure(known._planes, located._view, known._match.best.candidate.original)
+            if earlier.psnr_db <= _enough_db(known):
+                return result
+        self._known[result._planes.shape] = located
+        return located
 
     def _best(
-        self,
-        planes: Planes,
-        views: list[_View],
-        woven: bool,
-        enough_db: float = _RIGHT_DB,
-        found: Layout | None = None,
+        self, planes: Planes, frames: RecentFrames, views: list[View], found: Layout | None = None
     ) -> Comparison:
-        """The best of each view of each frame, or the first that gives `enough_db`."""
-        tried = []
-        for late, sent in self._frames(woven):
-            for view in views:
-                psnr_db = self._psnr_db(planes, view, sent)
-                tried.append(Comparison(psnr_db, late, self, planes, sent.planes, view, found))
-                if psnr_db >= min(enough_db, _RIGHT_DB):
-                    return tried[-1]
-        return max(tried, key=lambda each: each.psnr_db)
+        """The comparison with the frame that fits best, in the view that does."""
+        sampled = []
+        choices = [(frames.whole[0], views[0])]
+        if len(frames.whole) > 1 or len(views) > 1:
+            sampled = frames.sampled_fits(planes, views)
+            # Most designs stay as late as they were.
+            alike = sorted(about_as_good(sampled), key=self._change_of_lateness)
+            choices = [(fit.candidate, fit.view) for fit in alike]
+        known = self._known.get(planes.shape)
+        fits = []
+        for candidate, view in choices:
+            fits.append(Fit(candidate, view, measure(planes, view, candidate.original)))
+            is_as_before = known and fits[-1].errors.psnr_db >= known.psnr_db - SAME_DB
+            if len(choices) > 1 and is_as_before and not self._screen.is_suspect(fits[-1]):
+                break
+        best = min(fits, key=lambda fit: fit.errors.mean_square)
+        match = _Match(frames, best, [fit for fit in sampled if fit.view == best.view])
+        late = best.candidate.late
+        source = best.candidate.original.planes
+        psnr_db = best.errors.psnr_db
+        return Comparison(psnr_db, late, self, planes, source, best.view, found, match)
 
-    def _frames(self, woven: bool) -> Iterator[tuple[int, _Sent]]:
-        """What a picture may show, and how late that is. Most designs stay as late as they were."""
-        first = {sent: late for late, sent in reversed([*enumerate(self._sent)])}
-        for sent, late in sorted(first.items(), key=lambda item: abs(item[1] - self._late)):
-            yield late, sent
-        for late, (later, earlier) in enumerate(pairwise(self._sent) if woven else ()):
-            for parity in (0, 1) if later is not earlier else ():
-                mixed = earlier.planes.copy()
-                mixed[:, parity::2] = later.planes[:, parity::2]
-                yield late, _Sent.of(mixed)
-
-    def _psnr_db(self, planes: Planes, view: _View, sent: _Sent) -> float:
-        if view.layout not in sent.shown:
-            sent.shown[view.layout] = view.layout.resample(sent.planes)
-        expected = sent.shown[view.layout]
-        if not expected.size:
-            return 0
-        rows, columns = view.layout.covered(sent.planes.shape)
-        corner = rows.start, columns.start
-        if min(self._bits) < 8:
-            planes, corner = self._shown(planes, view, sent.planes.shape, expected), (0, 0)
-        to_rgb = view.ports.to(RGB).astype(np.float32)
-        return decibels(_square_error(planes, *corner, to_rgb, expected) / expected.size)
-
-    def _shown(
-        self, planes: Planes, view: _View, shape: tuple[int, ...], expected: Planes
-    ) -> Planes:
-        """The part that shows the original. A narrow port is right if it truncates or rounds."""
-        planes = planes[:, *view.layout.covered(shape)]
-        if min(self._bits) >= 8:
-            return planes
-        last = (self._route(view.ports).cells - 1).astype(np.uint8).reshape(3, 1, 1)
-        half = last - last // 2
-        low, high = np.maximum(planes & ~last, half) - half, planes | last
-        return np.asarray(np.minimum(np.maximum(_coded(expected, RGB, view.ports), low), high))
-
-    def _route(self, ports: Coding) -> Route:
-        return Route(self._codes, ports, self._bits)
-
-    def _active(self, source: NDArray[np.generic]) -> tuple[int, ...]:
-        return self._place[1] if self._place else source.shape[-2:]
-
-    def _area(self, source: NDArray[np.generic]) -> tuple[slice, ...]:
-        return self._place[0] if self._place else tuple(slice(0, n) for n in source.shape[-2:])
-
-    def _stretched(self, shape: tuple[int, ...], source: Planes) -> Layout:
-        top, left = (part.start for part in self._area(source))
-        return Layout.stretched(shape, self._active(source)).moved(-top, -left)
-
-    def _locate(self, seen: Plane, original: Plane) -> Layout:
-        area = self._area(original)
-        sent = np.zeros(self._active(original), np.float32)
-        sent[area] = original
-        return locate(seen, sent, self._interlaced).moved(-area[0].start, -area[1].start)
-
-    def _settled(self, found: Layout, source: Planes) -> Layout:
-        """Where a picture belongs. One with room for just the whole active area has one place."""
-        plain = self._stretched((found.rows.size, found.columns.size), source)
-        axes = [axis._replace(swapped=None) for axis in found]
-        if all(abs(a.step - b.step) * a.size < 1 for a, b in zip(axes, plain, strict=True)):
-            for number, (axis, home) in enumerate(zip(axes, plain, strict=True)):
-                if abs(axis.start - home.start) > _slack(axis):
-                    axes[number] = axis.moved(round(home.start - axis.start))
-        return Layout(*axes)
+    def _change_of_lateness(self, fit: Fit) -> int:
+        return abs(fit.candidate.late - self._late)
 
 
-@kernel
-def _square_error(planes: Planes, top: int, left: int, to_rgb: Plane, expected: Planes) -> int:
-    """Each channel has a loop of its own in 32 bits, which the compiler vectorises."""
-    _, height, width = expected.shape
-    total = 0
-    for row in range(height):
-        first, second = planes[0, top + row, left:], planes[1, top + row, left:]
-        third = planes[2, top + row, left:]
-        for channel in range(3):
-            a, b, c, d = to_rgb[channel]
-            wanted, part = expected[channel, row], np.uint32(0)
-            for x in range(width):
-                value = a * first[x] + b * second[x] + c * third[x] + (d + np.float32(0.5))
-                value = min(max(value, np.float32(0)), np.float32(255))
-                error = np.int32(np.int32(value) - np.int32(wanted[x]))
-                part = np.uint32(part + np.uint32(error * error))
-            total += int(part)
-    return total
+def _enough_db(known: Comparison | None) -> float:
+    """The PSNR at which a picture is taken to have the layout that is `known`."""
+    return min(SOUND_DB, known.psnr_db - LIKE_DB) if known else SOUND_DB
+
+
+def _with_either_field(view: View) -> list[View]:
+    """A picture that is made of one field is made of the other in the next frame."""
+    rows, columns = view.layout
+    if rows.field is None:
+        return [view]
+    other = rows._replace(field=1 - rows.field)
+    return [view, *(View(Layout(other.moved(down), columns), view.route) for down in (0, 1, -1))]
+
+
+def _matrix(board: Board | None) -> str:
+    return board.raster.standard.matrix if board else "bt601"
+
+
+def _codes(board: Board | None) -> Coding:
+    """How the chip's codes stand for a colour. Of composite video, they are the decoded ones."""
+    if not board or board.raster.encoded:
+        return Coding.ycbcr(_matrix(board))
+    wiring = board.wiring
+    return Coding(None if wiring.rgb else _matrix(board), wiring.blanking, wiring.spans)
+
+
+def _ports(board: Board | None, ycbcr: bool) -> list[Coding]:
+    """The codings that a right design's ports may have."""
+    if ycbcr:
+        return [Coding.ycbcr(_matrix(board))]
+    codes = _codes(board)
+    return [RGB] if codes.matrix else [RGB, codes]
+
+
+def _chroma_step(board: Board | None) -> int:
+    if not board:
+        return 1
+    if board.raster.encoded:
+        return COMPOSITE_CHROMA_STEP
+    return max(1, max(board.format.steps, default=1) // board.raster.pixel_clocks)
 
 
 def compare_pictures(
@@ -524,11 +595,11 @@ def compare_pictures(
 
     Raises `InputError` for an array that is no picture.
     """
-    for each in (picture, original):
-        if each.dtype != np.uint8 or each.shape[2:] != (3,) or not each.size:
+    for array in (picture, original):
+        if array.dtype != np.uint8 or array.shape[2:] != (3,) or not array.size:
             raise InputError(
                 "a picture is an array of uint8 with the shape (height, width, 3), "
-                f"not {each.dtype} with {each.shape}"
+                f"not {array.dtype} with {array.shape}"
             )
     if len(bits) != 3 or min(bits) < 1:
         raise InputError(f"bits must be three widths of 1 or more, not {bits}")

@@ -7,7 +7,8 @@ better, since a picture of bars fits at any height.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from enum import Enum, auto
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
@@ -16,41 +17,69 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._jit import kernel
+from ..._jit import inline_kernel, kernel
+from ._coding import Floats, Planes, rounded
+from ._thresholds import (
+    BETTER_FIT,
+    BORDER_CODES,
+    COARSE_CELLS,
+    FINE_BANDS,
+    FIT_NOISE,
+    FOUND_MISFIT,
+    LEAST_CORRELATION,
+    LEAST_OVERLAP,
+    MOST_BORDER_MISFIT,
+    MOST_STEP,
+    MUCH_BETTER_FIT,
+    SCALER_SLACK,
+)
 
-Plane = NDArray[np.float32]
-Indices = NDArray[np.intp]
+_Indices = NDArray[np.intp]
+_Numbers = NDArray[np.float64]
 
-_COARSE_CELLS = 72
-_MOST_STEP = 6
-_STEPS = np.geomspace(1 / _MOST_STEP, _MOST_STEP, 181)
+#: The scales that are tried, 2% apart.
+_STEPS = np.geomspace(1 / MOST_STEP, MOST_STEP, 181)
+#: The offsets from a guess that refine it, and the phases of a scaler, the smallest first.
 _OUTWARDS = np.array(sorted(np.linspace(-1, 1, 17), key=abs))
-_LINES = 48
-_MUCH_BETTER, _BETTER = 0.85, 0.97
-_NOISE = 0.5  # The error below which two fits are equally good.
-_FOUND = 5  # The error below which no other start is tried.
-_LEAST_OVERLAP = 0.9
-_ALIKE = 0.8  # The least correlation of a layout that is believed.
+_PHASES = np.array(sorted(np.arange(-96, 97) / 64, key=abs))
 
 
-def _tent(distance: Plane, _: float) -> Plane:
-    return np.maximum(1 - distance, 0)
+class Filter(Enum):
+    """How a design makes each of its pixels from the source's."""
+
+    NEAREST = auto()
+    LINEAR = auto()
+    #: The mean over the area that the pixel covers.
+    MEAN = auto()
+    BOX = auto()
+    #: A linear filter that is as wide as the step.
+    SMOOTH = auto()
+    CUBIC = auto()
+    #: A deinterlacer's blend of three rows, by 1/4, 1/2 and 1/4.
+    BLEND = auto()
+
+    def reach(self, step: float) -> int:
+        """How many source pixels on each side have any weight, for a step of 1 or more."""
+        if self is Filter.LINEAR:
+            return 1
+        return math.ceil(2 * step if self in (Filter.CUBIC, Filter.BLEND) else step)
+
+    def weights(self, distance: _Numbers, step: float) -> _Numbers:
+        """The weights of source pixels at some distance, before they are scaled to a sum of 1."""
+        if self is Filter.MEAN:
+            return np.clip((step + 1) / 2 - distance, 0, 1)
+        if self is Filter.BOX:
+            return (distance <= step / 2).astype(np.float64)
+        if self is Filter.CUBIC:
+            return _catmull_rom(np.minimum(distance / step, 2))
+        width = {Filter.LINEAR: 1, Filter.SMOOTH: step, Filter.BLEND: 2 * step}[self]
+        return np.maximum(1 - distance / width, 0)
 
 
-def _cubic(distance: Plane, step: float) -> Plane:
-    d: Plane = np.minimum(distance / step, 2)
-    near, far = (1.5 * d - 2.5) * d * d + 1, ((2.5 - 0.5 * d) * d - 4) * d + 2
-    return np.asarray(np.where(d < 1, near, far), np.float32)
-
-
-#: The weight of a source pixel at some distance, for a step of 1 or more.
-_FILTERS: dict[str, Callable[[Plane, float], Plane]] = {
-    "linear": _tent,
-    "mean": lambda distance, step: np.clip((step + 1) / 2 - distance, 0, 1),
-    "box": lambda distance, step: (distance <= step / 2).astype(np.float32),
-    "smooth": lambda distance, step: _tent(distance / step, 1),
-    "cubic": _cubic,
-}
+def _catmull_rom(distance: _Numbers) -> _Numbers:
+    near = np.polyval([1.5, -2.5, 0, 1], distance)
+    far = np.polyval([-0.5, 2.5, -4, 2], distance)
+    return np.where(distance < 1, near, far)
 
 
 class Stretch(NamedTuple):
@@ -59,58 +88,84 @@ class Stretch(NamedTuple):
     size: int
     start: float = 0
     step: float = 1
-    filter: str = "nearest"
+    filter: Filter = Filter.NEAREST
     #: Only the source's even rows (0) or its odd rows (1) are shown.
     field: int | None = None
     #: Each of the source's even rows (0) or odd rows (1) has changed places with the next.
     swapped: int | None = None
 
-    def centres(self) -> NDArray[np.float64]:
+    @property
+    def is_plain(self) -> bool:
+        """Whether each of the source's pixels is copied, once or a whole number of times."""
+        repeats = 1 / self.step
+        return self.filter is Filter.NEAREST and self.field is None and repeats == round(repeats)
+
+    @property
+    def slack(self) -> float:
+        """By how many of the source's pixels a scaler's phase may move a picture."""
+        return 0 if self.step == 1 and self.is_plain else max(SCALER_SLACK, self.step)
+
+    def centres(self) -> _Numbers:
         return self.start + (np.arange(self.size) + 0.5) * self.step
 
     def covered(self, length: int) -> slice:
         """The pixels that show a source of `length`. Filters differ in how they end."""
-        margin = (self.filter != "nearest") * max(1, self.step) + (self.swapped is not None)
-        first, last = np.searchsorted(self.centres(), [margin, length - margin])
-        return slice(int(first), int(max(first, last)))
+        return _covered(self, length)
 
     def shown(self, length: int) -> float:
         """How many pixels of a source of `length` the picture shows. A sliver cannot show all."""
         inside = max(0, min(length, self.start + self.size * self.step) - max(0, self.start))
-        return inside * min(1, _MOST_STEP / self.step)
+        return inside * min(1, MOST_STEP / self.step)
 
     def moved(self, distance: float) -> "Stretch":
         return self._replace(start=self.start + distance)
 
     def resample(self, source: NDArray[Any], axis: int, part: slice) -> NDArray[Any]:
         """What `part` of the pixels would show of `source`, along its dimension `axis`."""
-        indices, weights = (each[:, part] for each in _taps(self, source.shape[axis]))
+        indices, weights = (table[:, part] for table in _taps(self, source.shape[axis]))
         if len(indices) == 1:
-            if len(indices[0]) and (np.diff(indices[0]) == 1).all():
-                return source[(slice(None),) * axis + (slice(indices[0, 0], indices[0, -1] + 1),)]
-            return np.asarray(source.take(indices[0], axis))
+            return _taken(source, axis, indices[0])
         weights = weights.reshape(*weights.shape, *[1] * (source.ndim - 1 - axis))
-        total: Plane = source.take(indices[0], axis) * weights[0]
+        total: Floats = source.take(indices[0], axis) * weights[0]
         for index, weight in zip(indices[1:], weights[1:], strict=True):
             total += source.take(index, axis) * weight
         return total
 
 
+def _taken(source: NDArray[Any], axis: int, indices: _Indices) -> NDArray[Any]:
+    """`source.take`, without a copy where the indices follow one another."""
+    if not len(indices) or (np.diff(indices) != 1).any():
+        return np.asarray(source.take(indices, axis))
+    window = [slice(None)] * source.ndim
+    window[axis] = slice(indices[0], indices[-1] + 1)
+    return source[tuple(window)]
+
+
+@lru_cache(64)
+def _covered(axis: Stretch, length: int) -> slice:
+    margin = 0 if axis.filter is Filter.NEAREST else max(1, axis.step)
+    if axis.swapped is not None:
+        margin += 1
+    first, last = np.searchsorted(axis.centres(), [margin, length - margin]).tolist()
+    return slice(first, max(first, last))
+
+
 @lru_cache(16)
-def _taps(axis: Stretch, length: int) -> tuple[Indices, Plane]:
+def _taps(axis: Stretch, length: int) -> tuple[_Indices, Floats]:
     """The source's pixels in each seen pixel and their weights, with a row for each tap."""
     pitch = 1 if axis.field is None else 2
-    centres, step = axis.centres() / pitch, max(1, axis.step / pitch)
-    weights: NDArray[np.floating]
-    if axis.filter == "nearest":
-        indices, weights = np.floor(centres + 1e-6)[np.newaxis], np.ones((1, axis.size))
+    centres = axis.centres() / pitch
+    step = max(1, axis.step / pitch)
+    if axis.filter is Filter.NEAREST:
+        indices = np.floor(centres + 1e-6)[np.newaxis]
+        weights = np.ones((1, axis.size))
     else:
-        reach = math.ceil({"linear": 1, "cubic": 2 * step}.get(axis.filter, step))
+        reach = axis.filter.reach(step)
         indices = np.floor(centres - 0.5) + np.arange(1 - reach, reach + 1)[:, np.newaxis]
-        weights = _FILTERS[axis.filter](np.abs(indices + 0.5 - centres), step)
+        weights = axis.filter.weights(np.abs(indices + 0.5 - centres), step)
     whole = indices.astype(np.intp) * pitch + (axis.field or 0)
     if axis.swapped is not None:
-        whole = (whole - axis.swapped ^ 1) + axis.swapped
+        whole = ((whole - axis.swapped) ^ 1) + axis.swapped
     return whole.clip(0, length - 1), (weights / weights.sum(axis=0)).astype(np.float32)
 
 
@@ -121,271 +176,333 @@ class Layout(NamedTuple):
     @classmethod
     def stretched(cls, seen: tuple[int, ...], source: tuple[int, ...]) -> "Layout":
         """The whole of the source fills the picture."""
-        return cls(
-            *(Stretch(ours, 0, theirs / ours) for ours, theirs in zip(seen, source, strict=True))
-        )
+        sizes = zip(seen, source, strict=True)
+        return cls(*(Stretch(ours, 0, theirs / ours) for ours, theirs in sizes))
 
     def moved(self, down: float, across: float) -> "Layout":
         return Layout(self.rows.moved(down), self.columns.moved(across))
 
+    def with_fields_swapped(self, parity: int | None) -> "Layout":
+        return Layout(self.rows._replace(swapped=parity), self.columns)
+
     def covered(self, shape: tuple[int, ...]) -> tuple[slice, slice]:
         return self.rows.covered(shape[-2]), self.columns.covered(shape[-1])
 
-    def resample(self, planes: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    def resample(self, planes: Planes, row_step: int = 1) -> Planes:
         """What the covered part of the picture would show of the source's `planes`."""
         rows, columns = self.covered(planes.shape)
-        shown = self.columns.resample(self.rows.resample(planes, 1, rows), 2, columns)
-        if shown.dtype != np.uint8:
-            shown = np.rint(shown).clip(0, 255)
-        return np.ascontiguousarray(shown, np.uint8)
+        lines = self.rows.resample(planes, 1, slice(rows.start, rows.stop, row_step))
+        shown = self.columns.resample(lines, 2, columns)
+        return np.ascontiguousarray(shown if shown.dtype == np.uint8 else rounded(shown))
 
 
-def locate(seen: Plane, source: Plane, interlaced: bool) -> Layout:
+def locate(seen: Floats, source: Floats, interlaced: bool) -> Layout:
     """The layout in which the luma `source` is most like the luma `seen`."""
-    best = plain = Layout.stretched(seen.shape, source.shape)
-    if _likeness(seen, source, plain) < -_ALIKE / 2:
+    best = Layout.stretched(seen.shape, source.shape)
+    if _correlation(seen, source, best) < -LEAST_CORRELATION / 2:
         seen = 255 - seen
-    least = _MUCH_BETTER * _misfit(seen, source, plain)
+    least = MUCH_BETTER_FIT * _misfit(seen, source, best)
     if seen.shape == source.shape:
-        nearby = [plain.moved(*way) for way in ((0, 1), (0, -1), (1, 0), (-1, 0))]
-        nearby += [plain._replace(rows=plain.rows._replace(swapped=parity)) for parity in (0, 1)]
-        if all(least < _MUCH_BETTER**2 * _misfit(seen, source, each) for each in nearby):
-            return plain
-    for (rows, columns), bands in _guesses(seen, source):
-        for count in bands:
-            fine = count == bands[-1]
-            columns = _fit_axis(*_strips(seen.T, source.T, rows, count), fine, interlaced=False)
-            rows = _fit_axis(*_strips(seen, source, columns, count), fine, interlaced)
-        misfit = _misfit(seen, source, found := Layout(rows, columns))
-        better = misfit * (_MUCH_BETTER if all(map(_is_near, found, best)) else 1) < least
-        if better and _likeness(seen, source, found) > _ALIKE:
-            best, least = found, misfit
-        if least < _FOUND:
+        rivals = [_misfit(seen, source, layout) for layout in _nearby(best, interlaced)]
+        if least < MUCH_BETTER_FIT**2 * min(rivals):
+            return best
+    for guess, band_counts in _guesses(seen, source):
+        found = _refined(seen, source, guess, band_counts, interlaced)
+        misfit = _misfit(seen, source, found)
+        handicap = MUCH_BETTER_FIT if all(map(_is_near, found, best)) else 1
+        if misfit * handicap < least and _correlation(seen, source, found) > LEAST_CORRELATION:
+            best = found
+            least = misfit
+        if least < FOUND_MISFIT:
             break
     return best
 
 
-def _likeness(seen: Plane, source: Plane, layout: Layout) -> float:
+def _nearby(plain: Layout, interlaced: bool) -> Iterator[Layout]:
+    """If none of these fits nearly as well as the `plain` layout, no search is needed."""
+    for way in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+        yield plain.moved(*way)
+    for parity in (0, 1):
+        yield plain.with_fields_swapped(parity)
+    if interlaced:
+        yield plain._replace(rows=plain.rows._replace(filter=Filter.BLEND))
+
+
+def _refined(
+    seen: Floats, source: Floats, guess: Layout, band_counts: tuple[int, ...], interlaced: bool
+) -> Layout:
+    rows, columns = guess
+    for count in band_counts:
+        is_fine = count == FINE_BANDS
+        columns = _fit_axis(*_strips(seen.T, source.T, rows, count), is_fine, interlaced=False)
+        rows = _fit_axis(*_strips(seen, source, columns, count), is_fine, interlaced)
+    return Layout(rows, columns)
+
+
+def _correlation(seen: Floats, source: Floats, layout: Layout) -> float:
     """The correlation of the two, where they overlap."""
-    ours, theirs = _strips(seen, source, layout.columns, _LINES)
+    ours, theirs = _strips(seen, source, layout.columns, FINE_BANDS)
     part = layout.rows.covered(len(source))
     if part.stop == part.start:
         return 0
-    ours, theirs = (
-        each - each.mean() for each in (ours[part], layout.rows.resample(theirs, 0, part))
-    )
-    return float((ours * theirs).mean() / (ours.std() * theirs.std() + 1))
+    ours = ours[part]
+    theirs = layout.rows.resample(theirs, 0, part)
+    covariance = ((ours - ours.mean()) * (theirs - theirs.mean())).mean()
+    return float(covariance / (ours.std() * theirs.std() + 1))
 
 
 def _is_near(axis: Stretch, other: Stretch) -> bool:
     """Whether the two differ only as two scalers of one ratio do."""
-    ends = np.subtract(*(each.centres()[[0, -1]] for each in (axis, other)))
+    ends = axis.centres()[[0, -1]] - other.centres()[[0, -1]]
     return bool(np.abs(ends).max() < 1) and (axis.step != 1 or axis == other)
 
 
-def _guesses(seen: Plane, source: Plane) -> Iterator[tuple[Layout, tuple[int, ...]]]:
+def _guesses(seen: Floats, source: Floats) -> Iterator[tuple[Layout, tuple[int, ...]]]:
     """Layouts to start from, each with the numbers of bands in which to refine it."""
     axes = []
     for size, ours, theirs in zip(seen.shape, _content(seen), _content(source), strict=True):
         step = len(theirs) / len(ours)
         axes.append(Stretch(size, theirs.start - ours.start * step, step))
-    yield Layout(*axes), (4, 16, _LINES)
+    yield Layout(*axes), (4, 16, FINE_BANDS)
     if seen.shape != source.shape:
         windows = [_window(seen, source, *steps) for steps in product((1, 2, 0.5), repeat=2)]
-        yield min(windows, key=lambda layout: _misfit(seen, source, layout)), (16, _LINES)
+        yield min(windows, key=lambda layout: _misfit(seen, source, layout)), (16, FINE_BANDS)
 
 
-def _content(plane: Plane) -> list[range]:
+def _content(plane: Floats) -> list[range]:
     """The rows and the columns inside any flat border."""
-    marked = np.abs(plane - plane[0, 0]) > 8
+    marked = np.abs(plane - plane[0, 0]) > BORDER_CODES
     found = [np.flatnonzero(marked.any(axis=axis)) for axis in (1, 0)]
-    return [range(*(at[0], at[-1] + 1) if len(at) else (1,)) for at in found]
+    return [range(lines[0], lines[-1] + 1) if len(lines) else range(1) for lines in found]
 
 
-def _window(seen: Plane, source: Plane, down: float, across: float) -> Layout:
+def _window(seen: Floats, source: Floats, down: float, across: float) -> Layout:
     """At these steps, the best of all places where the two overlap almost fully."""
     cell = 2 * max(1, min(4, min(seen.shape) // 32))
     ours = _shrunk(_shrunk(seen, int(cell / down)).T, int(cell / across)).T.astype(np.float64)
     theirs = _shrunk(_shrunk(source, cell).T, cell).T[::-1, ::-1].astype(np.float64)
-    size = tuple(np.add(ours.shape, theirs.shape))
-    padded = tuple(-(-length // 16) * 16 for length in size)
-    ones = np.ones_like(ours), np.ones_like(theirs)
+    # The transform is fastest for sizes with small factors.
+    padded = tuple(16 * math.ceil(length / 16) for length in np.add(ours.shape, theirs.shape))
+    our_area = np.ones_like(ours)
+    their_area = np.ones_like(theirs)
 
-    def correlate(*pairs: tuple[NDArray[np.float64], NDArray[np.float64]]) -> NDArray[np.float64]:
-        spectra = [np.fft.rfft2(a, padded) * np.fft.rfft2(b, padded) for a, b in pairs]
+    def correlate(*pairs: tuple[_Numbers, _Numbers]) -> _Numbers:
+        spectra = [np.fft.rfft2(one, padded) * np.fft.rfft2(other, padded) for one, other in pairs]
         return np.fft.irfft2(np.sum(spectra, axis=0), padded)
 
-    errors = correlate((ours**2, ones[1]), (ones[0], theirs**2), (-2 * ours, theirs))
-    overlap = correlate(ones)
-    means = np.where(overlap >= _LEAST_OVERLAP * overlap.max(), errors / overlap.clip(1), np.inf)
+    errors = correlate((ours**2, their_area), (our_area, theirs**2), (-2 * ours, theirs))
+    overlap = correlate((our_area, their_area))
+    means = np.where(overlap >= LEAST_OVERLAP * overlap.max(), errors / overlap.clip(1), np.inf)
     top, left = (np.array(theirs.shape) - 1 - np.unravel_index(means.argmin(), padded)) * cell
     return Layout(Stretch(len(seen), float(top), down), Stretch(seen.shape[1], float(left), across))
 
 
-def _shrunk(lines: Plane, count: int) -> Plane:
+def _shrunk(lines: Floats, count: int) -> Floats:
     """The mean of each `count` rows."""
     count = min(count, len(lines))
     whole = len(lines) // count
-    means: Plane = lines[: whole * count].reshape(whole, count, -1).mean(axis=1)
+    means: Floats = lines[: whole * count].reshape(whole, count, -1).mean(axis=1)
     return means
 
 
-def _strips(seen: Plane, source: Plane, other: Stretch, bands: int) -> tuple[Plane, Plane]:
+def _strips(seen: Floats, source: Floats, other: Stretch, bands: int) -> tuple[Floats, Floats]:
     """Both pictures, with their columns brought to the same few by the `other` axis."""
     part = other.covered(source.shape[1])
-    if not (width := part.stop - part.start):
+    width = part.stop - part.start
+    if not width:
         return seen[:, :1], source[:, :1]
     # Bands are means of a few lines each, and the finest are single lines.
-    stride = max(1, width // (_LINES if bands == _LINES else 128)) | 1
+    is_fine = bands == FINE_BANDS
+    # An odd stride takes both fields.
+    stride = max(1, width // (FINE_BANDS if is_fine else 128)) | 1
     part = slice(part.start + stride // 2, part.stop, stride)
-    ours, theirs = seen[:, part], np.asarray(other.resample(source, 1, part), np.float32)
-    count = max(1, ours.shape[1] // bands) if bands < _LINES else 1
+    ours = seen[:, part]
+    theirs = np.asarray(other.resample(source, 1, part), np.float32)
+    count = 1 if is_fine else max(1, ours.shape[1] // bands)
     return _shrunk(ours.T, count).T, _shrunk(theirs.T, count).T
 
 
-def _misfit(seen: Plane, source: Plane, layout: Layout) -> float:
+def _misfit(seen: Floats, source: Floats, layout: Layout) -> float:
     """The mean size of the error, which a few wrong lines cannot swamp."""
-    strips = _strips(seen, source, layout.columns, _LINES)
-    return _line_misfit(*strips, layout.rows) + _border(
-        seen[::8].T, layout.columns, source.shape[1]
-    )
+    strips = _strips(seen, source, layout.columns, FINE_BANDS)
+    sides = _border_misfit(seen[::8].T, layout.columns, source.shape[1])
+    return _line_misfit(*strips, layout.rows) + sides
 
 
-def _line_misfit(seen: Plane, source: Plane, axis: Stretch) -> float:
+def _line_misfit(seen: Floats, source: Floats, axis: Stretch) -> float:
     part = axis.covered(len(source))
     if part.stop == part.start:
         return math.inf
     errors = np.abs(seen[part] - axis.resample(source, 0, part)).mean()
-    return float(errors) + _border(seen, axis, len(source)) + _NOISE
+    return float(errors) + _border_misfit(seen, axis, len(source)) + FIT_NOISE
 
 
-def _border(lines: Plane, axis: Stretch, length: int) -> float:
+def _border_misfit(lines: Floats, axis: Stretch, length: int) -> float:
     """What the lines beyond the source add. A few wrong ones are no reason to give up a layout."""
-    inside = Stretch(*axis[:3]).covered(length)
+    inside = Stretch(axis.size, axis.start, axis.step).covered(length)
     if inside.stop - inside.start == axis.size:
         return 0
     errors = np.sqrt(_unlike_a_border(lines))
     errors[inside] = 0
-    return float(errors.clip(max=20).mean())
+    return float(errors.clip(max=MOST_BORDER_MISFIT).mean())
 
 
-def _unlike_a_border(lines: Plane) -> Plane:
+def _unlike_a_border(lines: Floats) -> Floats:
     """A border is black, or has the corner's colour."""
-    black, corner = (np.square(lines - level).mean(axis=1) for level in (0, lines[0, 0]))
-    return np.asarray(np.minimum(black, corner))
+    unlike_black = np.square(lines).mean(axis=1)
+    unlike_corner = np.square(lines - lines[0, 0]).mean(axis=1)
+    return np.asarray(np.minimum(unlike_black, unlike_corner))
 
 
-def _fit_axis(seen: Plane, source: Plane, fine: bool, interlaced: bool) -> Stretch:
+class _Table(NamedTuple):
+    """Mean square errors: of each seen line against each of the source's, and against a border."""
+
+    errors: Floats
+    border: Floats
+    #: Those of each of the source's lines against the next.
+    gaps: Floats
+
+    @classmethod
+    def of(cls, seen: Floats, source: Floats) -> "_Table":
+        gaps = np.square(np.diff(source, axis=0, append=source[-1:])).mean(axis=1)
+        # Values around 0 keep the precision in the difference of large sums.
+        ours = seen - np.float32(128)
+        theirs = source - np.float32(128)
+        errors = ours * (-2 / ours.shape[1]) @ theirs.T
+        errors += np.square(ours).mean(axis=1)[:, np.newaxis]
+        errors += np.square(theirs).mean(axis=1)
+        return cls(errors, _unlike_a_border(seen), gaps)
+
+
+def _fit_axis(seen: Floats, source: Floats, is_fine: bool, interlaced: bool) -> Stretch:
     """How the rows of `source` became those of `seen`."""
-    size, length = len(seen), len(source)
-    ours, theirs = (max(1, each // _COARSE_CELLS) for each in (size, length))
-    coarse = _Table(_shrunk(seen, ours), _shrunk(source, theirs))
-    # The likeliest lines come first, so that the others can be given up early.
-    offsets = np.arange(length // theirs + 1) / 2
-    middles = length / theirs / 2 + np.c_[offsets, -offsets].ravel()
-    steps = _STEPS[np.abs(np.log(_STEPS * size / length)).argsort()]
-    middle, step = coarse.best_line(middles, steps * ours / theirs, linear=True)
-    step *= theirs / ours
-    middle = middle * theirs + size % ours * step / 2
-    table = _Table(seen, source)
-    for reach in (1.5 * theirs + 0.01 * size * step, 2, 0.5)[: 3 if fine else 1]:
+    size = len(seen)
+    length = len(source)
+    middle, step, doubt = _coarse_line(seen, source)
+    table = _Table.of(seen, source)
+    for reach in (doubt, 2, 0.5) if is_fine else (doubt,):
         offsets = reach * _OUTWARDS
-        middle, step = table.best_line(middle + offsets, step + 2 * offsets / size, linear=True)
-    found = Stretch(size, middle - size * step / 2, step, "linear")
-    if not fine:
+        middle, step = _best_line(table, middle + offsets, step + 2 * offsets / size, True)
+    found = Stretch(size, middle - size * step / 2, step, Filter.LINEAR)
+    if not is_fine:
         return found
-    best = plain = Stretch(size, 0, length / size)
-    least = _line_misfit(seen, source, best)
+    plain = Stretch(size, 0, length / size)
+    best = plain
+    least = _line_misfit(seen, source, plain)
     for axis in _candidates(table, found, length, interlaced):
         misfit = _line_misfit(seen, source, axis)
-        if misfit < least * (
-            _BETTER if best is not plain or _is_near(axis, best) else _MUCH_BETTER
-        ):
-            best, least = axis, misfit
+        leaves_plain = best is plain and not _is_near(axis, plain)
+        if misfit < least * (MUCH_BETTER_FIT if leaves_plain else BETTER_FIT):
+            best = axis
+            least = misfit
     return best
 
 
-def _candidates(
-    table: "_Table", found: Stretch, length: int, interlaced: bool
-) -> Iterator[Stretch]:
+def _coarse_line(seen: Floats, source: Floats) -> tuple[float, float, float]:
+    """From broad bands: where the middle is in the source, the step, and the doubt in both."""
+    size = len(seen)
+    length = len(source)
+    our_band = max(1, size // COARSE_CELLS)
+    their_band = max(1, length // COARSE_CELLS)
+    table = _Table.of(_shrunk(seen, our_band), _shrunk(source, their_band))
+    # The likeliest lines come first, so that the others can be given up early.
+    offsets = np.arange(length // their_band + 1) / 2
+    middles = length / their_band / 2 + np.column_stack([offsets, -offsets]).ravel()
+    steps = _STEPS[np.abs(np.log(_STEPS * size / length)).argsort()]
+    middle, step = _best_line(table, middles, steps * our_band / their_band, True)
+    step *= their_band / our_band
+    middle = middle * their_band + size % our_band * step / 2
+    return middle, step, 1.5 * their_band + 0.01 * size * step
+
+
+def _candidates(table: _Table, found: Stretch, length: int, interlaced: bool) -> Iterator[Stretch]:
     """What real scalers do near the line that was `found`, the plainest first."""
-    size, middle = found.size, found.start + found.size * found.step / 2
+    size = found.size
+    middle = found.start + size * found.step / 2
     ratios = [float(Fraction(found.step).limit_denominator(most)) for most in (1, 4, 16, 64)]
-    steps = [*ratios[:2], length / size, *ratios[2:], found.step]
-    for step in dict.fromkeys(step for step in steps if abs(step - found.step) * size < 3 and step):
-        start = middle - size * step / 2
+    for step in dict.fromkeys([*ratios[:2], length / size, *ratios[2:], found.step]):
+        if not step or abs(step - found.step) * size >= 3:
+            continue
+        rough = Stretch(size, middle - size * step / 2, step)
         if step == 1:
-            starts = sorted(range(round(start) - 1, round(start) + 2), key=abs)
-            yield from (Stretch(size, start) for start in starts)
-            for start, parity in product(starts if interlaced else (), (0, 1)):
-                yield Stretch(size, start, swapped=parity)
-                yield Stretch(size, start, field=parity)
-                yield Stretch(size, start, 1, "linear", parity)
+            yield from _unscaled(rough, interlaced)
             return
-        phases = round(start) + np.array(sorted(np.arange(-96, 97) / 64, key=abs))
-        for name in ("nearest", "linear"):
-            centre, _ = table.best_line(
-                phases + size * step / 2, np.array([step]), name == "linear"
-            )
-            yield (axis := Stretch(size, centre - size * step / 2, step, name))
-        yield from (axis._replace(filter=name) for name in [*_FILTERS][1:])
-        for name, parity in product(("nearest", "linear") if interlaced else (), (0, 1)):
-            for offset in (0, -0.5, 0.5):
-                yield Stretch(
-                    size, round(2 * (start + 0.5 - parity)) / 2 + offset, step, name, parity
-                )
-        if interlaced and step < 1:
-            for offset, parity in product((0, -1, 1), (0, 1)):
-                yield Stretch(size, round(start) + offset, step, swapped=parity)
+        yield from _scalers(table, rough)
+        if interlaced:
+            yield from _field_scalers(rough)
 
 
-class _Table:
-    """The mean square error between each seen line and each of the source's."""
+def _unscaled(rough: Stretch, interlaced: bool) -> Iterator[Stretch]:
+    """Copies, and what deinterlacers make of them."""
+    size = rough.size
+    starts = sorted(range(round(rough.start) - 1, round(rough.start) + 2), key=abs)
+    for start in starts:
+        yield Stretch(size, start)
+    if not interlaced:
+        return
+    for start, parity in product(starts, (0, 1)):
+        yield Stretch(size, start, swapped=parity)
+        yield Stretch(size, start, field=parity)
+        yield Stretch(size, start, 1, Filter.LINEAR, parity)
+        yield Stretch(size, start + 0.5 - parity, 1, Filter.LINEAR, parity)
+    for start in starts:
+        yield Stretch(size, start + 0.5, 1, Filter.LINEAR)
+        yield Stretch(size, start, 1, Filter.BLEND)
 
-    def __init__(self, seen: Plane, source: Plane) -> None:
-        self._border = _unlike_a_border(seen)
-        self._gaps = np.square(np.diff(source, axis=0, append=source[-1:])).mean(axis=1)
-        seen, source = seen - np.float32(128), source - np.float32(128)
-        self._errors = seen * (-2 / seen.shape[1]) @ source.T
-        self._errors += np.square(seen).mean(axis=1)[:, np.newaxis]
-        self._errors += np.square(source).mean(axis=1)
 
-    def best_line(
-        self, middles: NDArray[np.floating], steps: NDArray[np.floating], linear: bool
-    ) -> tuple[float, float]:
-        """Where the picture's middle is in the source, and the step."""
-        middles, steps = middles.astype(np.float64), steps.astype(np.float64)
-        return _best_line(self._errors, self._gaps, self._border, middles, steps, linear)
+def _scalers(table: _Table, rough: Stretch) -> Iterator[Stretch]:
+    """Each filter, at the phase that suits it best."""
+    half = rough.size * rough.step / 2
+    middles = round(rough.start) + _PHASES + half
+    steps = np.array([rough.step])
+    middle, _ = _best_line(table, middles, steps, False)
+    yield rough._replace(start=middle - half)
+    middle, _ = _best_line(table, middles, steps, True)
+    for kind in (Filter.LINEAR, Filter.MEAN, Filter.BOX, Filter.SMOOTH, Filter.CUBIC):
+        yield rough._replace(start=middle - half, filter=kind)
+
+
+def _field_scalers(rough: Stretch) -> Iterator[Stretch]:
+    """Scalers that show one field, or both in the wrong order."""
+    for kind, parity, offset in product((Filter.NEAREST, Filter.LINEAR), (0, 1), (0, -0.5, 0.5)):
+        start = round(2 * (rough.start + 0.5 - parity)) / 2 + offset
+        yield rough._replace(start=start, filter=kind, field=parity)
+    if rough.step < 1:
+        for offset, parity in product((0, -1, 1), (0, 1)):
+            yield rough._replace(start=round(rough.start) + offset, swapped=parity)
 
 
 @kernel
 def _best_line(
-    errors: Plane,
-    gaps: Plane,
-    border: Plane,
-    middles: NDArray[np.float64],
-    steps: NDArray[np.float64],
-    linear: bool,
+    table: _Table, middles: _Numbers, steps: _Numbers, linear: bool
 ) -> tuple[float, float]:
-    size, length = errors.shape
-    best, least = (middles[0], steps[0]), np.inf
+    """Of all `middles` and `steps`: where the picture's middle is in the source, and the step."""
+    size = len(table.errors)
+    best = (middles[0], steps[0])
+    least = np.inf
     for step in steps:
         for middle in middles:
             total = 0.0
             for line in range(size):
                 centre = middle + (line + 0.5 - size / 2) * step + 1e-6
-                if not 0 <= centre < length:
-                    error = border[line]
-                elif linear and 0.5 <= centre < length - 0.5:
-                    at = int(centre - 0.5)
-                    part = centre - 0.5 - at
-                    error = errors[line, at] * (1 - part) + errors[line, at + 1] * part
-                    error -= part * (1 - part) * gaps[at]
-                else:
-                    error = errors[line, int(centre)]
-                total += math.sqrt(max(error, 0) + _NOISE)
+                total += math.sqrt(max(_line_error(table, line, centre, linear), 0) + FIT_NOISE)
                 if total >= least:
                     break
             if total < least:
-                best, least = (middle, step), total
+                best = (middle, step)
+                least = total
     return best
+
+
+@inline_kernel
+def _line_error(table: _Table, line: int, centre: float, linear: bool) -> float:
+    """The error of a seen `line` against the source at `centre`."""
+    length = table.errors.shape[1]
+    if not 0 <= centre < length:
+        return np.float64(table.border[line])
+    if not linear or not 0.5 <= centre < length - 0.5:
+        return np.float64(table.errors[line, int(centre)])
+    before = int(centre - 0.5)
+    part = centre - 0.5 - before
+    mean = table.errors[line, before] * (1 - part) + table.errors[line, before + 1] * part
+    return np.float64(mean - part * (1 - part) * table.gaps[before])

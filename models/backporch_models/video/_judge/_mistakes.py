@@ -8,6 +8,7 @@ or scales the channels before it or after it.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cache
 from itertools import combinations, permutations
 from typing import NamedTuple
@@ -15,84 +16,55 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._raster._colour import channel_matrix
+from ._coding import RGB, Affine, Coding, Route
+from ._diagnosis import listed, with_verb
 
-#: A 4×4 matrix that acts on three channels and a 1.
-Affine = NDArray[np.floating]
+#: What each of the 256 values becomes, with a row for each channel.
 Tables = NDArray[np.uint8]
+_Table = NDArray[np.int64]
 
-_CODES, _ROWS = np.arange(256), np.c_[0:3]
+_CODES = np.arange(256)
 SAME_TABLES = np.tile(_CODES.astype(np.uint8), (3, 1))
 _MATRIX_NAMES = {"bt601": "BT.601", "bt709": "BT.709"}
+#: The cause of a choice that a design is free to make. It is modelled, but never reported.
+NO_FAULT = ""
 
 
-class Coding(NamedTuple):
-    """How three channels of 8 bits stand for a colour: R, G, B, or with a matrix Y', Cb, Cr."""
+class Site(Enum):
+    """Where a mistake is made, on the way from the codes to the ports."""
 
-    matrix: str | None = None
-    levels: tuple[int, ...] = (0, 0, 0)
-    spans: tuple[int, ...] = (255, 255, 255)
-
-    @classmethod
-    def ycbcr(cls, matrix: str) -> "Coding":
-        return cls(matrix, (16, 128, 128), (219, 224, 224))
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return ("Y'", "Cb", "Cr") if self.matrix else ("R", "G", "B")
-
-    @property
-    def full_range(self) -> "Coding":
-        return Coding(self.matrix, (0, 128, 128) if self.matrix else (0, 0, 0))
-
-    def from_rgb(self) -> Affine:
-        affine = np.eye(4)
-        mixed = channel_matrix(False, self.matrix) if self.matrix else np.eye(3)
-        affine[:3, :3], affine[:3, 3] = mixed * np.c_[list(self.spans)] / 255, self.levels
-        return affine
-
-    def to(self, other: "Coding") -> Affine:
-        return other.from_rgb() @ np.linalg.inv(self.from_rgb())
+    CODES = auto()
+    MATRIX = auto()
+    CLIPPING = auto()
+    PORTS = auto()
 
 
-RGB = Coding()
+class StuckBits(NamedTuple):
+    """The masks of the bits that a mistake holds low and high at one port."""
 
-
-def mapped(affine: Affine, planes: NDArray[np.generic]) -> NDArray[np.float32]:
-    """`affine` applied to an array whose first dimension is the channel."""
-    rows = affine[:3].astype(np.float32)
-    result: NDArray[np.float32] = np.einsum("ij,j...->i...", rows[:, :3], planes.astype(np.float32))
-    result += rows[:, 3].reshape(3, *[1] * (planes.ndim - 1))
-    return result
-
-
-class Route(NamedTuple):
-    """From the chip's `codes` to the design's `ports`, which have `bits` bits."""
-
-    codes: Coding
-    ports: Coding
-    bits: tuple[int, ...]
-
-    @property
-    def has_matrix(self) -> bool:
-        return self.codes.matrix != self.ports.matrix
-
-    @property
-    def cells(self) -> NDArray[np.int64]:
-        """How many 8-bit values each value of a port stands for."""
-        return np.array([1 << max(0, 8 - bits) for bits in self.bits])
+    channel: int
+    low: int
+    high: int
 
 
 @dataclass(frozen=True, eq=False)
 class Mistake:
     cause: str
     text: str
-    #: "before" or "after" the design's matrix, "matrix" in its place, or "wrap".
-    place: str
+    site: Site
     affine: Affine | None = None
     tables: Tables | None = None
-    #: Each port that it affects, with the bits that it holds low and those that it holds high.
-    stuck: tuple[tuple[int, int, int], ...] = ()
+    stuck: tuple[StuckBits, ...] = ()
+
+    @property
+    def sets_levels(self) -> bool:
+        return self.cause in ("range", "levels", NO_FAULT)
+
+
+Mistakes = tuple[Mistake, ...]
+WRAPAROUND = Mistake(
+    "wraparound", "values out of range wrap round, where they should clip", Site.CLIPPING
+)
 
 
 class Imitation(NamedTuple):
@@ -105,156 +77,230 @@ class Imitation(NamedTuple):
 
     @classmethod
     def of(cls, route: Route, mistakes: Sequence[Mistake]) -> "Imitation":
-        tables = {"before": SAME_TABLES, "after": SAME_TABLES}
-        affine = next((each.affine for each in mistakes if each.place == "matrix"), None)
-        affine = right_map(route) if affine is None else affine
-        # Levels are mistaken next to the matrix, and wiring further out.
-        for each in sorted(mistakes, key=lambda each: each.cause not in ("range", "")):
-            if each.tables is not None:
-                known = tables[each.place]
-                tables[each.place] = (
-                    each.tables if known is SAME_TABLES else each.tables[_ROWS, known]
-                )
-            elif each.affine is not None and each.place != "matrix":
-                affine = affine @ each.affine if each.place == "before" else each.affine @ affine
-        wraps = any(each.place == "wrap" for each in mistakes)
-        return cls(tables["before"], affine, wraps, tables["after"])
+        return cls(
+            _joined_tables(mistakes, Site.CODES),
+            _joined_map(route, mistakes),
+            WRAPAROUND in mistakes,
+            _joined_tables(mistakes, Site.PORTS),
+        )
 
 
-@cache
-def right_map(route: Route) -> Affine:
-    return route.codes.to(route.ports)
+def count_in_bits(mistakes: Mistakes) -> int:
+    return sum(mistake.tables is not None for mistake in mistakes)
 
 
-WRAPAROUND = Mistake("wraparound", "values out of range wrap round, where they should clip", "wrap")
+def without(mistakes: Mistakes, mended: Mistake) -> Mistakes:
+    return tuple(mistake for mistake in mistakes if mistake is not mended)
 
 
-@cache
-def catalogue(route: Route) -> tuple[Mistake, ...]:
-    """Of two mistakes that do the same to a picture, the likelier comes first."""
-    sides = [("after", route.ports, route.bits)]
-    if route.codes != route.ports or min(route.bits) < 8:
-        sides.append(("before", route.codes, (8, 8, 8)))
-    found = [*_matrices(route), *_ranges(route), WRAPAROUND]
-    for place, coding, bits in sides:
-        where = " in the chip's codes" if place == "before" else ""
-        found += _wirings(place, coding)
-        found += _bit_faults(place, coding, bits, where)
-    return tuple(found)
+def _joined_tables(mistakes: Sequence[Mistake], site: Site) -> Tables:
+    joined = SAME_TABLES
+    for mistake in mistakes:
+        if mistake.tables is None or mistake.site is not site:
+            continue
+        if joined is SAME_TABLES:
+            joined = mistake.tables
+        else:
+            joined = np.take_along_axis(mistake.tables, joined, axis=1)
+    return joined
 
 
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+def _joined_map(route: Route, mistakes: Sequence[Mistake]) -> Affine:
+    joined = route.codes.to(route.ports)
+    outwards = sorted(mistakes, key=_distance_from_the_matrix)
+    for mistake in outwards:
+        if mistake.affine is None:
+            continue
+        if mistake.site is Site.MATRIX:
+            joined = mistake.affine
+        elif mistake.site is Site.CODES:
+            joined = joined @ mistake.affine
+        else:
+            joined = mistake.affine @ joined
+    if all(route.wired):
+        return joined
+    # A code with no wired bit is as good as blank.
+    present = np.array(route.wired) != 0
+    return joined @ scaling([0, 1, 2], present, np.where(present, 0, route.codes.levels))
 
 
-def _groups(coding: Coding) -> list[tuple[list[int], str]]:
-    """The channels that may share a bus or a line of code, and their names."""
-    groups = [[0], [1], [2], *[[1, 2]] * bool(coding.matrix), [0, 1, 2]]
-    return [(group, _listed([coding.names[each] for each in group])) for group in groups]
+def _distance_from_the_matrix(mistake: Mistake) -> int:
+    """The range is mistaken next to the matrix, and wiring further out. Levels are fitted last."""
+    if mistake.site is Site.MATRIX:
+        return 0
+    if mistake.cause == "levels":
+        return 3
+    return 1 if mistake.sets_levels else 2
 
 
-def _scaling(group: list[int], gain: float, offset: float) -> Affine:
+def scaling(
+    group: Sequence[int], gain: float | NDArray[np.generic], offset: float | NDArray[np.generic]
+) -> Affine:
+    """The map that multiplies the channels of `group` by `gain`, and then adds `offset`."""
     affine = np.eye(4)
-    affine[group, group], affine[group, 3] = gain, offset
+    affine[group, group] = gain
+    affine[group, 3] = offset
     return affine
 
 
-def _wirings(place: str, coding: Coding) -> Iterator[Mistake]:
-    names = coding.names
-    for order in [*permutations(range(3))][1:]:
-        moved = [names[to] for to, source in enumerate(order) if to != source]
-        text = (
-            f"{_listed(moved)} are swapped"
-            if len(moved) == 2
-            else f"{_listed([names[each] for each in order])} are in the places of {_listed(names)}"
-        )
-        yield Mistake("channels_swapped", text, place, np.eye(4)[[*order, 3]])
-    for group, name in _groups(coding):
-        subject = f"{name} {'are' if len(group) > 1 else 'is'}"
-        yield Mistake("channels_swapped", f"{subject} inverted", place, _scaling(group, -1, 255))
-        for level in (0, 128) if coding.matrix and 0 not in group else (0, 255):
-            if len(group) < 3:
-                text = f"{subject} stuck at {level}"
-                yield Mistake("stuck_bit", text, place, _scaling(group, 0, level))
+class _Bus(NamedTuple):
+    """The chip's codes or the design's ports."""
+
+    site: Site
+    coding: Coding
+    widths: tuple[int, ...]
+    #: For each channel, the mask of the bits that can be blamed.
+    masks: tuple[int, ...]
+
+    def groups(self) -> list[list[int]]:
+        """The channels that may share a bus or a line of code."""
+        groups = [[0], [1], [2], [1, 2], [0, 1, 2]]
+        if not self.coding.matrix:
+            groups.remove([1, 2])
+        return [group for group in groups if all(self.masks[channel] for channel in group)]
+
+    def names(self, group: Sequence[int]) -> list[str]:
+        return [self.coding.names[channel] for channel in group]
+
+
+@cache
+def catalogue(route: Route) -> Mistakes:
+    """Of two mistakes that do the same to a picture, the likelier comes first."""
+    masks = (255, 255, 255) if route.has_matrix else route.wired
+    buses = [_Bus(Site.PORTS, route.ports, route.bits, masks)]
+    if route.codes != route.ports or min(route.bits) < 8:
+        buses.append(_Bus(Site.CODES, route.codes, (8, 8, 8), route.wired))
+    found = [*_matrices(route), *_ranges(route), WRAPAROUND]
+    for bus in buses:
+        found += _wirings(bus)
+        for group in bus.groups():
+            found += _bit_faults(bus, group)
+    return tuple(found)
+
+
+def _reordering(order: Sequence[int]) -> Affine:
+    return np.eye(4)[[*order, 3]]
+
+
+def _wirings(bus: _Bus) -> Iterator[Mistake]:
+    for order in permutations(range(3)):
+        moved = [channel for channel in range(3) if order[channel] != channel]
+        if len(moved) == 2:
+            text = f"{with_verb(bus.names(moved))} swapped"
+        else:
+            text = f"{with_verb(bus.names(order))} in the places of {listed(bus.coding.names)}"
+        if moved:
+            yield Mistake("channels_swapped", text, bus.site, _reordering(order))
+    for group in bus.groups():
+        subject = with_verb(bus.names(group))
+        yield Mistake("channels_swapped", f"{subject} inverted", bus.site, scaling(group, -1, 255))
+        if len(group) == 3:
+            continue
+        is_chroma = bus.coding.matrix and 0 not in group
+        for level in (0, 128) if is_chroma else (0, 255):
+            text = f"{subject} stuck at {level}"
+            yield Mistake("stuck_bit", text, bus.site, scaling(group, 0, level))
 
 
 def _ranges(route: Route) -> Iterator[Mistake]:
-    codes, ports = route.codes, route.ports
-    limited = ports if ports != ports.full_range else Coding(None, (16,) * 3, (219,) * 3)
-    expand = limited.to(limited.full_range)
-    text = "black is at 16 and white at 235, so the limited range is not expanded"
-    if ports == limited:
-        text = "the range is too narrow, as if limited codes were limited once more"
+    codes = route.codes
+    ports = route.ports
+    if ports != ports.full_range:
+        expand = ports.to(ports.full_range)
+        too_narrow = "the range is too narrow, as if limited codes were limited once more"
+        too_wide = "the ports have the full range, where the limited range is expected"
+    else:
+        expand = Coding(None, (16, 16, 16), (219, 219, 219)).to(RGB)
+        too_narrow = "black is at 16 and white at 235, so the limited range is not expanded"
+        too_wide = "the range is expanded twice, so shadows and highlights clip"
     # Behind an RGB board a design may keep the range or expand it, and that is nobody's fault.
-    free = not codes.matrix and not ports.matrix
-    yield Mistake("" if free and ports == RGB else "range", text, "after", np.linalg.inv(expand))
-    text = "the range is expanded twice, so shadows and highlights clip"
-    if ports == limited:
-        text = "the ports have the full range, where the limited range is expected"
-    yield Mistake("" if free and ports != RGB else "range", text, "after", expand)
+    is_free = not codes.matrix and not ports.matrix
+    cause = NO_FAULT if is_free and ports == RGB else "range"
+    yield Mistake(cause, too_narrow, Site.PORTS, np.linalg.inv(expand))
+    cause = NO_FAULT if is_free and ports != RGB else "range"
+    yield Mistake(cause, too_wide, Site.PORTS, expand)
     if route.has_matrix:
         text = "the chip's limited-range codes are taken for full range"
-        yield Mistake("range", text, "before", codes.full_range.to(codes))
+        yield Mistake("range", text, Site.CODES, codes.full_range.to(codes))
     if codes.matrix:
-        black, gain = codes.levels[0], codes.spans[0] / 255
-        for text, affine in (
-            (f"Y' is not scaled from {codes.spans[0]} steps to 255", (gain, black * (1 - gain))),
-            (f"Y' is taken for full range, with black at 0 and not {black}", (gain, black)),
-            (f"black's {black} is not taken off Y'", (1, black)),
-            (f"black's {black} is taken off Y' once too often", (1, -black)),
+        black = codes.levels[0]
+        shrink = codes.spans[0] / 255
+        for text, gain, offset in (
+            (f"Y' is not scaled from {codes.spans[0]} steps to 255", shrink, black * (1 - shrink)),
+            (f"Y' is taken for full range, with black at 0 and not {black}", shrink, black),
+            (f"black's {black} is not taken off Y'", 1, black),
+            (f"black's {black} is taken off Y' once too often", 1, -black),
         ):
-            yield Mistake("range", text, "before", _scaling([0], *affine))
+            yield Mistake("range", text, Site.CODES, scaling([0], gain, offset))
 
 
 def _matrices(route: Route) -> Iterator[Mistake]:
-    codes, ports = route.codes, route.ports
+    codes = route.codes
+    ports = route.ports
     if right := codes.matrix or ports.matrix:
         [other] = _MATRIX_NAMES.keys() - {right}
         text = f"the matrix is {_MATRIX_NAMES[other]}'s, but the video is {_MATRIX_NAMES[right]}"
         if codes.matrix:
-            yield Mistake("matrix", text, "matrix", codes._replace(matrix=other).to(ports))
+            yield Mistake("matrix", text, Site.MATRIX, codes._replace(matrix=other).to(ports))
         if ports.matrix:
-            yield Mistake("matrix", text, "matrix", codes.to(ports._replace(matrix=other)))
+            yield Mistake("matrix", text, Site.MATRIX, codes.to(ports._replace(matrix=other)))
     if route.has_matrix:
-        text = f"the chip's {_listed(codes.names)} reach the ports without a matrix"
+        text = f"the chip's {listed(codes.names)} reach the ports without a matrix"
         for order in permutations(range(3)):
-            yield Mistake("matrix", text, "matrix", np.eye(4)[[*order, 3]])
+            yield Mistake("matrix", text, Site.MATRIX, _reordering(order))
 
 
-def _bit_faults(place: str, coding: Coding, widths: Sequence[int], where: str) -> Iterator[Mistake]:
-    for group, name in _groups(coding):
-        name += where
-
-        def fault(
-            cause: str, text: str, table: NDArray[np.int64], group: list[int] = group
-        ) -> Mistake:
-            tables = SAME_TABLES.copy()
-            tables[group] = table
-            low, high = int(np.bitwise_or.reduce(table)) ^ 255, int(np.bitwise_and.reduce(table))
-            stuck = tuple((channel, low, high) for channel in group if place == "after")
-            return Mistake(cause, text, place, tables=tables, stuck=stuck)
-
-        if len({widths[channel] for channel in group}) > 1:
-            continue
-        # Bits are numbered as on the port, whose top eight are all that is seen.
-        below = widths[group[0]] - 8
-        bits = range(max(0, -below), 8)
-        weights = 1 << np.arange(8)
-        digits = _CODES[:, np.newaxis] & weights != 0
-        if below <= 0:
-            order = [*range(bits.start), *reversed(bits)]
-            yield fault("bit_order", f"the bits of {name} are reversed", digits[:, order] @ weights)
+def _bit_faults(bus: _Bus, group: list[int]) -> Iterator[Mistake]:
+    kinds = {(bus.widths[channel], bus.masks[channel]) for channel in group}
+    if len(kinds) > 1:
+        return
+    [(width, mask)] = kinds
+    name = listed(bus.names(group))
+    if bus.site is Site.CODES:
+        name += " in the chip's codes"
+    # The top eight bits of a port are all that is seen, and messages number them as the port does.
+    numbers = {bit: bit + width - 8 for bit in range(max(0, 8 - width), 8) if mask >> bit & 1}
+    # Ahead of a matrix, the lowest bits cannot be told from a converter's own errors.
+    lowest = 1 if bus.site is Site.CODES else 0
+    if width <= 8 and len(numbers) > 1:
+        table = _with_bits_moved(dict(zip(numbers, reversed(numbers), strict=True)))
+        yield _table_mistake("bit_order", f"the bits of {name} are reversed", bus, group, table)
+    if 7 in numbers:
         text = f"the top bit of {name} is inverted, as in two's complement"
-        yield fault("bit_order", text, _CODES ^ 128)
-        # Ahead of a matrix, the lowest bits cannot be told from a converter's own errors.
-        for bit in bits[place == "before" :]:
-            for level, table in enumerate((_CODES & ~(1 << bit), _CODES | 1 << bit)):
-                yield fault("stuck_bit", f"bit {bit + below} of {name} is stuck at {level}", table)
-        for count in range(2, 7) if below == 0 else ():
-            text = f"the lowest {count} bits of {name} are stuck at 0"
-            yield fault("stuck_bit", text, _CODES >> count << count)
-        for low, high in combinations(bits, 2):
-            if high > (place == "before"):
-                order = [{low: high, high: low}.get(bit, bit) for bit in range(8)]
-                text = f"bits {low + below} and {high + below} of {name} are exchanged"
-                yield fault("bit_order", text, digits[:, order] @ weights)
+        yield _table_mistake("bit_order", text, bus, group, _CODES ^ 128)
+    for text, table in _stuck_bits(name, numbers, lowest):
+        yield _table_mistake("stuck_bit", text, bus, group, table)
+    for low, high in combinations(numbers, 2):
+        if high > lowest:
+            text = f"bits {numbers[low]} and {numbers[high]} of {name} are exchanged"
+            table = _with_bits_moved({low: high, high: low})
+            yield _table_mistake("bit_order", text, bus, group, table)
+
+
+def _stuck_bits(name: str, numbers: dict[int, int], lowest: int) -> Iterator[tuple[str, _Table]]:
+    for bit, number in numbers.items():
+        if bit >= lowest:
+            yield f"bit {number} of {name} is stuck at 0", _CODES & ~(1 << bit)
+            yield f"bit {number} of {name} is stuck at 1", _CODES | 1 << bit
+    if numbers.get(0) == 0:
+        for count in range(2, 7):
+            yield f"the lowest {count} bits of {name} are stuck at 0", _CODES >> count << count
+
+
+def _with_bits_moved(origins: dict[int, int]) -> _Table:
+    """The table in which each bit among the keys of `origins` comes from another."""
+    table = np.zeros_like(_CODES)
+    for bit in range(8):
+        table |= (_CODES >> origins.get(bit, bit) & 1) << bit
+    return table
+
+
+def _table_mistake(cause: str, text: str, bus: _Bus, group: list[int], table: _Table) -> Mistake:
+    tables = SAME_TABLES.copy()
+    tables[group] = table
+    if bus.site is Site.CODES:
+        return Mistake(cause, text, bus.site, tables=tables)
+    low = int(np.bitwise_or.reduce(table)) ^ 255
+    high = int(np.bitwise_and.reduce(table))
+    stuck = tuple(StuckBits(channel, low, high) for channel in group)
+    return Mistake(cause, text, bus.site, tables=tables, stuck=stuck)

@@ -9,7 +9,7 @@ from PIL import Image
 from backporch_models import InputError
 from backporch_models.video import PictureJudge, compare_pictures
 
-from .numpy_designs import card, portrait
+from .pictures import card, portrait
 
 Filter = Image.Resampling
 slow = pytest.mark.signoff
@@ -63,13 +63,13 @@ def test_a_scaled_crop_inside_a_border(picture):
     found = compare_pictures(part, picture())
     assert found.psnr_db > 45
     assert found.share == pytest.approx((1 - 40 / height) * (1 - 64 / width), abs=0.015)
-    assert "scaled by 1.25 in height and scaled by 1.5 in width" in found.notes[0]
+    assert found.notes[1] == "the picture is scaled by 1.25 in height and scaled by 1.5 in width"
     framed = np.pad(
         scaled(picture(), width * 2, height), [(30, 50), (100, 60), (0, 0)], constant_values=70
     )
     found = compare_pictures(framed, picture())
     assert (found.psnr_db, found.share) == (np.inf, 1)
-    assert "a border (30 above, 50 below, 100 left, 60 right)" in found.notes[0]
+    assert found.notes[1] == "the picture has a border (30 above, 50 below, 100 left, 60 right)"
 
 
 @slow
@@ -120,11 +120,20 @@ def test_a_stray_column_does_not_save_a_flat_picture():
 
 
 @slow
-def test_a_slip_is_named_in_a_picture_that_is_changed_on_purpose():
-    [(_, message)] = compare_pictures(
-        np.roll(spoilt(portrait(), "gamma"), 20, 1), portrait()
-    ).diagnosis
-    assert message.startswith("the picture is 20 pixels too far right")
+def test_a_slip_in_a_picture_that_is_changed_on_purpose_is_placed_but_not_proven():
+    found = compare_pictures(np.roll(spoilt(portrait(), "gamma"), 20, 1), portrait())
+    assert (found.poor, found.diagnosis) == (True, [])
+    assert found.where.endswith("20 pixels too far right")
+
+
+@slow
+@pytest.mark.parametrize("weights", [(0, 2, 2), (1, 2, 1)])
+def test_a_blend_of_rows_is_not_taken_for_one_field(weights):
+    rows = [np.roll(card().astype(int), down, axis=0) for down in (1, 0, -1)]
+    blend = sum(weight * moved for weight, moved in zip(weights, rows, strict=True)) // 4
+    found = compare_pictures(blend.astype(np.uint8), card())
+    assert found.notes == ["the 720×480 picture blends neighbouring rows"]
+    assert (found.poor, found.diagnosis) == (False, [])
 
 
 def spoilt(picture, how):
@@ -143,7 +152,7 @@ def spoilt(picture, how):
     elif how == "blur":
         result = scaled(scaled(picture, 90, 60, Filter.BOX), *picture.shape[1::-1], Filter.BILINEAR)
     elif how == "dark":
-        result = np.maximum(picture, 40) - 40
+        result = (255 * (picture / 255) ** 1.3 * 0.8).astype(np.uint8)
     elif how == "noise":
         result = np.random.default_rng(0).integers(0, 256, picture.shape, np.uint8)
     elif how == "upside down":

@@ -1,0 +1,1 @@
+"""Scores the picture judge on designs in NumPy: right ones, mistaken ones and odd ones."""

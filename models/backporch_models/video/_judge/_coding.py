@@ -1,0 +1,127 @@
+"""How three channels stand for a colour, and the route from a chip's codes to a design's ports."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._raster._colour import channel_matrix
+
+#: Three channels of 8 bits, with the shape (3, height, width).
+Planes = NDArray[np.uint8]
+Floats = NDArray[np.float32]
+#: A 4×4 matrix that acts on three channels and a 1.
+Affine = NDArray[np.floating]
+
+ALL_WIRED = (255, 255, 255)
+
+
+class Coding(NamedTuple):
+    """How three channels of 8 bits stand for a colour: R, G, B, or with a matrix Y', Cb, Cr."""
+
+    matrix: str | None = None
+    levels: tuple[int, ...] = (0, 0, 0)
+    spans: tuple[int, ...] = (255, 255, 255)
+
+    @classmethod
+    def ycbcr(cls, matrix: str) -> "Coding":
+        return cls(matrix, (16, 128, 128), (219, 224, 224))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("Y'", "Cb", "Cr") if self.matrix else ("R", "G", "B")
+
+    @property
+    def full_range(self) -> "Coding":
+        return Coding(self.matrix, (0, 128, 128) if self.matrix else (0, 0, 0))
+
+    def from_rgb(self) -> Affine:
+        mixed = channel_matrix(False, self.matrix) if self.matrix else np.eye(3)
+        affine = np.eye(4)
+        affine[:3, :3] = mixed * np.reshape(self.spans, (3, 1)) / 255
+        affine[:3, 3] = self.levels
+        return affine
+
+    def to(self, other: "Coding") -> Affine:
+        return _conversion(self, other)
+
+
+RGB = Coding()
+
+
+@cache
+def _conversion(coding: Coding, wanted: Coding) -> Affine:
+    return wanted.from_rgb() @ np.linalg.inv(coding.from_rgb())
+
+
+class Route(NamedTuple):
+    """From the chip's `codes` to the design's `ports`, which have `bits` bits.
+
+    `wired` has a mask for each code, of the bits that reach the design.
+    """
+
+    codes: Coding
+    ports: Coding
+    bits: tuple[int, ...]
+    wired: tuple[int, ...] = ALL_WIRED
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.codes.matrix != self.ports.matrix
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether a right design must lose some bits."""
+        return min(self.bits) < 8 or self.wired != ALL_WIRED
+
+    @property
+    def cells(self) -> NDArray[np.int64]:
+        """How many 8-bit values each value of a port stands for."""
+        return np.array([1 << max(0, 8 - bits) for bits in self.bits])
+
+    @property
+    def unwired(self) -> NDArray[np.int64]:
+        """By how much each code may be off for want of its unwired bits.
+
+        Bits that a narrow port would drop in any case are not counted twice.
+        """
+        missing = 255 - np.array(self.wired)
+        return missing if self.has_matrix else np.where(missing < self.cells, 0, missing)
+
+    @property
+    def coarseness(self) -> NDArray[np.int64]:
+        """The `cells`, widened for the unwired bits of each code that is wired at all."""
+        spread = np.abs(self.codes.to(self.ports)[:3, :3]) @ np.where(self.wired, self.unwired, 0)
+        bits_lost = np.ceil(np.log2(1 + spread.round())).clip(max=7).astype(np.int64)
+        return np.asarray(np.maximum(self.cells, 2**bits_lost), np.int64)
+
+
+def mapped(affine: Affine, planes: NDArray[np.generic]) -> Floats:
+    """`affine` applied to an array whose first dimension is the channel."""
+    rows = affine[:3].astype(np.float32)
+    result: Floats = np.einsum("ij,j...->i...", rows[:, :3], planes.astype(np.float32))
+    result += rows[:, 3].reshape(3, *[1] * (planes.ndim - 1))
+    return result
+
+
+def rounded(values: NDArray[np.floating]) -> Planes:
+    return np.asarray(np.rint(values).clip(0, 255), np.uint8)
+
+
+def recoded(planes: Planes, coding: Coding, wanted: Coding) -> Planes:
+    return planes if coding == wanted else rounded(mapped(coding.to(wanted), planes))
+
+
+def luma(planes: NDArray[np.generic], coding: Coding = RGB) -> Floats:
+    """The brightness of `planes`, from 0 to 255."""
+    weights = coding.to(Coding.ycbcr(coding.matrix or "bt601").full_range)[0].astype(np.float32)
+    channels = [0] if coding.matrix else [0, 1, 2]
+    terms = [planes[channel] * weights[channel] for channel in channels]
+    return np.asarray(sum(terms) + weights[3], np.float32)
+
+
+def decibels(mean_square: float) -> float:
+    """The PSNR of an 8-bit picture with this error."""
+    return 10 * math.log10(255**2 / mean_square) if mean_square else math.inf

@@ -1,0 +1,101 @@
+"""A plain gain and offset in each channel, fitted to the pixels that were seen."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ._coding import Coding, Floats, mapped
+from ._diagnosis import listed, with_verb
+from ._mistakes import Imitation, Mistake, Mistakes, Site, scaling
+from ._thresholds import (
+    CLIPPING_MARGIN,
+    FEWEST_LEVEL_PIXELS,
+    LEAST_LEVEL_SPREAD,
+    LEVEL_GAINS,
+    MOST_BEND,
+    LevelLimits,
+)
+from ._trial import Trial
+
+
+class _Line(NamedTuple):
+    """What one channel does to its distance from black, or from no colour."""
+
+    gain: float
+    offset: float
+
+
+def level_mistakes(trial: Trial, limits: LevelLimits, others: Mistakes) -> Iterator[Mistake]:
+    """The gains and offsets that fit, at the ports and in the codes, if they exceed `limits`.
+
+    They come on top of `others`, none of which may be a mistake in the bits.
+    """
+    route = trial.route
+    # A narrow port that truncates stands for the middle of its cell.
+    cells = route.coarseness[:, np.newaxis]
+    seen = ((trial.seen & -cells) + (cells - 1) / 2).astype(np.float32)
+    unclipped = (trial.seen >= cells * CLIPPING_MARGIN) & (
+        trial.seen < 256 - cells * CLIPPING_MARGIN
+    )
+    # It may as well round, which is half a cell higher.
+    limits = limits._replace(offset=limits.offset + (int(cells.max()) - 1) / 2)
+    expected = mapped(Imitation.of(route, others).affine, trial.codes)
+    lines = [
+        _fitted(expected[channel, kept] - level, seen[channel, kept] - level)
+        for channel, (kept, level) in enumerate(zip(unclipped, route.ports.levels, strict=True))
+    ]
+    yield from _as_mistake(lines, Site.PORTS, route.ports, limits)
+    if route.has_matrix and not others:
+        kept = unclipped.all(axis=0)
+        seen = mapped(route.ports.to(route.codes), seen)
+        lines = [
+            _fitted(trial.codes[channel, kept] - level, seen[channel, kept] - level)
+            for channel, level in enumerate(route.codes.levels)
+        ]
+        yield from _as_mistake(lines, Site.CODES, route.codes, limits)
+
+
+def _fitted(expected: Floats, seen: Floats) -> _Line | None:
+    """The straight line through the pixels, or None if they lie on a curve, as with a gamma."""
+    if len(expected) < FEWEST_LEVEL_PIXELS:
+        return None
+    if np.ptp(np.percentile(expected, [5, 95])) < LEAST_LEVEL_SPREAD:
+        return _Line(1, float(np.median(seen - expected)))
+    straight = np.polyfit(expected, seen, 1)
+    # The second fit leaves out the pixels that an edge or a stray line has spoilt.
+    misses = np.abs(np.polyval(straight, expected) - seen)
+    kept = misses <= np.percentile(misses, 95)
+    straight, *_ = np.polyfit(expected[kept], seen[kept], 1, full=True)
+    curve, *_ = np.polyfit(expected, seen, 3, full=True)
+    bend = np.polyval(curve, expected) - np.polyval(straight, expected)
+    least_gain, most_gain = LEVEL_GAINS
+    if bend.std() > MOST_BEND or not least_gain < straight[0] < most_gain:
+        return None
+    return _Line(*straight.tolist())
+
+
+def _as_mistake(
+    fits: list[_Line | None], site: Site, coding: Coding, limits: LevelLimits
+) -> Iterator[Mistake]:
+    lines = [line for line in fits if line]
+    if len(lines) < 3:
+        return
+    gains, offsets = np.array(lines).T
+    wrong_gains = np.flatnonzero(np.abs(gains - 1) > limits.gain)
+    wrong_offsets = np.flatnonzero(np.abs(offsets) > limits.offset)
+    clauses = []
+    if len(wrong_gains):
+        subject = with_verb([coding.names[channel] for channel in wrong_gains])
+        clauses.append(f"{subject} multiplied by {_figures(gains[wrong_gains], '.2f')}")
+    if len(wrong_offsets):
+        subject = with_verb([coding.names[channel] for channel in wrong_offsets])
+        clauses.append(f"{subject} offset by {_figures(offsets[wrong_offsets], '+.0f')}")
+    if clauses:
+        affine = scaling([0, 1, 2], gains, offsets + (1 - gains) * coding.levels)
+        yield Mistake("levels", "; ".join(clauses), site, affine)
+
+
+def _figures(values: Floats, style: str) -> str:
+    texts = [format(value, style) for value in values]
+    return texts[0] if len(set(texts)) == 1 else listed(texts)
