@@ -26,6 +26,7 @@ _COMMANDS = {
     "digitize": "send a picture or a waveform through a converter, in closed loop",
     "buffer": "send a picture or a waveform through the THS7327 alone",
     "cosim": "run your own design behind a converter, in closed loop",
+    "judge": "give cosim's verdict on waves from any simulator, or on a capture",
     "decode": "turn a capture of a converter's pins into a picture",
     "characterize": "measure a chip's model beside its datasheet",
     "replay": "play a recorded I²C bus into the THS7327",
@@ -130,6 +131,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
         make_parser(()).error(str(error))
     parser = make_parser(words[:1])
     arguments = parser.parse_args(words)
+    arguments.words = words
     if arguments.version:
         from importlib.metadata import version
 

@@ -14,6 +14,8 @@ from ._video._cosim._cosim import cosim
 from ._video._cosim._result import Cosimulated
 from ._video._decode._decode import Decoded, decode
 from ._video._digitize import digitize
+from ._video._judge._judge import Judgement, judge
+from ._video._judged import DesignVerdict
 from ._video._result import Buffered, Digitized
 
 __all__ = [
@@ -25,7 +27,9 @@ __all__ = [
     "Conversion",
     "Cosimulated",
     "Decoded",
+    "DesignVerdict",
     "Digitized",
+    "Judgement",
     "Kit",
     "Measurement",
     "RegressionResult",
@@ -39,6 +43,7 @@ __all__ = [
     "decode",
     "digitize",
     "export_emulator",
+    "judge",
     "regress",
     "replay",
     "write_testbench",

@@ -9,14 +9,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from backporch_common.errors import choose_name
-from backporch_common.output import check_folder, check_not_inputs, write_files
+from backporch_common.output import write_files
 from backporch_sim import Cosimulated, cosim
 
-from .. import _keywords, _video_report
+from .. import _keywords, _verdict_report, _video_report
 from .._terminal import print_json, progress_bar
-
-_PERFECT_DB = 999.0  # JSON has no infinity.
 
 EXAMPLE = """\
 backporch cosim capture.v --top capture --chip tlv5734 \\
@@ -42,30 +39,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         trace="write waves, with inner signals",
     )
     _keywords.add_video(parser, positional=False)
-    parser.add_argument(
-        "--report",
-        metavar="FILE.html",
-        type=Path,
-        help="write one page with the verdict, the pictures, a line of volts and the wiring",
-    )
+    _verdict_report.add_report_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     keywords = _keywords.keywords(arguments, cosim)
     keywords["video"] = _keywords.video_of(arguments)
-    if report := arguments.report:
-        choose_name("type of report", report.suffix, (".html", ".htm"))
-        check_folder(report.parent)
-        check_not_inputs([report], [*arguments.sources, *filter(None, [arguments.video])])
+    _verdict_report.check_report(arguments.report, [*arguments.sources, arguments.video])
     with _only_json_on_stdout(arguments.json), progress_bar("Simulating") as progress:
         result = cosim(arguments.sources, **keywords, progress=progress)
-    if report:
-        from .._cosim_report import cosim_report
+    if arguments.report:
+        from .._verdict_page import cosim_page  # Matplotlib takes a third of a second to load.
 
-        page = cosim_report(result, _last_line(result))
-        result = replace(result, files=(*result.files, *write_files({report: page})))
-    for failure in result.failures:
-        print(f"backporch: {failure}", file=sys.stderr)
+        page = cosim_page(result, _last_line(result), arguments.words)
+        result = replace(result, files=(*result.files, *write_files({arguments.report: page})))
+    _verdict_report.print_failures(result)
     if arguments.json:
         print_json(_as_json(result, arguments.device))
     else:
@@ -99,15 +87,8 @@ def _as_json(result: Cosimulated, device: str | None) -> dict[str, object]:
         "top": result.top,
         "connections": result.connections,
         "misuse": result.misuse,
-        "failures": result.failures,
-        "passed": result.passed,
-        "judged": result.judged,
         "vhdl_unchecked": result.vhdl_unchecked,
-        "diagnosis": [each._asdict() for each in result.diagnosis],
-        "notes": result.notes,
-        "frame_psnr_db": [each and min(each, _PERFECT_DB) for each in result.frame_psnr_db],
-        "worst_frame": result.worst_frame,
-        "files": [*map(str, result.files)],
+        **_verdict_report.as_json(result),
     }
 
 
@@ -118,28 +99,17 @@ def _print_summary(result: Cosimulated) -> None:
         print(f"{result.top} stopped the run after {result.clocks:,} clocks")
         for path in result.files:
             print(f"  wrote {path}")
-    if result.comparison and len(result.frame_psnr_db) > 1:
-        frames = f"the worst of {len(result.frame_psnr_db)} frames"
-        print(f"  {frames} is frame {result.worst_frame}, at {result.comparison.psnr_db:.1f} dB")
-    for note in result.notes:
-        print(f"  {note}")
+    _verdict_report.print_findings(result)
     wires = (f"{pin}={','.join(ports)}" for pin, ports in result.connections.items())
     print(f"  wired as {' '.join(wires)}")
     print(_last_line(result))
 
 
 def _last_line(result: Cosimulated) -> str:
+    outcome = _verdict_report.last_line(result.top, result, result.unseen)
     if not result.vhdl_unchecked:
-        return _outcome(result)
+        return outcome
     first, *others = result.vhdl_unchecked
     joint = ", but" if result.passed and result.judged else "; and"
     more = f" (the warnings name {len(others)} more)" if others else ""
-    return f"{_outcome(result)}{joint} {first}{more}"
-
-
-def _outcome(result: Cosimulated) -> str:
-    if not result.passed:
-        return f"{result.top} FAILED"
-    if result.judged:
-        return f"{result.top} passed"
-    return f"{result.top} ran, but its picture is in doubt and was not judged; give --min-psnr"
+    return f"{outcome}{joint} {first}{more}"

@@ -3,6 +3,10 @@ from ._capture._survey import Survey, survey_waveform
 from ._capture._waveform_source import WaveformSource
 from ._judge._comparison import Comparison, PictureJudge, compare_pictures
 from ._judge._diagnosis import Diagnosis
+from ._judge._measured_timing import MeasuredTiming
+from ._judge._recording import Recording, SeenFrame, WatchedPorts
+from ._judge._sent import SentVideo
+from ._judge._verdict import Verdict, VideoJudge
 from ._raster._colour import Picture, from_ycbcr, psnr, to_ycbcr
 from ._raster._raster import Raster
 from ._raster._standard import SYNC_STYLES, Standard
@@ -27,18 +31,25 @@ __all__ = [
     "Diagnosis",
     "Faults",
     "Frame",
+    "MeasuredTiming",
     "Picture",
     "PictureJudge",
     "PictureSource",
     "PinDecoder",
     "Raster",
     "Receiver",
+    "Recording",
     "Screen",
+    "SeenFrame",
+    "SentVideo",
     "Source",
     "Standard",
     "Survey",
     "Timebase",
+    "Verdict",
+    "VideoJudge",
     "VideoSignal",
+    "WatchedPorts",
     "WaveformSource",
     "as_standard",
     "compare_pictures",

@@ -39,6 +39,15 @@ def signals_of(names: str | Iterable[str]) -> list[str]:
     return [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
 
 
+def names_in_range(name: str) -> list[str]:
+    """`D7..D0` as its eight names, and any other name as itself."""
+    if not (match := re.fullmatch(r"(.*?)(\d{1,3})(\D*)\.\.\1(\d{1,3})\3", name)):
+        return [name]
+    stem, first, tail, last = match[1], int(match[2]), match[3], int(match[4])
+    step = 1 if last > first else -1
+    return [f"{stem}{number}{tail}" for number in range(first, last + step, step)]
+
+
 def entries(pins: PinMap) -> Iterator[tuple[str, str]]:
     """Each pin with each of its signals."""
     return ((pin, name) for pin, names in pins.items() for name in signals_of(names))

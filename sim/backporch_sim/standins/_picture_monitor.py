@@ -6,11 +6,11 @@ from itertools import pairwise
 import cocotb
 import numpy as np
 from cocotb.handle import HierarchyObject
+from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
-from backporch_models.video import Picture, from_ycbcr
+from backporch_models.video import Picture, WatchedPorts, from_ycbcr
 
-from .._design._picture import Words, planes_of, woven
 from .._design._pin_names import PinMap, colour_fields, picture_keys
 from ._sampler import Sampler
 from ._wires import Wire, connect, find_signal, take_clock
@@ -114,11 +114,11 @@ class PictureMonitor:
                         f"row {index * len(fields) + number} has {len(row.pixels)} pixels, but "
                         f"row 0 has {width}"
                     )
-        words = woven([[*map(self._words, rows)] for rows in fields], width, self._kind)
-        planes = planes_of(words, len(self._channels))
+        ports = WatchedPorts(self._kind, tuple(bits for _, _, bits in self._channels))
+        planes = ports.planes([[self._words(row) for row in rows] for rows in fields], width)
         return np.dstack([*planes]) if self._kind == "rgb" else from_ycbcr(planes, self._matrix)
 
-    def _words(self, row: _Row) -> Words:
+    def _words(self, row: _Row) -> NDArray[np.uint32]:
         """Full range keeps its white, and limited range its levels in the top eight bits."""
         signals, words = np.array(row.pixels, np.int64).T, np.zeros(len(row.pixels), np.uint32)
         for place, (number, low, bits) in enumerate(self._channels):

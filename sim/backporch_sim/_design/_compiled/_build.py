@@ -23,13 +23,11 @@ from ..._tools._compiler import (
 )
 from ..._tools._status import status
 from ..._tools._verilator import find_verilator
-from .._picture import ROW_GAP
 from .._pulse_judge import clamp_window
 from ._generated import GeneratedModel, readable_code_flags
 from ._memory import ACCESS_SECONDS
 from ._top import SOURCE_LINES, TOP, Assembly, top_verilog
 from ._verilate import verilate
-from ._watch import LINES
 
 #: The bits of the input `lines` that ask for a clock's ports to be recorded, and to be traced.
 RECORD = 1 << 14
@@ -37,8 +35,6 @@ TRACE = 1 << 15
 #: Divisible by every small number, so that clocks in a simple ratio never drift apart.
 BOARD_HALF_PERIOD = 720_720 << 16
 MOST_ERRORS = 10
-#: Each line's bit in a watched word.
-WATCH_BITS = {name: 1 << 24 + place for place, name in enumerate(LINES)}
 
 #: Set this in the environment to evaluate every edge in full, by Verilator's public interface.
 NO_SHORTCUTS = "BACKPORCH_NO_SHORTCUTS"
@@ -330,14 +326,11 @@ def _ports_header(parts: Assembly) -> str:
         "ACCESS_PS": round(ACCESS_SECONDS * 1e12),
         "START_HALF_PERIODS": 2 * _START_CLOCKS,
         "DESIGN_MAKES_CLOCK": hookup.makes_clock,
-        "HSYNC_IS_WATCHED": bool(parts.watch and "hsync" in parts.watch.lines),
         "SOURCE_LINES": (1 << len(SOURCE_LINES)) - 1,
         "RECORD": RECORD,
         "TRACE": TRACE,
         "BOARD_HALF_PERIOD": BOARD_HALF_PERIOD,
         "MOST_ERRORS": MOST_ERRORS,
-        "ROW_GAP": ROW_GAP,
-        **{f"WATCH_{name.upper()}": bit for name, bit in WATCH_BITS.items()},
     }
     captures = " ".join(f"outputs.{name} = {source};" for name, source in outputs.items())
     sampled = " | ".join(f"uint64_t(row.{name}) << {low}" for name, low in parts.sampled.items())

@@ -28,7 +28,6 @@ from ._top import Assembly
 _RESET_CLOCKS = 16
 _RESET_CYCLES_OF_SLOWEST = 4
 _SECONDS_TO_STOP = 0.3
-ROW = np.dtype([(name, np.int64) for name in ("clock", "pixel", "watch", "after_vsync")])
 
 _POINTER = ctypes.c_void_p
 _NUMBER = ctypes.c_int64
@@ -61,8 +60,8 @@ class _Setup(ctypes.Structure):
 
 
 class _Stream(IntEnum):
-    PIXELS = 0
-    ROWS = 1
+    WATCHED = 0
+    WATCHED_CLOCKS = 1
     RECORDS = 2
     EVENTS = 3
 
@@ -101,9 +100,9 @@ class Event(NamedTuple):
 class Activity(NamedTuple):
     """What the design did since it was last asked."""
 
-    #: The watched word at each sample that had DE, and where each row of them starts.
-    pixels: NDArray[np.uint32]
-    rows: NDArray[np.void]
+    #: The watched signals at each rise of their clock, as in a `Recording`, and the source's clock.
+    watched: NDArray[np.uint32]
+    watched_clocks: NDArray[np.int64]
     #: The design's ports at each recorded edge.
     records: NDArray[np.void]
     events: list[Event]
@@ -164,8 +163,8 @@ class Model:
             if event.kind is EventKind.WAVES_LOST:
                 raise self._waves_error(int(event.text))
         return Activity(
-            pixels=self._take(_Stream.PIXELS).view(np.uint32),
-            rows=self._take(_Stream.ROWS).view(ROW),
+            watched=self._take(_Stream.WATCHED).view(np.uint32),
+            watched_clocks=self._take(_Stream.WATCHED_CLOCKS).view(np.int64),
             records=self._take(_Stream.RECORDS).view(self._record),
             events=events,
             stopped=bool(self._calls["stopped"](self._bench)),

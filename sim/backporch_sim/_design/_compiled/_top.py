@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from backporch_common.chips import Role
+from backporch_models.video import Recording
 from backporch_synth import Design
 
 from ..._engine._stage import BusCore
 from .._hdl._ports import PortBits
 from .._hdl._request import UserDesign
 from .._pin_names import BUS_PINS, TIMING_LINES, Pins
+from .._watch import Watch
 from ._hookup import Hookup
-from ._watch import LINES, Watch
 
 TOP = "backporch_top"
 MEMORY_MODELS = Path(__file__).parents[1] / "_primitives" / "ram_chip.sv"
@@ -176,14 +177,14 @@ class _Writer:
         yield f"{core.name} chip ({', '.join(wires)});"
 
     def watch(self) -> Iterator[str]:
-        """Three channels from bit 0 up, and then `LINES`, each high while it is active."""
+        """Three channels from bit 0 up, and then the lines, as in a word of a `Recording`."""
         watch = self._parts.watch
         if watch is None:
             yield "assign {watch_clk, watch} = 0;"
             return
         yield f"assign watch_clk = {self._net(watch.clock) if watch.clock else 'chip_clk'};"
         channels = [self._eight_bits(bits, repeat=watch.kind == "rgb") for bits in watch.channels]
-        lines = {name: "1'b1" if name in ("de", "ce") else "1'b0" for name in LINES}
+        lines = {name: "1'b1" if name in ("de", "ce") else "1'b0" for name in Recording.LINES}
         lines |= {name: "~" * low + self._net(bits) for name, (bits, low) in watch.lines.items()}
         fields = [*channels, *["8'd0"] * (3 - len(channels)), *lines.values()]
         yield f"assign watch = {_joined(reversed(fields))};"

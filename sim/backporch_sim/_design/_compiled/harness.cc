@@ -30,11 +30,8 @@ struct Outputs { OUTPUTS(FIELD) };
 #define PORT_FIELD(name) std::remove_reference_t<decltype(Vtop::name)> name;
 struct Ports { PORTS(PORT_FIELD) };
 
-// Where a row of the design's picture starts: the source's clock, and the pixels before it.
-struct Row { int64_t clock, pixel, watch, after_vsync; };
-
 // What Python takes after each block.
-enum Stream { PIXELS, ROWS, RECORDS, EVENTS };
+enum Stream { WATCHED, WATCHED_CLOCKS, RECORDS, EVENTS };
 
 constexpr int MOST_TURNS = 100;
 
@@ -96,11 +93,10 @@ struct Bench : Reporter {
   const uint32_t *ties;
   volatile bool busy = false;  // The design is being evaluated.
   bool unsettled = true;  // An input has changed, and the logic has not seen it.
-  int64_t pixels_taken = 0, blank = ROW_GAP;
-  uint32_t last_watch = 0;
-  bool after_hsync = true, after_vsync = false, stopped = false;
-  std::vector<uint32_t> pixels;
-  std::vector<Row> rows;
+  bool stopped = false;
+  // The watched signals at each rise of their clock, and the source's clock at that time.
+  std::vector<uint32_t> watched;
+  std::vector<int64_t> watched_clocks;
   std::vector<Ports> records;
 
   // A block in the source's own time, for a design that makes the chip's clock.
@@ -134,22 +130,8 @@ struct Bench : Reporter {
   }
 
   INLINE void capture(uint32_t watch) {
-    const uint32_t begun = watch & ~last_watch;
-    last_watch = watch;
-    after_hsync |= bool(begun & WATCH_HSYNC);
-    after_vsync |= bool(begun & WATCH_VSYNC);
-    if (!(watch & WATCH_CE)) return;
-    if (!(watch & WATCH_DE)) {
-      blank++;
-      return;
-    }
-    if (HSYNC_IS_WATCHED ? after_hsync : blank >= ROW_GAP) {
-      rows.push_back({clock, pixels_taken + int64_t(pixels.size()), watch, after_vsync});
-      after_hsync = false;
-      after_vsync = false;
-    }
-    blank = 0;
-    pixels.push_back(watch);
+    watched.push_back(watch);
+    watched_clocks.push_back(int64_t(clock));
   }
 
   int64_t until(Time time) const { return time - now; }
@@ -570,10 +552,8 @@ EXPORT int64_t backporch_run(Bench *bench, Inputs *inputs, Outputs *outputs, int
 // Returns the bytes that a stream holds. With somewhere `to` put them, it moves them there.
 EXPORT int64_t backporch_take(Bench *bench, int64_t stream, void *to) {
   switch (stream) {
-    case PIXELS:
-      if (to) bench->pixels_taken += bench->pixels.size();
-      return hand_over(bench->pixels, to);
-    case ROWS: return hand_over(bench->rows, to);
+    case WATCHED: return hand_over(bench->watched, to);
+    case WATCHED_CLOCKS: return hand_over(bench->watched_clocks, to);
     case RECORDS: return hand_over(bench->records, to);
     default: return hand_over(bench->events, to);
   }

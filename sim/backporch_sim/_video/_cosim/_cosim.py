@@ -1,6 +1,5 @@
 """A user's design behind a converter: video in; the design's picture and a verdict out."""
 
-import math
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Unpack
@@ -9,10 +8,12 @@ from backporch_common.errors import InputError
 from backporch_common.keywords import spelt_out
 
 from ..._design._compiled._hookup import Hookup
+from ..._design._compiled._nets import DesignNets
 from ..._design._compiled._top import Assembly
-from ..._design._compiled._watch import Watch
 from ..._design._hdl._sources import Sources, design_request, read_design
+from ..._design._watch import Watch
 from ..._engine._timing_codes import board_core
+from .._judged import check_verdict_options
 from .._outputs import Outputs
 from .._run import BOARD_FILES, BoardRun
 from ._options import CosimOptions
@@ -33,9 +34,9 @@ def cosim(sources: Sources, **options: Unpack[CosimOptions]) -> Cosimulated:
     a clock, in hertz or as a multiple of the chip's, such as "2x". `watch` names the ports of the
     design's own picture, as in `{"rgb": "r,g,b", "de": "de_out"}`.
 
-    The design gets `lead_in` frames before the clamp is
-    expected to settle, and the run fails below `min_psnr_db`. It gets the source's syncs, `de` and
-    `field` `timing_delay` clocks after the samples that go into the chip.
+    The design gets `lead_in` frames before the clamp is expected to settle. It gets the source's
+    syncs, `de` and `field` `timing_delay` clocks after the samples that go into the chip. The run
+    fails below `min_psnr_db`, and with `strict` on any warning.
 
     In `clocks` and `watch`, a dotted name such as "u.pll.c0" reaches inside the design. Each of
     `memories` is a chip on its ports, as in "sram:addr=A,data=D,we_n=WE". `plusargs` are texts such
@@ -56,17 +57,11 @@ def cosim(sources: Sources, **options: Unpack[CosimOptions]) -> Cosimulated:
 
 
 def _check(run: BoardRun, options: CosimOptions) -> None:
-    if options["lead_in"] < 0:
-        raise InputError(f"the lead-in must be 0 frames or more, not {options['lead_in']}")
+    check_verdict_options(options)
     if not 0 <= (delay := options["timing_delay"]) < (line := run.board.raster.line_clocks):
         raise InputError(f"the timing delay must be 0 to {line - 1} clocks, not {delay}")
-    if options["min_psnr_db"] is not None:
-        if math.isnan(options["min_psnr_db"]):
-            raise InputError("the least PSNR must be a number")
-        if run.scene.pictures is None:
-            raise InputError(
-                "a waveform has no original picture, so there is no PSNR to hold it to"
-            )
+    if options["min_psnr_db"] is not None and run.scene.pictures is None:
+        raise InputError("a waveform has no original picture, so there is no PSNR to hold it to")
     if not options["watch"]:
         run.check_has_picture()
 
@@ -77,7 +72,9 @@ def _assemble(sources: Sources, run: BoardRun, options: CosimOptions) -> Assembl
     run.outputs.check_not_inputs(design.files)
     wiring = options["pins"] or {}, options["ties"] or {}, options["clocks"] or {}
     hookup = Hookup(design, run.board, *wiring, options["memories"])
-    watch = Watch(design, run.board, options["watch"]) if options["watch"] else None
+    watch = None
+    if options["watch"]:
+        watch = Watch(options["watch"], DesignNets(design).port_or_net, run.board)
     if hookup.has_bus and run.stage is None:
         raise InputError("the design's I²C bus has no chip on it; add a THS7327 with --buffer ''")
     on_bus = run.stage.hand_over("backporch_buffer") if run.stage and hookup.has_bus else None

@@ -1,25 +1,23 @@
 """Sees every block of a run: the design's picture, its ports, its messages and its misuse."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.chips import Role
-from backporch_models.video import Board, VideoSignal
+from backporch_models.video import Recording, SeenFrame, VideoJudge, VideoSignal
 
 from ..._design._compiled._clock_judge import ClockJudge
 from ..._design._compiled._events import EventLog
-from ..._design._compiled._formatted import FormattedPictures
-from ..._design._compiled._model import DesignConversion, EventKind
-from ..._design._compiled._pictures import EnabledPictures, SourceFields
+from ..._design._compiled._model import Activity, DesignConversion, EventKind
 from ..._design._compiled._top import Assembly
 from ..._design._misuse import MisuseChecker, place
-from ..._design._picture import DesignFrame
 from ..._engine._playback import Block
+from .._run import BoardRun
 from ._format_phase import FormatPhase
-
-_MOST_SKIPPED_FRAMES = 1  # A design may halve the frame rate.
+from ._options import CosimOptions
+from ._source_notes import SourceNotes
 
 
 class StoppedError(Exception):
@@ -27,36 +25,45 @@ class StoppedError(Exception):
 
 
 class Observer:
-    """`on_frame` gets each of the design's frames."""
+    """`on_frame` gets each of the design's frames that counts."""
 
     def __init__(
-        self, parts: Assembly, board: Board, frames: int, on_frame: Callable[[DesignFrame], None]
+        self,
+        parts: Assembly,
+        run: BoardRun,
+        options: CosimOptions,
+        on_frame: Callable[[SeenFrame], None],
     ) -> None:
-        self._parts, self._board, self._on_frame = parts, board, on_frame
-        self._fields, watch = SourceFields(board.raster), parts.watch
-        self._pictures = watch and (
-            FormattedPictures(watch, self._fields, frames)
-            if watch.kind == "format"
-            else EnabledPictures(watch, board.raster, self._fields)
+        self._parts = parts
+        self._board = board = run.board
+        self._on_frame = on_frame
+        hookup = parts.hookup
+        self.source = SourceNotes(run, hookup)
+        is_early = options["timing_delay"] <= board.converter.latency
+        self.source.sent.timing_leads = is_early and parts.watch is not None
+        self.judge = VideoJudge(
+            self.source.sent,
+            parts.watch.ports if parts.watch else None,
+            min_psnr_db=options["min_psnr_db"],
+            lead_in=options["lead_in"],
         )
-        self._misuse = MisuseChecker(board, parts.hookup.driven, parts.hookup.joined)
-        restarted = parts.hookup.driven.intersection(parts.hookup.chip.names(Role.FORMAT_SYNC))
+        self._misuse = MisuseChecker(board, hookup.driven, hookup.joined)
+        restarted = hookup.driven.intersection(hookup.chip.names(Role.FORMAT_SYNC))
         unmarked = restarted and board.format.period > 1 and not board.format.flag
         #: What our own receiver needs to follow the design's restarts of the format.
-        self.phase = FormatPhase(board) if unmarked and not watch else None
-        self._frames, self._frames_shown = frames, 0
+        self.phase = FormatPhase(board) if unmarked and not parts.watch else None
         self.log = EventLog(parts.design, self.place)
         #: The source's clocks so far, and those that count.
-        self.clocks, self.counted = 0, range(0)
-        self.last_frame: DesignFrame | None = None
-        self.no_picture: str | None = None
+        self.clocks = 0
+        self.counted = range(0)
         self._records: list[NDArray[np.void]] = []
         self._clock = ClockJudge(board, self.place)
         self._other_format: str | None = None
 
     def expect_frame(self, start: int, clocks: int, counted: bool) -> None:
         """The source's next frame, which may be announced from another thread ahead of its time."""
-        self._fields.add_frame(start, clocks, counted)
+        clock_hz = self._board.raster.clock_hz
+        self.source.sent.add_frame(start / clock_hz, clocks / clock_hz, counted)
         if counted:
             self.counted = range(self.counted.start if self.counted else start, start + clocks)
 
@@ -64,68 +71,48 @@ class Observer:
         """The `block` has the chip's edges that fell within this stretch of `video`."""
         conversion = block.conversion
         assert isinstance(conversion, DesignConversion)
-        activity, counted = conversion.activity, self.clocks in self.counted
-        self.log.take(activity.events)
-        for kind, clock, text in activity.events:
-            if kind is EventKind.CLOCK_OUTSIDE_LIMIT and (counted or activity.stopped):
-                self._clock.take_fault(clock, text)
-        if activity.stopped:
-            self.clocks = max(self.clocks, *(event.clock for event in activity.events))
-            raise StoppedError
+        counts = self.clocks in self.counted
+        is_after_lead_in = bool(self.counted) and self.clocks >= self.counted.start
+        self._take_events(conversion.activity, counts)
         self.clocks += len(video)
         if conversion.ticks is not None:
-            self._clock.take(video.de, conversion.ticks, counted)
-        if self.phase and len(block.signal):
-            self.phase.take(conversion.inputs)
-        if len(activity.records):
-            self._records.append(activity.records)
-        if counted and len(block.signal):
-            both = conversion.inputs, conversion.pins
-            pins = {name: ports[name] for ports in both for name in ports.dtype.names or ()}
-            self._misuse.take(block.signal, pins)
-            self._check_format(conversion.inputs[-1])
-        if self._pictures:
-            self._deliver(self._pictures.take(activity, self.clocks, counted))
+            self._clock.take(video.de, conversion.ticks, counts)
+        if len(conversion.activity.records):
+            self._records.append(conversion.activity.records)
+        if len(block.signal):
+            self._take_edges(block, conversion, counts)
+            if is_after_lead_in:
+                self.source.take(block)
+        # Ports in a chip's format have no sync of their own that would mark the first frame.
+        watch = self._parts.watch
+        if watch and (is_after_lead_in or watch.kind != "format"):
+            self._take_watched(conversion.activity)
 
     def is_complete(self) -> bool:
-        return not self._pictures or self._pictures.is_complete(self.clocks)
+        return self.judge.is_complete(self.clocks / self._board.raster.clock_hz)
 
     def finish(self) -> None:
-        if self._pictures:
-            self._deliver(self._pictures.flush())
-            if not self.last_frame:
-                self.no_picture = self._pictures.why_none()
-            elif (last := self.last_frame.source_frame) + _MOST_SKIPPED_FRAMES < self._frames:
-                self.no_picture = f"the design gave no picture after frame {last} of {self._frames}"
+        for frame in self.judge.flush():
+            self._on_frame(frame)
 
     def misuse(self) -> list[str]:
         return [*self._clock.findings(), *self._misuse.findings(), *dict.fromkeys(self.log.misuse)]
 
     def warnings(self) -> list[str]:
-        pictures = self._pictures.warnings if self._pictures else []
-        found = [*self.log.warnings, *self._misuse.doubts(), *pictures]
+        found = [*self.log.warnings, *self._misuse.doubts()]
         if delay := self._parts.design.delay:
             found.append(
                 f"{delay}: a delay or a wait among statements needs Verilator's timing, which is "
                 "slower; a clock from --design-clock is faster"
             )
-        if 0 < self._frames_shown < self._frames:
-            found.append(
-                f"the design gave a picture in only {self._frames_shown} of {self._frames} frames"
-            )
-        return [*found, *filter(None, [self._other_format])]
+        if self._other_format:
+            found.append(self._other_format)
+        return found
 
     def ports(self) -> dict[str, NDArray[np.unsignedinteger]]:
         """Each of the design's ports, at the edges of the last frame."""
         names = self._parts.design.ports if self._records else ()
-        return {name: np.concatenate([each[name] for each in self._records]) for name in names}
-
-    def _deliver(self, frames: Iterable[DesignFrame]) -> None:
-        for frame in frames:
-            before = self.last_frame.source_frame if self.last_frame else 0
-            self._frames_shown += frame.source_frame != before
-            self.last_frame = frame
-            self._on_frame(frame)
+        return {name: np.concatenate([block[name] for block in self._records]) for name in names}
 
     def place(self, clock: int) -> str:
         """The frame and the line of one of the source's clocks, in words."""
@@ -133,9 +120,34 @@ class Observer:
             return place(self._board.raster, clock - self.counted.start)
         return f"lead-in {place(self._board.raster, clock)}"
 
+    def _take_events(self, activity: Activity, counts: bool) -> None:
+        self.log.take(activity.events)
+        for kind, clock, text in activity.events:
+            if kind is EventKind.CLOCK_OUTSIDE_LIMIT and (counts or activity.stopped):
+                self._clock.take_fault(clock, text)
+        if activity.stopped:
+            self.clocks = max(self.clocks, *(event.clock for event in activity.events))
+            raise StoppedError
+
+    def _take_edges(self, block: Block, conversion: DesignConversion, counts: bool) -> None:
+        if self.phase:
+            self.phase.take(conversion.inputs)
+        if counts:
+            both = conversion.inputs, conversion.pins
+            pins = {name: ports[name] for ports in both for name in ports.dtype.names or ()}
+            self._misuse.take(block.signal, pins)
+            self._check_format(conversion.inputs[-1])
+
+    def _take_watched(self, activity: Activity) -> None:
+        tick_seconds = 1 / self._board.raster.clock_hz
+        recording = Recording(activity.watched, activity.watched_clocks, tick_seconds)
+        for frame in self.judge.take(recording):
+            self._on_frame(frame)
+
     def _check_format(self, inputs: np.void) -> None:
         """Our receiver, and one for watched ports, take the board's word for the format."""
-        board, watch = self._board, self._parts.watch
+        board = self._board
+        watch = self._parts.watch
         for pin in board.converter.description.names(Role.FORMAT):
             if inputs[pin] != board.wiring.straps[pin] and not (watch and watch.kind != "format"):
                 self._other_format = (

@@ -8,13 +8,14 @@ from backporch_common.keywords import Flag
 from backporch_common.output import FilePath
 
 from ..._design._pin_names import PinMap
+from .._judged import VerdictOptions
 from .._options import Input, RunOptions
 
 _design = partial(Flag, group="your design")
 
 
 # fmt: off
-class CosimOptions(RunOptions, total=False):
+class CosimOptions(RunOptions, VerdictOptions, total=False):
     video: Annotated[Input, Flag("--input",
         "a picture, a clip or a waveform, as digitize takes (default: the test card)",
         "FILE", "path", group="the video")]
@@ -42,17 +43,10 @@ class CosimOptions(RunOptions, total=False):
         "ras_n, cas_n, we_n, ba, addr, dq and dqm", "KIND:PIN=PORT,...", "texts", ())]
     plusargs: Annotated[Iterable[str], _design("--plusarg",
         "a plusarg, for $test$plusargs and $value$plusargs", "NAME[=VALUE]", "texts", ())]
-    watch: Annotated[PinMap | None, _design("--watch",
-        "the design's own picture: rgb=R,G,B or ycbcr=Y,CB,CR with de=PORT, or port_a=PORT and "
-        "its fellows", "WHAT=PORTS", "pairs")]
-    lead_in: Annotated[int, _design("--lead-in",
-        "frames in which the design may lock (default: 1)", "FRAMES", "whole", 1)]
     timing_delay: Annotated[int, _design("--timing-delay",
         "delay the syncs, de and field; one clock more than the chip's latency puts them in step "
         "with its data pins (default: 0, in step with the chip's analog input)",
         "CLOCKS", "whole", 0)]
-    min_psnr_db: Annotated[float | None, _design("--min-psnr",
-        "fail if the picture is worse than this", "DB", "number")]
     vhdl_check: Annotated[bool, _design("--no-vhdl-check",
         "go on without replaying the run in GHDL's simulator; the verdict says so",
         None, "switch", True)]

@@ -14,13 +14,15 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from backporch_models.video import SeenFrame
+
 from ..._design._compiled._model import DesignLoop, Model
 from ..._design._compiled._top import Assembly
 from ..._design._compiled._verilate import CompileError
 from ..._design._hdl._leads import doubly_driven, leads
-from ..._design._picture import DesignFrame
 from ..._design._vhdl._check import VhdlCheck, VhdlVerdict
 from ..._tools._warnings import warn
+from .._judged import picture_fields, strict_failures
 from .._result import Digitized
 from .._run import BoardRun
 from .._scene import Area
@@ -29,7 +31,6 @@ from ._options import CosimOptions
 from ._playback import DesignPlayback
 from ._progress import watching_the_clock
 from ._result import Cosimulated
-from ._verdict import PictureVerdict
 
 
 class Session:
@@ -41,14 +42,13 @@ class Session:
         self._options = options
         self._scratch = scratch
         self._waves = scratch / "waves.vcd" if run.traced else None
-        self._verdict = PictureVerdict(run, parts.watch, options["min_psnr_db"])
-        self._observer = Observer(parts, run.board, run.frames, self._take_frame)
+        self._observer = Observer(parts, run, options, self._add_to_clip)
+        self._was_stopped = False
 
     def play(self) -> Cosimulated:
         parts = self._parts
         run = self._run
         observer = self._observer
-        verdict = self._verdict
         if check := self._vhdl_check():
             parts = replace(parts, plusargs=(*parts.plusargs, *check.plusargs))
         loop = DesignLoop(run.board.circuit, lambda: self._model(parts), **run.loop_settings)
@@ -66,38 +66,50 @@ class Session:
                 with run.outputs.opened():
                     found = self._play(loop)
             except StoppedError:
+                self._was_stopped = True
                 found = self._stopped()
             loop.model.finish()
             observer.log.take_final(loop.model.take().events)
 
         vhdl = check.verdict() if check else VhdlVerdict.without_replay(parts.design.vhdl)
-        own = [*vhdl.warnings, self._write_waves()]
-        own += verdict.warnings()
-        own += observer.warnings() + run.outputs.warnings
-        if observer.no_picture or verdict.is_flat:
-            own += leads(parts.design, parts.hookup.tied_nets, parts.hookup.driven_nets)
-        warnings = found.warnings + of_the_sources + warn(own)
+        return self._result(replace(found, warnings=found.warnings + of_the_sources), vhdl)
+
+    def _result(self, found: Digitized, vhdl: VhdlVerdict) -> Cosimulated:
+        design = self._parts.design
+        hookup = self._parts.hookup
+        watch = self._parts.watch
+        observer = self._observer
+        outputs = self._run.outputs
+        verdict = observer.judge.verdict(is_cut_short=self._was_stopped)
+        own = [*vhdl.warnings, self._write_waves(), *verdict.warnings]
+        own += observer.warnings() + outputs.warnings
+        if verdict.lacks_picture:
+            own += leads(design, hookup.tied_nets, hookup.driven_nets)
+        found = replace(found, warnings=found.warnings + warn(own), files=outputs.written)
+        if watch and not self._was_stopped:
+            found = replace(found, psnr_db=verdict.psnr_db)
+
         misuse = observer.misuse()
-        failures = [
-            *dict.fromkeys(observer.log.failures),
-            *misuse,
-            *filter(None, [observer.no_picture]),
-        ]
-        failures += verdict.failures(bool(failures))
-        line_volts, line_clamp = verdict.line()
+        failures = [*dict.fromkeys(observer.log.failures), *misuse, *verdict.failures]
+        failures += strict_failures(found.warnings, self._options)
+        unseen = not watch and not hookup.driven
+        if unseen and self._options["strict"]:
+            failures.append("--strict needs something of the design to judge; watch its picture")
+        line_volts, line_clamp = observer.source.line()
         return Cosimulated(
-            **vars(replace(found, warnings=warnings, files=run.outputs.written)),
-            top=parts.design.top,
-            connections=parts.hookup.connections,
+            **vars(found),
+            **picture_fields(verdict),
+            failures=tuple(failures),
+            judged=not (verdict.in_doubt or unseen),
+            watched=watch.names if watch else {},
+            notes=(*verdict.notes, *design.notes, *hookup.notes, *vhdl.notes),
+            top=design.top,
+            sources=design.files,
+            connections=hookup.connections,
             ports=observer.ports() if len(found.pins) else {},
             misuse=tuple(misuse),
-            failures=tuple(failures),
-            judged=not verdict.doubtful,
+            unseen=unseen,
             vhdl_unchecked=vhdl.unchecked,
-            notes=(*verdict.notes(), *parts.design.notes, *parts.hookup.notes, *vhdl.notes),
-            frame_psnr_db=tuple(verdict.psnr_db) if verdict.worst else (),
-            worst_frame=verdict.worst_frame,
-            comparison=verdict.worst,
             line_volts=line_volts,
             line_clamp=line_clamp,
         )
@@ -130,32 +142,27 @@ class Session:
             followed=[*parts.buffer_outputs],
         )
         slot_0 = observer.phase.slot_0 if observer.phase else None
-        verdict = self._verdict
         whole_run = partial(
             run.play,
             playback,
-            [verdict.take_block],
             receive=not parts.watch,
             slot_0=slot_0,
-            on_frame=verdict.take_received,
+            on_frame=observer.judge.take_received,
         )
         found = playback.carry_out(whole_run)
         observer.finish()
         for stream in run.outputs.streams("ports").values():
             _write_ports(stream, observer.ports())
-        if not observer.last_frame:
+        if not observer.judge.last_frame:
             return found
-        whole = observer.last_frame.picture
+        whole = observer.judge.last_frame.picture
         area = self._area(whole.shape[:2])
         picture = whole[area] if area else whole
         run.outputs.write_picture(picture)
-        return replace(
-            found, picture=picture, psnr_db=verdict.last.psnr_db if verdict.last else None
-        )
+        return replace(found, picture=picture)
 
-    def _take_frame(self, frame: DesignFrame) -> None:
+    def _add_to_clip(self, frame: SeenFrame) -> None:
         run = self._run
-        self._verdict.take_frame(frame)
         if run.outputs.wants("clip"):
             area = self._area(frame.planes.shape[1:]) or np.s_[0:, 0:]
             rate = frame.rate / run.board.raster.standard.frame_hz * run.scene.frame_hz

@@ -9,7 +9,7 @@ from backporch_models.converters.streams import CHANNELS, PORTS
 from backporch_models.files import LogicCapture, Signal
 from backporch_models.video import Board, PinDecoder
 
-from ..._design._pin_names import Pins
+from ..._design._pin_names import Pins, names_in_range
 
 _LINE_SYNCS = "sync", "sync_n", "hsync"
 _USUAL_NAMES: dict[str, tuple[str, ...]] = {
@@ -125,7 +125,7 @@ def _placed(probe: Probe) -> Probe | None:
 
 
 def _mapped(capture: LogicCapture, pins: Pins, title: str, text: str) -> list[Probe]:
-    names = [name for part in text.split(",") for name in _expand(part.strip())]
+    names = [name for part in text.split(",") for name in names_in_range(part.strip())]
     if len(names) not in (1, pins.width):
         raise InputError(
             f"{title} takes one vector or {pins.width} single bits, highest first, not {len(names)}"
@@ -139,12 +139,3 @@ def _mapped(capture: LogicCapture, pins: Pins, title: str, text: str) -> list[Pr
         if probe.signal.width > width:
             raise InputError(f"{probe.name} has {probe.signal.width} bits, too many for {title}")
     return [_placed(probe) or probe for probe in probes]
-
-
-def _expand(name: str) -> list[str]:
-    """`D7..D0` as its eight names, and any other name as itself."""
-    if not (match := re.fullmatch(r"(.*?)(\d{1,3})(\D*)\.\.\1(\d{1,3})\3", name)):
-        return [name]
-    stem, first, tail, last = match[1], int(match[2]), match[3], int(match[4])
-    step = 1 if last > first else -1
-    return [f"{stem}{number}{tail}" for number in range(first, last + step, step)]

@@ -1,0 +1,80 @@
+"""Holds the order in which a design shows the source's frames to what the two rates explain."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ._diagnosis import Diagnosis
+from ._thresholds import LIKELY_FRAME_HZ, MOST_FRAMES_LATE, SAME_RATE
+
+_FRAMES_AROUND = 4
+
+
+class Showing(NamedTuple):
+    """One of the design's frames."""
+
+    seconds: float | None
+    #: The source's frames that it may show, counted from 0, with the likeliest first.
+    frames: tuple[int, ...]
+
+
+def order_diagnosis(showings: Sequence[Showing], source_hz: float | None) -> list[Diagnosis]:
+    """The first frame that cannot follow those before it, whichever frames they showed."""
+    possible = _with_lead_in(showings[0].frames) if showings else set()
+    for number, (before, showing) in enumerate(pairwise(showings), 1):
+        steps = _allowed_steps(_frames_between(before, showing, source_hz))
+        reachable = {frame + step for frame in possible for step in steps}
+        possible = reachable & _with_lead_in(showing.frames)
+        if not possible:
+            around = showings[max(0, number - _FRAMES_AROUND) : number + _FRAMES_AROUND]
+            order = ", ".join(str(shown.frames[0] + 1) for shown in around)
+            text = f"the source's frames are shown in the order {order}"
+            return [Diagnosis("frame_order", f"{text}, which the two frame rates do not explain")]
+    return []
+
+
+def cadence_notes(showings: Sequence[Showing], source_hz: float | None) -> list[str]:
+    """Says that frames are repeated or dropped, for a run whose order is right."""
+    certain = [showing for showing in showings if len(showing.frames) == 1]
+    pairs = [pair for pair in pairwise(showings) if pair[0] in certain and pair[1] in certain]
+    steps = {after.frames[0] - before.frames[0] for before, after in pairs if before.frames[0]}
+    if not steps - {1}:
+        return []
+    habit = "repeats" if 0 in steps else "drops"
+    between = _frames_between(showings[0], showings[-1], source_hz)
+    if not between or not source_hz:
+        return [f"the design {habit} frames, and the recording's times cannot show if it should"]
+    output_hz = (len(showings) - 1) / between * source_hz
+    rates = f"its {output_hz:.4g} frames a second against the source's {source_hz:.4g}"
+    return [f"the design {habit} frames steadily, as {rates} explain"]
+
+
+def _with_lead_in(frames: Sequence[int]) -> set[int]:
+    """The frames of the lead-in show the first picture too."""
+    earlier = range(-MOST_FRAMES_LATE - 1, 0) if 0 in frames else ()
+    return {*frames, *earlier}
+
+
+def _frames_between(before: Showing, after: Showing, source_hz: float | None) -> float | None:
+    """How many frames the source sent between two of the design's, if the times are true."""
+    if before.seconds is None or after.seconds is None or not source_hz:
+        return None
+    return (after.seconds - before.seconds) * source_hz
+
+
+def _allowed_steps(frames: float | None) -> range:
+    if frames is None:
+        return range(MOST_FRAMES_LATE + 1)
+    if abs(frames - round(frames)) < SAME_RATE:
+        return range(round(frames), round(frames) + 1)
+    return range(math.floor(frames), math.ceil(frames) + 1)
+
+
+def has_likely_times(showings: Sequence[Showing]) -> bool:
+    """Whether the frames come at a rate that real video has."""
+    times = [showing.seconds for showing in showings if showing.seconds is not None]
+    if len(times) < 2:
+        return False
+    slowest, fastest = LIKELY_FRAME_HZ
+    return slowest <= (len(times) - 1) / (times[-1] - times[0]) <= fastest

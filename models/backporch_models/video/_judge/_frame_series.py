@@ -1,0 +1,136 @@
+"""Compares each of a design's frames with what was sent, and keeps a few for the verdict."""
+
+import math
+from collections.abc import Callable
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._source._picture_source import PictureSource
+from ._comparison import Comparison, PictureJudge
+from ._frame_order import Showing
+from ._recording import SeenFrame, WatchedPorts
+from ._sent import SentVideo
+from ._thresholds import (
+    DIP_CEILING_DB,
+    DIP_DB,
+    FIRST_FRAMES_TRIED,
+    FLAT_WAVEFORM_CODES,
+    MOST_FRAMES_LATE,
+)
+
+
+class Judged(NamedTuple):
+    #: The source's frame, counted from 1.
+    frame: int
+    comparison: Comparison
+
+
+class FrameSeries:
+    """Without `watched`, the frames are our own receiver's."""
+
+    def __init__(self, sent: SentVideo, watched: WatchedPorts | None) -> None:
+        self._sent = sent
+        self._watched = watched
+        #: A judge learns the layout of one source's pictures, so each source has its own.
+        self._judges: dict[int, PictureJudge] = {}
+        #: The PSNR of each of the source's frames, from the worst picture that began in it.
+        self.psnr_db: list[float | None] = [None] * (sent.frames or 0)
+        self.last: Comparison | None = None
+        self.worst: Judged | None = None
+        #: For each cause of a fault in one place, the first frame that has it.
+        self.with_local_faults: dict[str, Judged] = {}
+        self.showings: list[Showing] = []
+        #: Whether any frame could be told from another of the source's.
+        self.has_motion = False
+        self._has_only_flat_frames: bool | None = None
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether a picture is all of one colour, although the source is not."""
+        of_waveform = self._has_only_flat_frames and self._sent.is_lively
+        return bool(of_waveform or (self.worst and self.worst.comparison.flat))
+
+    @property
+    def worst_stands_out(self) -> bool:
+        """Whether the worst frame is far below those around it."""
+        if not self.worst:
+            return False
+        index = self.worst.frame - 1
+        around = [*self.psnr_db[max(0, index - 2) : index], *self.psnr_db[index + 1 : index + 3]]
+        known = [figure for figure in around if figure is not None]
+        ceiling = min(DIP_CEILING_DB, median(known) - DIP_DB) if known else -math.inf
+        return self.worst.comparison.psnr_db < ceiling
+
+    def take(self, frame: SeenFrame) -> None:
+        if self._sent.pictures is None:
+            if self._has_only_flat_frames is not False:
+                swing = np.ptp(frame.planes, axis=(1, 2)).max()
+                self._has_only_flat_frames = bool(swing <= FLAT_WAVEFORM_CODES)
+            return
+        number = min(frame.source_frame, self._sent.frames or frame.source_frame)
+        candidates = self._candidates(number)
+        planes, is_rgb = self._planes_of(frame)
+        self.last = self._judge(is_rgb).compare(
+            planes,
+            [self._sent.picture(index) for index in candidates],
+            woven=self._watched is not None and not frame.interlaced,
+            delivered=self._delivered(candidates),
+        )
+        lateness = dict.fromkeys([self.last.frames_late, *self.last.possible_lateness])
+        self.showings.append(Showing(frame.seconds, tuple(candidates[late] for late in lateness)))
+        self.has_motion |= len(lateness) < len(candidates)
+        self._keep(Judged(number, self.last))
+
+    def _keep(self, judged: Judged) -> None:
+        comparison = judged.comparison
+        self.psnr_db += [None] * (judged.frame - len(self.psnr_db))
+        earlier = self.psnr_db[judged.frame - 1]
+        lowest = comparison.psnr_db if earlier is None else min(earlier, comparison.psnr_db)
+        self.psnr_db[judged.frame - 1] = lowest
+        if not self.worst or _gravity(comparison) > _gravity(self.worst.comparison):
+            self.worst = judged
+        for fault in comparison.local_faults:
+            self.with_local_faults.setdefault(fault.cause, judged)
+
+    def _candidates(self, number: int) -> list[int]:
+        """The source's frames that frame `number` may show, with the latest first."""
+        if self._sent.frames:
+            return list(range(number - 1, -1, -1)[: MOST_FRAMES_LATE + 1])
+        length = len(self._sent.pictures or ())
+        if length == 1 or not self.showings:
+            return list(reversed(range(min(length, FIRST_FRAMES_TRIED))))
+        last = self.showings[-1].frames[0]
+        return list(range(last + MOST_FRAMES_LATE, max(-1, last - MOST_FRAMES_LATE - 1), -1))
+
+    def _delivered(self, candidates: list[int]) -> Callable[[int], NDArray[np.uint8] | None] | None:
+        codes_of = self._sent.delivered
+        return (lambda late: codes_of(candidates[late])) if codes_of else None
+
+    def _planes_of(self, frame: SeenFrame) -> tuple[NDArray[np.uint8], bool]:
+        """The planes, and whether they are RGB. A judge without a board knows only BT.601."""
+        if frame.rgb or self._sent.board or frame.matrix == "bt601":
+            return frame.planes, frame.rgb
+        return np.moveaxis(frame.picture, 2, 0), True
+
+    def _judge(self, is_rgb: bool) -> PictureJudge:
+        sent = self._sent
+        if id(sent.pictures) not in self._judges:
+            widths = [8, 8, 8]
+            if self._watched and self._watched.kind != "format":
+                widths = list(self._watched.widths)
+            self._judges[id(sent.pictures)] = PictureJudge(
+                sent.board,
+                ycbcr=not is_rgb,
+                bits=[*widths, widths[-1], widths[-1]][:3],
+                area=sent.pictures.area if isinstance(sent.pictures, PictureSource) else None,
+                chroma_step=1 if len(widths) == 3 else 2,  # Fewer than three ports carry 4:2:2.
+                wired_bits=sent.wired_bits,
+            )
+        return self._judges[id(sent.pictures)]
+
+
+def _gravity(comparison: Comparison) -> tuple[bool, float]:
+    return comparison.flat, -comparison.psnr_db

@@ -1,0 +1,130 @@
+"""Reduces a recording to its runs: the stretches of clocks in which no watched line changes.
+
+A line of video has some five runs, so all later work on its timing is cheap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._recording import Recording, WatchedPorts, Words
+from ._thresholds import BLANKING_CODE, BLANKING_PROBES, ROW_GAP
+
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+#: Each field but the last two tells where the run starts, counted from the recording's start.
+RUN = np.dtype(
+    [
+        ("sample", np.int64),
+        # The samples before it that had the clock enable, and those that had the data enable too.
+        ("enabled", np.int64),
+        ("pixel", np.int64),
+        ("seconds", np.float64),
+        ("lines", np.uint32),
+        # The share of its samples that are not black, if a horizontal sync is watched.
+        ("colour", np.float32),
+    ]
+)
+Runs = NDArray[np.void]
+
+_DE = Recording.BITS["de"]
+_CE = Recording.BITS["ce"]
+_LINES_BUT_CE = np.uint8((0xFF00_0000 ^ _CE) >> 24)
+
+
+class Rows(NamedTuple):
+    """Each row as the index of its first run, and of the run just after its last pixel."""
+
+    starts: Indices
+    ends: Indices
+
+    def first(self, count: int) -> "Rows":
+        return Rows(self.starts[:count], self.ends[:count])
+
+
+class RunFinder:
+    def __init__(self, watched: WatchedPorts) -> None:
+        self._watched = watched
+        #: A run of no length, just after the last sample so far.
+        self.end: Runs = np.zeros(1, RUN)
+
+    def take(self, recording: Recording) -> tuple[Runs, Words]:
+        """The runs of the next clocks, and the words of their pixels."""
+        words = recording.words
+        lines = (words >> 24).astype(np.uint8)
+        steady = lines & _LINES_BUT_CE
+        changes = np.flatnonzero(steady[1:] != steady[:-1]) + 1
+        bounds = np.concatenate([[0], changes, [len(words)]])
+        starts = bounds[:-1]
+
+        enabled = bounds
+        if self._watched.port_of("ce"):
+            counts = np.add.reduceat(lines & (_CE >> 24) != 0, starts, dtype=np.int64)
+            enabled = np.concatenate([[0], np.cumsum(counts)])
+        has_de = words[starts] & _DE != 0
+        pixels = np.concatenate([[0], np.cumsum(np.diff(enabled) * has_de)])
+
+        runs = np.zeros(len(bounds), RUN)
+        runs["sample"] = bounds + self.end["sample"]
+        runs["enabled"] = enabled + self.end["enabled"]
+        runs["pixel"] = pixels + self.end["pixel"]
+        inside = np.minimum(bounds, len(words) - 1)
+        runs["seconds"] = recording.seconds(inside)
+        runs["lines"] = words[inside] & 0xFF00_0000
+        if self._watched.port_of("hsync"):
+            runs["colour"][:-1] = self._colour(words, bounds)
+        self.end = runs[-1:]
+        both = (_DE | _CE) >> 24
+        return runs[:-1], words[lines & both == both]
+
+    def _colour(self, words: Words, bounds: Indices) -> NDArray[np.floating]:
+        shares = (np.arange(BLANKING_PROBES) + 0.5) / BLANKING_PROBES
+        probes = words[(bounds[:-1, None] + np.diff(bounds)[:, None] * shares).astype(np.intp)]
+        if self._watched.kind == "rgb":
+            brightest = np.max([probes >> shift & 0xFF for shift in (0, 8, 16)], axis=0)
+        else:
+            # Y' alone tells. On one port with Cb and Cr, it cannot be told from them here.
+            brightest = probes & (0xFF if len(self._watched.widths) > 1 else 0)
+        return np.asarray((brightest > BLANKING_CODE).mean(axis=1))
+
+
+def is_active(runs: Runs, line: str) -> Flags:
+    return np.asarray(runs["lines"] & Recording.BITS[line] != 0)
+
+
+def rises(levels: Flags, before: bool = False) -> Flags:
+    """Where a level is high and the one before it is not. `before` precedes the first."""
+    earlier: Flags = np.concatenate([[before], levels[:-1]])
+    return levels & ~earlier
+
+
+def find_rows(runs: Runs, watched: WatchedPorts) -> Rows:
+    """The rows among `runs`, of which the last only marks the end."""
+    has_de = is_active(runs, "de")
+    has_de[-1] = False
+    bursts = np.flatnonzero(rises(has_de))
+    if watched.port_of("hsync"):
+        starts = _after_each_hsync(runs, has_de)
+    else:
+        burst_ends = np.flatnonzero(rises(~has_de, before=True))
+        gaps = runs["enabled"][bursts[1:]] - runs["enabled"][burst_ends[:-1]]
+        starts = np.concatenate([bursts[:1], bursts[1:][gaps >= ROW_GAP]])
+    with_de = np.flatnonzero(has_de)
+    following = np.append(starts[1:], len(runs))[: len(starts)]
+    ends = with_de[np.searchsorted(with_de, following) - 1] + 1
+    has_pixels = runs["pixel"][ends] > runs["pixel"][starts]
+    return Rows(starts[has_pixels], ends[has_pixels])
+
+
+def _after_each_hsync(runs: Runs, has_de: Flags) -> Indices:
+    """A row starts at the first DE after a sync. A sync cuts a burst of DE in two only if the burst
+    lasts for lines, since otherwise it is the sync that is out of place."""
+    syncs = rises(is_active(runs, "hsync"), before=True)
+    bursts = np.cumsum(rises(has_de))
+    syncs_in_burst = np.bincount(bursts[syncs & has_de], minlength=bursts[-1] + 1)
+    cuts = syncs & has_de & (syncs_in_burst[bursts] > 1)
+    candidates = np.flatnonzero(rises(has_de) | cuts)
+    syncs_before = np.cumsum(syncs)[candidates]
+    return candidates[np.diff(syncs_before, prepend=-1) > 0]

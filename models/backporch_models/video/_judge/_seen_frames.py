@@ -1,0 +1,226 @@
+"""Makes a design's frames from its scans, and says why there are none."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .._raster._standards import NTSC
+from ._diagnosis import Diagnosis
+from ._recording import Recording, SeenFrame, WatchedPorts
+from ._runs import is_active
+from ._scans import Scan, ScanCutter
+from ._sent import SentVideo, SourceField
+from ._thresholds import FIELD_SHARE
+from ._timing import TimingMeter
+
+
+class _Field(NamedTuple):
+    scan: Scan
+    #: The source's frame in which it began, counted from 1; or 0 if that does not count.
+    frame: int
+
+
+class EnabledFrames:
+    """The frames of ports with a data enable, or with both syncs. `meter` sees every scan.
+
+    Where the source's times are known, only scans that begin in a frame that counts are used.
+    Otherwise every whole scan is used, and the frames are numbered as they come.
+    """
+
+    def __init__(self, watched: WatchedPorts, sent: SentVideo, meter: TimingMeter) -> None:
+        self._watched = watched
+        self._sent = sent
+        self._meter = meter
+        self._cutter = ScanCutter(watched, sent)
+        self._standard = sent.raster.standard if sent.raster else NTSC
+        #: A first field that waits for its second, or a second field that had no first.
+        self._waiting: _Field | None = None
+        self._waiting_is_second = False
+        self._frames = 0
+        self._last_whole_shape: tuple[int, int] | None = None
+        self._had_endless_scan = False
+        self._flag = _FieldFlag(watched.port_of("field"))
+        #: When the last scan ended.
+        self.seconds = -math.inf
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+
+    def take(self, recording: Recording) -> Iterator[SeenFrame]:
+        for scan in self._cutter.take(recording):
+            self._had_endless_scan |= not scan.has_end and bool(len(scan.words))
+            yield from self._take_scan(scan)
+
+    def flush(self) -> Iterator[SeenFrame]:
+        for scan in self._cutter.flush():
+            self._had_endless_scan |= bool(len(scan.words))
+            yield from self._take_scan(scan._replace(has_end=self._ends_in_blanking(scan)))
+        if self._waiting and (self._sent.frames or not self._frames):
+            yield self._frame([self._waiting])
+
+    def is_complete(self, seconds: float) -> bool:
+        """Whether every picture that began in a frame that counts has ended by this time."""
+        began = self._cutter.first_row_seconds()
+        is_under_way = began is not None and self._source_field(began).frame
+        awaits_second = self._waiting is not None and not self._waiting_is_second
+        return not (self._sent.field_at(seconds).frame or is_under_way or awaits_second)
+
+    def diagnosis(self) -> list[Diagnosis]:
+        return self._flag.diagnosis()
+
+    def advice_on_swapped_fields(self) -> str:
+        return self._flag.advice()
+
+    def why_none(self) -> str:
+        watched = self._watched
+        silent = [name for name in ("hsync", "vsync") if self._meter.never_pulses(name)]
+        if not self._cutter.pixels and (de := watched.port_of("de")):
+            cause = f"its DE, {de}, is never {'low' if watched.is_active_low('de') else 'high'}"
+        elif "hsync" in silent:
+            cause = f"its hsync, {watched.port_of('hsync')}, never pulses, so no row ends"
+        elif watched.port_of("vsync") and self._had_endless_scan and (silent or self._sent.frames):
+            cause = f"{watched.port_of('vsync')} never ends a field"
+        elif self._sent.frames:
+            cause = "no row starts in the frames that count"
+        else:
+            cause = "the recording holds no whole field"
+        if not self._cutter.pixels:
+            for gate in filter(None, map(watched.port_of, ("clk", "ce"))):
+                cause += f", or {gate} stands still"
+        return f"the design gave no picture: {cause}"
+
+    def _ends_in_blanking(self, scan: Scan) -> bool:
+        """Whether a recording's last scan has as many rows as the one before it, and all whole."""
+        if self._sent.frames or not len(scan.rows.starts):
+            return False
+        return self._last_whole_shape == (len(scan.lengths), int(scan.lengths[-1]))
+
+    def _source_field(self, seconds: float) -> SourceField:
+        """Without DE, a scan starts at its vertical sync, ahead of the field that it shows."""
+        if not self._watched.port_of("de"):
+            seconds += self._standard.first_active_line / float(self._standard.line_hz)
+        return self._sent.field_at(seconds)
+
+    def _take_scan(self, scan: Scan) -> Iterator[SeenFrame]:
+        self.seconds = float(scan.runs["seconds"][-1])
+        self._meter.take(scan)
+        self._flag.take(scan)
+        is_whole = scan.has_end and (scan.has_start or bool(self._sent.frames))
+        if not is_whole or not len(scan.rows.starts) or self._has_no_rows_to_tell(scan):
+            return
+        self._last_whole_shape = (len(scan.lengths), int(scan.lengths[-1]))
+        source = self._source_field(scan.seconds)
+        field = _Field(scan, source.frame if self._sent.frames else self._frames + 1)
+        is_second = self._is_second_field(scan, source)
+        if is_second is None:
+            if field.frame:
+                yield self._frame([field], self._scan_rate(scan))
+        else:
+            yield from self._pair(field, is_second)
+
+    def _has_no_rows_to_tell(self, scan: Scan) -> bool:
+        """Where the watched hsync never comes, a whole field would pass for one row."""
+        return len(scan.rows.starts) == 1 and self._meter.is_silent_in(scan, "hsync")
+
+    def _is_second_field(self, scan: Scan, source: SourceField) -> bool | None:
+        """None if the scan is a frame, or if nothing tells which field it is."""
+        raster = self._sent.raster
+        is_short = raster is not None and len(scan.rows.starts) < FIELD_SHARE * raster.height
+        is_half = is_short and self._standard.interlaced
+        in_source = source.is_second if is_half and self._sent.frames else None
+        if self._watched.port_of("field"):
+            return self._flag.is_second(scan, in_source)
+        if is_half and in_source is None:
+            self.notes = ["each field is judged alone, since no field flag is watched"]
+        return in_source
+
+    def _pair(self, field: _Field, is_second: bool) -> Iterator[SeenFrame]:
+        waiting = self._waiting
+        self._waiting = None
+        if waiting and not self._waiting_is_second and is_second:
+            yield self._frame([waiting, field])
+            return
+        # A second field at the very start belongs to a frame that began too early to count.
+        if waiting and (is_second or not self._waiting_is_second or self._frames):
+            yield self._frame([waiting])
+        if field.frame:
+            self._waiting = field
+            self._waiting_is_second = is_second
+
+    def _scan_rate(self, scan: Scan) -> Fraction:
+        standard = self._standard
+        if not self._watched.port_of("vsync") or not scan.has_start:
+            return standard.frame_hz * standard.fields
+        seconds = scan.runs["seconds"][-1] - scan.runs["seconds"][0]
+        scans_a_frame = Fraction(1 / (seconds * float(standard.frame_hz)))
+        return standard.frame_hz * scans_a_frame.limit_denominator(100)
+
+    def _frame(self, fields: list[_Field], rate: Fraction | None = None) -> SeenFrame:
+        self._frames += 1
+        lengths = np.concatenate([field.scan.lengths for field in fields])
+        width = statistics.median_high(lengths.tolist())
+        if lengths.min() == lengths.max():
+            rows = [field.scan.words.reshape(-1, width) for field in fields]
+            planes = self._watched.planes(rows, width)
+        else:
+            self.warnings = [
+                f"the design's rows have from {lengths.min()} to {lengths.max()} pixels; "
+                f"all are cut or padded to {width}"
+            ]
+            ragged = [np.split(scan.words, np.cumsum(scan.lengths)[:-1]) for scan, _ in fields]
+            planes = self._watched.planes(ragged, width)
+        return SeenFrame(
+            planes=planes[:, :, :: self._clocks_a_pixel(width)],
+            rgb=self._watched.kind == "rgb",
+            matrix=self._standard.matrix,
+            rate=rate or self._standard.frame_hz,
+            interlaced=len(fields) == 2,
+            source_frame=fields[0].frame if self._sent.frames else self._frames,
+            seconds=fields[0].scan.seconds,
+        )
+
+    def _clocks_a_pixel(self, width: int) -> int:
+        """A DE that lasts as long as the source's holds each pixel for several clocks."""
+        raster = self._sent.raster
+        if raster and width == raster.width * raster.pixel_clocks and len(self._watched.widths) > 1:
+            return raster.pixel_clocks
+        return 1
+
+
+class _FieldFlag:
+    """The watched port that tells the two fields apart, and how it compares with the source."""
+
+    def __init__(self, port: str | None) -> None:
+        self._port = port
+        self._levels: set[bool] = set()
+        self._is_stuck = False
+        self._is_opposite = False
+
+    def take(self, scan: Scan) -> None:
+        if self._port:
+            self._levels |= set(is_active(scan.runs, "field").tolist())
+
+    def is_second(self, scan: Scan, in_source: bool | None) -> bool:
+        """A flag that has never changed gives way to the source's own field, if that is known."""
+        level = bool(is_active(scan.runs, "field")[scan.rows.starts[0]])
+        if in_source is None:
+            return level
+        self._is_opposite = level != in_source
+        if len(self._levels) == 1:
+            self._is_stuck |= level != in_source
+            return in_source
+        return level
+
+    def diagnosis(self) -> list[Diagnosis]:
+        if not self._is_stuck or len(self._levels) > 1:
+            return []
+        text = f"the field flag, {self._port}, never changes, so nothing tells the two fields apart"
+        return [Diagnosis("field_order", text)]
+
+    def advice(self) -> str:
+        if not self._is_opposite:
+            return ""
+        return f"; the field flag, {self._port}, is the opposite of the source's"

@@ -1,0 +1,52 @@
+"""Finds the first X in the watched ports of a recording."""
+
+import math
+
+import numpy as np
+
+from ._recording import Recording
+
+
+class UnknownFinder:
+    """It looks from the time `since` on. The X with which a simulation starts does not count."""
+
+    def __init__(self) -> None:
+        self.since = math.inf
+        self._has_samples = False
+        self._has_been_known = False
+        self._first: tuple[float, bool] | None = None
+        self._clocks = 0
+
+    def take(self, recording: Recording) -> None:
+        self._has_samples = True
+        is_unknown = recording.words & Recording.BITS["unknown"] != 0
+        samples = np.flatnonzero(is_unknown)
+        if not self._has_been_known:
+            self._has_been_known = not is_unknown.all()
+            samples = (
+                samples[samples > np.argmin(is_unknown)] if self._has_been_known else samples[:0]
+            )
+        samples = samples[recording.seconds(samples) >= self.since]
+        self._clocks += len(samples)
+        if len(samples) and self._first is None:
+            is_pixel = bool(recording.words[samples[0]] & Recording.BITS["de"])
+            self._first = (float(recording.seconds(samples[0])), is_pixel)
+
+    def failures(self) -> list[str]:
+        if self._has_samples and not self._has_been_known:
+            return ["the watched ports are X or Z throughout"]
+        if self._first is None:
+            return []
+        seconds, is_pixel = self._first
+        what = "a visible pixel" if is_pixel else "a watched sync or enable"
+        more = (
+            f", and the ports are so on {self._clocks - 1:,} more clocks"
+            if self._clocks > 1
+            else ""
+        )
+        return [f"{what} is X or Z at {_time(seconds)}{more}"]
+
+
+def _time(seconds: float) -> str:
+    """In nanoseconds, as a wave viewer would take it."""
+    return f"{seconds * 1e9:,.3f}".rstrip("0").rstrip(".") + " ns"
