@@ -23,7 +23,7 @@ from backporch_sim._engine._training import trained_core
 from backporch_sim._video._digitize import digitize
 from backporch_synth import export
 
-from . import _clocks, _composite, _design, _emulator, _regression, _start, _verdict
+from . import _clocks, _composite, _design, _emulator, _logic_files, _regression, _start, _verdict
 from ._buffer import buffer_figures
 from ._bus import register_writes_a_second
 from ._simulators import (
@@ -170,6 +170,13 @@ def _ths7327(scratch: Path) -> None:
     )
 
 
+def _sampling_a_vcd(scratch: Path) -> None:
+    _print_table(
+        ("the dump holds", "frames", "MB a frame", "seconds a frame", "peak memory, MB"),
+        _logic_files.rows(scratch),
+    )
+
+
 def _digitize(chip: str) -> float:
     return digitize(moving_clip(), chip=chip, frames=FRAMES).clocks_per_second
 
@@ -214,6 +221,7 @@ def _tables(commit: str) -> dict[str, Callable[[Path], None]]:
         "design": _with_a_design,
         "clocks": _with_more_clocks,
         "judging": _judging,
+        "vcd": _sampling_a_vcd,
         "converters": _converters,
         "encodings": _encodings,
         "simulators": _simulators,

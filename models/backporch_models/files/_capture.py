@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ._logic_source import WIDEST, LogicSource, ends_of_runs, starts_of_runs
 from ._signal_names import (
-    Part,
+    VectorPart,
     no_such_signal,
     outermost_matches,
     several_signals,
@@ -64,7 +64,7 @@ class LogicCapture:
                 return first
         raise no_such_signal(names, self.signals)
 
-    def _joined(self, parts: list[Part]) -> Signal:
+    def _joined(self, parts: list[VectorPart]) -> Signal:
         bits = span(parts)
         times = np.unique(np.concatenate([self.signals[part.name].times for part in parts]))
         values = np.zeros(len(times), np.int64)

@@ -14,7 +14,7 @@ from backporch_common.errors import InputError
 from ._logic_source import WIDEST, Changes, LogicSource, Ticks, ends_of_runs, joined
 from ._reading import reading, warned
 from ._signal_names import (
-    Part,
+    VectorPart,
     bit_range,
     no_such_signal,
     outermost_matches,
@@ -135,14 +135,14 @@ class LogicStream:
             found = bit_range(name)
             if found and len(found[1]) >= max(2, trace.width):
                 # In a CSV, only the range tells of the upper bits that are never set.
-                return self._joined(name, [Part(name, found[1])])
+                return self._joined(name, [VectorPart(name, found[1])])
             pieces = frozenset([_Piece(trace.number, shift=0)])
             return StreamSignal(name, trace.width, trace.low_bit, trace.ascending, pieces)
         if name in self._source.left_out:
             raise InputError(f"the signal {name} is {self._source.left_out[name]}")
         return self._joined(name, self._vectors[name])
 
-    def _joined(self, name: str, parts: list[Part]) -> StreamSignal:
+    def _joined(self, name: str, parts: list[VectorPart]) -> StreamSignal:
         bits = span(parts)
         if len(bits) > WIDEST:
             raise InputError(

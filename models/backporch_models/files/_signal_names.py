@@ -11,7 +11,7 @@ _SCOPES = str.maketrans("/|", "..")
 _BITS = re.compile(r"(.*?) ?\[(-?\d{1,9})(?: ?: ?(-?\d{1,9}))?\]")
 
 
-class Part(NamedTuple):
+class VectorPart(NamedTuple):
     """The signal that a file calls `name` holds these `bits` of a vector."""
 
     name: str
@@ -47,14 +47,14 @@ def unused_name(name: str, taken: Container[str]) -> str:
     return candidate
 
 
-def vectors_in_parts(widths: Mapping[str, int]) -> dict[str, list[Part]]:
+def vectors_in_parts(widths: Mapping[str, int]) -> dict[str, list[VectorPart]]:
     """The parts of each vector. A lone bit makes none, and nor do the words of a memory."""
-    vectors: dict[str, list[Part]] = {}
+    vectors: dict[str, list[VectorPart]] = {}
     for name, width in widths.items():
         if found := bit_range(name):
             stem, bits = found
             if width <= len(bits):
-                vectors.setdefault(stem, []).append(Part(name, bits))
+                vectors.setdefault(stem, []).append(VectorPart(name, bits))
     return {
         stem: parts
         for stem, parts in vectors.items()
@@ -62,7 +62,7 @@ def vectors_in_parts(widths: Mapping[str, int]) -> dict[str, list[Part]]:
     }
 
 
-def span(parts: Sequence[Part]) -> range:
+def span(parts: Sequence[VectorPart]) -> range:
     return range(min(part.bits.start for part in parts), max(part.bits.stop for part in parts))
 
 
