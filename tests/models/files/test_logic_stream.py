@@ -27,7 +27,6 @@ def any_blocks(request, monkeypatch):
     """Where a block ends must not matter."""
     if request.param != "whole":
         monkeypatch.setattr(_reading, "_BLOCK_CHARACTERS", 1)
-        monkeypatch.setattr(_sigrok, "_BLOCK_BYTES", 37)
 
 
 @pytest.fixture
@@ -292,7 +291,7 @@ def write_session(path, levels):
     return path
 
 
-DATA = np.random.default_rng(0).integers(0, 4, 60)
+DATA = np.random.default_rng(0).integers(0, 4, 300)
 
 
 @pytest.mark.parametrize("delay", [0, 3, 8, 13])
@@ -300,7 +299,7 @@ DATA = np.random.default_rng(0).integers(0, 4, 60)
 def test_an_analyser_s_data_are_read_where_they_are_stable(
     tmp_path, need, monkeypatch, form, delay
 ):
-    monkeypatch.setattr(_sigrok, "_BLOCK_BYTES", 101)
+    monkeypatch.setattr(_sigrok, "_BLOCK_BYTES", 49)
     monkeypatch.setattr(_on_disk, "_BLOCK_VALUES", 301)
     path = write_session(tmp_path / "a.sr", analyser_samples(DATA, delay))
     if form != "sr":
