@@ -260,8 +260,8 @@ class LevelLimits(NamedTuple):
     offset: float
 
 
-#: The worst devices of the three converters measured up to 6.2% and 3.6 codes in R, G and B.
-LEVEL_LIMITS = LevelLimits(gain=0.07, offset=4)
+#: The worst devices of the three converters measured up to 6.2% and just over 4 codes in R, G or B.
+LEVEL_LIMITS = LevelLimits(gain=0.07, offset=4.5)
 #: Against the chip's own codes, only coarse coefficients are allowed for, such as 9/8 for 255/219.
 DELIVERED_LEVEL_LIMITS = LevelLimits(gain=0.04, offset=3)
 #: A port within this many of its steps of 0 or 255 may have clipped.

@@ -103,10 +103,11 @@ class ValueSearch:
             return levels if levels and levels.cost < best.cost * MISTAKE_PRICE else best
         rivals = [levels]
         if best.cost > CONVERTER_COST:
+            # A tinted grey picture would pass for stuck chroma with wrong levels.
             rivals += [
                 self._with_levels((mistake,))
                 for mistake in best.mistakes
-                if mistake.tables is None and not mistake.sets_levels
+                if mistake.cause in ("channels_swapped", "matrix")
             ]
         # A mistake of the catalogue says more than a fitted line, so it wins a tie.
         better = [
