@@ -1,8 +1,9 @@
 """python -m measurements.judge_score PICTURE...
 
 Scores the judge on pictures that it was not tuned on. It was tuned on the test card, matplotlib's
-portrait and Kodak's third photo. Every case is judged twice: with the codes that the chip
-delivered, as in `cosim`, and without them, as in `backporch judge`.
+portrait, Kodak's third photo, and scikit-image's astronaut, chelsea, coffee, motorcycle and rocket.
+Every case is judged twice: with the codes that the chip delivered, as in `cosim`, and without
+them, as in `backporch judge`.
 """
 
 import argparse

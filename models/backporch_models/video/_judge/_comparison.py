@@ -472,7 +472,7 @@ class PictureJudge:
         frames = RecentFrames(self._originals, woven and self._setup.interlaced, delivered)
         known = self._known.get(planes.shape)
         if known:
-            views = _with_either_field(known._view)
+            views = _with_either_field(known._view, self._setup.interlaced)
         else:
             layouts = self._setup.plain_layouts(planes.shape, self._originals[0].planes.shape)
             views = self._views(layouts)
@@ -543,9 +543,11 @@ def _enough_db(known: Comparison | None) -> float:
     return min(SOUND_DB, known.psnr_db - LIKE_DB) if known else SOUND_DB
 
 
-def _with_either_field(view: View) -> list[View]:
+def _with_either_field(view: View, may_be_a_field: bool) -> list[View]:
     """A picture that is made of one field is made of the other in the next frame."""
     rows, columns = view.layout
+    if rows.field is None and rows.step == 2 and may_be_a_field:
+        return [View(Layout(rows.moved(down), columns), view.route) for down in (0, -1, 1)]
     if rows.field is None:
         return [view]
     other = rows._replace(field=1 - rows.field)

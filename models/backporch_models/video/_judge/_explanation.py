@@ -15,6 +15,7 @@ import numpy as np
 from ._coding import Coding, Floats, Planes, Route, decibels, luma, mapped, recoded, rounded
 from ._diagnosis import Diagnosis, counted, listed, with_verb
 from ._layout import Filter, Layout, Stretch
+from ._levels import bend
 from ._mistakes import (
     NO_FAULT,
     WRAPAROUND,
@@ -27,16 +28,19 @@ from ._mistakes import (
 from ._place import local_contrast
 from ._setup import PictureSetup
 from ._thresholds import (
+    BEND_SHARE,
     COARSE_CELL,
     DELAY_MARGIN_DB,
     EXPLAINED_COST,
     FAINT_CONTRAST_SHARE,
     FEW_ROWS_STEP,
+    FLAT_CODES,
     HIGHEST_DB,
     LEAST_GAIN_DB,
     LEAST_VALUE_GAIN_DB,
     LEVEL_LIMITS,
     MOST_CHROMA_DELAY,
+    MOST_LEFT_BEND,
     PROVEN_COST,
     SLIP_MARGIN_DB,
     SOME_ROWS_STEP,
@@ -159,7 +163,11 @@ def is_proven(evidence: Evidence, explanation: Explanation, right_db: float) -> 
     # Edges may hide a wrong curve from the PSNR, but not from the smooth pixels.
     trial = _smooth_trial(evidence, explanation.layout, explanation.delays)
     [cost] = trial.costs(explanation.mistakes, np.array([explanation.trim])).tolist()
-    return bool(cost <= (EXPLAINED_COST if count_in_bits(explanation.mistakes) else PROVEN_COST))
+    if count_in_bits(explanation.mistakes):
+        is_clear = explanation.faultless_cost > cost * SURE_COST_RATIO**2
+        return bool(cost <= (EXPLAINED_COST if is_clear else PROVEN_COST))
+    most_bend = max(MOST_LEFT_BEND, BEND_SHARE * explanation.faultless_cost)
+    return bool(cost <= PROVEN_COST) and bend(trial, explanation.mistakes) <= most_bend
 
 
 def _smooth_trial(evidence: Evidence, layout: Layout, delays: _Delays = _NO_DELAYS) -> Trial:
@@ -289,16 +297,23 @@ def _looks_wrapped(evidence: Evidence, layout: Layout) -> bool:
         return False
     shown = layout.resample(evidence.source)
     expected = mapped(evidence.source_coding.to(route.ports), shown)
-    signed = evidence.seen[:, *layout.covered(evidence.source.shape)] - expected
-    errors = np.abs(signed).max(axis=0)
-    gross = errors > WRAP_ERROR
-    if not gross.any():
+    seen = evidence.seen[:, *layout.covered(evidence.source.shape)]
+    errors = np.abs(seen - expected)
+    gross = errors.max(axis=0) > WRAP_ERROR
+    if not gross.any() or _is_painted(seen[:, gross], expected[:, gross]):
         return False
-    allowed = _edge_errors(rounded(expected), layout, evidence.setup.chroma_step)
+    allowed = _edge_errors(rounded(expected), layout, evidence.setup.chroma_step)[gross]
     allowed += WRAP_NOISE + route.coarseness.max()
-    # Only a value that has wrapped from white to black shows the converter's gain.
-    allowed += np.where(signed.min(axis=0) < -WRAP_ERROR, 255 * LEVEL_LIMITS.gain, 0)
-    return bool((np.abs(256 - errors) < allowed)[gross].mean() > WRAPPED_SHARE)
+    gain_error = 0 if evidence.is_delivered else LEVEL_LIMITS.gain
+    # Each channel of such a pixel has either wrapped or is right.
+    misses = np.minimum(errors[:, gross], np.abs(256 - errors[:, gross]))
+    fits = misses < allowed + gain_error * expected[:, gross]
+    return bool(fits.all(axis=0).mean() > WRAPPED_SHARE)
+
+
+def _is_painted(seen: Planes, expected: Floats) -> bool:
+    """Whether pixels of many colours have all become one, as under a cursor."""
+    return not np.ptp(seen, axis=1).any() and bool(np.ptp(expected, axis=1).max() > FLAT_CODES)
 
 
 def _edge_errors(expected: Planes, layout: Layout, chroma_step: int) -> Floats:

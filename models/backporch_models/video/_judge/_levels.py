@@ -1,6 +1,7 @@
 """A plain gain and offset in each channel, fitted to the pixels that were seen."""
 
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,26 @@ def level_mistakes(trial: Trial, limits: LevelLimits, others: Mistakes) -> Itera
         yield from _as_mistake(lines, Site.CODES, route.codes, limits)
 
 
+def bend(trial: Trial, mistakes: Mistakes) -> float:
+    """How far the error that `mistakes` leave follows a curve of the codes, as a deviation.
+
+    A gamma on a dull picture is nearly a gain and an offset, and only this tells them apart.
+    """
+    kept = ((trial.seen > 0) & (trial.seen < 255)).all(axis=0)
+    model = Imitation.of(trial.route, mistakes)
+    if not mistakes or model.wraps or trial.route.is_narrow or kept.sum() < FEWEST_LEVEL_PIXELS:
+        return 0
+    codes = trial.codes[:, kept].astype(np.float64)
+    errors = (trial.seen[:, kept] - mapped(model.affine, codes)).T
+    linear = [np.ones(len(errors)), *(codes / 128 - 1)]
+    products = [first * second for first, second in combinations_with_replacement(linear, 2)]
+    fits = []
+    for terms in (np.column_stack(linear), np.column_stack(products)):
+        weights, *_ = np.linalg.lstsq(terms, errors)
+        fits.append(terms @ weights)
+    return float((fits[1] - fits[0]).std())
+
+
 def _fitted(expected: Floats, seen: Floats) -> _Line | None:
     """The straight line through the pixels, or None if they lie on a curve, as with a gamma."""
     if len(expected) < FEWEST_LEVEL_PIXELS:
@@ -68,9 +89,9 @@ def _fitted(expected: Floats, seen: Floats) -> _Line | None:
     kept = misses <= np.percentile(misses, 95)
     straight, *_ = np.polyfit(expected[kept], seen[kept], 1, full=True)
     curve, *_ = np.polyfit(expected, seen, 3, full=True)
-    bend = np.polyval(curve, expected) - np.polyval(straight, expected)
+    departure = np.polyval(curve, expected) - np.polyval(straight, expected)
     least_gain, most_gain = LEVEL_GAINS
-    if bend.std() > MOST_BEND or not least_gain < straight[0] < most_gain:
+    if departure.std() > MOST_BEND or not least_gain < straight[0] < most_gain:
         return None
     return _Line(*straight.tolist())
 

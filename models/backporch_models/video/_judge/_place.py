@@ -36,6 +36,7 @@ from ._thresholds import (
     LINE_NEIGHBOURS,
     LINE_NOISE_CODES,
     LIVELY_CODES,
+    MILD_OVERSHOOT,
     MOST_LINES_LISTED,
     MOST_MISSING_LINES,
     MOST_ROW_DELAY,
@@ -252,7 +253,7 @@ def _wrong_pixels(overlap: Overlap, errors: NDArray[np.int16], chroma_step: int)
     for edge in _black_edges(overlap):
         expected = overlap.expected[:, *edge]
         brighter = luma(overlap.seen[:, *edge]) - luma(expected)
-        overshoot = 0 if is_sharp else expected.max(axis=0)
+        overshoot = expected.max(axis=0) * (MILD_OVERSHOOT if is_sharp else 1)
         gross[edge] &= brighter > noise[edge] + contrast[edge] + overshoot
     gross &= ~_in_wrong_colours(overlap.expected, gross)
     return _WrongPixels(errors, faint, gross, is_sharp)

@@ -182,6 +182,8 @@ NEIGHBOUR_LINE_SHARE = 0.25
 SCATTERED_SHARE = 0.25
 #: A right design's filter spreads an edge over this many pixels, as a cubic one does.
 FILTER_REACH = 2
+#: A filter too mild to show inside a smooth picture overshoots at black by less than this share.
+MILD_OVERSHOOT = 0.5
 #: Below this code, a pixel's error is more offset and noise than gain.
 DARK_CODES = 64
 #: A colour with this share of wrong pixels elsewhere says nothing about a line.
@@ -279,9 +281,15 @@ MOST_BEND = 0.6
 
 #: Mending must leave this PSNR in a picture that is not scaled. The worst devices give about that.
 EXPLAINED_DB = 35
-#: It must also leave no more than this cost on smooth pixels. Mistakes in the bits may leave
-#: `EXPLAINED_COST`, since each neighbouring code that they need costs something.
+#: It must also leave no more than this cost on smooth pixels. Clear mistakes in the bits may
+#: leave `EXPLAINED_COST`, since each neighbouring code that they need costs something.
 PROVEN_COST = 2.2
+#: The most curve, in codes, that may be left. True mistakes left up to 0.23 on three photos, and a
+#: gamma of 0.85 or 1.2 left 0.65 or more.
+MOST_LEFT_BEND = 0.45
+#: A gross mistake may leave this share of its cost, since it magnifies the converter's own curve.
+#: Those gammas left 7%.
+BEND_SHARE = 0.03
 #: Each mistake must cost this much, which is 40% more error.
 LEAST_GAIN_DB = 1.5
 #: One that smooth pixels show clearly must only not make the PSNR worse.
