@@ -6,12 +6,13 @@
 //   vvp a.out
 //
 // With -Pcapture_bench.CLAMP_DELAY=300 the clamp pulse falls into the picture, and spoils it.
+// With `vvp a.out +vcd=FILE` it also writes the design's output for `backporch judge`.
 `timescale 1ns / 1ps
 
 module capture_bench;
   parameter CLAMP_DELAY = 12;
-  // The clamp settles during the first field, and the next two make the picture.
-  parameter LINES = 795;
+  // The clamp settles during the first frame, and the second makes the picture.
+  parameter LINES = 1055;
 
   reg clk = 1'b0, rst_n = 1'b0;
   always #34.921 clk = ~clk;
@@ -33,6 +34,13 @@ module capture_bench;
   );
 
   frame_writer writer (.clk(clk), .vsync(vsync), .field(field), .de(de_out), .rgb({r, g, b}));
+
+  reg [8*256:1] waves;
+  initial
+    if ($value$plusargs("vcd=%s", waves)) begin
+      $dumpfile(waves);
+      $dumpvars(0, clk, r, g, b, de_out, vsync, field);
+    end
 
   initial begin
     repeat (LINES) @(posedge hsync);

@@ -4,9 +4,9 @@ from ._capture._waveform_source import WaveformSource
 from ._judge._comparison import Comparison, PictureJudge, compare_pictures
 from ._judge._diagnosis import Diagnosis
 from ._judge._measured_timing import MeasuredTiming
-from ._judge._recording import Recording, SeenFrame, WatchedPorts
+from ._judge._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._judge._sent import SentVideo
-from ._judge._verdict import Verdict, VideoJudge
+from ._judge._verdict import VideoJudge, VideoVerdict
 from ._raster._colour import Picture, from_ycbcr, psnr, to_ycbcr
 from ._raster._raster import Raster
 from ._raster._standard import SYNC_STYLES, Standard
@@ -38,7 +38,6 @@ __all__ = [
     "PinDecoder",
     "Raster",
     "Receiver",
-    "Recording",
     "Screen",
     "SeenFrame",
     "SentVideo",
@@ -46,9 +45,10 @@ __all__ = [
     "Standard",
     "Survey",
     "Timebase",
-    "Verdict",
     "VideoJudge",
+    "VideoRecording",
     "VideoSignal",
+    "VideoVerdict",
     "WatchedPorts",
     "WaveformSource",
     "as_standard",

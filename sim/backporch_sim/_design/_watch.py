@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 
 from backporch_common.errors import InputError, choose_name
 from backporch_models.converters.streams import PORTS
-from backporch_models.video import Board, Recording, WatchedPorts
+from backporch_models.video import Board, VideoRecording, WatchedPorts
 
 from ._hdl._ports import PortBits
 from ._pin_names import PinMap, colour_fields, picture_keys
 
-_LINE_KEYS = (*Recording.LINES, *(f"{line}_n" for line in Recording.LINES))
+_LINE_KEYS = (*VideoRecording.LINES, *(f"{line}_n" for line in VideoRecording.LINES))
 _KEYS = ("rgb", "ycbcr", *PORTS, "format", "chip", "clk", *_LINE_KEYS)
 _LINES_OF_A_FORMAT = {"ce", "sync", "flag"}
 _KEYS_OF_A_FORMAT = {"sync", "flag", "format", "chip"}

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypedDict
 
 from backporch_common.errors import InputError
 from backporch_common.keywords import Flag
-from backporch_models.video import Comparison, Diagnosis, MeasuredTiming, Verdict
+from backporch_models.video import Comparison, Diagnosis, MeasuredTiming, VideoVerdict
 
 from .._design._pin_names import PinMap
 from ._result import VideoResult
@@ -69,7 +69,7 @@ class DesignVerdict(VideoResult):
         return not self.failures
 
 
-def picture_fields(verdict: Verdict) -> dict[str, Any]:
+def picture_fields(verdict: VideoVerdict) -> dict[str, Any]:
     """The fields of a `DesignVerdict` that come straight from the judge."""
     return {
         "diagnosis": list(verdict.diagnosis),

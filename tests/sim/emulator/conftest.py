@@ -12,15 +12,15 @@ PORTS = ("port_a", "port_b", "port_c")
 def simulate(need, tool, tmp_path):
     """Compile and run some files in the test's folder, on "verilator" or "icarus"."""
 
-    def run(simulator, *arguments):
+    def compile_and_run(simulator, *arguments, run=()):
         if simulator == "icarus":
             tool(need("iverilog"), "-g2005", "-o", "bench.vvp", *arguments, cwd=tmp_path)
-            return tool("vvp", "bench.vvp", cwd=tmp_path)
+            return tool("vvp", "bench.vvp", *run, cwd=tmp_path)
         options = ("--binary", "--output-split", "0", "-Wno-fatal", "-Wno-lint", "-o", "bench")
         tool("verilator", *options, "-CFLAGS", "-std=c++20", *arguments, cwd=tmp_path)
-        return tool("obj_dir/bench", cwd=tmp_path)
+        return tool("obj_dir/bench", *run, cwd=tmp_path)
 
-    return run
+    return compile_and_run
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from backporch_common.errors import InputError
 from .._receive._frame import Frame
 from .._receive._pin_decoder import PinDecoder
 from ._diagnosis import Diagnosis
-from ._recording import Recording, SeenFrame, WatchedPorts
+from ._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._sent import SentVideo
 
 
@@ -34,9 +34,9 @@ class FormattedFrames:
     def warnings(self) -> list[str]:
         return [] if self._fault else list(self._decoder.warnings)
 
-    def take(self, recording: Recording) -> Iterator[SeenFrame]:
+    def take(self, recording: VideoRecording) -> Iterator[SeenFrame]:
         """The first recording must start where the frames that count do."""
-        words = recording.words[recording.words & Recording.BITS["ce"] != 0]
+        words = recording.words[recording.words & VideoRecording.BITS["ce"] != 0]
         if self._fault or not len(words):
             return
         self.seconds = float(recording.seconds(-1))
@@ -48,7 +48,7 @@ class FormattedFrames:
         pins = {"sync": ["sync"], "flag": self._chip.names(Role.FORMAT_FLAG)}
         for line in filter(self._watched.port_of, pins):
             for pin in pins[line][:1]:
-                levels[pin] = (words & Recording.BITS[line] != 0).astype(np.uint8)
+                levels[pin] = (words & VideoRecording.BITS[line] != 0).astype(np.uint8)
         try:
             yield from self._seen(self._decoder.feed(levels))
         except InputError as error:

@@ -19,7 +19,7 @@ _BLACK_WORD = {"rgb": 0, "ycbcr": 0x808010}
 
 
 @dataclass(frozen=True)
-class Recording:
+class VideoRecording:
     """Some clocks of the watched ports, with a word for each clock.
 
     A word has up to three channels in its three lowest bytes. Above them is a bit for each of
@@ -46,7 +46,7 @@ class Recording:
 
 @dataclass(frozen=True)
 class WatchedPorts:
-    """What the words of a `Recording` hold."""
+    """What the words of a `VideoRecording` hold."""
 
     #: "rgb", "ycbcr", or "format" for ports that are laid out as those of a converter on `board`.
     kind: str

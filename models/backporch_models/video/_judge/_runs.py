@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._recording import Recording, WatchedPorts, Words
+from ._recording import VideoRecording, WatchedPorts, Words
 from ._thresholds import BLANKING_CODE, BLANKING_PROBES, ROW_GAP
 
 Flags = NDArray[np.bool_]
@@ -29,8 +29,8 @@ RUN = np.dtype(
 )
 Runs = NDArray[np.void]
 
-_DE = Recording.BITS["de"]
-_CE = Recording.BITS["ce"]
+_DE = VideoRecording.BITS["de"]
+_CE = VideoRecording.BITS["ce"]
 _LINES_BUT_CE = np.uint8((0xFF00_0000 ^ _CE) >> 24)
 
 
@@ -47,10 +47,11 @@ class Rows(NamedTuple):
 class RunFinder:
     def __init__(self, watched: WatchedPorts) -> None:
         self._watched = watched
+        self._period = 0.0
         #: A run of no length, just after the last sample so far.
         self.end: Runs = np.zeros(1, RUN)
 
-    def take(self, recording: Recording) -> tuple[Runs, Words]:
+    def take(self, recording: VideoRecording) -> tuple[Runs, Words]:
         """The runs of the next clocks, and the words of their pixels."""
         words = recording.words
         lines = (words >> 24).astype(np.uint8)
@@ -72,6 +73,9 @@ class RunFinder:
         runs["pixel"] = pixels + self.end["pixel"]
         inside = np.minimum(bounds, len(words) - 1)
         runs["seconds"] = recording.seconds(inside)
+        if len(words) > 1:
+            self._period = (runs["seconds"][-1] - runs["seconds"][0]) / (len(words) - 1)
+        runs["seconds"][-1] += self._period
         runs["lines"] = words[inside] & 0xFF00_0000
         if self._watched.port_of("hsync"):
             runs["colour"][:-1] = self._colour(words, bounds)
@@ -91,7 +95,7 @@ class RunFinder:
 
 
 def is_active(runs: Runs, line: str) -> Flags:
-    return np.asarray(runs["lines"] & Recording.BITS[line] != 0)
+    return np.asarray(runs["lines"] & VideoRecording.BITS[line] != 0)
 
 
 def rises(levels: Flags, before: bool = False) -> Flags:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._recording import Recording, WatchedPorts, Words
+from ._recording import VideoRecording, WatchedPorts, Words
 from ._runs import Rows, RunFinder, Runs, find_rows, is_active, rises
 from ._sent import SentVideo
 from ._thresholds import (
@@ -62,7 +62,7 @@ class ScanCutter:
         """How many pixels there have been."""
         return int(self._finder.end["pixel"][0])
 
-    def take(self, recording: Recording) -> Iterator[Scan]:
+    def take(self, recording: VideoRecording) -> Iterator[Scan]:
         """Yield the scans that have ended, and any that has lasted too long to end."""
         first_sample = int(self._finder.end["sample"][0])
         runs, words = self._finder.take(recording)
@@ -103,7 +103,7 @@ class ScanCutter:
     def _held_runs(self) -> Runs:
         return np.concatenate([*self._runs, self._finder.end])
 
-    def _field_starts(self, recording: Recording) -> list[int]:
+    def _field_starts(self, recording: VideoRecording) -> list[int]:
         """The samples of `recording` at which a field of the source starts."""
         starts = self._sent.field_starts(self._seconds, recording.seconds(-1))
         self._seconds = recording.seconds(-1)

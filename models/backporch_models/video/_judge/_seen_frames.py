@@ -10,7 +10,7 @@ import numpy as np
 
 from .._raster._standards import NTSC
 from ._diagnosis import Diagnosis
-from ._recording import Recording, SeenFrame, WatchedPorts
+from ._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._runs import is_active
 from ._scans import Scan, ScanCutter
 from ._sent import SentVideo, SourceField
@@ -40,6 +40,9 @@ class EnabledFrames:
         #: A first field that waits for its second, or a second field that had no first.
         self._waiting: _Field | None = None
         self._waiting_is_second = False
+        #: The latest scan of a file whose fields only their spacing can tell apart.
+        self._previous: Scan | None = None
+        self._previous_is_held = False
         self._frames = 0
         self._last_whole_shape: tuple[int, int] | None = None
         self._had_endless_scan = False
@@ -49,7 +52,7 @@ class EnabledFrames:
         self.warnings: list[str] = []
         self.notes: list[str] = []
 
-    def take(self, recording: Recording) -> Iterator[SeenFrame]:
+    def take(self, recording: VideoRecording) -> Iterator[SeenFrame]:
         for scan in self._cutter.take(recording):
             self._had_endless_scan |= not scan.has_end and bool(len(scan.words))
             yield from self._take_scan(scan)
@@ -58,6 +61,8 @@ class EnabledFrames:
         for scan in self._cutter.flush():
             self._had_endless_scan |= bool(len(scan.words))
             yield from self._take_scan(scan._replace(has_end=self._ends_in_blanking(scan)))
+        if self._previous and self._previous_is_held:
+            yield from self._place(self._previous, None)
         if self._waiting and (self._sent.frames or not self._frames):
             yield self._frame([self._waiting])
 
@@ -113,9 +118,45 @@ class EnabledFrames:
             return
         self._last_whole_shape = (len(scan.lengths), int(scan.lengths[-1]))
         source = self._source_field(scan.seconds)
-        field = _Field(scan, source.frame if self._sent.frames else self._frames + 1)
-        is_second = self._is_second_field(scan, source)
+        in_source = source.is_second if self._is_half(scan) and self._sent.frames else None
+        if self._watched.port_of("field"):
+            yield from self._place(scan, self._flag.is_second(scan, in_source))
+        elif self._is_half(scan) and not self._sent.frames:
+            yield from self._place_by_spacing(scan)
+        else:
+            yield from self._place(scan, in_source)
+
+    def _place_by_spacing(self, scan: Scan) -> Iterator[SeenFrame]:
+        """The first scan of a file waits for the next, which tells which field each of them is."""
+        previous = self._previous
+        self._previous = scan
+        if previous is None:
+            self._previous_is_held = True
+            return
+        is_second = self._follows_first_field(previous, scan)
+        if self._previous_is_held:
+            self._previous_is_held = False
+            yield from self._place(previous, None if is_second is None else not is_second)
+        yield from self._place(scan, is_second)
+
+    def _follows_first_field(self, previous: Scan, scan: Scan) -> bool | None:
+        """None unless the two are as far apart as two of the source's fields."""
+        assert self._sent.raster
+        starts = scan.runs["sample"][scan.rows.starts]
+        if len(starts) < 2:
+            return None
+        samples = starts[0] - previous.runs["sample"][previous.rows.starts[0]]
+        lines = round(samples / np.median(np.diff(starts)))
+        first, second = self._sent.raster.row_lines[:2]
+        return {second - first: True, first + self._standard.lines - second: False}.get(lines)
+
+    def _place(self, scan: Scan, is_second: bool | None) -> Iterator[SeenFrame]:
+        """`is_second` is None if the scan is a frame, or if nothing tells which field it is."""
+        number = self._source_field(scan.seconds).frame if self._sent.frames else self._frames + 1
+        field = _Field(scan, number)
         if is_second is None:
+            if self._is_half(scan):
+                self.notes = ["each field is judged alone, since no field flag is watched"]
             if field.frame:
                 yield self._frame([field], self._scan_rate(scan))
         else:
@@ -125,17 +166,12 @@ class EnabledFrames:
         """Where the watched hsync never comes, a whole field would pass for one row."""
         return len(scan.rows.starts) == 1 and self._meter.is_silent_in(scan, "hsync")
 
-    def _is_second_field(self, scan: Scan, source: SourceField) -> bool | None:
-        """None if the scan is a frame, or if nothing tells which field it is."""
+    def _is_half(self, scan: Scan) -> bool:
+        """Whether the scan has only as many rows as one of the source's two fields."""
         raster = self._sent.raster
-        is_short = raster is not None and len(scan.rows.starts) < FIELD_SHARE * raster.height
-        is_half = is_short and self._standard.interlaced
-        in_source = source.is_second if is_half and self._sent.frames else None
-        if self._watched.port_of("field"):
-            return self._flag.is_second(scan, in_source)
-        if is_half and in_source is None:
-            self.notes = ["each field is judged alone, since no field flag is watched"]
-        return in_source
+        if raster is None or not raster.standard.interlaced:
+            return False
+        return len(scan.rows.starts) < FIELD_SHARE * raster.height
 
     def _pair(self, field: _Field, is_second: bool) -> Iterator[SeenFrame]:
         waiting = self._waiting

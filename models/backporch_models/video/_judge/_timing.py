@@ -62,6 +62,9 @@ class TimingMeter:
         runs = scan.runs[first:]
         if first and len(scan.runs) > 1:
             self._pass_over(scan.runs[:-1][:first])
+        if scan.has_start and len(scan.rows.starts) and scan.rows.starts[0] < first:
+            # The lead-in's last scan is where the first period of the rows begins.
+            self._last_first_row = int(scan.runs[self._unit_of(scan.runs)][scan.rows.starts[0]])
         if len(runs) < 2:
             return
         kept = scan.rows.starts >= first
@@ -246,7 +249,7 @@ class TimingMeter:
         return replace(timing, h_active=active, h_front_porch=front, h_sync=sync, h_back_porch=back)
 
     def _with_vertical(self, timing: MeasuredTiming, line: int) -> MeasuredTiming:
-        period = mean(self._pulses("vsync").periods) or mean(self._scan_periods)
+        period = mean(self._pulses("vsync").periods) or self._period_of_the_rows(line)
         height = commonest(self._heights)
         if not period:
             return replace(timing, v_active=height)
@@ -271,6 +274,16 @@ class TimingMeter:
             vsync_offset=min(offsets, default=None) if fields == 2 else commonest(offsets),
             interlaced=fields == 2,
         )
+
+    def _period_of_the_rows(self, line: int) -> float | None:
+        """With interlace, the fields' first rows are a line further apart every other time."""
+        periods = self._scan_periods
+        if periods and _lines(max(periods) - min(periods), line) == 1:
+            return (max(periods) + min(periods)) / 2
+        # One period alone cannot tell which of those two it is.
+        if self._watched.port_of("field") and periods.total() < 2:
+            return None
+        return commonest(periods)
 
     def _unsteady_lines(self) -> Iterator[str]:
         periods = self._pulses("hsync").periods

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ._recording import Recording
+from ._recording import VideoRecording
 
 
 class UnknownFinder:
@@ -17,9 +17,9 @@ class UnknownFinder:
         self._first: tuple[float, bool] | None = None
         self._clocks = 0
 
-    def take(self, recording: Recording) -> None:
+    def take(self, recording: VideoRecording) -> None:
         self._has_samples = True
-        is_unknown = recording.words & Recording.BITS["unknown"] != 0
+        is_unknown = recording.words & VideoRecording.BITS["unknown"] != 0
         samples = np.flatnonzero(is_unknown)
         if not self._has_been_known:
             self._has_been_known = not is_unknown.all()
@@ -29,7 +29,7 @@ class UnknownFinder:
         samples = samples[recording.seconds(samples) >= self.since]
         self._clocks += len(samples)
         if len(samples) and self._first is None:
-            is_pixel = bool(recording.words[samples[0]] & Recording.BITS["de"])
+            is_pixel = bool(recording.words[samples[0]] & VideoRecording.BITS["de"])
             self._first = (float(recording.seconds(samples[0])), is_pixel)
 
     def failures(self) -> list[str]:

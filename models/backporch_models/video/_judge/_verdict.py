@@ -18,7 +18,7 @@ from ._formatted_frames import FormattedFrames
 from ._frame_order import cadence_notes, has_likely_times, order_diagnosis
 from ._frame_series import FrameSeries, Judged
 from ._measured_timing import MeasuredTiming
-from ._recording import Recording, SeenFrame, WatchedPorts
+from ._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._seen_frames import EnabledFrames
 from ._sent import SentVideo
 from ._thresholds import LEAST_SHARE, MOST_SKIPPED_FRAMES
@@ -33,7 +33,7 @@ class _Finding(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Verdict:
+class VideoVerdict:
     """What a `VideoJudge` found. Each of its texts is one sentence."""
 
     #: Why the design fails.
@@ -102,7 +102,7 @@ class VideoJudge:
         elif not lead_in:
             self._count_from(-math.inf)
 
-    def take(self, recording: Recording) -> list[SeenFrame]:
+    def take(self, recording: VideoRecording) -> list[SeenFrame]:
         """Take the next clocks, and judge and return the frames that have ended in them."""
         if self._frames is None or not len(recording.words):
             return []
@@ -135,7 +135,7 @@ class VideoJudge:
         """End the recording, and judge and return the frames that were still under way."""
         return self._judged(self._frames.flush()) if self._frames else []
 
-    def verdict(self, *, is_cut_short: bool = False) -> Verdict:
+    def verdict(self, *, is_cut_short: bool = False) -> VideoVerdict:
         """The verdict on all that has been taken. A run that `is_cut_short` has failed for another
         reason, and is not blamed for the pictures that it lacks."""
         series = self._series
@@ -145,7 +145,7 @@ class VideoJudge:
         failures = [*self._unknowns.failures(), *no_picture]
         failures += self._failures(is_cut_short or bool(failures))
         findings = [*self._picture_findings(), *self._output_findings()]
-        return Verdict(
+        return VideoVerdict(
             failures=tuple(failures),
             warnings=tuple(self._warnings(findings)),
             notes=tuple(self._notes()),

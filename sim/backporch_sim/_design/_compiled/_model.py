@@ -100,7 +100,7 @@ class Event(NamedTuple):
 class Activity(NamedTuple):
     """What the design did since it was last asked."""
 
-    #: The watched signals at each rise of their clock, as in a `Recording`, and the source's clock.
+    #: The words of a `VideoRecording`, and the source's clock at each.
     watched: NDArray[np.uint32]
     watched_clocks: NDArray[np.int64]
     #: The design's ports at each recorded edge.

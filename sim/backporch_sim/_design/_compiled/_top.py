@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from backporch_common.chips import Role
-from backporch_models.video import Recording
+from backporch_models.video import VideoRecording
 from backporch_synth import Design
 
 from ..._engine._stage import BusCore
@@ -177,14 +177,14 @@ class _Writer:
         yield f"{core.name} chip ({', '.join(wires)});"
 
     def watch(self) -> Iterator[str]:
-        """Three channels from bit 0 up, and then the lines, as in a word of a `Recording`."""
+        """Three channels from bit 0 up, and then the lines, as in a word of a `VideoRecording`."""
         watch = self._parts.watch
         if watch is None:
             yield "assign {watch_clk, watch} = 0;"
             return
         yield f"assign watch_clk = {self._net(watch.clock) if watch.clock else 'chip_clk'};"
         channels = [self._eight_bits(bits, repeat=watch.kind == "rgb") for bits in watch.channels]
-        lines = {name: "1'b1" if name in ("de", "ce") else "1'b0" for name in Recording.LINES}
+        lines = {name: "1'b1" if name in ("de", "ce") else "1'b0" for name in VideoRecording.LINES}
         lines |= {name: "~" * low + self._net(bits) for name, (bits, low) in watch.lines.items()}
         fields = [*channels, *["8'd0"] * (3 - len(channels)), *lines.values()]
         yield f"assign watch = {_joined(reversed(fields))};"

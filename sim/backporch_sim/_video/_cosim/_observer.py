@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.chips import Role
-from backporch_models.video import Recording, SeenFrame, VideoJudge, VideoSignal
+from backporch_models.video import SeenFrame, VideoJudge, VideoRecording, VideoSignal
 
 from ..._design._compiled._clock_judge import ClockJudge
 from ..._design._compiled._events import EventLog
@@ -140,7 +140,7 @@ class Observer:
 
     def _take_watched(self, activity: Activity) -> None:
         tick_seconds = 1 / self._board.raster.clock_hz
-        recording = Recording(activity.watched, activity.watched_clocks, tick_seconds)
+        recording = VideoRecording(activity.watched, activity.watched_clocks, tick_seconds)
         for frame in self.judge.take(recording):
             self._on_frame(frame)
 

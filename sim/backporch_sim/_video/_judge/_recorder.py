@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 from backporch_models.files import LogicStream, SampleBlock, StreamSignal
-from backporch_models.video import Board, Recording
+from backporch_models.video import Board, VideoRecording
 
 from ..._design._hdl._ports import DesignPort, PortBits
 from ..._design._pin_names import PinMap, names_in_range
@@ -31,11 +31,11 @@ class FileRecorder:
         #: The samples that have been read.
         self.clocks = 0
 
-    def recordings(self) -> Iterator[Recording]:
+    def recordings(self) -> Iterator[VideoRecording]:
         self.clocks = 0
         for block in self._stream.sampled(self._signals, self.clock):
             self.clocks += len(block.times)
-            yield Recording(self._words(block), block.times)
+            yield VideoRecording(self._words(block), block.times)
 
     def _find(self, text: str) -> PortBits:
         """Read `name`, `name[7:4]`, or single signals such as `D7..D0`."""
@@ -74,15 +74,15 @@ class FileRecorder:
         watch = self.watch
         words = np.zeros(len(block.times), np.int64)
         line_is_unknown = np.zeros(len(words), np.bool_)
-        for line in Recording.LINES:
+        for line in VideoRecording.LINES:
             if line in watch.lines:
                 bits, is_active_low = watch.lines[line]
                 is_unknown = self._read(bits, block.unknown) != 0
                 is_active = (self._read(bits, block.values) != is_active_low) & ~is_unknown
-                words |= is_active * Recording.BITS[line]
+                words |= is_active * VideoRecording.BITS[line]
                 line_is_unknown |= is_unknown
             elif line in ("de", "ce"):
-                words |= Recording.BITS[line]
+                words |= VideoRecording.BITS[line]
 
         pixel_is_unknown = np.zeros(len(words), np.bool_)
         for number, channel in enumerate(watch.channels):
@@ -90,9 +90,9 @@ class FileRecorder:
                 values = self._read(channel, block.values)
                 words |= _eight_bits(values, channel.width, watch.kind == "rgb") << 8 * number
                 pixel_is_unknown |= self._read(channel, block.unknown) != 0
-        enables = Recording.BITS["de"] | Recording.BITS["ce"]
+        enables = VideoRecording.BITS["de"] | VideoRecording.BITS["ce"]
         is_visible = words & enables == enables
-        words |= (line_is_unknown | pixel_is_unknown & is_visible) * Recording.BITS["unknown"]
+        words |= (line_is_unknown | pixel_is_unknown & is_visible) * VideoRecording.BITS["unknown"]
         return words.astype(np.uint32)
 
     def _read(self, bits: PortBits, columns: list[_Values]) -> _Values:

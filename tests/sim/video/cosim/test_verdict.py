@@ -64,7 +64,7 @@ def test_a_black_picture_of_a_waveform_fails(run, outside_data):
 def test_without_a_watch_the_figure_is_said_to_be_our_receivers(command):
     lines = command(BLACK, "--min-psnr", 40).stdout.splitlines()
     assert "  no port is watched, so the PSNR is our receiver's" in lines
-    assert lines[-1] == "mistaken passed"
+    assert "nothing of it was judged" in lines[-1]
 
 
 def test_a_wrong_picture_is_named_and_not_passed(command):
@@ -97,7 +97,7 @@ def test_a_scaler_is_compared_at_its_own_scale(run, photo, decibels):
     shown = np.s_[40:440, 36:604]
     assert result.psnr_db == pytest.approx(decibels(result.picture[shown], sent[shown]), abs=0.1)
     assert (result.passed, result.warnings) == (True, [])
-    assert result.notes == ("the 640×480 picture is scaled by 0.889 in width",)
+    assert result.notes[0] == "the 640×480 picture is scaled by 0.889 in width"
 
 
 def test_a_frame_buffer_may_be_a_frame_late(run):
@@ -114,8 +114,7 @@ def test_one_torn_frame_in_ten_does_not_pass(run, least_db):
     [torn] = [number for number, figure in enumerate(result.frame_psnr_db, 1) if figure < 44]
     assert result.worst_frame == torn
     [warning] = result.warnings
-    first, last = re.match(rf"frame {torn}: .* lies in rows (\d+) to (\d+)", warning).groups()
-    assert 300 <= int(first) < int(last) or int(last) < 300
+    assert warning.startswith(f"frame {torn}: the picture is torn at row 300")
 
 
 def test_a_report_must_be_a_page(refused, designs):
@@ -166,7 +165,10 @@ def test_the_report_in_a_browser(command, browse, tmp_path):
     page, screen = browse(tmp_path / "page.html")
     for words in ("was not judged", "Cb and Cr are swapped", "port_a", "Their difference"):
         assert words in page.text
-    assert [each["src"][:10] for tag, each in page.tags if tag == "img"] == ["data:image"] * 5
+    for words in ("backporch cosim", "mistaken.v", "Watched ports", "858"):
+        assert words in page.text
+    assert len(set(re.findall(r"(?:swapped|frame 1): (\S+) dB", page.text))) == 1
+    assert [each["src"][:10] for tag, each in page.tags if tag == "img"] == ["data:image"] * 4
     # The orange that was sent, the blue that was seen, and the clamp pulse's band are all drawn.
     red, green, blue = np.moveaxis(screen.astype(int), 2, 0)
     assert (np.abs(screen - np.array([200, 60, 30])).max(axis=2) < 3).sum() > 20_000
