@@ -170,7 +170,7 @@ def _ths7327(scratch: Path) -> None:
     )
 
 
-def _sampling_a_vcd(scratch: Path) -> None:
+def _judging_a_vcd(scratch: Path) -> None:
     _print_table(
         ("the dump holds", "frames", "MB a frame", "seconds a frame", "peak memory, MB"),
         _logic_files.rows(scratch),
@@ -221,7 +221,7 @@ def _tables(commit: str) -> dict[str, Callable[[Path], None]]:
         "design": _with_a_design,
         "clocks": _with_more_clocks,
         "judging": _judging,
-        "vcd": _sampling_a_vcd,
+        "vcd": _judging_a_vcd,
         "converters": _converters,
         "encodings": _encodings,
         "simulators": _simulators,

@@ -1,4 +1,4 @@
-"""What it costs to sample a simulator's VCD: seconds a frame, and memory against its length."""
+"""What it costs to judge a simulator's VCD: seconds a frame, and memory against its length."""
 
 import re
 import subprocess
@@ -8,11 +8,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from backporch_models.files import open_logic
+from backporch_models.video import make_test_card
+from backporch_sim import judge
 
 _CLOCKS_A_LINE = 800
 _LINES_A_FRAME = 600
+_FIRST_LINE = 60
 _HALF_PERIOD_PS = 19_861
 _WATCHED = {"rgb": 24, "hsync": 1, "vsync": 1, "de": 1}
 _IDLE_SIGNALS = 2000
@@ -30,11 +33,19 @@ def write_dump(path: Path, frames: int, busy_signals: int) -> None:
     codes = {name: _code(number) for number, name in enumerate(declared)}
     random = np.random.default_rng(0)
 
-    def change(name: str) -> str:
-        value = random.integers(2 ** widths[name])
+    def change(name: str, value: int) -> str:
         return f"{value}{codes[name]}\n" if widths[name] == 1 else f"b{value:b} {codes[name]}\n"
 
-    line = ["".join(map(change, widths)) for _ in range(_CLOCKS_A_LINE)]
+    columns = [
+        [change(name, value) for value in values.ravel().tolist()]
+        for name, values in _one_frame().items()
+    ]
+    frame = ["".join(changes) for changes in zip(*columns, strict=True)]
+    busy = [name for name in widths if name not in _WATCHED]
+    line = [
+        "".join(change(name, int(random.integers(2 ** widths[name]))) for name in busy)
+        for _ in range(_CLOCKS_A_LINE)
+    ]
     with path.open("w", encoding="ascii") as stream:
         stream.write("$timescale 1ps $end\n$scope module dut $end\n")
         for name, width in declared.items():
@@ -43,11 +54,23 @@ def write_dump(path: Path, frames: int, busy_signals: int) -> None:
         for clock in range(frames * _LINES_A_FRAME * _CLOCKS_A_LINE):
             fall = 2 * clock * _HALF_PERIOD_PS
             stream.write(f"#{fall}\n0!\n#{fall + _HALF_PERIOD_PS}\n1!\n")
-            stream.write(line[clock % _CLOCKS_A_LINE])
+            stream.write(frame[clock % len(frame)] + line[clock % _CLOCKS_A_LINE])
 
 
-def sampling_cost(path: Path) -> tuple[float, float]:
-    """The processor's seconds and the peak megabytes of a new process that samples that dump."""
+def _one_frame() -> dict[str, NDArray[np.int64]]:
+    """The watched ports, with a row for each line. They show the test card."""
+    card = make_test_card().astype(np.int64)
+    height, width, _ = card.shape
+    line, clock = np.indices((_LINES_A_FRAME, _CLOCKS_A_LINE))
+    de = (line >= _FIRST_LINE) & (line < _FIRST_LINE + height) & (clock < width)
+    rgb = np.zeros(de.shape, np.int64)
+    rgb[de] = (card @ [1 << 16, 1 << 8, 1]).ravel()
+    ports = {"rgb": rgb, "hsync": abs(clock - 760) < 20, "vsync": abs(line - 10) < 2, "de": de}
+    return {name: values.astype(np.int64) for name, values in ports.items()}
+
+
+def judging_cost(path: Path) -> tuple[float, float]:
+    """The processor's seconds and the peak megabytes of a new process that judges that dump."""
     command = [sys.executable, "-m", __name__, str(path)]
     seconds, megabytes = subprocess.check_output(command, cwd=Path(__file__).parents[2]).split()
     return float(seconds), float(megabytes)
@@ -59,7 +82,7 @@ def rows(scratch: Path) -> Iterator[tuple[str, ...]]:
     for name, busy_signals in ("the watched ports", 0), ("a whole design", 40):
         for frames in 2, 20:
             write_dump(path, frames, busy_signals)
-            seconds, peak = sampling_cost(path)
+            seconds, peak = judging_cost(path)
             size = path.stat().st_size / 2**20 / frames
             yield name, str(frames), f"{size:.0f}", f"{seconds / frames:.2f}", f"{peak:.0f}"
 
@@ -70,15 +93,15 @@ def _code(number: int) -> str:
     return chr(ord("!") + digit) + (_code(rest - 1) if rest else "")
 
 
-def _sample(path: str) -> None:
+def _judge(path: str) -> None:
     started = time.process_time()
-    stream = open_logic(path)
-    for _ in stream.sampled([stream.find(name) for name in _WATCHED], stream.find("clk")):
-        pass
+    result = judge(path, watch={name: name for name in _WATCHED}, video=make_test_card())
+    assert result.passed, result.failures
+    assert result.judged, result.warnings
     # The peak that the system reports for a child starts at its parent's, but this one does not.
     (peak,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text("ascii"))
     print(time.process_time() - started, int(peak) / 1024)
 
 
 if __name__ == "__main__":
-    _sample(sys.argv[1])
+    _judge(sys.argv[1])

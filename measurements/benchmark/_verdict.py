@@ -7,8 +7,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from backporch_models.video import compare_pictures
-from backporch_sim._video._cosim._verdict import PictureVerdict
+from backporch_models.video import VideoJudge, compare_pictures
 from backporch_sim._video._digitize import digitize
 
 from ._design import BOARD, in_cosim
@@ -18,7 +17,11 @@ def rates() -> dict[str, Callable[[], float]]:
     """Each gives clocks a second. The first is what the other is held against."""
 
     def unjudged() -> float:
-        with patch.object(PictureVerdict, "take_frame", lambda *_: None):
+        # The watched signals are still recorded, but nothing at all is made of them.
+        with (
+            patch.object(VideoJudge, "take", lambda *_: []),
+            patch.object(VideoJudge, "_lack_of_pictures", lambda *_: []),
+        ):
             return in_cosim()
 
     return {"no frame judged": unjudged, "every frame judged": in_cosim}
