@@ -35,6 +35,7 @@ figcaption { color: #4d5761 }
 _COLOURS = "#17692f", "#1f5fa8", "#a31505"
 _MOST_GAIN = 16
 _TOP_DB = 70
+_LEVELS = {"+": "high", "-": "low", None: None}
 _MARK_COLOUR = (255, 0, 255)
 # A mark this thin still shows when the browser scales the picture down to a third of the page.
 _MARKS_ACROSS = 200
@@ -107,7 +108,7 @@ def _timing(timing: MeasuredTiming) -> str:
         "Front porch": (timing.h_front_porch, timing.v_front_porch),
         "Sync": (timing.h_sync, timing.v_sync),
         "Back porch": (timing.h_back_porch, timing.v_back_porch),
-        "Polarity": (timing.hsync_polarity, timing.vsync_polarity),
+        "The sync's pulse": (_LEVELS[timing.hsync_polarity], _LEVELS[timing.vsync_polarity]),
         "Rate": (
             timing.line_hz and f"{timing.line_hz / 1e3:.3f} kHz",
             timing.field_hz and f"{timing.field_hz:.2f} Hz",
@@ -119,7 +120,7 @@ def _timing(timing: MeasuredTiming) -> str:
         if pair != (None, None)
     ]
     kind = "interlaced" if timing.interlaced else "not interlaced"
-    name = f"It is {timing.standard}." if timing.standard else "It is no standard that we know."
+    name = f"Its standard is {timing.standard or 'none that we know'}."
     text = f"The raster is {kind}. {name}" if timing.v_total else "No whole frame period was seen."
     return tagged("p", [text]) + _table(["", "Clocks of a line", "Lines"], rows)
 

@@ -73,4 +73,5 @@ def last_line(name: str, result: DesignVerdict, unseen: bool = False) -> str:
         return f"{name} passed{warnings}"
     if unseen:
         return f"{name} ran{warnings}, but nothing of it was judged; name its picture with --watch"
-    return f"{name} ran{warnings}, but its picture is in doubt and was not judged; give --min-psnr"
+    doubt = "its picture is in doubt and was not judged"
+    return f"{name} ran{warnings}, but {doubt}; give --min-psnr or --strict"

@@ -59,7 +59,7 @@ class DesignVerdict(VideoResult):
     #: The worst frame, counted from 1, and how it compares with the picture that went in.
     worst_frame: int | None = None
     comparison: Comparison | None = field(default=None, repr=False)
-    #: The first frame with wrong rows, wrong columns or a tear, and its comparison.
+    #: A frame with wrong rows, wrong columns or a tear, and its comparison.
     marked_frame: int | None = None
     marked: Comparison | None = field(default=None, repr=False)
 

@@ -37,7 +37,7 @@ class FrameSeries:
         #: A judge learns the layout of one source's pictures, so each source has its own.
         self._judges: dict[int, PictureJudge] = {}
         #: The PSNR of each of the source's frames, from the worst picture that began in it.
-        self.psnr_db: list[float | None] = [None] * (sent.frames or 0)
+        self.psnr_db: list[float | None] = [None for _ in range(sent.frames or 0)]
         self.last: Comparison | None = None
         self.worst: Judged | None = None
         #: For each cause of a fault in one place, the first frame that has it.
@@ -121,12 +121,15 @@ class FrameSeries:
             widths = [8, 8, 8]
             if self._watched and self._watched.kind != "format":
                 widths = list(self._watched.widths)
+            # Fewer than three ports carry 4:2:2, with Cb and Cr on the last.
+            chroma_step = 1 if len(widths) == 3 else 2
+            bits = widths if len(widths) == 3 else [widths[0], widths[-1], widths[-1]]
             self._judges[id(sent.pictures)] = PictureJudge(
                 sent.board,
                 ycbcr=not is_rgb,
-                bits=[*widths, widths[-1], widths[-1]][:3],
+                bits=bits,
                 area=sent.pictures.area if isinstance(sent.pictures, PictureSource) else None,
-                chroma_step=1 if len(widths) == 3 else 2,  # Fewer than three ports carry 4:2:2.
+                chroma_step=chroma_step,
                 wired_bits=sent.wired_bits,
             )
         return self._judges[id(sent.pictures)]

@@ -55,7 +55,7 @@ class VideoVerdict:
     #: The worst frame, counted from 1, and how it compares with the picture that went in.
     worst_frame: int | None = None
     comparison: Comparison | None = field(default=None, repr=False)
-    #: The first frame with wrong rows or columns or a tear, and its comparison.
+    #: A frame with wrong rows or columns or a tear, the worst if that has any, and its comparison.
     marked_frame: int | None = None
     marked: Comparison | None = field(default=None, repr=False)
 
@@ -141,6 +141,8 @@ class VideoJudge:
         series = self._series
         worst = series.worst
         marked = min(series.with_local_faults.values(), key=lambda found: found.frame, default=None)
+        if worst and worst.comparison.local_faults:
+            marked = worst
         no_picture = [] if is_cut_short else list(self._lack_of_pictures())
         failures = [*self._unknowns.failures(), *no_picture]
         failures += self._failures(is_cut_short or bool(failures))
