@@ -37,6 +37,7 @@ from ._thresholds import (
     FLAT_CODES,
     HIGHEST_DB,
     LEAST_GAIN_DB,
+    LEAST_LEVELS_GAIN_DB,
     LEAST_VALUE_GAIN_DB,
     LEVEL_LIMITS,
     MOST_CHROMA_DELAY,
@@ -160,6 +161,10 @@ def is_proven(evidence: Evidence, explanation: Explanation, right_db: float) -> 
     """Whether `explanation` leaves about the error of a right design, which has `right_db`."""
     if evidence.left_db(explanation) < right_db:
         return False
+    if explanation.mistakes == (WRAPAROUND,) and not _looks_wrapped(evidence, explanation.layout):
+        return False
+    if _has_weak_levels(evidence, explanation):
+        return False
     # Edges may hide a wrong curve from the PSNR, but not from the smooth pixels.
     trial = _smooth_trial(evidence, explanation.layout, explanation.delays)
     [cost] = trial.costs(explanation.mistakes, np.array([explanation.trim])).tolist()
@@ -168,6 +173,18 @@ def is_proven(evidence: Evidence, explanation: Explanation, right_db: float) -> 
         return bool(cost <= (EXPLAINED_COST if is_clear else PROVEN_COST))
     most_bend = max(MOST_LEFT_BEND, BEND_SHARE * explanation.faultless_cost)
     return bool(cost <= PROVEN_COST) and bend(trial, explanation.mistakes) <= most_bend
+
+
+def _has_weak_levels(evidence: Evidence, explanation: Explanation) -> bool:
+    """Whether a fitted gain and offset mend little, although no edges dominate the error."""
+    if evidence.setup.chroma_step > 1 or not all(axis.is_plain for axis in explanation.layout):
+        return False
+    others = tuple(mistake for mistake in explanation.mistakes if mistake.cause != "levels")
+    if others == explanation.mistakes:
+        return False
+    with_db = evidence.left_db(explanation, counts_trim=True)
+    without_db = evidence.left_db(explanation._replace(mistakes=others), counts_trim=True)
+    return with_db < without_db + LEAST_LEVELS_GAIN_DB
 
 
 def _smooth_trial(evidence: Evidence, layout: Layout, delays: _Delays = _NO_DELAYS) -> Trial:

@@ -353,11 +353,22 @@ def _wrong_along(axis: LineKind, overlap: Overlap, pixels: _WrongPixels) -> dict
     nearest = 1 if is_exact else 1 + _reach(stretch, MOST_ROW_DELAY)
     for line in {*found, *_isolated(pixels.faint, pixels.errors, FAINT_LINE_SHARE)}:
         shown = _what_it_shows(raw[line], expected, line, nearest)
+        if axis is LineKind.ROWS and _repeats_its_only_neighbour(raw, line):
+            # A deinterlacer has nothing else to fill its outermost row with.
+            found.pop(line, None)
+            continue
         # In a pattern that repeats, a filter can make one line look like another.
         if shown and (shown.colour or is_exact or pixels.gross[line].mean() > FAINT_LINE_SHARE):
             found[line] = _shown_text(shown, axis, overlap.corner[axis])
     judged = _judged_lines(stretch, len(raw), overlap.has_border[axis])
     return {line: found[line] for line in sorted(found) if line in judged}
+
+
+def _repeats_its_only_neighbour(lines: Planes, line: int) -> bool:
+    neighbour = {0: 1, len(lines) - 1: len(lines) - 2}.get(line)
+    if neighbour is None or np.ptp(lines[line], axis=1).max() <= FLAT_CODES:
+        return False
+    return np.array_equal(lines[line], lines[neighbour])
 
 
 def _grossly_wrong(pixels: _WrongPixels) -> list[int]:

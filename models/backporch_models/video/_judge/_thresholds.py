@@ -292,6 +292,8 @@ MOST_LEFT_BEND = 0.45
 BEND_SHARE = 0.03
 #: Each mistake must cost this much, which is 40% more error.
 LEAST_GAIN_DB = 1.5
+#: A fitted gain and offset must halve the error, since they fit a part of almost any.
+LEAST_LEVELS_GAIN_DB = 3
 #: One that smooth pixels show clearly must only not make the PSNR worse.
 LEAST_VALUE_GAIN_DB = 0.1
 #: A guess that removes nine tenths of the error is no chance.
