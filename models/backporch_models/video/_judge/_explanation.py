@@ -161,7 +161,9 @@ def is_proven(evidence: Evidence, explanation: Explanation, right_db: float) -> 
     """Whether `explanation` leaves about the error of a right design, which has `right_db`."""
     if evidence.left_db(explanation) < right_db:
         return False
-    if explanation.mistakes == (WRAPAROUND,) and not _looks_wrapped(evidence, explanation.layout):
+    is_clear = explanation.faultless_cost > explanation.cost * SURE_COST_RATIO
+    only_wraps = explanation.mistakes == (WRAPAROUND,)
+    if only_wraps and not is_clear and not _looks_wrapped(evidence, explanation.layout):
         return False
     if _has_weak_levels(evidence, explanation):
         return False

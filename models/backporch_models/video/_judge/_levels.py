@@ -15,6 +15,7 @@ from ._thresholds import (
     LEAST_LEVEL_SPREAD,
     LEVEL_GAINS,
     MOST_BEND,
+    NEAR_BLACK_CODES,
     LevelLimits,
 )
 from ._trial import Trial
@@ -25,6 +26,8 @@ class _Line(NamedTuple):
 
     gain: float
     offset: float
+    #: How near to black the pixels come. The offset is extrapolated over that distance.
+    nearest: float
 
 
 def level_mistakes(trial: Trial, limits: LevelLimits, others: Mistakes) -> Iterator[Mistake]:
@@ -81,8 +84,9 @@ def _fitted(expected: Floats, seen: Floats) -> _Line | None:
     """The straight line through the pixels, or None if they lie on a curve, as with a gamma."""
     if len(expected) < FEWEST_LEVEL_PIXELS:
         return None
+    nearest = float(np.abs(expected).min())
     if np.ptp(np.percentile(expected, [5, 95])) < LEAST_LEVEL_SPREAD:
-        return _Line(1, float(np.median(seen - expected)))
+        return _Line(1, float(np.median(seen - expected)), nearest)
     straight = np.polyfit(expected, seen, 1)
     # The second fit leaves out the pixels that an edge or a stray line has spoilt.
     misses = np.abs(np.polyval(straight, expected) - seen)
@@ -93,7 +97,7 @@ def _fitted(expected: Floats, seen: Floats) -> _Line | None:
     least_gain, most_gain = LEVEL_GAINS
     if departure.std() > MOST_BEND or not least_gain < straight[0] < most_gain:
         return None
-    return _Line(*straight.tolist())
+    return _Line(float(straight[0]), float(straight[1]), nearest)
 
 
 def _as_mistake(
@@ -102,9 +106,10 @@ def _as_mistake(
     lines = [line for line in fits if line]
     if len(lines) < 3:
         return
-    gains, offsets = np.array(lines).T
+    gains, offsets, nearest = np.array(lines).T
     wrong_gains = np.flatnonzero(np.abs(gains - 1) > limits.gain)
-    wrong_offsets = np.flatnonzero(np.abs(offsets) > limits.offset)
+    doubt = limits.gain * np.maximum(nearest - NEAR_BLACK_CODES, 0)
+    wrong_offsets = np.flatnonzero(np.abs(offsets) > limits.offset + doubt)
     clauses = []
     if len(wrong_gains):
         subject = with_verb([coding.names[channel] for channel in wrong_gains])

@@ -272,6 +272,8 @@ CLIPPING_MARGIN = 1
 FEWEST_LEVEL_PIXELS = 64
 #: A channel that spans fewer codes than these shows an offset, but no gain.
 LEAST_LEVEL_SPREAD = 12
+#: If no pixel is this near to black, a part of an offset may be a converter's gain or curve.
+NEAR_BLACK_CODES = 16
 #: The gains that are named. Beyond them, a channel is as good as stuck or clipped.
 LEVEL_GAINS = (0.2, 4.5)
 #: The most by which a cubic may leave the straight line, as a deviation in codes.
