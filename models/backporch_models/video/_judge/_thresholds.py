@@ -41,6 +41,18 @@ MOST_FRAMES_LATE = 3
 FIRST_FRAMES_TRIED = 16
 #: A design may halve the frame rate, so one frame at the end may have no picture.
 MOST_SKIPPED_FRAMES = 1
+#: A picture that comes this many periods after the last has lost one. Interlace varies by 0.4%.
+LONGEST_GAP_SCANS = 1.5
+#: A file may end in its last picture's period, in a picture that is cut off, and one period later.
+LONGEST_TAIL_SCANS = 3
+#: No converter between real frame rates shows one frame this often in a row.
+LONGEST_REPEAT = 8
+#: Interlace moves a field's porch by half a line, and a picture that bounces moves by a whole one.
+BOUNCE_LINES = 0.75
+#: A sync has stopped if pixels still come this many of its periods after its last pulse.
+STOPPED_PERIODS = 2
+#: A file's times are true if its frames come this near to the source's rate, or to twice that.
+TRUE_RATE_TOLERANCE = 0.01
 #: Two rates are the same within this share. A frame's time is known to a clock, or 3 parts in a
 #: million, and 59.94 Hz is 1000 parts from 60 Hz.
 SAME_RATE = 1e-4
@@ -273,7 +285,7 @@ FEWEST_LEVEL_PIXELS = 64
 #: A channel that spans fewer codes than these shows an offset, but no gain.
 LEAST_LEVEL_SPREAD = 12
 #: If no pixel is this near to black, a part of an offset may be a converter's gain or curve.
-NEAR_BLACK_CODES = 16
+NEAR_BLACK_CODES = 40
 #: The gains that are named. Beyond them, a channel is as good as stuck or clipped.
 LEVEL_GAINS = (0.2, 4.5)
 #: The most by which a cubic may leave the straight line, as a deviation in codes.
