@@ -2,11 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ._diagnosis import Diagnosis
-from ._thresholds import LIKELY_FRAME_HZ, MOST_FRAMES_LATE, SAME_RATE
+from ._thresholds import (
+    LIKELY_FRAME_HZ,
+    LONGEST_REPEAT,
+    MOST_FRAMES_LATE,
+    SAME_RATE,
+    TRUE_RATE_TOLERANCE,
+)
 
 _FRAMES_AROUND = 4
 
@@ -31,6 +37,16 @@ def order_diagnosis(showings: Sequence[Showing], source_hz: float | None) -> lis
             order = ", ".join(str(shown.frames[0] + 1) for shown in around)
             text = f"the source's frames are shown in the order {order}"
             return [Diagnosis("frame_order", f"{text}, which the two frame rates do not explain")]
+    return []
+
+
+def freeze_diagnosis(showings: Sequence[Showing]) -> list[Diagnosis]:
+    """For a clip that moves. It needs no times."""
+    for frames, alike in groupby(showing.frames for showing in showings):
+        times = len(list(alike))
+        if len(frames) == 1 and times >= LONGEST_REPEAT:
+            text = f"the source's frame {frames[0] + 1} is shown {times} times in a row"
+            return [Diagnosis("frame_order", text)]
     return []
 
 
@@ -71,10 +87,12 @@ def _allowed_steps(frames: float | None) -> range:
     return range(math.floor(frames), math.ceil(frames) + 1)
 
 
-def has_likely_times(showings: Sequence[Showing]) -> bool:
-    """Whether the frames come at a rate that real video has."""
+def has_likely_times(showings: Sequence[Showing], source_hz: float) -> bool:
+    """Whether the frames come at a rate that real video has, or that suits the source's."""
     times = [showing.seconds for showing in showings if showing.seconds is not None]
     if len(times) < 2:
         return False
+    hertz = (len(times) - 1) / (times[-1] - times[0])
     slowest, fastest = LIKELY_FRAME_HZ
-    return slowest <= (len(times) - 1) / (times[-1] - times[0]) <= fastest
+    suits = any(math.isclose(hertz, n * source_hz, rel_tol=TRUE_RATE_TOLERANCE) for n in (1, 2))
+    return suits or slowest <= hertz <= fastest

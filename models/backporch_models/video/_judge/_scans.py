@@ -87,7 +87,9 @@ class ScanCutter:
         if self._runs:
             runs = self._held_runs()
             words = np.concatenate(self._words)
-            yield Scan(runs, find_rows(runs, self._watched), words, self._has_start, has_end=False)
+            yield Scan(
+                runs, find_rows(runs, self._watched), words, self._began(runs), has_end=False
+            )
         self._runs = []
         self._words = []
         self._cuts = []
@@ -99,6 +101,13 @@ class ScanCutter:
             return None
         runs = self._held_runs()
         return float(runs["seconds"][np.argmax(runs["pixel"] > runs["pixel"][0]) - 1])
+
+    def _began(self, runs: Runs) -> bool:
+        """Whether the scan's start was seen. A file that starts in a vertical sync has it."""
+        if self._has_start or runs["sample"][0] or not self._watched.port_of("de"):
+            return self._has_start
+        after_vsync = np.argmin(is_active(runs, "vsync"))
+        return bool(after_vsync and not runs["pixel"][after_vsync])
 
     def _held_runs(self) -> Runs:
         return np.concatenate([*self._runs, self._finder.end])
@@ -136,7 +145,7 @@ class ScanCutter:
             cut = min(cut, int(rows.starts[count]))
         words = np.concatenate(self._words)
         pixels = runs["pixel"][cut] - runs["pixel"][0]
-        scan = Scan(runs[: cut + 1], rows.first(count), words[:pixels], self._has_start, True)
+        scan = Scan(runs[: cut + 1], rows.first(count), words[:pixels], self._began(runs), True)
         self._runs = [runs[cut:-1]]
         self._words = [words[pixels:]]
         self._has_start = True

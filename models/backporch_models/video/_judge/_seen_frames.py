@@ -10,11 +10,12 @@ import numpy as np
 
 from .._raster._standards import NTSC
 from ._diagnosis import Diagnosis
+from ._gaps import GapFinder
 from ._recording import SeenFrame, VideoRecording, WatchedPorts
-from ._runs import is_active
+from ._runs import is_active, rises
 from ._scans import Scan, ScanCutter
 from ._sent import SentVideo, SourceField
-from ._thresholds import FIELD_SHARE
+from ._thresholds import FIELD_SHARE, PICTURE_GAP_LINES, ROW_GAP
 from ._timing import TimingMeter
 
 
@@ -47,6 +48,7 @@ class EnabledFrames:
         self._last_whole_shape: tuple[int, int] | None = None
         self._had_endless_scan = False
         self._flag = _FieldFlag(watched.port_of("field"))
+        self._gaps = GapFinder()
         #: When the last scan ended.
         self.seconds = -math.inf
         self.warnings: list[str] = []
@@ -74,7 +76,11 @@ class EnabledFrames:
         return not (self._sent.field_at(seconds).frame or is_under_way or awaits_second)
 
     def diagnosis(self) -> list[Diagnosis]:
-        return self._flag.diagnosis()
+        timing = self._meter.timing()
+        found = self._flag.diagnosis(is_interlaced=bool(timing and timing.interlaced))
+        if not self._sent.frames:
+            found += self._gaps.diagnosis(self.seconds)
+        return found
 
     def advice_on_swapped_fields(self) -> str:
         return self._flag.advice()
@@ -98,10 +104,14 @@ class EnabledFrames:
         return f"the design gave no picture: {cause}"
 
     def _ends_in_blanking(self, scan: Scan) -> bool:
-        """Whether a recording's last scan has as many rows as the one before it, and all whole."""
+        """Whether a file's last scan is whole: like the one before it, or else long over."""
         if self._sent.frames or not len(scan.rows.starts):
             return False
-        return self._last_whole_shape == (len(scan.lengths), int(scan.lengths[-1]))
+        if self._last_whole_shape:
+            return self._last_whole_shape == (len(scan.lengths), int(scan.lengths[-1]))
+        starts = scan.runs["sample"][scan.rows.starts]
+        pause = scan.runs["sample"][-1] - starts[-1]
+        return len(starts) > 2 and bool(pause > PICTURE_GAP_LINES * np.median(np.diff(starts)))
 
     def _source_field(self, seconds: float) -> SourceField:
         """Without DE, a scan starts at its vertical sync, ahead of the field that it shows."""
@@ -117,6 +127,8 @@ class EnabledFrames:
         if not is_whole or not len(scan.rows.starts) or self._has_no_rows_to_tell(scan):
             return
         self._last_whole_shape = (len(scan.lengths), int(scan.lengths[-1]))
+        self._gaps.since = self._meter.since
+        self._gaps.take(scan)
         source = self._source_field(scan.seconds)
         in_source = source.is_second if self._is_half(scan) and self._sent.frames else None
         if self._watched.port_of("field"):
@@ -164,7 +176,13 @@ class EnabledFrames:
 
     def _has_no_rows_to_tell(self, scan: Scan) -> bool:
         """Where the watched hsync never comes, a whole field would pass for one row."""
-        return len(scan.rows.starts) == 1 and self._meter.is_silent_in(scan, "hsync")
+        if len(scan.rows.starts) > 1:
+            return False
+        bursts = np.count_nonzero(rises(is_active(scan.runs, "de")))
+        if bursts > 1 and not self._watched.port_of("hsync"):
+            self.warnings = [f"DE never pauses for {ROW_GAP} clocks, so watch the hsync too"]
+            return False
+        return bool(bursts > 1 or self._meter.is_silent_in(scan, "hsync"))
 
     def _is_half(self, scan: Scan) -> bool:
         """Whether the scan has only as many rows as one of the source's two fields."""
@@ -250,8 +268,8 @@ class _FieldFlag:
             return in_source
         return level
 
-    def diagnosis(self) -> list[Diagnosis]:
-        if not self._is_stuck or len(self._levels) > 1:
+    def diagnosis(self, is_interlaced: bool) -> list[Diagnosis]:
+        if len(self._levels) != 1 or not (self._is_stuck or is_interlaced):
             return []
         text = f"the field flag, {self._port}, never changes, so nothing tells the two fields apart"
         return [Diagnosis("field_order", text)]

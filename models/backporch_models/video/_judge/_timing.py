@@ -13,7 +13,14 @@ from ._pulses import Positions, PulseTally, commonest, count, mean
 from ._recording import WatchedPorts
 from ._runs import Rows, Runs, is_active
 from ._scans import Scan
-from ._thresholds import BLANKING_SHARE, JITTER_CLOCKS, PICTURE_GAP_LINES, ROW_GAP
+from ._thresholds import (
+    BLANKING_SHARE,
+    BOUNCE_LINES,
+    JITTER_CLOCKS,
+    PICTURE_GAP_LINES,
+    ROW_GAP,
+    STOPPED_PERIODS,
+)
 
 _SYNCS = ("hsync", "vsync")
 
@@ -50,6 +57,7 @@ class TimingMeter:
         self._scan_periods: Counter[int] = Counter()
         self._last_first_row: int | None = None
         self._last_row_end: int | None = None
+        self._last_pixel = 0
         #: From the latest horizontal pulse to each vertical one, by the levels of the two pulses.
         self._offsets: dict[tuple[bool, bool], Counter[int]] = {}
         self._blank_samples = 0.0
@@ -63,8 +71,10 @@ class TimingMeter:
         if first and len(scan.runs) > 1:
             self._pass_over(scan.runs[:-1][:first])
         if scan.has_start and len(scan.rows.starts) and scan.rows.starts[0] < first:
-            # The lead-in's last scan is where the first period of the rows begins.
-            self._last_first_row = int(scan.runs[self._unit_of(scan.runs)][scan.rows.starts[0]])
+            # The lead-in's last scan is where the first period and the first porch begin.
+            lead_in = scan.runs[self._unit_of(scan.runs)]
+            self._last_first_row = int(lead_in[scan.rows.starts[0]])
+            self._last_row_end = int(lead_in[scan.rows.ends[-1]])
         if len(runs) < 2:
             return
         kept = scan.rows.starts >= first
@@ -77,6 +87,10 @@ class TimingMeter:
         self._seconds += float(runs["seconds"][-1] - runs["seconds"][0])
         for reading in self._readings:
             self._take_syncs(reading, runs, positions, rows)
+        if self._watched.port_of("de"):
+            self._last_pixel = positions[:-1][is_active(runs, "de")[:-1]].max(
+                initial=self._last_pixel
+            )
         self._take_offsets()
         self._take_blanking(runs, rows)
         is_whole = scan.has_start and scan.has_end and bool(kept.all())
@@ -93,8 +107,8 @@ class TimingMeter:
 
     def timing(self) -> MeasuredTiming | None:
         """None if not even the length of a line was seen."""
-        line = commonest(self._pulses("hsync").periods) or commonest(self._row_periods)
-        if not line:
+        line = commonest(self._line_periods())
+        if not line or self._syncs_are_swapped():
             return None
         clock_hz = self._positions / self._seconds if self._seconds else None
         timing = MeasuredTiming(
@@ -104,7 +118,7 @@ class TimingMeter:
             hsync_polarity=self._polarity("hsync"),
             vsync_polarity=self._polarity("vsync"),
         )
-        timing = self._with_vertical(self._with_horizontal(timing, line), line)
+        timing = self._with_vertical(self._with_horizontal(timing, line), self._mean_line())
         return replace(timing, standard=standard_of(timing))
 
     def warnings(self) -> Iterator[str]:
@@ -119,13 +133,35 @@ class TimingMeter:
 
     def unsteadiness(self) -> list[str]:
         """A sentence for each way in which the syncs are irregular."""
-        return [*self._unsteady_lines(), *self._unsteady_fields(), *self._unsteady_widths()]
+        if self._syncs_are_swapped():
+            return []
+        found = [*self._unsteady_lines(), *self._unsteady_fields(), *self._unsteady_widths()]
+        # An unsteady sync makes the porches unsteady too.
+        return found or list(self._unsteady_porches())
+
+    def notes(self) -> Iterator[str]:
+        """What is too small to tell from the jitter between two clocks."""
+        hsync = self._pulses("hsync")
+        for what, tally in (("lines", hsync.periods), ("hsync's pulses", hsync.widths)):
+            if 0 < _spread(tally) <= JITTER_CLOCKS:
+                yield (
+                    f"the {what} have from {min(tally)} to {max(tally)} clocks, which is right "
+                    "only if the sync comes from another clock"
+                )
 
     def diagnosis(self) -> Iterator[Diagnosis]:
         """What is wrong, however irregular the source may be."""
+        if self._syncs_are_swapped():
+            text = (
+                f"{self._name('vsync')} pulses more often than the hsync, as if they were swapped"
+            )
+            yield Diagnosis("sync_timing", text)
+            return
         for sync in _SYNCS:
             if self.never_pulses(sync):
                 yield Diagnosis("sync_timing", f"{self._name(sync)} never pulses")
+            elif self._has_stopped(sync):
+                yield Diagnosis("sync_timing", f"{self._name(sync)} stops, and the pixels go on")
             elif self._polarity(sync) and self._reading(sync).pixels_in_pulse[sync]:
                 text = f"{self._name(sync)} is active inside the picture"
                 yield Diagnosis("sync_timing", text)
@@ -136,6 +172,16 @@ class TimingMeter:
                 f"the ports have colour in {share:.0%} of {where}, where an analog monitor needs "
                 "black",
             )
+
+    def _syncs_are_swapped(self) -> bool:
+        line = commonest(self._pulses("hsync").periods)
+        field = commonest(self._pulses("vsync").periods)
+        return bool(line and field and field < line)
+
+    def _has_stopped(self, sync: str) -> bool:
+        pulses = self._pulses(sync)
+        period = commonest(pulses.periods)
+        return bool(period and self._last_pixel - pulses.starts[-1] > STOPPED_PERIODS * period)
 
     def _pass_over(self, runs: Runs) -> None:
         for reading in self._readings:
@@ -211,6 +257,8 @@ class TimingMeter:
 
     def _take_rows(self, positions: Positions, rows: Rows, is_whole: bool) -> None:
         if not self._watched.port_of("de") or not len(rows.starts):
+            if is_whole:
+                self._last_row_end = None  # No porch leads to the next vertical sync.
             return
         starts = positions[rows.starts]
         count(self._row_periods, np.diff(starts))
@@ -238,6 +286,16 @@ class TimingMeter:
             return None
         return "+" if self._reading(sync).level != self._watched.is_active_low(sync) else "-"
 
+    def _line_periods(self) -> Counter[int]:
+        return self._pulses("hsync").periods or self._row_periods
+
+    def _mean_line(self) -> float:
+        """The mean of the lines that are as long as most, but for jitter; 0 if there is none."""
+        periods = self._line_periods()
+        usual = commonest(periods) or 0
+        near = {clocks: n for clocks, n in periods.items() if abs(clocks - usual) <= JITTER_CLOCKS}
+        return mean(Counter(near)) or 0
+
     def _name(self, sync: str) -> str:
         return f"the {sync}, {self._watched.port_of(sync)},"
 
@@ -248,7 +306,7 @@ class TimingMeter:
         back = line - active - front - sync if active and sync and front is not None else None
         return replace(timing, h_active=active, h_front_porch=front, h_sync=sync, h_back_porch=back)
 
-    def _with_vertical(self, timing: MeasuredTiming, line: int) -> MeasuredTiming:
+    def _with_vertical(self, timing: MeasuredTiming, line: float) -> MeasuredTiming:
         period = mean(self._pulses("vsync").periods) or self._period_of_the_rows(line)
         height = commonest(self._heights)
         if not period:
@@ -256,7 +314,7 @@ class TimingMeter:
         lines = _lines(period, line)
         fields = 2 if lines % 1 == 0.5 else 1
         front = commonest(self._reading("vsync").front_porches["vsync"]) if height else None
-        front = None if front is None else (front + JITTER_CLOCKS) // line
+        front = None if front is None else int((front + JITTER_CLOCKS) // line)
         width = commonest(self._pulses("vsync").widths)
         sync = _lines(width, line) if width else None
         offsets = self._offsets[self._reading("hsync").level, self._reading("vsync").level]
@@ -275,7 +333,7 @@ class TimingMeter:
             interlaced=fields == 2,
         )
 
-    def _period_of_the_rows(self, line: int) -> float | None:
+    def _period_of_the_rows(self, line: float) -> float | None:
         """With interlace, the fields' first rows are a line further apart every other time."""
         periods = self._scan_periods
         if periods and _lines(max(periods) - min(periods), line) == 1:
@@ -305,8 +363,10 @@ class TimingMeter:
 
     def _unsteady_fields(self) -> Iterator[str]:
         periods = self._pulses("vsync").periods
-        line = commonest(self._pulses("hsync").periods) or commonest(self._row_periods)
-        if line and periods and max(periods) - min(periods) > JITTER_CLOCKS:
+        line = self._mean_line()
+        # The jitter of the lines may add up over a field.
+        tolerance = line / 4 if _spread(self._line_periods()) else JITTER_CLOCKS
+        if line and _spread(periods) > tolerance:
             shortest = round(min(periods) / line, 2)
             longest = round(max(periods) / line, 2)
             yield (
@@ -316,8 +376,24 @@ class TimingMeter:
 
     def _unsteady_widths(self) -> Iterator[str]:
         widths = self._pulses("hsync").widths
-        if widths and max(widths) - min(widths) > JITTER_CLOCKS:
+        if _spread(widths) > JITTER_CLOCKS:
             yield f"{self._name('hsync')} has pulses of {min(widths)} to {max(widths)} clocks"
+
+    def _unsteady_porches(self) -> Iterator[str]:
+        """Only pictures of one size can tell."""
+        across = self._reading("hsync").front_porches["hsync"]
+        if _spread(across) > JITTER_CLOCKS and not _spread(self._row_widths):
+            yield (
+                f"the rows move against {self._name('hsync')} and end from {min(across)} to "
+                f"{max(across)} clocks before it"
+            )
+        down = self._reading("vsync").front_porches["vsync"]
+        line = self._mean_line()
+        if line and _spread(down) > BOUNCE_LINES * line and not _spread(self._heights):
+            yield (
+                f"the picture moves against {self._name('vsync')} and ends from "
+                f"{min(down) // line:.0f} to {max(down) // line:.0f} lines before it"
+            )
 
     def _share_of_colour(self) -> float:
         """Ports without a horizontal sync go to no analog monitor, and may hold any value."""
@@ -330,7 +406,11 @@ class TimingMeter:
         return share if share >= BLANKING_SHARE else 0
 
 
-def _lines(clocks: float, line: int) -> float:
+def _spread(tally: Counter[int]) -> int:
+    return max(tally) - min(tally) if tally else 0
+
+
+def _lines(clocks: float, line: float) -> float:
     """In lines: a whole or a half number if it is one but for jitter, and otherwise to 0.01."""
     halves = round(2 * clocks / line)
     is_near = abs(clocks - halves * line / 2) <= JITTER_CLOCKS

@@ -44,9 +44,9 @@ class UnknownFinder:
             if self._clocks > 1
             else ""
         )
-        return [f"{what} is X or Z at {_time(seconds)}{more}"]
+        return [f"{what} is X or Z at {in_nanoseconds(seconds)}{more}"]
 
 
-def _time(seconds: float) -> str:
-    """In nanoseconds, as a wave viewer would take it."""
+def in_nanoseconds(seconds: float) -> str:
+    """A time as a wave viewer would take it."""
     return f"{seconds * 1e9:,.3f}".rstrip("0").rstrip(".") + " ns"

@@ -15,7 +15,7 @@ from .._receive._frame import Frame
 from ._comparison import Comparison
 from ._diagnosis import Diagnosis
 from ._formatted_frames import FormattedFrames
-from ._frame_order import cadence_notes, has_likely_times, order_diagnosis
+from ._frame_order import cadence_notes, freeze_diagnosis, has_likely_times, order_diagnosis
 from ._frame_series import FrameSeries, Judged
 from ._measured_timing import MeasuredTiming
 from ._recording import SeenFrame, VideoRecording, WatchedPorts
@@ -244,9 +244,17 @@ class VideoJudge:
             found += self._meter.diagnosis()
             if self._sent.is_steady:
                 found += [Diagnosis("sync_timing", text) for text in self._meter.unsteadiness()]
-        if self._order_is_known():
-            found += order_diagnosis(self._series.showings, self._source_hz())
+        found += self._order_diagnosis()
         return [_Finding(diagnosis, diagnosis.message) for diagnosis in found]
+
+    def _order_diagnosis(self) -> list[Diagnosis]:
+        if not self._order_is_known():
+            return []
+        series = self._series
+        found = order_diagnosis(series.showings, self._source_hz())
+        if not found and series.has_motion:
+            return freeze_diagnosis(series.showings)
+        return found
 
     def _order_is_known(self) -> bool:
         """A poor picture may be more like another frame than like its own."""
@@ -255,9 +263,12 @@ class VideoJudge:
 
     def _source_hz(self) -> float | None:
         """The source's frame rate, if the design's times can be held against it."""
-        has_true_times = self._sent.frames or has_likely_times(self._series.showings)
-        raster = self._sent.raster
-        return float(raster.standard.frame_hz) if raster and has_true_times else None
+        if not self._sent.raster:
+            return None
+        source_hz = float(self._sent.raster.standard.frame_hz)
+        if self._sent.frames or has_likely_times(self._series.showings, source_hz):
+            return source_hz
+        return None
 
     def _is_poor(self) -> bool:
         worst = self._series.worst
@@ -300,12 +311,16 @@ class VideoJudge:
             yield from ["no port is watched, so the PSNR is our receiver's"] if series.last else ()
             yield from self._notes_on_the_clip()
             return
-        yield from series.last.notes if series.last else ()
+        if series.last:
+            # A file does not tell when each frame was sent, and the note on lateness is the last.
+            is_unknown = series.last.frames_late and not self._sent.frames
+            yield from series.last.notes[:-1] if is_unknown else series.last.notes
+        yield from self._meter.notes() if self._meter else ()
         yield from self._frames.notes if self._frames else ()
         if self._meter and not self._sent.is_steady:
             for text in self._meter.unsteadiness():
                 yield f"{text}; the source is not steady either"
-        if self._order_is_known() and not order_diagnosis(series.showings, self._source_hz()):
+        if self._order_is_known() and not self._order_diagnosis():
             yield from cadence_notes(series.showings, self._source_hz())
         yield from self._notes_on_the_clip()
 

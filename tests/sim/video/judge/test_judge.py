@@ -97,6 +97,50 @@ def test_a_file_without_a_whole_field_fails(picture, tmp_path):
     assert result.failures == ("the design gave no picture: the recording holds no whole field",)
 
 
+def spoilt(signals, names, frames, level=0):
+    for name in names:
+        signals[name].reshape(-1, LINES * LINE)[frames] = level
+
+
+def moved(signals, where, clocks):
+    for name in ("r", "g", "b", "de"):
+        lines = signals[name].reshape(-1, LINES, LINE)
+        lines[where] = np.roll(lines, clocks)[where]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda s: spoilt(s, ["vs"], np.s_[4:]), "the vsync, vs, stops"),
+        (lambda s: spoilt(s, ["hs"], np.s_[4:]), "the hsync, hs, stops"),
+        (lambda s: spoilt(s, WIDTHS, np.s_[4:]), "the file goes on for as long as 4 more"),
+        (lambda s: spoilt(s, ["r", "g", "b", "de"], 3), "only after 2.0 times the usual time"),
+        (lambda s: moved(s, np.s_[:, ::2], 4), "end from 2 to 6 clocks before it"),
+        (lambda s: moved(s, 3, LINE), "ends from 3 to 4 lines before it"),
+        (lambda s: s.update(hs=s["vs"], vs=s["hs"]), "as if they were swapped"),
+    ],
+)
+def test_a_fault_in_time_is_named_although_the_pictures_are_right(spoil, words, picture, tmp_path):
+    signals = signals_of(picture, frames=8)
+    spoil(signals)
+    result = judge(write_vcd(tmp_path / "w.vcd", signals), watch=WATCH, video=picture)
+    assert {cause for cause, _ in result.diagnosis} == {"sync_timing"}
+    assert words in result.diagnosis[-1].message
+
+
+def test_a_file_that_starts_in_its_vertical_sync_has_its_first_frame(picture, tmp_path):
+    signals = {name: np.roll(values, -LINE) for name, values in signals_of(picture, 1).items()}
+    result = judge(write_vcd(tmp_path / "w.vcd", signals), watch=WATCH, video=picture)
+    assert (result.failures, result.psnr_db) == ((), np.inf)
+
+
+def test_a_frozen_picture_of_a_clip_is_named_whatever_the_times(picture, tmp_path):
+    clip = [np.roll(picture, 8 * number, 1) for number in range(12)]
+    waves = write_vcd(tmp_path / "w.vcd", signals_of(clip[5], frames=10))
+    [diagnosis] = judge(waves, watch=WATCH, video=clip).diagnosis
+    assert diagnosis == ("frame_order", "the source's frame 6 is shown 9 times in a row")
+
+
 def test_an_analysers_single_bits_are_joined(picture, tmp_path):
     signals = signals_of(picture)
     columns = {
