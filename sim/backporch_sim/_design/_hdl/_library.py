@@ -32,6 +32,8 @@ NO_FILE = ("", " ", "UNUSED", "Unused", "unused", "NONE", "None", "none")
 REFUSAL = "our model does not honour "
 
 _FOLDER = Path(__file__).parents[1] / "_primitives"
+# Messages show a model's file in this folder, since a user may have a pll.sv too.
+_SHOWN_FOLDER = Path("backporch_primitives")
 _YOSYS_FILE = "cells_sim.v"
 # The rest of Yosys's cells are empty shells, or have names that any design might use.
 _NAMES_FROM_YOSYS = {
@@ -68,12 +70,12 @@ class Library:
 
     def has_file(self, name: str) -> bool:
         """Whether a line that comes from this file is a model's, and not the user's."""
-        return name == _YOSYS_FILE or (Path(name).name == name and (_FOLDER / name).is_file())
+        return Path(name).parent == _SHOWN_FOLDER
 
     def with_parts(self, names: Iterable[str]) -> list[str]:
         """These models, and those that they are built from."""
         needed = list(names)
-        for name in needed:
+        for name in needed:  # The list grows on the way.
             model = self.models[name]
             for part in model.parsed.instantiated_in(model.definition.node):
                 if part.name not in needed:
@@ -143,7 +145,7 @@ def _models_in(path: Path, macros: Mapping[str, str]) -> list[PrimitiveModel]:
 
 
 def _parsed(path: Path, macros: Mapping[str, str]) -> Preprocessed:
-    return Preprocessed([SourceText(Path(path.name), path.read_text("utf-8"))], macros)
+    return Preprocessed([SourceText(_SHOWN_FOLDER / path.name, path.read_text("utf-8"))], macros)
 
 
 def _further_names(definition: Definition) -> Iterator[str]:

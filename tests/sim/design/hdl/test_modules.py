@@ -40,6 +40,14 @@ def test_what_is_not_honoured_is_refused_by_name(body, cause, read_body):
         read_body(body)
 
 
+@pytest.mark.parametrize("name", ["pll.sv", "cells_sim.v"])
+def test_a_file_with_the_name_of_one_of_ours_is_still_the_users(name, write, read):
+    write({name: "module t(output [3:0] y); reg c; always #4 c = !c; assign y = 4'h1F; endmodule"})
+    design = read(name)
+    assert design.delay == f"{name}:1"
+    assert "more digits than its width" in design.warnings[0]
+
+
 def test_a_port_that_is_tied_to_its_default_or_never_read_is_not_in_use(read_body):
     body = "wire vcc; assign vcc = 1; wire [2:0] spare;"
     body += "altsyncram m(.clocken2(vcc), .eccstatus(spare));"
