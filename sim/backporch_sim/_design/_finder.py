@@ -1,7 +1,7 @@
 """Where a name in a design leads, and a record of all that was looked at.
 
-A design's files are read only through a `FileFinder`. Its record therefore shows whether an
-earlier reading of the design still holds.
+A design's sources and data are read only through a `FileFinder`. Its record therefore shows whether
+an earlier reading still holds. File lists and Amaranth are read anew for each request.
 """
 
 import hashlib
@@ -55,6 +55,10 @@ class FileFinder:
         self.observed.files[path] = _digest_if_there(path)
         return bool(self.observed.files[path])
 
+    @property
+    def files_read(self) -> list[Path]:
+        return [path for path, digest in self.observed.files.items() if digest]
+
     def find(self, name: str, named_in: Sequence[Path], place: str) -> Path:
         """The one file that `name` leads to. Messages start with `place`.
 
@@ -90,7 +94,7 @@ class FileFinder:
     def files_in_folders(self) -> list[Path]:
         """Every file in the source folders and below them, but for hidden ones."""
         paths = (folder / name for folder, names in self._listing.items() for name in names)
-        return _without_aliases(path for path in paths if path.is_file())
+        return without_aliases(path for path in paths if path.is_file())
 
     @cached_property
     def _listing(self) -> dict[Path, list[str]]:
@@ -165,7 +169,7 @@ def _files_named(name: str, folders: Iterable[Path]) -> list[Path]:
         for part in _as_path(name).parts:
             paths = [entry for path in paths for entry in _entries_named(part, path)]
         found += [path for path in paths if path.is_file()]
-    return _without_aliases(found)
+    return without_aliases(found)
 
 
 def _entries_named(name: str, folder: Path) -> list[Path]:
@@ -177,7 +181,8 @@ def _entries_named(name: str, folder: Path) -> list[Path]:
         return []
 
 
-def _without_aliases(paths: Iterable[Path]) -> list[Path]:
+def without_aliases(paths: Iterable[Path]) -> list[Path]:
+    """Of several paths to one file, only the first."""
     by_real_path: dict[Path, Path] = {}
     for path in paths:
         by_real_path.setdefault(path.resolve(), path)

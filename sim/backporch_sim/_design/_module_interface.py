@@ -36,7 +36,6 @@ class ParameterValue(NamedTuple):
     value: int | float | str
     #: The bits of an integer. A string literal in an untyped parameter is an integer too.
     width: int
-    is_overridden: bool
 
 
 class EntityInstance(NamedTuple):

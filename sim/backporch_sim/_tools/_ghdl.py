@@ -228,6 +228,11 @@ def _check_not_stopped(status: int) -> None:
         raise ToolError(f"GHDL was stopped by {signal.Signals(-status).name}")
 
 
+def as_ghdl_text(text: str) -> str:
+    """One character for each byte of UTF-8, as GHDL counts them."""
+    return text.encode("utf-8", "surrogateescape").decode("latin-1")
+
+
 def _from_ghdl(text: str) -> str:
     """GHDL's output is read byte for byte, which spoils the accents in a path."""
     return os.fsdecode(text.encode("latin-1"))

@@ -16,7 +16,17 @@ from ._gather import Gathering
 from ._library import REFUSAL, Library
 from ._lists import schematic_error
 from ._net_tracer import NetTracer, nets_in
-from ._syntax import Node, Symbol, descendants, enclosing, start_of, tokens_of, without_commas
+from ._syntax import (
+    BY_NAME,
+    NAMES,
+    Node,
+    Symbol,
+    descendants,
+    enclosing,
+    start_of,
+    tokens_of,
+    without_commas,
+)
 
 _MOST_NAMES = 12
 _LARGEST_PLAIN_NUMBER = 1 << 31  # With a minus in front, this one still fits.
@@ -46,11 +56,13 @@ def _check_nothing_lacks(design: Elaboration, gathering: Gathering) -> None:
     lacking = sorted({found.definition.name for found in design.instances} & {*gathering.lacking})
     if not lacking:
         return
-    for schematic in filter(None, map(gathering.schematic_of, lacking)):
-        raise schematic_error(schematic)
+    for name in lacking:
+        if schematic := gathering.schematic_of(name):
+            raise schematic_error(schematic)
+    which = "each" if len(lacking) > 1 else "it"
     raise InputError(
         f"the design has no source for {', '.join(lacking)}; add the file or a simulation model of "
-        f"{'each' if lacking[1:] else 'it'}, or leave it out with --black-box; a design that needs "
+        f"{which}, or leave it out with --black-box; a design that needs "
         "its vendor's libraries can run in the vendor's simulator, behind the chip's emulator from "
         "`backporch verilog CHIP --emulate`"
     )
@@ -72,8 +84,7 @@ def _check_elaboration_tasks(design: Elaboration) -> None:
 
 def _check_names(design: Elaboration, instance: Symbol, library: Library) -> None:
     model = instance.definition.name
-    by_name = (SyntaxKind.NamedPortConnection, SyntaxKind.NamedParamAssignment)
-    for item in descendants(instance.syntax.parent, *by_name):
+    for item in descendants(instance.syntax.parent, *BY_NAME):
         if item.name.valueText not in library.names_in(model):
             raise InputError(
                 f"{design.place(item)}: our model of {model} has no port or parameter "
@@ -113,20 +124,18 @@ def _is_at_default(port: Symbol, expression: Any, tracer: NetTracer) -> bool:
 
 
 def _is_named_elsewhere(net: Symbol, instance: Symbol) -> bool:
-    """Whether the net is a port of its module, or that names it outside the instance."""
+    """Whether the net is a port of its module, or is named there outside the instance."""
     module = enclosing(instance.syntax, SyntaxKind.ModuleDeclaration)
     if net.parentScope.containingInstance.findPort(net.name) is not None:
         return True
-    names = descendants(module, SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName)
-    inside = descendants(
-        instance.syntax, SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName
-    )
+    names = descendants(module, *NAMES)
+    inside = descendants(instance.syntax, *NAMES)
     offsets = {start_of(name) for name in names if name.identifier.valueText == net.name}
     return bool(offsets - set(map(start_of, inside)))
 
 
 def first_wait(design: Elaboration, library: Library) -> Place | None:
-    """The first delay or wait among statements. The event at the head of an `always` is none."""
+    """The first delay or wait among statements. The event at the head of an `always` is no wait."""
     for block in _procedures(design):
         body = block.statement.statement if _starts_at_an_event(block) else block
         in_assignments = descendants(body, SyntaxKind.TimingControlExpression)
@@ -167,8 +176,8 @@ def warnings(design: Elaboration, library: Library) -> Iterator[str]:
     for text, find in finders.items():
         for file, in_file in groupby(sorted(find(design)), key=lambda found: found[0].file):
             if not library.has_file(file):
-                lines, names = zip(*in_file, strict=True)
-                yield f"{lines[0]}: {text}{_names(filter(None, names))}"
+                places, names = zip(*in_file, strict=True)
+                yield f"{places[0]}: {text}{_names(filter(None, names))}"
 
 
 def _names(repeated: Iterable[str]) -> str:

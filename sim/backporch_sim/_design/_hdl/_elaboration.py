@@ -1,6 +1,6 @@
 """A flat text, elaborated by pyslang from its top module down."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -108,7 +108,7 @@ class Elaboration:
         return self.text.place(offset)
 
     def is_in_text(self, location: Any) -> bool:
-        """What is not, is a value for a parameter of the top."""
+        """Whether a location is in the design, and not in a value for a parameter of the top."""
         return bool(location.buffer == self._buffer.id)
 
     def source_of(self, item: Any) -> str:
@@ -163,7 +163,7 @@ class Elaboration:
                     nets[pin] = nets[self.inner_path(net)]
         return nets
 
-    def instances_of(self, modules: Any) -> Iterator[EntityInstance]:
+    def instances_of(self, modules: Collection[str]) -> Iterator[EntityInstance]:
         """Each instance of these modules, with the values of its parameters."""
         for instance in self.instances:
             if instance.definition.name in modules:
@@ -244,7 +244,7 @@ def _parameter_value(parameter: Symbol) -> ParameterValue:
     else:
         plain = as_text(value) if isinstance(value.value, str) else value.value
     width = parameter.type.bitWidth
-    return ParameterValue(as_literal(value), plain, width, parameter.isOverridden)
+    return ParameterValue(as_literal(value), plain, width)
 
 
 def _symbols_in(scope: Symbol) -> Iterator[Symbol]:

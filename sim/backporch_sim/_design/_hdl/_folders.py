@@ -104,7 +104,7 @@ class Folders:
         near = next(filter(None, by_folder), candidates)
         named = [path for path in near if path.stem.lower() == name.lower()] or near
         chosen = named[0]
-        if self.differing(named)[1:]:
+        if len(self.differing(named)) > 1:
             raise InputError(
                 f"{name} is defined in {listed(self.differing(named), 'and in')}; "
                 "give the right file as a source, beside the folder"

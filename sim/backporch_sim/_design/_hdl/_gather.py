@@ -36,14 +36,14 @@ class Gathering:
         predefined = _ICARUS_MACROS if request.purpose is Purpose.ICARUS else _VERILATOR_MACROS
         self._files = FileOrder(request, predefined | request.given.macros, finder, self._folders)
         self.library = Library(delays=request.purpose is not Purpose.COSIM)
-        named_vhdl = [path for path in request.given.files if path.suffix.lower() in VHDL]
-        self._named_vhdl = named_vhdl
+        self._named_vhdl = [path for path in request.given.files if path.suffix.lower() in VHDL]
         in_folders = self._folders.files(VHDL)
-        self.vhdl = VhdlDesign(named_vhdl, in_folders, finder, self, self._folders.choose)
+        self.vhdl = VhdlDesign(self._named_vhdl, in_folders, finder, self, self._folders.choose)
         self.notes: list[str] = []
         self.redefinitions: list[str] = []
-        #: The models in use, with their parts, and the modules with no source.
+        #: The models in use, with their parts.
         self.primitives: list[str] = []
+        #: The modules with no source.
         self.lacking: list[str] = []
 
     @property
@@ -116,7 +116,7 @@ class Gathering:
         unknown = []
         uses = [Use(self._request.top, Place("", 0)), *parsed.bound_modules()]
         seen = set(self._request.black_boxes)
-        for use in uses:
+        for use in uses:  # The list grows on the way.
             if use.name in homes and use.name not in seen:
                 definition, home = homes[use.name]
                 reached[use.name] = definition

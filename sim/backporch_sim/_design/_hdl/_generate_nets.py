@@ -13,10 +13,18 @@ from pyslang.syntax import SyntaxKind
 from ._elaboration import Elaboration
 from ._flat_text import Edit, escaped
 from ._lenient import Mend, inserting
-from ._syntax import Node, Symbol, ancestors, descendants, end_of, start_of, without_commas
+from ._syntax import (
+    DECLARATIONS,
+    NAMES,
+    Node,
+    Symbol,
+    ancestors,
+    descendants,
+    end_of,
+    start_of,
+    without_commas,
+)
 
-_DECLARATIONS = (SyntaxKind.NetDeclaration, SyntaxKind.DataDeclaration)
-_NAMES = (SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName)
 _SCOPES = (
     SyntaxKind.GenerateBlock,
     SyntaxKind.FunctionDeclaration,
@@ -35,7 +43,7 @@ def nets_outside_their_blocks(design: Elaboration) -> Iterator[Mend]:
         declarations = Counter(name for choice in choices for name in _nets_of(choice))
         for choice in choices:
             names = {name for name in _nets_of(choice) if declarations[name] == 1}
-            uses = [use for use in descendants(module, *_NAMES) if _is_outside(use, names)]
+            uses = [use for use in descendants(module, *NAMES) if _is_outside(use, names)]
             if strays := [use for use in uses if _has_no_meaning(design, body, _name_of(use))]:
                 yield _connection(design, module, choice, strays)
 
@@ -81,7 +89,7 @@ def _nets_of(choice: Node) -> set[str]:
     names = set()
     for branch in _branches(choice):
         members = branch.members if branch.kind == SyntaxKind.GenerateBlock else [branch]
-        for declaration in (member for member in members if member.kind in _DECLARATIONS):
+        for declaration in (member for member in members if member.kind in DECLARATIONS):
             names |= {item.name.valueText for item in without_commas(declaration.declarators)}
     return names
 

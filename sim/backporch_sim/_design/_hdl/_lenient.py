@@ -1,6 +1,6 @@
 """Edits for what Quartus accepts and Verilator refuses. Each is made at a node of the syntax tree.
 
-Every function here finds one habit, and yields a `Mend` for each place that has it.
+Every function that yields mends finds one habit, and yields one for each place that has it.
 """
 
 from collections.abc import Iterator
@@ -16,6 +16,8 @@ from ._flat_text import Edit, Place, escaped
 from ._library import Library
 from ._shells import defparams
 from ._syntax import (
+    BY_NAME,
+    DECLARATIONS,
     Node,
     ancestors,
     ansi_ports,
@@ -26,14 +28,13 @@ from ._syntax import (
 )
 
 _LITERALS = (SyntaxKind.IntegerLiteralExpression, SyntaxKind.IntegerVectorExpression)
-_DECLARATIONS = (SyntaxKind.NetDeclaration, SyntaxKind.DataDeclaration)
 _INDEXED_SELECTS = (SyntaxKind.AscendingRangeSelect, SyntaxKind.DescendingRangeSelect)
 _BITS_OF_A_DIGIT = {"b": 1, "o": 3, "h": 4}
 
 
 class Mend(NamedTuple):
     place: Place
-    #: What the user is told.
+    #: What the user is told, or "" for edits that only complete another mend.
     report: str
     edits: list[Edit]
     #: Whether the text was legal, and only Verilator was at fault. Then the report is a note.
@@ -115,7 +116,7 @@ def ports_declared_again(design: Elaboration) -> Iterator[Mend]:
         ports = ansi_ports(module)
         names = {port.declarator.name.valueText for port, _ in ports}
         again: dict[str, Node] = {}
-        for declaration in (member for member in module.members if member.kind in _DECLARATIONS):
+        for declaration in (member for member in module.members if member.kind in DECLARATIONS):
             declared = [item.name.valueText for item in without_commas(declaration.declarators)]
             if repeated := [name for name in declared if name in names]:
                 again |= dict.fromkeys(repeated, declaration)
@@ -198,7 +199,6 @@ def _place_for_a_net(node: Node) -> Node:
 
 def names_in_capitals(design: Elaboration, library: Library, models: list[str]) -> Iterator[Mend]:
     """Quartus takes the ports and parameters of its megafunctions in any case of letters."""
-    by_name = (SyntaxKind.NamedPortConnection, SyntaxKind.NamedParamAssignment)
     for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration) if models else ():
         for instantiation in descendants(module, SyntaxKind.HierarchyInstantiation):
             model = instantiation.type.valueText
@@ -207,7 +207,7 @@ def names_in_capitals(design: Elaboration, library: Library, models: list[str]) 
             labels = [
                 found.decl.name.valueText for found in without_commas(instantiation.instances)
             ]
-            tokens = [item.name for item in descendants(instantiation, *by_name)]
+            tokens = [item.name for item in descendants(instantiation, *BY_NAME)]
             tokens += [parameter for label, parameter in defparams(module) if label in labels]
             known = library.names_in(model)
             edits = [
@@ -231,7 +231,7 @@ def ports_signed_only_once(design: Elaboration) -> Iterator[Mend]:
             for declarator in without_commas(port.declarators)
         }
         for member in module.members if signed else ():
-            if member.kind in _DECLARATIONS and not _signing(member.type):
+            if member.kind in DECLARATIONS and not _signing(member.type):
                 yield from _signed_too(design, member, signed)
 
 
@@ -241,7 +241,8 @@ def _signed_too(design: Elaboration, declaration: Node, ports: set[str]) -> Iter
     names = [item.name.valueText for item in declarators if item.name.valueText in ports]
     if not names or not hasattr(declaration.type, "dimensions"):
         return
-    ranges_start = start_of([*declaration.type.dimensions, *declarators][0])
+    dimensions = declaration.type.dimensions
+    ranges_start = start_of(dimensions[0] if len(dimensions) else declarators[0])
     kind = design.text.between(start_of(declaration), ranges_start)
     ranges = design.text.between(ranges_start, start_of(declarators[0]))
     statements = [

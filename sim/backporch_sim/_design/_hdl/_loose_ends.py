@@ -29,7 +29,8 @@ def loose_ends(design: Elaboration, models: set[str], black_boxes: set[str]) -> 
             continue
         if symbol.kind in (SymbolKind.Net, SymbolKind.Variable) and symbol.type.isIntegral:
             leads += _with_two_drivers(design, symbol)
-            leads += _with_no_driver(design, symbol) if symbol.hierarchicalPath in read else []
+            if symbol.hierarchicalPath in read:
+                leads += _with_no_driver(design, symbol)
         elif symbol.kind == SymbolKind.ProceduralBlock:
             leads += _tied_resets(design, symbol, tracer)
     return list(dict.fromkeys(leads))
@@ -78,14 +79,13 @@ def _with_no_driver(design: Elaboration, net: Symbol) -> Iterator[Lead]:
         return
     if net.kind == SymbolKind.Net and _may_share(net):
         return
-    undriven = (1 << net.type.bitWidth) - 1
+    all_bits = (1 << net.type.bitWidth) - 1
+    undriven = all_bits
     for driver in design.drivers(net):
         undriven &= ~_bits(driver)
     if undriven:
         path = design.inner_path(net)
-        what = (
-            path if undriven + 1 == 1 << net.type.bitWidth else f"{path}{_first_run(net, undriven)}"
-        )
+        what = path if undriven == all_bits else f"{path}{_first_run(net, undriven)}"
         yield Lead(LeadKind.NO_DRIVER, f"nothing drives {what}, of {design.place(net)}", (path,))
 
 

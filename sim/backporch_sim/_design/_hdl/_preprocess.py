@@ -129,11 +129,14 @@ class Preprocessed:
                 raise error
 
     def check_syntax(self) -> None:
-        for diagnostic in self._errors():
-            message = pyslang.DiagnosticEngine(self._sources).formatMessage(diagnostic)
-            if diagnostic.code == Diags.UnknownDirective:
-                message = f"the macro {diagnostic.args[0]} is not defined; give it with -D"
-            raise InputError(f"{self._place(diagnostic.location)}: {from_pyslang(message)}")
+        errors = self._errors()
+        if not errors:
+            return
+        first = errors[0]
+        message = pyslang.DiagnosticEngine(self._sources).formatMessage(first)
+        if first.code == Diags.UnknownDirective:
+            message = f"the macro {first.args[0]} is not defined; give it with -D"
+        raise InputError(f"{self._place(first.location)}: {from_pyslang(message)}")
 
     def lines(self, is_wanted: Callable[[Definition], bool]) -> list[Line]:
         """The whole text, without the modules that are not wanted."""
@@ -234,13 +237,14 @@ class Preprocessed:
 
     def _first_source_with_errors(self) -> str | None:
         """The made-up path of that source. An include counts as part of its includer."""
-        for diagnostic in self._errors():
-            location = self._sources.getFullyExpandedLoc(diagnostic.location)
-            while location.buffer and self._made_up_path(location) not in self._order:
-                location = self._sources.getIncludedFrom(location.buffer)
-                location = self._sources.getFullyExpandedLoc(location)
-            return self._made_up_path(location) if location.buffer else None
-        return None
+        errors = self._errors()
+        if not errors:
+            return None
+        location = self._sources.getFullyExpandedLoc(errors[0].location)
+        while location.buffer and self._made_up_path(location) not in self._order:
+            location = self._sources.getIncludedFrom(location.buffer)
+            location = self._sources.getFullyExpandedLoc(location)
+        return self._made_up_path(location) if location.buffer else None
 
     def _errors(self) -> list[Diagnostic]:
         """The errors that spoil the tree. Of the others, the simulator is the judge."""

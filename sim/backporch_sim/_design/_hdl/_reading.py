@@ -72,7 +72,7 @@ def read(request: Request, finder: FileFinder, folder: Path) -> UserDesign:
         unread_files=data.unread,
         redefinitions=tuple(gathering.redefinitions),
         vhdl=gathering.vhdl.converted(),
-        files=(*request.given.lists, *filter(finder.observed.files.get, finder.observed.files)),
+        files=(*request.given.lists, *finder.files_read),
     )
     described.nets_file.write_bytes(pickle.dumps(design.nets(request.black_boxes)))
     described.flat_text_file.write_bytes(pickle.dumps(design.text.lines))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pyslang.syntax import SyntaxKind
 
 from ._flat_text import Line, Place, escaped, string_literal
-from ._syntax import Node, descendants, tokens_of, without_commas
+from ._syntax import BY_NAME, Node, descendants, tokens_of, without_commas
 
 
 def shell(name: str, users: Sequence[Node], is_black_box: bool) -> Line:
@@ -36,11 +36,10 @@ def shell(name: str, users: Sequence[Node], is_black_box: bool) -> Line:
 
 def _names(lists: Sequence[Node], noun: str) -> list[str]:
     """Names for as many items as any of the lists has by position, and then those given by name."""
-    by_name = (SyntaxKind.NamedPortConnection, SyntaxKind.NamedParamAssignment)
     named = []
     most_by_position = 0
     for items in map(without_commas, lists):
-        names = [item.name.valueText for item in items if item.kind in by_name]
+        names = [item.name.valueText for item in items if item.kind in BY_NAME]
         named += names
         if not names:
             most_by_position = max(most_by_position, len(items))

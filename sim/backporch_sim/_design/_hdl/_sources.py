@@ -62,8 +62,8 @@ def design_request(sources: Sources, options: DesignOptions) -> Request:
 def read_design(request: Request) -> UserDesign:
     """Raises `InputError` for a design that cannot be read, or that is in doubt."""
     key = _key(request)
-    # Which files count is known only after a reading. If those have changed since, what they are
-    # now leads on to another entry.
+    # Only a reading shows which files a design depends on, so the first key cannot cover them.
+    # Where an entry's files have changed, their present state joins the key of the next entry.
     while True:
         entry = cached("design", key, partial(_read_into, request))
         observed, design = _outcome(entry)

@@ -14,6 +14,11 @@ Symbol: TypeAlias = Any
 Diagnostic: TypeAlias = Any
 
 INSTANTIATIONS = (SyntaxKind.HierarchyInstantiation, SyntaxKind.PrimitiveInstantiation)
+#: A port or a parameter that an instance gives by name, as in `.width(8)`.
+BY_NAME = (SyntaxKind.NamedPortConnection, SyntaxKind.NamedParamAssignment)
+DECLARATIONS = (SyntaxKind.NetDeclaration, SyntaxKind.DataDeclaration)
+#: A use of a name, with or without a select.
+NAMES = (SyntaxKind.IdentifierName, SyntaxKind.IdentifierSelectName)
 
 
 def descendants(node: Node, *kinds: Any) -> list[Node]:
@@ -57,13 +62,12 @@ def end_of(item: Any) -> int:
 
 def names_given_to(module: str, users: Iterable[Node]) -> list[str]:
     """The ports and parameters that the modules `users` name in their instances of `module`."""
-    by_name = (SyntaxKind.NamedPortConnection, SyntaxKind.NamedParamAssignment)
     return [
         item.name.valueText
         for user in users
         for instantiation in descendants(user, SyntaxKind.HierarchyInstantiation)
         if instantiation.type.valueText == module
-        for item in descendants(instantiation, *by_name)
+        for item in descendants(instantiation, *BY_NAME)
     ]
 
 

@@ -70,11 +70,11 @@ def _player(signals: Sequence[BorderSignal], only_clock: int | None) -> str:
         if not signal.follows:
             steps["before_clocks"] += compare
         elif not signal.has_registers:
-            steps["after_clocks"] += _while(_clock_is_recorded(only_clock, spans), compare)
+            steps["after_clocks"] += _only_if(_clock_is_recorded(only_clock, spans), compare)
         else:
             # Its record has the new clocks and the old registers, which VHDL never shows together.
             still = " and ".join(f"word{spans[n]} = last{spans[n]}" for n in signal.follows)
-            steps["before_clocks"] += _while(still, f"skipped({number}) := '0'; {compare}")
+            steps["before_clocks"] += _only_if(still, f"skipped({number}) := '0'; {compare}")
     skipped = ["1" if signal.follows and signal.has_registers else "0" for signal in signals]
     return Template(Path(__file__).with_name("replay.vhd").read_text("utf-8")).safe_substitute(
         steps,
@@ -90,7 +90,7 @@ def _clock_is_recorded(only_clock: int | None, spans: Sequence[str]) -> str:
     return "true" if only_clock is None else f'word{spans[only_clock]} = "1"'
 
 
-def _while(condition: str, statements: str) -> str:
+def _only_if(condition: str, statements: str) -> str:
     return f"if {condition} then {statements} end if;\n"
 
 

@@ -7,9 +7,10 @@ the VHDL, and its inputs are compared.
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from .._hdl._flat_text import escaped
 from ._netlist import EDGES, Gate, GhdlNetlist, Module, Net, Place, plain_name
 from ._plan import BYTES_PLUSARG, FOLDER_PLUSARG, BorderRole, BorderSignal, StubPlace, word_bits
-from ._verilog import ModuleWriter, escaped
+from ._verilog import ModuleWriter
 
 # A record starts with its nanosecond, and with a bit that is 1 if it is that instant's first.
 # The C++ does what `$fwrite(_file, "%u", entry)` would, but faster.
@@ -100,11 +101,9 @@ class Border:
         # The usual unit needs a record only at the edges that it has anyway, which costs less.
         text += self._recording(names, f"posedge {names[self.only_clock]}")
         names[self.only_clock] = "1'b0"
-        return text + (
-            self._at_changes(names, BorderRole.RESET)
-            if self._joined(names, BorderRole.RESET)
-            else ""
-        )
+        if self._joined(names, BorderRole.RESET):
+            text += self._at_changes(names, BorderRole.RESET)
+        return text
 
     def _joined(self, names: list[str], *roles: BorderRole) -> str:
         pairs = reversed([*zip(names, self.signals, strict=True)])

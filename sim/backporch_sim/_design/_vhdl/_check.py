@@ -61,7 +61,7 @@ class VhdlCheck:
 
     @contextmanager
     def alongside(self) -> Iterator[None]:
-        """Replay while the block runs the design, which has been powered up. Then finish that."""
+        """Replay while the block runs the powered-up design, and then wait for the replays."""
         with worker_pool(_MOST_AT_ONCE) as pool:
             try:
                 for instance in self._recorded():

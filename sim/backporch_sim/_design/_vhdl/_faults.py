@@ -12,7 +12,7 @@ from ._types import Types
 FileOf = Callable[[Gate], VhdlFile | None]
 
 _COMPARISONS = ("$eq", "$ne", *(f"${s}{order}" for s in "us" for order in ("lt", "le", "gt", "ge")))
-_INTEGER_BITS = 31
+_NATURAL_BITS = 31
 
 
 def repair_resizes(netlist: GhdlNetlist, file_of: FileOf) -> None:
@@ -65,7 +65,7 @@ def doubtful_comparisons(
 
 def _may_be_cut(operand: Gate, word: str, types: Types) -> bool:
     width = operand.outputs[0].width
-    if width >= _INTEGER_BITS or not ("const" in operand.kind or "trunc" in operand.kind):
+    if width >= _NATURAL_BITS or not ("const" in operand.kind or "trunc" in operand.kind):
         return False
     if word.isdecimal():
         return int(word).bit_length() >= width

@@ -40,7 +40,7 @@ def with_whole_cases(files: Sequence[VhdlFile], complaints: Collection[Complaint
 
 def in_one_library(files: Sequence[VhdlFile]) -> Mended:
     """Quartus takes any library's name for `work`, so a design may call one package by several."""
-    shared = [found for found in libraries_by_file(files).values() if found[1:]]
+    shared = [found for found in libraries_by_file(files).values() if len(found) > 1]
     merged = {library for libraries in shared for library in libraries} - {*STANDARD_LIBRARIES}
     if not merged:
         return Mended(list(files), [])

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from backporch_common.errors import InputError
 
-from .._finder import FileFinder, listed
+from ..._tools._ghdl import as_ghdl_text
+from .._finder import FileFinder, listed, without_aliases
 from ._file import DesignUnit, Instantiation, UnitKind, VhdlFile
 from ._tokens import as_synthesis_sees, find
 
@@ -29,8 +30,8 @@ class VhdlSources:
         self._choose = choose
         self.warnings = finder.warnings
         self.files = {
-            path: VhdlFile(str(path), as_synthesis_sees(_as_bytes(finder.text(path))))
-            for path in _once([*named, *in_folders])
+            path: VhdlFile(str(path), as_synthesis_sees(as_ghdl_text(finder.text(path))))
+            for path in without_aliases([*named, *in_folders])
         }
 
     def with_unit(self, is_wanted: Callable[[DesignUnit], bool]) -> list[Path]:
@@ -45,7 +46,9 @@ class VhdlSources:
 
     def choose(self, name: str, paths: Sequence[Path], beside: VhdlFile) -> Path:
         paths = self.distinct(paths)
-        return self._choose(name, paths, [Path(beside.name).parent]) if paths[1:] else paths[0]
+        if len(paths) == 1:
+            return paths[0]
+        return self._choose(name, paths, [Path(beside.name).parent])
 
 
 def needed_by(root: Path, top: str, sources: VhdlSources, left_out: set[str]) -> list[VhdlFile]:
@@ -57,7 +60,7 @@ def needed_by(root: Path, top: str, sources: VhdlSources, left_out: set[str]) ->
     if aliases:
         files = _Walk(sources, left_out).from_top(sources.files[root].in_library(aliases[0]), top)
     for name, libraries in libraries_by_file(files).items():
-        if libraries[1:]:
+        if len(libraries) > 1:
             sources.warnings.append(f"{name} is used for the libraries {listed(libraries, 'and')}")
     _check_defined_once(files)
     return files
@@ -82,7 +85,7 @@ class _Walk:
     def from_top(self, root: VhdlFile, top: str) -> list[VhdlFile]:
         self._files.append(root)
         self._take_architecture(root, top.lower(), None)
-        for file in self._files:
+        for file in self._files:  # The list grows on the way.
             self._libraries |= file.libraries - {*STANDARD_LIBRARIES}
             self._take_units_for(file)
         # By default an entity has the architecture that GHDL read last.
@@ -142,7 +145,7 @@ class _Walk:
         if not paths or name in self._left_out:
             return None
         paths = self._sources.distinct(_in_folder_named(library, paths) or paths)
-        if paths[1:] and library_name != "work":
+        if len(paths) > 1 and library_name != "work":
             raise InputError(
                 f"{user.name}: {library}.{name} may be in {listed(paths, 'or in')}; give only the "
                 "right file, or keep each library in a folder that has its name"
@@ -205,15 +208,3 @@ def _check_defined_once(files: Sequence[VhdlFile]) -> None:
                     f"{unit.name} is defined in {other.name} and in {file.name}, "
                     "and the design needs other units of both files"
                 )
-
-
-def _once(paths: Iterable[Path]) -> Iterable[Path]:
-    by_real_path: dict[Path, Path] = {}
-    for path in paths:
-        by_real_path.setdefault(path.resolve(), path)
-    return by_real_path.values()
-
-
-def _as_bytes(text: str) -> str:
-    """To GHDL, every byte is a character."""
-    return text.encode("utf-8", "surrogateescape").decode("latin-1")

@@ -7,6 +7,7 @@ from backporch_common.errors import InputError
 
 from ..._tools._ghdl import ghdl_version
 from .._finder import FileFinder
+from .._hdl._flat_text import escaped
 from .._module_interface import EntityInstance, ParameterValue, VerilogModules
 from ._components import Completion
 from ._conversion import EntityConversion, Unit
@@ -17,7 +18,6 @@ from ._modules import verilog_string
 from ._plan import PLAN_FILE, ConvertedVhdl
 from ._tokens import spelt
 from ._types import VECTORS, Types, index_range
-from ._verilog import escaped
 
 # The default of each parameter, which leaves a generic at its own.
 _UNSET = -1_999_999_999
@@ -70,7 +70,7 @@ class VhdlDesign:
 
     def add_entity(self, name: str, file: Path, spellings: Iterable[str]) -> None:
         """Verilog instantiates it as `name`, with these `spellings` of its ports and generics."""
-        ghdl_version()
+        ghdl_version()  # It refuses a GHDL that is missing or too old.
         units = {unit for source in self._sources.files.values() for unit in source.primaries}
         left_out = set(filter(self._modules.black_box, units))
         design = Completion(needed_by(file, name, self._sources, left_out), self._modules)
@@ -152,7 +152,7 @@ class _Entity:
         bodies = [unit.body for unit in self.units.values()]
         if len(bodies) > 1:
             branches = (
-                f"if ({t}) begin : vhdl\n{unit.body}\nend" for t, unit in self.units.items()
+                f"if ({test}) begin : vhdl\n{unit.body}\nend" for test, unit in self.units.items()
             )
             bodies = [" else ".join(branches)]
         file = self.design.files[0]

@@ -76,6 +76,7 @@ class Plan(NamedTuple):
 
 
 def word_bits(signals: Sequence[BorderSignal]) -> int:
+    """The bits that a record has for the signals, in whole words of 32."""
     return max(1, (sum(signal.width for signal in signals) + 31) // 32) * 32
 
 

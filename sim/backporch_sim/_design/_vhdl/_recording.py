@@ -46,12 +46,12 @@ class SignalRecording:
         return self.path.stat().st_size // self._record_bytes
 
     def wait_for(self, records: int) -> int:
-        """Returns as many, or all that there are if the run ends with fewer."""
+        """Wait for this many records. Returns that number, or fewer if the run ends first."""
         self._wait_for_bytes(records * self._record_bytes)
         return min(records, self.records)
 
     def digests(self) -> Iterator[bytes]:
-        """Of its first megabyte, of its first 2, 4, 8 and so on, and at last of all of it."""
+        """Digests of the first 1, 2, 4, 8... megabytes as they come, and last of the whole file."""
         digest = hashlib.sha256()
         blocks = 0
         with self.path.open("rb", buffering=0) as file:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from backporch_common.errors import InputError
 
+from .._hdl._flat_text import escaped
 from ._modules import verilog_string
 from ._netlist import EDGES, SIGNALS, Gate, GhdlNetlist, Module, Net, plain_name
 
@@ -61,11 +62,6 @@ class Foreign(NamedTuple):
     parameters: Mapping[str, str]
     ports: Mapping[str, str]
     inouts: frozenset[str]
-
-
-def escaped(name: str) -> str:
-    """Any name, even one of Verilog's keywords."""
-    return f"\\{name} "
 
 
 def vector(width: int) -> str:
