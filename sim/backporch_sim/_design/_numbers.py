@@ -1,5 +1,7 @@
-"""Reads a whole number as a user writes it on the command line."""
+"""Reads a number as a user writes it on the command line."""
 
+import math
+from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
@@ -22,6 +24,27 @@ def whole_number(text: str) -> WholeNumber | None:
         magnitude = _without_sign(text[1:])
         return None if magnitude is None else WholeNumber(-magnitude.value)
     return _without_sign(text.removeprefix("+"))
+
+
+def whole_with_exponent(text: str) -> WholeNumber | None:
+    """Read 27e6 or 13.5e6. A float would round the digits of a large one."""
+    if "e" not in text.lower() or real_number(text) is None:
+        return None
+    try:
+        exact = Decimal(text)
+    except InvalidOperation:  # The e is a digit, as in 0xE0, or the exponent is absurd.
+        return None
+    return WholeNumber(int(exact)) if exact == exact.to_integral_value() else None
+
+
+def real_number(text: str) -> float | None:
+    """Read 1.5, 1e-3, or a whole number in any of its forms."""
+    number = whole_number(text)
+    try:
+        real = float(number.value if number else text)
+    except (ValueError, OverflowError):
+        return None
+    return real if math.isfinite(real) and text.isascii() else None
 
 
 def _without_sign(text: str) -> WholeNumber | None:

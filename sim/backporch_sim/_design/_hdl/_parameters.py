@@ -1,6 +1,5 @@
 """Converts each value that a user gives the top module by the type of its parameter."""
 
-import math
 from collections.abc import Mapping
 
 from pyslang import SourceManager
@@ -9,7 +8,7 @@ from pyslang.syntax import SyntaxKind, SyntaxTree
 
 from backporch_common.errors import InputError
 
-from .._numbers import WholeNumber, whole_number
+from .._numbers import WholeNumber, real_number, whole_number, whole_with_exponent
 from ._elaboration import Elaboration
 from ._flat_text import FlatText, string_literal
 from ._syntax import Symbol, descendants
@@ -123,13 +122,10 @@ def _for_vector(parameter: Symbol, text: str) -> str:
 
 def _whole(text: str) -> WholeNumber | None:
     """Also true and false, and a number such as 27e6."""
-    if len(text) > 2 and text.startswith("0") and set(text) <= set("01_") and int(text, 2) > 1:
+    could_be_bits = text.startswith("0") and set(text) <= set("01_")
+    if could_be_bits and int(text.replace("_", ""), 2) > 1:  # 0 and 1 are the same either way.
         raise _UnsuitableError(f"0b{text} for bits, or a decimal number without zeros in front")
-    if number := whole_number(_TRUTHS.get(text.lower(), text)):
-        return number
-    real = _float(text)
-    is_whole = real is not None and real.is_integer() and "e" in text.lower()
-    return WholeNumber(int(real)) if real is not None and is_whole else None
+    return whole_number(_TRUTHS.get(text.lower(), text)) or whole_with_exponent(text)
 
 
 def _signed(value: int, width: int) -> str:
@@ -137,18 +133,10 @@ def _signed(value: int, width: int) -> str:
 
 
 def _real(text: str, takes: str = "a real number, such as 1.5") -> str:
-    number = whole_number(text)
-    real = float(number.value) if number else _float(text)
+    real = real_number(text)
     if real is None:
         raise _UnsuitableError(takes)
     return f"{real:.17e}"
-
-
-def _float(text: str) -> float | None:
-    try:
-        return float(text) if math.isfinite(float(text)) and text.isascii() else None
-    except ValueError:
-        return None
 
 
 def _member(enumeration: Symbol, text: str) -> str:

@@ -3,14 +3,14 @@
 GHDL's `-g` takes only some types, so a wrapper round the entity gives the values.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from backporch_common.errors import InputError
 
+from ..._tools._ghdl import as_ghdl_text
 from .._module_interface import ParameterValue
-from .._numbers import WholeNumber, whole_number
+from .._numbers import WholeNumber, real_number, whole_number, whole_with_exponent
 from ._file import Interface, Item, VhdlFile, context_of_top
 from ._modules import text_in
 from ._tokens import Words, spelt, words_of
@@ -71,18 +71,16 @@ def from_user(generic: Item, value: object, types: Types, entity: str) -> Generi
     if isinstance(value, int) and types.base_name(generic.type) in (*VECTORS, *LOGIC, "bit"):
         given = _Given(number=WholeNumber(int(value)))
     else:
-        number = whole_number(text)
-        real = float(number.value) if number else _real(text)
-        if number is None and real is not None and real.is_integer() and "e" in text.lower():
-            number = WholeNumber(int(real))
-        given = _Given(text.encode("utf-8", "surrogateescape").decode("latin-1"), number, real)
+        number = whole_number(text) or whole_with_exponent(text)
+        real = real_number(text)
+        given = _Given(as_ghdl_text(text), number, real)
     return _converted(generic, given, types, f"the generic {generic.name} of {entity}", repr(value))
 
 
 def from_verilog(generic: Item, value: ParameterValue, types: Types, where: str) -> GenericValue:
     """`where` names the generic and its instance."""
     if isinstance(value.value, str):
-        text = value.value.encode("utf-8", "surrogateescape").decode("latin-1")
+        text = as_ghdl_text(value.value)
         return _converted(generic, _Given(_quoted(text)), types, where, value.literal)
     if isinstance(value.value, float):
         return _converted(generic, _Given(real=value.value), types, where, value.literal)
@@ -130,7 +128,9 @@ def wrapper(entity: Interface, files: Sequence[VhdlFile]) -> list[VhdlFile]:
 
 
 def generic_on_line(entity: Interface, line: int) -> Item | None:
-    return dict(enumerate(entity.generics * 2, 2)).get(line)
+    """The generic that this line of the wrapper declares or maps."""
+    by_line = dict(enumerate([*entity.generics, *entity.generics], start=2))
+    return by_line.get(line)
 
 
 def instance_of(entity: Interface) -> str:
@@ -201,7 +201,7 @@ def _real_literal(given: _Given) -> str:
 def _time(given: _Given) -> str:
     text = _unquoted(given.text or "").lower()
     for unit, femtoseconds in _FEMTOSECONDS.items():
-        amount = _real(text.removesuffix(unit)) if text.endswith(unit) else None
+        amount = real_number(text.removesuffix(unit)) if text.endswith(unit) else None
         if amount is not None and 0 <= amount * femtoseconds < 2**63:
             return f"{round(amount * femtoseconds)} fs"
     raise _UnsuitableError("a time with its unit, such as 10ns")
@@ -265,13 +265,6 @@ def _length(type: Words, types: Types) -> str | None:
     if inner[-1] in ("range", "reverse_range"):
         return f"{spelt(inner[:-1])}length"
     return f"{spelt(inner)}'high - {spelt(inner)}'low + 1"
-
-
-def _real(text: str) -> float | None:
-    try:
-        return float(text) if math.isfinite(float(text)) and text.isascii() else None
-    except ValueError:
-        return None
 
 
 def _quoted(text: str) -> str:
