@@ -58,9 +58,19 @@ def _keyword(maker: Callable[..., object], name: str, value: object) -> object:
         return converted if isinstance(converted, str) else value
     if kind in ("bool", "int") and value.lower() in _TRUTHS:
         return _TRUTHS[value.lower()]
-    if kind in ("bool", "int", "float") and not isinstance(converted, int | float):
+    is_annotated = parameter is not None and parameter.annotation is not parameter.empty
+    if not _suits(converted, kind, is_annotated):
         raise InputError(f"the keyword {name} takes a value of the type {kind}, not {value!r}")
     return converted
+
+
+def _suits(value: object, kind: str, is_annotated: bool) -> bool:
+    """A default of 1 does not show that its keyword needs a whole number. An annotation does."""
+    if kind == "bool":
+        return isinstance(value, int) and value in (0, 1)
+    if kind == "int" and is_annotated:
+        return isinstance(value, int)
+    return kind not in ("int", "float") or isinstance(value, int | float)
 
 
 def _kind_of(parameter: inspect.Parameter) -> str:

@@ -118,6 +118,32 @@ def test_the_values_reach_the_running_design(write, simulate):
     ]
 
 
+@pytest.mark.parametrize(
+    ("keyword", "given", "is_taken"),
+    [
+        ("n: int = 1", "1.5", False),
+        ("n=False", "7", False),
+        ("n=1", "1.5", True),
+        ("n: bool = False", "1", True),
+    ],
+)
+def test_a_number_must_suit_a_keyword_of_amaranth(keyword, given, is_taken, write, read):
+    component = f"""from amaranth.hdl import Module
+from amaranth.lib import wiring
+class t(wiring.Component):
+    def __init__(self, {keyword}):
+        super().__init__(dict(y=wiring.Out(int(2 * n))))
+    def elaborate(self, platform):
+        return Module()
+"""
+    write({"t.py": component})
+    if is_taken:
+        assert read("t.py", top_parameters={"n": given}).ports["y"].width == 2 * float(given)
+    else:
+        with pytest.raises(InputError, match=f"n takes a value of the type .*, not '{given}'"):
+            read("t.py", top_parameters={"n": given})
+
+
 @pytest.mark.parametrize(("given", "width"), [("false", 1), ("True", 2), ("off", None)])
 def test_a_keyword_of_amaranth_takes_the_type_of_its_default(given, width, write, read):
     component = """from amaranth.hdl import Module
