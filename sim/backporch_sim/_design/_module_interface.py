@@ -1,6 +1,7 @@
 """What the VHDL in a design needs to know of its Verilog, as plain values."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 
@@ -51,6 +52,9 @@ class VerilogModules(Protocol):
 
     def interface(self, name: str) -> ModuleInterface | None:
         """A module of the design, or a primitive that we have a model of."""
+
+    def files_with_module(self, name: str) -> list[Path]:
+        """The user's Verilog files that define it."""
 
     def vendors_interface(self, name: str) -> ModuleInterface | None:
         """A vendor's primitive of which only the ports are known."""

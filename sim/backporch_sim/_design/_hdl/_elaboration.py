@@ -18,8 +18,9 @@ from pyslang.ast import (
 )
 from pyslang.syntax import SyntaxTree
 
+from .._escapes import escaped
 from .._module_interface import EntityInstance, ParameterValue
-from ._flat_text import FlatText, Place, escaped, from_pyslang, string_literal
+from ._flat_text import FlatText, Place, from_pyslang, string_literal
 from ._ports import DesignPort
 from ._syntax import Diagnostic, Node, Symbol, end_of, start_of
 

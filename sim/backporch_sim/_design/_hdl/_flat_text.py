@@ -102,11 +102,6 @@ def string_literal(text: str) -> str:
     return f'"{"".join(characters)}"'
 
 
-def escaped(name: str) -> str:
-    """Verilog for any name, even a keyword."""
-    return f"\\{name} "
-
-
 def _harmless(file: str) -> str:
     """Verilator copies a file's name into the format of a message, and into C++."""
     return file.replace("%", "%%").replace("\\", "/").replace('"', "'").replace("\n", " ")

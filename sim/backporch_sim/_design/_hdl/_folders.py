@@ -65,6 +65,10 @@ def index_of(text: str) -> FileIndex:
     return index
 
 
+def without_shells(paths: Sequence[Path]) -> list[Path]:
+    return [path for path in paths if not path.stem.endswith(_SHELL_ENDINGS)]
+
+
 class Folders:
     """The files of the source folders, each indexed when it is first asked about."""
 
@@ -95,7 +99,7 @@ class Folders:
         """Of the files that define `name`, the one in the first `usual` folder, or else the one
         named after it. A warning names the others. Raises `InputError` if that leaves several.
         """
-        whole = [path for path in candidates if not path.stem.endswith(_SHELL_ENDINGS)]
+        whole = without_shells(candidates)
         candidates = whole or candidates
         by_folder = (
             [path for path in candidates if path.parent.resolve() == folder.resolve()]

@@ -7,14 +7,15 @@ from pyslang.syntax import SyntaxKind
 
 from backporch_common.errors import InputError
 
-from .._finder import FileFinder
+from .._finder import FileFinder, without_aliases
 from .._module_interface import ModuleInterface
+from .._vhdl._libraries import VhdlSources
 from .._vhdl._mixed import VhdlDesign
 from ._file_order import FileOrder
 from ._flat_text import FlatText, Place
-from ._folders import Folders
+from ._folders import Folders, without_shells
 from ._library import Library, vendors_interface
-from ._lists import SCHEMATICS, VHDL, schematic_error
+from ._lists import SCHEMATICS, VERILOG, VHDL, schematic_error
 from ._preprocess import Definition, Preprocessed, SourceText, Use
 from ._request import Purpose, Request
 from ._shells import shell
@@ -37,8 +38,9 @@ class Gathering:
         self._files = FileOrder(request, predefined | request.given.macros, finder, self._folders)
         self.library = Library(delays=request.purpose is not Purpose.COSIM)
         self._named_vhdl = [path for path in request.given.files if path.suffix.lower() in VHDL]
-        in_folders = self._folders.files(VHDL)
-        self.vhdl = VhdlDesign(self._named_vhdl, in_folders, finder, self, self._folders.choose)
+        vhdl_files = [*self._named_vhdl, *self._folders.files(VHDL)]
+        sources = VhdlSources(vhdl_files, request.given.files, finder, self, self._folders.choose)
+        self.vhdl = VhdlDesign(sources, finder, self)
         self.notes: list[str] = []
         self.redefinitions: list[str] = []
         #: The models in use, with their parts.
@@ -95,6 +97,16 @@ class Gathering:
         if definition := self._definitions().get(spelt):
             return module_interface(definition.node)
         return self.library.interface(spelt) if spelt in self.library.models else None
+
+    def files_with_module(self, name: str) -> list[Path]:
+        named = [path for path in self._request.given.files if path.suffix.lower() in VERILOG]
+        found = []
+        for path in without_aliases([*named, *self._folders.mentioning(name)]):
+            modules = self._folders.index(path).modules
+            spelt = _in_its_own_case(name, modules)
+            if spelt in modules and not self.library.replaces(spelt, path, modules):
+                found.append(path)
+        return without_shells(found)
 
     def vendors_interface(self, name: str) -> ModuleInterface | None:
         return vendors_interface(name)
@@ -226,6 +238,11 @@ class Gathering:
         top = self._request.top
         if schematic := self.schematic_of(top):
             return schematic_error(schematic)
+        if entity := self.vhdl.entity_configured_by(top):
+            return InputError(
+                f"{top} is a configuration, which cannot be the top; "
+                f"name its entity {entity}, or an entity that instantiates {top}"
+            )
         if top in self._request.black_boxes:
             return InputError(f"{top} is the top module, and cannot be a black box")
         defined = ", ".join(sorted({found.name for found in self._files.parsed.definitions}))

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 from pyslang.syntax import SyntaxKind
 
+from .._escapes import escaped
 from ._elaboration import Elaboration
-from ._flat_text import Edit, escaped
+from ._flat_text import Edit
 from ._lenient import Mend, inserting
 from ._syntax import (
     DECLARATIONS,

@@ -11,8 +11,9 @@ from pyslang.ast import ArgumentDirection, ConversionKind, ExpressionKind
 from pyslang.parsing import Token
 from pyslang.syntax import SyntaxKind
 
+from .._escapes import escaped
 from ._elaboration import Elaboration, as_literal
-from ._flat_text import Edit, Place, escaped
+from ._flat_text import Edit, Place
 from ._library import Library
 from ._shells import defparams
 from ._syntax import (

@@ -58,6 +58,7 @@ class GivenSources:
     #: What else the lists say to Verilator, and its own `.vlt` files.
     options: list[str] = field(default_factory=list)
     configurations: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, path: Path) -> None:
         if path.is_dir():
@@ -173,7 +174,11 @@ class _FileList:
             self._given.options.append(word)
 
     def _add_includes(self, names: Iterable[str]) -> None:
-        self._given.includes += [folder for folder in map(self._placed, names) if folder.is_dir()]
+        for name in names:
+            if self._placed(name).is_dir():
+                self._given.includes.append(self._placed(name))
+            else:
+                self._given.warnings.append(f"{self._path}: there is no folder {name} to search")
 
     def _placed(self, name: str) -> Path:
         own_folder = self._path.parent

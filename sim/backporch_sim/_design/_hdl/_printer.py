@@ -10,7 +10,8 @@ from pyslang.syntax import SyntaxKind
 
 from backporch_common.verilog import verilog_tokens
 
-from ._flat_text import Line, Place, escaped, from_pyslang, string_literal
+from .._escapes import escaped
+from ._flat_text import Line, Place, from_pyslang, string_literal
 from ._syntax import Node, tokens_of
 
 # The preprocessor has dealt with all other directives. These mean something to a simulator.

@@ -3,7 +3,9 @@
 import hashlib
 import pickle
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from backporch_common.errors import InputError
 from backporch_common.verilog import verilog_tokens
@@ -32,50 +34,29 @@ _WAIVERS = "".join(
 _MOST_ROUNDS_OF_MENDS = 5
 
 
+class _Reading(NamedTuple):
+    """What the steps have found."""
+
+    request: Request
+    finder: FileFinder
+    gathering: Gathering
+    design: Elaboration
+    #: The top's parameters, as Verilog expressions.
+    values: dict[str, str]
+    mends: list[Mend]
+    data: DataFiles
+
+
 def read(request: Request, finder: FileFinder, folder: Path) -> UserDesign:
     """Read a design, and write its one text into `folder`."""
-    gathering = Gathering(request, finder)
+    request, gathering = _gathered(request, finder)
     design, values = _elaborated(request, gathering)
-    design, mends = _mended(design, gathering, values)
+    design, mends = _mended(design, gathering, values, finder.warnings)
     _checks.check(design, gathering)
     data = DataFiles(design, gathering, finder)
-    text = FlatText([*data.models, *design.text.edited(data.edits).lines])
-    if request.purpose is Purpose.ICARUS:
-        text = for_icarus(text, gathering.library)
-
-    verilog = _WAIVERS.encode() + text.for_simulator()
-    is_plain = not gathering.primitives and all(path.suffix != ".sv" for path in gathering.files)
-    path = folder / ("design.v" if is_plain and request.purpose is Purpose.ICARUS else "design.sv")
-    path.write_bytes(verilog)
-    options = [*request.given.options, *map(str, request.given.configurations)]
-    settings = [repr(options).encode(), *map(finder.contents, request.given.configurations)]
-    redefinitions = [f"{text}; the first holds" for text in gathering.redefinitions]
-    wait = _checks.first_wait(design, gathering.library)
-    described = UserDesign(
-        top=request.top,
-        ports=_ports(design),
-        parameters=values,
-        verilog=path,
-        arguments=(*options, str(path)),
-        digest=hashlib.sha256(b"\0".join([verilog, *settings])).hexdigest(),
-        warnings=_once(
-            *finder.warnings,
-            *redefinitions,
-            *gathering.vhdl.warnings,
-            *_reports(mends, was_legal=False),
-            *_checks.warnings(design, gathering.library),
-        ),
-        notes=_once(*gathering.notes, *gathering.vhdl.notes, *_reports(mends, was_legal=True)),
-        primitives=tuple(gathering.primitives),
-        black_boxes=request.black_boxes,
-        delay=str(wait) if wait else None,
-        unread_files=data.unread,
-        redefinitions=tuple(gathering.redefinitions),
-        vhdl=gathering.vhdl.converted(),
-        files=(*request.given.lists, *finder.files_read),
-    )
-    described.nets_file.write_bytes(pickle.dumps(design.nets(request.black_boxes)))
-    described.flat_text_file.write_bytes(pickle.dumps(design.text.lines))
+    reading = _Reading(request, finder, gathering, design, values, mends, data)
+    described = _described(reading, _write_verilog(reading, folder))
+    _write_inner_names(reading, described)
     return described
 
 
@@ -90,6 +71,14 @@ def names_a_primitive(texts: list[str]) -> bool:
     return bool((words - defined) & Library(delays=True).models.keys())
 
 
+def _gathered(request: Request, finder: FileFinder) -> tuple[Request, Gathering]:
+    """Verilator keeps the name TOP for itself. An entity can do without it, as VHDL has no case."""
+    gathering = Gathering(request, finder)
+    if request.top == "TOP" and gathering.vhdl.files_with_entity(request.top):
+        return _gathered(replace(request, top="top"), finder)
+    return request, gathering
+
+
 def _elaborated(request: Request, gathering: Gathering) -> tuple[Elaboration, dict[str, str]]:
     """VHDL is converted for each instance's parameters, and may then need more of the Verilog."""
     while True:
@@ -102,14 +91,19 @@ def _elaborated(request: Request, gathering: Gathering) -> tuple[Elaboration, di
 
 
 def _mended(
-    design: Elaboration, gathering: Gathering, values: dict[str, str]
+    design: Elaboration, gathering: Gathering, values: dict[str, str], warnings: list[str]
 ) -> tuple[Elaboration, list[Mend]]:
     """The design without Quartus's habits, and the mends that the user is to be told of."""
     made = []
-    for _ in range(_MOST_ROUNDS_OF_MENDS):
-        mends = list(_mends(design, gathering))
-        if not mends:
+    rounds = 0
+    while mends := list(_mends(design, gathering)):
+        if rounds == _MOST_ROUNDS_OF_MENDS:
+            warnings.append(
+                f"{mends[0].place}: this still needs an edit after {rounds} rounds of them, "
+                "and is left as it is; the simulator may refuse it or misread it"
+            )
             break
+        rounds += 1
         made += [mend for mend in mends if not gathering.library.has_file(mend.place.file)]
         text = design.text.edited(edit for mend in mends for edit in mend.edits)
         design = Elaboration(text, design.top.name, values)
@@ -131,6 +125,60 @@ def _mends(design: Elaboration, gathering: Gathering) -> Iterator[Mend]:
         yield from _lenient.ports_signed_only_once(design)
         yield from _lenient.casts_among_reals(design)
         yield from nets_outside_their_blocks(design)
+
+
+def _write_verilog(reading: _Reading, folder: Path) -> Path:
+    gathering = reading.gathering
+    is_for_icarus = reading.request.purpose is Purpose.ICARUS
+    text = FlatText([*reading.data.models, *reading.design.text.edited(reading.data.edits).lines])
+    if is_for_icarus:
+        text = for_icarus(text, gathering.library)
+    is_plain = not gathering.primitives and all(path.suffix != ".sv" for path in gathering.files)
+    path = folder / ("design.v" if is_plain and is_for_icarus else "design.sv")
+    path.write_bytes(_WAIVERS.encode() + text.for_simulator())
+    return path
+
+
+def _described(reading: _Reading, verilog: Path) -> UserDesign:
+    request, finder, gathering, design, values, mends, data = reading
+    options = [*request.given.options, *map(str, request.given.configurations)]
+    settings = [repr(options).encode(), *map(finder.contents, request.given.configurations)]
+    wait = _checks.first_wait(design, gathering.library)
+    return UserDesign(
+        top=request.top,
+        ports=_ports(design),
+        parameters=values,
+        verilog=verilog,
+        arguments=(*options, str(verilog)),
+        digest=hashlib.sha256(b"\0".join([verilog.read_bytes(), *settings])).hexdigest(),
+        warnings=_warnings(reading),
+        notes=_once(*gathering.notes, *gathering.vhdl.notes, *_reports(mends, was_legal=True)),
+        primitives=tuple(gathering.primitives),
+        black_boxes=request.black_boxes,
+        delay=str(wait) if wait else None,
+        unread_files=data.unread,
+        redefinitions=tuple(gathering.redefinitions),
+        vhdl=gathering.vhdl.converted(),
+        files=(*request.given.lists, *finder.files_read),
+    )
+
+
+def _warnings(reading: _Reading) -> tuple[str, ...]:
+    gathering = reading.gathering
+    return _once(
+        *reading.request.given.warnings,
+        *reading.finder.warnings,
+        *(f"{text}; the first holds" for text in gathering.redefinitions),
+        *gathering.vhdl.warnings,
+        *_reports(reading.mends, was_legal=False),
+        *_checks.warnings(reading.design, gathering.library),
+    )
+
+
+def _write_inner_names(reading: _Reading, described: UserDesign) -> None:
+    design = reading.design
+    described.nets_file.write_bytes(pickle.dumps(design.nets(described.black_boxes)))
+    described.flat_text_file.write_bytes(pickle.dumps(design.text.lines))
 
 
 def _ports(design: Elaboration) -> dict[str, DesignPort]:

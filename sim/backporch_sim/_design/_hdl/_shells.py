@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 
 from pyslang.syntax import SyntaxKind
 
-from ._flat_text import Line, Place, escaped, string_literal
+from .._escapes import escaped
+from ._flat_text import Line, Place, string_literal
 from ._syntax import BY_NAME, Node, descendants, tokens_of, without_commas
 
 

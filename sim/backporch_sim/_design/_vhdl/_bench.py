@@ -10,7 +10,7 @@ from ._as_hardware import REPLAY, REPLAY_LIBRARY, as_hardware
 from ._border import Border
 from ._file import Interface, Item, UnitKind, VhdlFile, context_at, context_of_top
 from ._generics import WRAPPER_FILE, instance_of
-from ._plan import BENCH, OURS, BorderRole, BorderSignal, Plan, word_bits
+from ._plan import BENCH, OURS, BorderRole, BorderSignal, Plan, has_timing, word_bits
 from ._synthesis import Attempt
 from ._tokens import TokenEdit, before, find, is_name, spelt
 from ._types import LOGIC_VECTORS, Types, mark_of
@@ -75,6 +75,8 @@ def _player(signals: Sequence[BorderSignal], only_clock: int | None) -> str:
             # Its record has the new clocks and the old registers, which VHDL never shows together.
             still = " and ".join(f"word{spans[n]} = last{spans[n]}" for n in signal.follows)
             steps["before_clocks"] += _only_if(still, f"skipped({number}) := '0'; {compare}")
+    if not has_timing(signals):  # Its first record may be its only one, and has no edge to avoid.
+        steps["data"] += "started <= true;\n"
     skipped = ["1" if signal.follows and signal.has_registers else "0" for signal in signals]
     return Template(Path(__file__).with_name("replay.vhd").read_text("utf-8")).safe_substitute(
         steps,
@@ -219,7 +221,8 @@ def _stub(component: Interface, file: VhdlFile, files: Sequence[VhdlFile]) -> Vh
           constant backporch_first : integer := {REPLAY}.place(backporch_number);
         begin
           assert backporch_first >= 0
-            report "backporch stub " & integer'image(backporch_number) & " " & {name}'path_name
+            report "backporch stub " & integer'image(backporch_number) & " "
+              & backporch_number'path_name
             severity note;
           backporch_placed : if backporch_first >= 0 generate
             {_connections(ports, Types([file, *files]), "out", "backporch_first")}

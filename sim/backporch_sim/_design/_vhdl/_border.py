@@ -7,7 +7,7 @@ the VHDL, and its inputs are compared.
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from .._hdl._flat_text import escaped
+from .._escapes import escaped
 from ._netlist import EDGES, Gate, GhdlNetlist, Module, Net, Place, plain_name
 from ._plan import BYTES_PLUSARG, FOLDER_PLUSARG, BorderRole, BorderSignal, StubPlace, word_bits
 from ._verilog import ModuleWriter

@@ -13,12 +13,13 @@ from backporch_common.cache import cached
 from backporch_common.errors import InputError
 
 from ..._tools import _ghdl
+from .. import _escapes, _module_interface, _numbers
 from .._finder import FileFinder
 from .._module_interface import ModuleInterface
 from ._bench import replay_plan
 from ._border import Border
 from ._components import Completion
-from ._data_files import reported_names, reporting_names
+from ._data_files import Openings, contents_of, reported_names, reporting_names
 from ._faults import doubtful_comparisons
 from ._file import Interface
 from ._generics import WRAPPER, WRAPPER_FILE, GenericValue, generic_on_line, with_values, wrapper
@@ -26,11 +27,14 @@ from ._modules import VerilogModule, verilog_string, verilog_value
 from ._netlist import Gate, Module, plain_name
 from ._plan import PLAN_FILE
 from ._synthesis import Attempt, RefusedError, SynthesisJob
+from ._types import SIGNED, Types
 from ._verilog import Foreign, ModuleWriter
 
 _UNIT_FILE = "unit.pickle"
 _NAMES_FILE = "names.pickle"
 _INTEGER_BITS = 32
+# What a conversion runs, beside the files of this folder.
+_OTHER_CODE = (_ghdl, _escapes, _module_interface, _numbers)
 
 
 class Unit(NamedTuple):
@@ -72,13 +76,14 @@ class EntityConversion:
         data: dict[str, bytes] = {}
         while True:
             entry = cached("vhdl", self._key(data), partial(self._build, data))
+            for name, lines in pickle.loads((entry / _NAMES_FILE).read_bytes()).items():
+                data[name] = contents_of(name, lines, finder)
             if (entry / _UNIT_FILE).exists():
                 return Unit(entry, *pickle.loads((entry / _UNIT_FILE).read_bytes()))
-            for name, (file, line) in pickle.loads((entry / _NAMES_FILE).read_bytes()).items():
-                data[name] = finder.contents(finder.find(name, [Path(file)], f"{file}:{line}"))
 
     def _key(self, data: Mapping[str, bytes]) -> list[str | bytes]:
-        ours = [Path(_ghdl.__file__), *sorted(Path(__file__).parent.glob("*.*"))]
+        ours = [Path(str(module.__file__)) for module in _OTHER_CODE]
+        ours += sorted(Path(__file__).parent.glob("*.*"))
         return [
             _ghdl.ghdl_version(),
             *map(Path.read_bytes, ours),
@@ -90,8 +95,9 @@ class EntityConversion:
 
     def _build(self, data: Mapping[str, bytes], entry: Path) -> None:
         with TemporaryDirectory() as scratch:
-            if names := self._further_names(SynthesisJob(self._top, data, Path(scratch))):
-                (entry / _NAMES_FILE).write_bytes(pickle.dumps(names))
+            names = self._openings(SynthesisJob(self._top, data, Path(scratch)))
+            (entry / _NAMES_FILE).write_bytes(pickle.dumps(names))
+            if names.keys() - data.keys():
                 return
             logging.getLogger("backporch").info("Converting %s with GHDL.", self._entity.name)
             job = SynthesisJob(self._top, data, Path(scratch))
@@ -101,13 +107,12 @@ class EntityConversion:
                 raise self._refusal(refused) from None
             self._write(entry, job, accepted)
 
-    def _further_names(self, job: SynthesisJob) -> dict[str, tuple[str, int]]:
+    def _openings(self, job: SynthesisJob) -> Openings:
         trial = reporting_names(self._files)
         if trial:
             with suppress(RefusedError):
                 job.accepted(trial)
-        names = reported_names(job.log, self._files)
-        return {name: place for name, place in names.items() if name not in job.data}
+        return reported_names(job.log, self._files)
 
     def _refusal(self, refused: RefusedError) -> Exception:
         for complaint in refused.attempt.complaints[:1]:
@@ -153,14 +158,16 @@ class EntityConversion:
         ]
         inouts = {item.name.lower() for item in items if item.mode == "inout"}
         signed = {item.name.lower() for item in items if item.type[1:3] == ("range", "-")}
+        types = Types(attempt.files)
+        signed |= {item.name.lower() for item in items if types.base_name(item.type) in SIGNED}
         parameters = {}
         for generic, (kind, value) in attempt.netlist.generics(gate).items():
             if value == "generic" or kind == "vector":
                 if value == "generic":
                     value = attempt.generic_bits(parent, gate)[generic.lower()]
                 bits = value.strip('"')
-                is_signed = len(bits) >= _INTEGER_BITS or generic.lower() in signed
-                value = verilog_value(kind, bits, is_signed)
+                is_integer = kind != "vector" and len(bits) >= _INTEGER_BITS
+                value = verilog_value(kind, bits, is_integer or generic.lower() in signed)
             elif kind == "string":
                 value = verilog_string(value[1:-1])
             parameters[module.spelling(generic)] = module.parameter(generic, kind, value)

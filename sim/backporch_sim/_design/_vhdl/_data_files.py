@@ -4,10 +4,18 @@ A trial copy reports each name as it opens the file. That copy is used for nothi
 """
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TypeAlias
 
+from backporch_common.errors import InputError
+
+from .._finder import FileFinder, listed
 from ._file import VhdlFile
 from ._tokens import TokenEdit, before, find, is_name, split
+
+#: For each name that is opened, the line that opens it in each file of VHDL.
+Openings: TypeAlias = dict[str, dict[str, int]]
 
 _REPORT = "backporch opens at "
 _PACKAGE = f"""\
@@ -33,15 +41,29 @@ def reporting_names(files: Sequence[VhdlFile]) -> list[VhdlFile] | None:
     return copies + packages if packages else None
 
 
-def reported_names(log: str, files: Sequence[VhdlFile]) -> dict[str, tuple[str, int]]:
-    """Each name in the trial's log, with the file and the line that open it."""
-    names: dict[str, tuple[str, int]] = {}
+def reported_names(log: str, files: Sequence[VhdlFile]) -> Openings:
+    """What the trial's log says was opened."""
+    names: Openings = {}
     for entry in log.split("\n"):
         if _REPORT in entry:
             number, line, name = entry.partition(_REPORT)[2].split(" ", 2)
             name = os.fsdecode(name.encode("latin-1"))
-            names.setdefault(name, (files[int(number)].name, int(line)))
+            names.setdefault(name, {}).setdefault(files[int(number)].name, int(line))
     return names
+
+
+def contents_of(name: str, lines: Mapping[str, int], finder: FileFinder) -> bytes:
+    """`lines` are those that open it, by their files. GHDL can have only one file of a name."""
+    places: dict[bytes, str] = {}
+    for file, line in lines.items():
+        path = finder.find(name, [Path(file)], f"{file}:{line}")
+        places.setdefault(finder.contents(path), f"{path} at {file}:{line}")
+    if len(places) > 1:
+        raise InputError(
+            f"{name} is {listed(list(places.values()), 'and')}, but GHDL can open only one file "
+            "of a name; give them different names"
+        )
+    return next(iter(places))
 
 
 def _reports(file: VhdlFile, number: int) -> Iterator[TokenEdit]:

@@ -124,6 +124,9 @@ class VhdlFile(Text):
 
     def context_of(self, unit: DesignUnit) -> str:
         """The `library`, `use` and `context` clauses before a unit."""
+        return spelt(self.words[self.start_of_context(unit) : unit.extent.start])
+
+    def start_of_context(self, unit: DesignUnit) -> int:
         start = unit.extent.start
         while self.word(start - 1) == ";":
             first = start - 1
@@ -132,7 +135,7 @@ class VhdlFile(Text):
             if self.word(first) not in ("library", "use", "context"):
                 break
             start = first
-        return spelt(self.words[start : unit.extent.start])
+        return start
 
     @cached_property
     def libraries(self) -> set[str]:

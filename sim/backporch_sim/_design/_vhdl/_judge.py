@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from .._finder import listed
-from ._plan import Plan
+from ._plan import Plan, has_timing
 from ._recording import SignalRecording
 from ._replay import START_UP_RECORDS, Ending, Replayed, Replayer
 
@@ -38,7 +38,9 @@ class Judge:
         self.replayer = Replayer(plan, recording)
 
     def findings(self) -> Findings:
-        if not self._recording.wait_for(1):
+        # With a clock, the first record only starts the design.
+        needed = 2 if has_timing(self._plan.signals) else 1
+        if self._recording.wait_for(needed) < needed:
             return Findings(unchecked=["is not checked, since its clock never ran"])
         original = self.replayer.original()
         if original.ending in (Ending.AGREED, Ending.OUT_OF_TIME):

@@ -11,8 +11,9 @@ from backporch_common.errors import InputError
 
 from ..._tools._ghdl import as_ghdl_text
 from .._finder import FileFinder, listed, without_aliases
+from .._module_interface import VerilogModules
 from ._file import DesignUnit, Instantiation, UnitKind, VhdlFile
-from ._tokens import as_synthesis_sees, find
+from ._tokens import as_synthesis_sees, find, line_of_open_pragma
 
 STANDARD_LIBRARIES = ("ieee", "std")
 
@@ -21,18 +22,31 @@ Chooser = Callable[[str, Sequence[Path], Sequence[Path]], Path]
 
 
 class VhdlSources:
-    """`named` are the files that the user gave. They come before those `in_folders`."""
+    """`paths` are the files of VHDL. The `named` files, in either language, come before others."""
 
     def __init__(
-        self, named: Sequence[Path], in_folders: Sequence[Path], finder: FileFinder, choose: Chooser
+        self,
+        paths: Sequence[Path],
+        named: Sequence[Path],
+        finder: FileFinder,
+        modules: VerilogModules,
+        choose: Chooser,
     ) -> None:
         self._named = named
         self._choose = choose
         self.warnings = finder.warnings
-        self.files = {
-            path: VhdlFile(str(path), as_synthesis_sees(as_ghdl_text(finder.text(path))))
-            for path in without_aliases([*named, *in_folders])
-        }
+        self._modules = modules
+        self.files: dict[Path, VhdlFile] = {}
+        #: A sentence for each file whose end is hidden by a pragma, by that file's name.
+        self.open_pragmas: dict[str, str] = {}
+        for path in without_aliases(paths):
+            text = as_ghdl_text(finder.text(path))
+            self.files[path] = VhdlFile(str(path), as_synthesis_sees(text))
+            if line := line_of_open_pragma(text):
+                self.open_pragmas[str(path)] = (
+                    f"{path}:{line}: this translate_off has no translate_on, "
+                    "so the rest of the file is left out"
+                )
 
     def with_unit(self, is_wanted: Callable[[DesignUnit], bool]) -> list[Path]:
         return [path for path, file in self.files.items() if any(map(is_wanted, file.units))]
@@ -50,6 +64,26 @@ class VhdlSources:
             return paths[0]
         return self._choose(name, paths, [Path(beside.name).parent])
 
+    def gives_way_to_verilog(self, name: str, paths: Sequence[Path], user: VhdlFile) -> bool:
+        """Whether a module comes before the entity in `paths`. A warning names the one left out."""
+        is_entity = all(self.files[path].entity(name) for path in paths)
+        modules = self._modules.files_with_module(name) if is_entity else []
+        if not modules:
+            return False
+
+        def rank(path: Path) -> tuple[bool, bool]:
+            return path in self._named, path.parent.resolve() == Path(user.name).parent.resolve()
+
+        entity = max(paths, key=rank)
+        module = max(modules, key=rank)
+        if rank(module) > rank(entity):
+            self.warnings.append(
+                f"{name} is the module in {module}, and not the entity in {entity}"
+            )
+            return True
+        self.warnings.append(f"{name} is the entity in {entity}, and not the module in {module}")
+        return False
+
 
 def needed_by(root: Path, top: str, sources: VhdlSources, left_out: set[str]) -> list[VhdlFile]:
     """The file with the entity `top`, and then all that it needs but for the units `left_out`."""
@@ -62,6 +96,8 @@ def needed_by(root: Path, top: str, sources: VhdlSources, left_out: set[str]) ->
     for name, libraries in libraries_by_file(files).items():
         if len(libraries) > 1:
             sources.warnings.append(f"{name} is used for the libraries {listed(libraries, 'and')}")
+        if name in sources.open_pragmas:
+            sources.warnings.append(sources.open_pragmas[name])
     _check_defined_once(files)
     return files
 
@@ -144,6 +180,8 @@ class _Walk:
         paths = self._sources.with_unit(lambda unit: unit.name == name and not unit.is_secondary)
         if not paths or name in self._left_out:
             return None
+        if library_name == "work" and self._sources.gives_way_to_verilog(name, paths, user):
+            return None
         paths = self._sources.distinct(_in_folder_named(library, paths) or paths)
         if len(paths) > 1 and library_name != "work":
             raise InputError(
@@ -168,7 +206,7 @@ class _Walk:
         # A file with another primary unit of this name completes that one.
         others = [path for path in paths if primary not in self._sources.files[path].primaries]
         if own in paths:
-            if others and name is None:
+            if others:
                 self._sources.warnings.append(
                     f"{primary} has the architecture in {own}, and not the one in "
                     f"{listed(others, 'or')}"
@@ -204,7 +242,8 @@ def _check_defined_once(files: Sequence[VhdlFile]) -> None:
             key = (file.library, unit.kind, unit.name, unit.primary)
             other, other_words = first.setdefault(key, (file, words[:last_end]))
             if other is not file and other_words != words[:last_end]:
+                name = unit.primary if unit.is_secondary else unit.name
                 raise InputError(
-                    f"{unit.name} is defined in {other.name} and in {file.name}, "
+                    f"{name} is defined in {other.name} and in {file.name}, "
                     "and the design needs other units of both files"
                 )

@@ -1,19 +1,20 @@
 """The VHDL of a design, as Verilog modules that stand for its entities."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from backporch_common.errors import InputError
 
 from ..._tools._ghdl import ghdl_version
+from .._escapes import escaped
 from .._finder import FileFinder
-from .._hdl._flat_text import escaped
 from .._module_interface import EntityInstance, ParameterValue, VerilogModules
 from ._components import Completion
 from ._conversion import EntityConversion, Unit
-from ._file import Interface, Item
+from ._file import Interface, Item, UnitKind
 from ._generics import GenericValue, from_user, from_verilog
-from ._libraries import Chooser, VhdlSources, needed_by
+from ._libraries import VhdlSources, needed_by
 from ._modules import verilog_string
 from ._plan import PLAN_FILE, ConvertedVhdl
 from ._tokens import spelt
@@ -29,21 +30,12 @@ _ALWAYS = "1"
 class VhdlDesign:
     """Only elaboration shows which parameters an instance has. So `verilog` gives a module for each
     entity, `learn` converts it for its instances, and the two take turns until nothing is new.
-
-    `named` are the files that the user gave, and `in_folders` those of the source folders.
     """
 
-    def __init__(
-        self,
-        named: Sequence[Path],
-        in_folders: Sequence[Path],
-        finder: FileFinder,
-        modules: VerilogModules,
-        choose: Chooser,
-    ) -> None:
+    def __init__(self, sources: VhdlSources, finder: FileFinder, modules: VerilogModules) -> None:
         self._finder = finder
         self._modules = modules
-        self._sources = VhdlSources(named, in_folders, finder, choose)
+        self._sources = sources
         self._entities: dict[str, _Entity] = {}
         #: The conversion of each instance.
         self._in_use: list[Unit] = []
@@ -68,6 +60,13 @@ class VhdlDesign:
         paths = [path for path, file in self._sources.files.items() if file.entity(name)]
         return self._sources.distinct(paths)
 
+    def entity_configured_by(self, name: str) -> str | None:
+        for file in self._sources.files.values():
+            for unit in file.units:
+                if (unit.kind, unit.name) == (UnitKind.CONFIGURATION, name.lower()):
+                    return unit.primary
+        return None
+
     def add_entity(self, name: str, file: Path, spellings: Iterable[str]) -> None:
         """Verilog instantiates it as `name`, with these `spellings` of its ports and generics."""
         ghdl_version()  # It refuses a GHDL that is missing or too old.
@@ -79,7 +78,8 @@ class VhdlDesign:
     def add_top(self, name: str, file: Path, values: Mapping[str, object]) -> None:
         """`values` are for its generics, as the user gave them."""
         self.add_entity(name, file, [])
-        self._entities[name].convert_as_top(values)
+        with self._naming_open_pragmas():
+            self._entities[name].convert_as_top(values)
         self.has_top = True
 
     def verilog(self) -> str:
@@ -88,7 +88,8 @@ class VhdlDesign:
     def learn(self, instances: Iterable[EntityInstance]) -> bool:
         """Convert for each instance's parameters. Returns whether any of those was new."""
         known = sum(len(entity.units) for entity in self._entities.values())
-        self._in_use = [self._entities[found.module].unit_for(found) for found in instances]
+        with self._naming_open_pragmas():
+            self._in_use = [self._entities[found.module].unit_for(found) for found in instances]
         return sum(len(entity.units) for entity in self._entities.values()) > known
 
     def converted(self) -> ConvertedVhdl | None:
@@ -96,6 +97,17 @@ class VhdlDesign:
         for entry in set(entries):
             self._finder.contents(entry / PLAN_FILE)  # The reading holds only while this is there.
         return ConvertedVhdl(entries, ghdl_version()) if entries else None
+
+    @contextmanager
+    def _naming_open_pragmas(self) -> Iterator[None]:
+        """GHDL sees only that such a file ends too soon."""
+        try:
+            yield
+        except InputError as error:
+            for file, text in self._sources.open_pragmas.items():
+                if str(error).startswith(f"{file}:"):
+                    raise InputError(f"{text}; {error}") from None
+            raise
 
 
 class _Entity:

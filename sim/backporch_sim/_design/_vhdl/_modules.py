@@ -54,7 +54,8 @@ def verilog_value(kind: str, bits: str, signed: bool) -> str:
     if kind == "real":
         return repr(struct.unpack(">d", number.to_bytes(8, "big"))[0])
     if kind == "vector":
-        return f"{max(len(bits), 1)}'b{number:b}"
+        base = "sb" if signed else "b"
+        return f"{max(len(bits), 1)}'{base}{number:b}"
     return str(number - (1 << len(bits)) if signed and bits[0] == "1" else number)
 
 

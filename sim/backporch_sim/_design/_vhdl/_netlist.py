@@ -19,8 +19,9 @@ EDGES = ("$posedge", "$negedge")
 
 _PIN = re.compile(r"\.([^.]*?)\{n(\d+)w(\d+)\}")
 _LINE = re.compile(r" *(module|parameters?|input|outputs?|instance|#) (.*)")
+_NAMED_NETS = (*SIGNALS, "$output", "$ioutput")
 _HOLD_STATE = {"dff", "idff", "adff", "iadff", "mdff", "midff", "mem_rd_sync", "mem_wr_sync"}
-_ONLY_STEER = (*SIGNALS, "$output", "$ioutput", "$mux", "$pmux", "$extract", "$concat", "$dyn_ins")
+_ONLY_STEER = (*_NAMED_NETS, "$mux", "$pmux", "$extract", "$concat", "$dyn_ins")
 
 
 class Net(NamedTuple):
@@ -91,6 +92,36 @@ class Module:
                 register.outputs.append(stored)
                 self.gates.append(register)
                 self.drivers[stored] = register
+
+    def restore_held_values(self) -> None:
+        """GHDL makes a loop of wire out of a register that only holds its first value."""
+        for signal in [gate for gate in self.gates if gate.kind in _NAMED_NETS]:
+            for reader in list(self._holders(signal, signal, 0, 0)):
+                own = signal.outputs[0]
+                start = signal.inputs[1] if signal.inputs[1:] else self._zeros(signal)
+                reader.inputs = [start if net == own else net for net in reader.inputs]
+
+    def _holders(self, signal: Gate, reader: Gate, pin: int, low: int) -> Iterator[Gate]:
+        """The gates before a pin that lead the signal's bits, from `low` up, back to themselves."""
+        net = reader.inputs[pin]
+        gate = self.drivers.get(net) if net else None
+        if gate is signal:
+            yield reader
+        elif gate and gate.kind == "$extract":
+            if gate.inputs[0] == signal.outputs[0] and gate.numbers[0] == low:
+                yield gate
+        elif gate and gate.kind.startswith("$concat"):
+            for number, part in reversed(list(enumerate(gate.inputs))):
+                yield from self._holders(signal, gate, number, low)
+                low += part.width if part else 0
+
+    def _zeros(self, signal: Gate) -> Net:
+        net = Net(max(known.number for known in self.drivers) + 1, signal.outputs[0].width)
+        constant = Gate("", "$const_UB32", signal.file, signal.line, parameters="$val=0")
+        constant.outputs.append(net)
+        self.gates.append(constant)
+        self.drivers[net] = constant
+        return net
 
     def _timed_by_edges(self) -> dict[Net, Net]:
         """The nets whose logic has an edge among its operands, each with that edge."""
@@ -163,6 +194,7 @@ class GhdlNetlist:
         modules = [module for module in reader.modules if not module.name.startswith("$")]
         for module in modules:
             module.restore_registers()
+            module.restore_held_values()
         _tell_namesakes_apart(modules, architecture_of)
         self._generic_types = reader.generic_types
         self.modules = {module.name: module for module in modules}

@@ -75,6 +75,11 @@ class Plan(NamedTuple):
         return 4 + word_bits(self.signals) // 8
 
 
+def has_timing(signals: Sequence[BorderSignal]) -> bool:
+    """Whether any of the signals is a clock or a reset."""
+    return any(signal.role in (BorderRole.CLOCK, BorderRole.RESET) for signal in signals)
+
+
 def word_bits(signals: Sequence[BorderSignal]) -> int:
     """The bits that a record has for the signals, in whole words of 32."""
     return max(1, (sum(signal.width for signal in signals) + 31) // 32) * 32

@@ -110,7 +110,7 @@ class Replayer:
         with self._reports(self._plan.survey, "0\n", found) as reports:
             for what, *words in reports:
                 if what == "stub":
-                    paths[int(words[0])] = _steps(words[1])
+                    paths[int(words[0])] = _steps(words[1])[:-1]  # The last is a constant.
                 elif what == "descends":
                     *outer, own = _steps(words[0])
                     descending.add((*outer, own.removeprefix("backporch_way_")))
@@ -145,10 +145,9 @@ class Replayer:
             with ghdl.simulating(BENCH, feed) as lines:
                 yield ours(lines)
             for complaint in ghdl.complaints("\n".join(others))[:1]:
-                is_ours = complaint.file == OURS
-                found.cause = (
-                    "our bench cannot take one of its ports" if is_ours else str(complaint)
-                )
+                found.cause = str(complaint)
+                if complaint.file == OURS:
+                    found.cause = f"our bench cannot take a port or a generic: {complaint.text}"
 
     def _player(self) -> GhdlFile:
         plan = self._plan

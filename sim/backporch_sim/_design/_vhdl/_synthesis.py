@@ -8,6 +8,7 @@ from tempfile import mkdtemp
 from backporch_common.errors import InputError, ToolError
 
 from ..._tools._ghdl import STANDARDS, Complaint, Workspace, ghdl_version
+from ._architectures import TOP_CONFIGURATION, architecture_of, configurations, contested_defaults
 from ._as_hardware import with_all_started, with_integers_started
 from ._faults import repair_resizes, undriven_signals, with_latches_read
 from ._file import VhdlFile
@@ -28,10 +29,14 @@ class Attempt:
         #: The same without any edit that only GHDL's synthesis needs.
         self.for_replay = files
         self.standard = standard
-        self._top = job.top
+        defaults = contested_defaults(files)
+        ours = configurations(job.top, defaults, files)
+        self._top = TOP_CONFIGURATION if ours else job.top
         copies = [file.for_ghdl() for file in files]
+        copies += [default.alone() for default in defaults] + ours
+        self._originals = dict(enumerate([*files, *(default.file for default in defaults)]))
         self._ghdl = Workspace(Path(mkdtemp(dir=job.folder)), copies, standard, job.data)
-        self._outcome = self._ghdl.synthesise(job.top, "dump")
+        self._outcome = self._ghdl.synthesise(self._top, "dump")
         self.has_failed = self._outcome.netlist is None
         self.has_crashed = self._outcome.has_crashed
         self.complaints = self._ghdl.complaints(self._outcome.log) if self.has_failed else []
@@ -45,7 +50,7 @@ class Attempt:
 
     def file_of(self, gate: Gate) -> VhdlFile | None:
         number = self._ghdl.number_of(gate.file)
-        return None if number is None else self.files[number]
+        return None if number is None else self._originals.get(number)
 
     def name_of_file(self, gate: Gate) -> str:
         file = self.file_of(gate)
@@ -76,15 +81,7 @@ class Attempt:
         if file is None or label is None:
             return None
         found = next(found for found in file.instantiations if found.end > label)
-        is_elsewhere = len(found.path) == 2 and found.path[0] != "work"
-        library = found.path[0] if is_elsewhere else file.library
-        architecture = found.architecture
-        for other in self.files:
-            for unit in other.units:
-                is_its_own = (other.library, unit.primary) == (library, found.name)
-                if is_its_own and unit.is_secondary and not found.architecture:
-                    architecture = unit.name
-        return f"{library}.{architecture}"
+        return architecture_of(found, file, self.files)
 
 
 class RefusedError(Exception):

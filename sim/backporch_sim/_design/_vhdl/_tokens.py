@@ -153,6 +153,19 @@ def as_synthesis_sees(text: str) -> str:
     return "".join(parts)
 
 
+def line_of_open_pragma(text: str) -> int | None:
+    """The line from which a pragma hides all the rest of the text, if one does."""
+    start = None
+    for comment in filter(_is_comment, _scan(text)):
+        words = comment.text.lower().removeprefix("--").split()
+        hides = _HIDES.get(_directive(words)) if words else None
+        if hides is False:
+            start = None
+        elif hides and start is None:
+            start = comment.start
+    return None if start is None else text.count("\n", 0, start) + 1
+
+
 def words_of(text: str) -> Words:
     return Text("", text).words
 

@@ -12,6 +12,7 @@ LOGIC_VECTORS = (
     *("unresolved_signed", "unresolved_unsigned", "ufixed", "sfixed"),
 )
 VECTORS = (*LOGIC_VECTORS, "bit_vector")
+SIGNED = ("signed", "unresolved_signed", "sfixed")
 
 _DEEPEST = 8  # A type may be made of another that has the same name.
 _LARGEST = str(2**31 - 1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from backporch_common.errors import InputError
 
-from .._hdl._flat_text import escaped
+from .._escapes import escaped
 from ._modules import verilog_string
 from ._netlist import EDGES, SIGNALS, Gate, GhdlNetlist, Module, Net, plain_name
 

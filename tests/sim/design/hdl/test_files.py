@@ -292,3 +292,15 @@ def test_one_name_in_one_place_cannot_be_two_files(write, read):
     write({"p/a/g.hex": "01", "p/b/g.hex": "02"})
     with pytest.raises(InputError, match=r"p/a/g\.hex in one instance and p/b/g\.hex in another"):
         read("p")
+
+
+@pytest.mark.parametrize("option", ["-Igone", "-y gone", "+incdir+gone"])
+def test_a_folder_that_a_list_lacks_is_named(option, write, read):
+    write({"t.v": "module t (input clk); endmodule", "all.f": f"{option} t.v"})
+    assert read("all.f").warnings == ("all.f: there is no folder gone to search",)
+
+
+def test_a_mend_that_is_left_undone_is_named(write, read, monkeypatch):
+    monkeypatch.setattr("backporch_sim._design._hdl._reading._MOST_ROUNDS_OF_MENDS", 0)
+    write({"t.v": "module t (input unmended, ); endmodule"})
+    assert read("t.v").warnings[0].startswith("t.v:1: this still needs an edit")

@@ -1,0 +1,100 @@
+"""Which architecture an instance has, and how GHDL's synthesis is held to it.
+
+Where none is named, an entity has its last architecture. GHDL's synthesis prefers those that it has
+analysed already, then the file that it read last, and then the first in that file. So each default
+is given to it again in a later file of its own, and a configuration has that analysed at the start.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..._tools._ghdl import GhdlFile
+from ._file import DesignUnit, Instantiation, UnitKind, VhdlFile
+from ._tokens import Words, find
+
+#: The configuration that is synthesised in the place of the top entity.
+TOP_CONFIGURATION = "backporch_top"
+
+_OUR_FILE = "our choice of architectures"
+
+
+class Architecture(NamedTuple):
+    file: VhdlFile
+    unit: DesignUnit
+
+    def alone(self) -> GhdlFile:
+        """Its file without the other units. No token moves to another line or column."""
+        file = self.file
+        start = file.tokens[file.start_of_context(self.unit)].start
+        following = file.unit_at(self.unit.extent.stop)
+        end = file.tokens[file.start_of_context(following)].start if following else None
+        blanks = re.sub(r"[^\t\n]", " ", file.text[:start])
+        return file.for_ghdl()._replace(text=blanks + file.text[start:end])
+
+    def configuration(self, name: str, context: str = "") -> GhdlFile:
+        unit = self.unit
+        text = f"{context} configuration {name} of {unit.primary} is for {unit.name} end for; end;"
+        return GhdlFile(self.file.library, _OUR_FILE, text)
+
+
+def contested_defaults(files: Sequence[VhdlFile]) -> list[Architecture]:
+    """The default of each entity that has several architectures."""
+    by_entity = (
+        _architectures(file.library, entity.name.lower(), files)
+        for file in files
+        for entity in file.entities
+    )
+    return [found[-1] for found in by_entity if len(found) > 1]
+
+
+def configurations(
+    top: str, defaults: Sequence[Architecture], files: Sequence[VhdlFile]
+) -> list[GhdlFile]:
+    """One for each of the `defaults`, and `TOP_CONFIGURATION`, which uses them all."""
+    of_top = _architectures(files[0].library, top.lower(), files)
+    if not defaults or not of_top:
+        return []
+    found = []
+    context = ""
+    for number, default in enumerate(defaults):
+        name = f"backporch_default_{number}"
+        found.append(default.configuration(name))
+        context += f"library {default.file.library}; use {default.file.library}.{name}; "
+    return [*found, of_top[-1].configuration(TOP_CONFIGURATION, context)]
+
+
+def architecture_of(instance: Instantiation, file: VhdlFile, files: Sequence[VhdlFile]) -> str:
+    """Its library and its name, as in "work.rtl"."""
+    path, name = _binding(instance, file) or (instance.path, instance.architecture)
+    is_elsewhere = len(path) == 2 and path[0] != "work"
+    library = path[0] if is_elsewhere else file.library
+    if name is None and (found := _architectures(library, path[-1], files)):
+        name = found[-1].unit.name
+    return f"{library}.{name}"
+
+
+def _architectures(library: str, entity: str, files: Sequence[VhdlFile]) -> list[Architecture]:
+    """The default comes last. It is in the entity's own file, if that has any."""
+    return [
+        Architecture(file, unit)
+        for file in sorted(files, key=lambda file: entity in file.primaries)
+        for unit in file.units
+        if (file.library, unit.kind, unit.primary) == (library, UnitKind.ARCHITECTURE, entity)
+    ]
+
+
+def _binding(instance: Instantiation, file: VhdlFile) -> tuple[Words, str | None] | None:
+    """The entity and architecture in a statement such as `for u : filter use entity ...`."""
+    unit = file.unit_at(instance.head.start)
+    if unit is None or not instance.is_component:
+        return None
+    labels = {file.word(instance.head.start - 2), "all", "others"}
+    for index in [index for index in file.indices("for") if index in unit.extent]:
+        colon = find(file.words, index, (":", ";"))
+        is_its_own = labels.intersection(file.words[index:colon])
+        if is_its_own and file.words[colon + 1 : colon + 4] == (instance.name, "use", "entity"):
+            path = file.path_at(colon + 4)
+            after = colon + 3 + 2 * len(path)
+            return path, file.word(after + 1) if file.word(after) == "(" else None
+    return None
