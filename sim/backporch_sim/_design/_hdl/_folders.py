@@ -65,6 +65,10 @@ def index_of(text: str) -> FileIndex:
     return index
 
 
+def without_shells(paths: Sequence[Path]) -> list[Path]:
+    return [path for path in paths if not path.stem.endswith(_SHELL_ENDINGS)]
+
+
 class Folders:
     """The files of the source folders, each indexed when it is first asked about."""
 
@@ -95,7 +99,7 @@ class Folders:
         """Of the files that define `name`, the one in the first `usual` folder, or else the one
         named after it. A warning names the others. Raises `InputError` if that leaves several.
         """
-        whole = [path for path in candidates if not path.stem.endswith(_SHELL_ENDINGS)]
+        whole = without_shells(candidates)
         candidates = whole or candidates
         by_folder = (
             [path for path in candidates if path.parent.resolve() == folder.resolve()]
@@ -104,7 +108,7 @@ class Folders:
         near = next(filter(None, by_folder), candidates)
         named = [path for path in near if path.stem.lower() == name.lower()] or near
         chosen = named[0]
-        if self.differing(named)[1:]:
+        if len(self.differing(named)) > 1:
             raise InputError(
                 f"{name} is defined in {listed(self.differing(named), 'and in')}; "
                 "give the right file as a source, beside the folder"

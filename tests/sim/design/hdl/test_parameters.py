@@ -26,6 +26,8 @@ RIGHT = [
     ({"STEP": 3_000_000_000}, "3000000000"),
     ({"PLAIN": "3000000000"}, "3000000000"),
     ({"PLAIN": "-3000000000"}, "-3000000000"),
+    ({"PLAIN": "1e23"}, "1" + 23 * "0"),
+    ({"LEVEL": "01_"}, "1"),
     ({"PLAIN": "false"}, "0"),
     ({"PLAIN": True}, "1"),
     ({"PLAIN": "-3"}, "-3"),
@@ -70,6 +72,8 @@ def test_icarus_finds_each_value_as_it_was_meant(values, write, need):
         ("HZ", "1.5", "a whole number from"),
         ("GAIN", "1,5", "a real number"),
         ("GAIN", "nan", "a real number"),
+        pytest.param("GAIN", 400 * "9", "a real number", id="beyond any float"),
+        ("HZ", "1.0000000000000000001e1", "a whole number from"),
         ("LEVEL", "300", "from 0 to 255"),
         ("LEVEL", "-1", "from 0 to 255"),
         ("LEVEL", "8'd300", "from 0 to 255"),
@@ -112,6 +116,32 @@ def test_the_values_reach_the_running_design(write, simulate):
     assert result.warnings == [
         "t.sv:4: a number without a size has only 32 bits here, and more in some tools: 3000000000"
     ]
+
+
+@pytest.mark.parametrize(
+    ("keyword", "given", "is_taken"),
+    [
+        ("n: int = 1", "1.5", False),
+        ("n=False", "7", False),
+        ("n=1", "1.5", True),
+        ("n: bool = False", "1", True),
+    ],
+)
+def test_a_number_must_suit_a_keyword_of_amaranth(keyword, given, is_taken, write, read):
+    component = f"""from amaranth.hdl import Module
+from amaranth.lib import wiring
+class t(wiring.Component):
+    def __init__(self, {keyword}):
+        super().__init__(dict(y=wiring.Out(int(2 * n))))
+    def elaborate(self, platform):
+        return Module()
+"""
+    write({"t.py": component})
+    if is_taken:
+        assert read("t.py", top_parameters={"n": given}).ports["y"].width == 2 * float(given)
+    else:
+        with pytest.raises(InputError, match=f"n takes a value of the type .*, not '{given}'"):
+            read("t.py", top_parameters={"n": given})
 
 
 @pytest.mark.parametrize(("given", "width"), [("false", 1), ("True", 2), ("off", None)])
