@@ -2,7 +2,8 @@
 
 Scores the judge on pictures that it was not tuned on. It was tuned on the test card, matplotlib's
 portrait and Kodak's third photo; on scikit-learn's china and flower; and on scikit-image's
-astronaut, chelsea, coffee, hubble_deep_field, ihc, motorcycle, retina and rocket.
+astronaut, brick, camera, chelsea, coffee, coins, color, hubble_deep_field, ihc, logo, motorcycle,
+retina and rocket.
 Every case is judged twice: with the codes that the chip delivered, as in `cosim`, and without
 them, as in `backporch judge`.
 """

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from .._board import Board
-from .._raster._colour import Picture
+from .._raster._colour import Picture, psnr
 from ._coding import ALL_WIRED, RGB, Coding, Planes, Route, luma, recoded
 from ._diagnosis import Diagnosis, counted
 from ._errors import Errors, Original, View, as_rgb, measure
-from ._explanation import Evidence, explain, is_proven, proven_causes, slip, slip_text
+from ._explanation import Evidence, explain, figure_of, is_proven, proven_causes, slip, slip_text
 from ._frames import Fit, RecentFrames, about_as_good
 from ._layout import Layout
 from ._notes import borders, layout_notes, route_notes
@@ -42,7 +42,6 @@ from ._thresholds import (
     FEWEST_PIXELS,
     FLAT_CODES,
     FORMAT_MARGIN_DB,
-    HIGHEST_DB,
     LIKE_DB,
     LIVELY_CODES,
     MARKED_SHARES,
@@ -137,8 +136,7 @@ class Comparison:
         """The tears, wrong rows and wrong columns. They are cheap to ask of every frame."""
         found = [fault.diagnosis for fault in self._line_faults]
         if tear := self._tear:
-            mended_db = min(tear.mended_db, HIGHEST_DB)
-            figures = f"{self.psnr_db:.1f} dB, and {mended_db:.1f} dB without that"
+            figures = f"{self.psnr_db:.1f} dB, and {figure_of(tear.mended_db)} without that"
             found.insert(0, Diagnosis("tear", f"{tear.text(self._corner[0])}: {figures}"))
         return found
 
@@ -366,7 +364,8 @@ class Comparison:
         right_db = min(EXPLAINED_DB, self._allowed_db - 1) if is_plain else self._poor_db
         if not is_proven(evidence, best, right_db):
             return []
-        causes = proven_causes(evidence, best, self._home(best.layout), self.psnr_db)
+        source_db = psnr(reference.original.planes, self._source)
+        causes = proven_causes(evidence, best, self._home(best.layout), self.psnr_db, source_db)
         # Some rows of a slanted picture fit at any shift.
         return [] if [cause for cause, _ in causes] == ["shift"] and self._slant else causes
 

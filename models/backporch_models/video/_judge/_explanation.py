@@ -6,6 +6,7 @@ at edges, and are sought on the whole picture. Nothing is named unless the expla
 the error of a right design.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -198,11 +199,12 @@ def _smooth_trial(evidence: Evidence, layout: Layout, delays: _Delays = _NO_DELA
 
 
 def proven_causes(
-    evidence: Evidence, explanation: Explanation, home: Layout, psnr_db: float
+    evidence: Evidence, explanation: Explanation, home: Layout, psnr_db: float, source_db: float
 ) -> list[Diagnosis]:
     """The mistakes without which `explanation` is clearly worse, the gravest first.
 
-    The picture belongs at `home`, where it has `psnr_db`.
+    The picture belongs at `home`, where it has `psnr_db`. The evidence's source has `source_db`
+    against the original, and a mended picture would keep that error.
     """
     claims = [
         *_value_claims(explanation),
@@ -214,9 +216,14 @@ def proven_causes(
     if not proven:
         return []
     mended = {1: "without that", 2: "with both mended"}.get(len(proven), "with all mended")
-    left_db = max(evidence.left_db(explanation, counts_trim=True), psnr_db)
-    figures = f"{psnr_db:.1f} dB, and {left_db:.1f} dB {mended}"
+    left_db = evidence.left_db(explanation, counts_trim=True)
+    left_db = -10 * math.log10(10 ** (-left_db / 10) + 10 ** (-source_db / 10))
+    figures = f"{psnr_db:.1f} dB, and {figure_of(max(left_db, psnr_db))} {mended}"
     return [Diagnosis(claim.cause, f"{claim.text}: {figures}") for claim in proven]
+
+
+def figure_of(mended_db: float) -> str:
+    return "no error" if mended_db > HIGHEST_DB - 1 else f"{mended_db:.1f} dB"
 
 
 def _in_values(evidence: Evidence, layout: Layout, right_db: float) -> Explanation:

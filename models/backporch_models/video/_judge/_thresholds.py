@@ -91,7 +91,7 @@ FORMAT_MARGIN_DB = 1.5
 CONVERTER_NOISE = 1
 #: The chroma of composite video costs about as much as one sample in this many pixels.
 COMPOSITE_CHROMA_STEP = 6
-#: A message gives this figure for a perfect copy.
+#: This figure stands for a perfect copy, so that sums of decibels stay finite.
 HIGHEST_DB = 99
 #: A picture is flat if it swings by no more codes than noise does.
 FLAT_CODES = 8
