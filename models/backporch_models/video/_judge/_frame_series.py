@@ -16,8 +16,9 @@ from ._sent import SentVideo
 from ._thresholds import (
     DIP_CEILING_DB,
     DIP_DB,
+    DIP_NEIGHBOURS,
     FIRST_FRAMES_TRIED,
-    FLAT_WAVEFORM_CODES,
+    FLAT_CODES,
     MOST_FRAMES_LATE,
 )
 
@@ -29,7 +30,7 @@ class Judged(NamedTuple):
 
 
 class FrameSeries:
-    """Without `watched`, the frames are our own receiver's."""
+    """The comparisons of one run's frames. Without `watched`, those are our own receiver's."""
 
     def __init__(self, sent: SentVideo, watched: WatchedPorts | None) -> None:
         self._sent = sent
@@ -45,6 +46,7 @@ class FrameSeries:
         self.showings: list[Showing] = []
         #: Whether any frame could be told from another of the source's.
         self.has_motion = False
+        #: For a waveform, which has no original. It is None until the first frame.
         self._has_only_flat_frames: bool | None = None
 
     @property
@@ -59,8 +61,9 @@ class FrameSeries:
         if not self.worst:
             return False
         index = self.worst.frame - 1
-        around = [*self.psnr_db[max(0, index - 2) : index], *self.psnr_db[index + 1 : index + 3]]
-        known = [figure for figure in around if figure is not None]
+        before = self.psnr_db[max(0, index - DIP_NEIGHBOURS) : index]
+        after = self.psnr_db[index + 1 : index + 1 + DIP_NEIGHBOURS]
+        known = [figure for figure in before + after if figure is not None]
         ceiling = min(DIP_CEILING_DB, median(known) - DIP_DB) if known else -math.inf
         return self.worst.comparison.psnr_db < ceiling
 
@@ -68,7 +71,7 @@ class FrameSeries:
         if self._sent.pictures is None:
             if self._has_only_flat_frames is not False:
                 swing = np.ptp(frame.planes, axis=(1, 2)).max()
-                self._has_only_flat_frames = bool(swing <= FLAT_WAVEFORM_CODES)
+                self._has_only_flat_frames = bool(swing <= FLAT_CODES)
             return
         number = min(frame.source_frame, self._sent.frames or frame.source_frame)
         candidates = self._candidates(number)
@@ -90,7 +93,7 @@ class FrameSeries:
         earlier = self.psnr_db[judged.frame - 1]
         lowest = comparison.psnr_db if earlier is None else min(earlier, comparison.psnr_db)
         self.psnr_db[judged.frame - 1] = lowest
-        if not self.worst or _gravity(comparison) > _gravity(self.worst.comparison):
+        if not self.worst or _badness(comparison) > _badness(self.worst.comparison):
             self.worst = judged
         for fault in comparison.local_faults:
             self.with_local_faults.setdefault(fault.cause, judged)
@@ -122,8 +125,9 @@ class FrameSeries:
             if self._watched and self._watched.kind != "format":
                 widths = list(self._watched.widths)
             # Fewer than three ports carry 4:2:2, with Cb and Cr on the last.
-            chroma_step = 1 if len(widths) == 3 else 2
-            bits = widths if len(widths) == 3 else [widths[0], widths[-1], widths[-1]]
+            is_422 = len(widths) < 3
+            chroma_step = 2 if is_422 else 1
+            bits = [widths[0], widths[-1], widths[-1]] if is_422 else widths
             self._judges[id(sent.pictures)] = PictureJudge(
                 sent.board,
                 ycbcr=not is_rgb,
@@ -135,5 +139,6 @@ class FrameSeries:
         return self._judges[id(sent.pictures)]
 
 
-def _gravity(comparison: Comparison) -> tuple[bool, float]:
+def _badness(comparison: Comparison) -> tuple[bool, float]:
+    """A flat picture is worse than any other."""
     return comparison.flat, -comparison.psnr_db

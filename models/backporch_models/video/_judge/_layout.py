@@ -22,7 +22,7 @@ from ._coding import Floats, Planes, rounded
 from ._thresholds import (
     BETTER_FIT,
     BORDER_CODES,
-    COARSE_CELLS,
+    COARSE_BANDS,
     FINE_BANDS,
     FIT_NOISE,
     FOUND_MISFIT,
@@ -30,6 +30,7 @@ from ._thresholds import (
     LEAST_OVERLAP,
     MOST_BORDER_MISFIT,
     MOST_STEP,
+    MOST_STEP_DRIFT,
     MUCH_BETTER_FIT,
     SCALER_SLACK,
 )
@@ -51,6 +52,7 @@ class Filter(Enum):
     LINEAR = auto()
     #: The mean over the area that the pixel covers.
     MEAN = auto()
+    #: The plain mean of the pixels whose centres it covers.
     BOX = auto()
     #: A linear filter that is as wide as the step.
     SMOOTH = auto()
@@ -402,8 +404,8 @@ def _coarse_line(seen: Floats, source: Floats) -> tuple[float, float, float]:
     """From broad bands: where the middle is in the source, the step, and the doubt in both."""
     size = len(seen)
     length = len(source)
-    our_band = max(1, size // COARSE_CELLS)
-    their_band = max(1, length // COARSE_CELLS)
+    our_band = max(1, size // COARSE_BANDS)
+    their_band = max(1, length // COARSE_BANDS)
     table = _Table.of(_shrunk(seen, our_band), _shrunk(source, their_band))
     # The likeliest lines come first, so that the others can be given up early.
     offsets = np.arange(length // their_band + 1) / 2
@@ -421,7 +423,7 @@ def _candidates(table: _Table, found: Stretch, length: int, interlaced: bool) ->
     middle = found.start + size * found.step / 2
     ratios = [float(Fraction(found.step).limit_denominator(most)) for most in (1, 4, 16, 64)]
     for step in dict.fromkeys([*ratios[:2], length / size, *ratios[2:], found.step]):
-        if not step or abs(step - found.step) * size >= 3:
+        if not step or abs(step - found.step) * size >= MOST_STEP_DRIFT:
             continue
         rough = Stretch(size, middle - size * step / 2, step)
         if step == 1:

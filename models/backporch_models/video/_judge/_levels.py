@@ -12,10 +12,12 @@ from ._mistakes import Imitation, Mistake, Mistakes, Site, scaling
 from ._thresholds import (
     CLIPPING_MARGIN,
     FEWEST_LEVEL_PIXELS,
+    FITTED_PERCENTILE,
     LEAST_LEVEL_SPREAD,
     LEVEL_GAINS,
     MOST_BEND,
     NEAR_BLACK_CODES,
+    SPREAD_PERCENTILES,
     LevelLimits,
 )
 from ._trial import Trial
@@ -85,12 +87,13 @@ def _fitted(expected: Floats, seen: Floats) -> _Line | None:
     if len(expected) < FEWEST_LEVEL_PIXELS:
         return None
     nearest = float(np.abs(expected).min())
-    if np.ptp(np.percentile(expected, [5, 95])) < LEAST_LEVEL_SPREAD:
+    if np.ptp(np.percentile(expected, SPREAD_PERCENTILES)) < LEAST_LEVEL_SPREAD:
         return _Line(1, float(np.median(seen - expected)), nearest)
     straight = np.polyfit(expected, seen, 1)
     # The second fit leaves out the pixels that an edge or a stray line has spoilt.
     misses = np.abs(np.polyval(straight, expected) - seen)
-    kept = misses <= np.percentile(misses, 95)
+    kept = misses <= np.percentile(misses, FITTED_PERCENTILE)
+    # With `full`, NumPy does not warn of a fit to only a few distinct values.
     straight, *_ = np.polyfit(expected[kept], seen[kept], 1, full=True)
     curve, *_ = np.polyfit(expected, seen, 3, full=True)
     departure = np.polyval(curve, expected) - np.polyval(straight, expected)

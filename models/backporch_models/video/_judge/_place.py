@@ -21,13 +21,16 @@ from ._errors import Profile
 from ._frames import Fit
 from ._layout import Layout, Stretch
 from ._thresholds import (
+    ALIKE_LINES_RATIO,
     BLACK_CODES,
+    CALM_PERCENTILE,
     COARSE_CELL,
     COLOUR_FAULT_SHARE,
     DARK_CODES,
     EDGE_LINES_SHARE,
     FAINT_CONTRAST_SHARE,
     FAINT_LINE_SHARE,
+    FEWEST_EDGE_LINES,
     FEWEST_LINE_PIXELS,
     FILTER_REACH,
     FLAT_CODES,
@@ -45,6 +48,7 @@ from ._thresholds import (
     SCATTERED_SHARE,
     SLIPPED_RATIO,
     SOME_ROWS_STEP,
+    SPAN_PERCENTILES,
     STANDOUT_NOISE,
     STANDOUT_RATIO,
     WRAPPED_CODES,
@@ -214,7 +218,7 @@ def wrong_lines(overlap: Overlap, chroma_step: int, right_db: float) -> list[Lin
 
 
 def _has_slipped(overlap: Overlap) -> bool:
-    """Whether the whole picture fits better a pixel away. Its edges are then wrong by the way."""
+    """Whether the whole picture fits better a pixel away. That alone makes its edges wrong."""
     everywhere = slice(None)
     ways = ((0, 1), (0, -1), (1, 0), (-1, 0))
     moved = min(_shifted_error(overlap, everywhere, down, right) for down, right in ways)
@@ -302,8 +306,9 @@ def _noise(expected: Planes, errors: NDArray[np.int16], contrast: NDArray[np.int
     calm = contrast[some] <= np.median(contrast[some])
     calm_errors = errors[some][calm]
     beyond_rounding = np.maximum(calm_errors - 1, 0)
-    gain = np.percentile(beyond_rounding / np.maximum(brightness[some][calm], DARK_CODES), 90)
-    floor = LINE_NOISE_CODES + 2 * np.percentile(calm_errors, 90)
+    gain_errors = beyond_rounding / np.maximum(brightness[some][calm], DARK_CODES)
+    gain = np.percentile(gain_errors, CALM_PERCENTILE)
+    floor = LINE_NOISE_CODES + 2 * np.percentile(calm_errors, CALM_PERCENTILE)
     return np.asarray(np.float32(floor) + np.float32(gain) * brightness, np.float32)
 
 
@@ -323,7 +328,8 @@ def local_contrast(planes: Planes, layout: Layout, chroma_step: int) -> NDArray[
         tall = reduce(extreme, (padded[:, top : top + height] for top in range(2 * down + 1)))
         wide = reduce(extreme, (tall[:, :, left : left + width] for left in range(2 * across + 1)))
         extremes.append(wide)
-    return np.asarray((extremes[0] - extremes[1]).max(axis=0), np.int16)
+    highest, lowest = extremes
+    return np.asarray((highest - lowest).max(axis=0), np.int16)
 
 
 def _in_wrong_colours(expected: Planes, wrong: _Mask) -> _Mask:
@@ -331,14 +337,15 @@ def _in_wrong_colours(expected: Planes, wrong: _Mask) -> _Mask:
 
     A mistake in the values makes a line stand out if the line has a colour of its own.
     """
+    # The top three bits of each channel give 512 colours.
     red, green, blue = (expected >> 5).astype(np.int16)
     colours = red << 6 | green << 3 | blue
     rows = wrong.mean(axis=1) < WRONG_LINE_SHARE
     columns = wrong.mean(axis=0) < WRONG_LINE_SHARE
     elsewhere = rows[:, np.newaxis] & columns
-    everywhere = np.bincount(colours[elsewhere], minlength=512)
-    wrongly = np.bincount(colours[elsewhere & wrong], minlength=512)
-    return np.asarray((wrongly >= COLOUR_FAULT_SHARE * everywhere)[colours])
+    counts = np.bincount(colours[elsewhere], minlength=512)
+    wrong_counts = np.bincount(colours[elsewhere & wrong], minlength=512)
+    return np.asarray((wrong_counts >= COLOUR_FAULT_SHARE * counts)[colours])
 
 
 def _wrong_along(axis: LineKind, overlap: Overlap, pixels: _WrongPixels) -> dict[int, str]:
@@ -376,7 +383,7 @@ def _grossly_wrong(pixels: _WrongPixels) -> list[int]:
     gross = pixels.gross
     lines = []
     for line in _isolated(gross, pixels.errors, WRONG_LINE_SHARE):
-        first, last = np.percentile(np.flatnonzero(gross[line]), [2, 98])
+        first, last = np.percentile(np.flatnonzero(gross[line]), SPAN_PERCENTILES)
         if last - first > WRONG_LINE_SPAN * gross.shape[1]:
             lines.append(line)
     scattered = np.delete(gross, lines, axis=0)[:, gross.mean(axis=0) < WRONG_LINE_SHARE]
@@ -385,7 +392,7 @@ def _grossly_wrong(pixels: _WrongPixels) -> list[int]:
 
 def _judged_lines(stretch: Stretch, count: int, has_border: bool) -> range:
     """Scalers and deinterlacers differ in how they end, and a border may crop a little."""
-    margin = 0 if stretch.is_plain else max(2, round(EDGE_LINES_SHARE * count))
+    margin = 0 if stretch.is_plain else max(FEWEST_EDGE_LINES, round(EDGE_LINES_SHARE * count))
     if has_border:
         margin = max(margin, MOST_WRONG_RUN)
     return range(margin, count - margin)
@@ -433,7 +440,7 @@ def _what_it_shows(seen: Planes, expected: Planes, line: int, nearest: int) -> _
     if LINE_MATCH_RATIO * misses.min() >= own:
         return None
     # Of several lines that are alike, none can be named.
-    alike = np.flatnonzero(misses <= 2 * misses.min() + STANDOUT_NOISE)
+    alike = np.flatnonzero(misses <= ALIKE_LINES_RATIO * misses.min() + STANDOUT_NOISE)
     return _Shown(line=int(alike[0]) if len(alike) == 1 else None)
 
 

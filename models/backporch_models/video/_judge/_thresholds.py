@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 #: A sync that is resampled from another clock moves by one clock, so two periods differ by two.
 JITTER_CLOCKS = 2
-#: How far a line rate may be from a standard's. It allows for 59.94 Hz and for a PLL's nearest rate.
+#: That jitter may add up over a field, to this many lines. Interlace starts at half a line.
+FIELD_JITTER_LINES = 0.25
+#: DE marks the horizontal blanking if it pulses on more than this share of the lines. One that
+#: marks only the vertical blanking pulses once a field.
+LINES_WITH_DE_SHARE = 0.25
+#: How far a line rate may be from a standard's. It allows for 59.94 Hz and a PLL's nearest rate.
 STANDARD_RATE_TOLERANCE = 0.005
 #: A blank sample has colour above this code. Black is 0 or 16, and a clamp may be some codes off.
 BLANKING_CODE = 40
@@ -43,7 +48,8 @@ FIRST_FRAMES_TRIED = 16
 MOST_SKIPPED_FRAMES = 1
 #: A picture that comes this many periods after the last has lost one. Interlace varies by 0.4%.
 LONGEST_GAP_SCANS = 1.5
-#: A file may end in its last picture's period, in a picture that is cut off, and one period later.
+#: A file may go on for this many periods from the start of its last whole picture: one for that
+#: picture, one for a picture that is cut off, and one to spare.
 LONGEST_TAIL_SCANS = 3
 #: No converter between real frame rates shows one frame this often in a row.
 LONGEST_REPEAT = 8
@@ -63,10 +69,10 @@ LIKELY_FRAME_HZ = (10, 250)
 LEAST_SHARE = 0.5
 #: A frame stands out if it is this far below its neighbours, which is four times their error.
 DIP_DB = 6
+#: Its neighbours on each side. Their median is a right frame's even beside a second bad one.
+DIP_NEIGHBOURS = 2
 #: No frame above this stands out, since a converter's own noise moves the figure there.
 DIP_CEILING_DB = 40
-#: A picture of a waveform is flat if it swings by no more codes than noise does.
-FLAT_WAVEFORM_CODES = 8
 
 # A picture as a whole
 
@@ -114,14 +120,18 @@ FEW_ROWS_STEP = 19
 LIKE_DB = 2
 #: A run seeks a layout only so often, since a search takes as long as several frames do.
 MOST_SEARCHES = 4
-#: A port whose values are this far apart, with two bits, is sought in a source that is as coarse.
+#: A port is coarse if its values are this far apart, as with two bits or one. Its picture is too
+#: unlike the original to be located by it, or to show a filter or wrap-around.
 COARSE_CELL = 64
 #: The largest scale, up or down. From 240 rows to 1440 is 6.
 MOST_STEP = 6
+#: A simple ratio is tried as the step if it drifts from the fitted one by fewer source pixels than
+#: these over the picture. Each end of the fit may be off by a scaler's phase.
+MOST_STEP_DRIFT = 3
 #: A scaler's phase may move a picture by this many source pixels: a delay, and the centring.
 SCALER_SLACK = 1.5
 #: The first search has this many bands along an axis, which keeps its table small.
-COARSE_CELLS = 72
+COARSE_BANDS = 72
 #: The last search looks at this many single lines across the axis, a tenth of an SD picture's.
 FINE_BANDS = 48
 #: The share of the misfit that a layout must get below to replace the plain one, since a picture
@@ -176,6 +186,8 @@ MOST_MISSING_LINES = 2
 FEWEST_LINE_PIXELS = 2 * LINE_NEIGHBOURS
 #: A pixel may be off by this many codes, for rounding, beyond twice the error of the calm pixels.
 LINE_NOISE_CODES = 2
+#: The error of the calm pixels is this percentile, which leaves out those in wrong lines.
+CALM_PERCENTILE = 90
 #: A pixel is faintly wrong beyond this share of the contrast around it. The analog path's own
 #: error at an edge is smaller.
 FAINT_CONTRAST_SHARE = 0.125
@@ -183,10 +195,14 @@ FAINT_CONTRAST_SHARE = 0.125
 FAINT_LINE_SHARE = 0.03
 #: A line shows another if that leaves less than its own error by this factor, which is 6 dB.
 LINE_MATCH_RATIO = 4
+#: A second line within this many times that error fits too, and then neither is named.
+ALIKE_LINES_RATIO = 2
 #: Without such proof, this share of its pixels must be wrong beyond all the contrast around them.
 WRONG_LINE_SHARE = 0.15
 #: They must also be spread over this share of its length, which a crosshair or a logo is not.
 WRONG_LINE_SPAN = 0.6
+#: The spread is measured between these percentiles, so that a stray pixel does not widen it.
+SPAN_PERCENTILES = (2, 98)
 #: The lines beside it have less than this share of its wrong pixels, unlike those in a text.
 NEIGHBOUR_LINE_SHARE = 0.25
 #: The rest of the picture has fewer wrong pixels than this share of those in the wrong lines. A
@@ -205,6 +221,8 @@ WRAPPED_CODES = 200
 #: The share of a scaled picture's lines that is left out at each end. Terasic's DE2 TV design
 #: starts each row with a grey strip of about 1%.
 EDGE_LINES_SHARE = 0.015
+#: No fewer are left out than a filter reaches.
+FEWEST_EDGE_LINES = 2
 #: A line is black up to this code, since ports that keep the codes' range have black at 16.
 BLACK_CODES = 16
 #: A picture has slipped as a whole if a move of one pixel leaves less than this share of its error.
@@ -234,10 +252,18 @@ COMMON_GAINS = (-0.04, -0.03, -0.02, -0.01, 0, 0.01, 0.02, 0.03, 0.04)
 TRIM_STEPS = (0.00625, 0.00625, 0.00625, 1, 1, 1)
 #: What a typical converter's own error costs.
 CONVERTER_COST = 1.45
+#: Above this cost, the error is too large for a fitted trim to mean anything, and the best single
+#: mistake need not be one of the true pair.
+LARGE_COST = 2 * CONVERTER_COST
+#: From this cost on, pairs are tried even if no single mistake helps, since one may hide the other.
+PAIR_COST = 3 * CONVERTER_COST
 #: A guess that costs more than this has explained only a part of the error.
 EXPLAINED_COST = 3.2
 #: Each mistake must shrink the cost by this factor, which fitting the noise does not.
 MISTAKE_PRICE = 1.12
+#: A further mistake pays that price this many times more if it is a second one in the bits, or if
+#: much error is left. Such mistakes can fit a part of any error.
+DOUBTFUL_MISTAKE_PRICES = 3
 #: Smooth pixels show a mistake clearly if it halves their cost.
 SURE_COST_RATIO = 2
 #: How far a table is searched around a code, for a converter's noise. The keys say whether a PSNR
@@ -280,10 +306,14 @@ LEVEL_LIMITS = LevelLimits(gain=0.07, offset=4.5)
 DELIVERED_LEVEL_LIMITS = LevelLimits(gain=0.04, offset=3)
 #: A port within this many of its steps of 0 or 255 may have clipped.
 CLIPPING_MARGIN = 1
-#: A line is fitted to no fewer pixels, a tenth of the smooth ones.
+#: A gain and an offset are fitted to no fewer pixels, a tenth of the smooth ones.
 FEWEST_LEVEL_PIXELS = 64
+#: The fit is made again without the misses above this percentile, which edges have spoilt.
+FITTED_PERCENTILE = 95
 #: A channel that spans fewer codes than these shows an offset, but no gain.
 LEAST_LEVEL_SPREAD = 12
+#: The span is measured between these percentiles, so that a few stray pixels do not widen it.
+SPREAD_PERCENTILES = (5, 95)
 #: If no pixel is this near to black, a part of an offset may be a converter's gain or curve.
 NEAR_BLACK_CODES = 40
 #: The gains that are named. Beyond them, a channel is as good as stuck or clipped.
@@ -302,13 +332,13 @@ PROVEN_COST = 2.2
 #: gamma of 0.85 or 1.2 left 0.65 or more.
 MOST_LEFT_BEND = 0.45
 #: A gross mistake may leave this share of its cost, since it magnifies the converter's own curve.
-#: Those gammas left 7%.
+#: Gammas of 0.85 and 1.2 left 7%.
 BEND_SHARE = 0.03
 #: Each mistake must cost this much, which is 40% more error.
 LEAST_GAIN_DB = 1.5
 #: A fitted gain and offset must halve the error, since they fit a part of almost any.
 LEAST_LEVELS_GAIN_DB = 3
-#: One that smooth pixels show clearly must only not make the PSNR worse.
+#: A mistake that smooth pixels show clearly need hardly cost anything, since edges may dominate.
 LEAST_VALUE_GAIN_DB = 0.1
 #: A guess that removes nine tenths of the error is no chance.
 SURE_GAIN_DB = 10

@@ -16,7 +16,9 @@ from ._scans import Scan
 from ._thresholds import (
     BLANKING_SHARE,
     BOUNCE_LINES,
+    FIELD_JITTER_LINES,
     JITTER_CLOCKS,
+    LINES_WITH_DE_SHARE,
     PICTURE_GAP_LINES,
     ROW_GAP,
     STOPPED_PERIODS,
@@ -49,6 +51,7 @@ class TimingMeter:
         self._watched = watched
         self.since = math.inf
         self._readings = (_Reading(True), _Reading(False))
+        #: The field of a run in which positions are counted: "enabled" or "sample".
         self._unit: str | None = None
         self._row_periods: Counter[int] = Counter()
         self._row_widths: Counter[int] = Counter()
@@ -72,9 +75,9 @@ class TimingMeter:
             self._pass_over(scan.runs[:-1][:first])
         if scan.has_start and len(scan.rows.starts) and scan.rows.starts[0] < first:
             # The lead-in's last scan is where the first period and the first porch begin.
-            lead_in = scan.runs[self._unit_of(scan.runs)]
-            self._last_first_row = int(lead_in[scan.rows.starts[0]])
-            self._last_row_end = int(lead_in[scan.rows.ends[-1]])
+            all_positions = scan.runs[self._unit_of(scan.runs)]
+            self._last_first_row = int(all_positions[scan.rows.starts[0]])
+            self._last_row_end = int(all_positions[scan.rows.ends[-1]])
         if len(runs) < 2:
             return
         kept = scan.rows.starts >= first
@@ -203,7 +206,7 @@ class TimingMeter:
         self._take_front_porches(reading, positions, rows)
 
         hsyncs = reading.pulses["hsync"].starts
-        vsync_edges = positions[:-1][1:][np.diff(is_active(runs, "vsync")[:-1])]
+        vsync_edges = positions[1:-1][np.diff(is_active(runs, "vsync")[:-1])]
         if self._watched.port_of("vsync") and is_active(runs, "vsync")[0]:
             vsync_edges = np.append(positions[0], vsync_edges)
         lines = np.unique(np.searchsorted(hsyncs, vsync_edges, "right") - 1)
@@ -220,8 +223,9 @@ class TimingMeter:
         """Whether DE marks the blanking that this sync belongs in. Some mark only the vertical."""
         if not self._watched.port_of("de"):
             return False
-        changes = [np.count_nonzero(np.diff(is_active(runs, line))) for line in ("de", "hsync")]
-        return sync == "vsync" or bool(4 * changes[0] > changes[1])
+        de_edges = np.count_nonzero(np.diff(is_active(runs, "de")))
+        hsync_edges = np.count_nonzero(np.diff(is_active(runs, "hsync")))
+        return sync == "vsync" or bool(de_edges > LINES_WITH_DE_SHARE * hsync_edges)
 
     def _take_front_porches(self, reading: _Reading, positions: Positions, rows: Rows) -> None:
         ends = positions[rows.ends]
@@ -275,8 +279,9 @@ class TimingMeter:
     def _reading(self, sync: str) -> _Reading:
         """A pulse is the shorter of a sync's two levels. Until both are seen, the watch holds."""
         as_watched, inverted = self._readings
-        widths = [commonest(reading.pulses[sync].widths) for reading in self._readings]
-        return inverted if widths[1] and widths[1] < (widths[0] or math.inf) else as_watched
+        watched_width = commonest(as_watched.pulses[sync].widths) or math.inf
+        inverted_width = commonest(inverted.pulses[sync].widths) or math.inf
+        return inverted if inverted_width < watched_width else as_watched
 
     def _pulses(self, sync: str) -> PulseTally:
         return self._reading(sync).pulses[sync]
@@ -318,7 +323,10 @@ class TimingMeter:
         width = commonest(self._pulses("vsync").widths)
         sync = _lines(width, line) if width else None
         offsets = self._offsets[self._reading("hsync").level, self._reading("vsync").level]
-        back = lines - height - front - sync if height and sync and front is not None else None
+        back = None
+        if height and sync and front is not None:
+            rest = lines - height - front - sync
+            back = _plain(math.floor(rest) if fields == 2 else rest)
         return replace(
             timing,
             field_hz=timing.clock_hz / period if timing.clock_hz else None,
@@ -326,9 +334,7 @@ class TimingMeter:
             v_active=height * fields if height else None,
             v_front_porch=front,
             v_sync=sync,
-            v_back_porch=None
-            if back is None
-            else _plain(math.floor(back) if fields == 2 else back),
+            v_back_porch=back,
             vsync_offset=min(offsets, default=None) if fields == 2 else commonest(offsets),
             interlaced=fields == 2,
         )
@@ -351,21 +357,19 @@ class TimingMeter:
         if not odd:
             return
         at_vsync = odd <= self._reading("hsync").periods_at_vsync
-        where = ", all at the vertical sync" if at_vsync else ""
         if all(period > line and _lines(period, line) % 1 == 0 for period in odd):
             missing = sum((round(period / line) - 1) * times for period, times in odd.items())
+            where = ", all at the vertical sync" if at_vsync else ""
             yield f"{self._name('hsync')} misses {missing} of its pulses{where}"
         else:
-            yield (
-                f"the lines are unsteady: they have from {min(periods)} to {max(periods)} clocks"
-                + (f", and the odd ones are{where[1:]}" if at_vsync else "")
-            )
+            where = ", and the odd ones are all at the vertical sync" if at_vsync else ""
+            lengths = f"from {min(periods)} to {max(periods)} clocks"
+            yield f"the lines are unsteady: they have {lengths}{where}"
 
     def _unsteady_fields(self) -> Iterator[str]:
         periods = self._pulses("vsync").periods
         line = self._mean_line()
-        # The jitter of the lines may add up over a field.
-        tolerance = line / 4 if _spread(self._line_periods()) else JITTER_CLOCKS
+        tolerance = FIELD_JITTER_LINES * line if _spread(self._line_periods()) else JITTER_CLOCKS
         if line and _spread(periods) > tolerance:
             shortest = round(min(periods) / line, 2)
             longest = round(max(periods) / line, 2)
@@ -380,7 +384,7 @@ class TimingMeter:
             yield f"{self._name('hsync')} has pulses of {min(widths)} to {max(widths)} clocks"
 
     def _unsteady_porches(self) -> Iterator[str]:
-        """Only pictures of one size can tell."""
+        """A picture that moves against its syncs. If its size varies, so do its porches anyway."""
         across = self._reading("hsync").front_porches["hsync"]
         if _spread(across) > JITTER_CLOCKS and not _spread(self._row_widths):
             yield (

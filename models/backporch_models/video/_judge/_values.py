@@ -19,11 +19,14 @@ from ._thresholds import (
     COMMON_GAINS,
     CONVERTER_COST,
     DELIVERED_LEVEL_LIMITS,
+    DOUBTFUL_MISTAKE_PRICES,
     EXPLAINED_COST,
     FINALISTS,
+    LARGE_COST,
     LEVEL_LIMITS,
     MISTAKE_PRICE,
     MOST_MISTAKES,
+    PAIR_COST,
     SCREENING_PIXELS,
     SMOOTH_PIXELS,
     TRIM_STEPS,
@@ -132,10 +135,11 @@ class ValueSearch:
             ranked = self._next_guesses(beam)
             if _price(ranked[0]) < _price(best):
                 best = ranked[0]
-            elif count > 1 or self.faultless.cost < 3 * CONVERTER_COST:
+            elif count > 1 or self.faultless.cost < PAIR_COST:
                 break
+            # The best guess of each kind, since a later entry replaces an earlier one.
             leaders = {_kind(guess.mistakes): guess for guess in reversed(ranked)}
-            is_wide = count == 1 and best.cost > 2 * CONVERTER_COST
+            is_wide = count == 1 and best.cost > LARGE_COST
             beam = sorted(leaders.values(), key=_price)[: BEAM_WIDTH if is_wide else 1]
         return best
 
@@ -175,7 +179,7 @@ class ValueSearch:
             if not any(_exclude_each_other(mistake, other) for other in known.mistakes)
         ]
         # A trim that was fitted to a large error means nothing.
-        trims = _COMMON_TRIMS[1::2] if known.cost > 2 * CONVERTER_COST else np.array([known.trim])
+        trims = _COMMON_TRIMS[1::2] if known.cost > LARGE_COST else np.array([known.trim])
         tried.sort(key=lambda mistakes: self._screening.costs(mistakes, trims).min())
         leaders = {_kind(mistakes): mistakes for mistakes in reversed(tried)}
         finalists = dict.fromkeys([*tried[:FINALISTS], *leaders.values()])
@@ -203,9 +207,9 @@ def _price(guess: Guess) -> float:
     """Each mistake must pay its way, and more so where it can fit noise, or much is left over."""
     in_codes = tuple(mistake for mistake in guess.mistakes if mistake.site is Site.CODES)
     count = len(guess.mistakes) + count_in_bits(in_codes)
-    count += 3 * max(0, count_in_bits(guess.mistakes) - 1)
+    count += DOUBTFUL_MISTAKE_PRICES * max(0, count_in_bits(guess.mistakes) - 1)
     if guess.cost > EXPLAINED_COST:
-        count += 3 * max(0, len(guess.mistakes) - 1)
+        count += DOUBTFUL_MISTAKE_PRICES * max(0, len(guess.mistakes) - 1)
     return guess.cost * float(MISTAKE_PRICE**count)
 
 
