@@ -14,6 +14,7 @@ from ._thresholds import (
     TRUE_RATE_TOLERANCE,
 )
 
+#: A message lists this many frames on each side of the first that is out of order.
 _FRAMES_AROUND = 4
 
 
@@ -41,7 +42,7 @@ def order_diagnosis(showings: Sequence[Showing], source_hz: float | None) -> lis
 
 
 def freeze_diagnosis(showings: Sequence[Showing]) -> list[Diagnosis]:
-    """For a clip that moves. It needs no times."""
+    """A frame of a moving clip that is shown too often in a row, whatever the two rates are."""
     for frames, alike in groupby(showing.frames for showing in showings):
         times = len(list(alike))
         if len(frames) == 1 and times >= LONGEST_REPEAT:
@@ -52,10 +53,13 @@ def freeze_diagnosis(showings: Sequence[Showing]) -> list[Diagnosis]:
 
 def cadence_notes(showings: Sequence[Showing], source_hz: float | None) -> list[str]:
     """Says that frames are repeated or dropped, for a run whose order is right."""
-    certain = [showing for showing in showings if len(showing.frames) == 1]
-    pairs = [pair for pair in pairwise(showings) if pair[0] in certain and pair[1] in certain]
-    steps = {after.frames[0] - before.frames[0] for before, after in pairs if before.frames[0]}
-    if not steps - {1}:
+    # The lead-in repeats the first frame, so a step from that one tells nothing.
+    steps = {
+        after.frames[0] - before.frames[0]
+        for before, after in pairwise(showings)
+        if len(before.frames) == len(after.frames) == 1 and before.frames[0] > 0
+    }
+    if steps <= {1}:
         return []
     habit = "repeats" if 0 in steps else "drops"
     between = _frames_between(showings[0], showings[-1], source_hz)

@@ -10,10 +10,10 @@ from ._unknowns import in_nanoseconds
 
 
 class GapFinder:
-    """Times are held against the shortest from one picture's start to the next."""
+    """The usual time from one picture's start to the next is taken to be the shortest one."""
 
     def __init__(self) -> None:
-        #: Gaps that end before this time do not count.
+        #: Gaps that start before this time do not count.
         self.since = math.inf
         self._last_start: float | None = None
         self._last_length = math.inf

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._coding import RGB, Affine, Coding, Route
+from ._coding import ALL_WIRED, RGB, Affine, Coding, Route
 from ._diagnosis import listed, with_verb
 
 #: What each of the 256 values becomes, with a row for each channel.
@@ -166,7 +166,7 @@ class _Bus(NamedTuple):
 @cache
 def catalogue(route: Route) -> Mistakes:
     """Of two mistakes that do the same to a picture, the likelier comes first."""
-    masks = (255, 255, 255) if route.has_matrix else route.wired
+    masks = ALL_WIRED if route.has_matrix else route.wired
     buses = [_Bus(Site.PORTS, route.ports, route.bits, masks)]
     if route.codes != route.ports or min(route.bits) < 8:
         buses.append(_Bus(Site.CODES, route.codes, (8, 8, 8), route.wired))

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .._board import Board
 from .._raster._colour import Picture, from_ycbcr, to_ycbcr
+from ._coding import Planes
 
 Words = NDArray[np.uint32]
-Planes = NDArray[np.uint8]
 
 _BLACK_WORD = {"rgb": 0, "ycbcr": 0x808010}
 
@@ -30,7 +30,7 @@ class VideoRecording:
     LINES: ClassVar[tuple[str, ...]] = ("de", "ce", "hsync", "vsync", "field", "sync", "flag")
     #: Each line's bit in a word. "unknown" is high where a visible pixel or a line is X.
     BITS: ClassVar[Mapping[str, int]] = {
-        name: 1 << 24 + place for place, name in enumerate((*LINES, "unknown"))
+        name: 1 << (24 + place) for place, name in enumerate((*LINES, "unknown"))
     }
 
     words: NDArray[np.uint32]
@@ -128,5 +128,5 @@ def _with_both_chromas(channels: Planes) -> Planes:
         sited = np.pad(chroma[:, first::2], ((0, 0), (0, 2)), "edge")
         sums = (sited[:, :-1] + sited[:, 1:])[:, : width // 2]
         plane[:, ::2] = sited[:, : (width + 1) // 2]
-        plane[:, 1::2] = sums + (sums >> 1 & 1) >> 1  # A half goes to the even code.
+        plane[:, 1::2] = (sums + (sums >> 1 & 1)) >> 1  # A half goes to the even code.
     return channels

@@ -45,6 +45,8 @@ class Rows(NamedTuple):
 
 
 class RunFinder:
+    """Finds the runs of a recording that comes in pieces."""
+
     def __init__(self, watched: WatchedPorts) -> None:
         self._watched = watched
         self._period = 0.0

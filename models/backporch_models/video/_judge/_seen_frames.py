@@ -124,7 +124,7 @@ class EnabledFrames:
         self._meter.take(scan)
         self._flag.take(scan)
         is_whole = scan.has_end and (scan.has_start or bool(self._sent.frames))
-        if not is_whole or not len(scan.rows.starts) or self._has_no_rows_to_tell(scan):
+        if not is_whole or not len(scan.rows.starts) or self._lacks_row_ends(scan):
             return
         self._last_whole_shape = (len(scan.lengths), int(scan.lengths[-1]))
         self._gaps.since = self._meter.since
@@ -174,7 +174,7 @@ class EnabledFrames:
         else:
             yield from self._pair(field, is_second)
 
-    def _has_no_rows_to_tell(self, scan: Scan) -> bool:
+    def _lacks_row_ends(self, scan: Scan) -> bool:
         """Where the watched hsync never comes, a whole field would pass for one row."""
         if len(scan.rows.starts) > 1:
             return False

@@ -12,12 +12,14 @@ from .._board import Board
 from .._raster._colour import Picture
 from .._raster._raster import Raster
 from .._source._picture_source import PictureSource
+from ._coding import ALL_WIRED
 
+#: The source announces its frames ahead of the judge, which needs only the last few.
 _KEPT_FIELDS = 64
 
 
 class SourceField(NamedTuple):
-    """It starts in the middle of the vertical interval, so that a design may be some lines late."""
+    """One field of the source. It starts in mid-blanking, so a design may be some lines late."""
 
     start: float
     is_second: bool
@@ -43,7 +45,7 @@ class SentVideo:
         self.board = board
         self.frames = frames
         #: For R, G and B, or Y', Cb and Cr, the bits of the chip's code that the design gets.
-        self.wired_bits: Sequence[int] = (255, 255, 255)
+        self.wired_bits: Sequence[int] = ALL_WIRED
         #: Gives the codes that the chip delivered in a frame, counted from 0, if it can.
         self.delivered: Callable[[int], NDArray[np.uint8] | None] | None = None
         #: Whether the source's own syncs are regular, so that the design's ought to be.
@@ -79,7 +81,8 @@ class SentVideo:
         blank_lines = (standard.lines - standard.active_lines) / standard.fields
         first_line = int(max(0, standard.first_active_line - blank_lines / 2))
         start += first_line / float(standard.line_hz)
-        self._counted += counts
+        if counts:
+            self._counted += 1
         added = [
             SourceField(start + number * seconds / 2, bool(number), self._counted if counts else 0)
             for number in range(standard.fields)

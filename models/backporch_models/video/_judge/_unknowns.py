@@ -14,6 +14,7 @@ class UnknownFinder:
         self.since = math.inf
         self._has_samples = False
         self._has_been_known = False
+        #: The time of the first X, and whether DE was high then.
         self._first: tuple[float, bool] | None = None
         self._clocks = 0
 
@@ -23,9 +24,10 @@ class UnknownFinder:
         samples = np.flatnonzero(is_unknown)
         if not self._has_been_known:
             self._has_been_known = not is_unknown.all()
-            samples = (
-                samples[samples > np.argmin(is_unknown)] if self._has_been_known else samples[:0]
-            )
+            if not self._has_been_known:
+                return
+            first_known = np.argmin(is_unknown)
+            samples = samples[samples > first_known]
         samples = samples[recording.seconds(samples) >= self.since]
         self._clocks += len(samples)
         if len(samples) and self._first is None:
@@ -39,12 +41,10 @@ class UnknownFinder:
             return []
         seconds, is_pixel = self._first
         what = "a visible pixel" if is_pixel else "a watched sync or enable"
-        more = (
-            f", and the ports are so on {self._clocks - 1:,} more clocks"
-            if self._clocks > 1
-            else ""
-        )
-        return [f"{what} is X or Z at {in_nanoseconds(seconds)}{more}"]
+        text = f"{what} is X or Z at {in_nanoseconds(seconds)}"
+        if self._clocks > 1:
+            text += f", and the ports are so on {self._clocks - 1:,} more clocks"
+        return [text]
 
 
 def in_nanoseconds(seconds: float) -> str:

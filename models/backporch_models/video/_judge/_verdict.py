@@ -176,7 +176,8 @@ class VideoJudge:
             if number == 0:
                 self._count_from(self._frames.seconds)
             if number > 0:
-                self._frames_shown += not self.last_frame or self.last_frame.source_frame != number
+                if not self.last_frame or self.last_frame.source_frame != number:
+                    self._frames_shown += 1
                 self.last_frame = replace(frame, source_frame=number)
                 self._series.take(self.last_frame)
                 counted.append(self.last_frame)
@@ -285,8 +286,10 @@ class VideoJudge:
         yield from (warning for diagnosis, warning in findings if diagnosis.cause != "flat")
         if worst and is_seen:
             yield from self._unexplained(worst)
-        yield from self._meter.warnings() if self._meter else ()
-        yield from self._frames.warnings if self._frames else ()
+        if self._meter:
+            yield from self._meter.warnings()
+        if self._frames:
+            yield from self._frames.warnings
         if 0 < self._frames_shown < (self._sent.frames or 0):
             shown = f"{self._frames_shown} of {self._sent.frames}"
             yield f"the design gave a picture in only {shown} frames"
@@ -296,9 +299,14 @@ class VideoJudge:
         stands_out = self._series.worst_stands_out
         is_too_low = self._min_psnr_db is not None and comparison.psnr_db < self._min_psnr_db
         if not comparison.diagnosis and (comparison.poor or stands_out or is_too_low):
-            quality = "worse than in other frames" if stands_out else "fair"
+            if comparison.poor:
+                quality = "poor"
+            elif stands_out:
+                quality = "worse than in other frames"
+            else:
+                quality = "fair"
             text = (
-                f"{self._whose} picture is {'poor' if comparison.poor else quality}, at "
+                f"{self._whose} picture is {quality}, at "
                 f"{comparison.psnr_db:.1f} dB, and the cause is unknown; {comparison.where}"
             )
             yield self._in_frame(worst.frame, text)
@@ -308,15 +316,20 @@ class VideoJudge:
     def _notes(self) -> Iterator[str]:
         series = self._series
         if not self._watched:
-            yield from ["no port is watched, so the PSNR is our receiver's"] if series.last else ()
+            if series.last:
+                yield "no port is watched, so the PSNR is our receiver's"
             yield from self._notes_on_the_clip()
             return
         if series.last:
-            # A file does not tell when each frame was sent, and the note on lateness is the last.
-            is_unknown = series.last.frames_late and not self._sent.frames
-            yield from series.last.notes[:-1] if is_unknown else series.last.notes
-        yield from self._meter.notes() if self._meter else ()
-        yield from self._frames.notes if self._frames else ()
+            notes = series.last.notes
+            if series.last.frames_late and not self._sent.frames:
+                # The last note is on lateness, but a file does not tell when each frame was sent.
+                notes = notes[:-1]
+            yield from notes
+        if self._meter:
+            yield from self._meter.notes()
+        if self._frames:
+            yield from self._frames.notes
         if self._meter and not self._sent.is_steady:
             for text in self._meter.unsteadiness():
                 yield f"{text}; the source is not steady either"
