@@ -51,7 +51,7 @@ def cosim_page(result: Cosimulated, last_line: str, words: Sequence[str]) -> str
     )
     wires = [(pin, ", ".join(ports)) for pin, ports in result.connections.items()]
     sections = _findings(result, result.picture)
-    sections["One line and its clamp pulse"] = _line(result)
+    sections["One line and its clamp pulse"] = _line_plot(result)
     sections |= _origin(result, words, result.sources)
     sections["Wiring"] = _table(["Pin", "Port"], wires)
     return _page(result, last_line, fact, sections)
@@ -72,14 +72,14 @@ def _page(result: DesignVerdict, last_line: str, fact: str, sections: Mapping[st
 
 
 def _findings(result: DesignVerdict, last_picture: Picture | None) -> dict[str, str]:
-    causes = [message for cause, message in result.diagnosis if cause != "flat"]
-    named = [text for text in result.warnings if any(cause in text for cause in causes)]
+    messages = [message for cause, message in result.diagnosis if cause != "flat"]
+    named = [text for text in result.warnings if any(message in text for message in messages)]
     return {
         "Why it failed": _listed(result.failures),
         "Diagnosis": _listed(named),
         "Warnings": _listed([text for text in result.warnings if text not in named]),
         "Pictures": _pictures(result, last_picture),
-        "The PSNR of each frame": _frames(result),
+        "The PSNR of each frame": _psnr_plot(result),
         "Timing": _timing(result.timing) if result.timing else "",
     }
 
@@ -162,11 +162,12 @@ def _with_marks(comparison: Comparison) -> Picture:
 
 
 @_plain
-def _line(result: Cosimulated) -> str:
-    volts, clamp, raster = result.line_volts, result.line_clamp, result.board.raster
+def _line_plot(result: Cosimulated) -> str:
+    volts = result.line_volts
+    clamp = result.line_clamp
     if volts is None or clamp is None:
         return ""
-    times = np.arange(len(clamp)) / raster.clock_hz * 1e6
+    times = np.arange(len(clamp)) / result.board.raster.clock_hz * 1e6
     figure = Figure(figsize=(12, 2.8), layout="constrained")
     axes = figure.add_subplot(xlabel="µs from the start of the line", ylabel="volts")
     for name, channel, colour in reversed([*zip("ABC", volts, _COLOURS, strict=True)]):
@@ -183,7 +184,7 @@ def _line(result: Cosimulated) -> str:
 
 
 @_plain
-def _frames(result: DesignVerdict) -> str:
+def _psnr_plot(result: DesignVerdict) -> str:
     if len(result.frame_psnr_db) < 2 or not result.worst_frame:
         return ""
     figures = np.array(result.frame_psnr_db, float).clip(max=_TOP_DB)
@@ -199,5 +200,6 @@ def _frames(result: DesignVerdict) -> str:
 
 
 def _png_address(picture: Picture) -> str:
-    write_png(stream := io.BytesIO(), picture)
+    stream = io.BytesIO()
+    write_png(stream, picture)
     return f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"

@@ -40,7 +40,9 @@ def as_json(result: DesignVerdict) -> dict[str, object]:
         "notes": result.notes,
         "watched": result.watched,
         "timing": asdict(result.timing) if result.timing else None,
-        "frame_psnr_db": [figure and min(figure, PERFECT_DB) for figure in result.frame_psnr_db],
+        "frame_psnr_db": [
+            None if figure is None else min(figure, PERFECT_DB) for figure in result.frame_psnr_db
+        ],
         "worst_frame": result.worst_frame,
         "files": [str(path) for path in result.files],
     }

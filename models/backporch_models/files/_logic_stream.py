@@ -173,7 +173,8 @@ class LogicStream:
     def _log_doubts(self) -> None:
         for doubt in self._source.doubts:
             if doubt not in self._warnings:
-                (self._warnings[doubt],) = warned(self._file, [doubt])
+                [warning] = warned(self._file, [doubt])
+                self._warnings[doubt] = warning
 
     def _stretches(self, numbers: set[int], reach: float = 0) -> Iterator[_Stretch]:
         """The file in stretches, whose traces are also complete for `reach` ticks on each side."""

@@ -35,7 +35,8 @@ class Observer:
         on_frame: Callable[[SeenFrame], None],
     ) -> None:
         self._parts = parts
-        self._board = board = run.board
+        board = run.board
+        self._board = board
         self._on_frame = on_frame
         hookup = parts.hookup
         self.source = SourceNotes(run, hookup)

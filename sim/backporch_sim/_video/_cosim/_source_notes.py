@@ -107,7 +107,9 @@ def _wired_bits(run: BoardRun, hookup: Hookup) -> list[int]:
             wired_pins[link.pins.port] |= link.pins.mask
     masks = [0, 0, 0]
     for _, port, field in run.board.format.fields():
-        wired = wired_pins[PORTS[port]] >> field.low_pin & (1 << field.width) - 1
+        wired = (wired_pins[PORTS[port]] >> field.low_pin) & ((1 << field.width) - 1)
         masks[field.channel] |= wired << field.low_bit
-    a, b, c = masks
-    return [c, a, b] if run.board.wiring.rgb else masks
+    if not run.board.wiring.rgb:
+        return masks
+    green, blue, red = masks
+    return [red, green, blue]

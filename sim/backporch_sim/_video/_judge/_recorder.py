@@ -92,7 +92,8 @@ class FileRecorder:
                 pixel_is_unknown |= self._read(channel, block.unknown) != 0
         enables = VideoRecording.BITS["de"] | VideoRecording.BITS["ce"]
         is_visible = words & enables == enables
-        words |= (line_is_unknown | pixel_is_unknown & is_visible) * VideoRecording.BITS["unknown"]
+        is_unknown = line_is_unknown | (pixel_is_unknown & is_visible)
+        words |= is_unknown * VideoRecording.BITS["unknown"]
         return words.astype(np.uint32)
 
     def _read(self, bits: PortBits, columns: list[_Values]) -> _Values:
@@ -101,7 +102,7 @@ class FileRecorder:
         for signal in self._parts[bits.port.name]:
             whole = whole << signal.width | columns[self._signals.index(signal)]
         if not bits.backwards:
-            return whole >> bits.offset & (1 << bits.width) - 1
+            return (whole >> bits.offset) & ((1 << bits.width) - 1)
         values = np.zeros_like(whole)
         for bit in range(bits.width):
             values |= (whole >> bits.part(bit, 1).offset & 1) << bit
@@ -111,9 +112,10 @@ class FileRecorder:
 def _eight_bits(values: _Values, width: int, repeat: bool) -> _Values:
     """The top eight bits. Narrow RGB repeats its bits, so that its greatest value is white."""
     if width >= 8:
-        return values >> width - 8
-    top = values << 8 - width
+        return values >> (width - 8)
+    top = values << (8 - width)
+    filled = top
     if repeat:
         for shift in range(width, 8, width):
-            top |= values << 8 - width >> shift
-    return top
+            filled = filled | (top >> shift)
+    return filled
