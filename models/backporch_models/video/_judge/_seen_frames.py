@@ -51,8 +51,13 @@ class EnabledFrames:
         self._gaps = GapFinder()
         #: When the last scan ended.
         self.seconds = -math.inf
-        self.warnings: list[str] = []
+        #: The latest warning of each kind.
+        self._warnings: dict[str, str] = {}
         self.notes: list[str] = []
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._warnings.values())
 
     def take(self, recording: VideoRecording) -> Iterator[SeenFrame]:
         for scan in self._cutter.take(recording):
@@ -176,13 +181,9 @@ class EnabledFrames:
 
     def _lacks_row_ends(self, scan: Scan) -> bool:
         """Where the watched hsync never comes, a whole field would pass for one row."""
-        if len(scan.rows.starts) > 1:
+        if len(scan.rows.starts) > 1 or not self._watched.port_of("hsync"):
             return False
-        bursts = np.count_nonzero(rises(is_active(scan.runs, "de")))
-        if bursts > 1 and not self._watched.port_of("hsync"):
-            self.warnings = [f"DE never pauses for {ROW_GAP} clocks, so watch the hsync too"]
-            return False
-        return bool(bursts > 1 or self._meter.is_silent_in(scan, "hsync"))
+        return _bursts(scan) > 1 or self._meter.is_silent_in(scan, "hsync")
 
     def _is_half(self, scan: Scan) -> bool:
         """Whether the scan has only as many rows as one of the source's two fields."""
@@ -214,16 +215,18 @@ class EnabledFrames:
 
     def _frame(self, fields: list[_Field], rate: Fraction | None = None) -> SeenFrame:
         self._frames += 1
+        if len(fields[0].scan.lengths) == 1 and _bursts(fields[0].scan) > 1:
+            self._warnings["gap"] = f"DE never pauses for {ROW_GAP} clocks, so watch the hsync too"
         lengths = np.concatenate([field.scan.lengths for field in fields])
         width = statistics.median_high(lengths.tolist())
         if lengths.min() == lengths.max():
             rows = [field.scan.words.reshape(-1, width) for field in fields]
             planes = self._watched.planes(rows, width)
         else:
-            self.warnings = [
+            self._warnings["ragged"] = (
                 f"the design's rows have from {lengths.min()} to {lengths.max()} pixels; "
                 f"all are cut or padded to {width}"
-            ]
+            )
             ragged = [np.split(scan.words, np.cumsum(scan.lengths)[:-1]) for scan, _ in fields]
             planes = self._watched.planes(ragged, width)
         return SeenFrame(
@@ -242,6 +245,10 @@ class EnabledFrames:
         if raster and width == raster.width * raster.pixel_clocks and len(self._watched.widths) > 1:
             return raster.pixel_clocks
         return 1
+
+
+def _bursts(scan: Scan) -> int:
+    return int(np.count_nonzero(rises(is_active(scan.runs, "de"))))
 
 
 class _FieldFlag:

@@ -74,10 +74,9 @@ class TimingMeter:
         if first and len(scan.runs) > 1:
             self._pass_over(scan.runs[:-1][:first])
         if scan.has_start and len(scan.rows.starts) and scan.rows.starts[0] < first:
-            # The lead-in's last scan is where the first period and the first porch begin.
+            # The lead-in's last scan is where the first period of the rows begins.
             all_positions = scan.runs[self._unit_of(scan.runs)]
             self._last_first_row = int(all_positions[scan.rows.starts[0]])
-            self._last_row_end = int(all_positions[scan.rows.ends[-1]])
         if len(runs) < 2:
             return
         kept = scan.rows.starts >= first
@@ -260,15 +259,14 @@ class TimingMeter:
         self._colour_in_blanking += float(lengths @ runs["colour"][:-1])
 
     def _take_rows(self, positions: Positions, rows: Rows, is_whole: bool) -> None:
+        self._last_row_end = None  # Only a whole picture has a true front porch.
         if not self._watched.port_of("de") or not len(rows.starts):
-            if is_whole:
-                self._last_row_end = None  # No porch leads to the next vertical sync.
             return
         starts = positions[rows.starts]
         count(self._row_periods, np.diff(starts))
         count(self._row_widths, positions[rows.ends] - starts)
-        self._last_row_end = int(positions[rows.ends[-1]])
         if is_whole:
+            self._last_row_end = int(positions[rows.ends[-1]])
             self._heights[len(starts)] += 1
         line = commonest(self._row_periods) or ROW_GAP
         if is_whole or starts[0] - positions[0] > PICTURE_GAP_LINES * line:

@@ -40,7 +40,7 @@ class UnknownFinder:
         if self._first is None:
             return []
         seconds, is_pixel = self._first
-        what = "a visible pixel" if is_pixel else "a watched sync or enable"
+        what = "a visible pixel, or a sync beside it," if is_pixel else "a watched sync or enable"
         text = f"{what} is X or Z at {in_nanoseconds(seconds)}"
         if self._clocks > 1:
             text += f", and the ports are so on {self._clocks - 1:,} more clocks"

@@ -132,9 +132,11 @@ def _judged(
 def _sent_video(options: JudgeOptions) -> SentVideo:
     pictures = _pictures(options["video"])
     board = _board(options)
-    if pictures is not None and not (board or options["standard"] or options["picture_size"]):
+    standard = options["standard"]
+    has_raster = board or standard or options["sync"] or options["picture_size"]
+    if pictures is not None and not has_raster:
         return SentVideo(pictures)
-    raster = board.raster if board else Raster.at(options["standard"] or "ntsc")
+    raster = board.raster if board else Raster.at(standard or "ntsc", sync=options["sync"])
     size = options["picture_size"]
     if pictures is None:
         pictures = [make_test_card(*(size or (raster.width, raster.height)))]
@@ -146,9 +148,15 @@ def _pictures(video: FilePath | Picture | Sequence[Picture] | None) -> Sequence[
         if not is_picture(video):
             raise InputError(f"{video} is no picture or clip; give a PNG, a JPEG or a Y4M file")
         return read_clip(video)
-    if isinstance(video, np.ndarray):
-        return list(video) if video.ndim == 4 else [video]
-    return video
+    if video is None:
+        return None
+    pictures = [video] if isinstance(video, np.ndarray) and video.ndim != 4 else list(video)
+    if not pictures:
+        raise InputError("there are no pictures")
+    for picture in pictures:
+        if picture.dtype != np.uint8 or picture.ndim != 3 or picture.shape[2] != 3:
+            raise InputError("a picture must be uint8, with the shape (height, width, 3)")
+    return pictures
 
 
 def _board(options: JudgeOptions) -> Board | None:

@@ -70,7 +70,7 @@ def test_a_mistake_is_named(picture, tmp_path):
 @pytest.mark.parametrize(
     ("column", "name", "failure"),
     [
-        (7, "g", "a visible pixel is X or Z at 420,140 ns"),
+        (7, "g", "a visible pixel, or a sync beside it, is X or Z at 420,140 ns"),
         (118, "hs", "a watched sync or enable is X or Z at 424,580 ns"),
         (118, "g", None),
     ],
@@ -141,6 +141,13 @@ def test_a_frozen_picture_of_a_clip_is_named_whatever_the_times(picture, tmp_pat
     assert diagnosis == ("frame_order", "the source's frame 6 is shown 9 times in a row")
 
 
+def test_a_design_that_locks_late_in_the_lead_in_has_steady_porches(picture, tmp_path):
+    signals = signals_of(picture, frames=4)
+    moved(signals, 0, 2 * LINE)
+    result = judge(write_vcd(tmp_path / "w.vcd", signals), watch=WATCH, video=picture)
+    assert (result.warnings, result.timing.v_front_porch) == ([], 4)
+
+
 def test_an_analysers_single_bits_are_joined(picture, tmp_path):
     signals = signals_of(picture)
     columns = {
@@ -165,12 +172,14 @@ def test_an_analysers_single_bits_are_joined(picture, tmp_path):
         ({"watch": {"port_a": "r"}}, "name the chip with --chip"),
         ({"watch": WATCH, "format": "4:2:2"}, "need a --chip"),
         ({}, "name the design's picture"),
+        ({"watch": WATCH, "video": []}, "there are no pictures"),
+        ({"watch": WATCH, "video": np.zeros((4, 4))}, "a picture must be uint8"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(options, cause, picture, tmp_path):
     waves = write_vcd(tmp_path / "w.vcd", signals_of(picture, frames=1))
     with pytest.raises(InputError, match=cause):
-        judge(waves, video=picture, **options)
+        judge(waves, **{"video": picture} | options)
 
 
 @pytest.mark.signoff
