@@ -55,7 +55,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         atexit.register(_skip_the_last_collection)
     _interrupt_on_signals()
     try:
-        return _run(_parse(words))
+        arguments = _parse(words)
+        if argv is None:
+            gc.freeze()  # The command's imports are done, and no collection need look at them.
+        return _run(arguments)
     except KeyboardInterrupt as interrupt:
         # A run may have added where it had got to.
         print("backporch: interrupted", *interrupt.args, file=sys.stderr)

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -75,7 +76,8 @@ def write_png(stream: BinaryIO, picture: NDArray[np.uint8]) -> None:
         raise InputError(
             f"a picture is uint8 of shape (height, width, 3), not {picture.dtype} {picture.shape}"
         )
-    Image.fromarray(picture).save(stream, "PNG")
+    # On noisy video, zlib's search for matches takes four times as long and saves a tenth.
+    Image.fromarray(picture).save(stream, "PNG", compress_type=zlib.Z_RLE)
 
 
 def _open(file: Path) -> "Image":

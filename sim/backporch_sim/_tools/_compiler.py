@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from backporch_common.cache import cached
 from backporch_common.errors import ToolError
 from backporch_common.processes import run_process
 from backporch_common.tool_logs import tool_failure
@@ -35,23 +36,29 @@ def compiler_version(compiler: Command) -> str:
 @cache
 def thread_flags(compiler: Command) -> Command:
     """What ends the link of a program with threads. clang on Linux needs libatomic named."""
-    with TemporaryDirectory() as scratch:
-        try:
-            run_tool([*compiler, "-xc++", "-", "-latomic"], Path(scratch), "int main() {}\n")
-        except ToolError:  # macOS has no such library, and needs none.
-            return ("-pthread",)
-    return ("-pthread", "-latomic")
+    # macOS has no such library, and needs none.
+    return ("-pthread", "-latomic") if _accepts(compiler, "-latomic") else ("-pthread",)
 
 
 @cache
 def endless_loop_flags(compiler: Command) -> Command:
     """What keeps the compiler from dropping a loop that never ends, as C++ would let it."""
-    flags = ("-fno-finite-loops",)
+    flag = "-fno-finite-loops"  # It came with g++ 10 and clang 13.
+    return (flag,) if _accepts(compiler, flag) else ()
+
+
+def _accepts(compiler: Command, flag: str) -> bool:
+    """Whether a program builds with `flag`. A yes is cached, since every edit asks."""
+
+    def build(entry: Path) -> None:
+        with TemporaryDirectory() as scratch:
+            run_tool([*compiler, "-xc++", "-", flag], Path(scratch), "int main() {}\n")
+
     try:
-        run_tool([*compiler, *flags, "-E", "-xc++", "-"], Path.cwd())
-    except ToolError:  # The flag came with g++ 10 and clang 13.
-        return ()
-    return flags
+        cached("compiler-flag", [compiler_version(compiler), flag], build)
+    except ToolError:
+        return False
+    return True
 
 
 @cache

@@ -4,6 +4,7 @@ import ctypes
 import math
 import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -240,7 +241,11 @@ class DesignLoop(ClosedLoop):
         self._timed = TimedLoop(*parts, timebase.weights, timebase.phase, fastest)
 
     def _compile(self) -> NativeCore:
-        self.model = self._build()
+        # Numba takes a tenth of a second to load its first kernel, and can do so while g++ runs.
+        with ThreadPoolExecutor(1) as other_core:
+            loading = other_core.submit(self._front_end.condition, np.empty((3, 0), np.float32))
+            self.model = self._build()
+        loading.result()
         return self.model.core
 
     def _load_kernels(self) -> None:
