@@ -95,7 +95,8 @@ def test_the_last_line_says_what_is_unchecked(write, backporch):
     write({"t.vhd": COPY})
     command = ["cosim", "t.vhd", "--top", "t", "--chip", "tlv5734", "--standard", "240p"]
     short = backporch(*command, env={"BACKPORCH_VHDL_CHECK_SECONDS": "1"}).stdout.splitlines()[-1]
-    assert re.fullmatch(r"t passed, but the conversion .* BACKPORCH_VHDL_CHECK_SECONDS", short)
+    unchecked = "; and the conversion of t is checked only .* BACKPORCH_VHDL_CHECK_SECONDS"
+    assert re.fullmatch(f"t ran, with 1 warning, but nothing of it .*{unchecked}", short)
     without = backporch(*command, "--no-vhdl-check")
     assert "GHDL's simulator" not in without.stderr
     assert without.stdout.endswith("is not checked, as the replay was turned off\n")
