@@ -35,7 +35,7 @@ class CosimOptions(RunOptions, VerdictOptions, total=False):
         "wire a port to a pin of the chip, or to clk, rst, hsync, vsync, de, hblank, vblank, "
         "field, sync or porch (add _n for active low)", "PIN=PORT", "lists")]
     ties: Annotated[Mapping[str, int | str] | None, _design("--tie",
-        "hold an input at a value; a * for the port holds all that are left", "PORT=VALUE", "pairs")]
+        "hold an input at a value; the port * stands for all that are left", "PORT=VALUE", "pairs")]
     clocks: Annotated[Mapping[str, float | str] | None, _design("--design-clock",
         "a further clock, as in sys_clk=50MHz, or u.pll.c0=2x inside", "PORT=HZ", "rates")]
     memories: Annotated[Iterable[str], _design("--memory",
