@@ -43,7 +43,10 @@ def names_in_range(name: str) -> list[str]:
     """`D7..D0` as its eight names, and any other name as itself."""
     if not (match := re.fullmatch(r"(.*?)(\d{1,3})(\D*)\.\.\1(\d{1,3})\3", name)):
         return [name]
-    stem, first, tail, last = match[1], int(match[2]), match[3], int(match[4])
+    stem = match[1]
+    first = int(match[2])
+    tail = match[3]
+    last = int(match[4])
     step = 1 if last > first else -1
     return [f"{stem}{number}{tail}" for number in range(first, last + step, step)]
 
@@ -72,10 +75,10 @@ def colour_fields(kind: str, widths: list[int]) -> list[tuple[int, int, int]]:
     if len(widths) in map(len, _CHANNEL_KEYS[kind]):
         return [(number, 0, width) for number, width in enumerate(widths)]
     found = f"{widths[0]} bits" if len(widths) == 1 else f"{len(widths)} ports"
-    raise InputError(
-        f"{kind} takes three ports, or one whose width divides by three"
-        f"{', Y and C in 4:2:2, or one of 8 or 10 bits with both' * (kind == 'ycbcr')}; not {found}"
-    )
+    forms = "three ports, or one whose width divides by three"
+    if kind == "ycbcr":
+        forms += ", Y and C in 4:2:2, or one of 8 or 10 bits with both"
+    raise InputError(f"{kind} takes {forms}; not {found}")
 
 
 class Pins(NamedTuple):

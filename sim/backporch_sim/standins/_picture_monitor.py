@@ -128,7 +128,10 @@ class PictureMonitor:
         return words
 
     async def _record(self) -> None:
-        read, clock, vsyncs, blank = self._sampler.read, 0, 0, 0
+        read = self._sampler.read
+        clock = 0
+        vsyncs = 0
+        blank = 0
         row: _Row | None = None
         before, whole = (
             {"hsync": 1, "vsync": 1},

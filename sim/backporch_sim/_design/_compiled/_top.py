@@ -197,7 +197,8 @@ class _Writer:
         for pins, bits, design_drives in self._hookup.links:
             if pins.port in BUS_PINS and design_drives:
                 line, _, style = pins.port.partition("_")
-                pulls[line].append("~" * (style != "pull") + self._net(bits))
+                net = self._net(bits)
+                pulls[line].append(net if style == "pull" else f"~{net}")
                 if not style:
                     yield f"pullup ({self._net(bits)});"
                 if pins.port == "sda":

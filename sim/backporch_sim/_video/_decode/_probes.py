@@ -85,7 +85,9 @@ def lookup(capture: LogicCapture, name: str) -> Signal | None:
 
 def listing(capture: LogicCapture) -> str:
     names = list(capture.signals)
-    return f"The capture has {', '.join(names[:_MOST_LISTED])}{', …' * (len(names) > _MOST_LISTED)}"
+    if len(names) > _MOST_LISTED:
+        names = [*names[:_MOST_LISTED], "…"]
+    return f"The capture has {', '.join(names)}"
 
 
 def _port(capture: LogicCapture, port: str, letter: str) -> Iterator[Probe]:
