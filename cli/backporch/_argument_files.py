@@ -1,11 +1,12 @@
 """Replaces each `@FILE` on the command line by the arguments in that file."""
 
-import codecs
 import os
 import re
 import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+from backporch_common.text import decoded_text
 
 # The parts of a file that `shlex` would not read as it should, and those that hide such parts.
 _SPECIAL = re.compile(
@@ -22,8 +23,8 @@ _SPECIAL = re.compile(
 )
 # What follows the tick in Verilog's 'hF0, '1 and '{1, 2}.
 _AFTER_A_TICK = re.compile(r"s?[bodh][0-9a-fxz?_]+\b|[01xz]\b|\{", re.IGNORECASE)
-# Bytes that are not UTF-8 are decoded to these surrogates, and UTF-16 without a mark has zeros.
-_NOT_TEXT = re.compile("[\0\udc80-\udcff]")
+# What decoding leaves of bytes that are no text: zeros, surrogates and the replacement character.
+_NOT_TEXT = re.compile("[\0\udc80-\udcff\ufffd]")
 _QUOTE_IT = """such a Verilog value needs double quotes, as in "MASK='hF0\""""
 
 
@@ -40,21 +41,12 @@ def with_files(words: Sequence[str], reading: tuple[Path, ...] = ()) -> Iterator
         if path in reading:
             raise ValueError(f"{word} names itself")
         try:
-            inner = _words(_text(path.read_bytes()))
+            inner = _words(decoded_text(path.read_bytes()))
         except OSError as error:
             raise ValueError(f"{word}: {error.strerror}") from None
         except ValueError as error:
             raise ValueError(f"{word}: {error}") from None
         yield from with_files(inner, (*reading, path))
-
-
-def _text(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16")
-    else:
-        # A comment may be in any encoding.
-        text = data.decode("utf-8-sig", "surrogateescape")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _words(text: str) -> list[str]:

@@ -11,7 +11,7 @@ TEXT = """# The user's own line.
 """
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 def test_a_file_is_read_as_a_shell_would(tmp_path, monkeypatch, encoding, ending):
     monkeypatch.chdir(tmp_path)

@@ -14,19 +14,13 @@ from typing import IO, Any, cast
 
 from backporch_common.errors import InputError
 from backporch_common.output import FilePath
+from backporch_common.text import wide_encoding
 
 from . import _limits
 
 _HEAD_BYTES = 2**16
 _BLOCK_CHARACTERS = 2**20
 _CODE_PAGES = ["utf_8", "cp1251", "gb18030", "cp932", "cp949"]
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 @contextmanager
@@ -155,13 +149,8 @@ def _unpacked(file: Path, on_cut: Callable[[], None] | None) -> Iterator[IO[byte
 
 
 def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    # Digits in UTF-16 have a zero in every other byte.
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) * 0.4:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    if encoding := wide_encoding(start):
+        return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:

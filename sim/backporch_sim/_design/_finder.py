@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from backporch_common.errors import InputError
+from backporch_common.text import decoded_text
 
 # A project's own folder, from which its tools count, is often one or two above its sources.
 _FOLDERS_ABOVE = 2
@@ -49,7 +50,7 @@ class FileFinder:
         return data
 
     def text(self, path: Path) -> str:
-        return decoded(self.contents(path))
+        return decoded_text(self.contents(path))
 
     def exists(self, path: Path) -> bool:
         self.observed.files[path] = _digest_if_there(path)
@@ -136,19 +137,6 @@ class FileFinder:
         if alike:
             return f"; only part of that name matches {listed(alike, 'and')}"
         return "; name its folder with -I"
-
-
-def decoded(data: bytes) -> str:
-    """The text of a source. Bytes that are no UTF-8, as in many comments, become surrogates."""
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        text = data.decode("utf-16", "replace")
-    elif 0 in data[:2]:
-        text = data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    else:
-        text = data.decode("utf-8", "surrogateescape")
-    end_of_file_marks = "\x1a\0"
-    text = text.replace("\ufeff", "").rstrip(end_of_file_marks)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def listed(items: Sequence[object], conjunction: str) -> str:

@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 
 from backporch_common.errors import InputError, choose
 from backporch_common.output import FilePath
+from backporch_common.text import decoded_text
 from backporch_synth import Design
 
-from .._design._finder import decoded
 from .._design._hdl._lists import VHDL, GivenSources
 from .._design._hdl._request import Purpose, Request
 from .._design._hdl._sources import read_design
@@ -118,7 +118,7 @@ def _with_primitives(top: Top, simulator: str) -> Top:
     """A design without primitives goes to the simulator as it stands."""
     from .._design._hdl._reading import names_a_primitive  # It loads pyslang.
 
-    if not names_a_primitive([decoded(file.read_bytes()) for file in top.files]):
+    if not names_a_primitive([decoded_text(file.read_bytes()) for file in top.files]):
         return top
     request = Request(
         GivenSources(files=[*top.files], includes=[*top.includes], macros={**top.defines}),

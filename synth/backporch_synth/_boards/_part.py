@@ -7,6 +7,7 @@ from pathlib import Path
 
 from backporch_common.errors import InputError, ParameterError
 from backporch_common.output import FilePath
+from backporch_common.text import decoded_text
 
 from ._catalogue import FpgaBoard
 from ._ecp5 import ECP5
@@ -57,9 +58,8 @@ def read_constraints(
     path: FilePath, family: Family, ports: Sequence[str]
 ) -> tuple[str, dict[str, str]]:
     """The file's text, and the FPGA pin of each of `ports`. Each must have one to itself."""
-    raw = Path(path).read_bytes()
-    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    text = "".join(f"{line}\n" for line in raw.decode(encoding, "replace").splitlines())
+    lines = decoded_text(Path(path).read_bytes(), errors="replace").splitlines()
+    text = "".join(f"{line}\n" for line in lines)
     pins: dict[str, str] = {}
     for found in family.location.finditer(re.sub(r"(#|//).*", "", text)):
         port, pin = found["port"], found["pin"]

@@ -13,9 +13,10 @@ from pyslang.syntax import SyntaxKind
 
 from backporch_common.cache import cached
 from backporch_common.errors import InputError
+from backporch_common.text import decoded_text
 from backporch_common.verilog import verilog_tokens
 
-from .._finder import FileFinder, decoded
+from .._finder import FileFinder
 from ._contents import read_contents
 from ._elaboration import Elaboration, as_literal, as_text, constant
 from ._flat_text import Edit, Line, from_pyslang, string_literal
@@ -139,7 +140,7 @@ class DataFiles:
     def _as_plain_text(self, path: Path, place: str) -> Path:
         """The file, or a copy that a simulator can read if it is UTF-16 or the like."""
         data = self._finder.contents(path)
-        text = decoded(data)
+        text = decoded_text(data)
         if len(text) < _LONGEST_EMPTY_FILE and not verilog_tokens(text):
             self._finder.warnings.append(
                 f"{place}: {path} is empty, so the memory holds only zeros"

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from backporch_common.errors import InputError
-
-from .._finder import decoded
+from backporch_common.text import decoded_text
 
 VHDL = (".vhd", ".vhdl")
 VERILOG = (".v", ".sv", ".vqm")
@@ -111,7 +110,7 @@ class _FileList:
 
     def read(self) -> None:
         self._given.lists.append(self._path)
-        text = _VARIABLE_OF_MAKE.sub(r"${\1}", decoded(self._path.read_bytes()))
+        text = _VARIABLE_OF_MAKE.sub(r"${\1}", decoded_text(self._path.read_bytes()))
         words = filter(None, _WORD_OR_COMMENT.findall(os.path.expandvars(text)))
         for word in words:
             if word.startswith(("-", "+")):

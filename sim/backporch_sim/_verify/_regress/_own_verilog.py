@@ -10,9 +10,9 @@ from pathlib import Path
 
 from backporch_common.chips import CHIPS, Chip, Role, describe
 from backporch_common.errors import InputError, ParameterError
+from backporch_common.text import decoded_text
 from backporch_synth import Design, Port
 
-from ..._design._finder import decoded
 from ..._design._hdl._lists import GivenSources
 from ..._design._hdl._ports import DesignPort
 from ..._design._hdl._request import Purpose, Request, UserDesign
@@ -79,7 +79,7 @@ class OwnVerilog:
 
     def _headers(self) -> Iterator[tuple[str, str]]:
         for file in filter(Path.is_file, self.files):
-            for header in _OUR_HEADER.finditer(decoded(file.read_bytes())):
+            for header in _OUR_HEADER.finditer(decoded_text(file.read_bytes())):
                 yield header["chip"].lower(), header["settings"]
 
 
