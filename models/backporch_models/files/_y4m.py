@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
+from .._colour_figures import BLACK_CODE, CHROMA_SPAN, LUMA_SHARES, LUMA_SPAN, NO_COLOUR_CODE
 from . import _limits
 from ._reading import reading, warned
 
@@ -23,7 +24,6 @@ _COLOUR_SPACE = re.compile(r"(mono|411|420|422|440|444)(jpeg|mpeg2|paldv|alpha|p
 # Luma samples to a chroma sample: down, across.
 _STEPS = {"411": (1, 4), "420": (2, 2), "422": (1, 2), "440": (2, 1)}
 _FEWEST_HD_ROWS = 720
-_RED_AND_BLUE_SHARES = {"bt601": (0.299, 0.114), "bt709": (0.2126, 0.0722)}
 
 
 @dataclass(frozen=True)
@@ -165,15 +165,16 @@ def _matrix_for(height: int) -> str:
 
 def _matrix(header: _Header) -> NDArray[np.float64]:
     unit, top = 2 ** (header.depth - 8), 2**header.depth - 1
-    black, luma_span, chroma_span = (
-        (0, top, top) if header.full_range else (16 * unit, 219 * unit, 224 * unit)
-    )
-    kr, kb = _RED_AND_BLUE_SHARES[_matrix_for(header.height)]
+    black = 0 if header.full_range else BLACK_CODE * unit
+    luma_span = top if header.full_range else LUMA_SPAN * unit
+    chroma_span = top if header.full_range else CHROMA_SPAN * unit
+    no_colour = NO_COLOUR_CODE * unit
+    kr, _, kb = LUMA_SHARES[_matrix_for(header.height)]
     red, blue = np.array([1, 0, 2 * (1 - kr)]), np.array([1, 2 * (1 - kb), 0])
     green = ([1, 0, 0] - kr * red - kb * blue) / (1 - kr - kb)
     chroma = 0 if header.sampling == "mono" else 255 / chroma_span
     shares = np.array([red, green, blue]) * [255 / luma_span, chroma, chroma]
-    return np.column_stack([shares, -shares @ [black, 128 * unit, 128 * unit]])
+    return np.column_stack([shares, -shares @ [black, no_colour, no_colour]])
 
 
 class Y4MWriter:

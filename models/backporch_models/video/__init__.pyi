@@ -7,7 +7,7 @@ from ._judge._measured_timing import MeasuredTiming
 from ._judge._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._judge._sent import SentVideo
 from ._judge._verdict import VideoJudge, VideoVerdict
-from ._raster._colour import Picture, from_ycbcr, psnr, to_ycbcr
+from ._raster._colour import Picture, from_ycbcr, psnr, to_ycbcr, ycbcr_to_ire
 from ._raster._raster import Raster
 from ._raster._standard import SYNC_STYLES, Standard
 from ._raster._standards import STANDARDS, as_standard
@@ -61,4 +61,5 @@ __all__ = [
     "sync_levels",
     "to_ycbcr",
     "with_timing_codes",
+    "ycbcr_to_ire",
 ]

@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from backporch_models.video import Frame, Picture, to_ycbcr
+from backporch_models.video import Frame, Picture, to_ycbcr, ycbcr_to_ire
 
 _BARS = {"Yl": "110", "Cy": "011", "G": "010", "Mg": "101", "R": "100", "B": "001"}
-_IRE_A_CODE = 100 / 224 * np.array([0.492111 * 1.772, 0.877283 * 1.402])
 _REACH_IRE = 70
 # The large box of a graticule, and the small one: degrees, and a share or IRE, on either side.
 _LOOSE_DEGREES, _LOOSE_SHARE, _TIGHT_DEGREES, _TIGHT_IRE = 10, 0.2, 2.5, 1.25
@@ -63,7 +62,9 @@ def differential(
 
     Only patches of even colour count. None if they are at fewer than two levels.
     """
-    wanted, found, luma = _chroma(sent), _chroma(received), (sent[0] - 16.0) * (100 / 219)
+    wanted = _chroma(sent)
+    found = _chroma(received)
+    luma = ycbcr_to_ire(sent)[0]
     even = np.abs(wanted) > _SATURATED_IRE
     for axis in (0, 1):
         for shift in range(-_EVEN_PIXELS, _EVEN_PIXELS + 1, 2):
@@ -80,12 +81,14 @@ def differential(
 
 def _chroma(ycbcr: NDArray[np.uint8]) -> _Chroma:
     """U + jV, in IRE."""
-    return np.array((ycbcr[1] - 128.0) * _IRE_A_CODE[0] + 1j * (ycbcr[2] - 128.0) * _IRE_A_CODE[1])
+    _, u, v = ycbcr_to_ire(ycbcr)
+    return np.array(u + 1j * v)
 
 
 def _vectorscope(axes: Axes, chroma: _Chroma, matrix: str) -> None:
     # A cell for each pair of codes, which would otherwise beat against the cells.
-    edges = [(np.arange(257) - 128.5) * scale for scale in _IRE_A_CODE]
+    between_codes = np.tile(np.arange(257) - 0.5, (3, 1, 1))
+    edges = list(ycbcr_to_ire(between_codes)[1:, 0])
     counts, *_ = np.histogram2d(chroma.real.ravel(), chroma.imag.ravel(), edges)
     glow = np.ma.masked_equal(np.log1p(counts.T), 0)
     axes.pcolormesh(*edges, glow, cmap="Greens", vmin=-glow.max() / 3, rasterized=True)

@@ -5,11 +5,19 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._colour_figures import (
+    BLACK_CODE,
+    CHROMA_SPAN,
+    LUMA_SPAN,
+    NO_COLOUR_CODE,
+    U_PER_PB,
+    V_PER_PR,
+)
 from ..._jit import inline_kernel, kernel, lean_kernel
 from .._raster._raster import Raster
 from .._sync._recognise import RATE_TOLERANCE
 from ._burst import FIXED_BURST_PAL, SECAM, SYNC_TIP_SECONDS, Bursts, Lines, Lock
-from ._systems import SYSTEMS, U_A_PB, V_A_PR, Floats, convolve, low_pass
+from ._systems import SYSTEMS, Floats, convolve, low_pass
 
 # Each filter's cutoff in hertz, and its reach in seconds.
 _COMPOSITE_BAND, _S_VIDEO_BAND, _COARSE_BAND = (2e6, 0.42e-6), (2.6e6, 0.42e-6), (0.3e6, 0.7e-6)
@@ -105,7 +113,9 @@ class Decoder:
         white = self._measured_white(lines[0], blanking[0]) if self.any_gain else self._white
 
         black = raster.setup / 100
-        chroma_gain = 224 * lock.system.burst * white / lock.amplitude / (1 - black) * lock.coloured
+        chroma_gain = (
+            CHROMA_SPAN * lock.system.burst * white / lock.amplitude / (1 - black) * lock.coloured
+        )
         by_line = np.sin(lock.phase), np.cos(lock.phase), lock.switch, chroma_gain, *blanking
         left = raster.active_start // raster.pixel_clocks
         margin = round(_MARGIN_SECONDS * rate)
@@ -191,7 +201,7 @@ def _decode(
             _luma(signal, own, black, planes[0, line])
             for part in range(2):
                 plane = (_CHROMA if mixed else _BAND) + part
-                gain = np.float32(by_line[3, line] / (V_A_PR if part else U_A_PB))
+                gain = np.float32(by_line[3, line] / (V_PER_PR if part else U_PER_PB))
                 _delay_line(own[plane], above[plane], below[plane], gain, planes[1 + part, line])
 
 
@@ -300,10 +310,10 @@ def _luma(signal: Floats, own: Floats, black: np.float32, out: NDArray[np.uint8]
     margin = (len(signal) - len(out)) // 2
     given, u, v = signal[margin:], own[_CHROMA][margin:], own[_CHROMA + 1][margin:]
     of_u, of_v = own[_CARRIER][margin:], own[_CARRIER + 1][margin:]
-    gain = np.float32(219 / (1 - black))
+    gain = np.float32(LUMA_SPAN / (1 - black))
     for x in range(len(out)):
         luma = given[x] - u[x] * of_u[x] - v[x] * of_v[x]
-        out[x] = _code(np.float32(16) + gain * (luma - black))
+        out[x] = _code(np.float32(BLACK_CODE) + gain * (luma - black))
 
 
 @lean_kernel
@@ -313,7 +323,9 @@ def _delay_line(
     margin, quarter = (len(own) - len(out)) // 2, gain / np.float32(4)
     own, above, below = own[margin:], above[margin:], below[margin:]
     for x in range(len(out)):
-        out[x] = _code(np.float32(128) + quarter * ((own[x] + own[x]) + (above[x] + below[x])))
+        out[x] = _code(
+            np.float32(NO_COLOUR_CODE) + quarter * ((own[x] + own[x]) + (above[x] + below[x]))
+        )
 
 
 @inline_kernel

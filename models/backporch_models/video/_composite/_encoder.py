@@ -5,9 +5,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.errors import InputError
 
+from ..._colour_figures import U_PER_PB, V_PER_PR
 from ..._jit import kernel
 from .._raster._raster import SYNC_VOLTS, WHITE_VOLTS, Raster
-from ._systems import SYSTEMS, U_A_PB, V_A_PR, Floats, convolve, low_pass
+from ._systems import SYSTEMS, Floats, convolve, low_pass
 
 # Less than 2 dB down at 1.3 MHz, and more than 20 dB down at 3.6 MHz.
 _CHROMA_HZ, _CHROMA_REACH_SECONDS = 2.15e6, 0.37e-6
@@ -73,7 +74,7 @@ class Encoder:
             np.array(by_line, np.float32),
             self._carrier,
             self._luma,
-            np.outer([U_A_PB * self._gain, V_A_PR * self._gain], self._taps).astype(np.float32),
+            np.outer([U_PER_PB * self._gain, V_PER_PR * self._gain], self._taps).astype(np.float32),
             self._spacing,
             encoded[0],
             encoded[int(self._raster.encoding == "s-video")],

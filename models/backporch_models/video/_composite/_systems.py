@@ -14,9 +14,6 @@ from .._raster._standards import NTSC, PAL
 
 Floats = NDArray[np.float32]
 
-#: U is 0.492 (B' - Y') and V is 0.877 (R' - Y'); these take Pb and Pr there.
-U_A_PB, V_A_PR = 0.492111 * 1.772, 0.877283 * 1.402
-
 
 class System(NamedTuple):
     name: str

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._colour_figures import NO_COLOUR_CODE, YCBCR_LEVELS, YCBCR_SPANS
 from .._raster._colour import channel_matrix
 
 #: Three channels of 8 bits, with the shape (3, height, width).
@@ -27,7 +28,7 @@ class Coding(NamedTuple):
 
     @classmethod
     def ycbcr(cls, matrix: str) -> "Coding":
-        return cls(matrix, (16, 128, 128), (219, 224, 224))
+        return cls(matrix, YCBCR_LEVELS, YCBCR_SPANS)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -35,7 +36,8 @@ class Coding(NamedTuple):
 
     @property
     def full_range(self) -> "Coding":
-        return Coding(self.matrix, (0, 128, 128) if self.matrix else (0, 0, 0))
+        middle = NO_COLOUR_CODE if self.matrix else 0
+        return Coding(self.matrix, (0, middle, middle))
 
     def from_rgb(self) -> Affine:
         mixed = channel_matrix(False, self.matrix) if self.matrix else np.eye(3)

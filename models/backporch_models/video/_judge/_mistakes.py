@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._colour_figures import BLACK_CODE, LUMA_SPAN, NO_COLOUR_CODE
 from ._coding import ALL_WIRED, RGB, Affine, Coding, Route
 from ._diagnosis import listed, with_verb
 
@@ -197,7 +198,7 @@ def _wirings(bus: _Bus) -> Iterator[Mistake]:
         if len(group) == 3:
             continue
         is_chroma = bus.coding.matrix and 0 not in group
-        for level in (0, 128) if is_chroma else (0, 255):
+        for level in (0, NO_COLOUR_CODE) if is_chroma else (0, 255):
             text = f"{subject} stuck at {level}"
             yield Mistake("stuck_bit", text, bus.site, scaling(group, 0, level))
 
@@ -210,7 +211,7 @@ def _ranges(route: Route) -> Iterator[Mistake]:
         too_narrow = "the range is too narrow, as if limited codes were limited once more"
         too_wide = "the ports have the full range, where the limited range is expected"
     else:
-        expand = Coding(None, (16, 16, 16), (219, 219, 219)).to(RGB)
+        expand = Coding(None, (BLACK_CODE,) * 3, (LUMA_SPAN,) * 3).to(RGB)
         too_narrow = "black is at 16 and white at 235, so the limited range is not expanded"
         too_wide = "the range is expanded twice, so shadows and highlights clip"
     # Behind an RGB board a design may keep the range or expand it, and that is nobody's fault.

@@ -5,18 +5,20 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import choose
 
+from ..._colour_figures import LUMA_SHARES, U_PER_PB, V_PER_PR, YCBCR_LEVELS, YCBCR_SPANS
+
 Picture = NDArray[np.uint8]
 
-_LUMA_SHARES = {"bt601": (0.299, 0.587, 0.114), "bt709": (0.2126, 0.7152, 0.0722)}
-_LEVELS, _SPANS = np.array([[16, 128, 128], [219, 224, 224]], np.float32).reshape(2, 3, 1, 1)
+_LEVELS = np.array(YCBCR_LEVELS, np.float32).reshape(3, 1, 1)
+_SPANS = np.array(YCBCR_SPANS, np.float32).reshape(3, 1, 1)
 
 
 def channel_matrix(rgb: bool, matrix: str = "bt601") -> NDArray[np.float64]:
-    """What takes R', G' and B' to the three channels. `matrix` is as `Standard.matrix` names it."""
+    """The matrix from R', G' and B' to the three channels. `matrix` is a `Standard.matrix`."""
     red, green, blue = np.eye(3)
     if rgb:
         return np.array([green, blue, red])
-    luma = np.array(choose("colour matrix", matrix, _LUMA_SHARES))
+    luma = np.array(choose("colour matrix", matrix, LUMA_SHARES))
     return np.array([luma, (blue - luma) / (2 - 2 * luma[2]), (red - luma) / (2 - 2 * luma[0])])
 
 
@@ -63,3 +65,12 @@ def from_ycbcr(planes: NDArray[np.uint8], matrix: str = "bt601") -> Picture:
     `matrix` is "bt601" or "bt709".
     """
     return to_picture((planes - _LEVELS) / _SPANS, rgb=False, matrix=matrix)
+
+
+def ycbcr_to_ire(planes: NDArray[np.number]) -> NDArray[np.float64]:
+    """Limited-range Y', Cb and Cr `planes` as the Y, U and V of composite video, in IRE.
+
+    Black is at 0 and white at 100. The result has the shape of `planes`, (3, height, width).
+    """
+    ire_a_code = 100 / np.array(YCBCR_SPANS) * [1, U_PER_PB, V_PER_PR]
+    return (planes.astype(np.float64) - _LEVELS) * ire_a_code.reshape(3, 1, 1)
