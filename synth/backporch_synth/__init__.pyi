@@ -6,8 +6,9 @@ from ._export import export, export_all
 from ._handoff import verilog_files, write_verilog
 from ._place_and_route import Placement
 from ._proofs import PROOFS, Proof, ProofResult, prove
-from ._replacement import Replacement, ReplacementPin, export_replacement
+from ._replacement import Replacement, ReplacementPin, ReplacementPorts, export_replacement
 from ._report import ResourceReport, Resources, resource_report
+from ._straps import strap_number
 from ._synthesis import ResourceCounts, ice40_netlist
 from ._yosys import run_yosys, yosys_version
 from ._yowasp import ToolError
@@ -27,6 +28,7 @@ __all__ = [
     "ProofResult",
     "Replacement",
     "ReplacementPin",
+    "ReplacementPorts",
     "ResourceCounts",
     "ResourceReport",
     "Resources",
@@ -41,6 +43,7 @@ __all__ = [
     "resource_report",
     "run_yosys",
     "select_chips",
+    "strap_number",
     "verilog_files",
     "write_verilog",
     "yosys_version",

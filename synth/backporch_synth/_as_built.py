@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from backporch_common.chips import ConverterChip
@@ -12,7 +11,8 @@ from backporch_rtl import CORES
 from ._design import Design, Port
 from ._emulator import Emulator
 from ._replacement import Replacement, ReplacementPin
-from ._replacement._straps import OPEN, resolve_straps, strap_warnings
+from ._replacement._straps import resolve_straps, strap_warnings
+from ._straps import OPEN, check_output_strap, input_level
 from ._top_levels import Clocked, TopLevel, clocked
 from ._verilog import declaration, module
 
@@ -109,18 +109,10 @@ def _core_straps(core: Design, format: str | None, given: Mapping[str, object]) 
 
 
 def _level(port: Port, value: object) -> int | str:
-    text = str(int(value) if isinstance(value, bool) else value).strip().lower()
-    if port.direction == "output":
-        if text != OPEN:
-            raise ParameterError(
-                f"{port.name} is an output, so its strap must be {OPEN}, not {value!r}"
-            )
-        return OPEN
-    most = 2**port.width - 1
-    with suppress(ValueError):
-        if 0 <= int(text, 0) <= most:
-            return int(text, 0)
-    raise ParameterError(f"the strap {port.name} must be 0 to {most}, not {value!r}")
+    if port.direction == "input":
+        return input_level(port.name, value, port.width)
+    check_output_strap(port.name, value)
+    return OPEN
 
 
 def _converter_ties(

@@ -1,7 +1,6 @@
 """The board that an emulator stands for, as the Python models describe it."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,7 @@ from backporch_models.video import (
     as_standard,
     make_test_card,
 )
+from backporch_synth import strap_number
 
 from .._video._options import AnalogOptions
 from .._video._scene import carries_rgb
@@ -221,8 +221,9 @@ def _option_name(name: str) -> str:
 
 
 def _level(name: str, value: object) -> int:
-    with suppress(ValueError):
-        return int(value) if isinstance(value, bool) else int(str(value), 0)
-    raise ParameterError(
-        f"an emulator ties inputs only, so the strap {name} needs a number, not {value!r}"
-    )
+    number = strap_number(value)
+    if number is None:
+        raise ParameterError(
+            f"an emulator ties inputs only, so the strap {name} needs a number, not {value!r}"
+        )
+    return number

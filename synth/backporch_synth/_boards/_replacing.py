@@ -7,7 +7,7 @@ from backporch_common.errors import ParameterError
 from backporch_common.output import FilePath
 
 from .._place_and_route import NEXTPNR
-from .._replacement import Replacement, ReplacementPin, every_pin
+from .._replacement import Replacement, ReplacementPin
 from ._catalogue import FpgaBoard, Header, find_board, load_pinout
 from ._family import Location
 from ._part import FpgaPart, bare_board, read_constraints
@@ -81,7 +81,7 @@ def _layout(board: FpgaBoard, replacement: Replacement) -> dict[ReplacementPin, 
             f"needs {count}; strap {count - room} more, or choose a larger board"
         )
     # Where there is room, a strap moves no other pin, so that the wiring can stay.
-    unstrapped = every_pin(replacement.description, replacement.options)
+    unstrapped = replacement.unstrapped_pins
     placed: Sequence[ReplacementPin] = unstrapped if len(unstrapped) <= room else replacement.pins
     clock_first = sorted(board.headers, key=lambda header: header.label != board.clock_input)
     socket = sum(pin.in_socket for pin in placed)

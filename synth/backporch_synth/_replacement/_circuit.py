@@ -13,7 +13,8 @@ from typing import Literal, NamedTuple
 from backporch_common.chips import ConverterChip, Role
 
 from ._export import Replacement
-from ._logic import SWITCH, clamp_circuit
+from ._logic import clamp_circuit
+from ._ports import ReplacementPorts
 
 Point = tuple[int, int]
 
@@ -108,7 +109,7 @@ def channel(replacement: Replacement) -> Schematic:
     chip = replacement.description
     socket = _socket_labels(chip)
     kind = clamp_circuit(chip, replacement.options)
-    feedback = (*chip.names(Role.CLAMP_FEEDBACK), "pump", "dac")
+    feedback = (*chip.names(Role.CLAMP_FEEDBACK), ReplacementPorts.PUMP, ReplacementPorts.DAC)
     drive = next((pin.name for pin in replacement.pins if pin.port in feedback), "clamp drive")
     must = (
         f"Input at least {si(BUFFER_OHMS, 'Ω')} and at most {si(BUFFER_AMPS, 'A')} of bias, so "
@@ -272,8 +273,8 @@ def _switched(drive: str, socket: Mapping[str, str]) -> Schematic:
         ),
         (
             Terminal("drive", (-7, -4), f"FPGA\n{drive}"),
-            Terminal("window", (-7, -9), f"FPGA\n{SWITCH.upper()}"),
-            Terminal("window", (8, -5), f"FPGA\n{SWITCH.upper()}"),
+            Terminal("window", (-7, -9), f"FPGA\n{ReplacementPorts.CLAMP_SWITCH.upper()}"),
+            Terminal("window", (8, -5), f"FPGA\n{ReplacementPorts.CLAMP_SWITCH.upper()}"),
             Terminal("switched", (1, -13), socket.get("drive", ""), "bottom"),
             Terminal("held", (12, -13), socket.get("other", ""), "right"),
             Terminal("0", (10, -17)),

@@ -11,10 +11,11 @@ from backporch_rtl import CORES
 
 from .._cores import export_component, select_chips
 from .._design import Design
+from .._straps import OPEN
 from .._verilog import check_module_name
 from ._logic import ReplacementLogic, resolve_options
 from ._pins import ReplacementPin, every_pin, shifter_enables
-from ._straps import OPEN, resolve_straps, strap_warnings
+from ._straps import resolve_straps, strap_warnings
 from ._top import top_verilog
 
 _SLOWEST_HZ = 1e3
@@ -38,6 +39,11 @@ class Replacement:
     verilog: str = field(repr=False)
     warnings: tuple[str, ...]
     options: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+    @property
+    def unstrapped_pins(self) -> list[ReplacementPin]:
+        """The pins that the top level would have without its straps."""
+        return every_pin(self.description, self.options)
 
     @property
     def sources(self) -> dict[str, str]:

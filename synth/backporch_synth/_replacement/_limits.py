@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 from backporch_common.chips import Role, SwitchingTable
 
 from ._export import Replacement
-from ._logic import ADC_PORTS, OUT_OF_RANGE
-from ._pins import ADC_CLOCK, CLOCK, ReplacementPin
+from ._pins import ReplacementPin
+from ._ports import ReplacementPorts
 
 Kind = Literal["input", "enable", "asynchronous", "output", "shifter", "clamp", "adc", "adc_clock"]
 
@@ -40,7 +40,7 @@ def pin_groups(replacement: Replacement) -> list[PinGroup]:
     """Every pin but the clock. Of a datasheet's supplies, the first one counts."""
     groups: dict[PinLimits, list[ReplacementPin]] = {}
     for pin in replacement.pins:
-        if pin.port != CLOCK:
+        if pin.port != ReplacementPorts.CLOCK:
             groups.setdefault(_limits(replacement, pin), []).append(pin)
     return [PinGroup(*group) for group in groups.items()]
 
@@ -48,9 +48,9 @@ def pin_groups(replacement: Replacement) -> list[PinGroup]:
 def _limits(replacement: Replacement, pin: ReplacementPin) -> PinLimits:
     chip = replacement.description
     timing = chip.timing or SwitchingTable((), (), ())
-    if pin.port == ADC_CLOCK:
+    if pin.port == ReplacementPorts.ADC_CLOCK:
         return PinLimits("adc_clock")
-    if pin.port in (*ADC_PORTS, OUT_OF_RANGE):
+    if pin.port in (*ReplacementPorts.ADC_CODES, ReplacementPorts.OUT_OF_RANGE):
         return PinLimits("adc")
     if not pin.in_socket or pin.port in chip.names(Role.CLAMP_FEEDBACK):
         return PinLimits("clamp")

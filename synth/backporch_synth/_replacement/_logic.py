@@ -13,11 +13,9 @@ from backporch_rtl import CORES
 from backporch_rtl.blocks import MeanIntegrator, OneBitDac, PulseClamp
 
 from .._export import chosen_options
+from ._ports import ReplacementPorts
 
-ADC_PORTS = ("adc_a", "adc_b", "adc_c")
-OUT_OF_RANGE = "adc_otr"
-SWITCH = "clamp_switch"
-_CHANNELS = len(ADC_PORTS)
+_CHANNELS = len(ReplacementPorts.ADC_CODES)
 _INSIDE = (Role.CODE, Role.OVER, Role.UNDER, Role.CLAMP_WINDOW)
 
 ClampCircuit = Literal["pump", "clpv", "dac"]
@@ -51,14 +49,15 @@ def added_ports(chip: ConverterChip, options: Mapping[str, str]) -> dict[str, Me
     """The ports that take the place of the chip's analog side."""
     ports = {}
     if clamp_circuit(chip, options) == "clpv":
-        ports[SWITCH] = Out(1)
+        ports[ReplacementPorts.CLAMP_SWITCH] = Out(1)
     if chip.pin(Role.OVER) or chip.pin(Role.UNDER):
-        ports[OUT_OF_RANGE] = In(_CHANNELS)
+        ports[ReplacementPorts.OUT_OF_RANGE] = In(_CHANNELS)
     if _dac_words(chip):
-        ports["dac"] = Out(_CHANNELS)
+        ports[ReplacementPorts.DAC] = Out(_CHANNELS)
     if _analog_clamp_pulse(chip):
-        ports |= {"pump": Out(_CHANNELS), "pump_oe": Out(_CHANNELS)}
-    return ports | dict.fromkeys(ADC_PORTS, In(8))
+        ports[ReplacementPorts.PUMP] = Out(_CHANNELS)
+        ports[f"{ReplacementPorts.PUMP}_oe"] = Out(_CHANNELS)
+    return ports | dict.fromkeys(ReplacementPorts.ADC_CODES, In(8))
 
 
 def _dac_words(chip: ConverterChip) -> list[Pin]:
@@ -96,18 +95,20 @@ class ReplacementLogic(wiring.Component):  # type: ignore[misc]
                 outer, inner = getattr(self, pin.name), getattr(core, pin.name)
                 m.d.comb += inner.eq(outer) if pin.direction == "input" else outer.eq(inner)
 
-        codes = [getattr(self, port) for port in ADC_PORTS]
+        codes = [getattr(self, port) for port in ReplacementPorts.ADC_CODES]
         for port, code in zip(chip.names(Role.CODE), codes, strict=True):
             m.d.comb += getattr(core, port).eq(code)
         # An ADC has one flag for both ends of its range, and the code says which end it is.
         upper_half = Cat(code[-1] for code in codes)
         for role, side in ((Role.OVER, upper_half), (Role.UNDER, ~upper_half)):
             for port in chip.names(role):
-                m.d.comb += getattr(core, port).eq(getattr(self, OUT_OF_RANGE) & side)
+                m.d.comb += getattr(core, port).eq(
+                    getattr(self, ReplacementPorts.OUT_OF_RANGE) & side
+                )
 
-        if SWITCH in self.signature.members:
+        if ReplacementPorts.CLAMP_SWITCH in self.signature.members:
             [window] = chip.names(Role.CLAMP_WINDOW)
-            m.d.comb += getattr(self, SWITCH).eq(getattr(core, window))
+            m.d.comb += getattr(self, ReplacementPorts.CLAMP_SWITCH).eq(getattr(core, window))
 
         if hasattr(core, "clamp_integrator"):
             core.clamp_integrator = MeanIntegrator

@@ -9,10 +9,8 @@ from amaranth.lib.wiring import In
 
 from backporch_common.chips import ConverterChip, Role
 
-from ._logic import ADC_PORTS, SWITCH, added_ports, socket_signals
-
-CLOCK = "clk"
-ADC_CLOCK = "adc_clk"
+from ._logic import added_ports, socket_signals
+from ._ports import ReplacementPorts
 
 Direction = Literal["input", "output"]
 
@@ -47,20 +45,27 @@ def every_pin(chip: ConverterChip, options: Mapping[str, str]) -> list[Replaceme
     What `options` add lies between the two, so that a board's other pins stay where they are.
     """
     signals = [pin for pin in socket_signals(chip) if pin.role is not Role.DRIVE]
-    pins = [_socket_pin(chip, CLOCK, None, "input")]
+    pins = [_socket_pin(chip, ReplacementPorts.CLOCK, None, "input")]
     for signal in sorted(signals, key=lambda signal: signal.direction):
         bits = range(signal.width) if signal.width > 1 else [None]
         pins += [_socket_pin(chip, signal.name, bit, signal.direction) for bit in bits]
     pins += shifter_enables(chip, options)
 
     for port, member in added_ports(chip, options).items():
-        if port == ADC_PORTS[0]:
-            pins.append(ReplacementPin(ADC_CLOCK.upper(), "output", ADC_CLOCK, in_socket=False))
-        if port == SWITCH:
+        if port == ReplacementPorts.ADC_CODES[0]:
+            pins.append(
+                ReplacementPin(
+                    ReplacementPorts.ADC_CLOCK.upper(),
+                    "output",
+                    ReplacementPorts.ADC_CLOCK,
+                    in_socket=False,
+                )
+            )
+        if port == ReplacementPorts.CLAMP_SWITCH:
             pins.append(ReplacementPin(port.upper(), "output", port, in_socket=False))
         elif not port.endswith("_oe"):
             direction: Direction = "input" if member.flow is In else "output"
-            labels = "01234567" if port in ADC_PORTS else ("_A", "_B", "_C")
+            labels = "01234567" if port in ReplacementPorts.ADC_CODES else ("_A", "_B", "_C")
             pins += [
                 ReplacementPin(port.upper() + label, direction, port, bit, in_socket=False)
                 for bit, label in enumerate(labels)

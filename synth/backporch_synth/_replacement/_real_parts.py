@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ._circuit import STAYS, Element
 from ._export import Replacement
-from ._logic import OUT_OF_RANGE
+from ._ports import ReplacementPorts
 
 _ADC08100_SLOWEST_HZ = 20e6
 
@@ -83,7 +83,7 @@ def real_part(part: Element) -> RealPart | None:
 
 def real_adc(replacement: Replacement) -> RealPart:
     """The ADC08100, unless the clock is too slow for it or the FPGA needs an out-of-range flag."""
-    needs_flag = any(pin.port == OUT_OF_RANGE for pin in replacement.pins)
+    needs_flag = any(pin.port == ReplacementPorts.OUT_OF_RANGE for pin in replacement.pins)
     if needs_flag or replacement.clock_hz < _ADC08100_SLOWEST_HZ:
         return _AD9280
     return _ADC08100

@@ -1,14 +1,13 @@
 """Pins that a replacement does without: inputs tied inside the FPGA, and outputs left open."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 
 from backporch_common.chips import ConverterChip, FormatStrap, Role
 from backporch_common.errors import ParameterError
 
-from ._pins import CLOCK, ReplacementPin
-
-OPEN = "open"
+from .._straps import check_output_strap, input_level, is_open
+from ._pins import ReplacementPin
+from ._ports import ReplacementPorts
 
 Straps = dict[ReplacementPin, int | None]
 """The level of each input that is tied, and None for each output that is left open."""
@@ -109,21 +108,19 @@ def _named(name: str, pins: Sequence[ReplacementPin]) -> list[ReplacementPin]:
     """The pins that `name` stands for: a whole port, one bit of it, or a pin of the top level."""
     wanted = name.lower().replace("/", "_").replace(" ", "_")
     found = [pin for pin in pins if wanted in (pin.port, pin.signal, pin.name.lower())]
-    if not found or found[0].port == CLOCK:
-        ports = ", ".join(dict.fromkeys(pin.port for pin in pins if pin.port != CLOCK))
+    if not found or found[0].port == ReplacementPorts.CLOCK:
+        ports = ", ".join(
+            dict.fromkeys(pin.port for pin in pins if pin.port != ReplacementPorts.CLOCK)
+        )
         raise ParameterError(f"cannot strap {name!r}; choose from {ports}, or one pin of them")
     return found
 
 
 def _levels(name: str, pins: Sequence[ReplacementPin], value: object) -> Straps:
-    text = str(int(value) if isinstance(value, bool) else value).strip().lower()
     if pins[0].direction == "output":
-        if text != OPEN:
-            raise ParameterError(f"{name} is an output, so its strap must be {OPEN}, not {value!r}")
-        return dict.fromkeys(pins)
-    if text == OPEN and all(pin.pull for pin in pins):
+        check_output_strap(name, value)
+        return dict.fromkeys(pins, None)
+    if is_open(value) and all(pin.pull for pin in pins):
         return {pin: int(pin.pull == "up") for pin in pins}
-    with suppress(ValueError):
-        if 0 <= (number := int(text, 0)) < 1 << len(pins):
-            return {pin: number >> bit & 1 for bit, pin in enumerate(pins)}
-    raise ParameterError(f"the strap {name} must be 0 to {(1 << len(pins)) - 1}, not {value!r}")
+    number = input_level(name, value, len(pins))
+    return {pin: number >> bit & 1 for bit, pin in enumerate(pins)}

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from .._design import Design
 from .._verilog import declaration, module, pads
-from ._pins import ADC_CLOCK, CLOCK, ReplacementPin, Shifters
+from ._pins import ReplacementPin, Shifters
+from ._ports import ReplacementPorts
 from ._straps import Straps
 
 
@@ -42,7 +43,11 @@ def top_verilog(
     drivers, unused = [], ["1'b0"]
     for pin in pins:
         if pin.direction == "output":
-            nets = [source(CLOCK) if pin.port == ADC_CLOCK else pin.signal]
+            nets = [
+                source(ReplacementPorts.CLOCK)
+                if pin.port == ReplacementPorts.ADC_CLOCK
+                else pin.signal
+            ]
             if pin.port in enables:
                 nets.insert(0, pin.signal.replace(pin.port, enables[pin.port]))
             if pin in shifted:

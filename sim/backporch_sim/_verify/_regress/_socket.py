@@ -4,12 +4,9 @@ from dataclasses import replace
 
 from backporch_common.chips import Role
 from backporch_common.errors import InputError
-from backporch_synth import Replacement, export
+from backporch_synth import Replacement, ReplacementPorts, export
 
 from ._adapter import Adapted, ModuleWiring, adapted, pin_net, three_state_outputs
-
-_ADC_PORTS = ("adc_a", "adc_b", "adc_c")
-_RANGE_FLAG = "adc_otr"
 
 
 def adapted_replacement(replacement: Replacement) -> Adapted:
@@ -25,15 +22,16 @@ def adapted_replacement(replacement: Replacement) -> Adapted:
     in_socket = {pin.port for pin in replacement.pins if pin.in_socket}
     range_flags = chip.names(Role.OVER, Role.UNDER)
     nets = {port: port for port in in_socket} | dict(
-        zip(_ADC_PORTS, chip.names(Role.CODE), strict=True)
+        zip(ReplacementPorts.ADC_CODES, chip.names(Role.CODE), strict=True)
     )
     floating = [port for port in drives if port in in_socket and drives[port] not in in_socket]
     nets |= {port: pin_net(port) for port in floating}
 
     lines = _shifter_lines(replacement)
     if range_flags:
-        lines.append(f"  wire [2:0] {_RANGE_FLAG} = {' | '.join(range_flags)};")
-        nets[_RANGE_FLAG] = _RANGE_FLAG
+        flag = ReplacementPorts.OUT_OF_RANGE
+        lines.append(f"  wire [2:0] {flag} = {' | '.join(range_flags)};")
+        nets[flag] = flag
     connections = {}
     for pin in replacement.pins:
         if pin.port in drives.values():

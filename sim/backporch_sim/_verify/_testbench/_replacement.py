@@ -6,7 +6,7 @@ import numpy as np
 
 from backporch_common.chips import Role
 from backporch_models.converters.streams import delayed
-from backporch_synth import Replacement, ReplacementPin
+from backporch_synth import Replacement, ReplacementPin, ReplacementPorts
 
 from .._benches.stimulus import over_and_under
 from ._bench import BenchDevice, floats_wire, plain_check, three_state_check
@@ -15,10 +15,6 @@ from ._text import comment, joined, listed, template
 from ._vectors import Column, Streams, expected_columns, label
 
 _CHANNELS = "abc"
-_ADC_CLOCK = "adc_clk"
-_OUT_OF_RANGE = "adc_otr"
-_SWITCH = "clamp_switch"
-_PUMP = "pump"
 _SYNCHRONISER_CLOCKS = 2
 
 
@@ -26,19 +22,20 @@ def as_strapped(symbol: Symbol, replacement: Replacement, inputs: Streams) -> St
     """What the core inside `replacement` gets, where the chip's own would get `inputs`."""
     chip = symbol.chip
     codes = chip.names(Role.CODE)
-    levels = inputs | {_OUT_OF_RANGE: np.zeros_like(inputs[codes[0]])}
+    levels = inputs | {ReplacementPorts.OUT_OF_RANGE: np.zeros_like(inputs[codes[0]])}
     for flag in chip.names(Role.OVER, Role.UNDER):
-        levels[_OUT_OF_RANGE] |= inputs[flag]
-    places = {pin.identifier: (pin.port or "", pin.bit or 0) for pin in symbol.ports}
-    for index, channel in enumerate(_CHANNELS.upper()):
-        places[f"ADC_OTR_{channel}"] = (_OUT_OF_RANGE, index)
-        places |= {f"ADC_{channel}{bit}": (codes[index], bit) for bit in range(8)}
-    for name, level in replacement.straps.items():
+        levels[ReplacementPorts.OUT_OF_RANGE] |= inputs[flag]
+    core_ports = dict(zip(ReplacementPorts.ADC_CODES, codes, strict=True))
+    for pin in replacement.unstrapped_pins:
+        level = replacement.straps.get(pin.name)
         if isinstance(level, int):
-            port, bit = places[name]
+            port = core_ports.get(pin.port, pin.port)
+            bit = pin.bit or 0
             levels[port] = levels[port] & ~(1 << bit) | level << bit
 
-    over, under = over_and_under(levels.pop(_OUT_OF_RANGE), [levels[code] for code in codes])
+    over, under = over_and_under(
+        levels.pop(ReplacementPorts.OUT_OF_RANGE), [levels[code] for code in codes]
+    )
     levels |= dict.fromkeys(chip.names(Role.OVER), over)
     levels |= dict.fromkeys(chip.names(Role.UNDER), under)
     return levels
@@ -74,7 +71,9 @@ def device(symbol: Symbol, replacement: Replacement) -> BenchDevice:
 
 def _drive(symbol: Symbol, port: str) -> str | None:
     """The column that says which pins of `port` are driven, if they can float."""
-    return f"{_PUMP}_oe" if port == _PUMP else symbol.chip.drive(port)
+    return (
+        f"{ReplacementPorts.PUMP}_oe" if port == ReplacementPorts.PUMP else symbol.chip.drive(port)
+    )
 
 
 def _floats(symbol: Symbol, replacement: Replacement, port: str) -> bool:
@@ -91,18 +90,21 @@ def _adcs(symbol: Symbol, replacement: Replacement) -> Iterator[str]:
     added = [pin for pin in replacement.pins if pin.name not in on_the_package]
     outputs = [pin.name for pin in added if pin.direction == "output"]
     # Where the ADCs' clock has no pin, the board gives them the socket's.
-    clock = next((pin.name for pin in added if pin.port == _ADC_CLOCK), symbol.clock)
+    clock = next(
+        (pin.name for pin in added if pin.port == ReplacementPorts.ADC_CLOCK), symbol.clock
+    )
     yield comment(f"Three ideal ADCs, whose latency in clocks is {latency}.", "  ")
     if outputs:
         yield f"  wire\n{listed(outputs)};"
-    yield "  wire [7:0] adc_a, adc_b, adc_c;\n  wire [2:0] adc_over, adc_under;"
-    yield f"  wire [2:0] {_OUT_OF_RANGE} = adc_over | adc_under;"
+    codes = ReplacementPorts.ADC_CODES
+    yield f"  wire [7:0] {', '.join(codes)};\n  wire [2:0] adc_over, adc_under;"
+    yield f"  wire [2:0] {ReplacementPorts.OUT_OF_RANGE} = adc_over | adc_under;"
     analog = zip(_CHANNELS, *map(symbol.analog, ("video", "bottom", "top")), strict=True)
     for index, (channel, video, bottom, top) in enumerate(analog):
         yield (
             f"  {replacement.name}_adc #({latency}) converter_{channel} (\n"
             f"      {clock}, {video}, {bottom}, {top}, "
-            f"adc_{channel}, adc_over[{index}], adc_under[{index}]);"
+            f"{codes[index]}, adc_over[{index}], adc_under[{index}]);"
         )
     inputs = [f"{pin.name} = {pin.signal}" for pin in added if pin.direction == "input"]
     if inputs:
@@ -125,18 +127,22 @@ def _checks(symbol: Symbol, pins: list[ReplacementPin], *, floats: bool) -> Iter
         driven = _bits(drive, pins)
         floating = f"{port}_floats" if floats else f"~{driven}"
         yield from three_state_check(wires, floating, _bits(port, pins), driven)
-    elif port == _SWITCH:
+    elif port == ReplacementPorts.CLAMP_SWITCH:
         yield from plain_check(wires, chip.names(Role.CLAMP_WINDOW)[0])
-    elif port == _ADC_CLOCK:
+    elif port == ReplacementPorts.ADC_CLOCK:
         yield from plain_check(wires, str(symbol.clock))
     else:
         yield from plain_check(wires, _bits(port, pins))
 
 
 def _has_reference(symbol: Symbol, port: str) -> bool:
-    if port == _SWITCH:
+    if port == ReplacementPorts.CLAMP_SWITCH:
         return symbol.chip.pin(Role.CLAMP_WINDOW) is not None
-    return port in (_ADC_CLOCK, _PUMP, *symbol.chip.names(Role.DRIVE)) or bool(symbol.wires(port))
+    return port in (
+        ReplacementPorts.ADC_CLOCK,
+        ReplacementPorts.PUMP,
+        *symbol.chip.names(Role.DRIVE),
+    ) or bool(symbol.wires(port))
 
 
 def _bits(column: str, pins: list[ReplacementPin]) -> str:
@@ -161,7 +167,7 @@ def output_columns(
     on_pins = [signal.name for signal in symbol.signals("output")]
     used = [*on_pins, *chip.names(Role.DRIVE, Role.CLAMP_WINDOW)]
     columns = [column for column in expected_columns(symbol, expected) if column.name in used]
-    if any(pin.port == _PUMP for pin in replacement.pins):
+    if any(pin.port == ReplacementPorts.PUMP for pin in replacement.pins):
         columns += _pump_columns(replacement, inputs)
     return columns
 
@@ -180,6 +186,6 @@ def _pump_columns(replacement: Replacement, inputs: Streams) -> list[Column]:
     weights = np.array([1, 2, 4])
     meaning = "is 1 where that is driven, and 0 where it floats"
     return [
-        Column(_PUMP, 3, "is expected on the pump's pins", (errors < 0) @ weights),
-        Column(f"{_PUMP}_oe", 3, meaning, (errors != 0) @ weights * pulse),
+        Column(ReplacementPorts.PUMP, 3, "is expected on the pump's pins", (errors < 0) @ weights),
+        Column(f"{ReplacementPorts.PUMP}_oe", 3, meaning, (errors != 0) @ weights * pulse),
     ]
