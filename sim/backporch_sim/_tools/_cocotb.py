@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from cocotb_tools.config import pygpi_entry_point
@@ -24,7 +25,7 @@ RESULTS_FILE = "results.xml"
 LOG_FILE = "simulator.log"
 _LOG_LINES = 20
 # Our own benches give every assertion a message, so pytest need not rewrite them.
-_OURS = "backporch_sim."
+_OUR_MODULES = "backporch_sim."
 # Left in the caller's environment, these would change which tests run, or how.
 _FOREIGN_SETTINGS = ("COCOTB_", "GPI_", "PYGPI_", "PYTEST_")
 
@@ -36,6 +37,17 @@ class Verdict:
     test: str
     seconds: float
     failure: str | None
+
+
+class FileExchange(NamedTuple):
+    """The files that go into a run's scratch folder, and what is taken out of it afterwards."""
+
+    #: The contents of the files to put there first, by name.
+    inputs: Mapping[str, str | bytes] = {}
+    #: The VCD file to write, for a simulation that was built with waves.
+    waves: Path | None = None
+    #: Called with the folder before it is cleared. The log is then in its `LOG_FILE`.
+    afterwards: Callable[[Path], object] | None = None
 
 
 def list_tests(modules: Iterable[str]) -> list[str]:
@@ -58,27 +70,21 @@ def run_cocotb(
     tests: Sequence[str] | None = None,
     seed: int = 1,
     environment: Mapping[str, str] | None = None,
-    waves: Path | None = None,
-    files: Mapping[str, str | bytes] | None = None,
-    afterwards: Callable[[Path], object] | None = None,
+    files: FileExchange | None = None,
 ) -> list[Verdict]:
-    """Run the named tests, or all, in a scratch folder. A crash fails every one of them.
-
-    `waves` is the VCD file to write, for a simulation that was built with waves. `files` are put
-    into the folder first, by name. `afterwards` gets the folder before it is cleared, with the
-    log in `LOG_FILE`.
-    """
+    """Run the named `tests`, or all, in a scratch folder. A crash fails every one of them."""
     chosen = list_tests(modules) if tests is None else tests
+    files = files or FileExchange()
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        write_files({folder / name: content for name, content in (files or {}).items()})
+        write_files({folder / name: content for name, content in files.inputs.items()})
         log = launch(simulation, modules, chosen, folder, seed, environment or {})
         verdicts = {verdict.test: verdict for verdict in read_verdicts(folder)}
-        if afterwards:
+        if files.afterwards:
             (folder / LOG_FILE).write_text(log, encoding="utf-8")
-            afterwards(folder)
-        if waves and (folder / WAVES_FILE).exists():
-            with (folder / WAVES_FILE).open("rb") as dump, replacing(waves) as stream:
+            files.afterwards(folder)
+        if files.waves and (folder / WAVES_FILE).exists():
+            with (folder / WAVES_FILE).open("rb") as dump, replacing(files.waves) as stream:
                 shutil.copyfileobj(dump, stream)
     crash = "\n".join(["the simulator gave no result:", *log.splitlines()[-_LOG_LINES:]])
     return [verdicts.get(test, Verdict(test, 0.0, crash)) for test in chosen]
@@ -91,13 +97,28 @@ def launch(
     folder: Path,
     seed: int,
     environment: Mapping[str, str],
-    *,
-    echo: bool = False,
 ) -> str:
-    """Run the simulator in `folder`, where cocotb leaves its results.
+    """Run the simulator in `folder`, where cocotb leaves its results, and return the log."""
+    variables = {**_variables(simulation, modules, tests, seed), **environment}
+    return run_process(simulation.command, folder=folder, environment=variables).stdout
 
-    Returns the log, or with `echo` prints each line as it comes and returns nothing.
-    """
+
+def launch_aloud(
+    simulation: Simulation, module: str, seed: int, environment: Mapping[str, str]
+) -> None:
+    """Run the simulator in the current folder, and print each line of its log as it comes."""
+    variables = {**_variables(simulation, [module], [], seed), **environment}
+    with running_process(simulation.command, folder=Path.cwd(), environment=variables) as process:
+        assert process.stdout is not None
+        for line in process.stdout:
+            print(line, end="", flush=True)
+        process.wait()
+
+
+def _variables(
+    simulation: Simulation, modules: Sequence[str], tests: Sequence[str], seed: int
+) -> dict[str, str]:
+    """The simulator's environment, which tells cocotb what to run."""
     libpython = find_libpython()
     if libpython is None:
         raise ToolError("cocotb needs Python's shared library: install libpython3 or python3-dev")
@@ -115,20 +136,14 @@ def launch(
         "COCOTB_RESULTS_FILE": RESULTS_FILE,
         # These three shorten the simulator's start.
         "COCOTB_REWRITE_ASSERTION_FILES": " ".join(
-            f"{module.split('.')[-1]}.py" for module in modules if not module.startswith(_OURS)
+            f"{module.split('.')[-1]}.py"
+            for module in modules
+            if not module.startswith(_OUR_MODULES)
         ),
         "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
-    variables = {**inherited, **settings, **simulation.environment, **environment}
-    if not echo:
-        return run_process(simulation.command, folder=folder, environment=variables).stdout
-    with running_process(simulation.command, folder=folder, environment=variables) as process:
-        assert process.stdout is not None
-        for line in process.stdout:
-            print(line, end="", flush=True)
-        process.wait()
-    return ""
+    return {**inherited, **settings, **simulation.environment}
 
 
 def read_verdicts(folder: Path) -> list[Verdict]:
@@ -139,13 +154,15 @@ def read_verdicts(folder: Path) -> list[Verdict]:
         return []
     return [
         Verdict(
-            f"{case.get('classname')}.{case.get('name')}", float(case.get("time", 0)), _why(case)
+            f"{case.get('classname')}.{case.get('name')}",
+            float(case.get("time", 0)),
+            _failure(case),
         )
         for case in cases
     ]
 
 
-def _why(case: ElementTree.Element) -> str | None:
+def _failure(case: ElementTree.Element) -> str | None:
     for report in case:
         if report.tag in ("failure", "error", "skipped"):
             # A failed check explains itself; anything else needs its traceback.

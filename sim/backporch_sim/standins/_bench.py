@@ -14,7 +14,7 @@ from backporch_synth import Design
 from .._design._hdl._lists import VHDL, GivenSources
 from .._design._hdl._request import Purpose, Request
 from .._design._hdl._sources import read_design
-from .._tools._cocotb import RESULTS_FILE, launch, read_verdicts
+from .._tools._cocotb import RESULTS_FILE, launch_aloud, read_verdicts
 from .._tools._ghdl import Ghdl
 from .._tools._simulators import SIMULATORS, Simulator, Top
 from .._tools._verilator import include_folders
@@ -69,7 +69,7 @@ def run_bench(
             "COCOTB_RESULTS_FILE": str(Path(scratch, RESULTS_FILE)),
             "COCOTB_TEST_FILTER": os.environ.get("COCOTB_TEST_FILTER", ""),
         }
-        launch(simulation, [script.stem], [], Path.cwd(), seed, environment, echo=True)
+        launch_aloud(simulation, script.stem, seed, environment)
         verdicts = [each for each in read_verdicts(Path(scratch)) if each.failure != _SKIPPED]
     if not verdicts:
         raise AssertionError(f"no test of {script.name} ran to its end; the log above says why")

@@ -16,7 +16,7 @@ from backporch_common.output import check_folder
 from backporch_common.processes import worker_pool
 from backporch_synth import Design
 
-from ..._tools._cocotb import LOG_FILE, Verdict, run_cocotb
+from ..._tools._cocotb import LOG_FILE, FileExchange, Verdict, run_cocotb
 from ..._tools._simulators import COVERAGE_FILE, SIMULATORS, Top
 from ._coverage import CoverageCounts
 from ._design_log import complaints, unread_files
@@ -159,9 +159,7 @@ class _Runner:
             tests=[job.tests[test] for test in batch.tests],
             seed=batch.seed,
             environment=batch.target.environment(),
-            waves=waves,
-            files=files,
-            afterwards=outcome.read,
+            files=FileExchange(inputs=files, waves=waves, afterwards=outcome.read),
         )
         for test, verdict in zip(batch.tests, verdicts, strict=True):
             outcome.results.append(self._result(outcome, test, verdict))
