@@ -31,7 +31,7 @@ li::marker { font-weight: 600 }
 
 
 def page(title: str, style: str, body: str) -> str:
-    """Whatever text may slip into `body`, the browser runs no script and fetches nothing."""
+    """A whole HTML page, whose policy lets nothing in `body` run a script or fetch a file."""
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -21,9 +21,10 @@ _Pairs = Iterable[tuple[str, str]]
 
 
 class _Form(NamedTuple):
-    """How an option's text is read. With `gather` it may be repeated, and that joins its values."""
+    """How an option's text becomes a keyword's value."""
 
     read: Callable[[str], Any]
+    #: Joins the values of an option that may be repeated.
     gather: Callable[[list[Any]], Any] | None = None
 
 
@@ -33,8 +34,12 @@ def add_keywords(
     required: Iterable[str] = (),
     **helps: str,
 ) -> None:
-    """An option for each flag of `function`, and `--json`. `helps` replace the declared ones."""
-    parameters, groups = inspect.signature(function).parameters, dict[str | None, Any]()
+    """Add an option for each flag of `function`, and `--json`.
+
+    `helps` maps a keyword's name to a help text that replaces the declared one.
+    """
+    parameters = inspect.signature(function).parameters
+    groups: dict[str | None, argparse._ActionsContainer] = {}
     for name, flag in flags_of(function).items():
         if flag.group not in groups:
             groups[flag.group] = parser.add_argument_group(flag.group) if flag.group else parser
@@ -51,11 +56,12 @@ def add_flag(
     *,
     required: bool = False,
 ) -> None:
-    """The option for the keyword `name`. `help` replaces the declared one."""
+    """Add the option for the keyword `name`. `help` replaces the declared one."""
     settings: dict[str, Any] = {"dest": name, "help": help or flag.help}
-    if flag.form in ("word", "switch"):
-        value = not flag.default if flag.form == "switch" else flag.names.removeprefix("--")
-        settings |= {"action": "store_const", "const": value}
+    if flag.form == "switch":
+        settings |= {"action": "store_const", "const": not flag.default}
+    elif flag.form == "word":
+        settings |= {"action": "store_const", "const": flag.names.removeprefix("--")}
     else:
         read, gather = _FORMS[flag.form]
         settings |= {
@@ -81,7 +87,7 @@ def keywords(arguments: argparse.Namespace, function: Callable[..., object]) -> 
 
 
 def add_video(parser: argparse.ArgumentParser, *, positional: bool = True) -> None:
-    """The input, and what a waveform file does not say itself. `video_of` reads them."""
+    """Add the input, and options for what a waveform file does not say. `video_of` reads them."""
     if positional:
         parser.add_argument(
             "video",
@@ -114,26 +120,32 @@ def add_video(parser: argparse.ArgumentParser, *, positional: bool = True) -> No
 
 
 def video_of(arguments: argparse.Namespace) -> Path | Waveform | None:
-    """The input, read already if options describe it."""
+    """The input's path, or the waveform that it holds if any option describes a waveform."""
     path: Path | None = arguments.video
-    rate, dtype, channels = arguments.rate, arguments.dtype, arguments.channels
-    if not (rate or dtype or channels) and arguments.black is None and arguments.white is None:
+    has_levels = arguments.black is not None or arguments.white is not None
+    if not (arguments.rate or arguments.dtype or arguments.channels or has_levels):
         return path
     if path is None or is_picture(path):
         raise InputError(
             "--rate, --dtype, --channel, --black and --white describe a waveform, but the input "
             "is a picture"
         )
-    channels = channels and [int(name) if name.isdecimal() else name for name in channels]
-    waveform = files.read_waveform(path, rate=rate, dtype=dtype, channels=channels)
-    for level in ("black", "white"):
-        if (value := getattr(arguments, level)) is not None:
-            setattr(waveform, level, value)
+    channels = None
+    if arguments.channels:
+        channels = [int(name) if name.isdecimal() else name for name in arguments.channels]
+    waveform = files.read_waveform(
+        path, rate=arguments.rate, dtype=arguments.dtype, channels=channels
+    )
+    if arguments.black is not None:
+        waveform.black = arguments.black
+    if arguments.white is not None:
+        waveform.white = arguments.white
     return waveform
 
 
 def _faults(pairs: _Pairs) -> Faults:
-    values, names = {}, [field.name for field in dataclasses.fields(Faults)]
+    names = [field.name for field in dataclasses.fields(Faults)]
+    values = {}
     for name, text in pairs:
         name = choose_name("fault", name.replace("-", "_"), names)
         try:
@@ -195,8 +207,8 @@ def _define(text: str) -> tuple[str, str | None]:
     return name, value if equals else None
 
 
-#: Beside these, a "switch" gives the opposite of its default, and a "word" its own name.
-#: "settings" may have no text.
+#: The forms that take a text, which is optional for "settings". Two more forms take none:
+#: a "switch" gives the opposite of its default, and a "word" gives its own name.
 _FORMS: Mapping[str, _Form] = {
     "text": _Form(str),
     "texts": _Form(str, list),

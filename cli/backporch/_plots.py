@@ -40,23 +40,29 @@ def sweep_plot(sweep: Sweep) -> str:
 
 @_plain
 def margins_plot(measurements: Sequence[Measurement]) -> str:
-    """A strip for each figure that has a limit: the allowed range, the typical and every value."""
-    judged = [each for each in measurements if each.verdict in ("inside", "outside")]
+    """Plot a strip for each limited figure, with its allowed range, its typical and every value."""
+    judged = [found for found in measurements if found.verdict in ("inside", "outside")]
     rows = max(1, math.ceil(len(judged) / _COLUMNS))
     figure = Figure(figsize=(12.6, rows * _CELL_INCHES))
     for index, measurement in enumerate(judged):
         row, column = divmod(index, _COLUMNS)
-        place = (column + 0.04) / _COLUMNS, 1 - (row + 0.62) / rows, 0.92 / _COLUMNS, 0.28 / rows
-        _strip(figure.add_axes(place), measurement)
+        # The strip leaves room in its cell for a title above and for numbers below.
+        left = (column + 0.04) / _COLUMNS
+        bottom = 1 - (row + 0.62) / rows
+        width = 0.92 / _COLUMNS
+        height = 0.28 / rows
+        _strip(figure.add_axes((left, bottom, width, height)), measurement)
     return _address(figure)
 
 
 def _strip(axes: Axes, figure: Measurement) -> None:
     values = [value for value in figure.values if math.isfinite(value)]
     marks = [mark for mark in (figure.minimum, figure.typical, figure.maximum) if mark is not None]
-    low, high = min(values + marks), max(values + marks)
+    low = min(values + marks)
+    high = max(values + marks)
     margin = (high - low) * 0.08 or 1
-    left, right = low - margin, high + margin
+    left = low - margin
+    right = high + margin
     allowed = (
         left if figure.minimum is None else figure.minimum,
         right if figure.maximum is None else figure.maximum,

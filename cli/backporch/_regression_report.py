@@ -47,12 +47,11 @@ def _tally(results: Sequence[RegressionResult]) -> str:
 def _subject(results: Sequence[RegressionResult]) -> str:
     first = results[0]
     seeds = sorted({result.seed for result in results})
-    sentences = [
-        f"The tests ran on {first.tested}, on {first.simulator.title()}.",
-        f"The seed was {seeds[0]}."
-        if len(seeds) == 1
-        else f"The seeds were {seeds[0]} to {seeds[-1]}.",
-    ]
+    sentences = [f"The tests ran on {first.tested}, on {first.simulator.title()}."]
+    if len(seeds) == 1:
+        sentences.append(f"The seed was {seeds[0]}.")
+    else:
+        sentences.append(f"The seeds were {seeds[0]} to {seeds[-1]}.")
     if settings := ", ".join(f"{name}={value}" for name, value in first.parameters.items()):
         sentences.append(f"The parameters of the first setup were {settings}.")
     if first.datasheet_only:

@@ -51,7 +51,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
         console.print(table)
 
 
-def _cells(text: str) -> int:
+def _width(text: str) -> int:
     from rich.cells import cell_len
 
     return cell_len(text)
@@ -59,12 +59,12 @@ def _cells(text: str) -> int:
 
 def _widest(column: Sequence[str]) -> int:
     """The width at which nothing wraps."""
-    return max(1, *(_cells(line) for cell in column for line in cell.split("\n")))
+    return max(1, *(_width(line) for cell in column for line in cell.split("\n")))
 
 
 def _narrowest(column: Sequence[str]) -> int:
     """The width at which no word is broken and no cell takes more than about three lines."""
-    longest_word = max((_cells(word) for cell in column for word in cell.split()), default=1)
+    longest_word = max((_width(word) for cell in column for word in cell.split()), default=1)
     return max(longest_word, min(_widest(column) // 3, _PROSE_WIDTH))
 
 
@@ -80,14 +80,18 @@ def _parts(columns: Sequence[Sequence[str]], room: int) -> list[list[int]]:
 
 
 def _layout(columns: Sequence[Sequence[str]], room: int) -> tuple[int, list[int]]:
-    """The gap between the columns, and their widths: the widest give way first."""
+    """The gap between the columns, and their widths, so that they fit into `room` characters."""
     least = [_narrowest(column) for column in columns]
     widths = [_widest(column) for column in columns]
     wide_gaps = 3 * len(columns) - 1
     is_roomy = sum(widths) + wide_gaps <= room or sum(least) + wide_gaps <= room * 3 // 4
     gap = 3 if is_roomy else 1
     while sum(widths) + gap * len(columns) - 1 > room and max(widths) > 1:
-        widths[max(range(len(widths)), key=lambda n: (widths[n] > least[n], widths[n]))] -= 1
+        # The widest column gives way, but a word is broken only once no column has room to spare.
+        numbers = range(len(widths))
+        with_room = [n for n in numbers if widths[n] > least[n]]
+        widest = max(with_room or numbers, key=lambda n: widths[n])
+        widths[widest] -= 1
     return gap, widths
 
 

@@ -19,7 +19,7 @@ _REPLACEMENT_KEYWORDS = ("parameters", "format", "straps", "clock_hz", "options"
 def add_top_levels(
     parser: argparse.ArgumentParser, *, own: Collection[str] = (), **helps: str
 ) -> None:
-    """`--emulate`, `--replace` and their options, except the keywords in `own`."""
+    """Add `--emulate`, `--replace` and their options, except the keywords in `own`."""
     shared = parser.add_argument_group("the top level (default: the core)")
     choice = shared.add_mutually_exclusive_group()
     choice.add_argument(

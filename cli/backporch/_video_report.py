@@ -39,7 +39,8 @@ def as_json(result: Digitized, device: str | None) -> dict[str, object]:
 
 
 def print_summary(result: Digitized) -> None:
-    board, raster = result.board, result.board.raster
+    board = result.board
+    raster = board.raster
     print(
         f"{board.converter.title}, {board.format.name}, {title_of(raster.standard)} "
         f"at {raster.clock_hz / 1e6:.6g} MHz"
@@ -62,8 +63,9 @@ def print_summary(result: Digitized) -> None:
 
 
 def encoding_as_json(raster: Raster, colour_system: str | None) -> dict[str, object]:
-    fields = {"encoding": raster.encoding, "setup": raster.setup, "colour_system": colour_system}
-    return dict(fields) if raster.encoded else {}
+    if not raster.encoded:
+        return {}
+    return {"encoding": raster.encoding, "setup": raster.setup, "colour_system": colour_system}
 
 
 def print_encoding(raster: Raster, colour_system: str | None = None) -> None:
@@ -74,7 +76,7 @@ def print_encoding(raster: Raster, colour_system: str | None = None) -> None:
 
 
 def print_survey(survey: Survey, raster: Raster | None = None) -> None:
-    """What was measured of a waveform, and what was assumed."""
+    """Print what was measured of a waveform, and what was assumed."""
     found = [f"{survey.sync} sync at {survey.line_hz / 1e3:.5g} kHz"]
     if survey.field_lines:
         found.append(f"{survey.field_lines:.5g} lines a field")

@@ -36,7 +36,7 @@ class _Row(NamedTuple):
 
 
 def wave_picture(waves: FailureWaves) -> str:
-    """The inputs, and below them each checked pin as expected and as it was."""
+    """An SVG diagram of the inputs, and below them each wrong pin as expected and as it was."""
     failing = waves.clock - waves.first_clock
     shown = slice(max(0, failing - _CLOCKS_BEFORE), failing + _CLOCKS_AFTER + 1)
     clocks = range(waves.first_clock, waves.first_clock + len(waves.edges_ns))[shown]
@@ -73,7 +73,7 @@ def _trace(row: _Row, top: int) -> Iterator[str]:
 
 
 def _segment(bits: str, start: int, clocks: int, top: int) -> Iterator[str]:
-    """One value that lasts for some `clocks`."""
+    """The SVG elements of one value, which lasts for `clocks` clocks from the clock `start`."""
     left = _x(start)
     right = _x(start + clocks)
     bottom = top + _TRACE_HEIGHT

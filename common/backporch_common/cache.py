@@ -20,16 +20,22 @@ from .output import check_folder
 
 __all__ = ["cache_root", "cached", "tool_environment"]
 
+# The file in each entry that holds the digest of its other files. It is written last.
 _SEAL = "seal.sha256"
-_RUNS, _LEDGER = "runs", "bytes"
+# The folder in which each running process lists the entries that it uses.
+_RUNS = "runs"
+# The file in that folder that adds up the sizes of the entries, so that they need no measuring.
+_LEDGER = "bytes"
+_NAME_DIGITS = 24
 _USUAL_MEGABYTES = 1000
+# A full cache is trimmed to below its limit, so that the next build need not trim it again.
 _TRIMMED_SHARE = 0.9
 
 
 def cache_root() -> Path:
-    """`BACKPORCH_CACHE`, or the user's cache folder, or without one a private temporary folder.
+    """The cache's folder: `BACKPORCH_CACHE`, else the user's cache folder, else a temporary one.
 
-    Raises `OSError` if it comes to the last, and that is not the user's alone.
+    Raises `OSError` if the temporary folder is needed and is not the user's alone.
     """
     if chosen := os.environ.get("BACKPORCH_CACHE"):
         return Path(chosen).absolute()
@@ -53,10 +59,12 @@ def cached(kind: str, inputs: Iterable[str | bytes], build: Callable[[Path], obj
     `kind` names the group of entries that this one belongs to. The entry stays for as long as this
     process runs. Beyond `BACKPORCH_CACHE_MB`, a build drops others, the least recently used first.
     """
-    entry = cache_root() / kind / _digest(inputs)[:24]
+    entry = cache_root() / kind / _digest(inputs)[:_NAME_DIGITS]
     # A cache that is read-only, or full, still serves what it has.
-    with suppress(OSError), _own_list(cache_root(), os.getpid())[0].open("a") as in_use:
-        in_use.write(f"{kind}/{entry.name}\n")
+    with suppress(OSError):
+        own_list, _ = _own_list(cache_root(), os.getpid())
+        with own_list.open("a") as in_use:
+            in_use.write(f"{kind}/{entry.name}\n")
     if _is_whole(entry):
         with suppress(OSError):
             os.utime(entry / _SEAL)
@@ -106,15 +114,18 @@ def _in_use(root: Path) -> set[Path]:
 
 
 def _account_for(entry: Path, most_bytes: int) -> None:
-    """Measuring every entry is slow, so a ledger of what has been added says when it is time."""
+    """Add a new entry's size to the ledger, and trim the cache if the sum is then too large."""
     root = entry.parents[1]
     ledger = root / _RUNS / _LEDGER
     with suppress(FileNotFoundError, ValueError):
-        if sum(map(int, ledger.read_text().split())) + (size := _size(entry)) <= most_bytes:
+        earlier_bytes = sum(map(int, ledger.read_text().split()))
+        size = _size(entry)
+        if earlier_bytes + size <= most_bytes:
             with ledger.open("a") as stream:
                 stream.write(f"{size}\n")
             return
-    ledger.write_text(f"{_trim(root, int(most_bytes * _TRIMMED_SHARE))}\n")
+    bytes_left = _trim(root, int(most_bytes * _TRIMMED_SHARE))
+    ledger.write_text(f"{bytes_left}\n")
 
 
 def _size(entry: Path) -> int:
@@ -122,16 +133,18 @@ def _size(entry: Path) -> int:
 
 
 def _trim(root: Path, most_bytes: int) -> int:
-    """Returns the bytes that are left.
+    """Drop the least recently used entries, down to `most_bytes`. Returns the bytes that are left.
 
     The folder may hold a user's own files too, so only what has an entry's name is dropped.
     """
     found = []
-    for entry in root.glob(f"*/{'[0-9a-f]' * 24}/"):
+    for entry in root.glob(f"*/{'[0-9a-f]' * _NAME_DIGITS}/"):
         with suppress(OSError):  # Another process may be building it, or dropping it.
-            used = (entry / _SEAL if (entry / _SEAL).exists() else entry).stat().st_mtime
-            found.append((used, entry, _size(entry)))
-    total, busy = sum(size for _, _, size in found), set[Path]()
+            seal = entry / _SEAL
+            last_used = seal.stat().st_mtime if seal.exists() else entry.stat().st_mtime
+            found.append((last_used, entry, _size(entry)))
+    total = sum(size for _, _, size in found)
+    busy: set[Path] = set()
     with suppress(OSError):
         busy = _in_use(root)
     for _, entry, size in sorted(found):
@@ -141,7 +154,11 @@ def _trim(root: Path, most_bytes: int) -> int:
 
 
 def _drop(root: Path, entry: Path) -> bool:
-    """A user lists an entry and then reads its seal; so this takes the seal and then the lists."""
+    """Delete an entry unless a process uses it. Returns whether it was deleted.
+
+    A process lists an entry before it reads the seal. The seal is therefore removed before the
+    lists are read: a process that comes later finds no seal, and waits for the lock to build anew.
+    """
     with suppress(Timeout, OSError), FileLock(entry.with_suffix(".lock"), timeout=0):
         seal = (entry / _SEAL).read_bytes() if (entry / _SEAL).exists() else b""
         (entry / _SEAL).unlink(missing_ok=True)
@@ -161,7 +178,7 @@ def _is_writable(folder: Path) -> bool:
 
 
 def _temporary_root() -> Path:
-    """The cache holds code that will be run, so nobody else may have put anything there."""
+    """A folder among the temporary files. It holds code that will be run, so it must be private."""
     root = Path(tempfile.gettempdir(), f"backporch-{os.getuid()}")
     root.mkdir(mode=0o700, exist_ok=True)
     found = root.lstat()

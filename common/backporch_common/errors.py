@@ -50,7 +50,7 @@ def choose_name(what: str, name: str, names: Iterable[str]) -> str:
 
     Raises `InputError` if it is not among them, with a message that calls the thing `what`.
     """
-    return choose(what, name, {each: each for each in names})
+    return choose(what, name, {spelling: spelling for spelling in names})
 
 
 def check_seed(seed: int) -> None:

@@ -36,12 +36,9 @@ class Flag:
 def spelt_out(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Give `function` its `**options` by name: in its signature, checked, and with defaults."""
     written = inspect.signature(function)
-    signature = written.replace(
-        parameters=[
-            *list(written.parameters.values())[:-1],
-            *(each for each, _ in _declared(function)),
-        ]
-    )
+    *named, _options = written.parameters.values()
+    declared = [parameter for parameter, _ in _declared(function)]
+    signature = written.replace(parameters=named + declared)
 
     @functools.wraps(function)
     def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
@@ -58,7 +55,8 @@ def spelt_out(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _
 
 def flags_of(function: Callable[..., object]) -> dict[str, Flag]:
     """The flag of each keyword of `function` that has one."""
-    return {each.name: flag for each, flag in _declared(inspect.unwrap(function)) if flag}
+    declared = _declared(inspect.unwrap(function))
+    return {parameter.name: flag for parameter, flag in declared if flag}
 
 
 def command_line(function: Callable[..., object], keywords: Mapping[str, Any]) -> list[str]:
@@ -78,30 +76,37 @@ def command_line(function: Callable[..., object], keywords: Mapping[str, Any]) -
 def _texts(flag: Flag, value: Any) -> list[str]:
     """The text of each use of the option."""
     if dataclasses.is_dataclass(value) and flag.form == "faults":
-        changed = (
-            each for each in dataclasses.fields(value) if getattr(value, each.name) != each.default
-        )
-        value = {each.name: getattr(value, each.name) for each in changed}
+        value = {
+            field.name: getattr(value, field.name)
+            for field in dataclasses.fields(value)
+            if getattr(value, field.name) != field.default
+        }
     if isinstance(value, Mapping):
         return [f"{key}={setting}" for key, setting in value.items()]
     if isinstance(value, tuple | list):
-        return [("x" if flag.form == "size" else ",").join(map(str, value))]
-    return (
-        [str(value)]
-        if isinstance(value, str | int | float | os.PathLike)
-        else [f"<{flag.metavar}>"]
-    )
+        separator = "x" if flag.form == "size" else ","
+        return [separator.join(map(str, value))]
+    if isinstance(value, str | int | float | os.PathLike):
+        return [str(value)]
+    return [f"<{flag.metavar}>"]
 
 
 def _declared(function: Callable[..., object]) -> list[tuple[inspect.Parameter, Flag | None]]:
+    """Each keyword in the table that annotates the function's `**options`, with its flag."""
     *_, last_parameter = inspect.signature(function).parameters.values()
     [table] = get_args(last_parameter.annotation)
     found = []
     for name, hint in table.__annotations__.items():
         required = get_origin(hint) is Required
-        hint = get_args(hint)[0] if required else hint
-        hint, flag = get_args(hint) if get_origin(hint) is Annotated else (hint, None)
-        default = inspect.Parameter.empty if required else flag and flag.default
+        if required:
+            [hint] = get_args(hint)
+        flag = None
+        default = None
+        if get_origin(hint) is Annotated:
+            hint, flag = get_args(hint)
+            default = flag.default
+        if required:
+            default = inspect.Parameter.empty
         kind = inspect.Parameter.KEYWORD_ONLY
         found.append((inspect.Parameter(name, kind, default=default, annotation=hint), flag))
     return found

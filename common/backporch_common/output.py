@@ -21,7 +21,7 @@ FilePath = str | os.PathLike[str]
 
 
 class _File(io.FileIO):
-    """Names itself when a write fails, as on a full disk."""
+    """A file that puts its name into the error when a write fails, as on a full disk."""
 
     def write(self, data: Any) -> int:
         try:

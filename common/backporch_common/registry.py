@@ -19,19 +19,21 @@ ENTRY_POINT_GROUP = "backporch.chips"
 """Each entry in this group names a chip, and the package that holds its parts."""
 
 _Part = TypeVar("_Part")
-# The search for other chips reads every installed distribution, which a run of these is spared.
+# The names of our own chips. Knowing them spares most runs the slow search for added chips.
 _SHIPPED: set[str] = set()
 
 
 class Registry(Mapping[str, _Part]):
-    """One part of each chip, by the chip's name.
+    """Maps each chip's name to one of its parts, such as its core or its model.
 
     Beside the `shipped` parts it holds `attribute` of `<package>.<module>` for each added chip that
     has such a module. That module is imported only when its part is asked for.
     """
 
     def __init__(self, shipped: Mapping[str, _Part], module: str, attribute: str) -> None:
-        self._shipped, self._module, self._attribute = shipped, module, attribute
+        self._shipped = shipped
+        self._module = module
+        self._attribute = attribute
         _SHIPPED.update(shipped)
 
     def __getitem__(self, chip: str) -> _Part:
@@ -41,7 +43,8 @@ class Registry(Mapping[str, _Part]):
         if not hasattr(module, self._attribute):
             raise InputError(self._lack(chip))
         part: _Part = getattr(module, self._attribute)
-        name = getattr(getattr(part, "description", part), "name", chip)
+        description = getattr(part, "description", part)  # The part may be the description itself.
+        name = getattr(description, "name", chip)
         if name != chip:
             raise InputError(f"the entry point {chip} leads to a chip that is described as {name}")
         return part
@@ -60,14 +63,15 @@ class Registry(Mapping[str, _Part]):
         return repr(dict(self))
 
     def among(self, chips: Sequence[str]) -> list[str]:
-        """Those of `chips` that have this part, with a warning for each of the others.
+        """The names in `chips` that have this part. Each of the others gets a warning.
 
         Raises `InputError`, which says what is lacking, if none has it.
         """
         having = [chip for chip in chips if chip in self]
-        for lack in (self._lack(chip) for chip in chips if chip not in having):
-            if not having:
-                raise InputError(lack)
+        lacks = [self._lack(chip) for chip in chips if chip not in having]
+        if lacks and not having:
+            raise InputError(lacks[0])
+        for lack in lacks:
             logging.getLogger("backporch").warning("%s, so it is left out", lack)
         return having
 

@@ -12,6 +12,7 @@ _SUMMARY = re.compile(
     r"ld returned \d+|linker command failed|Exiting due to|error\(s\)|errors? generated"
     r"|compilation (error|terminated)|I give up|symbol\(s\) not found"
 )
+# A line of source, with the line below it whose caret points into it.
 _QUOTED_SOURCE = re.compile(r"(?m)^.*\n[ \t|~]*\^[ ~]*$")
 # Warnings, and the advice under a message.
 _CONTEXT = re.compile(r"\s+(\d+ \||\||: |\.\.\. )|.*?(^|[\s:])(?i:warning|note):")
@@ -36,11 +37,15 @@ def cause_of_failure(log: str, status: int) -> str:
     for complaint in _COMPLAINTS:
         for index, line in enumerate(telling):
             if complaint.search(line):
-                continued = telling[index : index + 1 + line.rstrip().endswith(":")]
-                return " ".join(part.strip() for part in continued)
+                # After a colon, the complaint goes on in the next line.
+                length = 2 if line.rstrip().endswith(":") else 1
+                return " ".join(part.strip() for part in telling[index : index + length])
     if status < 0:
         return f"it was stopped by signal {-status} ({signal.strsignal(-status)})"
-    return (telling or lines or [f"exit code {status}"])[-1].strip()
+    if not lines:
+        return f"exit code {status}"
+    last_line = telling[-1] if telling else lines[-1]
+    return last_line.strip()
 
 
 def tool_failure(tool: str, log: str, status: int) -> ToolError:

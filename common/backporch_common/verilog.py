@@ -10,7 +10,7 @@ class VerilogToken(NamedTuple):
 
     #: pyslang's name for its kind, such as "Identifier", "ModuleKeyword" or "Directive".
     kind: str
-    #: As it is written, but that an escaped identifier has no backslash.
+    #: The token as it is written, except that an escaped identifier loses its backslash.
     text: str
     #: Where it starts, in bytes of UTF-8.
     offset: int

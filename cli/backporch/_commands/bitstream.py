@@ -1,4 +1,4 @@
-"""`backporch bitstream`."""
+"""`backporch bitstream`: an image for an FPGA board."""
 
 import argparse
 from pathlib import Path
@@ -42,10 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    chip, board = arguments.chip, _board(arguments)
+    chip = arguments.chip
+    board = _board(arguments)
     given = settings(arguments, core_takes=["format", "standard", "options"])
     if arguments.emulate:
-        chip, given = export_emulator(chip, **given), {}
+        chip = export_emulator(chip, **given)
+        given = {}  # The emulator holds all of its settings.
     built = bitstream(
         chip,
         board,

@@ -1,4 +1,4 @@
-"""`backporch buffer`."""
+"""`backporch buffer`: video through the THS7327 alone."""
 
 import argparse
 
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
         print_json(_as_json(result, arguments))
     else:
         _print_summary(result)
-    return int(result.picture_lost)
+    return 1 if result.picture_lost else 0
 
 
 def _as_json(result: Buffered, arguments: argparse.Namespace) -> dict[str, object]:
@@ -67,9 +67,10 @@ def _print_summary(result: Buffered) -> None:
     if result.picture_lost:
         lines.append("no picture")
     elif result.psnr_db is not None:
-        against = f" against input {result.input}, which only some channels take" * mixed
+        against = f" against input {result.input}, which only some channels take" if mixed else ""
         lines.append(f"PSNR {result.psnr_db:.1f} dB{against}")
     volts = f" ({', '.join(result.signals)} in volts, {result.rate:.0f} samples a second)"
     for path in result.files:
-        lines.append(f"wrote {path}{volts * (path.suffix.lower() == '.npy')}")
+        contents = volts if path.suffix.lower() == ".npy" else ""
+        lines.append(f"wrote {path}{contents}")
     print(*(f"  {line}" for line in lines), sep="\n")

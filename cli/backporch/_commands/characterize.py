@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         [path] = write_files({arguments.output / _REPORT: html_report(results)})
         print(f"Wrote {path}", file=sys.stderr)
     if arguments.json:
-        print_json([*map(_as_json, results)])
+        print_json([_as_json(result) for result in results])
     else:
         for result in results:
             _print_result(result)
@@ -59,11 +59,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print_result(result: Characterization) -> None:
-    """A terminal too narrow for a line a figure gets a table with fewer columns."""
+    """Print one chip's table, with fewer columns if the terminal is too narrow for them all."""
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     notes = remarks(result)
     numbered = [(figure, notes.get(figure.remark)) for figure in result.measurements]
-    rows = [*starmap(cells, numbered)]
+    rows = list(starmap(cells, numbered))
     width = sum(max(map(len, column)) + 1 for column in zip(HEADINGS, *rows, strict=True))
     print(textwrap.fill(f"{result.title}: {summary(result)}", room))
     if width <= room:
@@ -81,13 +81,13 @@ def _as_json(result: Characterization) -> dict[str, object]:
         "device": result.device,
         "seeds": list(result.seeds),
         "passed": result.passed,
-        "measurements": [*map(_measurement_as_json, result.measurements)],
+        "measurements": [_measurement_as_json(figure) for figure in result.measurements],
     }
 
 
 def _measurement_as_json(measurement: Measurement) -> dict[str, object]:
     return asdict(measurement) | {
-        "values": [*map(_finite, measurement.values)],
+        "values": [_finite(value) for value in measurement.values],
         "mean": _finite(measurement.mean),
         "verdict": measurement.verdict,
     }

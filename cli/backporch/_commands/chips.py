@@ -1,4 +1,4 @@
-"""`backporch chips`."""
+"""`backporch chips`: each chip's formats, parameters, options and pins."""
 
 import argparse
 from dataclasses import asdict
@@ -43,9 +43,12 @@ def run(arguments: argparse.Namespace) -> int:
         print_json([_describe(chip) | _schematic(chip) for chip in chips])
     elif arguments.markdown:
         print("\n".join(map(markdown, chips)), end="")
+    elif arguments.pins:
+        for chip in chips:
+            _print_pins(chip)
     else:
         for chip in chips:
-            (_print_pins if arguments.pins else _print_choices)(chip)
+            _print_choices(chip)
     return 0
 
 
@@ -86,23 +89,25 @@ def _print_pins(chip: Chip) -> None:
 
 def _describe(chip: Chip) -> dict[str, Any]:
     model = CONVERTERS.get(chip.name)
+    options = model.options if model else {}
     return {
         "chip": chip.name,
         "title": chip.title,
         "formats": list(model.formats) if model else [],
         "parameters": [
-            _item(each.name, each.default, each.choices, each.description)
-            for each in CORES[chip.name].parameters
+            _item(parameter.name, parameter.default, parameter.choices, parameter.description)
+            for parameter in CORES[chip.name].parameters
         ],
         "options": [
-            _item(option, each.choices[0], list(each.choices), each.description)
-            for option, each in (model.options.items() if model else ())
+            _item(name, option.choices[0], list(option.choices), option.description)
+            for name, option in options.items()
         ],
     }
 
 
 def _schematic(chip: Chip) -> dict[str, Any]:
-    package, timing = chip.package, chip.timing
+    package = chip.package
+    timing = chip.timing
     return {
         "datasheet": chip.datasheet._asdict() if chip.datasheet else None,
         "package": package.name if package else None,

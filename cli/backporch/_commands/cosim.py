@@ -20,6 +20,8 @@ backporch cosim capture.v --top capture --chip tlv5734 \\
       --map port_a=g_in --map port_b=b_in --map port_c=r_in --option colour=rgb \\
       --map de=de_in --map extclp=clamp_out \\
       --watch rgb=r,g,b --watch de=de_out -o seen.png --min-psnr 38"""
+_STDOUT = 1
+_STDERR = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,17 +65,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 @contextmanager
 def _only_json_on_stdout(wanted: bool) -> Iterator[None]:
-    """A design may write to standard output itself, with `$fwrite` or from Python."""
+    """Send to standard error what a design prints itself, with `$fwrite` or from Python."""
     if not wanted:
         yield
         return
-    kept = os.dup(1)
-    os.dup2(2, 1)
+    kept = os.dup(_STDOUT)
+    os.dup2(_STDERR, _STDOUT)
     try:
         yield
     finally:
         sys.stdout.flush()
-        os.dup2(kept, 1)
+        os.dup2(kept, _STDOUT)
         os.close(kept)
 
 

@@ -71,6 +71,7 @@ def _print_summary(result: Decoded) -> None:
     _video_report.print_encoding(board.raster, result.frames[0].colour_system)
     source = "channel A" if result.sync_from == "codes" else "the sync pin"
     print(f"  lines from {source}; vertical syncs: {result.fields or 'none, so a row a line'}")
-    print(f"  {width}×{height} picture{', grey as only luma was captured' * result.grey}")
+    grey = ", grey as only luma was captured" if result.grey else ""
+    print(f"  {width}×{height} picture{grey}")
     for path in result.files:
         print(f"  wrote {path}")

@@ -1,4 +1,4 @@
-"""`backporch digitize`."""
+"""`backporch digitize`: video through a converter, in closed loop."""
 
 import argparse
 

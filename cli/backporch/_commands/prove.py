@@ -1,4 +1,4 @@
-"""`backporch prove`."""
+"""`backporch prove`: the formal proofs."""
 
 import argparse
 from pathlib import Path
@@ -28,17 +28,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json([result.as_dict() for result in results])
     else:
-        print_table(
-            ["chip", "proof", "claim", "covers", "result"],
-            ([each.chip, each.name, each.claim, len(each.covers), each.status] for each in results),
-        )
+        rows = [
+            (result.chip, result.name, result.claim, len(result.covers), result.status)
+            for result in results
+        ]
+        print_table(["chip", "proof", "claim", "covers", "result"], rows)
         for failure in failures:
             print(_explanation(failure))
     return 1 if failures else 0
 
 
 def _explanation(failure: ProofResult) -> str:
-    heading, names = f"{failure.chip} {failure.name}", ", ".join(failure.failed)
+    heading = f"{failure.chip} {failure.name}"
+    names = ", ".join(failure.failed)
     if failure.counterexample is None:
         return f"{heading}: never reaches {names}; logs: {failure.folder}"
     how = "from power-up" if failure.status == "refuted" else "in the induction step"

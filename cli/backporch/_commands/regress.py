@@ -15,7 +15,7 @@ from backporch_sim import regress
 from backporch_sim.regression import Coverage, RegressionRun, junit_xml, regression_tests
 
 from .. import _keywords
-from .._options import add_json
+from .._options import add_json, without
 from .._terminal import print_json, print_table, progress_bar
 from .._top_levels import add_top_levels, settings, top_levels
 
@@ -70,15 +70,15 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _tested(arguments: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
-    """What `regress` is to test, and for a core the keyword that gives its parameters."""
+    """The chips or top levels to test, and for a core the keyword that gives its parameters."""
     if arguments.emulate:
         return top_levels(arguments), {}
     if arguments.format or arguments.straps:
         raise InputError(
             "the regression drives every pin itself, so --format and --strap go only with --emulate"
         )
-    # For all but an emulator, the seed is the stimulus's.
-    without_seed = argparse.Namespace(**vars(arguments) | {"seed": None})
+    # Here --seed seeds the stimulus, and is not the emulator's option of that name.
+    without_seed = without(arguments, "seed")
     if arguments.replace:
         return top_levels(without_seed), {}
     return arguments.chip, settings(without_seed, core_takes=["parameters"])

@@ -75,7 +75,9 @@ def _as_json(result: Replay) -> dict[str, object]:
     return {
         "address": result.address,
         "parameters": dict(result.parameters),
-        "transfers": [asdict(each) | {"answered": each.answered} for each in result.transfers],
+        "transfers": [
+            asdict(transfer) | {"answered": transfer.answered} for transfer in result.transfers
+        ],
         "registers": list(result.registers),
         "settings": result.settings.to_dict(),
         "warnings": result.warnings,
@@ -89,7 +91,9 @@ def _recorded(transfer: Transfer) -> str:
     words = [text + _ACK_MARKS[ack] for text, ack in zip(texts, transfer.acks, strict=True)]
     if transfer.spare_bits:
         words.append(f"({transfer.spare_bits} of 8 bits)")
-    return " ".join([*words, "STOP"] if transfer.stop else words)
+    if transfer.stop:
+        words.append("STOP")
+    return " ".join(words)
 
 
 def _answer(transfer: Transfer) -> str:

@@ -1,4 +1,4 @@
-"""`backporch synth`."""
+"""`backporch synth`: a chip's size and speed in an FPGA."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`backporch testbench`."""
+"""`backporch testbench`: a kit that tests a chip with only a Verilog simulator."""
 
 import argparse
 from dataclasses import asdict
@@ -41,11 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _top_level(
     arguments: argparse.Namespace,
 ) -> tuple[str | Replacement | Emulator, dict[str, Any]]:
-    """What the kit is of, and the keywords that are left for its vectors."""
+    """The top level that the kit tests, and the keywords that are left for its vectors."""
     if arguments.replace:
         # The video is the bench's, and no setting of the replacement.
         video = {name: getattr(arguments, name) for name in _FOR_VIDEO}
-        others = argparse.Namespace(**vars(arguments) | dict.fromkeys(_FOR_VIDEO))
+        others = _options.without(arguments, *_FOR_VIDEO)
         return export_replacement(arguments.chip, **settings(others, core_takes=())), video
     given = settings(arguments, core_takes=_FOR_VECTORS)
     if arguments.emulate:

@@ -1,4 +1,4 @@
-"""`backporch verilog`."""
+"""`backporch verilog`: a chip's core, replacement or emulator, as Verilog."""
 
 import argparse
 from pathlib import Path
