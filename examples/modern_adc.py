@@ -58,7 +58,8 @@ class Replacement(wiring.Component):
 
 def replacement_pins(samples, init):
     """The pins after each edge, if the ADC takes `samples[n]` at edge n."""
-    design, pins = Replacement(), []
+    design = Replacement()
+    pins = []
     inputs = design.adc_y, design.adc_u, design.adc_v, design.init
     outputs = design.luma, design.chroma, design.chroma_is_u
 

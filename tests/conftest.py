@@ -140,7 +140,8 @@ def ngspice(need, tmp_path):
     """
 
     def run(netlist):
-        source, results = tmp_path / "circuit.cir", tmp_path / "circuit.raw"
+        source = tmp_path / "circuit.cir"
+        results = tmp_path / "circuit.raw"
         source.write_text(f"circuit\n{netlist}\n.end\n")
         results.unlink(missing_ok=True)
         command = [need("ngspice"), "--no-spiceinit", "--batch", "--rawfile", results, source]

@@ -118,7 +118,7 @@ def running_process(
 
 @contextmanager
 def worker_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
-    """A pool of as many `threads`, for work that runs programs through this module.
+    """A pool of `threads` threads, for work that runs programs through this module.
 
     Python interrupts only its main thread. So if the block ends with an exception, the pool
     drops the work that is waiting and stops its threads' programs. Those threads then get a
@@ -143,7 +143,7 @@ def worker_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
 
 
 def _own_pools() -> list[_Workers]:
-    """The pool that this thread works for, and the pools that that one works for."""
+    """The pool that this thread works for, and then each pool that encloses it."""
     pools = []
     workers = _this_thread.workers
     while workers is not None:
@@ -159,7 +159,7 @@ def _check_not_stopped(pools: Sequence[_Workers]) -> None:
 
 @contextmanager
 def _as_file(feed: str | IO[bytes], encoding: str) -> Iterator[IO[bytes] | int]:
-    """Text goes through a file, since a pipe would need a thread to fill it."""
+    """A program's standard input. Text goes through a file, as a pipe would need a thread."""
     if not isinstance(feed, str):
         yield feed
     elif not feed:

@@ -20,7 +20,8 @@ SOURCES = [Path(__file__).with_name(name) for name in ("driver.c", "simulated_bo
 
 with TemporaryDirectory() as folder:
     write_c_library(folder)
-    compiler, program = shlex.split(os.environ.get("CC", "cc")), Path(folder, "driver")
+    compiler = shlex.split(os.environ.get("CC", "cc"))
+    program = Path(folder, "driver")
     library = [f"-I{folder}", f"-L{folder}", "-lths7327_bus", f"-Wl,-rpath,{folder}"]
     subprocess.run([*compiler, *SOURCES, *library, "-o", program], check=True)
     registers = bytes.fromhex(subprocess.check_output([program], text=True))

@@ -10,7 +10,8 @@ from backporch_sim import buffer
 from backporch_sim.standins import THS7327Bus
 
 FILTER_35_MHZ = 0b0010 << 3
-AC_BIAS, SYNC_TIP_CLAMP = 0b100, 0b110
+AC_BIAS = 0b100
+SYNC_TIP_CLAMP = 0b110
 
 
 def find_chip(bus):

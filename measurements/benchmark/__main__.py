@@ -48,8 +48,8 @@ def _whole_processes(scratch: Path) -> None:
     commands["digitize --encoding composite"] = [*commands["digitize"], "--encoding", "composite"]
     rows = []
     for name, words in commands.items():
-        # The first run only warms the caches.
-        runs = [_process([*words, "--frames", str(n)], scratch) for n in (1, 1, 60, 600)][1:]
+        _process(words, scratch)  # This run only warms the caches.
+        runs = [_process([*words, "--frames", str(frames)], scratch) for frames in (1, 60, 600)]
         rows.append([f"`{name}`", *(f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in runs)])
     _print_table(("command", "1 frame", "60 frames", "600 frames"), rows)
 
@@ -69,7 +69,10 @@ def _with_a_design(scratch: Path) -> None:
     usual, bare, _ = rates.values()
     _print_table(
         ("chip and design", "clocks a second", "× the stand-in", "of the bare loop"),
-        [(k, f"{v:,.0f}", f"{v / usual:,.0f}", f"{v / bare:.3f}") for k, v in rates.items()],
+        [
+            (name, f"{rate:,.0f}", f"{rate / usual:,.0f}", f"{rate / bare:.3f}")
+            for name, rate in rates.items()
+        ],
     )
 
 
@@ -109,11 +112,14 @@ def _judging(scratch: Path) -> None:
     )
     whole = {"a whole one-frame `cosim`": lambda: _process(_design.COMMAND, scratch)[0]}
     seconds = _in_turns(_verdict.diagnoses() | whole)
-    _print_table(("diagnosis", "seconds"), [(k, f"{v:.2f}") for k, v in seconds.items()])
+    _print_table(
+        ("diagnosis", "seconds"), [(name, f"{taken:.2f}") for name, taken in seconds.items()]
+    )
 
 
 def _simulators(scratch: Path) -> None:
-    design, inputs = export(_CHIP), _core_inputs(_CHIP)
+    design = export(_CHIP)
+    inputs = _core_inputs(_CHIP)
     verilated = partial(in_verilator, design.verilog, inputs, outputs_of(design), scratch)
     rates = _in_turns(
         {
@@ -149,15 +155,17 @@ def _converters(scratch: Path) -> None:
 
 def _encodings(scratch: Path) -> None:
     rates = _in_turns(_composite.contestants())
+    component = rates["component"]
     _print_table(
         (f"`digitize`, {_composite.CHIP.upper()}", "clocks a second", "of component"),
-        [(k, f"{v:,.0f}", f"{v / rates['component']:.2f}") for k, v in rates.items()],
+        [(name, f"{rate:,.0f}", f"{rate / component:.2f}") for name, rate in rates.items()],
     )
 
 
 def _ths7327(scratch: Path) -> None:
     video = buffer_figures()
-    rate, peak = video["pixels_per_second"] / 1e6, video["peak_bytes"] / 2**20
+    rate = video["pixels_per_second"] / 1e6
+    peak = video["peak_bytes"] / 2**20
     _print_table(
         ("command", "M pixel clocks a second", "peak memory"),
         [("`buffer`, 1080p60", f"{rate:.1f}", f"{peak:.0f} MB")],
@@ -187,7 +195,7 @@ def _core_inputs(chip: str) -> Inputs:
 
 
 def _in_turns(runs: Mapping[str, Run]) -> dict[str, float]:
-    """Each one's median. They take turns, so that a busy spell on the machine slows all alike."""
+    """The median of each run. The runs take turns, so that a busy spell slows all alike."""
     turns = [{name: run() for name, run in runs.items()} for _ in range(_RUNS)]
     return {name: median(turn[name] for turn in turns) for name in runs}
 

@@ -19,12 +19,13 @@ from backporch_sim.standins import THS7327Bus, THS7327StandIn
 from ._cocotb_bench import FOLDER_VARIABLE, RESULT_FILE
 
 _ADDRESS = ADDRESSES[0]
-_BUS_WRITES, _STAND_IN_WRITES = 5000, 50
+_BUS_WRITES = 5000
+_STAND_IN_WRITES = 50
 _TOP = Top("bus", ("module bus (input wire scl, sda_out, sda_in);\nendmodule\n",))
 
 
 def register_writes_a_second() -> dict[str, float]:
-    """By the name of each way, in CPU time. Both run a 400 kHz bus through the RTL of one chip."""
+    """The rate of each master, in CPU time. Both run a 400 kHz bus through the RTL of one chip."""
     return {"cocotb master to the stand-in": _in_cocotb(), "THS7327Bus": _on_the_python_bus()}
 
 
@@ -34,7 +35,8 @@ def _writes(count: int) -> list[tuple[int, int]]:
 
 
 def _on_the_python_bus() -> float:
-    bus, writes = THS7327Bus(_ADDRESS), _writes(_BUS_WRITES)
+    bus = THS7327Bus(_ADDRESS)
+    writes = _writes(_BUS_WRITES)
     started = time.process_time()
     for subaddress, byte in writes:
         bus.write_byte_data(_ADDRESS, subaddress, byte)
@@ -56,12 +58,13 @@ def _in_cocotb() -> float:
 @cocotb.test
 async def writes_to_the_stand_in(dut: Any) -> None:
     dut.scl.value = 1
-    # It runs SCL at half its `speed`.
+    # The master runs SCL at half its `speed`.
     master = I2cMaster(sda=dut.sda_in, sda_o=dut.sda_out, scl=dut.scl, speed=800e3)
     master.log.setLevel("WARNING")
     chip = THS7327StandIn(dut, {"scl_out": "scl", "sda_out": "sda_out", "sda_in": "sda_in"})
     await Timer(2, "us")
-    writes, started = _writes(_STAND_IN_WRITES), time.process_time()
+    writes = _writes(_STAND_IN_WRITES)
+    started = time.process_time()
     for write in writes:
         await master.write(_ADDRESS, write)
         await master.send_stop()

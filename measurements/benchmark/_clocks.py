@@ -24,6 +24,8 @@ _FRAME_BUFFER = [
 ]
 _SDRAM = "sdram:clk=ram_clk,ras_n=ras_n,cas_n=cas_n,we_n=we_n,ba=ba,addr=addr,dq=dq,columns=256"
 _SLOW_FRAMES = 8
+# The bare loop needs this many steps in one clock of the chip, to hold every edge of the PLL.
+_STEPS_A_CLOCK = 16
 OWN_CLOCK_COMMAND = [
     *("cosim", str(_EXAMPLES / "line_lock/line_lock.sv"), "--top=line_lock", "--chip=tlv5734"),
     *("--clock=13.5MHz", "--design-clock=oscillator=108MHz", "--tie=lock=1"),
@@ -87,7 +89,7 @@ endmodule
 
 
 def comparisons(scratch: Path) -> dict[str, tuple[Run, Run]]:
-    """For each row, the run that is measured and the run that it is held against."""
+    """The rows of the table: each is a run that is measured, and a run to hold it against."""
     (scratch / "wrapped.sv").write_text(_WRAPPED)
     sources = [SOURCE, scratch / "wrapped.sv"]
     wrapped = partial(_rate, sources, top="wrapped", format="4:2:2", pins=PINS, watch=WATCH)
@@ -133,12 +135,17 @@ def _bare_frame_buffer(scratch: Path) -> Run:
     ours = [export("tlv5734").verilog, MEMORY_MODELS.read_text("utf-8"), _BARE_TOP]
     names = "de", "vsync", "field", "code_a", "code_b", "code_c", "mode", "extclp"
     inputs = {name: values for name, values in recorded(Board("tlv5734")).items() if name in names}
-    # Sixteen steps hold every edge of the clocks at 1, 2 and 4 times, and of the early one.
-    levels = [
-        sum((step % 16 * times // 8 + 1) % 2 << bit for bit, times in enumerate((1, 2, 4)))
-        | ((step + 1) // 2 + 1) % 2 << 3
-        for step in range(1, 17)
-    ]
+    levels = [_clock_levels(step) for step in range(1, _STEPS_A_CLOCK + 1)]
     outputs = "r", "g", "b", "out_de", "clp_out", "clp_oe"
     whole = "\n".join([*ours, text])
     return in_verilator(whole, inputs, outputs, scratch, profiled=False, levels=levels)
+
+
+def _clock_levels(step: int) -> int:
+    """The four clocks as bits: at 1, 2 and 4 times the chip's, and the last again, a step early."""
+
+    def level(times: int, steps_early: int = 0) -> int:
+        period = _STEPS_A_CLOCK // times
+        return 1 if (step + steps_early) % period < period // 2 else 0
+
+    return level(1) | level(2) << 1 | level(4) << 2 | level(4, steps_early=1) << 3

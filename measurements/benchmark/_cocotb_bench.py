@@ -12,7 +12,8 @@ from cocotb.triggers import FallingEdge
 
 #: Names the folder that holds `INPUTS_FILE`, and that gets `RESULT_FILE`.
 FOLDER_VARIABLE = "BACKPORCH_BENCHMARK"
-INPUTS_FILE, RESULT_FILE = "inputs.npz", "result"
+INPUTS_FILE = "inputs.npz"
+RESULT_FILE = "result"
 _PERIOD_NS = 70
 _LINES = range(20, 45)
 
@@ -24,15 +25,18 @@ def _report(clocks: int, started: float) -> None:
 
 @cocotb.test
 async def core_alone(dut: Any) -> None:
-    """On each clock it writes the inputs that ever change, and reads the outputs."""
+    """Run a core alone. Each clock writes the inputs that ever change, and reads the outputs."""
     given = dict(np.load(Path(os.environ[FOLDER_VARIABLE], INPUTS_FILE)))
     outputs = [dut[name] for name in given.pop("outputs").tolist()]
     for name, values in given.items():
         dut[name].value = int(values[0])
     moving = {name: values for name, values in given.items() if np.ptp(values)}
-    inputs, table = [dut[name] for name in moving], np.column_stack([*moving.values()]).tolist()
+    inputs = [dut[name] for name in moving]
+    table = np.column_stack([*moving.values()]).tolist()
     Clock(dut.clk, _PERIOD_NS, "ns").start()
-    edge, seen, started = FallingEdge(dut.clk), [], time.perf_counter()
+    edge = FallingEdge(dut.clk)
+    seen = []
+    started = time.perf_counter()
     for row in table:
         for handle, value in zip(inputs, row, strict=True):
             handle.value = value

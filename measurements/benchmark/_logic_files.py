@@ -77,7 +77,7 @@ def judging_cost(path: Path) -> tuple[float, float]:
 
 
 def rows(scratch: Path) -> Iterator[tuple[str, ...]]:
-    """For each dump: what it holds, its frames, MB a frame, seconds a frame and peak memory."""
+    """A row for each dump: its contents, frames, MB a frame, seconds a frame and peak memory."""
     path = scratch / "dump.vcd"
     for name, busy_signals in ("the watched ports", 0), ("a whole design", 40):
         for frames in 2, 20:

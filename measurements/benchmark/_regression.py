@@ -20,7 +20,7 @@ class _Run(NamedTuple):
 
 
 def rows(scratch: Path, commit: str) -> Iterator[tuple[str, float, float]]:
-    """For a cold cache and for a warm one: the median seconds of `commit`, and of this tree."""
+    """Rows for a cold and a warm cache: the median seconds of `commit` and of this tree."""
     trees = (unpacked(commit, scratch), THIS_TREE)
     seconds: dict[str, dict[Path, list[float]]] = {
         cache: {tree: [] for tree in trees} for cache in ("cold", "warm")

@@ -37,16 +37,15 @@ def outputs_of(design: Design) -> list[str]:
 
 
 def in_amaranth(design: Design, inputs: Inputs) -> Run:
-    """Amaranth's simulator cannot read Verilog, so it runs the component that was exported."""
+    """A run in Amaranth's simulator, which takes the component since it cannot read Verilog."""
     given = {name: values[_SOME_LINES] for name, values in inputs.items() if name != "rst"}
     moving = {name: values for name, values in given.items() if np.ptp(values)}
     table = np.column_stack([*moving.values()]).tolist()
 
     def run() -> float:
         core = CORES[design.chip]()
-        signals, outputs = (
-            [getattr(core, n) for n in names] for names in (moving, outputs_of(design))
-        )
+        signals = [getattr(core, name) for name in moving]
+        outputs = [getattr(core, name) for name in outputs_of(design)]
 
         async def bench(context: Any) -> None:
             for name, values in given.items():
@@ -73,7 +72,8 @@ def core_in_cocotb(simulator: str, design: Design, inputs: Inputs, scratch: Path
 
 
 def in_cocotb(simulator: str, top: Top, test: str, scratch: Path) -> Run:
-    simulation, module = SIMULATORS[simulator]().build(top), _cocotb_bench.__name__
+    simulation = SIMULATORS[simulator]().build(top)
+    module = _cocotb_bench.__name__
 
     def run() -> float:
         environment = {FOLDER_VARIABLE: str(scratch)}
@@ -89,7 +89,8 @@ def in_cocotb(simulator: str, top: Top, test: str, scratch: Path) -> Run:
 
 def in_cxxrtl(core: CompiledCore, inputs: Inputs) -> Run:
     stimulus = core._stimulus(inputs, None)
-    pins, passes = core.run(inputs), _COMPILED_CLOCKS // len(stimulus)
+    pins = core.run(inputs)
+    passes = _COMPILED_CLOCKS // len(stimulus)
 
     def run() -> float:
         started = time.perf_counter()
@@ -109,11 +110,13 @@ def in_verilator(
     profiled: bool,
     levels: Sequence[int] = (0, 1),
 ) -> Run:
-    """As one translation unit with LTO, so that the compiler can inline across the runtime.
+    """A run in a bare Verilator loop.
 
+    It is one translation unit with LTO, so that the compiler can inline across the runtime.
     A design with several clocks has them as the bits of `clk`, which takes `levels` in turn.
     """
-    verilator, folder = find_verilator(), Path(mkdtemp(dir=scratch))
+    verilator = find_verilator()
+    folder = Path(mkdtemp(dir=scratch))
     (folder / "top.v").write_text(verilog)
     table = np.column_stack([*inputs.values()])
     table.tofile(folder / "inputs")
@@ -121,14 +124,11 @@ def in_verilator(
     run_tool(
         [*verilator.command, *options, "-Wno-fatal", "top.v"], folder, "", verilator.environment
     )
-    lists = {"INPUTS": inputs, "OUTPUTS": outputs}
     units = ["verilated.cpp", "verilated_threads.cpp", *sorted(folder.glob("Vtop*.cpp"))]
     source = [
         f"#define LEVELS {', '.join(map(str, levels))}",
-        *(
-            f"#define {k}(X) {' '.join(f'X({name})' for name in names)}"
-            for k, names in lists.items()
-        ),
+        f"#define INPUTS(X) {' '.join(f'X({name})' for name in inputs)}",
+        f"#define OUTPUTS(X) {' '.join(f'X({name})' for name in outputs)}",
         *(f'#include "{unit}"' for unit in [*units, Path(__file__).with_name("verilator_main.cc")]),
     ]
     (folder / "main.cc").write_text("\n".join([*source, ""]))

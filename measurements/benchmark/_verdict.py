@@ -14,7 +14,7 @@ from ._design import BOARD, in_cosim
 
 
 def rates() -> dict[str, Callable[[], float]]:
-    """Each gives clocks a second. The first is what the other is held against."""
+    """Two runs that return their clocks a second: one without the judge, and one with it."""
 
     def unjudged() -> float:
         # The watched signals are still recorded, but nothing at all is made of them.
@@ -28,9 +28,10 @@ def rates() -> dict[str, Callable[[], float]]:
 
 
 def diagnoses() -> dict[str, Callable[[], float]]:
-    """Each gives the seconds that it takes to compare one SD frame and to diagnose it."""
+    """Runs that return the seconds that it takes to compare one SD frame and to diagnose it."""
     run = digitize(chip=BOARD.converter.name, format=BOARD.format.name)
-    right, original = run.picture, run.original
+    right = run.picture
+    original = run.original
     assert right is not None
     assert original is not None
     reversed_bits = np.packbits(np.unpackbits(right), bitorder="little").reshape(right.shape)

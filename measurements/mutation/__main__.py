@@ -38,7 +38,8 @@ def _report(chips: list[str], faults: int, seed: int) -> int:
     print(_ROW.format("chip", "faults", "caught", "equivalent", "missed", "score"), flush=True)
     scores = []
     for chip in chips:
-        scores.append(score := mutation_score(chip, faults=faults, seed=seed))
+        score = mutation_score(chip, faults=faults, seed=seed)
+        scores.append(score)
         counts = [len(score.caught), len(score.equivalent), len(score.missed)]
         print(_ROW.format(chip, sum(counts), *counts, f"{score.percent:.1f}%"), flush=True)
     return _verdict(scores)
@@ -60,7 +61,7 @@ def _verdict(scores: Sequence[Score]) -> int:
     for score in scores:
         for fault in score.missed:
             print(f"missed: {fault}")
-    return int(any(score.percent < _LEAST_PERCENT for score in scores))
+    return 1 if any(score.percent < _LEAST_PERCENT for score in scores) else 0
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ REACHABILITY = Method("scorr; addflop; pdr -t -T 15 -L", proved="snl_UNSAT")
 
 
 def proved_equivalent(core: FaultyCore, faults: Sequence[int], method: Method) -> set[int]:
-    """Those of `faults` that change no output, from power-up, for any inputs and for all time."""
+    """The faults that change no output, from power-up, for any inputs and for all time."""
     name = core.design.name
     yosys = [
         f"read_verilog core.v faulty.v; proc; memory; add -input {SWITCH} {SWITCH_WIDTH} {name}",

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from backporch_synth import Design, run_yosys
+from backporch_synth import Design, Port, run_yosys
 
 NO_FAULT = 0
 SWITCH = "fault"
@@ -17,7 +17,7 @@ _READ = "read_verilog core.v; proc; memory; opt_clean; zinit -all; opt_clean"
 
 @dataclass(frozen=True)
 class FaultyCore:
-    """`verilog` is `design` with one more input: at n, it turns on `faults[n]`."""
+    """A core with faults. `verilog` is `design` with one more input, whose value picks a fault."""
 
     design: Design
     faults: dict[int, str]
@@ -30,9 +30,7 @@ class FaultyCore:
     def stand_in(self) -> Design:
         """A design with the core's name and ports, which reads its switch from a file at time 0."""
         ports = self.design.ports
-        declarations = ", ".join(
-            f"{p.direction} {f'[{p.width - 1}:0] ' * (p.width > 1)}{p.name}" for p in ports
-        )
+        declarations = ", ".join(map(_declaration, ports))
         connections = ", ".join(f".{port.name}({port.name})" for port in ports)
         wrapper = f"""
 module {self.design.name}({declarations});
@@ -44,8 +42,13 @@ endmodule
         return replace(self.design, verilog=self.verilog + wrapper)
 
 
+def _declaration(port: Port) -> str:
+    bits = f"[{port.width - 1}:0] " if port.width > 1 else ""
+    return f"{port.direction} {bits}{port.name}"
+
+
 def inject_faults(design: Design, count: int, seed: int) -> FaultyCore:
-    """Each fault sticks one bit of one cell's port, inverts it, or ties it to a neighbour."""
+    """Add `count` faults, each of which sticks, inverts or shorts one bit of one cell's port."""
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "core.v").write_text(design.verilog, encoding="utf-8")
@@ -61,7 +64,7 @@ def inject_faults(design: Design, count: int, seed: int) -> FaultyCore:
 
 
 def _choose(folder: Path, count: int, seed: int) -> list[str]:
-    """Faults on clock pins are drawn again: the equivalence proof has only one clock."""
+    """Draw `count` faults, but none on a clock pin: the equivalence proof has only one clock."""
     asked = count
     while True:
         run_yosys(f"{_READ}; mutate -list {asked} -seed {seed} -o faults.ys", folder)

@@ -21,7 +21,7 @@ _NO_LINT = "/* verilator lint_off WIDTH */ /* verilator lint_off UNOPTFLAT */\n"
 
 @dataclass(frozen=True)
 class KitScore(Score):
-    """`hidden` are the faults that are proved never to reach a pin of the package."""
+    """A kit's score. The `hidden` faults are proved never to reach a pin of the package."""
 
     hidden: list[str]
 
@@ -47,7 +47,7 @@ def kit_score(chip: str, *, faults: int, seed: int) -> KitScore:
 
 
 def _survivors(core: FaultyCore, faults: list[int]) -> list[int]:
-    """A fault is caught only if the bench prints FAIL: a run that crashes catches nothing."""
+    """The faults for which the bench prints no FAIL. A run that crashes catches nothing."""
     chip = core.design.chip
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -100,7 +100,7 @@ def _wired(name: str, design: Design, chip: Chip, faulty: str = "") -> str:
 
 
 def _flags(chip: Chip) -> dict[str, str]:
-    """A quantiser flags an input beyond its range only with the code at that end."""
+    """The nets for the range flags, which a quantiser sets only with the code at that end."""
     nets: dict[str, str] = {}
     for role, last_code in ((Role.OVER, 255), (Role.UNDER, 0)):
         at_the_end = ", ".join(f"{code} == {last_code}" for code in chip.names(Role.CODE)[::-1])

@@ -18,7 +18,7 @@ from ._faults import NO_FAULT, SWITCH_FILE, FaultyCore, inject_faults
 
 @dataclass(frozen=True)
 class Score:
-    """Faults are given as the Yosys commands that make them."""
+    """What became of each fault. A fault is given as the Yosys command that makes it."""
 
     chip: str
     caught: list[str]
@@ -27,7 +27,7 @@ class Score:
 
     @property
     def percent(self) -> float:
-        """Of the faults that are not proved equivalent, the share that was caught."""
+        """The share of the faults that was caught, leaving out those that are proved equivalent."""
         return 100 * len(self.caught) / max(len(self.caught) + len(self.missed), 1)
 
 
@@ -38,7 +38,8 @@ def mutation_score(chip: str, *, faults: int, seed: int, tests: Sequence[str] = 
     core = inject_faults(export(chip), faults, seed)
     # The quick proofs come first, as an equivalent fault would sit through every test.
     equivalent = proved_equivalent(core, list(core.faults), INDUCTION)
-    survivors = candidates = [fault for fault in core.faults if fault not in equivalent]
+    candidates = [fault for fault in core.faults if fault not in equivalent]
+    survivors = candidates
     for job in jobs:
         if survivors:
             survivors = _survivors(simulator, core, job, survivors)
@@ -52,7 +53,7 @@ def mutation_score(chip: str, *, faults: int, seed: int, tests: Sequence[str] = 
 
 
 def _survivors(simulator: Verilator, core: FaultyCore, job: Job, faults: list[int]) -> list[int]:
-    """A fault is caught only by a failed test: a run that crashes or hangs catches nothing."""
+    """The faults that fail no test of `job`. A run that crashes or hangs catches nothing."""
     simulation = simulator.build(job.setup.top(core.stand_in()))
     modules = [_forks.__name__, *job.setup.modules]
     tests = [*list_tests([_forks.__name__]), *job.tests.values()]

@@ -34,7 +34,8 @@ def run(tmp_path):
 
 def test_receiver(run, tmp_path):
     assert "TESTS=1 PASS=1" in run("receiver_422/check_receiver.py")
-    received, card = read_picture(tmp_path / "received.png"), make_test_card()[70::70]
+    received = read_picture(tmp_path / "received.png")
+    card = make_test_card()[70::70]
     assert np.median(np.abs(received[:, 21:-21].astype(int) - card)) <= 1
 
 

@@ -14,7 +14,7 @@ def check_printed(shown, printed):
     for line in shown.splitlines():
         pattern = ".*".join(map(re.escape, line.rstrip().split("...")))
         if line != "...":
-            assert any(re.fullmatch(pattern, each.rstrip()) for each in lines), (line, printed)
+            assert any(re.fullmatch(pattern, found.rstrip()) for found in lines), (line, printed)
 
 
 @pytest.fixture

@@ -101,13 +101,13 @@ def test_its_own_tests_run_beside_the_shared_ones(as_json, need):
     need("iverilog")
     tests = ["default/converter.latency", "default/bench.packed_format"]
     results = as_json("regress", "toy8", "--sim", "icarus", *(f"--test={test}" for test in tests))
-    assert [each["test"] for each in results] == tests
+    assert [result["test"] for result in results] == tests
 
 
 @pytest.mark.signoff
 def test_regress(as_json, need):
     need("iverilog")
-    passed = {each["test"] for each in as_json("regress", "toy8", "--sim", "icarus")}
+    passed = {result["test"] for result in as_json("regress", "toy8", "--sim", "icarus")}
     own = {f"{setup}/bench.packed_format" for setup in ("default", "variant", "pads")}
     assert passed >= own | {"default/converter.random_run", "default/closed_loop.clamp_settles"}
 
@@ -152,14 +152,14 @@ def test_a_stand_in(tmp_path, need):
 def test_characterize_holds_it_to_its_limits(package, as_json):
     edit(package / "limits.py", '"DNL": (None, 0.2, 0.5)', '"DNL": (None, None, 0.01)')
     [result] = as_json("characterize", "toy8", status=1)
-    verdicts = {each["name"]: each["verdict"] for each in result["measurements"]}
+    verdicts = {figure["name"]: figure["verdict"] for figure in result["measurements"]}
     names = ("INL", "Bandwidth", "Clamp error", "DNL", "SNR")
     assert [verdicts[name] for name in names] == [*["inside"] * 3, "outside", "no limit"]
 
 
 @pytest.mark.signoff
 def test_prove(as_json):
-    assert [(each["name"], each["status"]) for each in as_json("prove", "toy8")] == [
+    assert [(proof["name"], proof["status"]) for proof in as_json("prove", "toy8")] == [
         ("hiz", "proved")
     ]
 

@@ -58,10 +58,10 @@ def install(tools, *requirements):
 def lowest_versions():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     wanted = [*project["dependencies"], *project["optional-dependencies"]["fpga"]]
-    for each in map(Requirement, wanted):
-        if not each.marker or each.marker.evaluate():
-            [least] = [bound.version for bound in each.specifier if bound.operator == ">="]
-            yield f"{each.name}=={least}{'.0' * (2 - least.count('.'))}.*"
+    for requirement in map(Requirement, wanted):
+        if not requirement.marker or requirement.marker.evaluate():
+            [least] = [bound.version for bound in requirement.specifier if bound.operator == ">="]
+            yield f"{requirement.name}=={least}{'.0' * (2 - least.count('.'))}.*"
 
 
 def follow_the_tutorials(follow, tools, parent):
@@ -76,7 +76,9 @@ def follow_the_tutorials(follow, tools, parent):
 def nothing_of_this_venv(monkeypatch):
     """Where it has been activated, its tools would stand in for those of a missing extra."""
     monkeypatch.delenv("PYTHONPATH", raising=False)
-    folders = [each for each in os.get_exec_path() if not Path(each, "..", "pyvenv.cfg").exists()]
+    folders = [
+        folder for folder in os.get_exec_path() if not Path(folder, "..", "pyvenv.cfg").exists()
+    ]
     monkeypatch.setenv("PATH", os.pathsep.join(folders))
 
 
@@ -96,7 +98,8 @@ def one_byte_to(address):
 
 
 def test_every_command_example_and_tutorial_runs_from_the_wheel(tmp_path, wheel, follow):
-    tools, work = new_venv(tmp_path / "new venv"), tmp_path / "mon dossier é"
+    tools = new_venv(tmp_path / "new venv")
+    work = tmp_path / "mon dossier é"
     install(tools, wheel)
     work.mkdir()
     (work / "bus.csv").write_text(one_byte_to(0x2C))
@@ -135,7 +138,7 @@ def test_the_wheel_has_every_file_of_the_packages(wheel):
 
 
 def test_the_tutorials_run_from_a_git_url_with_the_lowest_versions_allowed(tmp_path, wheel, follow):
-    """It fails while a source file is not committed."""
+    """This test fails while a source file is not committed."""
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     tools = new_venv(tmp_path / "venv")

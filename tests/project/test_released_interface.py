@@ -63,11 +63,14 @@ def public_modules(names):
 
 
 def arguments(function):
-    """As in `a, b=, *, c=`: each name, with `=` if it may be left out."""
+    """A signature as text, as in `a, b=, *, c=`. A name has `=` if it may be left out."""
     parameters = inspect.signature(function).parameters.values()
     bare = [
-        each.replace(annotation=each.empty, default=each.empty if each.default is each.empty else 0)
-        for each in parameters
+        parameter.replace(
+            annotation=parameter.empty,
+            default=parameter.empty if parameter.default is parameter.empty else 0,
+        )
+        for parameter in parameters
     ]
     return str(inspect.Signature(bare))[1:-1].replace("=0", "=")
 
@@ -135,7 +138,7 @@ def python_names(*, brief=False):
 def still_takes(released, current):
     """Every call that fitted the `released` arguments means the same to the `current` ones."""
     before, after = (
-        [each for each in text.split(", ") if each not in ("", "/")] for text in (released, current)
+        [word for word in text.split(", ") if word not in ("", "/")] for text in (released, current)
     )
 
     def by_position(words):
@@ -157,12 +160,14 @@ def command_lines():
             continue
         parser = argparse.ArgumentParser()
         import_module(f"{_commands.__name__}.{command.name}").add_arguments(parser)
-        positional, flags = [], []
+        positional = []
+        flags = []
         for action in parser._actions:
             optional = "" if action.required else "="
             if not action.option_strings:
                 positional.append(f"word{len(positional) + 1}{optional}")
-            flags += [f"{f}{':' * (action.nargs != 0)}{optional}" for f in action.option_strings]
+            value = "" if action.nargs == 0 else ":"
+            flags += [f"{flag}{value}{optional}" for flag in action.option_strings]
         found[command.name] = ", ".join([*positional, "*", *flags])
     return found
 

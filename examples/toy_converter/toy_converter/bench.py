@@ -17,7 +17,8 @@ SETUPS = converter_setups(
     tests=("bench",), pads=("bench",), variant=Setup("variant", ("bench",), {"adc_latency": 3})
 )
 
-LATENCY, CLOCKS = 3, 150
+LATENCY = 3
+CLOCKS = 150
 PACKED = FormatTable(
     "PACK high",
     """

@@ -32,7 +32,8 @@ class Toy8(Converter):
     )
 
     def from_power_up(self, inputs, adc_latency=0):
-        samples = [delayed(inputs[f"code_{each}"], self.latency - adc_latency) for each in "abc"]
+        delay = self.latency - adc_latency
+        samples = [delayed(inputs[f"code_{channel}"], delay) for channel in "abc"]
         ports = multiplex(
             FORMATS,
             select=delayed(inputs["pack"], self.latency),
