@@ -3,7 +3,6 @@
 import builtins
 import re
 import shutil
-import sys
 import textwrap
 import tomllib
 from pathlib import Path
@@ -14,8 +13,6 @@ from sphinx import addnodes
 from sphinx.util import inspect
 from sphinx.util.typing import stringify_annotation
 
-from backporch._main import make_parser
-
 _ROOT = Path(__file__).parents[1]
 _ALIASES = {
     re.escape(stringify_annotation(ArrayLike, "smart")): "ArrayLike",
@@ -24,7 +21,7 @@ _ALIASES = {
 
 project = "Backporch"
 release = tomllib.loads((_ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinxarg.ext"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 
 # The source folder is the whole checkout, so that each link works here and in a repository browser.
 root_doc = "README"
@@ -46,23 +43,6 @@ html_title = f"{project} {release}"
 html_show_copyright = False
 html_copy_source = False
 
-# sphinx-argparse finds the parser by the name of a module.
-sys.modules["manual_commands"] = commands = type(sys)("manual_commands")
-
-
-def _parser():
-    """The command's parser, with each example as a block of code."""
-    parser = make_parser()
-    parser.description = None
-    [subcommands] = parser._subparsers._group_actions
-    for each in (parser, *subcommands.choices.values()):
-        example = textwrap.dedent(each.epilog.removeprefix("example:\n"))
-        each.epilog = f"Example:\n\n.. code-block:: sh\n\n{textwrap.indent(example, '   ')}"
-    return parser
-
-
-commands.parser = _parser
-
 
 def _toctree(pages, caption=None):
     options = ":hidden:\n" + (f":caption: {caption}\n" if caption else "")
@@ -70,7 +50,7 @@ def _toctree(pages, caption=None):
 
 
 def _add_navigation(app, name, source):
-    """The README's list of pages is the site's sidebar too, so there is only one to keep."""
+    """Make the site's sidebar from the README's list of pages, so that one list serves both."""
     if name == root_doc:
         manual = source[0].partition("\n## The manual\n")[2]
         for caption, row in re.findall(r"^\| ([^|]+) \| (\[.*) \|$", manual, re.MULTILINE):
@@ -80,7 +60,7 @@ def _add_navigation(app, name, source):
 
 
 def _list_ports(app, kind, name, thing, options, lines):
-    """Under "Ports:", a docstring has a line for each port."""
+    """Turn the lines under a docstring's "Ports:", one for each port, into a definition list."""
     if "Ports:" in lines:
         start = lines.index("Ports:") + 1
         end = lines.index("", start)
@@ -89,7 +69,7 @@ def _list_ports(app, kind, name, thing, options, lines):
 
 
 def _mend_signature(app, kind, name, thing, options, *signature):
-    """Amaranth's `__new__` would hide a component's arguments, and NumPy's aliases be spelt out."""
+    """Show a component's arguments, which Amaranth's `__new__` hides, and shorten NumPy's types."""
     if kind == "class" and issubclass(thing, Elaboratable):
         constructor = inspect.signature(thing.__init__, bound_method=True)
         signature = (
@@ -104,12 +84,12 @@ def _mend_signature(app, kind, name, thing, options, *signature):
 
 
 def _skip_elaborate(app, kind, name, *_):
-    """Only Amaranth calls it."""
-    return name == "elaborate" or None
+    """Leave `elaborate` out, since only Amaranth calls it. None leaves the choice to Sphinx."""
+    return True if name == "elaborate" else None
 
 
 def _unlink_builtins(app, tree):
-    """The type `range` would be linked to an attribute of that name."""
+    """Keep a built-in type, such as `range`, from being linked to an attribute of that name."""
     for link in tree.findall(addnodes.pending_xref):
         if hasattr(builtins, link["reftarget"]):
             link.attributes.pop("refspecific", None)

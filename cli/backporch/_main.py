@@ -16,27 +16,38 @@ from typing import NoReturn
 
 from ._argument_files import with_files
 
-# Only the chosen command's module is imported, which keeps `--help` instant.
-_COMMANDS = {
-    "chips": "list the chips, their formats, their parameters and their pins",
-    "verilog": "write a chip's Verilog, with a FuseSoC core, a file list and constraints",
-    "testbench": "write a package model, vectors and a bench that need only a simulator",
-    "regress": "run the cocotb regression on the exported Verilog",
-    "synth": "report FPGA resources and, with --pnr, timing",
-    "digitize": "send a picture or a waveform through a converter, in closed loop",
-    "buffer": "send a picture or a waveform through the THS7327 alone",
-    "cosim": "run your own design behind a converter, in closed loop",
-    "judge": "give cosim's verdict on waves from any simulator, or on a capture",
-    "decode": "turn a capture of a converter's pins into a picture",
-    "characterize": "measure a chip's model beside its datasheet",
-    "replay": "play a recorded I²C bus into the THS7327",
-    "firmware": "write a C header of the THS7327's registers, and its bus as a C library",
-    "prove": "run the formal proofs",
-    "bitstream": "build an image for an FPGA board",
+#: Each command's summary, under the headings and in the order of the help and of the manual.
+COMMAND_GROUPS = {
+    "Emulate, verify and size a chip": {
+        "verilog": "write a chip's Verilog: with --emulate, the whole chip",
+        "regress": "run the cocotb regression on our Verilog or on yours",
+        "synth": "report a chip's size in an FPGA and, with --pnr, its speed",
+    },
+    "Test your design or firmware": {
+        "cosim": "run your own design behind a converter, in closed loop",
+        "judge": "give cosim's verdict on waves from a simulator or a board",
+        "testbench": "write a chip's test bench that needs only a simulator",
+        "firmware": "write a C header and a simulated bus for a THS7327 driver",
+        "replay": "play a recorded I²C bus into the THS7327",
+    },
+    "Replace a chip": {
+        "bitstream": "build an image for an FPGA board",
+    },
+    "Send video through a chip": {
+        "digitize": "send a picture or a waveform through a converter",
+        "buffer": "send a picture or a waveform through the THS7327 alone",
+        "decode": "turn a capture of a converter's pins into a picture",
+    },
+    "Look into a chip": {
+        "chips": "list the chips, their formats, parameters and pins",
+        "characterize": "measure a chip's model beside its datasheet",
+        "prove": "run the formal proofs",
+    },
 }
+_COMMANDS = {name: summary for group in COMMAND_GROUPS.values() for name, summary in group.items()}
 _BAD_INPUT = 2
 _HELP_COLUMNS = 78
-_NEW_OBJECTS_A_COLLECTION = 300_000
+_NEW_OBJECTS_PER_COLLECTION = 300_000
 # After an interrupt, the run has this long to tidy up before another signal counts.
 _TIDYING_SECONDS = 2
 
@@ -51,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if argv is None:
         # Nearly all that the imports make lasts to the end, and searching it for garbage is slow.
-        gc.set_threshold(_NEW_OBJECTS_A_COLLECTION)
+        gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
         atexit.register(_skip_the_last_collection)
     _interrupt_on_signals()
     try:
@@ -66,9 +77,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _interrupt_on_signals() -> None:
-    """A polite kill unwinds as Ctrl-C does, so that children end and drafts are removed.
+    """Make SIGTERM unwind as Ctrl-C does, so that programs are stopped and drafts are removed.
 
-    `timeout` sends its signal twice, and the second one must not cut that short.
+    The `timeout` command sends its signal twice, and the second must not cut the tidying short.
     """
     deaf_until = 0.0
 
@@ -91,20 +102,23 @@ def _skip_the_last_collection() -> None:
 
 
 def make_parser(loaded: Container[str] = _COMMANDS) -> argparse.ArgumentParser:
-    """The parser, with the options of the `loaded` commands. The manual is made from it too."""
+    """The parser, with the options of the `loaded` commands. The manual is made from it too.
+
+    Only the modules of those commands are imported, which keeps `--help` instant.
+    """
     parser = _Parser(
         prog="backporch",
-        description="Five legacy video front-end chips as verified hardware.\n"
-        "@FILE stands for the arguments in that file, with a shell's quoting and # comments.",
-        epilog=_example("backporch digitize --chip tlv5734 -o card.png"),
+        description=_overview(),
+        epilog=_example("backporch verilog tlv5734 --emulate -o hdl"),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="store_true", help="print the version and exit")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = parser.add_subparsers(
+        dest="command", metavar="COMMAND", help="one of the above; each has its own --help"
+    )
     for name, summary in _COMMANDS.items():
         subparser = commands.add_parser(
             name,
-            help=summary,
             description=textwrap.fill(f"{summary[0].upper()}{summary[1:]}.", _HELP_COLUMNS),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
@@ -114,6 +128,16 @@ def make_parser(loaded: Container[str] = _COMMANDS) -> argparse.ArgumentParser:
             subparser.epilog = _example(module.EXAMPLE)
             subparser.set_defaults(run=module.run)
     return parser
+
+
+def _overview() -> str:
+    """The start of the help, with the commands under headings, which argparse cannot give them."""
+    lines = ["Five legacy video front-end chips as verified hardware."]
+    for heading, summaries in COMMAND_GROUPS.items():
+        lines += ["", f"{heading}:"]
+        lines += [f"  {name:<14}{summary}" for name, summary in summaries.items()]
+    lines += ["", "An argument @FILE stands for the arguments in that file."]
+    return "\n".join(lines)
 
 
 def _example(command: str) -> str:

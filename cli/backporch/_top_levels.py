@@ -23,12 +23,14 @@ def add_top_levels(
     shared = parser.add_argument_group("the top level (default: the core)")
     choice = shared.add_mutually_exclusive_group()
     choice.add_argument(
-        "--emulate", action="store_true", help="the whole chip, with its board and a camera"
+        "--emulate",
+        action="store_true",
+        help="an emulator: the whole chip, with its board and a camera",
     )
     choice.add_argument(
         "--replace",
         action="store_true",
-        help="a converter's socket on one side, and three parallel ADCs on the other",
+        help="a replacement: the logic between three modern ADCs and a converter's socket",
     )
     emulator = parser.add_argument_group("an emulator's video and board")
     for name, flag in flags_of(export_emulator).items():

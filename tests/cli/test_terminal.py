@@ -53,7 +53,7 @@ def test_help_ends_in_an_example_that_the_command_accepts(screen, command):
     assert max(map(len, example)) <= COLUMNS
     program, *words = shlex.split("\n".join(example).replace("\\\n", "").partition("&&")[0])
     assert program == "backporch"
-    assert make_parser(words[:1]).parse_args(words).command == (command or "digitize")
+    assert make_parser(words[:1]).parse_args(words).command == (command or "verilog")
 
 
 @pytest.mark.parametrize("table", [WIDE, WORDY], ids=["wide", "wordy"])

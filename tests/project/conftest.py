@@ -21,8 +21,8 @@ def check_printed(shown, printed):
 def follow(need):
     """Do as a page says, with the programs in `tools`.
 
-    Its blocks share `folder`, and its Python blocks one namespace. In a tutorial, a text block is
-    what the block before it prints.
+    Its blocks share `folder`, and its Python blocks one namespace. In the README and in a
+    tutorial, a text block is what the block before it prints.
     """
 
     def run(page, folder, tools):
@@ -33,7 +33,7 @@ def follow(need):
         if any("examples/" in text for _, text in blocks) and not (folder / "examples").exists():
             (folder / "examples").symlink_to(Path(__file__).parents[2] / "examples")
         for language, text in blocks:
-            if language == "text" and page.parent.name == "tutorials":
+            if language == "text" and (page.name == "README.md" or page.parent.name == "tutorials"):
                 check_printed(text, printed)
             if language == "sh":
                 command = ["bash", "-euo", "pipefail", "-c", text]

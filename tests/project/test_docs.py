@@ -7,9 +7,15 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from docs.reference import write_commands
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("docs/tutorials/*.md")])]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("docs/tutorials/*.md")),
+    *sorted(ROOT.glob("docs/reference/*.md")),
+]
 RUNNABLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -41,6 +47,11 @@ def test_the_readme_lists_every_page():
     manual = PAGES[0].read_text("utf-8").partition("## The manual")[2]
     paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
     assert [path for path in paths if f"({path})" not in manual] == []
+
+
+def test_the_command_reference_is_the_commands_help():
+    advice = "run python docs/reference/write_commands.py"
+    assert write_commands.PAGE.read_text("utf-8") == write_commands.page(), advice
 
 
 def public_modules():

@@ -17,7 +17,7 @@ EXAMPLE = "backporch bitstream tlv5734 --replace --board hx8k-breakout --set adc
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("chip", metavar="CHIP", help="one chip")
     where = parser.add_mutually_exclusive_group(required=True)
-    where.add_argument("--board", help=", ".join(BOARDS))
+    where.add_argument("--board", help=f"the FPGA board: {', '.join(BOARDS)}")
     where.add_argument("--part", help="for a replacement, any iCE40 or ECP5: hx4k, lfe5u-25f, ...")
     parser.add_argument(
         "-o",

@@ -20,7 +20,9 @@ EXAMPLE = "backporch chips tlv5734 --pins --drawing tlv5734.svg"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("chip", metavar="CHIP", nargs="?", default="all", help="default: all")
+    parser.add_argument(
+        "chip", metavar="CHIP", nargs="?", default="all", help="a chip, or all (the default)"
+    )
     parser.add_argument(
         "--pins", action="store_true", help="print the package's pins and the switching times"
     )

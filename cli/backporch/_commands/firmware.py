@@ -10,7 +10,12 @@ EXAMPLE = "backporch firmware -o lib && cc driver.c -Ilib -Llib -lths7327_bus -W
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", metavar="DIR", type=Path, default=Path(), help="default: this folder"
+        "-o",
+        "--output",
+        metavar="DIR",
+        type=Path,
+        default=Path(),
+        help="the folder to write into (default: this one)",
     )
     parser.add_argument(
         "--header-only", action="store_true", help="write the registers' header and no library"

@@ -20,7 +20,12 @@ _FOR_VECTORS = (*_FOR_VIDEO, "format", "clock_hz", "options", "parameters")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("chip", metavar="CHIP", help="a chip; `backporch chips` lists them")
     parser.add_argument(
-        "-o", "--output", metavar="DIR", type=Path, default=Path(), help="default: this folder"
+        "-o",
+        "--output",
+        metavar="DIR",
+        type=Path,
+        default=Path(),
+        help="the folder to write into (default: this one)",
     )
     parser.add_argument(
         "--lines",

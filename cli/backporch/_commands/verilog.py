@@ -14,7 +14,12 @@ EXAMPLE = "backporch verilog tlv5734 --emulate --format 4:2:2 -o hdl"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("chip", metavar="CHIP", help="a chip, or all")
     parser.add_argument(
-        "-o", "--output", metavar="DIR", type=Path, default=Path(), help="default: this folder"
+        "-o",
+        "--output",
+        metavar="DIR",
+        type=Path,
+        default=Path(),
+        help="the folder to write into (default: this one)",
     )
     parser.add_argument("--name", metavar="MODULE", help="rename the module and its files")
     add_top_levels(parser)
