@@ -5,6 +5,7 @@ from ._judge._comparison import Comparison, PictureJudge, compare_pictures
 from ._judge._diagnosis import Diagnosis
 from ._judge._measured_timing import MeasuredTiming
 from ._judge._recording import SeenFrame, VideoRecording, WatchedPorts
+from ._judge._runs import whole_rows
 from ._judge._sent import SentVideo
 from ._judge._verdict import VideoJudge, VideoVerdict
 from ._raster._colour import Picture, from_ycbcr, psnr, to_ycbcr, ycbcr_to_ire
@@ -60,6 +61,7 @@ __all__ = [
     "survey_waveform",
     "sync_levels",
     "to_ycbcr",
+    "whole_rows",
     "with_timing_codes",
     "ycbcr_to_ire",
 ]

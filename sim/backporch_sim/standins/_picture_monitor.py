@@ -1,5 +1,7 @@
 """Collects the picture that a design puts out as pixels with a data enable."""
 
+from array import array
+from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,21 +11,27 @@ from cocotb.handle import HierarchyObject
 from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
-from backporch_models.video import Picture, WatchedPorts, from_ycbcr
+from backporch_models.video import Picture, VideoRecording, WatchedPorts, from_ycbcr, whole_rows
 
 from .._design._pin_names import PinMap, colour_fields, picture_keys
 from ._sampler import Sampler
 from ._wires import Wire, connect, find_signal, take_clock
 
 _LINES = ("de", "hsync", "vsync", "field", "ce")
+_BITS = VideoRecording.BITS
+_PIXEL = _BITS["de"] | _BITS["ce"]
+# Without a vertical sync, a picture ends where two rows are this many lines apart.
+_PICTURE_GAP_LINES = 1.5
 
 
 @dataclass
 class _Row:
+    #: The clock of its first data enable.
     clock: int
     #: How many vertical syncs came before it.
     vsyncs: int
     field: int
+    #: For each pixel, the value of each colour signal.
     pixels: list[list[int]]
 
 
@@ -36,7 +44,8 @@ class PictureMonitor:
     `c` name them one by one. They may have any width. With `ce`, only the clocks on which that is
     high carry a pixel. Each one-bit key takes `_n` for active low. `edge` is as for `PinMonitor`.
 
-    A row ends at `hsync`, or without one after `row_gap` clocks without DE. A picture ends at
+    A row ends at `hsync`, as in `cosim`. Without `hsync`, any pause in DE ends a row, unless
+    `row_gap` is above 1: the pause must then have that many enabled clocks. A picture ends at
     `vsync`, or without one where rows are left out. With `field`, two like fields are woven.
 
     Recording starts at once. X fails the test, except on the pixels while they are not enabled.
@@ -52,10 +61,13 @@ class PictureMonitor:
         edge: str = "falling",
         row_gap: int = 1,
     ) -> None:
-        from_ycbcr(np.zeros((3, 1, 1), np.uint8), matrix)
+        from_ycbcr(np.zeros((3, 1, 1), np.uint8), matrix)  # Refuses an unknown matrix now.
         if row_gap < 1:
             raise InputError(f"the gap between rows must be 1 clock or more, not {row_gap}")
-        given, self._matrix, self._row_gap = picture_keys(pins), matrix, row_gap
+        given = picture_keys(pins)
+        self._matrix = matrix
+        # By default a pause ends a row even if the clock enable rests during it.
+        self._row_gap = row_gap if row_gap > 1 else 0
         kinds = given.keys() & {"rgb", "ycbcr"}
         loose = given.keys() & {"r", "g", "b", "y", "cb", "cr", "c"}
         if len(kinds) != 1 or loose or not given.keys() & {"de", "de_n"}:
@@ -69,7 +81,15 @@ class PictureMonitor:
         wires = connect(dut, given, dict.fromkeys(["clk", *_LINES, *(f"{n}_n" for n in _LINES)], 1))
         self._sampler = Sampler(take_clock(wires), [*wires, *self._colours], edge)
         self._lines = {wire.pins.port.removesuffix("_n"): wire for wire in wires}
-        self._rows: list[_Row] = []
+        self._watched = WatchedPorts(
+            self._kind,
+            tuple(bits for _, _, bits in self._channels),
+            {wire.pins.port: wire.title for wire in wires},
+        )
+        # The timing lines at each clock, as in a `VideoRecording`.
+        self._line_words = array("I")
+        self._pixel_clocks = array("q")
+        self._pixels: list[list[int]] = []
         cocotb.start_soon(self._record())
 
     def pictures(self) -> list[Picture]:
@@ -77,14 +97,14 @@ class PictureMonitor:
 
         Raises `AssertionError` if there is no row, or if a picture's rows differ in length.
         """
-        if not self._rows:
+        fields = self._fields()
+        if not fields:
             raise AssertionError(
                 f"{self._lines['de'].title} has not yet been active for a whole row of pixels"
             )
         pictures: list[list[list[_Row]]] = []
-        for rows in self._fields():
-            first = pictures[-1][0] if pictures and len(pictures[-1]) == 1 else []
-            if rows[0].field and len(first) - len(rows) in (0, 1) and not first[0].field:
+        for rows in fields:
+            if pictures and len(pictures[-1]) == 1 and _make_a_frame(pictures[-1][0], rows):
                 pictures[-1].append(rows)
             else:
                 pictures.append([rows])
@@ -94,13 +114,33 @@ class PictureMonitor:
         """The first of `pictures`."""
         return self.pictures()[0]
 
+    def _rows(self) -> list[_Row]:
+        words = np.array(self._line_words, np.uint32)
+        recording = VideoRecording(words, np.arange(len(words)))
+        vsync = words & _BITS["vsync"] != 0
+        vsync_starts = np.flatnonzero(vsync[1:] & ~vsync[:-1]) + 1
+        rows = []
+        for clocks in whole_rows(recording, self._watched, self._row_gap):
+            first = bisect_left(self._pixel_clocks, clocks.start)
+            stop = bisect_left(self._pixel_clocks, clocks.stop)
+            vsyncs = int(np.searchsorted(vsync_starts, clocks.start, "right"))
+            field = int(words[clocks.start] & _BITS["field"] != 0)
+            rows.append(_Row(clocks.start, vsyncs, field, self._pixels[first:stop]))
+        return rows
+
     def _fields(self) -> list[list[_Row]]:
-        steps = list(pairwise(self._rows))
+        rows = self._rows()
+        if not rows:
+            return []
+        steps = list(pairwise(rows))
         line = min((row.clock - before.clock for before, row in steps), default=0)
-        fields = [self._rows[:1]]
+        fields = [rows[:1]]
         for before, row in steps:
-            gap = "vsync" not in self._lines and row.clock - before.clock > 1.5 * line
-            if gap or (row.vsyncs, row.field) != (before.vsyncs, before.field):
+            if "vsync" in self._lines:
+                has_ended = row.vsyncs != before.vsyncs
+            else:
+                has_ended = row.clock - before.clock > _PICTURE_GAP_LINES * line
+            if has_ended or row.field != before.field:
                 fields.append([])
             fields[-1].append(row)
         return fields
@@ -114,41 +154,51 @@ class PictureMonitor:
                         f"row {index * len(fields) + number} has {len(row.pixels)} pixels, but "
                         f"row 0 has {width}"
                     )
-        ports = WatchedPorts(self._kind, tuple(bits for _, _, bits in self._channels))
-        planes = ports.planes([[self._words(row) for row in rows] for rows in fields], width)
+        words = [[self._words(row) for row in rows] for rows in fields]
+        planes = self._watched.planes(words, width)
         return np.dstack([*planes]) if self._kind == "rgb" else from_ycbcr(planes, self._matrix)
 
     def _words(self, row: _Row) -> NDArray[np.uint32]:
-        """Full range keeps its white, and limited range its levels in the top eight bits."""
-        signals, words = np.array(row.pixels, np.int64).T, np.zeros(len(row.pixels), np.uint32)
+        """A row's pixels with 8 bits a channel. RGB keeps its white, and Y'CbCr its top bits."""
+        signals = np.array(row.pixels, np.int64).T
+        words = np.zeros(len(row.pixels), np.uint32)
         for place, (number, low, bits) in enumerate(self._channels):
-            values, top = signals[number] >> low & (1 << bits) - 1, (1 << bits) - 1
+            top = (1 << bits) - 1
+            values = signals[number] >> low & top
             scaled = values * 255 / top if self._kind == "rgb" else values * 2.0 ** (8 - bits)
             words |= np.rint(scaled).clip(0, 255).astype(np.uint32) << np.uint32(8 * place)
         return words
 
     async def _record(self) -> None:
         read = self._sampler.read
-        clock = 0
-        vsyncs = 0
-        blank = 0
-        row: _Row | None = None
-        before, whole = (
-            {"hsync": 1, "vsync": 1},
-            False,
-        )  # A row may have begun already.
+        # A clock enable that is not watched is always high.
+        idle = 0 if "ce" in self._lines else _BITS["ce"]
+        lines = [
+            (wire, _BITS[line], int(self._watched.is_active_low(line)))
+            for line, wire in self._lines.items()
+        ]
+        # Pixels may be X in a row that was under way at the start, since that row is left out.
+        is_under_way = True
         while True:
             await self._sampler.next_clock()
-            now = {"hsync": 0, "vsync": 0, "field": 0, "ce": 1} | {
-                key: read(wire) ^ wire.pins.port.endswith("_n") for key, wire in self._lines.items()
-            }
-            vsyncs += now["vsync"] > before["vsync"]
-            blank = 0 if now["de"] else blank + 1
-            if now["hsync"] > before["hsync"] if "hsync" in self._lines else blank >= self._row_gap:
-                self._rows += [row] if row and row.pixels else []
-                row, whole = None, True
-            if now["de"] and whole:
-                row = row or _Row(clock, vsyncs, now["field"], [])
-                if now["ce"]:
-                    row.pixels.append([read(wire) for wire in self._colours])
-            before, clock = now, clock + 1
+            word = idle
+            for wire, bit, inactive_level in lines:
+                if read(wire) != inactive_level:
+                    word |= bit
+            if is_under_way:
+                is_under_way = not self._is_between_rows(word)
+            if word & _PIXEL == _PIXEL and not is_under_way:
+                self._pixel_clocks.append(len(self._line_words))
+                self._pixels.append([read(wire) for wire in self._colours])
+            self._line_words.append(word)
+
+    def _is_between_rows(self, word: int) -> bool:
+        """Whether a row can start in the clock whose lines are `word`, or just after it."""
+        if "hsync" not in self._lines:
+            return not word & _BITS["de"]
+        return bool(self._line_words and word & ~self._line_words[-1] & _BITS["hsync"])
+
+
+def _make_a_frame(first: list[_Row], second: list[_Row]) -> bool:
+    """Whether two fields are a first and a second one, with rows that can be woven."""
+    return (first[0].field, second[0].field) == (0, 1) and len(first) - len(second) in (0, 1)

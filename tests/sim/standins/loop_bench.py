@@ -210,6 +210,15 @@ async def the_monitor_takes_the_keys_and_the_rows_of_cosim(dut):
     # Y' 112, Cb 112 and Cr 144, by the equations of ITU-R BT.601.
     assert coloured[2].tolist() == [137, 105, 80]
 
+    # A sync that is out of place, within each row's data enable, does not cut the row in two.
+    dut.csync.value = 1
+    monitor = PictureMonitor(dut, {"clk": "clk", "de": "de", "rgb": "rgb444", "hsync": "csync"})
+    for clock in range(40):
+        dut.de.value = int(clock % 10 < 6)
+        dut.csync.value = int(clock % 10 == 3)
+        await ClockCycles(dut.clk, 1)
+    assert monitor.picture().shape == (2, 6, 3)
+
 
 @cocotb.test()
 @cocotb.parametrize(

@@ -106,7 +106,34 @@ def rises(levels: Flags, before: bool = False) -> Flags:
     return levels & ~earlier
 
 
-def find_rows(runs: Runs, watched: WatchedPorts) -> Rows:
+def whole_rows(recording: VideoRecording, watched: WatchedPorts, gap: int = ROW_GAP) -> list[range]:
+    """The clocks of each row in `recording`, from its first data enable to its last.
+
+    The rows are those that `VideoJudge` finds. If `watched` has a horizontal sync, that sync ends
+    a row. Otherwise a pause in the data enable does, if it has `gap` enabled clocks or more. A row
+    is left out if the recording's start or end may have cut it.
+    """
+    if not len(recording.words):
+        return []
+    finder = RunFinder(watched)
+    runs, _ = finder.take(recording)
+    runs = np.concatenate([runs, finder.end])
+    starts, ends = find_rows(runs, watched, gap)
+    if watched.port_of("hsync"):
+        syncs = np.flatnonzero(rises(is_active(runs, "hsync"), before=True))
+        if not len(syncs):
+            return []
+        has_start = starts >= syncs[0]
+        has_end = ends <= syncs[-1]
+    else:
+        enabled = runs["enabled"]
+        has_start = (starts > 0) & (enabled[starts] >= gap)
+        has_end = (ends < len(runs) - 1) & (enabled[-1] - enabled[ends] >= gap)
+    is_whole = has_start & has_end
+    return list(map(range, runs["sample"][starts[is_whole]], runs["sample"][ends[is_whole]]))
+
+
+def find_rows(runs: Runs, watched: WatchedPorts, gap: int = ROW_GAP) -> Rows:
     """The rows among `runs`, of which the last only marks the end."""
     has_de = is_active(runs, "de")
     has_de[-1] = False
@@ -116,7 +143,7 @@ def find_rows(runs: Runs, watched: WatchedPorts) -> Rows:
     else:
         burst_ends = np.flatnonzero(rises(~has_de, before=True))
         gaps = runs["enabled"][bursts[1:]] - runs["enabled"][burst_ends[:-1]]
-        starts = np.concatenate([bursts[:1], bursts[1:][gaps >= ROW_GAP]])
+        starts = np.concatenate([bursts[:1], bursts[1:][gaps >= gap]])
     with_de = np.flatnonzero(has_de)
     following = np.append(starts[1:], len(runs))[: len(starts)]
     ends = with_de[np.searchsorted(with_de, following) - 1] + 1
