@@ -8,7 +8,7 @@ from ._judge._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._judge._runs import whole_rows
 from ._judge._sent import SentVideo
 from ._judge._verdict import VideoJudge, VideoVerdict
-from ._raster._colour import Picture, from_ycbcr, psnr, to_ycbcr, ycbcr_to_ire
+from ._raster._colour import Picture, check_picture, from_ycbcr, psnr, to_ycbcr, ycbcr_to_ire
 from ._raster._raster import Raster
 from ._raster._standard import SYNC_STYLES, Standard
 from ._raster._standards import STANDARDS, as_standard
@@ -53,6 +53,7 @@ __all__ = [
     "WatchedPorts",
     "WaveformSource",
     "as_standard",
+    "check_picture",
     "compare_pictures",
     "from_ycbcr",
     "longest_spike",

@@ -1,6 +1,5 @@
 """How three channels stand for a colour, and the route from a chip's codes to a design's ports."""
 
-import math
 from functools import cache
 from typing import NamedTuple
 
@@ -122,8 +121,3 @@ def luma(planes: NDArray[np.generic], coding: Coding = RGB) -> Floats:
     channels = [0] if coding.matrix else [0, 1, 2]
     terms = [planes[channel] * weights[channel] for channel in channels]
     return np.asarray(sum(terms) + weights[3], np.float32)
-
-
-def decibels(mean_square: float) -> float:
-    """The PSNR of an 8-bit picture with this error."""
-    return 10 * math.log10(255**2 / mean_square) if mean_square else math.inf

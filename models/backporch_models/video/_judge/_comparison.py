@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from .._board import Board
-from .._raster._colour import Picture, psnr
+from .._raster._colour import Picture, check_picture, psnr
 from ._coding import ALL_WIRED, RGB, Coding, Planes, Route, luma, recoded
 from ._diagnosis import Diagnosis, counted
 from ._errors import Errors, Original, View, as_rgb, measure
@@ -596,12 +596,8 @@ def compare_pictures(
 
     Raises `InputError` for an array that is no picture.
     """
-    for array in (picture, original):
-        if array.dtype != np.uint8 or array.shape[2:] != (3,) or not array.size:
-            raise InputError(
-                "a picture is an array of uint8 with the shape (height, width, 3), "
-                f"not {array.dtype} with {array.shape}"
-            )
+    check_picture(picture)
+    check_picture(original)
     if len(bits) != 3 or min(bits) < 1:
         raise InputError(f"bits must be three widths of 1 or more, not {bits}")
     return PictureJudge(board, bits=bits).compare(np.moveaxis(picture, 2, 0), [original])

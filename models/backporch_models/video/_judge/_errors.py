@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._jit import inline_kernel, kernel
-from .._raster._colour import Picture
-from ._coding import RGB, Floats, Planes, Route, decibels, recoded
+from .._raster._colour import Picture, decibels
+from ._coding import RGB, Floats, Planes, Route, recoded
 from ._layout import Layout
 
 Profile = NDArray[np.float64]

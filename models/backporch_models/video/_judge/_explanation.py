@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._coding import Coding, Floats, Planes, Route, decibels, luma, mapped, recoded, rounded
+from .._raster._colour import decibels
+from ._coding import Coding, Floats, Planes, Route, luma, mapped, recoded, rounded
 from ._diagnosis import Diagnosis, counted, listed, with_verb
 from ._layout import Filter, Layout, Stretch
 from ._levels import bend

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ._coding import Floats, Planes, decibels, luma
+from .._raster._colour import decibels
+from ._coding import Floats, Planes, luma
 from ._diagnosis import Diagnosis, counted, listed
 from ._errors import Profile
 from ._frames import Fit

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from ._coding import RGB, Coding, Floats, Planes, Route, decibels, mapped
+from .._raster._colour import decibels
+from ._coding import RGB, Coding, Floats, Planes, Route, mapped
 from ._layout import Layout, Stretch, locate
 from ._thresholds import CONVERTER_NOISE, MOST_MISSING_LINES, SAMPLED_ROW_STEP
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._coding import decibels
+from .._raster._colour import decibels
 from ._diagnosis import counted
 from ._errors import Profile
 from ._thresholds import FEWEST_TORN_ROWS, TEAR_NOISE, TEAR_RATIO

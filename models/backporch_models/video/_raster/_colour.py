@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from backporch_common.errors import choose
+from backporch_common.errors import InputError, choose
 
 from ..._colour_figures import LUMA_SHARES, U_PER_PB, V_PER_PR, YCBCR_LEVELS, YCBCR_SPANS
 
@@ -46,8 +46,28 @@ def psnr(picture: Picture, original: Picture) -> float:
 
     `picture` and `original` are 8-bit RGB arrays of the same shape.
     """
-    error = np.mean(np.square(picture.astype(np.float64) - original))
-    return float(10 * np.log10(255**2 / error)) if error else np.inf
+    return decibels(float(np.mean(np.square(picture.astype(np.float64) - original))))
+
+
+def decibels(mean_square: float) -> float:
+    """The PSNR of an 8-bit picture that has this mean square error."""
+    return float(10 * np.log10(255**2 / mean_square)) if mean_square else np.inf
+
+
+def check_picture(picture: Picture, *, may_be_grey: bool = False) -> None:
+    """Raise `InputError` unless the array is a picture, with at least one pixel.
+
+    A picture is uint8, with the shape (height, width, 3). A grey one has only two dimensions.
+    """
+    is_grey = may_be_grey and picture.ndim == 2
+    if picture.dtype != np.uint8 or not (is_grey or picture.shape[2:] == (3,)):
+        shapes = "(height, width, 3) or (height, width)" if may_be_grey else "(height, width, 3)"
+        raise InputError(
+            f"a picture is an array of uint8 with the shape {shapes}, "
+            f"not {picture.dtype} with {picture.shape}"
+        )
+    if not picture.size:
+        raise InputError("the picture is empty")
 
 
 def to_ycbcr(picture: Picture, matrix: str = "bt601") -> NDArray[np.uint8]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from .._composite._encoder import Encoder
-from .._raster._colour import Picture
+from .._raster._colour import Picture, check_picture
 from .._raster._raster import Raster
 from ._faults import Disturbance, Faults
 from ._fitting import Fitting, StoredFitting
@@ -162,11 +162,5 @@ class PictureSource:
 
 
 def _checked(picture: Picture) -> Picture:
-    if picture.dtype != np.uint8 or picture.shape[2:] not in ((), (3,)) or picture.ndim < 2:
-        raise InputError(
-            "a picture is an array of uint8 with the shape (height, width, 3) or (height, width), "
-            f"not {picture.dtype} with {picture.shape}"
-        )
-    if not picture.size:
-        raise InputError("the picture is empty")
+    check_picture(picture, may_be_grey=True)
     return picture if picture.ndim == 3 else np.repeat(picture[..., np.newaxis], 3, axis=2)

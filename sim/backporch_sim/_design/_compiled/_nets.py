@@ -1,17 +1,14 @@
 """Finds the bits that a user names: in a port of the top module, or in a net inside the design."""
 
 import pickle
-import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cached_property
 
 from backporch_common.errors import InputError
 
-from .._hdl._ports import DesignPort, PortBits
+from .._hdl._ports import DesignPort, PortBits, split_selection
 from .._hdl._request import UserDesign
-
-_NAME_AND_SELECTION = re.compile(r"(?P<name>.*?)(?P<selection>\[[^]]*\]?)?")
 
 
 class DesignNets:
@@ -44,11 +41,10 @@ class DesignNets:
         raise InputError(f"{top} has no net {name!r}{_near(name, self._nets)}")
 
     def _split(self, text: str) -> tuple[str, str]:
-        match = _NAME_AND_SELECTION.fullmatch(text.strip())
-        if match is None:
-            return text, ""
-        name = self._in_its_own_case(match["name"]) if self._design.vhdl else match["name"]
-        return name, match["selection"] or ""
+        name, selection = split_selection(text)
+        if self._design.vhdl:
+            name = self._in_its_own_case(name)
+        return name, selection
 
     def _in_its_own_case(self, name: str) -> str:
         """VHDL's names may be given in any case."""

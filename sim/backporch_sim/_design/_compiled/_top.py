@@ -265,7 +265,10 @@ class _Writer:
         return f"(chip_{name}{span} & chip_{drive}{span})" if drive else f"chip_{name}{span}"
 
     def _eight_bits(self, bits: PortBits | None, repeat: bool) -> str:
-        """The top eight bits. Narrow RGB repeats its bits, so that its greatest value is white."""
+        """The top eight bits. Narrow RGB repeats its bits, so that its greatest value is white.
+
+        `_eight_bits` in `_video/_judge/_recorder.py` does the same for `judge`, in NumPy.
+        """
         if bits is None:
             return "8'd0"
         parts: list[str] = []

@@ -7,6 +7,15 @@ from typing import NamedTuple
 from backporch_common.errors import InputError
 
 _SELECTION = re.compile(r"\[(?P<left>-?\d+)(?::(?P<right>-?\d+))?\]")
+# Any last bracket is taken, even an open one, so that `DesignPort.select` can say what is wrong.
+_NAME_AND_SELECTION = re.compile(r"(?P<name>.*?)(?P<selection>\[[^]]*\]?)?", re.DOTALL)
+
+
+def split_selection(text: str) -> tuple[str, str]:
+    """Split `name[7:4]` into `name` and `[7:4]`. The selection of a bare name is empty."""
+    match = _NAME_AND_SELECTION.fullmatch(text.strip())
+    assert match
+    return match["name"], match["selection"] or ""
 
 
 @dataclass(frozen=True)

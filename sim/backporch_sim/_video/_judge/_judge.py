@@ -19,6 +19,7 @@ from backporch_models.video import (
     Raster,
     SentVideo,
     VideoJudge,
+    check_picture,
     make_test_card,
 )
 
@@ -154,8 +155,7 @@ def _pictures(video: FilePath | Picture | Sequence[Picture] | None) -> Sequence[
     if not pictures:
         raise InputError("there are no pictures")
     for picture in pictures:
-        if picture.dtype != np.uint8 or picture.ndim != 3 or picture.shape[2] != 3:
-            raise InputError("a picture must be uint8, with the shape (height, width, 3)")
+        check_picture(picture)
     return pictures
 
 

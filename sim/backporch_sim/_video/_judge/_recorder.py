@@ -1,6 +1,5 @@
 """Reads the watched signals of a file as the judge's recordings."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,12 +9,11 @@ from backporch_common.errors import InputError
 from backporch_models.files import LogicStream, SampleBlock, StreamSignal
 from backporch_models.video import Board, VideoRecording
 
-from ..._design._hdl._ports import DesignPort, PortBits
+from ..._design._hdl._ports import DesignPort, PortBits, split_selection
 from ..._design._pin_names import PinMap, names_in_range
 from ..._design._watch import Watch
 
 _Values = NDArray[np.int64]
-_NAME_AND_SELECTION = re.compile(r"(?P<name>.+?)(?P<selection>\[[-\d: ]+\])")
 
 
 class FileRecorder:
@@ -42,9 +40,11 @@ class FileRecorder:
         try:
             return self._port(text).select("", "the file")
         except InputError:
-            if not (match := _NAME_AND_SELECTION.fullmatch(text)):
+            # The whole text was tried first, since an analyser may name a single signal `D[3]`.
+            name, selection = split_selection(text)
+            if not (name and selection):
                 raise
-        return self._port(match["name"]).select(match["selection"], "the file")
+        return self._port(name).select(selection, "the file")
 
     def _port(self, name: str) -> DesignPort:
         parts = [self._stream.find(part) for part in names_in_range(name)]
@@ -110,7 +110,10 @@ class FileRecorder:
 
 
 def _eight_bits(values: _Values, width: int, repeat: bool) -> _Values:
-    """The top eight bits. Narrow RGB repeats its bits, so that its greatest value is white."""
+    """The top eight bits. Narrow RGB repeats its bits, so that its greatest value is white.
+
+    `_eight_bits` in `_design/_compiled/_top.py` does the same for `cosim`, in Verilog.
+    """
     if width >= 8:
         return values >> (width - 8)
     top = values << (8 - width)

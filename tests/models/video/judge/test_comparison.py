@@ -193,7 +193,14 @@ def test_odd_shapes_give_a_figure(shape):
         assert {cause for cause, _ in found.diagnosis} <= {"flat"}
 
 
-@pytest.mark.parametrize("bad", [card()[..., 0], card() / 255, card()[:0]])
-def test_what_is_no_picture_is_refused(bad):
-    with pytest.raises(InputError, match="a picture is an array of uint8"):
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        (card()[..., 0], "a picture is an array of uint8"),
+        (card() / 255, "a picture is an array of uint8"),
+        (card()[:0], "the picture is empty"),
+    ],
+)
+def test_what_is_no_picture_is_refused(bad, cause):
+    with pytest.raises(InputError, match=cause):
         compare_pictures(bad, card())

@@ -173,7 +173,7 @@ def test_an_analysers_single_bits_are_joined(picture, tmp_path):
         ({"watch": WATCH, "format": "4:2:2"}, "need a --chip"),
         ({}, "name the design's picture"),
         ({"watch": WATCH, "video": []}, "there are no pictures"),
-        ({"watch": WATCH, "video": np.zeros((4, 4))}, "a picture must be uint8"),
+        ({"watch": WATCH, "video": np.zeros((4, 4))}, "a picture is an array of uint8"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(options, cause, picture, tmp_path):
