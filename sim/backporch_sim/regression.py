@@ -1,6 +1,6 @@
-"""The parts of the regression: what a converter's own bench is written with, and its reports.
+"""The helpers for writing a converter's own cocotb tests, and the types of a regression's results.
 
-`SIMULATOR_NAMES` lists the simulators that it runs on.
+`SIMULATOR_NAMES` lists the simulators that the regression runs on.
 """
 
 from ._verify._benches.checker import ConverterBench

@@ -9,7 +9,7 @@ from backporch_synth import Design, Port
 
 @dataclass(frozen=True)
 class Adapted:
-    """`design` has a core's ports. Inside it is a module that may lack some of them."""
+    """A `design` with a core's ports, which may wrap a module that lacks some of them."""
 
     design: Design
     #: The core's ports that the module does not have. Such an output reads 0.
@@ -43,7 +43,9 @@ def pin_net(port: str) -> str:
 
 
 def adapted(core: Design, wiring: ModuleWiring, sources: Sequence[str] = ()) -> Adapted:
-    """The module of `wiring`, which `sources` may define, behind the ports of `core`.
+    """Wrap the module of `wiring` in Verilog that has the ports of `core`.
+
+    `sources` are Verilog texts that go before the wrapper, such as the module's own.
 
     The pull on an open-drain pin cannot be told from the bus that it is on. A module with such a
     pin therefore gives a design that has only a `pads_verilog`.
@@ -90,6 +92,7 @@ def three_state_outputs(core: Design) -> dict[str, str]:
 
 
 def _floating_pins(core: Design, port: Port) -> list[str]:
+    """Verilog that splits a three-state pin into the core's two ports, its level and its drive."""
     pins = pin_net(port.name)
     enable = three_state_outputs(core)[port.name]
     lines = [

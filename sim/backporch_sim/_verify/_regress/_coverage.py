@@ -15,8 +15,7 @@ from ._test_plan import toggle_reasons
 
 # Verilator's name for the first text that a build is given, which is the design's.
 _DESIGN_SOURCE = "source0.v"
-
-
+# Verilator's names for the kinds of block, as a user would say them.
 _BLOCKS_IN_WORDS = {
     "if": "if branch",
     "elsif": "else-if branch",
@@ -24,11 +23,6 @@ _BLOCKS_IN_WORDS = {
     "cond_then": "first arm of ?:",
     "cond_else": "second arm of ?:",
 }
-
-
-def _in_words(block: str) -> str:
-    """Verilator's name for a kind of block, as a user would say it."""
-    return _BLOCKS_IN_WORDS.get(block, block)
 
 
 class CoverageHole(NamedTuple):
@@ -73,6 +67,14 @@ class _Point(NamedTuple):
     span: str
 
 
+class _Bit(NamedTuple):
+    """One bit of a signal, with the place where the signal is declared."""
+
+    file: str
+    line: int
+    name: str
+
+
 class CoverageCounts:
     """Collects the counts of all the runs of one design, over all its instances."""
 
@@ -82,33 +84,21 @@ class CoverageCounts:
         self._counts: Counter[_Point] = Counter()
 
     def add(self, text: str) -> None:
-        """`text` is that of Verilator's file, whose lines are `C 'keys and values' count`."""
+        """Add the counts in one coverage file, whose lines are `C 'keys and values' count`."""
         for line in text.split("\n"):
             if line.startswith("C '"):
                 keys, _, count = line.removeprefix("C '").rpartition("' ")
-                values = dict(entry.split("\x02", 1) for entry in keys.split("\x01") if entry)
-                is_toggle = values["page"].startswith("v_toggle")
-                point = _Point(
-                    values["f"],
-                    int(values["l"]),
-                    int(values["n"]),
-                    is_toggle,
-                    values["o"],
-                    values.get("S", ""),
-                )
-                self._counts[point] += int(count)
+                self._counts[_point(keys)] += int(count)
 
-    def written(self, folder: Path) -> Coverage:
+    def write(self, folder: Path) -> Coverage:
         """Write `<chip>.info`, and beside it the Verilog if that is ours."""
         chip = self._subject.chip
         lcov = folder / f"{chip}.info"
         our_file = folder / f"{chip}.v"
-        counts = {
-            point._replace(
-                file=str(our_file) if point.file == _DESIGN_SOURCE else point.file
-            ): count
-            for point, count in self._counts.items()
-        }
+        counts = {}
+        for point, count in self._counts.items():
+            file = str(our_file) if point.file == _DESIGN_SOURCE else point.file
+            counts[point._replace(file=file)] = count
         texts = {lcov: "".join(f"{line}\n" for line in _lcov_lines(counts))}
         if not self._subject.own_verilog:
             texts[our_file] = self._design.verilog
@@ -116,51 +106,68 @@ class CoverageCounts:
 
         blocks = {point: count for point, count in counts.items() if not point.is_toggle}
         bits = _fewest_toggles(counts)
-        holes = [
-            CoverageHole("line", f"{point.file}:{point.line}", _in_words(point.name), None)
-            for point, count in sorted(blocks.items())
-            if not count
-        ]
-        holes += [
-            CoverageHole("toggle", f"{file}:{line}", name, self._reason(name))
-            for (file, line, name), count in bits.items()
-            if not count
-        ]
+        missed_blocks = sorted(point for point, count in blocks.items() if count == 0)
+        idle_bits = [bit for bit, count in bits.items() if count == 0]
         return Coverage(
             chip=chip,
             lines=len(blocks),
-            lines_reached=sum(map(bool, blocks.values())),
+            lines_reached=len(blocks) - len(missed_blocks),
             toggles=len(bits),
-            toggles_reached=sum(map(bool, bits.values())),
-            holes=holes,
+            toggles_reached=len(bits) - len(idle_bits),
+            holes=[*map(_line_hole, missed_blocks), *map(self._toggle_hole, idle_bits)],
             lcov=lcov,
         )
 
-    def _reason(self, bit: str) -> str | None:
+    def _toggle_hole(self, bit: _Bit) -> CoverageHole:
         reasons = {} if self._subject.own_verilog else toggle_reasons(self._subject.chip)
-        return next((reasons[bits] for bits in reasons if re.fullmatch(bits, bit)), None)
+        fitting = (reason for pattern, reason in reasons.items() if re.fullmatch(pattern, bit.name))
+        return CoverageHole("toggle", f"{bit.file}:{bit.line}", bit.name, next(fitting, None))
 
 
-def _fewest_toggles(counts: dict[_Point, int]) -> dict[tuple[str, int, str], int]:
-    """For each bit by its file, line and name: its rises or its falls, whichever are fewer."""
-    directions = defaultdict(list)
+def _line_hole(block: _Point) -> CoverageHole:
+    kind = _BLOCKS_IN_WORDS.get(block.name, block.name)
+    return CoverageHole("line", f"{block.file}:{block.line}", kind, None)
+
+
+def _point(keys: str) -> _Point:
+    """Parse Verilator's description of a point: byte 1 starts each key, and byte 2 its value."""
+    values = dict(entry.split("\x02", 1) for entry in keys.split("\x01") if entry)
+    return _Point(
+        file=values["f"],
+        line=int(values["l"]),
+        column=int(values["n"]),
+        is_toggle=values["page"].startswith("v_toggle"),
+        name=values["o"],
+        span=values.get("S", ""),
+    )
+
+
+def _fewest_toggles(counts: dict[_Point, int]) -> dict[_Bit, int]:
+    """The number of each bit's rises or of its falls, whichever is smaller."""
+    rises_and_falls = defaultdict(list)
     for point, count in sorted(counts.items()):
         if point.is_toggle:
-            directions[point.file, point.line, point.name.partition(":")[0]].append(count)
-    return {bit: min(own) for bit, own in directions.items()}
+            # Verilator has a point for each direction, which it names after a colon.
+            name = point.name.partition(":")[0]
+            rises_and_falls[_Bit(point.file, point.line, name)].append(count)
+    return {bit: min(both) for bit, both in rises_and_falls.items()}
 
 
 def _lcov_lines(counts: dict[_Point, int]) -> Iterator[str]:
-    """A line's count is that of its rarest block. lcov has no toggles, so they go as branches."""
+    """The lines of the lcov file.
+
+    A source line's count is that of its rarest block. lcov has no toggles, so they go as branches.
+    """
     for file in sorted({point.file for point in counts}):
         points = sorted(point for point in counts if point.file == file)
-        lines: dict[int, int] = {}
-        for point in points:
-            for line in () if point.is_toggle else _spanned_lines(point):
-                lines[line] = min(counts[point], lines.get(line, counts[point]))
+        blocks = [point for point in points if not point.is_toggle]
+        toggles = [point for point in points if point.is_toggle]
+        line_counts = defaultdict(list)
+        for block in blocks:
+            for line in _spanned_lines(block):
+                line_counts[line].append(counts[block])
         yield f"SF:{Path(file).absolute()}"
-        yield from (f"DA:{line},{lines[line]}" for line in sorted(lines))
-        toggles = (point for point in points if point.is_toggle)
+        yield from (f"DA:{line},{min(line_counts[line])}" for line in sorted(line_counts))
         yield from (f"BRDA:{point.line},0,{n},{counts[point]}" for n, point in enumerate(toggles))
         yield "end_of_record"
 

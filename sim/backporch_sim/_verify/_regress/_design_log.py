@@ -2,13 +2,14 @@
 
 import re
 
-# Each pattern has Verilator's words, and then those of Icarus.
 _UNREAD_FILE = re.compile(
-    r"%Warning: (.+):\d+: \$readmem file not found|\$readmem[bh]: Unable to open (.+) for reading"
+    r"%Warning: (.+):\d+: \$readmem file not found"  # Verilator
+    r"|\$readmem[bh]: Unable to open (.+) for reading"  # Icarus
 )
 _COMPLAINT = re.compile(
-    r"(?:%Error|%Fatal): .*|- .+:\d+: Verilog \$finish"
-    r"|(?:ERROR|FATAL): \S+:\d+: .*"
+    r"(?:%Error|%Fatal): .*"  # Verilator's $error, $fatal and $stop
+    r"|- .+:\d+: Verilog \$finish"  # Verilator's $finish
+    r"|(?:ERROR|FATAL): \S+:\d+: .*"  # Icarus's $error and $fatal
 )
 
 

@@ -40,7 +40,10 @@ class FailureWaves:
 
 
 def save_waves(headline: str, waves: FailureWaves) -> None:
-    """Keep the waves of the failure whose message starts with `headline`, in a simulator."""
+    """Keep the waves of the failure whose message starts with `headline`, for `saved_waves`.
+
+    Outside a simulator, as in a dry run, nothing is kept.
+    """
     if cocotb.is_simulation:
         with Path(_FILE).open("a", encoding="utf-8") as stream:
             stream.write(json.dumps([headline, asdict(waves)]) + "\n")
@@ -54,4 +57,5 @@ def saved_waves(folder: Path) -> dict[str, FailureWaves]:
 
 
 def _with_number(bits: str) -> str:
+    """`bits`, followed by their value if there are several and each is 0 or 1."""
     return f"{bits} ({int(bits, 2)})" if len(bits) > 1 and bits.isdecimal() else bits

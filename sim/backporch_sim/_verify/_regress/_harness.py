@@ -59,6 +59,7 @@ def played_ports(ports: Sequence[Port]) -> tuple[list[Port], list[Port]]:
 
 
 def row_bytes(port: Port) -> int:
+    """How many bytes an input takes in each row of `STIMULUS_FILE`."""
     return math.ceil(port.width / 8)
 
 

@@ -37,13 +37,13 @@ class Job:
 def regression_tests(
     chip: Tested = "all", **options: Unpack[ChoiceOptions]
 ) -> list[tuple[str, str]]:
-    """The chip and the name of each test that `regress` would run, and with the same errors."""
+    """The chip and the name of each test that `regress` would run. It raises the same errors."""
     return [(job.chip, test) for job in chosen_jobs(chip, **options) for test in job.tests]
 
 
 @spelt_out
 def chosen_jobs(chip: Tested, **options: Unpack[ChoiceOptions]) -> list[Job]:
-    """What `regress` would run."""
+    """A job for each setup that has a test which the options choose."""
     simulator = choose_name("simulator", options["simulator"], SIMULATORS)
     jobs = [
         _job(subject, setup, options["datasheet_only"])
@@ -53,7 +53,9 @@ def chosen_jobs(chip: Tested, **options: Unpack[ChoiceOptions]) -> list[Job]:
     ]
     patterns = options["tests"]
     if patterns:
-        listing = ["--sim", simulator, *(["--datasheet-only"] if options["datasheet_only"] else [])]
+        listing = ["--sim", simulator]
+        if options["datasheet_only"]:
+            listing.append("--datasheet-only")
         jobs = _matching(jobs, [patterns] if isinstance(patterns, str) else patterns, listing)
     return [job for job in jobs if job.tests or job.left_out]
 
@@ -66,7 +68,7 @@ def _job(subject: Subject, setup: Setup, datasheet_only: bool) -> Job:
                 f"no test plan says what a datasheet states of {subject.title} of {subject.chip}, "
                 "so it takes no --datasheet-only"
             )
-        # Other parameters are choices of ours too.
+        # A setup with parameters of its own tests a choice of ours, so it keeps no test.
         tests = {
             name: test
             for name, test in tests.items()
@@ -82,13 +84,17 @@ def _job(subject: Subject, setup: Setup, datasheet_only: bool) -> Job:
 
 
 def _matching(jobs: Sequence[Job], patterns: Sequence[str], listing: list[str]) -> list[Job]:
-    """A pattern is a test's whole name, or else any part of one."""
+    """Keep only the tests that a pattern matches.
+
+    A pattern is a test's whole name, or else any part of one. `listing` has the flags for the
+    `--list` command that an error suggests.
+    """
     runnable = {test for job in jobs for test in job.tests}
     left_out = {test: ports for job in jobs for test, ports in job.left_out.items()}
     names = runnable | left_out.keys()
     wanted = set()
     for pattern in patterns:
-        matches = {pattern} & names or {name for name in names if pattern in name}
+        matches = {pattern} if pattern in names else {name for name in names if pattern in name}
         if not matches:
             chip = jobs[0].chip if len({job.chip for job in jobs}) == 1 else "all"
             command = shlex.join([chip, *jobs[0].subject.flags, *listing, "--list"])

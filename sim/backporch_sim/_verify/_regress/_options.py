@@ -36,6 +36,8 @@ class ChoiceOptions(TypedDict, total=False):
 
 
 class RegressOptions(ChoiceOptions, total=False):
+    """The choice of tests, and how they are run and reported."""
+
     seed: Annotated[int, Flag("--seed",
         "picks the random stimulus (default 1), or an emulator's device and noise (default 0)",
         "N", "whole", 1)]

@@ -22,12 +22,13 @@ from ._adapter import Adapted, ModuleWiring, adapted, pin_net, three_state_outpu
 
 # The head of every file that we export. It is a comment, and so no part of the syntax tree.
 _OUR_HEADER = re.compile(r"^// Chip: +(?P<chip>\w+)\s*\n// Parameters: (?P<settings>.*)$", re.M)
+_MOST_MODULES_NAMED = 10
 _log = logging.getLogger("backporch")
 
 
 @dataclass(frozen=True)
 class OwnVerilog:
-    """Some `files` with an implementation of a chip, whose module is `top` if that is given."""
+    """A user's `files`, which implement a chip. `top` is its module, if the user named that."""
 
     files: tuple[Path, ...]
     top: str | None
@@ -65,7 +66,8 @@ class OwnVerilog:
         """The chip that the files name, for a user who has named none."""
         in_headers = {chip for chip, _ in self._headers()}
         named = in_headers or {name.lower() for name in self.candidates}
-        if len(chips := named & CHIPS.keys()) != 1:
+        chips = named & CHIPS.keys()
+        if len(chips) != 1:
             raise InputError(f"say which chip this Verilog is; choose from {', '.join(CHIPS)}")
         return chips.pop()
 
@@ -74,10 +76,13 @@ class OwnVerilog:
         headers = {settings for name, settings in self._headers() if name == chip}
         if len(headers) > 1:
             raise InputError(f"the files have exports of {chip} with different parameters")
-        pairs = (pair.partition("=") for pair in "".join(headers).strip().split(", "))
+        if not headers:
+            return {}
+        pairs = (pair.partition("=") for pair in headers.pop().strip().split(", "))
         return {name: _header_value(name, text) for name, equals, text in pairs if equals}
 
     def _headers(self) -> Iterator[tuple[str, str]]:
+        """The chip and the text of the parameters, from each header of ours in the files."""
         for file in filter(Path.is_file, self.files):
             for header in _OUR_HEADER.finditer(decoded_text(file.read_bytes())):
                 yield header["chip"].lower(), header["settings"]
@@ -120,18 +125,19 @@ def own_module(verilog: OwnVerilog, core: Design) -> tuple[UserDesign, Adapted]:
 
 
 def _chosen_module(modules: Mapping[str, set[str]], core: Design) -> str:
-    """A cell library has many unused modules, but none of them has most of a chip's pins."""
+    """The only one of `modules`, or else the only one that has most of the chip's pins.
+
+    A netlist's cell library has many unused modules, but none of them has such pins.
+    """
     if not modules:
         raise InputError("the files define no top module")
+    if len(modules) == 1:
+        return next(iter(modules))
     chip = describe(core.chip)
     pins = {port.name for port in core.ports if not _may_be_absent(chip, port.name)}
-    fitting = [
-        name
-        for name, ports in modules.items()
-        if len(modules) == 1 or 2 * len(pins & ports) > len(pins)
-    ]
+    fitting = [name for name, ports in modules.items() if len(pins & ports) > len(pins) / 2]
     if len(fitting) != 1:
-        candidates = ", ".join(fitting or list(modules)[:10])
+        candidates = ", ".join(fitting or list(modules)[:_MOST_MODULES_NAMED])
         raise InputError(
             f"say with --top which module is the {core.chip}; the files have {candidates}"
         )
@@ -139,13 +145,12 @@ def _chosen_module(modules: Mapping[str, set[str]], core: Design) -> str:
 
 
 def _wiring(name: str, ports: Mapping[str, DesignPort], core: Design) -> ModuleWiring:
+    """Join the user's `ports` to the core's ports of the same name."""
     drives = three_state_outputs(core)
     floating = [port for port, drive in drives.items() if drive not in ports]
-    open_drain = {
-        pin: (f"{pin}_i", f"{pin}_oe")
-        for pin in (port.name.removesuffix("_i") for port in core.ports if port.name.endswith("_i"))
-        if pin in ports
-    }
+    # The core has `x_i` and `x_oe` for an open-drain line, where a module may have one `inout x`.
+    bus_lines = [port.name.removesuffix("_i") for port in core.ports if port.name.endswith("_i")]
+    open_drain = {pin: (f"{pin}_i", f"{pin}_oe") for pin in bus_lines if pin in ports}
     provided = {drives[port] for port in floating}.union(*open_drain.values())
     known = {port.name for port in core.ports} | open_drain.keys()
     return ModuleWiring(
@@ -162,14 +167,14 @@ def _wiring(name: str, ports: Mapping[str, DesignPort], core: Design) -> ModuleW
 
 
 def _misfits(ports: Mapping[str, DesignPort], core: Design, wiring: ModuleWiring) -> Iterator[str]:
+    """A phrase for each port that is missing, does not fit, or would float."""
     chip = describe(core.chip)
     for wanted in core.ports:
         if wanted.name in ports:
             found = ports[wanted.name]
             is_three_state = found.direction == "inout" and wanted.name in wiring.floating
-            if found.width != wanted.width or not (
-                found.direction == wanted.direction or is_three_state
-            ):
+            direction_fits = found.direction == wanted.direction or is_three_state
+            if found.width != wanted.width or not direction_fits:
                 yield f"{wanted.name} is {_kind(found)}, and must be {_kind(wanted)}"
         elif wanted.name in wiring.absent and not _may_be_absent(chip, wanted.name):
             yield f"{wanted.name} is missing, which is {_kind(wanted)}"
@@ -202,22 +207,30 @@ def _warn_of_misspelt_outputs(
 
 
 def _may_be_absent(chip: Chip, port: str) -> bool:
-    """The codes, the clock and the pull on SDA are no pins either, but every test needs them."""
+    """Whether a user's module may lack `port`, because it is no pin of the real chip.
+
+    The codes, the clock and the pull on SDA are no pins either, but every test needs them.
+    """
     if port == "clk" or port in chip.names(Role.CODE, Role.BUS):
         return False
     return port == "rst" or (chip.package is not None and port in chip.package.not_pins)
 
 
 def _is_analog_input(port: DesignPort, core: Design) -> bool:
-    """A pin that acts only on the analog side may be there, and be left open."""
+    """Whether `port` is a pin that acts only on the analog side, and so may be left open."""
     return any(pin.name == port.name and not pin.on_core for pin in describe(core.chip).pins)
 
 
 def _unknowable(core: Design, absent: frozenset[str]) -> frozenset[str]:
-    """Only `rst` brings a clamp's integrator back to its start, so its word is known only then."""
+    """The outputs that cannot be checked, although the module may have them.
+
+    Only `rst` brings a clamp's integrator back to its start. Without `rst`, the integrator's word
+    depends on the earlier tests.
+    """
+    if "rst" not in absent:
+        return frozenset()
     chip = describe(core.chip)
-    words = (name for name in chip.names(Role.CLAMP_FEEDBACK) if not chip.drive(name))
-    return frozenset(words if "rst" in absent else ())
+    return frozenset(name for name in chip.names(Role.CLAMP_FEEDBACK) if not chip.drive(name))
 
 
 def _kind(port: DesignPort | Port) -> str:

@@ -13,7 +13,7 @@ from ._test_plan import Requirement
 
 @dataclass(frozen=True)
 class RegressionResult:
-    """One test of one chip on one simulator, with one `seed`."""
+    """The result of one test of one chip on one simulator, with one `seed`."""
 
     chip: str
     simulator: str
@@ -27,7 +27,7 @@ class RegressionResult:
     """The command line that repeats this test alone, with waves."""
     seed: int = 1
     parameters: Mapping[str, int] = field(default_factory=dict, hash=False)
-    """Those of the core that was tested, or that another design was said to have."""
+    """The parameters of the core, or those that the user gave for another design."""
     tested: str = "our core"
     """What was tested, such as a module's name with its files."""
     datasheet_only: bool = False
@@ -36,7 +36,8 @@ class RegressionResult:
 
     def as_dict(self) -> dict[str, object]:
         """The fields for JSON, which are all but `waves`."""
-        return {own.name: getattr(self, own.name) for own in fields(self) if own.name != "waves"}
+        names = [entry.name for entry in fields(self) if entry.name != "waves"]
+        return {name: getattr(self, name) for name in names}
 
 
 class LeftOutTest(NamedTuple):

@@ -32,6 +32,8 @@ from ._waves import add_expected_values
 # A simulator's start takes about as long as this many tests do.
 _FEWEST_TESTS_A_PROCESS = 8
 _MOST_COMPLAINTS = 3
+# The exception that cocotb names in a test's message if the simulator stops during the test.
+_ENDED_EARLY = "SimFailure"
 _log = logging.getLogger("backporch")
 
 
@@ -65,8 +67,8 @@ def regress(chip: Tested = "all", **options: Unpack[RegressOptions]) -> Regressi
     for outcome in runner.outcomes():
         outcomes.append(outcome)
         progress(sum(len(outcome.results) for outcome in outcomes), total)
-    said = complaints("\n".join(outcome.log for outcome in outcomes))
-    for line in said[:_MOST_COMPLAINTS]:
+    all_logs = "\n".join(outcome.log for outcome in outcomes)
+    for line in complaints(all_logs)[:_MOST_COMPLAINTS]:
         _log.warning("the design says: %s", line)
     return _gathered(jobs, outcomes, options)
 
@@ -85,21 +87,34 @@ class _Batch:
 
 @dataclass
 class _Outcome:
+    """What came of one batch."""
+
     batch: _Batch
     results: list[RegressionResult] = field(default_factory=list)
+    #: The waves of each wrong pin, by the first line of that failure's message.
     failures: dict[str, FailureWaves] = field(default_factory=dict)
-    #: What Verilator counted, if it was asked to.
+    #: The text of Verilator's coverage file, if coverage was asked for.
     counts: str = ""
     log: str = ""
 
     def read(self, folder: Path) -> None:
+        """Take what the simulator left in its working `folder`, before that is deleted."""
         self.log = (folder / LOG_FILE).read_text("utf-8")
         self.failures = saved_waves(folder)
         if (folder / COVERAGE_FILE).exists():
             self.counts = (folder / COVERAGE_FILE).read_text("utf-8", errors="replace")
 
+    def waves_of(self, message: str) -> FailureWaves | None:
+        """The waves of the failure with this message, if a wrong pin caused it."""
+        for headline, waves in self.failures.items():
+            if headline in message:
+                return waves
+        return None
+
 
 class _Runner:
+    """Splits jobs into batches, and runs each batch in a simulator process of its own."""
+
     def __init__(self, options: RegressOptions, jobs: Sequence[Job]) -> None:
         _check_options(options, jobs)
         self._options = options
@@ -134,9 +149,9 @@ class _Runner:
         ]
 
     def _processes_for(self, job: Job) -> int:
-        """A job gets its share of the CPUs. With waves it must stay whole, to give one file."""
+        """How many processes share the tests of `job`, in proportion to its part of all tests."""
         if self._options["waves"] is not None:
-            return 1
+            return 1  # One process gives one file of waves.
         all_tests = len(self._seeds) * sum(len(other.tests) for other in self._jobs)
         wanted = math.ceil(self._cpus * len(job.tests) / all_tests)
         return max(1, min(wanted, len(job.tests) // _FEWEST_TESTS_A_PROCESS))
@@ -144,9 +159,9 @@ class _Runner:
     def _run(self, batch: _Batch) -> _Outcome:
         files: dict[str, str | bytes] = {**batch.design.data_files, **batch.job.subject.files}
         outcome = self._simulate(batch, files)
-        if own := batch.job.subject.own_verilog:
-            for name in sorted(unread_files(outcome.log)):
-                raise InputError(own.why_unread(name))
+        own_verilog = batch.job.subject.own_verilog
+        if own_verilog and (unread := unread_files(outcome.log)):
+            raise InputError(own_verilog.why_unread(min(unread)))
         return outcome
 
     def _simulate(self, batch: _Batch, files: Mapping[str, str | bytes]) -> _Outcome:
@@ -178,10 +193,10 @@ class _Runner:
         batch = outcome.batch
         subject = batch.job.subject
         message = verdict.failure or ""
-        found = (waves for headline, waves in outcome.failures.items() if headline in message)
-        if "SimFailure" in message and subject.own_verilog:
-            said = complaints(outcome.log)[-_MOST_COMPLAINTS:]
-            message = "\n".join(["the simulation ended early, as after $finish or $stop", *said])
+        if _ENDED_EARLY in message and subject.own_verilog:
+            last_words = complaints(outcome.log)[-_MOST_COMPLAINTS:]
+            headline = "the simulation ended early, as after $finish or $stop"
+            message = "\n".join([headline, *last_words])
         elif message and subject.has_test_plan:
             message += "".join(f"\n{line}" for line in _requirement_lines(subject.chip, test))
         return RegressionResult(
@@ -196,10 +211,11 @@ class _Runner:
             parameters=dict(batch.design.parameters),
             tested=subject.title,
             datasheet_only=batch.target.datasheet_only,
-            waves=next(found, None),
+            waves=outcome.waves_of(message),
         )
 
     def _command(self, batch: _Batch, test: str) -> str:
+        """The command line that repeats one test alone, with waves."""
         subject = batch.job.subject
         words = ["backporch", "regress", subject.chip, *subject.flags]
         words += ["--sim", self._simulator_name]
@@ -228,6 +244,7 @@ def _check_options(options: RegressOptions, jobs: Sequence[Job]) -> None:
 
 
 def _requirement_lines(chip: str, test: str) -> Iterator[str]:
+    """A line for a failure's message for each requirement that `test` checks."""
     for requirement in requirements(chip):
         if requirement.is_checked_by(test):
             source = f"datasheet, {requirement.source}" if requirement.source else "our choice"
@@ -243,12 +260,12 @@ def _gathered(
     run = RegressionRun()
     counts: dict[str, CoverageCounts] = {}
     for job in jobs:
-        own = [outcome for outcome in outcomes if outcome.batch.job is job]
+        job_outcomes = [outcome for outcome in outcomes if outcome.batch.job is job]
         order = list(job.tests)
-        results = [result for outcome in own for result in outcome.results]
+        results = [result for outcome in job_outcomes for result in outcome.results]
         run += sorted(results, key=lambda result: (order.index(result.test), result.seed))
-        run.left_out += [LeftOutTest(job.chip, *entry) for entry in job.left_out.items()]
-        for outcome in own:
+        run.left_out += [LeftOutTest(job.chip, test, ports) for test, ports in job.left_out.items()]
+        for outcome in job_outcomes:
             if outcome.counts:
                 batch = outcome.batch
                 counts.setdefault(job.chip, CoverageCounts(job.subject, batch.design))
@@ -256,5 +273,6 @@ def _gathered(
         if job.subject.has_test_plan:
             run.requirements[job.chip] = requirements(job.chip)
     if options["coverage"] is not None:
-        run.coverage = [own.written(Path(options["coverage"])) for own in counts.values()]
+        folder = Path(options["coverage"])
+        run.coverage = [chip_counts.write(folder) for chip_counts in counts.values()]
     return run

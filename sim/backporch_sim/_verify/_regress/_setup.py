@@ -18,18 +18,20 @@ from ._adapter import adapted_pads
 from ._harness import player_top
 
 BENCHES = "backporch_sim._verify._benches"
+# The environment variable that carries an `UnderTest` into the simulator.
 _VARIABLE = "BACKPORCH_BENCH"
 #: In an emulator's regression, this file has the chip and the arguments that it was made with.
 EMULATOR_FILE = "emulator.pickle"
 
 
 def pads_top(design: Design) -> Top:
+    """The top level of a setup that tests `<core>_pads`, the module with three-state pins."""
     return player_top(adapted_pads(design).design)
 
 
 @dataclass(frozen=True)
 class Setup:
-    """One build of a chip, and the tests that run on it, in one simulator process.
+    """One build of a chip, and the tests that run on it.
 
     Each of `tests` is a module of the shared benches or of the chip's own package, or `module.test`
     for one test of it. `parameters` are the core's. `top` must take the core from `design.verilog`,
@@ -44,7 +46,6 @@ class Setup:
     parameters: Mapping[str, int | bool] = field(default_factory=dict)
     top: Callable[[Design], Top] = player_top
     four_state: bool = False
-    """The tests look for Hi-Z, which only a four-state simulator can show."""
     package: str = BENCHES
     """Where the modules are that the shared benches lack. `setups` fills it in."""
 
@@ -59,18 +60,23 @@ class Setup:
 
         Raises `InputError` if an entry of `tests` names no test.
         """
-        found = {
-            test.removeprefix(f"{module.rpartition('.')[0]}."): test
-            for module in filter(find_spec, self.modules)
-            for test in list_tests([module])
-        }
+        # cocotb's names, by `module.test/parameters` without the package.
+        found: dict[str, str] = {}
+        for module in filter(find_spec, self.modules):
+            package = module.rpartition(".")[0]
+            found |= {test.removeprefix(f"{package}."): test for test in list_tests([module])}
         chosen: dict[str, str] = {}
         for entry in self.tests:
-            matches = [test for test in found if entry in (test.split(".")[0], test.split("/")[0])]
+            matches = [test for test in found if _names(entry, test)]
             if not matches:
                 raise InputError(f"the setup {self.name} names {entry}, which is no test")
             chosen |= {f"{self.name}/{test}": found[test] for test in matches}
         return chosen
+
+
+def _names(entry: str, test: str) -> bool:
+    """Whether `entry` is the module of `test`, or is the test without its parameters."""
+    return entry in (test.split(".")[0], test.split("/")[0])
 
 
 def _benches(chips: Sequence[str]) -> Registry[tuple[Setup, ...]]:
@@ -81,7 +87,7 @@ def _benches(chips: Sequence[str]) -> Registry[tuple[Setup, ...]]:
 
 
 def with_benches(chips: Sequence[str]) -> list[str]:
-    """Those of `chips` that have a bench. Raises `InputError` if none has."""
+    """The chips among `chips` that have a bench. Raises `InputError` if none has."""
     return _benches(chips).among(chips)
 
 
@@ -120,6 +126,7 @@ class UnderTest:
 
     @classmethod
     def current(cls) -> "UnderTest":
+        """The design of the simulator that this code is running in."""
         fields = json.loads(os.environ[_VARIABLE])
         fields["ports"] = tuple(Port(**port) for port in fields["ports"])
         fields["absent"] = frozenset(fields["absent"])

@@ -10,7 +10,7 @@ from ._adapter import Adapted, ModuleWiring, adapted, pin_net, three_state_outpu
 
 
 def adapted_replacement(replacement: Replacement) -> Adapted:
-    """Raises `InputError` for a replacement with straps."""
+    """Wrap `replacement` in the ports of its core. Raises `InputError` if it has straps."""
     if replacement.straps:
         raise InputError(
             "the regression drives and reads every pin of the socket, so it takes no --strap and "
@@ -21,9 +21,9 @@ def adapted_replacement(replacement: Replacement) -> Adapted:
     drives = three_state_outputs(core)
     in_socket = {pin.port for pin in replacement.pins if pin.in_socket}
     range_flags = chip.names(Role.OVER, Role.UNDER)
-    nets = {port: port for port in in_socket} | dict(
-        zip(ReplacementPorts.ADC_CODES, chip.names(Role.CODE), strict=True)
-    )
+    # The adapter's net for each port of the replacement's logic.
+    nets = {port: port for port in in_socket}
+    nets |= dict(zip(ReplacementPorts.ADC_CODES, chip.names(Role.CODE), strict=True))
     floating = [port for port in drives if port in in_socket and drives[port] not in in_socket]
     nets |= {port: pin_net(port) for port in floating}
 
@@ -52,14 +52,17 @@ def adapted_replacement(replacement: Replacement) -> Adapted:
 
 
 def _shifter_lines(replacement: Replacement) -> list[str]:
-    """A level shifter's enable stands for the drive of the data pins up to the next enable's."""
+    """Verilog that makes the core's `_oe` ports of the level shifters' active-low enables.
+
+    An enable serves the data pins from its own bit up to the next enable's.
+    """
     drives = replacement.description.names(Role.DRIVE)
     enables = [pin for pin in replacement.pins if pin.port in drives and pin.bit is not None]
     lines = [f"  wire {enable.name};" for enable in enables]
     for port in dict.fromkeys(enable.port for enable in enables):
-        own = {enable.bit: enable.name for enable in enables if enable.port == port}
-        enable_name = own[0]
+        by_first_bit = {enable.bit: enable.name for enable in enables if enable.port == port}
+        enable_name = by_first_bit[0]
         for bit in range(8):
-            enable_name = own.get(bit, enable_name)
+            enable_name = by_first_bit.get(bit, enable_name)
             lines.append(f"  assign {port}[{bit}] = ~{enable_name};")
     return lines

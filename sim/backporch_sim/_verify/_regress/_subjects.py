@@ -37,7 +37,7 @@ Tested = str | Emulator | Replacement | Sequence[Emulator | Replacement]
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
-    """One top level of one chip, with the builds that test it."""
+    """The Verilog under test, with the setups that test it."""
 
     chip: str
     #: What it is, in a few words for the reports.
@@ -49,6 +49,7 @@ class Subject:
     absent: frozenset[str] = frozenset()
     #: The options that choose this subject on the command line.
     flags: tuple[str, ...] = ()
+    #: The user's files, if the subject is not ours.
     own_verilog: UserDesign | None = None
     #: What the benches read from their folder, by name.
     files: Mapping[str, bytes] = field(default_factory=dict)
@@ -75,12 +76,19 @@ class Subject:
 
 
 def subjects(tested: Tested, options: ChoiceOptions) -> list[Subject]:
-    """Raises `InputError` or `ParameterError` for options that do not suit what is `tested`."""
+    """A subject for each chip, replacement or emulator that `tested` names.
+
+    Raises `InputError` or `ParameterError` for options that do not suit what is tested.
+    """
     if not isinstance(tested, str):
         if options["verilog"] or options["parameters"]:
             raise InputError("a replacement or an emulator brings its own Verilog and parameters")
         tops = [tested] if isinstance(tested, Emulator | Replacement) else tested
-        return [_other_top_level(top, options["netlist"]) for top in tops]
+        netlist = options["netlist"]
+        return [
+            _emulator(top, netlist) if isinstance(top, Emulator) else _replacement(top, netlist)
+            for top in tops
+        ]
     if options["verilog"]:
         return [_own_verilog(tested, options)]
     if options["top"] or options["includes"] or options["defines"]:
@@ -88,7 +96,7 @@ def subjects(tested: Tested, options: ChoiceOptions) -> list[Subject]:
     chips = with_benches(select_chips(tested))
     if not options["parameters"]:
         return [_core(chip, {}, options["netlist"]) for chip in chips]
-    given = {name.lower(): value for name, value in options["parameters"].items()}
+    given = _given_parameters(options)
     return [
         _core(
             design.chip,
@@ -100,8 +108,12 @@ def subjects(tested: Tested, options: ChoiceOptions) -> list[Subject]:
     ]
 
 
+def _given_parameters(options: ChoiceOptions) -> dict[str, object]:
+    return {name.lower(): value for name, value in (options["parameters"] or {}).items()}
+
+
 def _core(chip: str, parameters: Mapping[str, object], netlist: bool) -> Subject:
-    """With `parameters`, the setups that have other ones are left out."""
+    """Our own core. If `parameters` are given, the setups that have their own are left out."""
 
     def design_for(setup: Setup) -> Adapted:
         with _without_warnings():
@@ -129,7 +141,7 @@ def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
         simulator=options["simulator"].lower(),
     )
     [chip] = with_benches(select_chips(own.chip() if chip.lower() == "all" else chip))
-    given = {name.lower(): value for name, value in (options["parameters"] or {}).items()}
+    given = _given_parameters(options)
     exported = own.exported_parameters(chip)
     with _without_warnings():
         core = export(chip, exported | given)
@@ -153,9 +165,7 @@ def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
     )
 
 
-def _other_top_level(top: Emulator | Replacement, netlist: bool) -> Subject:
-    if isinstance(top, Emulator):
-        return _emulator(top, netlist)
+def _replacement(top: Replacement, netlist: bool) -> Subject:
     if netlist:
         top = replace(top, logic=_as_netlist(top.logic))
     inner = adapted_replacement(top)
@@ -175,12 +185,15 @@ def _other_top_level(top: Emulator | Replacement, netlist: bool) -> Subject:
 
 
 def _foreign_setups(chip: str) -> tuple[Setup, ...]:
-    """The other setups are for our core with other parameters, or for our module with pads."""
+    """The setups for a user's module or a replacement, neither of which we can build another way.
+
+    The other setups need our core with other parameters, or our module with pads.
+    """
     return tuple(setup for setup in setups(chip) if not setup.parameters and not setup.four_state)
 
 
 def _emulator(emulator: Emulator, netlist: bool) -> Subject:
-    # The benches run in a folder of their own.
+    # The benches run in a folder of their own, so they need absolute paths.
     arguments = dict(emulator.arguments)
     for name in ("picture", "input_b"):
         if isinstance(arguments[name], str | os.PathLike):
@@ -219,7 +232,7 @@ def _set_flags(parameters: Mapping[str, object]) -> tuple[str, ...]:
 
 @contextmanager
 def _without_warnings() -> Iterator[None]:
-    """A core warns of its limits whenever it is exported. That is no news about a test's build."""
+    """Silence the warnings that a core gives on every export, which are not about a test."""
 
     def is_no_warning(record: logging.LogRecord) -> bool:
         return record.levelno != logging.WARNING

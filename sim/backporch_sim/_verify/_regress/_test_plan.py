@@ -48,7 +48,7 @@ def is_stated(chip: str, test: str) -> bool:
 
 
 def needed_ports(test: str) -> frozenset[str]:
-    """The ports that are no pins of a chip, and without which `test` has nothing to check."""
+    """The core's ports that `test` cannot do without, and that another design may lack."""
     return frozenset(plan_table()["needs"].get(_short_name(test), ()))
 
 
@@ -63,6 +63,7 @@ def toggle_reasons(chip: str) -> dict[str, str]:
 
 @cache
 def plan_table() -> dict[str, Any]:
+    """The whole of `test_plan.toml`."""
     return tomllib.loads(resources.files(__package__).joinpath("test_plan.toml").read_text("utf-8"))
 
 

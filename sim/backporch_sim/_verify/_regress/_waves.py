@@ -42,7 +42,10 @@ def _declarations(widths: dict[str, int]) -> Iterator[str]:
 
 
 def _changes(waves: FailureWaves) -> Iterator[tuple[int, str]]:
-    """Each pin takes its expected value at the rising edge, as a register would."""
+    """The time and the VCD line of each change of an expected value.
+
+    A pin takes its expected value at the rising edge, as a register would.
+    """
     times = [round(edge * _STEPS_A_NS) for edge in waves.edges_ns]
     period = min((later - sooner for sooner, later in pairwise(times)), default=1)
     for pin, values in waves.expected.items():
@@ -55,12 +58,15 @@ def _changes(waves: FailureWaves) -> Iterator[tuple[int, str]]:
 
 
 def _due(changes: deque[tuple[int, str]], next_time: int) -> Iterator[str]:
-    """The changes before `next_time`. A VCD may name a time twice, so each one names its own."""
+    """Remove the changes before `next_time` from the queue, and give them as VCD text.
+
+    A VCD may name a time twice, so each change names its own.
+    """
     while changes and changes[0][0] < next_time:
         time, change = changes.popleft()
         yield f"#{time}\n{change}"
 
 
 def _code(pin: str) -> str:
-    """The simulators' own codes are a few characters long, so none of them is this."""
+    """The VCD's identifier for an expected pin. It is longer than any that a simulator makes up."""
     return f"expected.{pin}"
