@@ -1,4 +1,11 @@
-"""cocotb benches. Each chip's module lists, as `SETUPS`, the builds and the tests that it needs."""
+"""The cocotb tests, and the benches that they are written with.
+
+Each chip has a module of its own name, whose `SETUPS` list its builds and their tests. A
+converter's tests use `checker.ConverterBench`, the THS7327's use `i2c_bench.I2CBench`, and an
+emulator's use `emulator_bench.EmulatorBench`.
+
+A test's name appears in reports and in `_regress/test_plan.toml`, and it seeds the stimulus.
+"""
 
 import atexit
 import gc

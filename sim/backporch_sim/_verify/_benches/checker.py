@@ -1,4 +1,4 @@
-"""A converter beside its reference model."""
+"""The bench of the converters' tests, which runs a design beside the chip's reference model."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,11 +17,12 @@ from .pins import Inputs, PinDriver
 from .recording import Stream, Words
 from .stimulus import delayed, over_and_under, pulses, random_codes
 
-# These empty every pipeline. The second half, after the format's restart, is a whole number of
-# periods of any format.
+# This many clocks of zeros empty every pipeline. Their second half, after the format's restart, is
+# a whole number of periods of any format.
 _REST_CLOCKS = 48
+# The length of each trial run that looks for a design's alignment.
 _TRIAL_CLOCKS = 96
-# A restart that may come up to 7 clocks late, and two words that need not be valid after it.
+# Another core's restart may come up to 7 clocks late, and two words after it need not be valid.
 _UNSETTLED_CLOCKS = 16
 
 
@@ -108,6 +109,7 @@ class ConverterBench(PinDriver):
         await super().drive(inputs, clocked=clocked)
 
     def _with_one_range_flag(self, inputs: Inputs) -> Inputs:
+        """`inputs`, with `over` and `under` as a replacement makes them of its ADCs' one flag."""
         chip = self.model.description
         flags = chip.names(Role.OVER) + chip.names(Role.UNDER)
         if not inputs.keys() & flags:
@@ -117,7 +119,11 @@ class ConverterBench(PinDriver):
         return {**inputs, **dict(zip(flags, over_and_under(over | under, codes), strict=True))}
 
     def _rest(self) -> Inputs:
-        """The full-rate format, restarted so that clock 0 begins it. All other inputs are low."""
+        """Inputs that bring a chip to its power-up state, even if it has no `rst`.
+
+        They select the full-rate format, and restart it so that clock 0 begins it. All other inputs
+        are low.
+        """
         chip = self.model.description
         [port] = chip.names(Role.FORMAT)
         [restart] = chip.names(Role.FORMAT_SYNC)
@@ -135,7 +141,7 @@ class ConverterBench(PinDriver):
         return {**straps, **dict.fromkeys(chip.names(Role.OUTPUT_ENABLE), enabled)}
 
     async def _find_alignment(self) -> _Alignment:
-        """Of the timings that the datasheet leaves open, the one that suits the design best."""
+        """Try each timing that the datasheet allows, and return the one with fewest wrong words."""
         chip = self.model.description
         allowed = open_timing(chip.name)
         format = max(chip.formats, key=lambda name: self.model.formats[name].period)
@@ -148,15 +154,14 @@ class ConverterBench(PinDriver):
         }
         ours = self.model.reference(inputs, **{**self.target.parameters, "adc_latency": 0})
         wrong_words = {}
-        for candidate in product(range(allowed.more_latency + 1), range(restarts)):
-            pins = await self._play_aligned(inputs, _Alignment(*candidate))
-            wrong_words[_Alignment(*candidate)] = sum(
-                np.count_nonzero(
-                    ((pins[port] ^ ours[port]) & ours[f"{port}_oe"])[_TRIAL_CLOCKS // 2 :]
-                )
-                for port in chip.names(Role.DATA)
+        for codes_early, restart_late in product(range(allowed.more_latency + 1), range(restarts)):
+            alignment = _Alignment(codes_early, restart_late)
+            pins = await self._play_aligned(inputs, alignment)
+            wrong_bits = np.array(
+                [(pins[port] ^ ours[port]) & ours[f"{port}_oe"] for port in chip.names(Role.DATA)]
             )
-        return min(wrong_words, key=wrong_words.__getitem__)
+            wrong_words[alignment] = np.count_nonzero(wrong_bits[:, _TRIAL_CLOCKS // 2 :])
+        return min(wrong_words, key=lambda alignment: wrong_words[alignment])
 
 
 def _held_back(values: Stream, clocks: int) -> Stream:

@@ -26,7 +26,8 @@ def scene(chip: str, seed: int) -> "tuple[Board, VideoSignal]":
     from backporch_models.analog import CODES, ChargePump
     from backporch_models.video import Board, Faults, PictureSource, make_test_card
 
-    model, farads = converter(chip), None
+    model = converter(chip)
+    farads = None
     if isinstance(pump := model.figures.clamp, ChargePump):
         farads = pump.amps * _SECONDS_AN_LSB * CODES / model.figures.span_volts.typical
     board = Board(chip, format="4:2:2" if "4:2:2" in model.formats else None, clamp_farads=farads)
@@ -38,7 +39,10 @@ def scene(chip: str, seed: int) -> "tuple[Board, VideoSignal]":
 async def run_loop(
     bench: ConverterBench, board: "Board", signal: "VideoSignal", seed: int
 ) -> tuple[Words, np.ndarray]:
-    """Returns the checked pins, and the codes of the samples with the shape (3, clocks)."""
+    """Play `signal` through the board's analog models and the design, with the clamp loop closed.
+
+    Returns the checked pins, and the codes of the samples with the shape (3, clocks).
+    """
     analog = board.circuit.front_end("typical", seed)
     levels = analog.condition(signal.volts).T
     controls = board.circuit.controls(signal.sync, signal.clamp, 0, bench.target.parameters)
@@ -48,24 +52,27 @@ async def run_loop(
         if name in bench.input_widths
     }
     pulses = (signal.clamp & board.wiring.clamped).tolist()
+    # The empty entries make each conversion reach the core `adc_latency` clocks late.
     results: list[dict[str, int]] = [{}] * bench.target.parameters.get("adc_latency", 0)
     await bench.reset()
     for clock, pulse in enumerate(pulses):
         results.append(analog.convert(levels[clock]))
         pins = await bench.step(**results[clock], **{name: lines[name][clock] for name in lines})
         analog.respond(pins, pulse)
-    codes = [[each[f"code_{channel}"] for each in results[-len(signal) :]] for channel in "abc"]
+    samples = results[-len(signal) :]
+    codes = [[sample[f"code_{channel}"] for sample in samples] for channel in "abc"]
     return bench.check(), np.array(codes)
 
 
 @cocotb.test
 async def clamp_settles(dut: Any) -> None:
-    """From 0.3 V off, the clamp brings each back porch to within 1 LSB of its level."""
+    """The clamp brings each back porch from 0.3 V off to within 1 LSB of its level."""
     bench = ConverterBench(dut)
     seed = int(bench.rng.integers(1 << 31))
     board, signal = scene(bench.target.chip, seed)
     _, codes = await run_loop(bench, board, signal, seed)
     errors = codes[:, signal.clamp] - np.array(board.wiring.levels)[:, np.newaxis]
-    first, last = errors[:, :8].mean(axis=1), errors[:, -32:].mean(axis=1)
+    first = errors[:, :8].mean(axis=1)
+    last = errors[:, -32:].mean(axis=1)
     assert (first > 25).all(), f"the porches start only {first} LSB off"
     assert (np.abs(last) <= 1).all(), f"the porches end {last} LSB off"

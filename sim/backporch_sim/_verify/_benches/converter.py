@@ -51,13 +51,14 @@ def _full_rate(bench: ConverterBench) -> dict[str, int]:
 
 @cocotb.test(stage=-1)
 async def power_up(dut: Any) -> None:
-    """With `rst` tied low, the pins are as after a reset, before the first edge and from it on."""
+    """The pins power up as a reset leaves them, even before the first edge. `rst` stays low."""
     bench = ConverterBench(dut)
     await bench.drive(enabling(bench), clocked=False)
     bench.take().expect(bench.reference({"rst": [1], **enabling(bench)}), first_clock=-1)
     # The first edges see the inputs at rest, so that a wrong initial value has time to show.
     inputs = random_inputs(bench.rng, bench.input_widths, 400)
-    await bench.drive({name: delayed(v, 12) for name, v in inputs.items() if name != "rst"})
+    del inputs["rst"]
+    await bench.drive({name: delayed(values, 12) for name, values in inputs.items()})
     bench.check()
 
 
@@ -71,9 +72,10 @@ async def random_run(dut: Any) -> None:
 
 @cocotb.test
 async def reset(dut: Any) -> None:
-    """One edge with `rst` high erases any history."""
+    """A single edge with `rst` high erases any history."""
     bench = ConverterBench(dut)
-    history, length = 30, 60
+    history = 30
+    length = 60
     for _ in range(16):
         inputs = random_inputs(bench.rng, bench.input_widths, length)
         inputs["rst"] = pulses(length, [(history - 1, 1)])
@@ -115,7 +117,10 @@ async def output_enables(dut: Any) -> None:
 
 
 async def _check_enables_in(bench: ConverterBench, format: str) -> None:
-    """The design's own run with all ports on is the reference, so that no choice of ours counts."""
+    """Check in `format` that an enable only floats its port, and a clamp pulse changes no word.
+
+    The design's own run with all ports on is the reference, so that no choice of ours counts.
+    """
     chip = bench.model.description
     ports = bench.rng.permutation(np.tile(np.arange(8), 3)).repeat(3 * _ENABLE_CLOCKS)
     ports[:_RESTART_CLOCKS] = 0b111
@@ -162,4 +167,5 @@ async def check_enables_without_a_clock(bench: ConverterBench) -> None:
 
 
 def _drives(ports: Stream) -> Words:
+    """Each port's `_oe` word while `ports` are enabled, bit 0 being port A."""
     return {f"{port}_oe": 0xFF * (ports >> bit & 1) for bit, port in enumerate(PORTS)}

@@ -15,7 +15,7 @@ class NeedsSimulatorError(Exception):
 
 
 class DryRun:
-    """A test takes this as its `dut`. `runs` collects the inputs that it plays, by port.
+    """A `dut` that needs no simulator. `runs` collects the inputs that a test plays, by port.
 
     It answers a converter's bench as a `Player` does, with the outputs of the reference model.
     """

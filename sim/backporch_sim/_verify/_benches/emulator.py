@@ -18,7 +18,7 @@ _DEVIATIONS = 4.5
 
 @cocotb.test(stage=-1)
 async def power_up(dut: Any) -> None:
-    """With `rst` tied low no output is ever X, and a reset brings the same clocks back."""
+    """No output is ever X with `rst` tied low, and a reset brings the same clocks back."""
     bench = EmulatorBench(dut)
     clocks = _POWER_UP_LINES * bench.raster.line_clocks
     inputs = bench.steady_inputs(clocks)
@@ -41,24 +41,24 @@ async def timing_lines(dut: Any) -> None:
     clocks = len(actual["sync"])
     is_alive = syncs_pass(bench, clocks)
     may_drop = np.zeros(raster.frame_clocks, np.bool_)
-    for span in droppable(raster) if faults.dropped_syncs else ():
-        may_drop[np.arange(span.start, span.stop)] = True
+    if faults.dropped_syncs:
+        for span in droppable(raster):
+            may_drop[np.arange(span.start, span.stop)] = True
 
     for line, frame in timing_lines(black_frame(raster)).items():
         late = bench.late_clocks + (0 if line == "porch" else bench.emulator.plan.timing_delay)
         expected = delayed(np.resize(frame, clocks) & is_alive, late)
-        missing, extra = expected & ~actual[line], actual[line] & ~expected
+        missing = expected & ~actual[line]
+        extra = actual[line] & ~expected
+        may_be_missing = delayed(np.resize(may_drop, clocks), late)
         if line == "hsync":
-            pulses = _pulses(delayed(np.resize(may_drop, clocks), late) & expected)
-            _expect_count(
-                "dropped syncs",
-                _pulses(missing, clocks=raster.sync_clocks // 2),
-                pulses,
-                faults.dropped_syncs,
-            )
+            dropped = _pulses(missing, clocks=raster.sync_clocks // 2)
+            trials = _pulses(may_be_missing & expected)
+            _expect_count("dropped syncs", dropped, trials, faults.dropped_syncs)
         if line in ("hsync", "sync", "porch"):
-            expected &= ~(missing & delayed(np.resize(may_drop, clocks), late))
-        if faults.sync_spikes and (line == "sync" or (line, raster.sync) == ("hsync", "separate")):
+            expected &= ~(missing & may_be_missing)
+        carries_spikes = line == "sync" or (line == "hsync" and raster.sync == "separate")
+        if faults.sync_spikes and carries_spikes:
             # A spike that falls within a sync pulse cannot be seen.
             seen = faults.sync_spikes * float((~expected & is_alive & 1).mean())
             _expect_count(f"spikes on {line}", _pulses(extra), raster.standard.lines + 1, seen)
@@ -73,6 +73,7 @@ def _pulses(line: Stream, clocks: int = 1) -> int:
 
 
 def _expect_count(what: str, count: int, trials: int, chance: float) -> None:
+    """Fail unless `count` is a likely number of events in `trials`, each with that `chance`."""
     mean = trials * chance
     allowed = _DEVIATIONS * math.sqrt(mean * (1 - chance)) + (1 if chance else 0)
     assert abs(count - mean) <= allowed, (

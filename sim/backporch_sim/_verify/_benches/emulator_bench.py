@@ -57,7 +57,7 @@ class EmulatorBench:
         self._driver = PinDriver(dut)
 
     async def play(self, inputs: Inputs, clocks: int, *, reset: bool = True) -> Words:
-        """Every output. Raises `AssertionError` at the first bit that is neither 0 nor 1."""
+        """Run `clocks`, and return every output. Raises `AssertionError` at the first X or Z."""
         reset_clocks = 1 if reset else 0
         streams = {
             name: np.broadcast_to(inputs.get(name, 0), clocks) for name in self._driver.input_widths
@@ -68,6 +68,7 @@ class EmulatorBench:
         await self._driver.drive(streams)
         recording = self._driver.take()
         outputs = recording.outputs
+        # An X or a Z reads as 0 in `outputs`, and matches nothing in the recording.
         recording.expect(outputs, first_clock=-reset_clocks)
         if not reset:
             return outputs
@@ -87,7 +88,7 @@ class EmulatorBench:
         return _recorded_timing
 
     def steady_inputs(self, clocks: int) -> dict[str, Any]:
-        """Those of our board's inputs that follow no timing line, the straps among them."""
+        """The inputs from our board that follow no timing line, the straps among them."""
         inputs: dict[str, Any] = {
             name: level
             for name, level in self.emulator.board_inputs.items()
@@ -112,7 +113,8 @@ class EmulatorBench:
         inputs = self.steady_inputs(clocks)
         for name, wire in self.emulator.board_inputs.items():
             if isinstance(wire, str):
-                inputs[name] = timing[wire.lstrip("~")][:clocks] ^ wire.startswith("~")
+                levels = timing[wire.lstrip("~")][:clocks]
+                inputs[name] = 1 - levels if wire.startswith("~") else levels
         return inputs
 
     def bus_writing(self, steps: list[tuple[int, Settings]], clocks: int) -> Words:
@@ -120,7 +122,8 @@ class EmulatorBench:
         from backporch_models.i2c import Master
 
         assert self.buffer is not None
-        master, clock_hz = Master(), self.raster.clock_hz
+        master = Master()
+        clock_hz = self.raster.clock_hz
         for clock, settings in steps:
             master.wait(max(0.0, clock * 1e9 / clock_hz - master.now))
             for write in settings.to_writes():
@@ -138,7 +141,8 @@ class EmulatorBench:
         sync = black_frame(self.raster)
         added = _repeated(black_frame(self.raster, faults).volts - sync.volts, clocks)
         sync_volts = _repeated(sync.volts, clocks) * await self._kept_syncs(sync, clocks)
-        source_a, source_b = self.board.source_a(), self.board.source_b()
+        source_a = self.board.source_a()
+        source_b = self.board.source_b()
         if self.board.has_camera:
             volts_a = _repeated(self._held_pixels(source_a, sync), clocks) + sync_volts
         else:
@@ -149,17 +153,21 @@ class EmulatorBench:
         return volts_a + added, volts_b + added
 
     def _held_pixels(self, source: "PictureSource", sync: "VideoSignal") -> Volts:
-        """An emulator holds each pixel, where the models' camera draws a curve through them."""
+        """The picture's volts with each pixel held, as an emulator sends them.
+
+        The models' camera draws a curve through the pixels instead.
+        """
         step = self.raster.pixel_clocks
         return (source.frame(0).volts - sync.volts)[:, ::step].repeat(step, axis=1)
 
     async def _kept_syncs(self, sync: "VideoSignal", clocks: int) -> NDArray[np.bool_]:
-        """False round each sync that the emulator has drawn to drop."""
+        """A mask that is false round each sync which the emulator has dropped at random."""
         from ..._emulator._camera import droppable
 
         is_kept = np.ones(clocks, np.bool_)
         if self.board.faults.dropped_syncs:
-            timing, delay = await self.timing(), self.emulator.plan.timing_delay
+            timing = await self.timing()
+            delay = self.emulator.plan.timing_delay
             sent = timing["sync"][self.late_clocks + delay :]
             for span in droppable(self.raster):
                 during = slice(max(span.start, 0), span.stop)
@@ -174,7 +182,7 @@ def _repeated(frame: Volts, clocks: int) -> Volts:
 def line_means(
     values: NDArray[np.floating], marked: NDArray[np.bool_], line_clocks: int
 ) -> NDArray[np.float64]:
-    """For each row of `values` and each line, the mean of the `marked` clocks that are not NaN."""
+    """The mean of each video line in each row of `values`, over its `marked` clocks but for NaN."""
     clocks = len(marked) // line_clocks * line_clocks
     counted = marked[:clocks] & ~np.isnan(values[:, :clocks])
     sums = (
@@ -194,7 +202,8 @@ def expect_lines(
 ) -> None:
     """Fail at the first line on which a channel is further than `tolerance` from the models."""
     wrong = np.argwhere((np.abs(actual - expected) > tolerance).T)
-    for line, channel in wrong[:1].tolist():
+    if wrong.size:
+        line, channel = wrong[0].tolist()
         raise AssertionError(
             f"line {line + 1}, channel {'ABC'[channel]}: {what} is {actual[channel, line]:.3f} "
             f"{unit}, but {expected[channel, line]:.3f} in the Python models; "

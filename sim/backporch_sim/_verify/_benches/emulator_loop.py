@@ -48,15 +48,15 @@ class _Run:
         self._samples = [_samples(board, form, pins) for pins in (actual, expected)]
         frame = black_frame(raster)
         clocks = self._samples[0].shape[1]
-        self._samples[0][:, ~compared[:clocks]] = np.nan
-        self._samples[1][:, ~compared[:clocks]] = np.nan
+        for samples in self._samples:
+            samples[:, ~compared[:clocks]] = np.nan
         self._porch, self._picture = (
             delayed(np.resize(line, clocks), bench.late_clocks) != 0
             for line in (frame.clamp, frame.de)
         )
         channel = bench.emulator.plan.channels[0]
         noise = math.hypot(channel.noise, bench.board.faults.noise * channel.gain)
-        # The two draw their noise apart, so it adds to every difference.
+        # The emulator and the models draw different noise, so it adds to every difference.
         self._tolerance = _TOLERANCE_LSB + 2 * noise
 
     def expect_levels(self) -> None:
@@ -76,12 +76,14 @@ class _Run:
 
 
 async def _run(bench: EmulatorBench, inputs: dict[str, Any], clocks: int, form: Format) -> _Run:
+    """Play `inputs` into the emulator, and into the Python closed loop."""
     from backporch_models.analog import Grade
 
     from ..._engine._closed_loop import ClosedLoop
 
     actual = await bench.play(inputs, clocks)
-    board, plan = _board(bench), bench.emulator.plan
+    board = _board(bench)
+    plan = bench.emulator.plan
     circuit = copy.copy(board.circuit)
     # The effects that an emulator leaves out. The device's other errors are drawn without them.
     circuit.figures = replace(
@@ -95,13 +97,14 @@ async def _run(bench: EmulatorBench, inputs: dict[str, Any], clocks: int, form: 
     loop = ClosedLoop(
         circuit, device=bench.board.device, seed=plan.seed, parameters=plan.parameters
     )
-    own = {pin.name: inputs[pin.name] for pin in bench.board.chip.pins if pin.name in inputs}
-    pins = loop.run(await volts_at_converter(bench, inputs, clocks), controls=own).pins
+    controls = {pin.name: inputs[pin.name] for pin in bench.board.chip.pins if pin.name in inputs}
+    pins = loop.run(await volts_at_converter(bench, inputs, clocks), controls=controls).pins
     expected = {name: pins[name].astype(np.int64) for name in pins.dtype.names or ()}
     return _Run(bench, actual, expected, form, steady_clocks(bench, inputs, clocks))
 
 
 def _board(bench: EmulatorBench) -> "Board":
+    """The Python models' board round the emulated converter."""
     assert bench.board.converter is not None
     return bench.board.converter
 
@@ -112,9 +115,10 @@ def _samples(board: "Board", form: Format, pins: Words) -> NDArray[np.float64]:
     words = len(pins[PORTS[0]]) - latency
     codes = np.zeros((3, words), np.int64)
     bits_found = np.zeros((3, words), np.int64)
+    # A format may send a channel on two ports. Only the first of them is read.
     first_ports: dict[int, int] = {}
-    for _, port, field in sorted(form.fields(), key=lambda entry: entry[1]):
-        first_ports.setdefault(field.channel, port)
+    for _, port, field in form.fields():
+        first_ports[field.channel] = min(port, first_ports.get(field.channel, port))
     for slot, port, field in form.fields():
         if port == first_ports[field.channel]:
             at = np.arange(slot, words, form.period)
@@ -131,21 +135,27 @@ def _samples(board: "Board", form: Format, pins: Words) -> NDArray[np.float64]:
 async def _with_pulse_moved(dut: Any, start: int | None) -> None:
     """Move the clamp pulse to `start` clocks after the start of its line, or take it away."""
     bench = EmulatorBench(dut)
-    raster, clocks = bench.raster, bench.raster.frame_clocks
+    raster = bench.raster
+    clocks = raster.frame_clocks
     inputs = await bench.board_inputs(clocks)
     for name in bench.board.chip.names(Role.CLAMP_PULSE):
-        if isinstance(wire := bench.emulator.board_inputs.get(name), str):
-            resting = int(wire.startswith("~"))
-            shift = 0 if start is None else start - raster.clamp_pulse.start
-            inputs[name] = resting if start is None else np.roll(inputs[name], shift)
-    (await _run(bench, inputs, clocks, _board(bench).format)).expect_levels()
+        wire = bench.emulator.board_inputs.get(name)
+        if not isinstance(wire, str):
+            continue  # The pin is tied to a level, and follows no timing line.
+        if start is None:
+            inputs[name] = 1 if wire.startswith("~") else 0
+        else:
+            inputs[name] = np.roll(inputs[name], start - raster.clamp_pulse.start)
+    run = await _run(bench, inputs, clocks, _board(bench).format)
+    run.expect_levels()
 
 
 @cocotb.test
 async def picture(dut: Any) -> None:
-    """From power-up, black and every sample follow the models, and the logic pins equal them."""
+    """Black and every sample follow the models from power-up, and the logic pins equal theirs."""
     bench = EmulatorBench(dut)
-    clocks, chip = bench.raster.frame_clocks, bench.board.chip
+    clocks = bench.raster.frame_clocks
+    chip = bench.board.chip
     run = await _run(bench, await bench.board_inputs(clocks), clocks, _board(bench).format)
     run.expect_levels()
     run.expect_samples()
@@ -177,7 +187,8 @@ async def no_pulse(dut: Any) -> None:
 async def formats(dut: Any) -> None:
     """Each format that the pins can select carries the models' samples."""
     bench = EmulatorBench(dut)
-    board, straps = _board(bench), bench.emulator.plan.straps
+    board = _board(bench)
+    straps = bench.emulator.plan.straps
     chip = board.converter.description
     clocks = min(_FORMAT_LINES * bench.raster.line_clocks, bench.raster.frame_clocks)
     [port] = chip.names(Role.FORMAT)

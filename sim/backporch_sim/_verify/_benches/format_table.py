@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,17 @@ FRAMES = 16
 """How often a check repeats the table: a wrong bit of random data escapes once in 2**16."""
 CLOCKS = COLUMNS * FRAMES
 
-_ROW = re.compile(r"([ABC])(?:(\d)(?:-(\d))?)?")
-_CELL = re.compile(r"([abc])(\d)(?:\.(\d))?")
+_ROW = re.compile(r"(?P<port>[ABC])(?:(?P<top>\d)(?:-(?P<bottom>\d))?)?")
+_CELL = re.compile(r"(?P<channel>[abc])(?P<sample>\d)(?:\.(?P<bit>\d))?")
+# The level of each cell that is no sample, and whether the pin is driven.
 _FIXED = {"H": (1, 1), "L": (0, 1), "Z": (0, 0)}
 
 
 class FormatTable:
-    """One row a port (`B`), a pin (`B7`) or a run of pins (`B3-0`), and one column a clock.
+    """A datasheet's table of one output format, against which `check` holds a run's pins.
+
+    The table has a row for each port (`B`), pin (`B7`) or run of pins (`B3-0`), and a column for
+    each clock.
 
     A cell is `H`, `L`, `Z` for Hi-Z, `b4.7` for bit 7 of channel B's sample 4, or `b4` for the
     bit of that sample that has the pin's own number. Any other row is a one-bit output of that
@@ -72,12 +77,14 @@ class FormatTable:
             if f"{port}_oe" in pins:
                 words[f"{port}_oe"] = np.tile(layout.driven, FRAMES)
                 checked[f"{port}_oe"] = np.full(CLOCKS, ALL_BITS)
-        for mask in checked.values():
-            mask[: recording.unsettled_clocks if recording else 0] = 0
+        if recording:
+            for mask in checked.values():
+                mask[: recording.unsettled_clocks] = 0
         present = {name: stream for name, stream in words.items() if name in pins}
         expect_all(pins, Expectation(present, checked, first_clock, self.title))
 
     def _pins(self, label: str) -> list[tuple[str, int]]:
+        """The output and the bit of each pin that a row's `label` names."""
         row = _ROW.fullmatch(label)
         if row is None:
             return [(label.lower(), 0)]
@@ -86,15 +93,25 @@ class FormatTable:
         return [(f"port_{port.lower()}", bit) for bit in bits]
 
 
+class _Source(NamedTuple):
+    """Where some pins of `column` get their bits: a `sample` of `channel`, `shift` bits up."""
+
+    column: int
+    channel: str
+    sample: int
+    shift: int
+
+
 class _PortLayout:
     """The cells of one port. Each array has a word for each column."""
 
     def __init__(self) -> None:
         self.high = np.zeros(COLUMNS, np.int64)
         self.driven = np.zeros(COLUMNS, np.int64)
+        #: The pins whose cells the datasheet states clearly, which are those without a `?`.
         self.stated = np.zeros(COLUMNS, np.int64)
-        # The pins that take their bits from one sample in the same way, in one column.
-        self._pins: dict[tuple[int, str, int, int], int] = defaultdict(int)
+        # A mask of the pins that take their bits from each source.
+        self._pins: dict[_Source, int] = defaultdict(int)
 
     def add(self, pin: int, column: int, cell: str, lsb: int) -> None:
         if not cell.endswith("?"):
@@ -103,7 +120,7 @@ class _PortLayout:
         if sample := _CELL.fullmatch(cell):
             channel, index, bit = sample.groups()
             shift = pin - (int(bit) - lsb) if bit else 0
-            self._pins[column, channel, int(index), shift] |= 1 << pin
+            self._pins[_Source(column, channel, int(index), shift)] |= 1 << pin
             self.driven[column] |= 1 << pin
         else:
             level, driven = _FIXED[cell]

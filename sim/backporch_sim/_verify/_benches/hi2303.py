@@ -31,7 +31,9 @@ _LATENCY = 5
 _CLOCKS = COLUMNS * (FRAMES + 3)
 _WINDOW_DELAY = 2
 _DAC_DELAY = 6
-_DAC_MIDDLE, _DAC_TOP = 2048, 4095
+_DAC_MIDDLE = 2048
+_DAC_TOP = 4095
+# The DAC moves one step for this sum of errors, in codes.
 _ERROR_PER_STEP = 8
 
 
@@ -69,7 +71,7 @@ async def enables_need_no_clock(dut: Any) -> None:
 
 @cocotb.test
 async def short_sy_pulse(dut: Any) -> None:
-    """After SY is high for one clock the mode is 0 again, or with `sy_keeps_mode` it stays."""
+    """A pulse of one clock on SY leaves mode 0, or with `sy_keeps_mode` the latched mode."""
     bench = ConverterBench(dut)
     rise = 3
     for mode, table in enumerate(TABLES):
@@ -85,7 +87,7 @@ async def short_sy_pulse(dut: Any) -> None:
 
 @cocotb.test
 async def reference_levels(dut: Any) -> None:
-    """At each level of Table 4 the DAC holds; one code lower it rises, one higher it falls."""
+    """The DAC holds at each level of Table 4, rises one code lower, and falls one code higher."""
     bench = ConverterBench(dut)
     error = np.repeat([0, 1, 0, -1, 0], [8, 16, 8, 32, 8])
     expected = _DAC_MIDDLE + delayed(np.cumsum(error), _DAC_DELAY) // _ERROR_PER_STEP
@@ -106,7 +108,8 @@ async def clamp_polarity_and_enable(dut: Any) -> None:
         # Setting 5 clamps every channel to 16, so each clock in the window is one DAC step.
         codes = dict.fromkeys(CODES, 16 - _ERROR_PER_STEP)
         pins = await bench.play({**codes, "ref_sel": 5, "clp": clp, "sel": sel, "cle": cle})
-        window, rule = (clp ^ sel) & cle, f"SEL {sel}, CLE {cle}"
+        window = (clp ^ sel) & cle
+        rule = f"SEL {sel}, CLE {cle}"
         expect_pin(pins, "clamp", 0, delayed(window, _WINDOW_DELAY), rule)
         for channel in CHANNELS:
             steps = delayed(np.cumsum(window), _DAC_DELAY)
@@ -122,7 +125,8 @@ async def clamp_saturates(dut: Any) -> None:
     codes = dict.fromkeys(CODES, np.repeat([0, 255, 0], dwell))
     pins = await bench.play({**codes, "ref_sel": np.repeat([12, 4, 12], dwell), "clp": 1, "cle": 1})
     travel = 254 * np.arange(1, dwell + 1)
-    middle, top = _DAC_MIDDLE * _ERROR_PER_STEP, (_DAC_TOP + 1) * _ERROR_PER_STEP - 1
+    middle = _DAC_MIDDLE * _ERROR_PER_STEP
+    top = (_DAC_TOP + 1) * _ERROR_PER_STEP - 1
     sums = np.concatenate([middle + travel, top - travel, travel]).clip(0, top)
     for channel in CHANNELS:
         expected = sums[:-_DAC_DELAY] // _ERROR_PER_STEP

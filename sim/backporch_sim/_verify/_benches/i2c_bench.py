@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +24,21 @@ _DEFAULT_CORE = {"clk_hz": 27_000_000, "spike_ns": 50}
 _SETTLING_NS = 2000
 
 
+class _PinChange(NamedTuple):
+    ns: float
+    name: str
+    level: int
+
+
+class _ExpectedLevel(NamedTuple):
+    ns: float
+    name: str
+    level: int
+    rule: str
+
+
 class I2CBench:
-    """Describe a run with `master`, `set` and `expect`, then `await check()`.
+    """The THS7327's bench. Describe a run with `master`, `set` and `expect`, then `await check()`.
 
     Three things are checked: the chips' pull on SDA against the answers that the test told the
     master to expect, the outputs that the test expects, and all pins against the reference. The
@@ -39,24 +52,27 @@ class I2CBench:
         self.clk_hz = target.parameters["clk_hz"]
         self.clock_ns = 1e9 / self.clk_hz
         self.spike_ns = target.parameters["spike_ns"]
+        #: The fastest mode of the bus that the core is built for.
         self.rated = HIGH_SPEED_MODE if self.spike_ns <= 10 else FAST_MODE
         if timing is HURRIED and (self.datasheet_only or target.parameters != _DEFAULT_CORE):
             timing = None
         self.master = Master(timing or self.rated)
         self.rng = np.random.default_rng(self._board.seed)
-        self._settings: list[tuple[float, str, int]] = []
-        self._expected: list[tuple[float, str, int, str]] = []
+        self._changes: list[_PinChange] = []
+        self._expected: list[_ExpectedLevel] = []
 
     def set(self, *, at: float | None = None, **pins: int) -> None:
         """Change pins at the end of the master's waveform, or `at` a time in it."""
         time = self.master.now if at is None else at
-        self._settings += [(time, name, value) for name, value in pins.items()]
+        self._changes += [_PinChange(time, name, level) for name, level in pins.items()]
 
     def expect(self, rule: str, *, chip: int = 0, **levels: int) -> None:
         """Let the outputs settle. Those of the chip with that number must then have `levels`."""
         self.master.wait(_SETTLING_NS)
         for name, level in levels.items():
-            self._expected.append((self.master.now, f"chip{chip}_{name}", level, rule))
+            self._expected.append(
+                _ExpectedLevel(self.master.now, f"chip{chip}_{name}", level, rule)
+            )
         self.master.wait(2 * self.clock_ns)
 
     def pulse_reset(self, at: float | None = None) -> None:
@@ -70,7 +86,7 @@ class I2CBench:
         return int(self.rng.integers(bound))
 
     def random_byte(self, subaddress: int | None = None) -> int:
-        """With `datasheet_only`, a byte for the register at `subaddress` has no reserved code."""
+        """A random byte. With `datasheet_only`, it has no code that `subaddress` reserves."""
         byte = self.random_below(256)
         while self.datasheet_only and subaddress and _is_reserved(subaddress, byte):
             byte = self.random_below(256)
@@ -80,12 +96,12 @@ class I2CBench:
         return 1 + self.random_below(4)
 
     def store(self, subaddress: int, byte: int, address: int = ADDRESS) -> None:
-        """The datasheet's write."""
+        """Write one register, as the datasheet's example does."""
         self.master.write(address, [subaddress, byte])
         self.master.stop()
 
     def read_back(self, subaddress: int, byte: int, address: int = ADDRESS) -> None:
-        """The datasheet's read, with a STOP between its phases, expecting `byte`."""
+        """Read one register and expect `byte`. A STOP parts the phases, as in the datasheet."""
         self.master.write(address, [subaddress])
         self.master.stop()
         self.master.read(address, [byte])
@@ -101,19 +117,19 @@ class I2CBench:
     async def check(self, *, from_power_up: bool = False) -> None:
         """Run what has been described."""
         self.master.wait(self.rated.bus_free)
-        inputs = self._levels(self.master, self._settings)
+        inputs = self._levels(self.master, self._changes)
         first = {name: int(levels[0]) for name, levels in inputs.items()}
         if isinstance(self._board, DryRun) and not from_power_up:
-            for levels in (self._rest(first, chips=1), inputs):
+            for pins in (self._rest(first, chips=1), inputs):
                 self._board.runs.append(
-                    {name: own.astype(np.int64) for name, own in levels.items()}
+                    {name: levels.astype(np.int64) for name, levels in pins.items()}
                 )
             return
         async with self.watching(first, from_power_up=from_power_up) as run:
             await self.probe.play(inputs)
         self._check_answers(run)
         for time, name, level, rule in self._expected:
-            run.expect(name, level, rule, clocks=slice(*self._clocks(time, time)))
+            run.expect(name, level, rule, clocks=self._clocks(time, time))
 
     @asynccontextmanager
     async def watching(
@@ -140,6 +156,7 @@ class I2CBench:
     def _rest(self, levels: Mapping[str, int], chips: int) -> Pins:
         """Inputs that free the bus, and then write the power-up state into every chip."""
         master = Master(self.rated)
+        # Nine clocks and a STOP are sent twice, since the chip may hold SDA low against the first.
         for _ in range(2):
             for _ in range(9):
                 master.clock(1)
@@ -151,15 +168,15 @@ class I2CBench:
                 master.write(address, write)
                 master.stop()
         master.wait(_SETTLING_NS)
-        steady = [(0.0, name, levels[name]) for name in ("addr", "puc")]
+        steady = [_PinChange(0.0, name, levels[name]) for name in ("addr", "puc")]
         return self._levels(master, steady)
 
-    def _levels(self, master: Master, settings: list[tuple[float, str, int]]) -> Pins:
+    def _levels(self, master: Master, changes: list[_PinChange]) -> Pins:
         """The board's inputs on every clock of the master's waveform."""
         scl, sda = master.sample(self.clk_hz)
         names = board_inputs(self._target.ports)
         inputs = {name: np.full_like(scl, IDLE.get(name, 0)) for name in names}
-        for time, name, value in sorted(settings, key=lambda setting: setting[0]):
+        for time, name, value in sorted(changes, key=lambda change: change.ns):
             inputs[name][int(np.ceil(time / self.clock_ns)) :] = value
         return inputs | {"scl": scl, "master_sda": sda}
 
@@ -177,19 +194,22 @@ class I2CBench:
         return expected | {"sda": pins["master_sda_later"] & ~pulled}
 
     def _check_answers(self, run: ProbedRun) -> None:
+        """Fail at the first bit in which the chips did not answer as the test told the master."""
         for answer in self.master.wrong_answers(run.pins["pulled"], self.clk_hz):
-            clocks = slice(*self._clocks(answer.begin, answer.end))
+            clocks = self._clocks(answer.begin, answer.end)
             if answer.pulled:
                 run.expect("sda", 0, "the chip must send an ACK or a 0 here", clocks=clocks)
             else:
                 run.expect("pulled", 0, "the chip must leave SDA alone here", clocks=clocks)
 
-    def _clocks(self, begin_ns: float, end_ns: float) -> tuple[int, int]:
-        return clocks_in(begin_ns, self.clk_hz), clocks_in(end_ns, self.clk_hz) + 1
+    def _clocks(self, begin_ns: float, end_ns: float) -> slice:
+        """The clocks that cover a stretch of the master's waveform."""
+        return slice(clocks_in(begin_ns, self.clk_hz), clocks_in(end_ns, self.clk_hz) + 1)
 
 
 def _is_reserved(subaddress: int, byte: int) -> bool:
     """Whether Table 3 or Table 4 marks a part of `byte` as reserved."""
     if subaddress == 4:
         return byte & 0b1001_0100 != 0
-    return byte >> 3 & 0b1111 > 9
+    input_and_filter = byte >> 3 & 0b1111
+    return input_and_filter > 9

@@ -21,11 +21,11 @@ _Writes = list[tuple[Callable[[int], object], int]]
 
 async def play(inputs: Mapping[str, NDArray[np.uint8]], period_ps: int) -> None:
     """Apply element n of each input n periods from now. Element 0 must be there already."""
-    changes = sorted(
-        (clock, index, int(levels[clock]))
-        for index, levels in enumerate(inputs.values())
-        for clock in (1 + np.flatnonzero(levels[1:] != levels[:-1])).tolist()
-    )
+    changes = []
+    for index, levels in enumerate(inputs.values()):
+        clocks = 1 + np.flatnonzero(levels[1:] != levels[:-1])
+        changes += [(clock, index, int(levels[clock])) for clock in clocks.tolist()]
+    changes.sort()
     writers = [writer(name) for name in inputs]
     # For each moment with a change: the time since the one before, and each write with its level.
     moments = []
@@ -41,7 +41,8 @@ async def play(inputs: Mapping[str, NDArray[np.uint8]], period_ps: int) -> None:
         for write, level in writes:
             write(level)
         if following := next(pending, None):
-            simulator.register_timed_callback(following[0], call_back, following[1])
+            picoseconds, next_writes = following
+            simulator.register_timed_callback(picoseconds, call_back, next_writes)
 
     async def wait_and_apply() -> None:
         for picoseconds, writes in pending:
@@ -77,8 +78,8 @@ class Recorder:
         self._stop()
         self._ended_ps = get_sim_time("ps")
 
-    def last_word_of_each(self, period_ps: int) -> NDArray[np.intp]:
-        """For each whole period of the block, the index of the word that it ended with."""
+    def last_word_of_each_period(self, period_ps: int) -> NDArray[np.intp]:
+        """The index in `words` of the value with which each whole period of the block ended."""
         began = self._times_ps[0]
         ends = np.arange(began + period_ps, self._ended_ps + 1, period_ps)
         return np.searchsorted(self._times_ps, ends) - 1

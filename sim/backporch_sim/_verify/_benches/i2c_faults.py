@@ -10,12 +10,17 @@ from backporch_models.i2c import bits_of
 from .i2c_bench import ADDRESS, HURRIED, I2CBench
 from .i2c_masters import exchange
 
+# A frame is a byte and its ACK.
+_FRAME_CLOCKS = 9
+_ACK_CLOCK = 8
+
 
 def _clock_write(bench: I2CBench, data: Sequence[int], pulses: int) -> None:
     """The first `pulses` clocks of a write that the chip would accept."""
     frames = [(*bits_of(byte), 1) for byte in (ADDRESS << 1, *data)]
     for pulse in range(pulses):
-        bench.master.clock(frames[pulse // 9][pulse % 9], pulled=pulse % 9 == 8)
+        frame, bit = divmod(pulse, _FRAME_CLOCKS)
+        bench.master.clock(frames[frame][bit], pulled=bit == _ACK_CLOCK)
 
 
 @cocotb.test
@@ -23,10 +28,11 @@ def _clock_write(bench: I2CBench, data: Sequence[int], pulses: int) -> None:
 async def condition_in_mid_write(dut: Any, condition: str) -> None:
     """Wherever a write is cut short, even in its very last bit, the register keeps its value."""
     bench = I2CBench(dut, HURRIED)
-    subaddress, byte = bench.random_subaddress(), bench.random_byte()
+    subaddress = bench.random_subaddress()
+    byte = bench.random_byte()
     bench.store(subaddress, byte)
     # No master can make a condition while the chip acknowledges.
-    for pulses in (count for count in range(26) if count % 9 != 8):
+    for pulses in (count for count in range(26) if count % _FRAME_CLOCKS != _ACK_CLOCK):
         bench.master.start()
         _clock_write(bench, [subaddress, ~byte], pulses)
         if condition == "stop":
@@ -73,7 +79,7 @@ async def nine_clocks_free_an_abandoned_read(dut: Any) -> None:
 
 @cocotb.test
 async def stray_clocks(dut: Any) -> None:
-    """Without a START nothing counts: not a bare 00 byte, and not a whole write."""
+    """Nothing counts without a START: not a bare 00 byte, and not a whole write."""
     bench = I2CBench(dut, HURRIED)
     bench.master.send(0x00, ack=False)
     for _ in range(2):
@@ -100,7 +106,10 @@ async def reset_in_mid_transfer(dut: Any) -> None:
 
 @cocotb.test
 async def reset_on_every_clock(dut: Any) -> None:
-    """Around a START, and around the end of a data byte. Only the reference judges the answers."""
+    """A reset falls on each clock round a START, and round the end of a data byte.
+
+    Only the reference judges the chip's answers.
+    """
     bench = I2CBench(dut, HURRIED)
     master = bench.master
     for clocks in range(-8, 16):

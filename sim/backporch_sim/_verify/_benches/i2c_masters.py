@@ -59,7 +59,7 @@ async def independent_master(dut: Any) -> None:
     speeds = (400e3, 3.4e6) if bench.rated is HIGH_SPEED_MODE else (100e3, 400e3)
     async with bench.watching({}):
         for scl_hz, subaddresses in zip(speeds, ([2], [1, 3, 4]), strict=True):
-            # It runs SCL at half its `speed`, and its `write` would only log a NACK.
+            # This master runs SCL at half its `speed`, and its `write` would only log a NACK.
             master = I2cMaster(sda=dut.sda, sda_o=dut.master_sda, scl=dut.scl, speed=2 * scl_hz)
             stored = {subaddress: bench.random_byte() for subaddress in subaddresses}
             for subaddress, byte in stored.items():

@@ -12,12 +12,11 @@ from .i2c_bench import I2CBench
 from .i2c_masters import exchange, limits
 
 _LINES: tuple[Line, ...] = ("scl", "sda")
+# The inputs beside the bus, each with its number of values.
 _SIDE_PINS = {"addr": 4, "puc": 2, "mux_mode": 2, "mux_sel": 2, "hsync_in": 4, "vsync_in": 4}
 
 
-def _add_spikes(
-    bench: I2CBench,
-) -> None:
+def _add_spikes(bench: I2CBench) -> None:
     """Put full-width spikes on, and just beside, edges; no more than one to an SCL pulse."""
     reach = 2 * (bench.spike_ns + bench.clock_ns)
     quiet_until = 0.0
@@ -44,15 +43,16 @@ async def spikes_beside_edges(dut: Any) -> None:
 
 @cocotb.test
 async def spikes_in_every_phase(dut: Any) -> None:
-    """Spikes on both lines at once in the middle of each level, of an idle bus too."""
+    """Spikes on either line or on both, in the middle of each level, and on an idle bus too."""
     bench = I2CBench(dut)
     slow = 4 * bench.rated.start_hold
     bench.master.timing = replace(bench.rated, high=slow, start_hold=slow, bus_free=slow)
     for _ in range(2):
         exchange(bench)
     edges = sorted({*bench.master.edges["scl"], *bench.master.edges["sda"]})
+    choices = (_LINES, _LINES[:1], _LINES[1:])
     for before, after in zip([0, *edges], edges, strict=False):
-        for line in (_LINES, _LINES[:1], _LINES[1:])[bench.rng.integers(3)]:
+        for line in choices[bench.rng.integers(len(choices))]:
             bench.master.spike(line, (before + after) / 2, bench.spike_ns)
     await bench.check()
 
@@ -81,13 +81,15 @@ async def random_traffic(dut: Any) -> None:
     No master could say what the answers should be, so only the reference judges them.
     """
     bench = I2CBench(dut)
-    master, rng = bench.master, bench.rng
+    master = bench.master
+    rng = bench.rng
     high = bench.rated.high
     for _ in range(100):
+        data_hold = rng.uniform(-0.2, 1.1) * high
         master.timing = replace(
             bench.rated,
             low=high,
-            data_hold=rng.uniform(-0.2, 1.1) * high * (rng.random() < 0.3),
+            data_hold=data_hold if rng.random() < 0.3 else 0.0,
             **{
                 name: high * rng.uniform(0.5, 1.2)
                 for name in ("high", "start_setup", "start_hold", "stop_setup", "bus_free")

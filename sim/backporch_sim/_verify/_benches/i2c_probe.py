@@ -15,17 +15,16 @@ from numpy.typing import NDArray
 from backporch_synth import Port
 
 from .._regress._setup import UnderTest
-from .i2c_board import board_inputs, chip_outputs
+from .i2c_board import board_inputs, chip_outputs, numbered
 from .i2c_changes import Recorder, play
-from .recording import ALL_BITS, Expectation, PinRecording
+from .recording import ALL_BITS, KEPT_CLOCKS, Expectation, PinRecording
 
 Pins = dict[str, NDArray[np.uint8]]
 
 IDLE = {"master_sda": 1, "scl": 1, "mux_mode": 1}
 _RESET_CLOCKS = 4
+# The value of a pin that has an X or a Z in it.
 _UNKNOWN = 0xFF
-# A failure's waves reach this far to either side, which is several bits of the bus.
-_SHOWN_CLOCKS = 400
 
 
 class BoardProbe:
@@ -37,10 +36,10 @@ class BoardProbe:
         self.chips = int(dut.CHIPS.value)
         #: The width of each input, and of each output in the order of the board's `outputs`.
         self.inputs = board_inputs(self.target.ports)
-        own = chip_outputs(self.target.ports, pads=bool(int(dut.PADS.value)))
-        self.outputs = {"master_sda_later": 1, "sda": 1} | {
-            f"chip{chip}_{name}": width for chip in range(self.chips) for name, width in own.items()
-        }
+        one_chip = chip_outputs(self.target.ports, pads=bool(int(dut.PADS.value)))
+        # `master_sda_later` is the master's SDA at the falling edge, when the outputs are read.
+        self.outputs = {"master_sda_later": 1, "sda": 1} | numbered(one_chip, self.chips)
+        # Inputs change a quarter of a period before an edge, which must be whole picoseconds.
         self.period_ps = 4 * round(250e9 / self.target.parameters["clk_hz"])
         self._dut = dut
         self._clock = Clock(dut.clk, self.period_ps, "ps", impl="gpi")
@@ -63,12 +62,12 @@ class BoardProbe:
             self.apply(levels)
 
     async def play(self, inputs: Pins) -> None:
-        """Element n of each input comes n clocks from now. Element 0 must be there already."""
+        """Apply element n of each input n clocks from now. Element 0 must be there already."""
         await play(inputs, self.period_ps)
 
     @contextmanager
     def recording(self) -> Iterator["ProbedRun"]:
-        """The run gets its pins when the block ends. The clock then stops."""
+        """Record the pins during a block. At its end the run gets them, and the clock stops."""
         first_edge_ns = (get_sim_time("ps") + self.period_ps / 4) / 1000
         run = ProbedRun(self, first_edge_ns)
         with Recorder("probe") as probe:
@@ -79,12 +78,16 @@ class BoardProbe:
         # Behind pads, a chip's pull shows only while the master leaves SDA alone.
         on_the_bus = fields["master_sda_later"] & (fields["sda"] != 1)
         fields["pulled"] = np.bitwise_or.reduce(pulls) if pulls else on_the_bus
-        in_force = probe.last_word_of_each(self.period_ps)
+        in_force = probe.last_word_of_each_period(self.period_ps)
         run.pins = {name: levels[in_force] for name, levels in fields.items()}
 
 
 class ProbedRun:
-    """`pins` has the board's pins on every clock, and `pulled`: some chip pulls SDA low."""
+    """The record of a run, and the checks on it.
+
+    `pins` has the board's pins on every clock. Its entry `pulled` is 1 while any chip pulls SDA
+    low.
+    """
 
     def __init__(self, probe: BoardProbe, first_edge_ns: float) -> None:
         self.pins: Pins = {}
@@ -119,7 +122,7 @@ class ProbedRun:
         clocks = np.arange(len(self.pins["sda"]))
         mask = np.zeros_like(clocks)
         mask[checked] = ALL_BITS
-        shown = slice(max(0, clock - _SHOWN_CLOCKS), clock + _SHOWN_CLOCKS)
+        shown = slice(max(0, clock - KEPT_CLOCKS), clock + KEPT_CLOCKS)
         outputs = dict.fromkeys([*expected, *self._outputs])
         widths = probe.inputs | probe.outputs | {"pulled": 1}
         ports = [Port(name, "input", widths[name]) for name in probe.inputs]
@@ -143,7 +146,7 @@ class ProbedRun:
         recording.compare(expectation, first_clock=shown.start)
 
     def _label(self, name: str) -> str:
-        """Where the board has only one chip, its pins go by their own names."""
+        """A pin's name in messages. On a board with one chip, it has no chip's number."""
         if name == "pulled":
             return "sda_oe"
         return name.removeprefix("chip0_") if self._probe.chips == 1 else name
@@ -153,9 +156,9 @@ def _unpack(words: Sequence[str], widths: Mapping[str, int]) -> Pins:
     """Cut words of 0, 1, X and Z into fields, the first one at the MSB."""
     bits = np.frombuffer("".join(words).encode(), np.uint8).reshape(len(words), -1) - ord("0")
     columns = np.split(bits, np.cumsum(list(widths.values()))[:-1], axis=1)
-    return {
-        name: np.where(
-            (column > 1).any(axis=1), _UNKNOWN, column @ (1 << np.arange(column.shape[1])[::-1])
-        ).astype(np.uint8)
-        for name, column in zip(widths, columns, strict=True)
-    }
+    fields = {}
+    for (name, width), column in zip(widths.items(), columns, strict=True):
+        is_unknown = (column > 1).any(axis=1)
+        values = column @ (1 << np.arange(width)[::-1])
+        fields[name] = np.where(is_unknown, _UNKNOWN, values).astype(np.uint8)
+    return fields

@@ -12,7 +12,7 @@ from .player import PERIOD_NS, Player, Record, Rows
 from .recording import PinRecording
 
 Inputs = Mapping[str, ArrayLike]
-"""Element n of each is present at edge n. A scalar is held, and a missing input is 0."""
+"""Values by port, with element n present at edge n. A scalar is held, and a missing input is 0."""
 
 
 class PinDriver:
@@ -54,7 +54,7 @@ class PinDriver:
         return {name: bits for name, (bits, _) in zip(self._output_names, outputs, strict=True)}
 
     def take(self) -> PinRecording:
-        """All that has happened since the last `take`."""
+        """The recording of all clocks since the last `take`."""
         rows = np.concatenate(self._rows).T
         bits, unknown = np.concatenate(self._records).T.astype(np.int64, order="C")
         self._rows = []

@@ -59,7 +59,7 @@ class Player:
         return np.array([await self._one_period(row) for row in rows.tolist()], np.uint32)
 
     async def step(self, row: list[int]) -> list[tuple[int, int]]:
-        """One clock, as one row of `play`."""
+        """Run one clock, and return each output's bits and those of them that are X or Z."""
         self._run_clock(True)
         return await self._one_period(row)
 
@@ -82,16 +82,15 @@ class Player:
         return [_bits_and_unknown(read()) for read in self._readers]
 
     async def _play_file(self, rows: Rows) -> Record:
+        """Let the harness play the rows from a file. `_harness.player_top` has the protocol."""
         self._apply(rows[0].tolist())
-        columns = [
-            rows[1:, index] >> 8 * byte
-            for index, port in enumerate(self._inputs)
-            for byte in reversed(range(row_bytes(port)))
-        ]
+        columns = []
+        for port, values in zip(self._inputs, rows[1:].T, strict=True):
+            columns += [values >> 8 * byte for byte in reversed(range(row_bytes(port)))]
         Path(STIMULUS_FILE).write_bytes(np.column_stack(columns).astype(np.uint8).tobytes())
 
         done = self._dut.player_done
-        start = int(done.value != 1)
+        start = 0 if done.value == 1 else 1
         self._dut.player_rows.value = len(rows)
         self._dut.player_start.value = start
         await done.value_change

@@ -18,13 +18,13 @@ Levels = NDArray[np.uint8]
 """One row a clock and one ASCII character a bit, MSB first: 0, 1, X or Z."""
 
 ALL_BITS = -1
-# A failure keeps this many clocks on either side, for the VCD and the report.
-_KEPT_CLOCKS = 400
+#: A failure keeps this many clocks on either side, for the VCD and the report.
+KEPT_CLOCKS = 400
 
 
 @dataclass(frozen=True, kw_only=True)
 class PinRecording:
-    """Row n holds the inputs present at a rising edge, and the outputs after it."""
+    """A run's pins. Row n holds the inputs present at a rising edge, and the outputs after it."""
 
     target: UnderTest
     inputs: Words
@@ -37,7 +37,7 @@ class PinRecording:
 
     @property
     def enables(self) -> Mapping[str, str]:
-        """For each real three-state pin, the core's `_oe` port that stands for its drive."""
+        """The core's `_oe` port that stands for the drive of each real three-state pin."""
         return self.target.floating
 
     @property
@@ -67,17 +67,17 @@ class PinRecording:
 
     def compare(self, expectation: "Expectation", first_clock: int = 0) -> None:
         """Fail at the earliest checked bit that differs. An absent output is left out."""
-        differences = []
+        first_wrong_rows = {}
         for name, wanted in expectation.words.items():
             if name not in self.target.absent:
                 rows = slice(expectation.first_row, expectation.first_row + len(wanted))
                 wrong = (self.bits[name][rows] ^ wanted) | self.unknown[name][rows]
                 wrong &= self._checked_bits(expectation, name)
                 if wrong.any():
-                    differences.append((rows.start + int(np.flatnonzero(wrong)[0]), name))
-        if differences:
-            row, name = min(differences, key=lambda difference: difference[0])
-            self._fail(expectation, row, self._pin_of(name), first_clock)
+                    first_wrong_rows[name] = rows.start + int(np.flatnonzero(wrong)[0])
+        if first_wrong_rows:
+            name = min(first_wrong_rows, key=lambda name: first_wrong_rows[name])
+            self._fail(expectation, first_wrong_rows[name], self._pin_of(name), first_clock)
 
     def _checked_bits(self, expectation: "Expectation", name: str) -> Stream | int:
         checked = expectation.checked.get(name, ALL_BITS)
@@ -88,7 +88,7 @@ class PinRecording:
         return checked
 
     def _pin_of(self, output: str) -> str:
-        """A real three-state pin shows its own drive, as Z."""
+        """The pin that shows `output`. A real three-state pin shows its `_oe` too, as Z."""
         pins = [pin for pin, enable in self.enables.items() if enable == output]
         return pins[0] if pins else output
 
@@ -97,7 +97,8 @@ class PinRecording:
         return words if words.shape == self.edges_ns.shape else np.resize(words, len(self.edges_ns))
 
     def _fail(self, expectation: "Expectation", row: int, pin: str, first_clock: int) -> NoReturn:
-        rows = slice(max(0, row - _KEPT_CLOCKS), min(row + _KEPT_CLOCKS, len(self.edges_ns)))
+        """Save the waves round `row`, and raise an `AssertionError` about the wrong `pin`."""
+        rows = slice(max(0, row - KEPT_CLOCKS), min(row + KEPT_CLOCKS, len(self.edges_ns)))
         hidden = {*self.target.absent, *self.enables.values()}
         outputs = [name for name in self.bits if name not in hidden]
         compared = {self._pin_of(name) for name in expectation.words}
@@ -124,7 +125,7 @@ class PinRecording:
         raise AssertionError("\n".join([headline, *lines]))
 
     def _expected(self, expectation: "Expectation", name: str, rows: slice) -> list[str]:
-        """The bits as text, with "-" for one that is not checked."""
+        """An output's expected bits on each of `rows` as text, with "-" for an unchecked bit."""
         clocks = len(self.edges_ns)
         words, checked = expectation.spread(name, clocks)
         drive, drive_checked = expectation.spread(self.enables.get(name, ""), clocks)
@@ -135,6 +136,7 @@ class PinRecording:
         ]
 
     def _actual(self, name: str, rows: slice) -> list[str]:
+        """An output's recorded bits on each of `rows` as text, with X and Z."""
         bits = self.bits[name][rows]
         unknown = self.unknown[name][rows]
         floats = unknown & ~bits
@@ -181,7 +183,7 @@ class Expectation:
 
 
 class RecordedOutputs(dict[str, Stream]):
-    """A run's outputs by name. A check on them can tell of the inputs, through `recording`."""
+    """A run's outputs by name, which keep their `recording` so that a failure can show inputs."""
 
     def __init__(self, recording: PinRecording) -> None:
         super().__init__(
@@ -210,7 +212,7 @@ def expect_pin(
 
 
 def expect_all(pins: Words, expectation: Expectation) -> None:
-    """`expect_pin` for several outputs at once. `pins` may also be words that a test derived."""
+    """Check several outputs as `expect_pin` checks one. `pins` may also be derived words."""
     first = expectation.first_row
     for name, wanted in expectation.words.items():
         if len(pins[name]) < first + len(wanted):
@@ -220,7 +222,9 @@ def expect_all(pins: Words, expectation: Expectation) -> None:
         return
     for name, wanted in expectation.words.items():
         actual = pins[name][first : first + len(wanted)]
-        for row in np.flatnonzero((actual ^ wanted) & expectation.checked.get(name, ALL_BITS))[:1]:
+        wrong_rows = np.flatnonzero((actual ^ wanted) & expectation.checked.get(name, ALL_BITS))
+        if wrong_rows.size:
+            row = wrong_rows[0]
             raise AssertionError(
                 f"clock {first + row}, pin {name}: "
                 f"expected {wanted[row]}, actual {actual[row]} ({expectation.rule})"

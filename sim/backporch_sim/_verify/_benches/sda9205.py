@@ -33,7 +33,10 @@ _FLAG_LATENCY = 9
 async def _check_format(
     bench: ConverterBench, cont: int, codes: Words, rise: int, fsy: Stream, dt: int = 0
 ) -> None:
-    """Time index 0 is on the pins one clock after the edge that sees FSY rise."""
+    """Play `codes` in the format `cont`, and check its table from the `rise` of FSY on.
+
+    Time index 0 is on the pins one clock after the edge that sees FSY rise.
+    """
     pins = await bench.play({**codes, "cont": cont, "fsy": fsy, "dt": dt, **enabling(bench)})
     indices = rise + 1 - INDEX_DELAY + np.arange(COLUMNS * FRAMES)
     luma, chroma = DSP_FUNCTIONS[cont]

@@ -13,6 +13,7 @@ import cocotb
 
 _KNOWN_RELEASES = ("2.1.",)
 _NEEDED = ("get_root_handle", "register_timed_callback", "register_value_change_callback")
+# cocotb's number for an ordinary write, as against a force or a release.
 _DEPOSIT = 0
 
 

@@ -39,7 +39,8 @@ def situation(
 def _selected(chip: ConverterChip, port: str, level: int) -> str:
     """The format that the board selects with `level`, and any option that it takes."""
     changes: list[dict[str, str]] = [{}]
-    changes += [{name: choice} for name in chip.options for choice in chip.options[name].choices]
+    for name, offered in chip.options.items():
+        changes += [{name: choice} for choice in offered.choices]
     for change in changes:
         for name, format in chip.formats.items():
             straps = chip.wire(format.select, "ntsc", {**chip.default_options, **change}).straps

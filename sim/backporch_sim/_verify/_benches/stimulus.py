@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .recording import ALL_BITS, Stream, Words
 
@@ -14,8 +14,10 @@ PORTS = tuple(f"port_{channel}" for channel in CHANNELS)
 
 # The rails, and the clamp levels with their neighbours: where comparators and limiters change.
 _CORNER_CODES = (0, 0, 1, 15, 16, 17, 127, 128, 129, 254, 255, 255)
+# A random input keeps each value for one of these mean numbers of clocks. That pace is drawn anew
+# every `_PACE_CLOCKS`.
 _MEAN_HOLDS = (1, 3, 12, 60)
-_MOOD_CLOCKS = 200
+_PACE_CLOCKS = 200
 _CLOCKS_BETWEEN_RESETS = 700
 
 
@@ -30,13 +32,13 @@ def delayed(values: ArrayLike, clocks: int) -> Stream:
 
 def settled(values: Stream, clocks: int) -> Stream:
     """A mask with all bits set where `values` has not changed for `clocks`, and else none."""
-    now = np.arange(len(values))
-    latest_change = np.maximum.accumulate(now * (np.diff(values, prepend=values[0]) != 0))
-    return np.where(now - latest_change >= clocks, ALL_BITS, 0)
+    changes = np.diff(values, prepend=values[0]) != 0
+    unchanged_clocks = np.arange(len(values)) - _latest(changes)
+    return np.where(unchanged_clocks >= clocks, ALL_BITS, 0)
 
 
 def over_and_under(out_of_range: Stream, codes: Iterable[Stream]) -> tuple[Stream, Stream]:
-    """An outside ADC has one flag for both ends of its range, and its top bit says which it is."""
+    """Split the outside ADCs' one range flag in two, by the top bit of each channel's code."""
     upper_half = sum((code >> 7) << channel for channel, code in enumerate(codes))
     return out_of_range & upper_half, out_of_range & ~upper_half
 
@@ -55,7 +57,7 @@ def random_codes(rng: Generator, clocks: int) -> Words:
 
 
 def random_inputs(rng: Generator, widths: Mapping[str, int], clocks: int) -> Words:
-    """Every input wanders at its own changing pace, with a reset now and then."""
+    """A random stream for each input of `widths`, at a changing pace, with a reset now and then."""
     inputs = {
         name: _held(rng, rng.integers(1 << width, size=clocks)) for name, width in widths.items()
     }
@@ -68,7 +70,13 @@ def random_inputs(rng: Generator, widths: Mapping[str, int], clocks: int) -> Wor
 
 
 def _held(rng: Generator, values: Stream) -> Stream:
+    """`values`, with most of them replaced by the one before, so that they last for a while."""
     clocks = len(values)
-    mean_hold = np.repeat(rng.choice(_MEAN_HOLDS, clocks // _MOOD_CLOCKS + 1), _MOOD_CLOCKS)
+    mean_hold = np.repeat(rng.choice(_MEAN_HOLDS, clocks // _PACE_CLOCKS + 1), _PACE_CLOCKS)
     changes = rng.integers(mean_hold[:clocks]) == 0
-    return values[np.maximum.accumulate(np.arange(clocks) * changes)]
+    return values[_latest(changes)]
+
+
+def _latest(events: NDArray[np.bool_]) -> Stream:
+    """The latest clock with an event, as seen from each clock. Before the first, that is 0."""
+    return np.maximum.accumulate(np.where(events, np.arange(len(events)), 0))

@@ -37,8 +37,12 @@ class _Lines:
         return _START + offset, width or self.standard.sync
 
     async def expect(self, spans: list[Span], valid: Span | None, rule: str) -> None:
-        """Only `valid` may be taken. The third line's pulse shows where the counter's zero went."""
-        line, fallback = self.standard.line, self.standard.fallback
+        """Play `spans` after the first sync, and check that the core takes only `valid` for a sync.
+
+        The third line's clamp pulse shows where the counter's zero went.
+        """
+        line = self.standard.line
+        fallback = self.standard.fallback
         zero = valid[0] if valid else _START + line
         rises = [porch(self.first), porch(valid) if valid else zero + fallback]
         rises.append(zero + line + fallback)
@@ -117,7 +121,10 @@ async def spikes(dut: Any, standard: str) -> None:
 
 @cocotb.test
 async def sync_as_a_spike_reaches_gate_2(dut: Any) -> None:
-    """Only PAL's gate 1 is wide enough for an edge to fall just as a spike before it is judged."""
+    """An edge that falls just as gate 2 judges the spike before it is judged on its own.
+
+    Only PAL's gate 1 is wide enough for that to happen.
+    """
     lines = _Lines(dut, "pal")
     spike = lines.at(lines.standard.gate_opens, 2)
     for step in lines.steps:

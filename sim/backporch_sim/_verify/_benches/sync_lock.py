@@ -33,7 +33,7 @@ def _bench_and_timing(dut: Any, standard: str) -> tuple[ConverterBench, LineTimi
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
 async def first_edge_sets_the_counter(dut: Any, standard: str) -> None:
-    """Whatever follows it: a sync close behind a first spike is outside gate 1."""
+    """The first falling edge sets the counter, so a sync close behind a spike is outside gate 1."""
     bench, timing = _bench_and_timing(dut, standard)
     for spans in ([(10, 1)], [(10, 1), (12, 20)], [(10, 1), (100, timing.sync)]):
         pins = await bench.play(timing.inputs(timing.line + 200, spans))
@@ -57,9 +57,10 @@ async def every_width_gives_a_pulse_a_line(dut: Any, standard: str) -> None:
 @cocotb.test
 @cocotb.parametrize(standard=list(STANDARDS))
 async def counters_stop(dut: Any, standard: str) -> None:
-    """One clock of CLPEN low, or of the other standard, and the counter waits for a new sync."""
+    """The counter waits for a new sync after one clock of CLPEN low, or of the other standard."""
     bench, timing = _bench_and_timing(dut, standard)
-    clocks, sync = timing.line + 200, (10, timing.sync)
+    clocks = timing.line + 200
+    sync = (10, timing.sync)
     inputs = timing.inputs(clocks, [sync, (400, 5)])
     for pin in ("clpen", "pal"):
         pins = await bench.play(inputs | {pin: inputs[pin] ^ pulses(clocks, [(402, 1)])})
@@ -68,20 +69,22 @@ async def counters_stop(dut: Any, standard: str) -> None:
 
 @cocotb.test
 async def stop_forgets_a_pulse_on_its_way(dut: Any) -> None:
-    """One clock of CLPEN low, around each step towards a pulse, leaves nothing behind."""
+    """A single clock of CLPEN low cancels a coming pulse, at each step on the way to it."""
     bench, timing = _bench_and_timing(dut, "ntsc")
-    first, due = (10, timing.sync), 10 + timing.line
+    first = (10, timing.sync)
+    due = 10 + timing.line
     wide = (due, _WIDE_SYNC)
     moments = {
         "gate 2": (due + NARROWEST_SYNC - 1, [first, wide]),
-        "the sync's end": (sum(wide), [first, wide]),
+        "the sync's end": (due + _WIDE_SYNC, [first, wide]),
         "a missing sync": (due + timing.fallback - CLAMP_DELAY, [first]),
     }
     clocks = porch(wide) + 10
     for moment, (clock, spans) in moments.items():
         for stop in range(clock - 2, clock + 4):
             inputs = timing.inputs(clocks, spans) | {"clpen": 1 - pulses(clocks, [(stop, 1)])}
-            pins, rule = await bench.play(inputs), f"a stop {stop - clock:+} from {moment}"
+            pins = await bench.play(inputs)
+            rule = f"a stop {stop - clock:+} from {moment}"
             # For the clock of the stop itself, EXTCLP counts as an external clamp pulse.
             expect_clamps(pins, [], timing.clamp_width, rule, since=stop + 3)
 
@@ -102,7 +105,8 @@ async def sync_that_began_while_stopped(dut: Any) -> None:
 async def hunts_after_seven_misses(dut: Any, standard: str) -> None:
     """Syncs outside gate 1 are ignored for seven lines. It then opens, and waits for any sync."""
     bench, timing = _bench_and_timing(dut, standard)
-    first, ignored = (10, timing.sync), timing.lines(400, _MISSES_BEFORE_HUNTING + 1)
+    first = (10, timing.sync)
+    ignored = timing.lines(400, _MISSES_BEFORE_HUNTING + 1)
     for silent_lines in (0, 2):
         missed = _fallbacks(timing, 10, _MISSES_BEFORE_HUNTING + 1 + silent_lines)
         moved = [(start, _WIDE_SYNC) for start, _ in timing.lines(missed[-1] + 300, 2)]
@@ -148,6 +152,7 @@ async def random_sync(dut: Any, standard: str) -> None:
 
 
 def _fallbacks(timing: LineTiming, zero: int, count: int) -> list[int]:
+    """Where the clamp rises on `count` lines without a sync, after the counter's `zero`."""
     return [zero + line * timing.line + timing.fallback for line in range(1, count + 1)]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ Span = tuple[int, int]
 # Intervals C and D of Table 3.
 NARROWEST_SYNC = 58
 CLAMP_DELAY = 6
+#: After a jump of phase, the clamp must be back on the porch within this many lines.
 RELOCK_LINES = 32
 #: How far another core's count may be from ours.
 SLACK_CLOCKS = 3
@@ -22,24 +24,30 @@ SLACK_CLOCKS = 3
 
 @dataclass(frozen=True)
 class LineTiming:
-    """In clocks at four times the subcarrier. The letters are the intervals of Table 3."""
+    """A standard's times, in clocks at four times the subcarrier.
 
+    The letters name the intervals of the TLC5733A's Table 3.
+    """
+
+    #: The level of the core's input `pal`.
     pal: int
     gate_opens: int  # A
     gate_width: int  # B
     fallback: int  # E
     clamp_width: int  # F
+    #: The widths of a line sync, and of the two kinds of pulse in the vertical interval.
     sync: int
     equalising: int
     broad: int
+    #: The number of broad pulses, which is also that of the equalising pulses on either side.
     half_lines: int
-    """Of broad pulses, and of equalising pulses on either side of them."""
 
     @property
     def line(self) -> int:
         return self.gate_opens + self.gate_width
 
     def lines(self, start: int, count: int) -> list[Span]:
+        """The syncs of `count` ordinary lines, from clock `start` on."""
         return [(start + index * self.line, self.sync) for index in range(count)]
 
     def raster(self, start: int, count: int, vertical: int) -> list[Span]:
@@ -47,9 +55,14 @@ class LineTiming:
         widths = np.tile([self.sync, 0], count)
         interval = np.repeat([self.equalising, self.broad, self.equalising], self.half_lines)
         widths[vertical : vertical + len(interval)] = interval
-        return [(start + n * self.line // 2, w) for n, w in enumerate(widths.tolist()) if w]
+        return [
+            (start + half_line * self.line // 2, width)
+            for half_line, width in enumerate(widths.tolist())
+            if width
+        ]
 
     def inputs(self, clocks: int, spans: Iterable[Span]) -> dict[str, Stream | int]:
+        """The core's inputs for a composite sync that is low during `spans`."""
         return {"extclp": 1 - pulses(clocks, spans), "clpen": 1, "pal": self.pal}
 
 
@@ -68,7 +81,8 @@ def line_timing(standard: str, parameters: Mapping[str, int]) -> LineTiming:
 
 def porch(sync: Span) -> int:
     """The edge after which the clamp rises for a valid sync."""
-    return sum(sync) + CLAMP_DELAY
+    start, width = sync
+    return start + width + CLAMP_DELAY
 
 
 def window(pins: Words) -> NDArray[np.bool_]:
@@ -77,7 +91,7 @@ def window(pins: Words) -> NDArray[np.bool_]:
 
 
 def expect_clamps(pins: Words, rises: Sequence[int], width: int, rule: str, since: int = 0) -> None:
-    """From clock `since` on, the clamp gives these pulses and no others."""
+    """Check that from clock `since` on, the clamp has a pulse at each of `rises` and no other."""
     expected = pulses(len(pins["clamp"]), [(rise, width) for rise in rises])
     if isinstance(pins, RecordedOutputs):
         # A real chip shows its window only on CLP OUT, which drives since the codes are 0.
@@ -88,7 +102,7 @@ def expect_clamps(pins: Words, rises: Sequence[int], width: int, rule: str, sinc
 def expect_clamps_near(
     pins: Words, rises: Sequence[int], widths: Sequence[int], rule: str, since: int
 ) -> None:
-    """From clock `since` on, CLP OUT has a pulse near each of `rises`, with one of `widths`.
+    """Check that from `since` on, CLP OUT has a pulse near each of `rises`, with one of `widths`.
 
     The datasheet does not say on which edge a count starts, or how long a synchroniser takes.
     """
@@ -114,6 +128,7 @@ class PhaseJump:
 
     @property
     def _clock(self) -> int:
+        """The clock of the jump, which is late in the second line."""
         return 2 * self.standard.line - self.standard.line // 4
 
     @property
@@ -130,15 +145,16 @@ class PhaseJump:
         return inputs | {"extclp": np.delete(inputs["extclp"], cut)}
 
     def check(self, pins: Words) -> None:
-        """The clamp is back on the porch in time, and never paused for two lines."""
+        """Check that the clamp is back on the porch in time, and never paused for two lines."""
         line = self.standard.line
         rises = [porch(span) - self.skipped for span in self._spans[-8:]]
         deadline = self._clock + (RELOCK_LINES - 1) * line
         rule = f"re-lock after a jump of {self.skipped} clocks"
         expect_clamps(pins, rises, self.standard.clamp_width, rule, since=deadline)
         starts = np.flatnonzero(np.diff(window(pins).astype(np.int8)) == 1)
-        for start in starts[:-1][np.diff(starts) > 2 * line][:1]:
-            raise AssertionError(
-                f"clock {start + 2 * line}, pin clamp: expected a pulse in the last two lines, "
-                f"actual none ({rule})"
-            )
+        for start, next_start in pairwise(starts.tolist()):
+            if next_start - start > 2 * line:
+                raise AssertionError(
+                    f"clock {start + 2 * line}, pin clamp: expected a pulse in the last two lines, "
+                    f"actual none ({rule})"
+                )

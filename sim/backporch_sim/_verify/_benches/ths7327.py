@@ -1,6 +1,7 @@
 """The THS7327's regression, and its tests of four chips on one bus."""
 
 from functools import partial
+from itertools import product
 from typing import Any
 
 import cocotb
@@ -44,9 +45,10 @@ async def power_up_without_reset(dut: Any) -> None:
 
 
 def _expect_the_stated_power_up(bench: I2CBench) -> None:
-    """The datasheet says which paths are on, but not which bytes the registers hold."""
+    """Expect the paths that the datasheet says are on. It does not give the registers' bytes."""
     for channel in (1, 2, 3):
-        buffer_on, monitor_on = f"ch{channel}_buffer_on", f"ch{channel}_monitor_on"
+        buffer_on = f"ch{channel}_buffer_on"
+        monitor_on = f"ch{channel}_monitor_on"
         disabled = {buffer_on: 0, monitor_on: 0, "hv_on": 0}
         bench.expect("with PUC low, all is disabled", chip=0, **disabled)
         monitoring = {buffer_on: 0, monitor_on: 1, f"ch{channel}_mode": _AC_BIAS}
@@ -60,7 +62,10 @@ def _expect_the_stated_power_up(bench: I2CBench) -> None:
 async def four_chips_share_a_bus(dut: Any) -> None:
     """Each chip keeps its own registers and its own pointer."""
     bench = I2CBench(dut, HURRIED)
-    stored = {(a, sub): bench.random_byte() for sub in (1, 2, 3, 4) for a in ADDRESSES}
+    stored = {
+        (address, subaddress): bench.random_byte()
+        for subaddress, address in product((1, 2, 3, 4), ADDRESSES)
+    }
     for (address, subaddress), byte in stored.items():
         bench.store(subaddress, byte, address)
     for turn in range(2):

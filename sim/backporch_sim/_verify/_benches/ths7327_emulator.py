@@ -13,13 +13,17 @@ from .stimulus import delayed
 from .ths7327_paths import core_pins, output_volts, steady_clocks
 
 # One LSB of a converter that spans the picture's 0.7 V with 219 codes is 3.2 mV.
-_VOLTS = 0.005
+_TOLERANCE_VOLTS = 0.005
 _GAINS = {"buffer": 1, "monitor": 2}
 _STEP_SECONDS = 1.5e-3
 
 
 async def _play(bench: EmulatorBench, steps: list[Settings], **pins: Any) -> None:
-    """Leave the chip alone for a step, and then write the settings of each further one."""
+    """Play some steps, and compare the outputs with the models'.
+
+    The chip is left alone for a first step. Each later step begins with a write of one of `steps`.
+    `pins` have a level for each step, or one for all.
+    """
     from backporch_rtl.emulator import COUNTS_A_VOLT
 
     from ..._emulator._camera import black_frame
@@ -33,7 +37,8 @@ async def _play(bench: EmulatorBench, steps: list[Settings], **pins: Any) -> Non
         name: np.resize(levels, len(steps) + 1).repeat(step_clocks) for name, levels in pins.items()
     }
     inputs |= bench.emulator.plan.straps
-    actual, expected = await bench.play(inputs, clocks), core_pins(bench, inputs, clocks)
+    actual = await bench.play(inputs, clocks)
+    expected = core_pins(bench, inputs, clocks)
     for name, levels in expected.items():
         expect_pin(actual, name, 0, levels, "the reference model of the core")
 
@@ -43,7 +48,7 @@ async def _play(bench: EmulatorBench, steps: list[Settings], **pins: Any) -> Non
     for path, modelled in zip(_GAINS, await output_volts(bench, expected, clocks), strict=True):
         # The outputs are registers, so an edge finds what the edge before it left.
         counts = np.array([delayed(actual[f"ch{number}_{path}"], 1) for number in (1, 2, 3)])
-        tolerance = _GAINS[path] * (_VOLTS + bench.board.faults.noise)
+        tolerance = _GAINS[path] * (_TOLERANCE_VOLTS + bench.board.faults.noise)
         for part, line in parts.items():
             marked = (delayed(np.resize(line, clocks), bench.late_clocks) != 0) & is_steady
             emulated, wanted = (
@@ -54,13 +59,14 @@ async def _play(bench: EmulatorBench, steps: list[Settings], **pins: Any) -> Non
 
 
 def _usual(bench: EmulatorBench, text: str = "") -> Settings:
+    """The board's settings of the buffer, with the changes in `text`."""
     assert bench.buffer is not None
     return Settings.parse(text, bench.buffer.settings)
 
 
 @cocotb.test
 async def power_up_states(dut: Any) -> None:
-    """With PUC low nothing passes until a master has written; with PUC high the monitors do."""
+    """Nothing passes before a master's write if PUC is low. The monitors do if it is high."""
     bench = EmulatorBench(dut)
     for level in (0, 1):
         await _play(bench, [_usual(bench)], puc=level)

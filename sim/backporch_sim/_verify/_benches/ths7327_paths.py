@@ -22,15 +22,17 @@ _SWITCHING_CLOCKS = 8
 
 def core_pins(bench: EmulatorBench, inputs: Mapping[str, Any], clocks: int) -> Words:
     """The outputs of the reference model of the core."""
-    own = {pin.name: inputs[pin.name] for pin in THS7327.pins if pin.name in inputs}
-    pins = reference({"rst": np.zeros(clocks, int), **own}, **bench.emulator.plan.buffer_parameters)
+    controls = {pin.name: inputs[pin.name] for pin in THS7327.pins if pin.name in inputs}
+    pins = reference(
+        {"rst": np.zeros(clocks, int), **controls}, **bench.emulator.plan.buffer_parameters
+    )
     return {name: levels.astype(np.int64) for name, levels in pins.items()}
 
 
 def steady_clocks(
     bench: EmulatorBench, inputs: Mapping[str, Any], clocks: int
 ) -> NDArray[np.bool_]:
-    """False while a change of the buffer's controls is on its way to the outputs."""
+    """A mask that is false while a change of the buffer's controls is on its way to the outputs."""
     is_steady = np.ones(clocks, np.bool_)
     if bench.buffer:
         for clock in _control_changes(core_pins(bench, inputs, clocks)):
@@ -44,7 +46,10 @@ def _control_changes(pins: Words) -> list[int]:
 
 
 def syncs_pass(bench: EmulatorBench, clocks: int) -> NDArray[np.bool_]:
-    """Where the board ahead of a converter has a sync to make its timing from."""
+    """A mask of the clocks in which the board has a sync to make its timing from.
+
+    A THS7327 ahead of a converter blocks separate syncs until they are turned on.
+    """
     if not bench.buffer or not bench.board.converter or bench.raster.sync_in_video:
         return np.ones(clocks, np.bool_)
     is_on = core_pins(bench, bench.steady_inputs(clocks), clocks)["hv_on"] != 0

@@ -10,12 +10,13 @@ from backporch_models.ths7327 import ADDRESSES
 
 from .i2c_bench import ADDRESS, HURRIED, I2CBench
 
+# The number of values of each pin.
 _MUX_PINS = {"mux_mode": 2, "mux_sel": 2, "hsync_in": 4, "vsync_in": 4}
 
 
 @cocotb.test
 async def reset_loads_the_power_up_condition(dut: Any) -> None:
-    """One clock of `rst` loads 00 00 00 00 or 00 00 00 41, and points at register 1."""
+    """A single clock of `rst` loads 00 00 00 00 or 00 00 00 41, and points at register 1."""
     bench = I2CBench(dut, HURRIED)
     for puc, register_4 in ((1, 0x41), (0, 0x00)):
         for subaddress in (1, 3, 4, 2):
@@ -36,7 +37,9 @@ async def address_pins(dut: Any) -> None:
     bench = I2CBench(dut, HURRIED)
     for pins, own in enumerate(ADDRESSES):
         bench.set(addr=pins)
-        for address in range(128) if pins == 0 else [own ^ 1 << bit for bit in range(7)] + [own]:
+        one_bit_off = [own ^ 1 << bit for bit in range(7)]
+        tried = range(128) if pins == 0 else [*one_bit_off, own]
+        for address in tried:
             bench.master.write(address, [], acks=int(address == own))
         bench.master.read(own, [0x00])
         bench.master.write(own ^ 1, [1, 0xFF], acks=0)
@@ -90,7 +93,7 @@ async def mux_control(dut: Any) -> None:
 
 @cocotb.test
 async def syncs_need_no_clock(dut: Any) -> None:
-    """With the clock stopped, MUX Select still switches all five MUXes and the syncs still pass."""
+    """MUX Select switches all five MUXes, and the syncs pass, while the clock is stopped."""
     bench = I2CBench(dut, HURRIED)
     bench.store(4, 0x01)
     await bench.check()

@@ -81,5 +81,8 @@ async def sync_paths(dut: Any) -> None:
 
 
 def _select_with_the_pin_too(bench: I2CBench, input_b: int) -> None:
-    """The pin table says both that MUX MODE high gives control to the registers, and to the pin."""
+    """Select the input on MUX SELECT as well, so that the level of MUX MODE does not matter.
+
+    The pin table says both that MUX MODE high gives control to the registers, and to the pin.
+    """
     bench.set(mux_sel=input_b)

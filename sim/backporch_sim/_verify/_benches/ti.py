@@ -8,7 +8,7 @@ import numpy as np
 
 from .checker import ConverterBench
 from .format_table import COLUMNS, FRAMES, FormatTable, samples_from
-from .recording import ALL_BITS, Expectation, expect_all, expect_pin
+from .recording import ALL_BITS, Expectation, Stream, expect_all, expect_pin
 from .stimulus import CODES, PORTS, delayed, pulses, random_codes, settled
 
 # The tables' CLK 6 is the edge at which a receiver takes sample 0.
@@ -114,23 +114,28 @@ async def external_clamp(dut: Any) -> None:
 
 
 async def check_comparator(bench: ConverterBench, levels: tuple[int, ...], **inputs: int) -> None:
-    """For every code, CLP OUT charges below the level, floats on it and discharges above it."""
+    """Check that CLP OUT charges below a channel's level, floats on it and discharges above it.
+
+    Every code is tried. Another core's clamp may have any delay, so with `datasheet_only` each code
+    is held, and only its last clocks are checked.
+    """
     hold = _ANY_DELAY + 4 if bench.datasheet_only else 1
     codes = {name: bench.rng.permutation(256).repeat(hold) for name in CODES}
     padded = {name: np.pad(stream, (0, LATENCY)) for name, stream in codes.items()}
+    first = LATENCY
+    steady: Stream | int = ALL_BITS
     if bench.datasheet_only:
         # No random run covers the other formats then.
         modes = np.resize(list(TABLES), 256).repeat(hold)
         padded["mode"] = np.pad(modes, (0, LATENCY))
+        first = 0
+        steady = settled(codes["code_a"], _ANY_DELAY)
+        # A design with more latency gets each next code a clock sooner.
+        steady &= np.roll(steady, -1)
     pins = await bench.play({**padded, "extclp": 1, **inputs})
 
     errors = np.column_stack(list(codes.values())) - levels
     bits = 1 << np.arange(len(CODES))
     expected = {"clp_oe": (errors != 0) @ bits, "clp_out": (errors < 0) @ bits}
-    first = 0 if bench.datasheet_only else LATENCY
-    steady = settled(codes["code_a"], _ANY_DELAY) if bench.datasheet_only else ALL_BITS
-    if bench.datasheet_only:
-        # A design with more latency gets each next code a clock sooner.
-        steady &= np.roll(steady, -1)
     checked = {"clp_oe": steady, "clp_out": steady & expected["clp_oe"]}
     expect_all(pins, Expectation(expected, checked, first, f"the clamp levels are {levels}"))

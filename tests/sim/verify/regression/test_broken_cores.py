@@ -18,9 +18,10 @@ LATENCY_TEST = "default/converter.latency"
 
 def rewired(design, assignment):
     """The core inside a module that makes its own `port_a` of the core's, which is `good`."""
-    ports = ", ".join(f"{p.direction} [{p.width - 1}:0] {p.name}" for p in design.ports)
+    ports = ", ".join(f"{port.direction} [{port.width - 1}:0] {port.name}" for port in design.ports)
     ports = ports.replace("[0:0] ", "")
-    wires = ", ".join(f".{p.name}({p.name})" for p in design.ports).replace("(port_a)", "(good)")
+    wires = ", ".join(f".{port.name}({port.name})" for port in design.ports)
+    wires = wires.replace("(port_a)", "(good)")
     wrapper = f"module {design.name}({ports}); wire [7:0] good; inner core({wires});"
     inner = design.verilog.replace(f"module {design.name}", "module inner")
     return replace(design, verilog=f"{inner}\n{wrapper}\n{assignment}\nendmodule\n")

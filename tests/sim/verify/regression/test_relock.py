@@ -36,7 +36,7 @@ def test_every_jump_before_a_vertical_interval(check, standard):
 
 
 def test_half_line_jumps_at_every_distance_from_the_interval(check, standard):
-    """These put the interval's extra pulses into gate 1."""
+    """A jump of about half a line puts the interval's extra pulses into gate 1."""
     for vertical in range(INTERVAL_DISTANCES):
         for offset in (-3, -2, 0, 20, standard.gate_width, standard.gate_width + 1):
             check(PhaseJump(standard, standard.line // 2 + offset, vertical))

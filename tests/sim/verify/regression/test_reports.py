@@ -47,7 +47,8 @@ def test_the_page_shows_a_failure_its_requirement_and_a_hole(backporch, tmp_path
         endmodule
     """
     verilog = export("tlv5734").verilog.replace("8'h80 : 8'h10", "8'h81 : 8'h10")
-    (tmp_path / "core.v").write_text(verilog := verilog.replace("endmodule", additions))
+    verilog = verilog.replace("endmodule", additions)
+    (tmp_path / "core.v").write_text(verilog)
     words = ("--verilog", "core.v", "--test", "clamp_levels", "--coverage", "--report", "page.html")
     printed = backporch("regress", *words, status=1).stdout
     page = (tmp_path / "page.html").read_text()
