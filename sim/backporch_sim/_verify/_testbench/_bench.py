@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from backporch_common.chips import Role
 from backporch_models.converters import converter
@@ -29,6 +30,13 @@ class BenchDevice:
     modules: str = ""
 
 
+class _Playing(NamedTuple):
+    """The bench's statements before the first vector, and those that give each vector its time."""
+
+    start: list[str]
+    step: list[str]
+
+
 def package_model(symbol: Symbol) -> BenchDevice:
     # The vectors write reserved codes on purpose.
     parameters = ", .WARN_RESERVED(0)" if symbol.bus else ""
@@ -50,9 +58,9 @@ def bench_text(
     regression: RegressionVectors | None,
     clock_hz: float,
 ) -> str:
-    """`<name>_bench.sv`. `clock_hz` is the board's clock, or that of a chip which has its own."""
+    """The text of `<name>_bench.sv`. `clock_hz` is the board's clock, or a chip's own."""
     columns = vectors.columns
-    start, step = _clocked(symbol, clock_hz) if symbol.clock else ([], ["#(ns);"])
+    start, step = _clocked(symbol, clock_hz) if symbol.clock else _Playing([], ["#(ns);"])
     parameters = ['DELAYS = "typ"'] if device.is_model else []
     parameters.append(f'VECTORS = "{device.name}_vectors.hex"')
     if regression:
@@ -101,7 +109,12 @@ def _player(
 ) -> str:
     """The task that plays the regression's vectors."""
     test, again, *columns = regression.vectors.columns
-    start, step = ([], _clocked(symbol, clock_hz)[1]) if symbol.clock else _on_own_clock(clock_hz)
+    if symbol.clock:
+        # The first file of vectors has already started the clock.
+        start: list[str] = []
+        step = _clocked(symbol, clock_hz).step
+    else:
+        start, step = _on_own_clock(clock_hz)
     if device.is_model:
         start += ["// These tests break the datasheet's times on purpose.", "chip.checking = 1'b0;"]
     return template(
@@ -124,6 +137,7 @@ def _rest(symbol: Symbol, name: str) -> int:
 
 
 def _board(symbol: Symbol) -> Iterator[str]:
+    """The declarations of the nets at the chip's pins, with what drives the inputs."""
     volts = {}
     if symbol.clock:
         figures = converter(symbol.chip.name).figures
@@ -147,19 +161,23 @@ def _board(symbol: Symbol) -> Iterator[str]:
             yield f"wire {name};"
 
 
-def _clocked(symbol: Symbol, clock_hz: float) -> tuple[list[str], list[str]]:
-    """The inputs change as late as the setup time allows, and the outputs are read just then."""
+def _clocked(symbol: Symbol, clock_hz: float) -> _Playing:
+    """How the bench plays vectors into a chip with a clock pin.
+
+    The inputs change as late as the setup time allows, and the outputs are read just then.
+    """
     # Whole picoseconds, and never faster than the rating, which a line-locked clock may just pass.
     half = math.ceil(5e11 / min(clock_hz, symbol.chip.rated_hz)) / 1000
     setups = [limit.least_ns() for limit in symbol.timing.limits if limit.kind == "setup"]
     setup = max(setups, default=half / 2)
-    return [f"#({real(half)});"], [
+    step = [
         *(f"{pin} = {pin.lower()} / {real(STEPS_PER_VOLT)};" for pin in symbol.analog("video")),
         "// The inputs change as late as the setup time allows, and the outputs are read as late.",
         f"#({real(setup)}) {symbol.clock} = 1'b1;",
         f"#({real(half)}) {symbol.clock} = 1'b0;",
         f"#({real(half - setup)});",
     ]
+    return _Playing([f"#({real(half)});"], step)
 
 
 def reading_ns(clock_hz: float) -> float:
@@ -167,13 +185,18 @@ def reading_ns(clock_hz: float) -> float:
     return 1e9 / clock_hz - _BEFORE_THE_EDGE_NS
 
 
-def _on_own_clock(clock_hz: float) -> tuple[list[str], list[str]]:
+def _on_own_clock(clock_hz: float) -> _Playing:
+    """How the bench plays vectors in step with the clock inside a chip that has no clock pin."""
     wait = f"@(posedge chip.clk) #({reading_ns(clock_hz):.3f});"
-    return [wait], ["// The outputs are read, and the inputs change, just before an edge.", wait]
+    step = ["// The outputs are read, and the inputs change, just before an edge.", wait]
+    return _Playing([wait], step)
 
 
 def floats_wire(port: str, wires: list[str]) -> str:
-    """This is a wire, because Verilator cannot see Z from inside a task."""
+    """Declares `<port>_floats`, which has a 1 for each of `wires` that is Z.
+
+    It is a wire, because Verilator cannot see Z from inside a task.
+    """
     tests = listed(f"{wire} === 1'bz" for wire in wires[::-1])
     return f"  {declared('wire', len(wires), port)}_floats = {{\n{tests}\n  }};"
 
@@ -182,7 +205,8 @@ def _checks(symbol: Symbol) -> Iterator[str]:
     for signal in symbol.chip.pins:
         if signal.direction != "output" or signal.role is Role.DRIVE:
             continue
-        name, wires = signal.name, symbol.wires(signal.name)
+        name = signal.name
+        wires = symbol.wires(name)
         if drive := symbol.chip.drive(name):
             yield from three_state_check(wires, f"{name}_floats", name, drive)
         elif name == symbol.pull and symbol.bus:
@@ -196,7 +220,10 @@ def _checks(symbol: Symbol) -> Iterator[str]:
 
 
 def three_state_check(wires: list[str], floats: str, expected: str, driven: str) -> Iterator[str]:
-    """`wires` are given from bit 0 up, and the rest are expressions of their width."""
+    """A statement that checks the level of each driven wire, and that the others float.
+
+    `wires` are given from bit 0 up, and the other arguments are expressions of their width.
+    """
     level = joined(wires)
     mask = f"{len(wires)}'h{(1 << len(wires)) - 1:x}"
     yield f"if ({floats} !== ({driven} ^ {mask})"
@@ -206,7 +233,7 @@ def three_state_check(wires: list[str], floats: str, expected: str, driven: str)
 
 
 def plain_check(wires: list[str], expected: str, width: int = 0) -> Iterator[str]:
-    """`width` is for a single wire of several bits."""
+    """A statement that checks `wires` against `expected`. `width` is for a single wide wire."""
     level = joined(wires)
     wanted = expected if expected.isidentifier() else f"({expected})"
     yield f"if ({level} !== {wanted})"

@@ -1,4 +1,4 @@
-"""A switching table's limits as procedures, which every simulator runs."""
+"""The package model's timing checks. They are plain procedures, which every simulator runs."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -8,7 +8,8 @@ from backporch_common.chips import PackagePin, Role, TimeLimit
 from ._symbol import Symbol
 from ._text import real, template
 
-# What the time of each kind of limit on a bus counts from. Those with STEP are judged that late.
+# For each kind of limit on a bus, the variable of bus_checks.sv from which its time counts. That
+# file judges a START or a STOP one STEP after it happened, so their limits count from a STEP later.
 _BUS_EVENTS = {
     "period": "rose",
     "low": "fell",
@@ -26,13 +27,16 @@ def checks_text(symbol: Symbol) -> str:
     if symbol.bus:
         return f"{_bus_checks(symbol, symbol.bus)}\n\n{template('reserved.sv')}"
     # These are the factory's test pins, which the model ignores and the chip does not.
-    spare = [x for x in symbol.ports if x.direction == "input" and not (x.port or x.analog)]
+    spare = [
+        pin for pin in symbol.ports if pin.direction == "input" and not (pin.port or pin.analog)
+    ]
     ties = (template("tied_low.sv", pin=pin.identifier).rstrip() for pin in spare)
-    return "\n\n".join([*_rate_functions(symbol), _clocked_checks(symbol), *_gaps(symbol), *ties])
+    clocked = _ClockedChecks(symbol).text()
+    return "\n\n".join([*_rate_functions(symbol), clocked, *_gaps(symbol), *ties])
 
 
 def _rate_functions(symbol: Symbol) -> Iterator[str]:
-    """`TimeLimit.least_ns` in SystemVerilog, for each limit that depends on the clock's rate."""
+    """A function for each limit that depends on the clock's rate, like `TimeLimit.least_ns`."""
     for limit in symbol.timing.limits:
         if not limit.clocks_by_rate:
             continue
@@ -54,6 +58,7 @@ def _scaled(hertz: float, clocks: int) -> str:
 
 
 def _gaps(symbol: Symbol) -> Iterator[str]:
+    """The checks of the time from the video's sync to a clamp pulse."""
     for limit in symbol.timing.limits:
         if limit.kind == "after_sync":
             [pin] = symbol.package.carrying(*limit.ports)
@@ -68,54 +73,86 @@ def _gaps(symbol: Symbol) -> Iterator[str]:
             ).rstrip()
 
 
-def _clocked_checks(symbol: Symbol) -> str:
-    watched: dict[PackagePin, list[TimeLimit]] = {}
-    for limit in symbol.timing.limits:
-        for pin in symbol.package.carrying(*limit.ports):
-            watched.setdefault(pin, []).append(limit)
-    [clock] = symbol.package.carrying("clk")
-    counted = [pin for pin, limits in watched.items() if any(map(_counts_clocks, limits))]
+class _ClockedChecks:
+    """Writes a process for each edge of the clock, and of each pin that has a limit.
 
-    def checks(pin: PackagePin, kind: str, since: str) -> Iterator[str]:
-        for limit in watched.get(pin, ()):
+    A process checks the limits that end at its edge, and then notes the time for later checks.
+    """
+
+    def __init__(self, symbol: Symbol) -> None:
+        self._limits: dict[PackagePin, list[TimeLimit]] = {}
+        for limit in symbol.timing.limits:
+            for pin in symbol.package.carrying(*limit.ports):
+                self._limits.setdefault(pin, []).append(limit)
+        [self._clock] = symbol.package.carrying("clk")
+        self._other_pins = [pin for pin in self._limits if pin is not self._clock]
+        # The pins with a limit that is given in clocks, and not in ns.
+        self._counted = [
+            pin for pin, limits in self._limits.items() if any(map(_counts_clocks, limits))
+        ]
+
+    def text(self) -> str:
+        sections = [
+            "\n".join(self._declarations()),
+            _process("posedge", self._clock, self._when_clock_rises()),
+            _process("negedge", self._clock, self._when_clock_falls()),
+        ]
+        for pin in self._other_pins:
+            sections.append(_process("posedge", pin, self._when_pin_changes(pin, rises=True)))
+            sections.append(_process("negedge", pin, self._when_pin_changes(pin, rises=False)))
+        return "\n\n".join(sections)
+
+    def _declarations(self) -> Iterator[str]:
+        clock = self._clock.identifier
+        yield f"  realtime {clock}_rose = NEVER, {clock}_fell = NEVER;"
+        for pin in self._other_pins:
+            name = pin.identifier
+            yield f"  realtime {name}_rose = NEVER, {name}_fell = NEVER, {name}_changed = NEVER;"
+        if self._counted:
+            periods = ", ".join(f"{pin.identifier}_period = 0.0" for pin in self._counted)
+            yield "  // A width in clocks counts in the shortest period since its pin last changed."
+            yield f"  realtime period = 0.0, {periods};"
+
+    def _when_clock_rises(self) -> Iterator[str]:
+        clock = self._clock.identifier
+        yield from self._checks(self._clock, "low", since=f"{clock}_fell")
+        yield from self._checks(self._clock, "period", since=f"{clock}_rose")
+        for pin in self._limits:
+            yield from self._checks(pin, "setup", since=f"{pin.identifier}_changed")
+        if self._counted:
+            yield f"if ({clock}_rose != NEVER) period = $realtime - {clock}_rose;"
+        for pin in self._counted:
+            shortest = f"{pin.identifier}_period"
+            yield f"if (period < {shortest} || {shortest} == 0.0) {shortest} = period;"
+        yield f"{clock}_rose = $realtime;"
+
+    def _when_clock_falls(self) -> Iterator[str]:
+        clock = self._clock.identifier
+        yield from self._checks(self._clock, "high", since=f"{clock}_rose")
+        yield f"{clock}_fell = $realtime;"
+
+    def _when_pin_changes(self, pin: PackagePin, *, rises: bool) -> Iterator[str]:
+        name = pin.identifier
+        if rises:
+            yield from self._checks(pin, "low", since=f"{name}_fell")
+        else:
+            yield from self._checks(pin, "high", since=f"{name}_rose")
+        yield from self._checks(pin, "hold", since=f"{self._clock.identifier}_rose")
+        yield f"{name}_changed = $realtime;"
+        if pin in self._counted:
+            yield f"{name}_period = period;"
+        yield f"{name}_rose = $realtime;" if rises else f"{name}_fell = $realtime;"
+
+    def _checks(self, pin: PackagePin, kind: str, since: str) -> Iterator[str]:
+        """The statements for the pin's limits of one `kind`, on the time from `since` to now."""
+        for limit in self._limits.get(pin, ()):
             if limit.kind == kind and (limit.ns or limit.most_ns or _counts_clocks(limit)):
                 yield from _statements(pin, limit, since)
 
-    def edge(pin: PackagePin, rising: bool) -> str:
-        name = pin.identifier
-        rose, fell = f"{name}_rose", f"{name}_fell"
-        lines = [*checks(pin, "low", fell)] if rising else [*checks(pin, "high", rose)]
-        if pin is clock and rising:
-            lines += checks(pin, "period", rose)
-            for other in watched:
-                lines += checks(other, "setup", f"{other.identifier}_changed")
-            if counted:
-                lines.append(f"if ({rose} != NEVER) period = $realtime - {rose};")
-            for least in (f"{each.identifier}_period" for each in counted):
-                lines.append(f"if (period < {least} || {least} == 0.0) {least} = period;")
-        elif pin is not clock:
-            lines += checks(pin, "hold", f"{clock.identifier}_rose")
-            lines.append(f"{name}_changed = $realtime;")
-            if pin in counted:
-                lines.append(f"{name}_period = period;")
-        lines.append(f"{rose if rising else fell} = $realtime;")
-        head = f"  always @({'pos' if rising else 'neg'}edge {pin.key}) if ($realtime > 0) begin"
-        return "\n".join([head, *(f"    {line}" for line in lines), "  end"])
 
-    pins = [clock, *(pin for pin in watched if pin is not clock)]
-    stamps = [
-        f"  realtime {', '.join(f'{pin.identifier}_{event} = NEVER' for event in events)};"
-        for pin in pins
-        for events in [("rose", "fell") if pin is clock else ("rose", "fell", "changed")]
-    ]
-    if counted:
-        periods = ", ".join(f"{pin.identifier}_period = 0.0" for pin in counted)
-        stamps += [
-            "  // A width in clocks counts in the shortest period since its pin last changed.",
-            f"  realtime period = 0.0, {periods};",
-        ]
-    blocks = (edge(pin, rising) for pin in pins for rising in (True, False))
-    return "\n\n".join(["\n".join(stamps), *blocks])
+def _process(edge: str, pin: PackagePin, statements: Iterable[str]) -> str:
+    head = f"  always @({edge} {pin.key}) if ($realtime > 0) begin"
+    return "\n".join([head, *(f"    {statement}" for statement in statements), "  end"])
 
 
 def _counts_clocks(limit: TimeLimit) -> bool:
@@ -131,7 +168,10 @@ def _least(pin: PackagePin, limit: TimeLimit) -> str:
 
 
 def _statements(pin: PackagePin, limit: TimeLimit, since: str) -> Iterator[str]:
-    guard = f"if ({limit.when[0]} == {limit.when[1]}) " if limit.when else ""
+    guard = ""
+    if limit.when:
+        signal, level = limit.when
+        guard = f"if ({signal} == {level}) "
     yield guard + _macro("AT_LEAST", pin, limit, since, _least(pin, limit))
     if limit.most_ns:
         yield guard + _macro("AT_MOST", pin, limit, since, real(limit.most_ns))

@@ -38,7 +38,7 @@ def _bench(emulator: Emulator, lines: int | None) -> str:
     ports = [port for port in emulator.design.ports if port.name != "clk"]
     outputs = [port for port in ports if port.direction == "output"]
     inputs = [port for port in ports if port.direction == "input"]
-    has_bus = all(any(port.name == name for port in inputs) for name in _BUS)
+    has_bus = {port.name for port in inputs}.issuperset(_BUS)
     wired = [port for port in inputs if not (has_bus and port.name in _BUS)]
     return template(
         "emulator_bench.v",
@@ -70,6 +70,7 @@ def _straps(emulator: Emulator) -> str:
 
 
 def _source(emulator: Emulator, port: Port) -> str:
+    """The expression that our board puts on an input: a level, or a timing line on every bit."""
     wire = emulator.board_inputs.get(port.name, 0)
     if isinstance(wire, int):
         return f"{port.width}'d{wire}"

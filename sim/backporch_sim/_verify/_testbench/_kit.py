@@ -43,7 +43,7 @@ class Kit:
     warnings: list[str]
 
 
-def write_testbench(
+def write_testbench(  # noqa: PLR0913
     chip: str | Replacement | Emulator,
     folder: FilePath = ".",
     *,
@@ -77,10 +77,7 @@ def write_testbench(
     if isinstance(chip, Emulator):
         if picture is not None or any((format, standard, clock_hz, options, parameters)):
             raise InputError("an emulator brings its own settings; give them to export_emulator")
-        written = write_files(
-            {Path(folder, name): text for name, text in emulator_kit(chip, lines).items()}
-        )
-        return Kit(chip.chip, written, 0, 0, [*chip.warnings, *warn(bench_doubts(chip))])
+        return _write_emulator_kit(folder, chip, lines)
     if isinstance(chip, Replacement):
         if any((format, clock_hz, options, parameters)):
             raise InputError(
@@ -129,6 +126,13 @@ def _write(folder: FilePath, kit: _Contents, picture: FilePath | Picture | None)
     if not isinstance(picture, np.ndarray | None):
         check_not_inputs(files, [picture])
     return Kit(kit.chip, write_files(files), kit.vectors, kit.picture_vectors, kit.warnings)
+
+
+def _write_emulator_kit(folder: FilePath, emulator: Emulator, lines: int | None) -> Kit:
+    texts = emulator_kit(emulator, lines)
+    files = write_files({Path(folder, name): text for name, text in texts.items()})
+    warnings = [*emulator.warnings, *warn(bench_doubts(emulator))]
+    return Kit(emulator.chip, files, vectors=0, picture_vectors=0, warnings=warnings)
 
 
 def _bus_kit(symbol: Symbol, design: Design) -> _Contents:
@@ -221,7 +225,10 @@ def _data_files(
 def _bench_files(
     name: str, symbol: Symbol, sources: dict[str, str], data: dict[str, bytes], core: str
 ) -> dict[str, str | bytes]:
-    """The bench is the first of `sources`, so that Verilator names its program after it."""
+    """The `sources` and the `data`, with a file list and a FuseSoC core of the template `core`.
+
+    The bench must be the first of `sources`, so that Verilator names its program after it.
+    """
     copied = "\n".join(f'      - "{file}": {{file_type: user, copyto: "{file}"}}' for file in data)
     return {
         **sources,

@@ -2,17 +2,21 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
 from backporch_common.chips import CORNERS, ConverterChip, Role, describe
 
-from ._probe import PinProbe, PinScript
+from ._probe import FLOATING, UNKNOWN, Change, PinProbe, PinScript, Record
 from ._symbol import Symbol
 
 # Far longer than any delay, so that each change of an output has one cause.
 _STEP_NS = 100
 _FLUSH_CLOCKS = 16
+
+# For each time at which a script changes an input, the kinds of delay that this can start.
+_Causes = dict[float, tuple[str, ...]]
 
 
 class MeasuredDelay(NamedTuple):
@@ -36,32 +40,52 @@ def measure_delays(chip: str, simulator: str | None = None) -> list[MeasuredDela
     """
     symbol = Symbol(describe(chip))
     script = PinScript(symbol)
-    causes: dict[float, str] = {}
+    causes: _Causes = {}
     if isinstance(symbol.chip, ConverterChip):
         _convert(symbol.chip, script, causes)
     else:
         _pass_syncs(symbol, script, causes)
     records = PinProbe(symbol, variants(symbol), simulator).run(script)
 
-    ports, starts = {pin.identifier: pin.port or "" for pin in symbol.ports}, list(causes)
     found = []
     for (corner, volts), record in zip(_cases(symbol), records, strict=True):
-        groups: dict[tuple[str, str, str], list[tuple[str, float]]] = defaultdict(list)
-        for ns, pin, before, after in record.changes:
-            if ns < starts[0] or "x" in (before, after):
-                continue
-            start = starts[bisect_right(starts, ns) - 1]
-            kind = {"z": "enable"}.get(before) or {"z": "disable"}.get(after) or causes[start]
-            # A new format also turns pins on and off, for which no datasheet has a time.
-            if kind in causes[start] and symbol.timing.delay(kind, ports[pin]):
-                level = "high" if (before if after == "z" else after) == "1" else "low"
-                groups[kind, ports[pin], level].append((pin, round(ns - start, 3)))
-        for key, seen in groups.items():
+        for (kind, port, level), seen in _delays_seen(symbol, record, causes).items():
             pins, times = zip(*seen, strict=True)
             found.append(
-                MeasuredDelay(*key, corner, volts, frozenset(pins), min(times), max(times))
+                MeasuredDelay(
+                    kind, port, level, corner, volts, frozenset(pins), min(times), max(times)
+                )
             )
     return found
+
+
+def _delays_seen(
+    symbol: Symbol, record: Record, causes: _Causes
+) -> dict[tuple[str, str, str], list[tuple[str, float]]]:
+    """The pin and the delay of each change in `record`, by kind of delay, port and level."""
+    ports = {pin.identifier: pin.port or "" for pin in symbol.ports}
+    starts = list(causes)
+    groups = defaultdict(list)
+    for change in record.changes:
+        if change.ns < starts[0] or UNKNOWN in (change.before, change.after):
+            continue
+        start = starts[bisect_right(starts, change.ns) - 1]
+        kind = _kind(change, causes[start])
+        port = ports[change.pin]
+        # A new format also turns pins on and off, for which no datasheet has a time.
+        if kind in causes[start] and symbol.timing.delay(kind, port):
+            driven = change.before if change.after == FLOATING else change.after
+            level = "high" if driven == "1" else "low"
+            groups[kind, port, level].append((change.pin, round(change.ns - start, 3)))
+    return groups
+
+
+def _kind(change: Change, possible: tuple[str, ...]) -> str:
+    if change.before == FLOATING:
+        return "enable"
+    if change.after == FLOATING:
+        return "disable"
+    return possible[0]
 
 
 def variants(symbol: Symbol) -> list[dict[str, str | float]]:
@@ -73,18 +97,21 @@ def variants(symbol: Symbol) -> list[dict[str, str | float]]:
 
 
 def _cases(symbol: Symbol) -> list[tuple[str, float | None]]:
-    supplies: list[float | None] = [*symbol.supplies] or [None]
+    supplies: Sequence[float | None] = symbol.supplies or [None]
     return list(product(CORNERS, supplies))
 
 
-def _convert(chip: ConverterChip, script: PinScript, causes: dict[float, str]) -> None:
-    """In each format, swing the inputs from rail to rail, and at each rail turn the ports off."""
-    [enable], [restart] = chip.names(Role.OUTPUT_ENABLE), chip.names(Role.FORMAT_SYNC)
-    on, supply = chip.enabled_level({}), round(chip.supply_volts * 1000)
+def _convert(chip: ConverterChip, script: PinScript, causes: _Causes) -> None:
+    """Script a converter: in each format, swing its inputs fully and switch its ports."""
+    [enable] = chip.names(Role.OUTPUT_ENABLE)
+    [restart] = chip.names(Role.FORMAT_SYNC)
+    on = chip.enabled_level({})
+    supply = round(chip.supply_volts * 1000)
 
     def clock(count: int) -> None:
         for _ in range(count):
-            causes[script.wait(_STEP_NS).set(clk=1).now] = "output"
+            script.wait(_STEP_NS).set(clk=1)
+            causes[script.now] = ("output",)
             script.wait(_STEP_NS).set(clk=0)
 
     for name in chip.formats:
@@ -95,13 +122,15 @@ def _convert(chip: ConverterChip, script: PinScript, causes: dict[float, str]) -
             script.set(**{restart: 1, "millivolts": millivolts})
             clock(_FLUSH_CLOCKS)
             for level in (~on, on):
-                causes[script.wait(_STEP_NS).set(**{enable: level}).now] = "enable or disable"
+                script.wait(_STEP_NS).set(**{enable: level})
+                causes[script.now] = ("enable", "disable")
             script.wait(_STEP_NS)
 
 
-def _pass_syncs(symbol: Symbol, script: PinScript, causes: dict[float, str]) -> None:
-    """With every control high the chip powers up with its syncs on."""
+def _pass_syncs(symbol: Symbol, script: PinScript, causes: _Causes) -> None:
+    """Script a buffer: power it up with every control high, and then move its syncs."""
     script.set(**dict.fromkeys(symbol.chip.names(Role.CONTROL), ~0)).wait(10 * _STEP_NS)
     syncs = [pin.name for pin in symbol.signals("input") if pin.role is Role.SYNC]
     for level in (~0, 0):
-        causes[script.wait(_STEP_NS).set(**dict.fromkeys(syncs, level)).now] = "through"
+        script.wait(_STEP_NS).set(**dict.fromkeys(syncs, level))
+        causes[script.now] = ("through",)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from backporch_common.chips import ConverterChip, PackagePin, Pin, Role
 from backporch_models.converters import converter
+from backporch_models.converters.streams import CHANNELS
 from backporch_synth import Design
 
 from ._checks import checks_text
@@ -28,7 +29,7 @@ _VHDL_MODES = {"input": "in", "output": "out", "inout": "inout"}
 
 
 def model_text(symbol: Symbol, design: Design) -> str:
-    """`<chip>_model.sv`."""
+    """The text of `<chip>_model.sv`."""
     chip = symbol.chip
     converts = isinstance(chip, ConverterChip)
     front = _quantisers(symbol, design) if converts else _oscillator(symbol, design)
@@ -58,26 +59,28 @@ def model_text(symbol: Symbol, design: Design) -> str:
 
 
 def _choices(symbol: Symbol) -> Iterator[str]:
+    """The sentences at the head of the model that say where it departs from the datasheet."""
     yield from symbol.timing.notes
     yield "A missing least delay is 0. A typical delay and a greatest one stand in for each other."
     outputs = symbol.signals("output")
-    if any(symbol.chip.drive(each.name) for each in outputs):
-        own = any(delay.kind == "enable" for delay in symbol.timing.delays)
+    if any(symbol.chip.drive(signal.name) for signal in outputs):
+        has_enable_times = any(delay.kind == "enable" for delay in symbol.timing.delays)
         yield (
             "Data pins that a new format turns on or off take the enable times."
-            if own
+            if has_enable_times
             else "The data pins take the output delay to turn on or off."
         )
     timed = {port for delay in symbol.timing.delays for port in delay.ports}
-    if prompt := [
-        wire for each in outputs if each.name not in timed for wire in symbol.wires(each.name)
-    ]:
-        yield f"{', '.join(prompt)} have no delay."
+    untimed = [signal.name for signal in outputs if signal.name not in timed]
+    if untimed:
+        wires = [wire for name in untimed for wire in symbol.wires(name)]
+        yield f"{', '.join(wires)} have no delay."
     if any(pin.analog == "other" for pin in symbol.ports):
         yield "An analog pin that is marked unused is ignored, or stays at 0 V."
 
 
 def _port(symbol: Symbol, pin: PackagePin) -> tuple[str, str]:
+    """The declaration of one port, and its comment."""
     kind = "real" if pin.analog else "wire"
     numbers = symbol.numbers[pin.identifier]
     noun = "pins" if len(numbers) > 1 else "pin"
@@ -101,34 +104,42 @@ def _with_comments(rows: list[tuple[str, str]]) -> str:
 
 
 def _net(symbol: Symbol, port: str) -> str:
-    """The pulls are on wires inside, because Icarus lets no variable drive a pulled port."""
+    """The kind of net for an input, which gives it its pull-up or pull-down.
+
+    The pulls are on wires inside the model, because Icarus lets no variable drive a pulled port.
+    """
     return {None: "wire", "down": "tri0", "up": "tri1"}[symbol.package.carrying(port)[0].pull]
 
 
 def _input(symbol: Symbol, signal: Pin) -> Iterator[str]:
-    name, width, pins = signal.name, signal.width, symbol.vector(signal.name)
+    name = signal.name
+    width = signal.width
+    pins = symbol.vector(name)
     kind = _net(symbol, name)
     if signal.role in (Role.OUTPUT_ENABLE, Role.SYNC):  # These reach no register.
         yield f"  {declared(kind, width, name)} = {pins};"
         return
     yield f"  {declared(kind, width, name)}_pins = {pins};\n  {declared('wire', width, name)};"
+    level_for_x = "1'b1" if signal.role is Role.BUS else "1'b0"
     yield (
-        f'  {symbol.module}_input #({width}, 1\'b{signal.role is Role.BUS:d}, "{pins}")\n'
+        f'  {symbol.module}_input #({width}, {level_for_x}, "{pins}")\n'
         f"      {name}_input (clk, {name}_pins, {name});"
     )
 
 
 def _quantisers(symbol: Symbol, design: Design) -> Iterator[str]:
-    chip, model = symbol.chip, converter(symbol.chip.name)
+    chip = symbol.chip
+    model = converter(chip.name)
     bottom = model.figures.bottom_volts.typical
     top = bottom + model.figures.span_volts.typical
-    biases, codes = symbol.analog("top_bias"), chip.names(Role.CODE)
-    own = ""
+    biases = symbol.analog("top_bias")
+    codes = chip.names(Role.CODE)
+    advice = ""
     if biases:
-        own = "Tie a channel's top bias pin to the supply for the chip's own references. "
+        advice = "Tie a channel's top bias pin to the supply for the chip's own references. "
     yield comment(
-        f"The quantisers. {own}A channel whose top reference is not above its bottom one, as when "
-        "both are open, gets the usual references and a warning.",
+        f"The quantisers. {advice}A channel whose top reference is not above its bottom one, as "
+        "when both are open, gets the usual references and a warning.",
         "  ",
     )
     yield f"\n  localparam real USUAL_BOTTOM = {real(bottom)}, USUAL_TOP = {real(top)};"
@@ -137,16 +148,25 @@ def _quantisers(symbol: Symbol, design: Design) -> Iterator[str]:
     yield f"  wire [7:0] {', '.join(codes)};\n  wire [2:0] {above}, {below};"
     pins = zip(codes, *map(symbol.analog, ("video", "bottom", "top")), strict=True)
     for index, (code, video, low, high) in enumerate(pins):
-        letter = code[-1]
-        biased = f"{biases[index]} > {real(model.description.supply_volts / 2)}" if biases else ""
+        # The conditions under which the board gives the references, and under which nothing does.
+        given = f"{high} > {low}"
+        lacking = f"!({high} > {low})"
+        if biases:
+            biased = f"{biases[index]} > {real(model.description.supply_volts / 2)}"
+            given += f" && !({biased})"
+            lacking = f"!({high} > {low} || {biased})"
         yield template(
             "channel.sv",
             module=symbol.module,
             flags=f"{above}[{index}], {below}[{index}]",
             latency=design.parameters.get("adc_latency", 0),
-            given=f"{high} > {low}" + (f" && !({biased})" if biased else ""),
-            lacking=f"!({high} > {low}" + (f" || {biased})" if biased else ")"),
-            **{"x": letter, "code": code, "video": video, "low": low, "high": high},
+            given=given,
+            lacking=lacking,
+            channel=CHANNELS[index],
+            code=code,
+            video=video,
+            low=low,
+            high=high,
         ).rstrip()
 
 
@@ -178,7 +198,7 @@ def _analog_outputs(symbol: Symbol) -> Iterator[str]:
                 *(
                     f"  assign {name} = bottom_{x} + (top_{x} - bottom_{x}) * {word.name} "
                     f"/ {real(1 << word.width)};"
-                    for name, word, x in zip(outputs, words, "abc", strict=True)
+                    for name, word, x in zip(outputs, words, CHANNELS, strict=True)
                 ),
             ]
         )
@@ -193,7 +213,7 @@ def _open_drain(symbol: Symbol) -> Iterator[str]:
 
 
 def component_text(symbol: Symbol) -> str:
-    """`<chip>_model.vhd`."""
+    """The text of `<chip>_model.vhd`, which declares the model in VHDL."""
     generics = {
         name: f"{_VHDL_TYPES[type(default)]} := {literal(default)}"
         for name, default, _ in symbol.parameters
@@ -208,11 +228,13 @@ def component_text(symbol: Symbol) -> str:
 
 
 def _vhdl_port(pin: PackagePin) -> str:
-    """An input has a default if a board may leave it open."""
+    """The mode and the type of a port. An input has a default if a board may leave it open."""
     text = f"{_VHDL_MODES[pin.direction]:5} {'real' if pin.analog else 'std_logic'}"
     if pin.direction != "input" or (pin.port and not pin.pull):
         return text
-    return f"{text} := " + ("0.0" if pin.analog else "'1'" if pin.pull == "up" else "'0'")
+    if pin.analog:
+        return f"{text} := 0.0"
+    return f"{text} := '1'" if pin.pull == "up" else f"{text} := '0'"
 
 
 def _aligned(declarations: dict[str, str]) -> str:

@@ -1,14 +1,19 @@
-"""From the core's outputs to the package's pins, with their delays."""
+"""The part of the package model that drives its pins from the core's outputs, with their delays."""
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from backporch_common.chips import CORNERS, Delay, Pin
 
 from ._symbol import Symbol
 from ._text import declared, joined, listed, real
 
-# A kind of delay, and the level whose figures are meant.
-_Edge = tuple[str, str]
+
+class _Edge(NamedTuple):
+    """Names the figures for one edge: the `kind` of a `Delay`, and its "high" or "low" `level`."""
+
+    kind: str
+    level: str
 
 
 def outputs_text(symbol: Symbol) -> str:
@@ -19,73 +24,84 @@ def outputs_text(symbol: Symbol) -> str:
         sections.append(f"  localparam LOW_SUPPLY = SUPPLY_VOLTS < {middle};")
     signals = symbol.signals("output")
     for kind in ("output", "through"):
-        if timed := [each for each in signals if symbol.timing.delay(kind, each.name)]:
+        timed = [signal for signal in signals if symbol.timing.delay(kind, signal.name)]
+        if timed:
             sections += _delays(symbol, kind, timed)
     sections += ("\n".join(_drivers(symbol, signal)) for signal in signals)
     return "\n\n".join(sections)
 
 
 def _delays(symbol: Symbol, kind: str, signals: list[Pin]) -> Iterator[str]:
-    """Gives each signal and its drive a twin, whose name ends in `_late`."""
+    """Gives each signal and its drive a delayed twin, whose name ends in `_late`."""
     port = signals[0].name
-    levels = {each.name: each.width for each in signals}
-    drives = {drive: each for each in signals if (drive := symbol.chip.drive(each.name))}
-    widths = {drive: each.width for drive, each in drives.items()}
+    widths = {signal.name: signal.width for signal in signals}
+    drives = {drive: signal for signal in signals if (drive := symbol.chip.drive(signal.name))}
+    drive_widths = {drive: signal.width for drive, signal in drives.items()}
+    rise = _Edge(kind, "high")
+    fall = _Edge(kind, "low")
     if not symbol.timing.delay("enable", port):
-        yield _delayed(symbol, port, levels | widths, "late", (kind, "high"), (kind, "low"))
+        yield _delayed(symbol, port, widths | drive_widths, "late", rise, fall)
         return
-    yield _delayed(symbol, port, levels, "late", (kind, "high"), (kind, "low"))
+    yield _delayed(symbol, port, widths, "late", rise, fall)
     for level in ("high", "low"):
-        yield _delayed(symbol, port, widths, level, ("enable", level), ("disable", level))
-    yield "\n".join(
-        [
-            "  // Each pin turns on and off in the time for its own level.",
-            *(
-                f"  {declared('wire', each.width, drive)}_late = ({drive}_high & {drive}_low)\n"
-                f"      | ({each.name}_late & {drive}_high) | (~{each.name}_late & {drive}_low);"
-                for drive, each in drives.items()
-            ),
+        turn_on = _Edge("enable", level)
+        turn_off = _Edge("disable", level)
+        yield _delayed(symbol, port, drive_widths, level, turn_on, turn_off)
+    lines = ["  // Each pin turns on and off in the time for its own level."]
+    for drive, signal in drives.items():
+        lines += [
+            f"  {declared('wire', signal.width, drive)}_late = ({drive}_high & {drive}_low)",
+            f"      | ({signal.name}_late & {drive}_high) | (~{signal.name}_late & {drive}_low);",
         ]
-    )
+    yield "\n".join(lines)
 
 
 def _delayed(
     symbol: Symbol, port: str, widths: Mapping[str, int], suffix: str, rise: _Edge, fall: _Edge
 ) -> str:
-    """One instance that delays all of `widths` by the figures of `port`."""
+    """An instance that delays all the signals in `widths` by the figures of `port`.
+
+    Each signal gets a twin, whose name ends in `suffix`.
+    """
 
     def delay(kind: str, supply: float | None = None) -> Delay:
         found = symbol.timing.delay(kind, port, supply)
         assert found
         return found
 
-    def figure(kind: str, level: str, corner: str) -> str:
-        supplies = sorted(symbol.supplies) or [0.0]
-        times = [real(getattr(delay(kind, each), level).at(corner)) for each in supplies]
-        return f"LOW_SUPPLY ? {times[0]} : {times[-1]}" if len(times) > 1 else times[0]
+    def figure(edge: _Edge, corner: str) -> str:
+        def at_supply(volts: float | None) -> str:
+            return real(getattr(delay(edge.kind, volts), edge.level).at(corner))
 
-    rows = [", ".join(figure(*edge, corner) for corner in CORNERS) for edge in (rise, fall)]
-    title = f"{rise[0]}_delay" if suffix == "late" else f"{rise[0]}_{suffix}"
+        if len(symbol.supplies) < 2:
+            return at_supply(None)
+        return f"LOW_SUPPLY ? {at_supply(min(symbol.supplies))} : {at_supply(max(symbol.supplies))}"
+
+    def figures(edge: _Edge) -> str:
+        return ", ".join(figure(edge, corner) for corner in CORNERS)
+
+    instance = f"{rise.kind}_delay" if suffix == "late" else f"{rise.kind}_{suffix}"
+    datasheet_symbols = dict.fromkeys(delay(edge.kind).symbol for edge in (rise, fall))
     twins = {f"{name}_{suffix}": width for name, width in widths.items()}
-    return "\n".join(
-        [
-            f"  // {'; '.join(dict.fromkeys(delay(kind).symbol for kind, _ in (rise, fall)))}",
-            *(
-                f"  {declared('wire', width, ', '.join(n for n in twins if twins[n] == width))};"
-                for width in dict.fromkeys(twins.values())
-            ),
-            f"  {symbol.module}_delay #({sum(widths.values())}, DELAYS,",
-            f"      {rows[0]},\n      {rows[1]}",
-            f"  ) {title} (",
-            listed([joined([*widths][::-1]), joined([*twins][::-1])]),
-            "  );",
-        ]
-    )
+    lines = [f"  // {'; '.join(datasheet_symbols)}"]
+    for width in dict.fromkeys(twins.values()):
+        names = ", ".join(twin for twin in twins if twins[twin] == width)
+        lines.append(f"  {declared('wire', width, names)};")
+    lines += [
+        f"  {symbol.module}_delay #({sum(widths.values())}, DELAYS,",
+        f"      {figures(rise)},",
+        f"      {figures(fall)}",
+        f"  ) {instance} (",
+        listed([joined(reversed(list(widths))), joined(reversed(twins))]),
+        "  );",
+    ]
+    return "\n".join(lines)
 
 
 def _drivers(symbol: Symbol, signal: Pin) -> Iterator[str]:
-    timed = any(signal.name in delay.ports for delay in symbol.timing.delays)
-    suffix, drive = "_late" * timed, symbol.chip.drive(signal.name)
+    is_timed = any(signal.name in delay.ports for delay in symbol.timing.delays)
+    suffix = "_late" if is_timed else ""
+    drive = symbol.chip.drive(signal.name)
     for pin in reversed(symbol.package.carrying(signal.name)):
         bit = "" if pin.bit is None else f"[{pin.bit}]"
         level = f"{signal.name}{suffix}{bit}"

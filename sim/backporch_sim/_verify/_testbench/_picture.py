@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from backporch_common.chips import ConverterChip, Role
 from backporch_common.errors import InputError
 from backporch_models.analog import CODES, Circuit
-from backporch_models.converters.streams import delayed
+from backporch_models.converters.streams import Streams, delayed, vector
 from backporch_models.video import (
     Board,
     Picture,
@@ -23,15 +23,18 @@ from backporch_synth import Design, Replacement, export
 from ._regression import RegressionVectors, folded, joined_tests
 from ._replacement import as_strapped, output_columns
 from ._symbol import Symbol
-from ._vectors import STEPS_PER_VOLT, Column, Streams, Vectors, cut, expected_columns, input_columns
+from ._vectors import STEPS_PER_VOLT, Column, Vectors, cut, expected_columns, input_columns
 
 _CARD_LINES = 16
 _WIDEST_CARD = 720
 
 # The exercise is in sections, each with its own levels on the format and control pins.
-_SECTIONS, _SECTION_CLOCKS = 32, 128
+_SECTIONS = 32
+_SECTION_CLOCKS = 128
+# The clocks of a section that have a clamp pulse, and how many at its end have random enables.
 _CLAMP_CLOCKS = range(40, 80)
 _ENABLE_CLOCKS = 16
+# How far the volts go beyond the converter's range.
 _OUT_OF_RANGE_LSB = 8
 
 
@@ -49,7 +52,10 @@ def video(board: Board, picture: Picture | None, lines: int | None) -> VideoSign
 
 
 def _with_legal_pulse(board: Board) -> Raster:
-    """On a slow clock, the board's pulse can have fewer clocks than the package model allows."""
+    """The board's raster, with a clamp pulse that is wide enough for the package model's check.
+
+    On a slow clock, the board's own pulse can have too few clocks.
+    """
     chip = board.converter.description
     pulse_pins = chip.names(Role.CLAMP_PULSE)
     limits = chip.timing.limits if chip.timing else ()
@@ -140,7 +146,8 @@ def _volts_of(streams: Streams, design: Design, circuit: Circuit) -> NDArray[np.
     ends = ((Role.OVER, CODES - 1, _OUT_OF_RANGE_LSB), (Role.UNDER, 0, -_OUT_OF_RANGE_LSB))
     for role, last_code, beyond in ends:
         for flag in chip.names(role):
-            levels[(streams[flag] >> channels & 1 == 1) & (codes == last_code)] += beyond
+            is_flagged = (streams[flag] >> channels & 1) == 1
+            levels[is_flagged & (codes == last_code)] += beyond
     sooner = np.roll(levels, -design.parameters.get("adc_latency", 0), axis=1)
     return np.asarray(circuit.volts_of(sooner))
 
@@ -153,7 +160,7 @@ def _pin_columns(
     volts: NDArray[np.float64],
     replacement: Replacement | None,
 ) -> list[Column]:
-    """What is expected comes from the reference model alone."""
+    """The columns of the inputs, and of the outputs that the reference model gives for them."""
     steps, results = _quantised(circuit, volts)
     late = design.parameters.get("adc_latency", 0)
     inputs = inputs | {name: delayed(levels, late) for name, levels in results.items()}
@@ -179,7 +186,8 @@ def _pin_columns(
 
 def _quantised(circuit: Circuit, volts: NDArray[np.float64]) -> tuple[NDArray[np.int64], Streams]:
     """The volts in whole steps, and the core's inputs from an ideal quantiser of those."""
-    chip, bottom = circuit.converter.description, circuit.figures.bottom_volts.typical
+    chip = circuit.converter.description
+    bottom = circuit.figures.bottom_volts.typical
     steps = np.rint(volts.clip(0, chip.supply_volts) * STEPS_PER_VOLT).astype(np.int64)
 
     def levels() -> NDArray[np.float64]:
@@ -187,19 +195,20 @@ def _quantised(circuit: Circuit, volts: NDArray[np.float64]) -> tuple[NDArray[np
 
     # On a threshold, the last bit of a simulator's arithmetic would decide the code.
     halves = 2 * levels()
-    steps += np.abs(halves - np.rint(halves)) < 1e-6
-    level, weights = levels(), np.array([1, 2, 4])
+    steps[np.abs(halves - np.rint(halves)) < 1e-6] += 1
+    level = levels()
     codes = np.rint(level).clip(0, CODES - 1).astype(np.int64)
     return steps, {
         **dict(zip(chip.names(Role.CODE), codes, strict=True)),
-        **dict.fromkeys(chip.names(Role.OVER), weights @ (level > CODES)),
-        **dict.fromkeys(chip.names(Role.UNDER), weights @ (level < 0)),
+        **dict.fromkeys(chip.names(Role.OVER), vector(list(level > CODES))),
+        **dict.fromkeys(chip.names(Role.UNDER), vector(list(level < 0))),
     }
 
 
 def _exercise(
     symbol: Symbol, chip: ConverterChip, design: Design, rng: np.random.Generator
 ) -> Streams:
+    """The digital inputs during the exercise, chosen by each pin's role."""
     section, clock = np.divmod(np.arange(_SECTIONS * _SECTION_CLOCKS), _SECTION_CLOCKS)
     streams = {}
     for pin in symbol.signals("input"):
@@ -208,6 +217,7 @@ def _exercise(
             case Role.FORMAT:
                 levels = section % values
             case Role.FORMAT_SYNC:
+                # The pin is low for one clock, at a phase that differs from section to section.
                 levels = clock != 4 + section % 7
             case Role.CLAMP_PULSE:
                 levels = np.isin(clock, _CLAMP_CLOCKS)

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from backporch_common.chips import Role
+from backporch_common.chips import PackagePin, Role
 from backporch_synth import export
 
 from ..._tools._compiler import run_tool
@@ -16,10 +16,19 @@ from ._simulate import build
 from ._symbol import Symbol, literal
 from ._text import joined, listed, template
 
-_PINS = re.compile(r"^pins (\d+) (\S+) (\w+) (\w+)$", re.MULTILINE)
-_VIOLATION = re.compile(
-    r"copy(\d+)\.chip: timing violation: (.+): ([a-z ]+) (\S+) ns at (\S+) ns, limit (\S+) ns"
+# The line that probe_copy.sv prints at each change of a model's outputs.
+_PINS = re.compile(
+    r"^pins (?P<copy>\d+) (?P<ns>\S+) (?P<levels>\w+) (?P<floats>\w+)$", re.MULTILINE
 )
+# The line that model.sv prints for a broken limit.
+_VIOLATION = re.compile(
+    r"copy(?P<copy>\d+)\.chip: timing violation: (?P<pin>.+): (?P<kind>[a-z ]+) "
+    r"(?P<took>\S+) ns at (?P<at>\S+) ns, limit (?P<limit>\S+) ns"
+)
+
+# Verilog's letters for the two levels that are neither 0 nor 1.
+UNKNOWN = "x"
+FLOATING = "z"
 
 
 class Change(NamedTuple):
@@ -41,15 +50,22 @@ class Violation(NamedTuple):
 
 @dataclass
 class Record:
+    """What one model did during a script."""
+
     changes: list[Change] = field(default_factory=list)
     violations: list[Violation] = field(default_factory=list)
 
 
+def _digital_inputs(symbol: Symbol) -> list[PackagePin]:
+    """The pins that a script drives, in the order of their bits in probe.sv's `inputs`."""
+    return [pin for pin in symbol.ports if pin.port and pin.direction != "output"]
+
+
 class PinScript:
-    """Levels in time. Every input starts low, but for the lines of a bus."""
+    """The levels of a model's inputs over time. Every input starts low, but for a bus's lines."""
 
     def __init__(self, symbol: Symbol) -> None:
-        self._inputs = [pin for pin in symbol.ports if pin.port and pin.direction != "output"]
+        self._inputs = _digital_inputs(symbol)
         self._levels = dict.fromkeys(symbol.chip.names(Role.BUS), 1)
         self._rows: list[str] = []
         self._now_ps = self._last_ps = 0
@@ -74,9 +90,11 @@ class PinScript:
         """Drive the description's signals, `clk`, or the `millivolts` of every video input."""
         self._levels |= levels
         if self._rows and self._now_ps == self._last_ps:
+            # No time has passed, so this row takes the place of the last.
             waited = int(self._rows.pop().split()[0])
         else:
-            waited, self._last_ps = self._now_ps - self._last_ps, self._now_ps
+            waited = self._now_ps - self._last_ps
+            self._last_ps = self._now_ps
         self._rows.append(f"{waited} {self.word:x} {self._levels.get('millivolts', 0)}\n")
         return self
 
@@ -85,7 +103,7 @@ class PinScript:
 
 
 class PinProbe:
-    """A package model for each of `variants`, which are values of its parameters."""
+    """A simulator with a package model for each of `variants`, which are sets of its parameters."""
 
     def __init__(
         self,
@@ -93,12 +111,13 @@ class PinProbe:
         variants: Sequence[Mapping[str, str | float]],
         simulator: str | None = None,
     ) -> None:
-        self._symbol, self._count = symbol, len(variants)
+        self._symbol = symbol
+        self._count = len(variants)
         self._outputs = [
             pin.identifier for pin in symbol.ports if pin.port and pin.direction == "output"
         ]
         design = export(symbol.chip.name)
-        copies = "\n".join(self._copy(index, each) for index, each in enumerate(variants))
+        copies = "\n".join(self._copy(index, variant) for index, variant in enumerate(variants))
         sources = {
             "probe.sv": template("probe.sv", rest=f"64'h{PinScript(symbol).word:x}", copies=copies),
             f"{symbol.module}.sv": model_text(symbol, design),
@@ -117,8 +136,9 @@ class PinProbe:
         before: dict[tuple[int, str], str] = {}
         for (copy, ns), (levels, floats) in settled.items():
             for pin, level, floating in zip(self._outputs, levels[::-1], floats[::-1], strict=True):
-                now = "z" if floating == "1" else level
-                if (last := before.get((copy, pin), now)) != now:
+                now = FLOATING if floating == "1" else level
+                last = before.get((copy, pin), now)
+                if last != now:
                     records[copy].changes.append(Change(ns, pin, last, now))
                 before[copy, pin] = now
         for copy, pin, kind, *times in _VIOLATION.findall(log):
@@ -126,7 +146,13 @@ class PinProbe:
         return records
 
     def _copy(self, index: int, parameters: Mapping[str, str | float]) -> str:
-        symbol, wires, nets, bit = self._symbol, [], {}, 0
+        """The Verilog of one variant, with its wiring."""
+        symbol = self._symbol
+        scripted = {
+            pin.identifier: f"inputs[{bit}]" for bit, pin in enumerate(_digital_inputs(symbol))
+        }
+        wires = []
+        nets = {}
         for pin in symbol.ports:
             name = pin.identifier
             if pin.direction == "output":
@@ -135,11 +161,10 @@ class PinProbe:
             elif pin.analog:
                 nets[name] = "volts" if pin.analog == "video" else "0.0"
             elif pin is symbol.bus:
-                wires.append(f"tri1 {name}; assign {name} = inputs[{bit}] ? 1'bz : 1'b0;")
+                wires.append(f"tri1 {name}; assign {name} = {scripted[name]} ? 1'bz : 1'b0;")
                 nets[name] = name
             else:
-                nets[name] = f"inputs[{bit}]" if pin.port else "1'b0"
-            bit += bool(pin.port) and pin.direction != "output"
+                nets[name] = scripted.get(name, "1'b0")
         given = {"MOST_REPORTS": 1_000_000, **parameters}
         return template(
             "probe_copy.sv",

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
+from backporch_models.converters.streams import Streams
 from backporch_synth import Design
 
 from .._regress._setup import with_benches
 from ._regression_inputs import regression_inputs
-from ._vectors import Column, Streams, Vectors
+from ._vectors import Column, Vectors
 
 # This keeps a run on Icarus to seconds, and the file to a few megabytes.
 _MOST_CLOCKS = 700_000
@@ -30,7 +31,11 @@ class JoinedTests:
 
 @dataclass(frozen=True)
 class RegressionVectors:
-    """`vectors` stand for `clocks`, since a stretch that repeats every `period` is written once."""
+    """The `vectors` of some `tests`, which last for `clocks`.
+
+    There are fewer vectors than clocks, since a stretch that repeats every `period` is written
+    once.
+    """
 
     tests: list[str]
     vectors: Vectors
@@ -39,7 +44,7 @@ class RegressionVectors:
 
 
 def joined_tests(design: Design) -> JoinedTests | None:
-    """None for a chip that was added from outside without a bench."""
+    """The stimulus of the chip's regression, or None for a chip from outside that has no bench."""
     try:
         with_benches([design.chip])
     except InputError:
@@ -67,7 +72,7 @@ def _length(streams: Mapping[str, NDArray[np.integer]]) -> int:
 def folded(
     title: str, stimulus: JoinedTests, columns: list[Column], period: int
 ) -> RegressionVectors:
-    """Leave out of `columns`, which have a value for each clock, what only repeats."""
+    """The vectors of `columns`, which have a value for each clock, less what only repeats."""
     clocks = len(stimulus.numbers)
     is_new = np.arange(clocks) < period
     for values in (stimulus.numbers, *(column.values for column in columns)):

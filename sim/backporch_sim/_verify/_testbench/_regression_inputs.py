@@ -1,7 +1,7 @@
 """The inputs of a chip's regression, for a bench that has no Python."""
 
 import zlib
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Iterator
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from cocotb.regression import TestGenerator
 
+from backporch_models.converters.streams import Streams
 from backporch_synth import Design
 
 from .._benches.dry_run import DryRun, NeedsSimulatorError
 from .._regress._setup import UnderTest, setups
 from .._regress._test_plan import needed_ports
-from ._vectors import Streams
 
 
 def regression_inputs(design: Design) -> dict[str, Streams]:
-    """For each test of the chip's first setup, by name: every input on every clock.
+    """Every input on every clock of each test of the chip's first setup, by the test's name.
 
     No stream uses `rst`. Each starts with clocks that bring the chip to rest, so the streams can
     be joined in any order. A test that needs `rst`, or a simulator's answers, is left out.
@@ -26,14 +26,8 @@ def regression_inputs(design: Design) -> dict[str, Streams]:
     target = replace(UnderTest.of(design), absent=frozenset(["rst"]))
     setup = setups(design.chip)[0]
     names = {full_name: name for name, full_name in setup.cocotb_tests().items()}
-    generators = [
-        member
-        for module in setup.modules
-        for member in vars(import_module(module)).values()
-        if isinstance(member, TestGenerator)
-    ]
     streams = {}
-    for test in (test for generator in generators for test in generator.generate_tests()):
+    for test in _tests_in(setup.modules):
         name = names.get(test.fullname)
         if name is None or "rst" in needed_ports(name):
             continue
@@ -41,9 +35,17 @@ def regression_inputs(design: Design) -> dict[str, Streams]:
         if _runs_dry(test.func(run, *test.args, **test.kwargs)):
             ports = [port for port in run.runs[0] if port != "rst"]
             streams[name] = {
-                port: np.concatenate([own[port] for own in run.runs]) for port in ports
+                port: np.concatenate([played[port] for played in run.runs]) for port in ports
             }
     return streams
+
+
+def _tests_in(modules: list[str]) -> Iterator[Any]:
+    """cocotb's object for each test of `modules`, with one for each set of parameters."""
+    for module in modules:
+        for member in vars(import_module(module)).values():
+            if isinstance(member, TestGenerator):
+                yield from member.generate_tests()
 
 
 def _runs_dry(test: Coroutine[Any, None, None]) -> bool:

@@ -5,21 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from backporch_common.chips import Role
-from backporch_models.converters.streams import delayed
+from backporch_models.converters.streams import CHANNELS, Streams, delayed, vector
 from backporch_synth import Replacement, ReplacementPin, ReplacementPorts
 
 from .._benches.stimulus import over_and_under
 from ._bench import BenchDevice, floats_wire, plain_check, three_state_check
 from ._symbol import Symbol
 from ._text import comment, joined, listed, template
-from ._vectors import Column, Streams, expected_columns, label
+from ._vectors import Column, drive_column, expected_columns, label
 
-_CHANNELS = "abc"
+_PUMP_DRIVE = f"{ReplacementPorts.PUMP}_oe"
 _SYNCHRONISER_CLOCKS = 2
 
 
 def as_strapped(symbol: Symbol, replacement: Replacement, inputs: Streams) -> Streams:
-    """What the core inside `replacement` gets, where the chip's own would get `inputs`."""
+    """The inputs that the core inside `replacement` gets, where the real chip would get `inputs`.
+
+    A strap holds its pin at one level, and the ADCs have one range flag where the core has two.
+    """
     chip = symbol.chip
     codes = chip.names(Role.CODE)
     levels = inputs | {ReplacementPorts.OUT_OF_RANGE: np.zeros_like(inputs[codes[0]])}
@@ -54,11 +57,9 @@ def device(symbol: Symbol, replacement: Replacement) -> BenchDevice:
         f"  {replacement.name} fpga (\n{connections}\n  );",
         *(floats_wire(port, [pin.name for pin in pins]) for port, pins in three_state.items()),
     ]
-    checks = [
-        line
-        for port, pins in ports.items()
-        for line in _checks(symbol, pins, floats=port in three_state)
-    ]
+    checks: list[str] = []
+    for port, pins in ports.items():
+        checks += _checks(symbol, pins, floats=port in three_state)
     return BenchDevice(
         name=replacement.name,
         title=f"the replacement of the {symbol.chip.title}",
@@ -71,13 +72,11 @@ def device(symbol: Symbol, replacement: Replacement) -> BenchDevice:
 
 def _drive(symbol: Symbol, port: str) -> str | None:
     """The column that says which pins of `port` are driven, if they can float."""
-    return (
-        f"{ReplacementPorts.PUMP}_oe" if port == ReplacementPorts.PUMP else symbol.chip.drive(port)
-    )
+    return _PUMP_DRIVE if port == ReplacementPorts.PUMP else symbol.chip.drive(port)
 
 
 def _floats(symbol: Symbol, replacement: Replacement, port: str) -> bool:
-    """A data pin in front of a level shifter is always driven."""
+    """Whether the FPGA's pins of `port` can float. In front of a level shifter they cannot."""
     shifted = replacement.options.get("level_shifters") == "on"
     if shifted and port in symbol.chip.names(Role.DATA):
         return False
@@ -99,7 +98,7 @@ def _adcs(symbol: Symbol, replacement: Replacement) -> Iterator[str]:
     codes = ReplacementPorts.ADC_CODES
     yield f"  wire [7:0] {', '.join(codes)};\n  wire [2:0] adc_over, adc_under;"
     yield f"  wire [2:0] {ReplacementPorts.OUT_OF_RANGE} = adc_over | adc_under;"
-    analog = zip(_CHANNELS, *map(symbol.analog, ("video", "bottom", "top")), strict=True)
+    analog = zip(CHANNELS, *map(symbol.analog, ("video", "bottom", "top")), strict=True)
     for index, (channel, video, bottom, top) in enumerate(analog):
         yield (
             f"  {replacement.name}_adc #({latency}) converter_{channel} (\n"
@@ -138,11 +137,8 @@ def _checks(symbol: Symbol, pins: list[ReplacementPin], *, floats: bool) -> Iter
 def _has_reference(symbol: Symbol, port: str) -> bool:
     if port == ReplacementPorts.CLAMP_SWITCH:
         return symbol.chip.pin(Role.CLAMP_WINDOW) is not None
-    return port in (
-        ReplacementPorts.ADC_CLOCK,
-        ReplacementPorts.PUMP,
-        *symbol.chip.names(Role.DRIVE),
-    ) or bool(symbol.wires(port))
+    added_pins = (ReplacementPorts.ADC_CLOCK, ReplacementPorts.PUMP, *symbol.chip.names(Role.DRIVE))
+    return port in added_pins or bool(symbol.wires(port))
 
 
 def _bits(column: str, pins: list[ReplacementPin]) -> str:
@@ -162,7 +158,7 @@ def unchecked_pins(symbol: Symbol, replacement: Replacement) -> list[str]:
 def output_columns(
     symbol: Symbol, replacement: Replacement, inputs: Streams, expected: Streams
 ) -> list[Column]:
-    """Those of the core's `expected` outputs that the checks can name, and then the pump's."""
+    """The columns of the core's `expected` outputs that the checks name, and then the pump's."""
     chip = symbol.chip
     on_pins = [signal.name for signal in symbol.signals("output")]
     used = [*on_pins, *chip.names(Role.DRIVE, Role.CLAMP_WINDOW)]
@@ -173,7 +169,11 @@ def output_columns(
 
 
 def _pump_columns(replacement: Replacement, inputs: Streams) -> list[Column]:
-    """During the pulse, a pin charges a channel that is below black, and discharges one above."""
+    """What the pins of the replacement's charge pump must do.
+
+    During the pulse, a pin charges a channel that is below black, and discharges one above. No
+    converter's reference model has this pump, which is ours and has its own latency.
+    """
     chip = replacement.description
     latency = replacement.logic.parameters.get("adc_latency", 0)
     # The pin answers a clock after the code arrives, and never before the pulse is synchronised.
@@ -182,10 +182,10 @@ def _pump_columns(replacement: Replacement, inputs: Streams) -> list[Column]:
     codes = np.array([delayed(inputs[name], age - latency) for name in chip.names(Role.CODE)])
     full_rate = next(iter(chip.formats.values()))
     black = np.array(chip.wire(full_rate.select, "ntsc", chip.default_options).levels)
-    errors = codes.T - black
-    weights = np.array([1, 2, 4])
-    meaning = "is 1 where that is driven, and 0 where it floats"
+    errors = codes - black[:, np.newaxis]
     return [
-        Column(ReplacementPorts.PUMP, 3, "is expected on the pump's pins", (errors < 0) @ weights),
-        Column(f"{ReplacementPorts.PUMP}_oe", 3, meaning, (errors != 0) @ weights * pulse),
+        Column(
+            ReplacementPorts.PUMP, 3, "is expected on the pump's pins", vector(list(errors < 0))
+        ),
+        drive_column(_PUMP_DRIVE, 3, vector(list(errors != 0)) * pulse),
     ]

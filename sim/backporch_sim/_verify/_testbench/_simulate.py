@@ -38,8 +38,12 @@ def _icarus(sources: Mapping[str, str], top: str) -> Command:
 
 
 def verilate(sources: Mapping[str, str], top: str, optimisation: str = "-O0") -> Command:
-    """`build` for Verilator. Most benches are short, so the build's time counts, not the run's."""
-    install, compiler = find_verilator(), find_compiler()
+    """The command that simulates `top` on Verilator.
+
+    Most benches are short, so by default the build is quick and the run is not optimised.
+    """
+    install = find_verilator()
+    compiler = find_compiler()
     flags = (*_FLAGS, optimisation)
 
     def compile_bench(entry: Path) -> None:

@@ -20,20 +20,27 @@ def literal(value: str | float) -> str:
 
 
 class Symbol:
-    """Raises `InputError` for a chip whose description has no package or no switching table."""
+    """What the package model of `chip` looks like from outside.
+
+    Raises `InputError` for a chip whose description has no package or no switching table.
+    """
 
     def __init__(self, chip: Chip) -> None:
         if not (chip.package and chip.timing):
             raise InputError(f"the description of {chip.name} has no package, or no timing")
-        self.chip, self.package, self.timing = chip, chip.package, chip.timing
+        self.chip = chip
+        self.package = chip.package
+        self.timing = chip.timing
         self.module = f"{chip.name}_model"
         signals = [pin for pin in self.package.pins if pin.direction not in ("power", "unknown")]
         first = {pin.identifier: pin for pin in reversed(signals)}
         #: One pin for each port of the model. Pins of one name share a port.
         self.ports = sorted(first.values(), key=_order)
+        #: The numbers of the package's pins behind each port.
         self.numbers = {
             name: [pin.number for pin in signals if pin.identifier == name] for name in first
         }
+        #: The port of the clock, on a chip that has one.
         self.clock = next((pin.identifier for pin in self.package.carrying("clk")), None)
         #: The data line of the bus, on a chip that has one.
         self.bus = next((pin for pin in self.ports if pin.direction == "inout"), None)
@@ -41,8 +48,9 @@ class Symbol:
         self.pull = next(
             (pin.name for pin in chip.pins if (pin.role, pin.direction) == (Role.BUS, "output")), ""
         )
+        #: The supplies for which the datasheet has delays, if it has several sets of them.
         self.supplies = list(
-            dict.fromkeys(each.supply_volts for each in self.timing.delays if each.supply_volts)
+            dict.fromkeys(delay.supply_volts for delay in self.timing.delays if delay.supply_volts)
         )
 
     @property
@@ -55,7 +63,7 @@ class Symbol:
             ModelParameter("MOST_REPORTS", 20, "later violations are counted, but not printed"),
         ]
         if self.supplies:
-            volts = " or ".join(f"{each:g}" for each in self.supplies)
+            volts = " or ".join(f"{supply:g}" for supply in self.supplies)
             meaning = f"picks the delays for a digital supply of {volts} V"
             found.append(ModelParameter("SUPPLY_VOLTS", float(self.supplies[0]), meaning))
         if self.bus:
@@ -78,6 +86,7 @@ class Symbol:
         return [pin.identifier for pin in self.package.carrying(port)]
 
     def vector(self, port: str) -> str:
+        """A Verilog expression of the model's ports that carry `port`."""
         return joined(self.wires(port))
 
     def analog(self, use: str) -> list[str]:
@@ -86,7 +95,7 @@ class Symbol:
 
 
 def _order(pin: PackagePin) -> tuple[object, ...]:
-    """Analog pins, the clock, the other inputs and then the outputs, each from its top bit down."""
+    """A sort key: analog pins, the clock, other inputs and then outputs, each top bit first."""
     return (
         not pin.analog,
         pin.direction == "output",

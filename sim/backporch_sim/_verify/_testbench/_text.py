@@ -31,12 +31,13 @@ def bullets(items: Iterable[str]) -> str:
 
 
 def joined(parts: Iterable[str]) -> str:
-    """A concatenation of `parts`, which are given from the lowest bit up."""
+    """A Verilog concatenation of `parts`, which are given from the lowest bit up."""
     highest_first = list(parts)[::-1]
     return highest_first[0] if len(highest_first) == 1 else f"{{{', '.join(highest_first)}}}"
 
 
 def declared(kind: str, width: int, name: str) -> str:
+    """A Verilog declaration, such as `wire [7:0] name`."""
     return f"{kind} {name}" if width == 1 else f"{kind} [{width - 1}:0] {name}"
 
 
@@ -51,4 +52,5 @@ def listed(items: Iterable[str], indent: str = "      ") -> str:
 
 
 def real(value: float) -> str:
+    """`value` as a Verilog real, without the noise of its last digits."""
     return repr(round(float(value), 6))

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from backporch_common.chips import THS7327, Role
 from backporch_common.errors import InputError, ToolError
+from backporch_models.converters.streams import Streams
 from backporch_models.i2c import FAST_MODE, Master
 from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings, reference
 from backporch_synth import Design
@@ -12,24 +13,28 @@ from backporch_synth import Design
 from ._bench import reading_ns
 from ._regression import RegressionVectors, folded, joined_tests
 from ._symbol import Symbol
-from ._vectors import Column, Streams, Vectors, cut, expected_columns, input_columns
+from ._vectors import Column, Vectors, cut, expected_columns, input_columns
 
 _ROUNDS = 8
-_WIGGLES, _WIGGLE_NS = 16, 500
+# After each round of transfers, the MUX and sync pins move this many times, this far apart.
+_PIN_MOVES = 16
+_PIN_MOVE_NS = 500
+# Each pass of the reference model gets a little further in agreeing with its own pull on SDA.
 _MOST_PASSES = 64
 
 
 def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, RegressionVectors | None]:
-    """A master whose every time is the shortest that fast mode allows, and the regression."""
+    """The vectors of a master with the shortest times of fast mode, and those of the regression."""
     if symbol.chip is not THS7327:
         raise InputError(f"there are no vectors for {symbol.chip.name}, which is no converter")
     master, changes = _script(symbol)
+    # Each line of the bus starts high, so its edges fall and rise in turn.
     for name, times in (("scl", master.edges["scl"]), ("sda_i", master.edges["sda"])):
         changes[name] = {0: 1} | {round(at): index % 2 for index, at in enumerate(sorted(times))}
     starts = np.unique([at for levels in changes.values() for at in levels])
     ends = np.append(starts[1:], round(master.now))
 
-    def at(times: NDArray[np.float64]) -> Streams:
+    def levels_at(times: NDArray[np.float64]) -> Streams:
         return {
             name: np.array([*levels.values()])[np.searchsorted([*levels], times, "right") - 1]
             for name, levels in changes.items()
@@ -37,7 +42,7 @@ def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, RegressionVect
 
     hertz = design.parameters["clk_hz"]
     edges = np.arange(int(master.now * hertz / 1e9) + 1) * 1e9 / hertz
-    sampled = at(edges)
+    sampled = levels_at(edges)
     outputs = _answers(sampled, design)
     if master.wrong_answers(outputs["sda_oe"], hertz):
         raise ToolError(f"the reference model of {symbol.chip.name} answers its master wrongly")
@@ -45,7 +50,7 @@ def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, RegressionVect
     expected = {name: levels[last_edges] for name, levels in outputs.items()}
     columns = [
         Column("ns", 16, "is how long the vector lasts", ends - starts),
-        *input_columns(symbol, at(starts)),
+        *input_columns(symbol, levels_at(starts)),
         *expected_columns(symbol, expected),
     ]
     summary = (
@@ -57,7 +62,7 @@ def bus_vectors(symbol: Symbol, design: Design) -> tuple[Vectors, RegressionVect
 
 
 def _regression(symbol: Symbol, design: Design, before: Streams) -> RegressionVectors | None:
-    """`before` has the inputs at each edge until the regression begins."""
+    """The regression's vectors, which follow the inputs in `before` without a reset."""
     slowest_ns = max(delay.high.at("max") for delay in symbol.timing.delays)
     # A faster core would be read before its syncs had passed the package's delay.
     readable = reading_ns(design.parameters["clk_hz"]) > slowest_ns
@@ -73,7 +78,8 @@ def _regression(symbol: Symbol, design: Design, before: Streams) -> RegressionVe
 
 def _script(symbol: Symbol) -> tuple[Master, dict[str, dict[int, int]]]:
     """The master's waveform, and the level that each other input takes at each time in ns."""
-    master, rng = Master(FAST_MODE), np.random.default_rng(0)
+    master = Master(FAST_MODE)
+    rng = np.random.default_rng(0)
     others = [pin for pin in symbol.signals("input") if pin.role is not Role.BUS]
     changes = {pin.name: {0: int(pin.name == "puc")} for pin in others}
     registers = list(Settings.power_up(puc=True).to_bytes())
@@ -87,9 +93,10 @@ def _script(symbol: Symbol) -> tuple[Master, dict[str, dict[int, int]]]:
 
     read_back(ADDRESSES[0], SUBADDRESSES[-1], stop_between=True)
     for turn in range(_ROUNDS):
-        changes["addr"][round(master.now)] = strap = turn % len(ADDRESSES)
+        strap = turn % len(ADDRESSES)
+        changes["addr"][round(master.now)] = strap
         address = ADDRESSES[strap]
-        master.wait(_WIGGLE_NS)
+        master.wait(_PIN_MOVE_NS)
         for index, subaddress in enumerate(SUBADDRESSES):
             # Every other round inverts the bytes, so that each bit is seen at both levels.
             registers[index] = registers[index] ^ 0xFF if turn % 2 else int(rng.integers(256))
@@ -98,11 +105,11 @@ def _script(symbol: Symbol) -> tuple[Master, dict[str, dict[int, int]]]:
         master.write(ADDRESSES[strap - 1], [SUBADDRESSES[0], 0xFF], acks=0)
         master.stop()
         read_back(address, SUBADDRESSES[turn % len(SUBADDRESSES)], stop_between=turn < _ROUNDS // 2)
-        for _ in range(_WIGGLES):
+        for _ in range(_PIN_MOVES):
             for pin in others:
                 if pin.name in symbol.chip.asynchronous:
                     changes[pin.name][round(master.now)] = int(rng.integers(1 << pin.width))
-            master.wait(_WIGGLE_NS)
+            master.wait(_PIN_MOVE_NS)
     return master, changes
 
 

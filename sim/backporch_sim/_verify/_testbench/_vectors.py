@@ -1,5 +1,6 @@
 """Vectors as `$readmemh` reads them: one word a line, with an underscore between its columns."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,17 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.chips import Role
+from backporch_models.converters.streams import Streams
 
 from ._symbol import Symbol
 from ._text import comment
-
-Streams = dict[str, NDArray[np.int64]]
 
 STEPS_PER_VOLT = 10_000
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
 class Column(NamedTuple):
+    """One signal of the vectors. `meaning` follows its name in the head of the file."""
+
     name: str
     width: int
     meaning: str
@@ -25,7 +27,7 @@ class Column(NamedTuple):
 
     @property
     def digits(self) -> int:
-        return -(-self.width // 4)
+        return math.ceil(self.width / 4)
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,10 @@ class Vectors:
         head = [
             comment(self.summary),
             "// The columns, each with its number of hexadecimal digits:",
-            *(f"//   {each.name:{width}}  {each.digits}  {each.meaning}" for each in self.columns),
+            *(
+                f"//   {column.name:{width}}  {column.digits}  {column.meaning}"
+                for column in self.columns
+            ),
         ]
         characters = []
         for column in self.columns:
@@ -56,26 +61,34 @@ class Vectors:
 def input_columns(symbol: Symbol, levels: Streams) -> list[Column]:
     """A column for each signal that goes in at the package's pins."""
     return [
-        Column(each.name, each.width, f"drives {span(symbol, each.name)}", levels[each.name])
-        for each in symbol.signals("input")
+        Column(
+            signal.name, signal.width, f"drives {span(symbol, signal.name)}", levels[signal.name]
+        )
+        for signal in symbol.signals("input")
     ]
 
 
 def expected_columns(symbol: Symbol, levels: Streams) -> list[Column]:
     """A column for each output of the core, with its mask next to it if it can float."""
     columns = []
-    for each in symbol.chip.pins:
-        if each.direction == "output" and each.role is not Role.DRIVE:
-            name, drive = each.name, symbol.chip.drive(each.name)
+    for signal in symbol.chip.pins:
+        if signal.direction == "output" and signal.role is not Role.DRIVE:
+            name = signal.name
+            drive = symbol.chip.drive(name)
             where = f"on {span(symbol, name)}" if symbol.wires(name) else "inside the model"
-            columns.append(Column(name, each.width, f"is expected {where}", levels[name]))
+            columns.append(Column(name, signal.width, f"is expected {where}", levels[name]))
             if drive:
-                meaning = "is 1 where that is driven, and 0 where it floats"
-                columns.append(Column(drive, each.width, meaning, levels[drive]))
+                columns.append(drive_column(drive, signal.width, levels[drive]))
     return columns
 
 
+def drive_column(name: str, width: int, values: NDArray[np.int64]) -> Column:
+    """The column that follows that of a three-state output, and says which of its pins drive."""
+    return Column(name, width, "is 1 where that is driven, and 0 where it floats", values)
+
+
 def span(symbol: Symbol, port: str) -> str:
+    """The model's ports that carry `port`, in a few words."""
     return label(symbol.wires(port))
 
 
@@ -85,4 +98,5 @@ def label(wires: list[str]) -> str:
 
 
 def cut(columns: list[Column], clocks: slice) -> list[Column]:
+    """The `columns`, with only the values of some `clocks`."""
     return [column._replace(values=column.values[clocks]) for column in columns]

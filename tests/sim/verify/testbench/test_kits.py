@@ -160,7 +160,7 @@ def test_a_replacements_kit_passes(chip, tool, replacement_kit, need, tmp_path):
     status, log = simulate(tmp_path / "kit", f"{chip}_replacement", tool, regression=True)
     assert (status, log.splitlines()[0]) == (0, f"PASS: {report['vectors']} vectors")
     unchecked = [warning for warning in report["warnings"] if "only for X" in warning]
-    assert len(unchecked) == (chip == "hi2303")
+    assert len(unchecked) == (1 if chip == "hi2303" else 0)
 
 
 @pytest.mark.signoff

@@ -108,15 +108,17 @@ def waveform(pin, kind, ns):
     if pin == "CLK":
         up, down = {"high": (ns, 100), "low": (100, ns), "period": (10, ns - 10)}[kind]
         times = [100, 100 + up, 100 + up + down]
-        return [(at, port, 1 - n % 2) for n, at in enumerate(times)], [times[1 + (kind != "high")]]
+        broken_at = times[1] if kind == "high" else times[2]
+        return [(at, port, 1 - n % 2) for n, at in enumerate(times)], [broken_at]
     if kind in ("setup", "hold"):
         edges = [3 * PERIOD, 30 * PERIOD]
         times = [edge + (ns if kind == "hold" else -ns) for edge in edges]
         events = [(times[0], port, high), (times[1], port, 0)]
         return CLOCK + events, times if kind == "hold" else edges
-    low = kind == "low"
-    before = [(50, "sel", int(low and pin == "CLP")), (50, port, int(low))]
-    return [*CLOCK, *before, (4250, port, 1 - low), (4250 + ns, port, int(low))], [4250 + ns]
+    rest = 1 if kind == "low" else 0
+    # SEL makes the HI2303's clamp pulse active low.
+    before = [(50, "sel", rest if pin == "CLP" else 0), (50, port, rest)]
+    return [*CLOCK, *before, (4250, port, 1 - rest), (4250 + ns, port, rest)], [4250 + ns]
 
 
 @pytest.mark.parametrize(("chip", "pin", "kind", "limit", "outwards"), LIMITS)
@@ -126,8 +128,10 @@ def test_a_check_fires_just_outside_its_limit_and_not_on_it(
     def violations(ns):
         events, times = waveform(pin, kind, ns)
         found = play(chip, events, probe(chip, simulator))[0].violations
-        # A pulse of a millisecond cannot help breaking the period too.
-        return [each for each in found if limit < 1e6 or each.kind != "period"], times
+        if limit >= 1e6:
+            # A pulse of a millisecond cannot help breaking the period too.
+            found = [violation for violation in found if violation.kind != "period"]
+        return found, times
 
     assert violations(limit)[0] == []
     outside = round(limit + outwards * STEP, 3)
@@ -217,7 +221,7 @@ def test_a_bus_check_fires_just_outside_its_limit_and_not_on_it(pin, kind, mode,
             for index, at in enumerate(sorted(master.edges[line]))
         ]
         found = play("ths7327", events, bus_probe)[mode].violations
-        return {(each.pin, each.kind, each.took_ns, each.limit_ns) for each in found}
+        return {(pin, kind, took_ns, limit_ns) for pin, kind, took_ns, _, limit_ns in found}
 
     limit = BUS_LIMITS[pin, kind][mode]
     outside = round(limit - STEP, 3)

@@ -77,7 +77,7 @@ def test_every_port_of_the_core_is_a_pin_or_is_listed_as_not_one(chip):
 @pytest.mark.parametrize(("numbers", "fault"), [((1, 3), "2 .* missing"), ((1, 1), "1 .* twice")])
 def test_a_package_refuses_a_gap_or_a_double(numbers, fault):
     with pytest.raises(ValueError, match=fault):
-        Package("DIP", tuple(PackagePin(each, "VDD", "power") for each in numbers), {}, side=1)
+        Package("DIP", tuple(PackagePin(number, "VDD", "power") for number in numbers), {}, side=1)
 
 
 def test_a_chip_without_a_package_has_no_kit():

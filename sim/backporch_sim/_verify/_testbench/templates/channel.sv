@@ -1,9 +1,9 @@
 
-  real bottom_@x@, top_@x@;
-  assign bottom_@x@ = @given@ ? @low@ : USUAL_BOTTOM;
-  assign top_@x@ = @given@ ? @high@ : USUAL_TOP;
-  @module@_quantiser #(@latency@) quantiser_@x@ (
-      clk, @video@, bottom_@x@, top_@x@, @code@, @flags@);
+  real bottom_@channel@, top_@channel@;
+  assign bottom_@channel@ = @given@ ? @low@ : USUAL_BOTTOM;
+  assign top_@channel@ = @given@ ? @high@ : USUAL_TOP;
+  @module@_quantiser #(@latency@) quantiser_@channel@ (
+      clk, @video@, bottom_@channel@, top_@channel@, @code@, @flags@);
   initial begin
     repeat (2) @(posedge clk);
     if (@lacking@)
