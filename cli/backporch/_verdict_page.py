@@ -32,20 +32,24 @@ pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f1f3f5; paddi
 figure { margin: 0 }
 figcaption { color: #4d5761 }
 """
-_COLOURS = "#17692f", "#1f5fa8", "#a31505"
+_CHANNEL_COLOURS = {"A": "#17692f", "B": "#1f5fa8", "C": "#a31505"}
+_PSNR_COLOUR = "#1f5fa8"
+# The difference of two pictures is brightened until this percentile is white, up to this gain.
+_WHITE_PERCENTILE = 99.9
 _MOST_GAIN = 16
+# A perfect frame has an infinite PSNR, and is plotted at this height.
 _TOP_DB = 70
-_LEVELS = {"+": "high", "-": "low", None: None}
+_PULSE_LEVELS = {"+": "high", "-": "low", None: None}
 _MARK_COLOUR = (255, 0, 255)
 # A mark this thin still shows when the browser scales the picture down to a third of the page.
 _MARKS_ACROSS = 200
 
 
 def cosim_page(result: Cosimulated, last_line: str, words: Sequence[str]) -> str:
-    """`words` are the command's arguments."""
+    """The page of a `cosim` run, whose command had the arguments `words`."""
     board = result.board
     raster = board.raster
-    fact = (
+    summary = (
         f"{board.converter.title}, {board.format.name}, {title_of(raster.standard)} "
         f"at {raster.clock_hz / 1e6:.6g} MHz; {result.clocks:,} clocks"
     )
@@ -54,7 +58,7 @@ def cosim_page(result: Cosimulated, last_line: str, words: Sequence[str]) -> str
     sections["One line and its clamp pulse"] = _line_plot(result)
     sections |= _origin(result, words, result.sources)
     sections["Wiring"] = _table(["Pin", "Port"], wires)
-    return _page(result, last_line, fact, sections)
+    return _page(result, last_line, summary, sections)
 
 
 def judge_page(result: Judgement, last_line: str, words: Sequence[str], waves: Path) -> str:
@@ -62,22 +66,22 @@ def judge_page(result: Judgement, last_line: str, words: Sequence[str], waves: P
     return _page(result, last_line, f"{result.clocks:,} clocks", sections)
 
 
-def _page(result: DesignVerdict, last_line: str, fact: str, sections: Mapping[str, str]) -> str:
+def _page(result: DesignVerdict, last_line: str, summary: str, sections: Mapping[str, str]) -> str:
     kind = "failed"
     if result.passed:
         kind = "passed" if result.judged else "doubtful"
-    head = f'<h1 class="{kind}">{escape(last_line)}</h1>\n{_listed([fact, *result.notes])}'
+    head = f'<h1 class="{kind}">{escape(last_line)}</h1>\n{_listed([summary, *result.notes])}'
     body = "".join(f"<h2>{name}</h2>\n{part}\n" for name, part in sections.items() if part)
     return page(last_line, _STYLE, head + body)
 
 
 def _findings(result: DesignVerdict, last_picture: Picture | None) -> dict[str, str]:
-    messages = [message for cause, message in result.diagnosis if cause != "flat"]
-    named = [text for text in result.warnings if any(message in text for message in messages)]
+    """The sections on what was found, by their headings. An empty section is left off the page."""
+    other_warnings = [text for text in result.warnings if text not in result.diagnosis_warnings]
     return {
         "Why it failed": _listed(result.failures),
-        "Diagnosis": _listed(named),
-        "Warnings": _listed([text for text in result.warnings if text not in named]),
+        "Diagnosis": _listed(result.diagnosis_warnings),
+        "Warnings": _listed(other_warnings),
         "Pictures": _pictures(result, last_picture),
         "The PSNR of each frame": _psnr_plot(result),
         "Timing": _timing(result.timing) if result.timing else "",
@@ -85,6 +89,7 @@ def _findings(result: DesignVerdict, last_picture: Picture | None) -> dict[str, 
 
 
 def _origin(result: DesignVerdict, words: Sequence[str], files: Iterable[Path]) -> dict[str, str]:
+    """The sections that say how the run was made, by their headings."""
     return {
         "Command": tagged("pre", [shlex.join(["backporch", *words])]),
         "Sources": _listed([str(path) for path in files]),
@@ -108,10 +113,13 @@ def _timing(timing: MeasuredTiming) -> str:
         "Front porch": (timing.h_front_porch, timing.v_front_porch),
         "Sync": (timing.h_sync, timing.v_sync),
         "Back porch": (timing.h_back_porch, timing.v_back_porch),
-        "The sync's pulse": (_LEVELS[timing.hsync_polarity], _LEVELS[timing.vsync_polarity]),
+        "The sync's pulse": (
+            _PULSE_LEVELS[timing.hsync_polarity],
+            _PULSE_LEVELS[timing.vsync_polarity],
+        ),
         "Rate": (
-            timing.line_hz and f"{timing.line_hz / 1e3:.3f} kHz",
-            timing.field_hz and f"{timing.field_hz:.2f} Hz",
+            f"{timing.line_hz / 1e3:.3f} kHz" if timing.line_hz else None,
+            f"{timing.field_hz:.2f} Hz" if timing.field_hz else None,
         ),
     }
     rows = [
@@ -130,7 +138,7 @@ def _pictures(result: DesignVerdict, last_picture: Picture | None) -> str:
     if result.comparison:
         sent, seen = result.comparison.pictures
         error = np.abs(seen.astype(np.int16) - sent)
-        gain = int(np.clip(255 // max(1, np.percentile(error, 99.9)), 1, _MOST_GAIN))
+        gain = int(np.clip(255 // max(1, np.percentile(error, _WHITE_PERCENTILE)), 1, _MOST_GAIN))
         worst = ", the worst" if len(result.frame_psnr_db) > 1 else ""
         shown = {
             "Sent, at the scale of what was seen": sent,
@@ -151,8 +159,9 @@ def _pictures(result: DesignVerdict, last_picture: Picture | None) -> str:
 
 
 def _with_marks(comparison: Comparison) -> Picture:
-    """The picture is dimmed, so that no colour of its own looks like a mark."""
-    picture = comparison.pictures[1] // 2
+    """The design's picture, with its wrong rows and columns drawn on it."""
+    _, seen = comparison.pictures
+    picture = seen // 2  # Dimmed, so that no colour of its own looks like a mark.
     reach = max(picture.shape) // _MARKS_ACROSS // 2
     for row in comparison.wrong_rows:
         picture[max(0, row - reach) : row + reach + 1] = _MARK_COLOUR
@@ -170,7 +179,8 @@ def _line_plot(result: Cosimulated) -> str:
     times = np.arange(len(clamp)) / result.board.raster.clock_hz * 1e6
     figure = Figure(figsize=(12, 2.8), layout="constrained")
     axes = figure.add_subplot(xlabel="µs from the start of the line", ylabel="volts")
-    for name, channel, colour in reversed([*zip("ABC", volts, _COLOURS, strict=True)]):
+    channels = list(zip(_CHANNEL_COLOURS.items(), volts, strict=True))
+    for (name, colour), channel in reversed(channels):  # Channel A is drawn last, on top.
         axes.plot(times, channel, colour, label=f"channel {name}", linewidth=0.9)
     label = "the chip clamps" if clamp.any() else "no clamp pulse in this line"
     whole_height = axes.get_xaxis_transform()
@@ -190,7 +200,7 @@ def _psnr_plot(result: DesignVerdict) -> str:
     figures = np.array(result.frame_psnr_db, float).clip(max=_TOP_DB)
     figure = Figure(figsize=(12, 2), layout="constrained")
     axes = figure.add_subplot(xlabel="frame", ylabel="dB", xlim=(0.5, len(figures) + 0.5))
-    axes.plot(np.arange(len(figures)) + 1, figures, "o-", color=_COLOURS[1], markersize=4)
+    axes.plot(np.arange(len(figures)) + 1, figures, "o-", color=_PSNR_COLOUR, markersize=4)
     worst = result.worst_frame, figures[result.worst_frame - 1]
     axes.annotate("the worst", worst, (8, -12), textcoords="offset points")
     axes.set_ylim(0, _TOP_DB + 3)

@@ -54,7 +54,7 @@ _TESTS = (
 
 
 def _outcomes(path: Path, seed: int) -> Iterator[tuple[_Test, str, bool]]:
-    """Whether each case passes in each mode. Those that do not are printed."""
+    """Yield whether each case passes in each mode, and print the cases that do not."""
     with Image.open(path) as image:
         picture = np.asarray(ImageOps.fit(image.convert("RGB"), _SIZE, Image.Resampling.LANCZOS))
     cases = Cases(picture, seed)
@@ -78,9 +78,9 @@ def main() -> int:
     for path in paths:
         if not path.is_file():
             parser.error(f"there is no file {path}")
-    counts = Counter(
-        outcome for seed, path in enumerate(paths) for outcome in _outcomes(path, seed)
-    )
+    counts = Counter[tuple[_Test, str, bool]]()
+    for seed, path in enumerate(paths):
+        counts.update(_outcomes(path, seed))
     is_met = True
     for test in _TESTS:
         for mode in _MODES:

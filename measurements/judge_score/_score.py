@@ -1,4 +1,4 @@
-"""The three tests of the judge, each on one picture."""
+"""The cases for one picture: known mistakes, other changes and right designs."""
 
 from collections.abc import Iterator
 from itertools import cycle, islice
@@ -20,7 +20,7 @@ _LINE_FAULTS = 16
 _TEARS = 4
 #: A mistake in the whole picture counts if it costs this much, which doubles the error.
 _LEAST_COST_DB = 3
-#: One in some lines counts if it changes those by this many codes, as a root mean square.
+#: A mistake in some lines counts if it changes those by this many codes, as a root mean square.
 _LEAST_CHANGE = 8
 _PAN_PIXELS = 2
 
@@ -48,7 +48,7 @@ class Cases:
         self._captures = {board: capture(picture, board, seed) for board in BOARDS}
 
     def _boards(self) -> Iterator[str]:
-        """The boards in turn, from another one for each picture."""
+        """The boards in turn, without end. Each picture starts on a different board."""
         return islice(cycle(BOARDS), self._seed % len(BOARDS), None)
 
     def _case(self, board: str, design: Design, fault: Fault) -> Case:
@@ -101,6 +101,7 @@ class Cases:
 
 
 def _is_visible(planes: Planes, right: Planes) -> bool:
+    """Whether a fault changes the picture's size, or changes some line by enough to count."""
     if planes.shape != right.shape:
         return True
     squares = np.square(planes.astype(np.float32) - right)

@@ -23,16 +23,20 @@ BOARDS: dict[str, dict[str, Any]] = {
     "4:1:1": {"chip": "tlc5733a", "format": "4:1:1"},
     "rgb": {"chip": "tlv5734", "options": {"colour": "rgb"}},
 }
-#: The shares of Cr in R, Cb and Cr in G, and Cb in B; and those of R, G and B in Y'.
+#: The shares of Cr in R, of Cb and Cr in G, and of Cb in B.
 _DECODERS = {601: (1.402, 0.344, 0.714, 1.772), 709: (1.5748, 0.1873, 0.4681, 1.8556)}
+#: The shares of R, G and B in Y'.
 _SHARES = {601: (0.299, 0.587, 0.114), 709: (0.2126, 0.7152, 0.0722)}
 
 
 class Capture(NamedTuple):
+    """A picture that has been through a converter."""
+
     board: Board
     original: NDArray[np.uint8]
+    #: The part of the active area that the original covers.
     area: tuple[slice, slice]
-    #: The whole active area: Y', Cb and Cr, or R, G and B.
+    #: The codes of the whole active area: Y', Cb and Cr, or R, G and B.
     codes: Planes
 
 
@@ -79,6 +83,8 @@ class Stage(Enum):
 
 
 class Fault(NamedTuple):
+    """Something that a design does to its picture, by mistake or on purpose."""
+
     #: The cause that the judge should give, or "" for a change that it cannot know.
     cause: str
     name: str
@@ -110,7 +116,7 @@ def _changed(planes: Planes, faults: Sequence[Fault], stage: Stage) -> Planes:
 
 
 def _product(weights: Sequence[Sequence[float]], planes: Planes) -> Planes:
-    """A matrix with 8 bits after the point, and a rounded result."""
+    """Multiply by a matrix with 8 bits after the point, and round the result."""
     fixed = np.rint(256 * np.array(weights)).astype(np.int32)
     return np.asarray((np.einsum("ij,jyx->iyx", fixed, planes) + 128) >> 8)
 
@@ -135,12 +141,13 @@ def _from_ycbcr(codes: Planes, design: Design, stages: set[Stage]) -> Planes:
 
 def _from_rgb(codes: Planes, design: Design, stages: set[Stage]) -> Planes:
     if not design.ycbcr:
-        return (
-            codes if design.keeps_range else _product((np.eye(3) * 255 / 219).tolist(), codes - 16)
-        )
+        expansion = (np.eye(3) * 255 / 219).tolist()
+        return codes if design.keeps_range else _product(expansion, codes - 16)
     shares = np.array(_SHARES[709 if Stage.BT709 in stages else 601])
     blue, red = ((np.eye(3)[channel] - shares) / (2 - 2 * shares[channel]) for channel in (2, 0))
-    black, span = (0, 255) if Stage.WRONG_RANGE in stages else (16, 219)
+    is_wrong = Stage.WRONG_RANGE in stages
+    black = 0 if is_wrong else 16
+    span = 255 if is_wrong else 219
     weights = np.array([shares * 219, blue * 224, red * 224]) / span
     return _product(weights.tolist(), codes - black) + _column(16, 128, 128)
 
@@ -169,4 +176,5 @@ def compare(
 def judged(
     taken: Capture, design: Design, faults: Sequence[Fault] = (), knows_codes: bool = False
 ) -> Comparison:
+    """Run a design with some faults on a capture, and judge its picture."""
     return compare(run_design(taken, design, faults), design, [taken], knows_codes)

@@ -45,13 +45,13 @@ def reversed_bits(
 
 def exchanged_bits(stage: Stage, channel: int, low: int, high: int) -> Fault:
     values = np.arange(256)
-    differ = (values >> low ^ values >> high) & 1
-    table = values ^ (differ << low | differ << high)
+    differ = ((values >> low) ^ (values >> high)) & 1
+    table = values ^ ((differ << low) | (differ << high))
     return Fault("bit_order", "exchange", stage, _by_table([channel], [table] * 3))
 
 
 def stuck_bit(stage: Stage, channel: int, bit: int, level: int) -> Fault:
-    table = np.arange(256) & ~(1 << bit) | level << bit
+    table = (np.arange(256) & ~(1 << bit)) | (level << bit)
     return Fault("stuck_bit", "stuck", stage, _by_table([channel], [table] * 3))
 
 
@@ -83,7 +83,7 @@ WRAPAROUND = Fault("wraparound", "wrap", Stage.NO_CLIPPING)
 
 
 def _line_fault(axis: int, name: str, stage: Stage, change: Change) -> Fault:
-    """`change` works on rows, and is turned to work on columns if `axis` is 1."""
+    """A fault in rows, or in columns if `axis` is 1. `change` is written for rows."""
 
     def turned(planes: Planes) -> Planes:
         return change(planes.swapaxes(1, 1 + axis)).swapaxes(1, 1 + axis)

@@ -21,7 +21,7 @@ def _by_pillow(change: _ImageChange) -> Change:
 
 
 def _in_floats(change: Change) -> Change:
-    """`change` works on levels from 0 to 1."""
+    """Apply a `change` that works on levels from 0 to 1 to planes of 8 bits."""
     return lambda planes: np.rint(255 * change(planes / 255)).clip(0, 255).astype(np.uint8)
 
 
@@ -52,7 +52,9 @@ def _mixed(*rows: tuple[float, float, float]) -> Change:
 
 
 def _smeared(*delays: int) -> Change:
-    return _in_floats(lambda levels: np.mean([np.roll(levels, n, axis=2) for n in delays], axis=0))
+    return _in_floats(
+        lambda levels: np.mean([np.roll(levels, delay, axis=2) for delay in delays], axis=0)
+    )
 
 
 def _vignette(levels: Planes) -> Planes:

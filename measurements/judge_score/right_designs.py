@@ -32,7 +32,7 @@ def _bob(field: int) -> Change:
 
 
 def _blended(*weights: int) -> Change:
-    """Each row is a weighted mean of itself and its neighbours."""
+    """The change that makes each row a weighted mean of itself and its neighbours."""
 
     def change(planes: Planes) -> Planes:
         padded = np.pad(planes.astype(np.int32), [(0, 0), (1, 1), (0, 0)], mode="edge")

@@ -1,9 +1,10 @@
 from ._board import Board
 from ._capture._survey import Survey, survey_waveform
 from ._capture._waveform_source import WaveformSource
-from ._judge._comparison import Comparison, PictureJudge, compare_pictures
+from ._judge._comparison import Comparison
 from ._judge._diagnosis import Diagnosis
 from ._judge._measured_timing import MeasuredTiming
+from ._judge._picture_judge import PictureJudge, compare_pictures
 from ._judge._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._judge._runs import whole_rows
 from ._judge._sent import SentVideo

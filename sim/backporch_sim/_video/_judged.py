@@ -50,6 +50,8 @@ class DesignVerdict(VideoResult):
     watched: Mapping[str, str] = field(default_factory=dict)
     #: The faults that were found, with the likeliest mistake of the worst frame first.
     diagnosis: list[Diagnosis] = field(default_factory=list)
+    #: The `warnings` that give a diagnosis, each with its frame and any advice.
+    diagnosis_warnings: tuple[str, ...] = field(default=(), repr=False)
     #: The raster of the watched signals.
     timing: MeasuredTiming | None = None
     #: What was found that is no fault, such as the picture's scale, range and bits.
@@ -73,6 +75,7 @@ def picture_fields(verdict: VideoVerdict) -> dict[str, Any]:
     """The fields of a `DesignVerdict` that come straight from the judge."""
     return {
         "diagnosis": list(verdict.diagnosis),
+        "diagnosis_warnings": verdict.diagnosis_warnings,
         "timing": verdict.timing,
         "frame_psnr_db": verdict.frame_psnr_db,
         "worst_frame": verdict.worst_frame,
@@ -83,6 +86,7 @@ def picture_fields(verdict: VideoVerdict) -> dict[str, Any]:
 
 
 def strict_failures(warnings: Sequence[str], options: VerdictOptions) -> list[str]:
+    """The failure that `--strict` makes of any warnings."""
     if not (options["strict"] and warnings):
         return []
     there_are = "there is one" if len(warnings) == 1 else f"there are {len(warnings)}"

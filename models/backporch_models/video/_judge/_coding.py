@@ -15,13 +15,16 @@ Floats = NDArray[np.float32]
 #: A 4×4 matrix that acts on three channels and a 1.
 Affine = NDArray[np.floating]
 
+#: A mask for each code, in which all eight bits reach the design.
 ALL_WIRED = (255, 255, 255)
 
 
 class Coding(NamedTuple):
-    """How three channels of 8 bits stand for a colour: R, G, B, or with a matrix Y', Cb, Cr."""
+    """How three channels of 8 bits stand for a colour."""
 
+    #: The colour matrix of Y', Cb and Cr, such as "bt601"; or None for R, G and B.
     matrix: str | None = None
+    #: Each channel's code for black, and the codes that its whole range spans.
     levels: tuple[int, ...] = (0, 0, 0)
     spans: tuple[int, ...] = (255, 255, 255)
 
@@ -46,6 +49,7 @@ class Coding(NamedTuple):
         return affine
 
     def to(self, other: "Coding") -> Affine:
+        """The map that takes a colour in this coding to the `other`."""
         return _conversion(self, other)
 
 
@@ -58,7 +62,7 @@ def _conversion(coding: Coding, wanted: Coding) -> Affine:
 
 
 class Route(NamedTuple):
-    """From the chip's `codes` to the design's `ports`, which have `bits` bits.
+    """What a right design does: it turns the chip's `codes` into `ports` that have `bits` bits.
 
     `wired` has a mask for each code, of the bits that reach the design.
     """
@@ -84,7 +88,7 @@ class Route(NamedTuple):
 
     @property
     def unwired(self) -> NDArray[np.int64]:
-        """By how much each code may be off for want of its unwired bits.
+        """The most by which each code may be off, since some of its bits are not wired.
 
         Bits that a narrow port would drop in any case are not counted twice.
         """
@@ -93,7 +97,10 @@ class Route(NamedTuple):
 
     @property
     def coarseness(self) -> NDArray[np.int64]:
-        """The `cells`, widened for the unwired bits of each code that is wired at all."""
+        """How many 8-bit values a port cannot tell apart, given its own bits and the unwired ones.
+
+        A code that is not wired at all is left out.
+        """
         spread = np.abs(self.codes.to(self.ports)[:3, :3]) @ np.where(self.wired, self.unwired, 0)
         bits_lost = np.ceil(np.log2(1 + spread.round())).clip(max=7).astype(np.int64)
         return np.asarray(np.maximum(self.cells, 2**bits_lost), np.int64)

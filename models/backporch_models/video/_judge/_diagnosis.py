@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ._thresholds import NO_ERROR_DB
+
 
 class Diagnosis(NamedTuple):
-    """One mistake that a design's output shows."""
+    """A mistake that a design's output shows."""
 
     #: Of the values: "flat", "channels_swapped", "bit_order", "stuck_bit", "range", "levels",
     #: "matrix" or "wraparound". Of the place: "chroma_delay", "field_order", "shift", "rows" or
@@ -16,17 +18,27 @@ class Diagnosis(NamedTuple):
 
 
 def counted(number: int, unit: str) -> str:
-    """As in "1 row" and "2 rows", without a sign."""
+    """A number with its unit and without its sign, as in "1 row" and "2 rows"."""
     return f"1 {unit}" if abs(number) == 1 else f"{abs(number)} {unit}s"
 
 
 def listed(words: Sequence[str]) -> str:
-    """As in "R, G and B"."""
+    """Join words into a list, as in "R, G and B"."""
     if len(words) == 1:
         return words[0]
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def with_verb(words: Sequence[str]) -> str:
-    """As in "R is" and "R and G are"."""
+    """A list with its verb, as in "R is" and "R and G are"."""
     return f"{listed(words)} {'is' if len(words) == 1 else 'are'}"
+
+
+def psnr_text(psnr_db: float) -> str:
+    """A PSNR as in "45.1 dB", or "no error" for a perfect picture."""
+    return "no error" if psnr_db > NO_ERROR_DB else f"{psnr_db:.1f} dB"
+
+
+def in_nanoseconds(seconds: float) -> str:
+    """A time in the form that a wave viewer takes, as in "420,140 ns"."""
+    return f"{seconds * 1e9:,.3f}".rstrip("0").rstrip(".") + " ns"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ._diagnosis import Diagnosis
 from ._thresholds import (
+    FRAMES_LISTED_AROUND,
     LIKELY_FRAME_HZ,
     LONGEST_REPEAT,
     MOST_FRAMES_LATE,
@@ -14,12 +15,9 @@ from ._thresholds import (
     TRUE_RATE_TOLERANCE,
 )
 
-#: A message lists this many frames on each side of the first that is out of order.
-_FRAMES_AROUND = 4
-
 
 class Showing(NamedTuple):
-    """One of the design's frames."""
+    """What one of the design's frames showed, and when."""
 
     seconds: float | None
     #: The source's frames that it may show, counted from 0, with the likeliest first.
@@ -34,7 +32,8 @@ def order_diagnosis(showings: Sequence[Showing], source_hz: float | None) -> lis
         reachable = {frame + step for frame in possible for step in steps}
         possible = reachable & _with_lead_in(showing.frames)
         if not possible:
-            around = showings[max(0, number - _FRAMES_AROUND) : number + _FRAMES_AROUND]
+            first = max(0, number - FRAMES_LISTED_AROUND)
+            around = showings[first : number + FRAMES_LISTED_AROUND]
             order = ", ".join(str(shown.frames[0] + 1) for shown in around)
             text = f"the source's frames are shown in the order {order}"
             return [Diagnosis("frame_order", f"{text}, which the two frame rates do not explain")]
@@ -52,7 +51,7 @@ def freeze_diagnosis(showings: Sequence[Showing]) -> list[Diagnosis]:
 
 
 def cadence_notes(showings: Sequence[Showing], source_hz: float | None) -> list[str]:
-    """Says that frames are repeated or dropped, for a run whose order is right."""
+    """A note on the frames that are repeated or dropped, in a run whose order is right."""
     # The lead-in repeats the first frame, so a step from that one tells nothing.
     steps = {
         after.frames[0] - before.frames[0]
@@ -71,7 +70,7 @@ def cadence_notes(showings: Sequence[Showing], source_hz: float | None) -> list[
 
 
 def _with_lead_in(frames: Sequence[int]) -> set[int]:
-    """The frames of the lead-in show the first picture too."""
+    """Add the lead-in's frames, which are numbered below 0, since they show picture 0 too."""
     earlier = range(-MOST_FRAMES_LATE - 1, 0) if 0 in frames else ()
     return {*frames, *earlier}
 
@@ -84,6 +83,7 @@ def _frames_between(before: Showing, after: Showing, source_hz: float | None) ->
 
 
 def _allowed_steps(frames: float | None) -> range:
+    """The steps by which a right design may advance while the source sends so many `frames`."""
     if frames is None:
         return range(MOST_FRAMES_LATE + 1)
     if abs(frames - round(frames)) < SAME_RATE:
@@ -98,5 +98,8 @@ def has_likely_times(showings: Sequence[Showing], source_hz: float) -> bool:
         return False
     hertz = (len(times) - 1) / (times[-1] - times[0])
     slowest, fastest = LIKELY_FRAME_HZ
-    suits = any(math.isclose(hertz, n * source_hz, rel_tol=TRUE_RATE_TOLERANCE) for n in (1, 2))
+    suits = any(
+        math.isclose(hertz, rate, rel_tol=TRUE_RATE_TOLERANCE)
+        for rate in (source_hz, 2 * source_hz)
+    )
     return suits or slowest <= hertz <= fastest

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator
 
-from ._diagnosis import Diagnosis
+from ._diagnosis import Diagnosis, in_nanoseconds
 from ._scans import Scan
 from ._thresholds import LONGEST_GAP_SCANS, LONGEST_TAIL_SCANS
-from ._unknowns import in_nanoseconds
 
 
 class GapFinder:
-    """The usual time from one picture's start to the next is taken to be the shortest one."""
+    """Keeps the longest time from one picture's start to the next, to compare with the usual time.
+
+    The usual time is taken to be the shortest.
+    """
 
     def __init__(self) -> None:
         #: Gaps that start before this time do not count.
@@ -22,7 +24,7 @@ class GapFinder:
         self._longest_gap_start = 0.0
 
     def take(self, scan: Scan) -> None:
-        """The next scan that gave a picture."""
+        """Take the next scan that gave a picture."""
         if self._last_start is not None:
             gap = scan.seconds - self._last_start
             self._period = min(self._period, gap)
@@ -33,7 +35,7 @@ class GapFinder:
         self._last_length = float(scan.runs["seconds"][-1] - scan.runs["seconds"][0])
 
     def diagnosis(self, end: float) -> Iterator[Diagnosis]:
-        """`end` is the time at which the file ends."""
+        """The pictures that are missing from a file that ends at the time `end`."""
         if self._last_start is None:
             return
         period = self._period if self._period < math.inf else self._last_length

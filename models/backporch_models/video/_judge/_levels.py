@@ -24,7 +24,7 @@ from ._trial import Trial
 
 
 class _Line(NamedTuple):
-    """What one channel does to its distance from black, or from no colour."""
+    """A straight line from a channel's right values to those seen, counted from its black code."""
 
     gain: float
     offset: float
@@ -41,10 +41,9 @@ def level_mistakes(trial: Trial, limits: LevelLimits, others: Mistakes) -> Itera
     # A narrow port that truncates stands for the middle of its cell.
     cells = route.coarseness[:, np.newaxis]
     seen = ((trial.seen & -cells) + (cells - 1) / 2).astype(np.float32)
-    unclipped = (trial.seen >= cells * CLIPPING_MARGIN) & (
-        trial.seen < 256 - cells * CLIPPING_MARGIN
-    )
-    # It may as well round, which is half a cell higher.
+    margin = cells * CLIPPING_MARGIN
+    unclipped = (trial.seen >= margin) & (trial.seen < 256 - margin)
+    # A narrow port may as well round, which is half a cell higher.
     limits = limits._replace(offset=limits.offset + (int(cells.max()) - 1) / 2)
     expected = mapped(Imitation.of(route, others).affine, trial.codes)
     lines = [
@@ -106,6 +105,7 @@ def _fitted(expected: Floats, seen: Floats) -> _Line | None:
 def _as_mistake(
     fits: list[_Line | None], site: Site, coding: Coding, limits: LevelLimits
 ) -> Iterator[Mistake]:
+    """Yield one mistake if every channel has a line, and some line is beyond the `limits`."""
     lines = [line for line in fits if line]
     if len(lines) < 3:
         return

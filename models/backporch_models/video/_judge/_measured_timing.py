@@ -11,7 +11,9 @@ from ._thresholds import STANDARD_RATE_TOLERANCE
 
 @dataclass(frozen=True, kw_only=True)
 class MeasuredTiming:
-    """The commonest value of each figure. One that the watched ports cannot show is None.
+    """A design's raster, with the commonest value of each figure.
+
+    A figure that the watched ports cannot show is None.
 
     Horizontal figures count the watched clock, or its enabled cycles if a clock enable runs through
     the blanking. Vertical figures count lines. With interlace, the total and the active lines are a
@@ -55,8 +57,8 @@ class MeasuredTiming:
         )
         parts = [
             " ".join(filter(None, [size, kind, rate, name])),
-            horizontal and f"a line has {horizontal}",
-            vertical and f"a frame has {vertical}",
+            f"a line has {horizontal}" if horizontal else "",
+            f"a frame has {vertical}" if vertical else "",
             self._syncs(),
         ]
         return "; ".join(filter(None, parts))
@@ -70,6 +72,7 @@ class MeasuredTiming:
 
 
 def _figures(figures: tuple[float | None, ...], unit: str) -> str:
+    """A total with its parts, as in "800 clocks (front 16, sync 96, back 48)"."""
     total, *parts = figures
     if total is None:
         return ""

@@ -1,9 +1,9 @@
 """What a right design does to a converter's codes, and each mistake that it may make on the way.
 
-    codes ─► a table a channel ─► one affine map ─► clip or wrap ─► a table a channel ─► ports
+    codes ─► look-up tables ─► one affine map ─► clip or wrap ─► look-up tables ─► ports
 
-The tables hold mistakes in the bits. The map holds the colour matrix, with whatever swaps, inverts
-or scales the channels before it or after it.
+Each channel has its own tables, which hold mistakes in the bits. The map holds the colour matrix,
+with whatever swaps, inverts or scales the channels before it or after it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -50,11 +50,15 @@ class StuckBits(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Mistake:
+    """A known mistake, with the map or the tables that imitate it."""
+
+    #: The cause and the words of its `Diagnosis`.
     cause: str
     text: str
     site: Site
     affine: Affine | None = None
     tables: Tables | None = None
+    #: What the ports must show if the mistake is true. It lets a search rule the mistake out early.
     stuck: tuple[StuckBits, ...] = ()
 
     @property
@@ -69,7 +73,7 @@ WRAPAROUND = Mistake(
 
 
 class Imitation(NamedTuple):
-    """A route with some mistakes in it."""
+    """A model of a design that makes some mistakes: the four steps of the diagram above."""
 
     before: Tables
     affine: Affine
@@ -87,6 +91,7 @@ class Imitation(NamedTuple):
 
 
 def count_in_bits(mistakes: Mistakes) -> int:
+    """How many of the mistakes are in the bits, and so need tables."""
     return sum(mistake.tables is not None for mistake in mistakes)
 
 
@@ -126,7 +131,10 @@ def _joined_map(route: Route, mistakes: Sequence[Mistake]) -> Affine:
 
 
 def _distance_from_the_matrix(mistake: Mistake) -> int:
-    """The range is mistaken next to the matrix, and wiring further out. Levels are fitted last."""
+    """A key that gives the order in which mistakes are joined, from the matrix outwards.
+
+    A wrong range is next to the matrix, wrong wiring is further out, and fitted levels come last.
+    """
     if mistake.site is Site.MATRIX:
         return 0
     if mistake.cause == "levels":
@@ -166,7 +174,10 @@ class _Bus(NamedTuple):
 
 @cache
 def catalogue(route: Route) -> Mistakes:
-    """Of two mistakes that do the same to a picture, the likelier comes first."""
+    """Every known mistake that a design on this route could make, but for a gain or an offset.
+
+    Of two mistakes that do the same to a picture, the likelier comes first.
+    """
     masks = ALL_WIRED if route.has_matrix else route.wired
     buses = [_Bus(Site.PORTS, route.ports, route.bits, masks)]
     if route.codes != route.ports or min(route.bits) < 8:
@@ -184,6 +195,7 @@ def _reordering(order: Sequence[int]) -> Affine:
 
 
 def _wirings(bus: _Bus) -> Iterator[Mistake]:
+    """The mistakes that swap, invert or lose whole channels."""
     for order in permutations(range(3)):
         moved = [channel for channel in range(3) if order[channel] != channel]
         if len(moved) == 2:
@@ -204,6 +216,7 @@ def _wirings(bus: _Bus) -> Iterator[Mistake]:
 
 
 def _ranges(route: Route) -> Iterator[Mistake]:
+    """The mistakes that confuse the limited range with the full one."""
     codes = route.codes
     ports = route.ports
     if ports != ports.full_range:
@@ -236,6 +249,7 @@ def _ranges(route: Route) -> Iterator[Mistake]:
 
 
 def _matrices(route: Route) -> Iterator[Mistake]:
+    """The mistakes that use the other standard's colour matrix, or none."""
     codes = route.codes
     ports = route.ports
     if right := codes.matrix or ports.matrix:
@@ -252,6 +266,7 @@ def _matrices(route: Route) -> Iterator[Mistake]:
 
 
 def _bit_faults(bus: _Bus, group: list[int]) -> Iterator[Mistake]:
+    """The mistakes in the bits that all channels of `group` may share."""
     kinds = {(bus.widths[channel], bus.masks[channel]) for channel in group}
     if len(kinds) > 1:
         return
@@ -260,7 +275,8 @@ def _bit_faults(bus: _Bus, group: list[int]) -> Iterator[Mistake]:
     if bus.site is Site.CODES:
         name += " in the chip's codes"
     # The top eight bits of a port are all that is seen, and messages number them as the port does.
-    numbers = {bit: bit + width - 8 for bit in range(max(0, 8 - width), 8) if mask >> bit & 1}
+    blamed = [bit for bit in range(max(0, 8 - width), 8) if mask & (1 << bit)]
+    numbers = {bit: bit + width - 8 for bit in blamed}
     # Ahead of a matrix, the lowest bits cannot be told from a converter's own errors.
     lowest = 1 if bus.site is Site.CODES else 0
     if width <= 8 and len(numbers) > 1:
@@ -282,17 +298,17 @@ def _stuck_bits(name: str, numbers: dict[int, int], lowest: int) -> Iterator[tup
     for bit, number in numbers.items():
         if bit >= lowest:
             yield f"bit {number} of {name} is stuck at 0", _CODES & ~(1 << bit)
-            yield f"bit {number} of {name} is stuck at 1", _CODES | 1 << bit
+            yield f"bit {number} of {name} is stuck at 1", _CODES | (1 << bit)
     if numbers.get(0) == 0:
         for count in range(2, 7):
-            yield f"the lowest {count} bits of {name} are stuck at 0", _CODES >> count << count
+            yield f"the lowest {count} bits of {name} are stuck at 0", (_CODES >> count) << count
 
 
 def _with_bits_moved(origins: dict[int, int]) -> _Table:
     """The table in which each bit among the keys of `origins` comes from another."""
     table = np.zeros_like(_CODES)
     for bit in range(8):
-        table |= (_CODES >> origins.get(bit, bit) & 1) << bit
+        table |= ((_CODES >> origins.get(bit, bit)) & 1) << bit
     return table
 
 

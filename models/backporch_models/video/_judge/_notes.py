@@ -9,13 +9,11 @@ from ._setup import PictureSetup
 
 
 def layout_notes(layout: Layout, share: float, borders: list[str]) -> list[str]:
-    """One sentence for each finding. The first is about a crop, if there is one."""
+    """A sentence for each way in which a layout is more than a plain copy of the original."""
     rows, columns = layout
     findings = []
     if share < 1:
-        percent = int(100 * share)
-        amount = f"only {percent}%" if percent else "less than 1%"
-        findings.append(f"is {amount} of the original")
+        findings.append(_crop_text(share))
     ways = ((rows, "height"), (columns, "width"))
     scales = [_scale_text(axis, way) for axis, way in ways if axis.step != 1]
     if scales:
@@ -26,11 +24,25 @@ def layout_notes(layout: Layout, share: float, borders: list[str]) -> list[str]:
         findings.append("blends neighbouring rows")
     if borders:
         findings.append(f"has a border ({', '.join(borders)})")
-    size = f"{columns.size}×{rows.size}"
-    return [
-        f"the picture {finding}" if number else f"the {size} picture {finding}"
-        for number, finding in enumerate(findings)
-    ]
+    if not findings:
+        return []
+    first, *others = findings
+    return [f"{_with_size(layout)} {first}", *(f"the picture {finding}" for finding in others)]
+
+
+def crop_note(layout: Layout, share: float) -> str:
+    """The sentence on a picture that shows only a `share` of the original."""
+    return f"{_with_size(layout)} {_crop_text(share)}"
+
+
+def _with_size(layout: Layout) -> str:
+    return f"the {layout.columns.size}×{layout.rows.size} picture"
+
+
+def _crop_text(share: float) -> str:
+    percent = int(100 * share)
+    amount = f"only {percent}%" if percent else "less than 1%"
+    return f"is {amount} of the original"
 
 
 def _scale_text(axis: Stretch, way: str) -> str:
@@ -52,6 +64,7 @@ def borders(setup: PictureSetup, layout: Layout, original: tuple[int, ...]) -> I
 
 
 def route_notes(route: Route) -> Iterator[str]:
+    """A sentence for each allowance that the PSNR makes for the range and the bits."""
     if not route.ports.matrix and route.ports != RGB:
         yield f"the picture keeps the codes' range, with black at {route.ports.levels[0]}"
     if min(route.bits) < 8:

@@ -20,7 +20,7 @@ _BLACK_WORD = {"rgb": 0, "ycbcr": 0x808010}
 
 @dataclass(frozen=True)
 class VideoRecording:
-    """Some clocks of the watched ports, with a word for each clock.
+    """The watched ports during some clocks, with a word for each clock.
 
     A word has up to three channels in its three lowest bytes. Above them is a bit for each of
     `LINES`, which is high while that line is active. A data enable or a clock enable that is not
@@ -50,7 +50,7 @@ class WatchedPorts:
 
     #: "rgb", "ycbcr", or "format" for ports that are laid out as those of a converter on `board`.
     kind: str
-    #: The bits of each channel's port. Two are Y' and C of 4:2:2, and one has those in turn.
+    #: The bits of each channel's port. In 4:2:2 there are two ports, for Y' and C, or one for both.
     widths: tuple[int, ...]
     #: The port on each watched line, and on "clk". A key ends in `_n` if the line is active low.
     lines: Mapping[str, str] = field(default_factory=dict)
@@ -69,7 +69,8 @@ class WatchedPorts:
 
         Each row is cut to `width` words, or padded with black.
         """
-        height = max(len(fields) * (len(rows) - 1) + n + 1 for n, rows in enumerate(fields))
+        last_rows = [number + len(fields) * (len(rows) - 1) for number, rows in enumerate(fields)]
+        height = max(last_rows) + 1
         words = np.full((height, width), _BLACK_WORD[self.kind], np.uint32)
         for number, rows in enumerate(fields):
             targets = words[number :: len(fields)]
@@ -83,7 +84,7 @@ class WatchedPorts:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SeenFrame:
-    """One of a design's own frames."""
+    """A frame that a design has put out."""
 
     #: R, G and B, or else Y', Cb and Cr, with the shape (3, height, width).
     planes: NDArray[np.uint8]
@@ -113,7 +114,8 @@ def _planes_of(words: Words, channels: int) -> Planes:
     """Three planes from words of three channels, of Y and C in 4:2:2, or of Cb, Y, Cr, Y."""
     if channels == 1:
         pairs = words[:, : words.shape[1] // 2 * 2] & 0xFF
-        return _planes_of((pairs[:, 1::2] | pairs[:, ::2] << 8).astype(np.uint32), 2)
+        luma_and_chroma = pairs[:, 1::2] | (pairs[:, ::2] << 8)
+        return _planes_of(luma_and_chroma.astype(np.uint32), channels=2)
     planes = np.empty((3, *words.shape), np.uint8)
     for number, plane in enumerate(planes):
         np.right_shift(words, 8 * number, out=plane, casting="unsafe")
@@ -121,12 +123,15 @@ def _planes_of(words: Words, channels: int) -> Planes:
 
 
 def _with_both_chromas(channels: Planes) -> Planes:
-    """In 4:2:2 a row's second channel has Cb and Cr in turn, both sited at the even pixels."""
+    """Interpolate 4:2:2 to a Cb and a Cr for every pixel, in place.
+
+    The second channel comes with Cb and Cr in turn, and both are sited at the even pixels.
+    """
     chroma = channels[1].astype(np.uint16)
     width = channels.shape[2]
     for first, plane in enumerate(channels[1:]):
         sited = np.pad(chroma[:, first::2], ((0, 0), (0, 2)), "edge")
         sums = (sited[:, :-1] + sited[:, 1:])[:, : width // 2]
         plane[:, ::2] = sited[:, : (width + 1) // 2]
-        plane[:, 1::2] = (sums + (sums >> 1 & 1)) >> 1  # A half goes to the even code.
+        plane[:, 1::2] = (sums + ((sums >> 1) & 1)) >> 1  # A half goes to the even code.
     return channels

@@ -14,14 +14,15 @@ from ._thresholds import BLANKING_CODE, BLANKING_PROBES, ROW_GAP
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
-#: Each field but the last two tells where the run starts, counted from the recording's start.
+#: Where one run starts, counted from the recording's start, and what the run holds.
 RUN = np.dtype(
     [
+        # The samples before it: all, those with the clock enable, and those with DE too.
         ("sample", np.int64),
-        # The samples before it that had the clock enable, and those that had the data enable too.
         ("enabled", np.int64),
         ("pixel", np.int64),
         ("seconds", np.float64),
+        # The `VideoRecording.BITS` of the lines that are active.
         ("lines", np.uint32),
         # The share of its samples that are not black, if a horizontal sync is watched.
         ("colour", np.float32),
@@ -29,9 +30,13 @@ RUN = np.dtype(
 )
 Runs = NDArray[np.void]
 
-_DE = VideoRecording.BITS["de"]
-_CE = VideoRecording.BITS["ce"]
-_LINES_BUT_CE = np.uint8((0xFF00_0000 ^ _CE) >> 24)
+# The lines are in a word's top byte, and NumPy is faster on that byte alone.
+_LINES_SHIFT = 24
+_LINES_MASK = 0xFF << _LINES_SHIFT
+_DE = VideoRecording.BITS["de"] >> _LINES_SHIFT
+_CE = VideoRecording.BITS["ce"] >> _LINES_SHIFT
+# A clock enable may change on every clock, so it starts no run.
+_LINES_BUT_CE = np.uint8(0xFF ^ _CE)
 
 
 class Rows(NamedTuple):
@@ -56,7 +61,7 @@ class RunFinder:
     def take(self, recording: VideoRecording) -> tuple[Runs, Words]:
         """The runs of the next clocks, and the words of their pixels."""
         words = recording.words
-        lines = (words >> 24).astype(np.uint8)
+        lines = (words >> _LINES_SHIFT).astype(np.uint8)
         steady = lines & _LINES_BUT_CE
         changes = np.flatnonzero(steady[1:] != steady[:-1]) + 1
         bounds = np.concatenate([[0], changes, [len(words)]])
@@ -64,9 +69,9 @@ class RunFinder:
 
         enabled = bounds
         if self._watched.port_of("ce"):
-            counts = np.add.reduceat(lines & (_CE >> 24) != 0, starts, dtype=np.int64)
+            counts = np.add.reduceat((lines & _CE) != 0, starts, dtype=np.int64)
             enabled = np.concatenate([[0], np.cumsum(counts)])
-        has_de = words[starts] & _DE != 0
+        has_de = (lines[starts] & _DE) != 0
         pixels = np.concatenate([[0], np.cumsum(np.diff(enabled) * has_de)])
 
         runs = np.zeros(len(bounds), RUN)
@@ -78,18 +83,19 @@ class RunFinder:
         if len(words) > 1:
             self._period = (runs["seconds"][-1] - runs["seconds"][0]) / (len(words) - 1)
         runs["seconds"][-1] += self._period
-        runs["lines"] = words[inside] & 0xFF00_0000
+        runs["lines"] = words[inside] & _LINES_MASK
         if self._watched.port_of("hsync"):
             runs["colour"][:-1] = self._colour(words, bounds)
         self.end = runs[-1:]
-        both = (_DE | _CE) >> 24
-        return runs[:-1], words[lines & both == both]
+        is_pixel = (lines & (_DE | _CE)) == (_DE | _CE)
+        return runs[:-1], words[is_pixel]
 
     def _colour(self, words: Words, bounds: Indices) -> NDArray[np.floating]:
+        """The share of each run that is not black, going by a few of its samples."""
         shares = (np.arange(BLANKING_PROBES) + 0.5) / BLANKING_PROBES
         probes = words[(bounds[:-1, None] + np.diff(bounds)[:, None] * shares).astype(np.intp)]
         if self._watched.kind == "rgb":
-            brightest = np.max([probes >> shift & 0xFF for shift in (0, 8, 16)], axis=0)
+            brightest = np.max([(probes >> shift) & 0xFF for shift in (0, 8, 16)], axis=0)
         else:
             # Y' alone tells. On one port with Cb and Cr, it cannot be told from them here.
             brightest = probes & (0xFF if len(self._watched.widths) > 1 else 0)
@@ -97,7 +103,7 @@ class RunFinder:
 
 
 def is_active(runs: Runs, line: str) -> Flags:
-    return np.asarray(runs["lines"] & VideoRecording.BITS[line] != 0)
+    return np.asarray((runs["lines"] & VideoRecording.BITS[line]) != 0)
 
 
 def rises(levels: Flags, before: bool = False) -> Flags:
@@ -152,8 +158,11 @@ def find_rows(runs: Runs, watched: WatchedPorts, gap: int = ROW_GAP) -> Rows:
 
 
 def _after_each_hsync(runs: Runs, has_de: Flags) -> Indices:
-    """A row starts at the first DE after a sync. A sync cuts a burst of DE in two only if the burst
-    lasts for lines, since otherwise it is the sync that is out of place."""
+    """The runs at which rows start. A row starts at the first DE after a horizontal sync.
+
+    A sync cuts a burst of DE in two only if the burst lasts for several lines. In a shorter burst,
+    it is the sync that is out of place.
+    """
     syncs = rises(is_active(runs, "hsync"), before=True)
     bursts = np.cumsum(rises(has_de))
     syncs_in_burst = np.bincount(bursts[syncs & has_de], minlength=bursts[-1] + 1)

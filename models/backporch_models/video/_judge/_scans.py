@@ -10,18 +10,13 @@ from numpy.typing import NDArray
 from ._recording import VideoRecording, WatchedPorts, Words
 from ._runs import Rows, RunFinder, Runs, find_rows, is_active, rises
 from ._sent import SentVideo
-from ._thresholds import (
-    LONGEST_PICTURE_FRAMES,
-    LONGEST_PICTURE_SAMPLES,
-    PICTURE_GAP_LINES,
-    ROW_GAP,
-)
+from ._thresholds import LONGEST_PICTURE_FRAMES, LONGEST_PICTURE_SAMPLES, PICTURE_GAP_LINES, ROW_GAP
 
 
 class Scan(NamedTuple):
     """A field or a frame, with the blanking round it."""
 
-    #: The last of them only marks the end.
+    #: The last run only marks the end.
     runs: Runs
     rows: Rows
     #: The words of its pixels.
@@ -37,13 +32,17 @@ class Scan(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        """When its first row began."""
+        """The time at which its first row began."""
         return float(self.runs["seconds"][self.rows.starts[0]])
 
 
 class ScanCutter:
-    """A scan ends at a vertical sync. Without one, it ends where the source's field does, or if the
-    source's times are not known, at a long gap between rows. A row under way is finished first."""
+    """Holds the runs of a recording that comes in pieces, until they make a whole scan.
+
+    A scan ends at a vertical sync. Without that sync, it ends where the source's field does. If the
+    source's times are not known either, it ends at a long gap between rows. A row that is under way
+    is always finished first.
+    """
 
     def __init__(self, watched: WatchedPorts, sent: SentVideo) -> None:
         self._watched = watched
@@ -87,24 +86,24 @@ class ScanCutter:
         if self._runs:
             runs = self._held_runs()
             words = np.concatenate(self._words)
-            yield Scan(
-                runs, find_rows(runs, self._watched), words, self._began(runs), has_end=False
-            )
+            rows = find_rows(runs, self._watched)
+            yield Scan(runs, rows, words, self._start_was_seen(runs), has_end=False)
         self._runs = []
         self._words = []
         self._cuts = []
         self._has_start = False
 
     def first_row_seconds(self) -> float | None:
-        """When the first row of the scan under way began, if it has one."""
+        """The time at which the scan under way began its first row, or None if it has no row."""
         if not any(map(len, self._words)):
             return None
         runs = self._held_runs()
         return float(runs["seconds"][np.argmax(runs["pixel"] > runs["pixel"][0]) - 1])
 
-    def _began(self, runs: Runs) -> bool:
-        """Whether the scan's start was seen. A file that starts in a vertical sync has it."""
-        if self._has_start or runs["sample"][0] or not self._watched.port_of("de"):
+    def _start_was_seen(self, runs: Runs) -> bool:
+        """Whether a scan has its start, as it also does if the file starts in a vertical sync."""
+        is_first_scan = runs["sample"][0] == 0
+        if self._has_start or not is_first_scan or not self._watched.port_of("de"):
             return self._has_start
         after_vsync = np.argmin(is_active(runs, "vsync"))
         return bool(after_vsync and not runs["pixel"][after_vsync])
@@ -120,7 +119,7 @@ class ScanCutter:
         return [int(np.argmax(recording.ticks >= tick - 1e-6)) for tick in ticks]
 
     def _long_gaps(self) -> list[int]:
-        """The samples just after the rows that the next row does not follow in time."""
+        """The samples at which a long gap begins, each just after the last row of a picture."""
         runs = self._held_runs()
         rows = find_rows(runs, self._watched)
         if len(rows.starts) < 3:
@@ -138,14 +137,16 @@ class ScanCutter:
         count = int(np.searchsorted(runs["sample"][rows.starts], sample))
         last_end = int(rows.ends[count - 1]) if count else 0
         pause = runs["sample"][-1] - runs["sample"][last_end]
-        if count == len(rows.starts) and count and pause < ROW_GAP:
+        is_latest_row = 0 < count == len(rows.starts)
+        if is_latest_row and pause < ROW_GAP:
             return None
         cut = max(last_end, int(np.searchsorted(runs["sample"], sample)))
         if count < len(rows.starts):
             cut = min(cut, int(rows.starts[count]))
         words = np.concatenate(self._words)
         pixels = runs["pixel"][cut] - runs["pixel"][0]
-        scan = Scan(runs[: cut + 1], rows.first(count), words[:pixels], self._began(runs), True)
+        has_start = self._start_was_seen(runs)
+        scan = Scan(runs[: cut + 1], rows.first(count), words[:pixels], has_start, has_end=True)
         self._runs = [runs[cut:-1]]
         self._words = [words[pixels:]]
         self._has_start = True

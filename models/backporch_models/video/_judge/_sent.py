@@ -13,14 +13,16 @@ from .._raster._colour import Picture
 from .._raster._raster import Raster
 from .._source._picture_source import PictureSource
 from ._coding import ALL_WIRED
+from ._thresholds import LIVELY_PERCENTILES, LIVELY_VOLTS
 
 #: The source announces its frames ahead of the judge, which needs only the last few.
 _KEPT_FIELDS = 64
 
 
 class SourceField(NamedTuple):
-    """One field of the source. It starts in mid-blanking, so a design may be some lines late."""
+    """A field that the source sent."""
 
+    #: A time in the middle of the vertical blanking, so that a design may be some lines late.
     start: float
     is_second: bool
     #: The number of its frame among those that count, from 1; or 0 if it does not count.
@@ -40,7 +42,7 @@ class SentVideo:
         board: Board | None = None,
         frames: int | None = None,
     ) -> None:
-        #: It may be replaced during a run, when a switch ahead of the chip picks another input.
+        #: These are replaced during a run if a switch ahead of the chip picks another input.
         self.pictures = pictures
         self.board = board
         self.frames = frames
@@ -52,7 +54,7 @@ class SentVideo:
         self.is_steady = not (isinstance(pictures, PictureSource) and pictures._faults._in_sync)
         #: Whether the design gets the source's syncs and DE earlier than the chip's codes.
         self.timing_leads = False
-        #: Whether a waveform is known to have more than one colour.
+        #: Whether `take_luma` has shown that a waveform has more than one colour.
         self.is_lively = False
         self._fields = [SourceField(-math.inf, is_second=False, frame=0)]
         self._counted = 0
@@ -71,6 +73,11 @@ class SentVideo:
         assert self.pictures is not None
         return self.pictures[index % len(self.pictures)]
 
+    def take_luma(self, volts: NDArray[np.float32]) -> None:
+        """Take some of a waveform's visible luma, to learn whether its picture is flat."""
+        span = np.ptp(np.percentile(volts, LIVELY_PERCENTILES))
+        self.is_lively |= bool(span > LIVELY_VOLTS)
+
     def add_frame(self, start: float, seconds: float, counts: bool) -> None:
         """Announce the source's next frame, which begins at `start` and lasts for `seconds`.
 
@@ -83,8 +90,9 @@ class SentVideo:
         start += first_line / float(standard.line_hz)
         if counts:
             self._counted += 1
+        frame = self._counted if counts else 0
         added = [
-            SourceField(start + number * seconds / 2, bool(number), self._counted if counts else 0)
+            SourceField(start + number * seconds / 2, is_second=number == 1, frame=frame)
             for number in range(standard.fields)
         ]
         self._fields = self._fields[-_KEPT_FIELDS:] + added

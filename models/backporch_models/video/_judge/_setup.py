@@ -8,14 +8,17 @@ import numpy as np
 
 from .._raster._colour import decibels
 from ._coding import RGB, Coding, Floats, Planes, Route, mapped
-from ._layout import Layout, Stretch, locate
-from ._thresholds import CONVERTER_NOISE, MOST_MISSING_LINES, SAMPLED_ROW_STEP
+from ._layout import Layout, Stretch
+from ._layout_search import locate
+from ._thresholds import CONVERTER_NOISE, MEDIUM_ROW_STEP, MOST_MISSING_LINES, OTHER_SCALE_PIXELS
 
 _Shape = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class PictureSetup:
+    """The board's and the ports' part in a comparison, which is the same for every picture."""
+
     #: The routes that a right design may take. Behind an RGB board it may keep the codes' range.
     routes: tuple[Route, ...]
     #: The chip's format, or the design's, has one Cb and one Cr in this many pixels.
@@ -56,13 +59,18 @@ class PictureSetup:
         sent[rows, columns] = original
         return locate(seen, sent, self.interlaced).moved(-rows.start, -columns.start)
 
-    def home(self, found: Layout, original: _Shape) -> Layout:
-        """Where a picture belongs. One with room for just the whole active area has one place."""
+    def proper_layout(self, found: Layout, original: _Shape) -> Layout:
+        """The layout that a right design would have, given the one in which a picture was `found`.
+
+        A picture with room for just the whole active area has only one right place. Any other
+        picture may be cropped or framed on purpose, and so is right wherever it was found.
+        """
         plain = self.stretched((found.rows.size, found.columns.size), original)
         axes = [axis._replace(swapped=None) for axis in found]
         pairs = list(zip(axes, plain, strict=True))
-        # One pixel more or fewer is another size, whatever the rounding of the steps.
-        if any(abs(axis.step - whole.step) * axis.size > 0.99 for axis, whole in pairs):
+        if any(
+            abs(axis.step - whole.step) * axis.size > OTHER_SCALE_PIXELS for axis, whole in pairs
+        ):
             return Layout(*axes)
         for number, (axis, whole) in enumerate(pairs):
             if abs(axis.start - whole.start) > axis.slack:
@@ -70,12 +78,12 @@ class PictureSetup:
         return Layout(*axes)
 
     def format_db(self, original: Planes, held: bool) -> float:
-        """What subsampled chroma leaves, if each sample is `held` or else interpolated."""
+        """The best PSNR that subsampled chroma allows, with `held` or interpolated samples."""
         step = self.chroma_step
         if step == 1:
             return math.inf
-        video = self.routes[0].codes
-        rows = original[:, ::SAMPLED_ROW_STEP]
+        video = self.codes
+        rows = original[:, ::MEDIUM_ROW_STEP]
         codes = mapped(RGB.to(video), rows)
         samples = codes[1:, :, ::step]
         number, phase = np.divmod(np.arange(rows.shape[2]), step)

@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from .._raster._colour import decibels
 from ._diagnosis import counted
-from ._errors import Profile
+from ._square_errors import Profile
 from ._thresholds import FEWEST_TORN_ROWS, TEAR_NOISE, TEAR_RATIO
 
 
 class Tear(NamedTuple):
-    #: The first row of the lower part is one of these. Between them, the two frames are alike.
+    """The place where a picture changes from one of the source's frames to another."""
+
+    #: The lower part starts at some row in this range, in which the two frames are alike.
     first_row: int
     last_row: int
     #: How late the frames above and below the tear are.
@@ -58,11 +60,12 @@ def find_tear(profiles: Sequence[tuple[int, Profile]]) -> Tear | None:
 
 
 def _telling_rows(own: Profile, other: Profile) -> NDArray[np.intp]:
+    """The rows that clearly show their `own` frame, and not the `other`."""
     return np.flatnonzero(TEAR_RATIO * own + TEAR_NOISE < other)
 
 
 def _owns(own: Profile, other: Profile) -> bool:
-    """Whether a part of the picture clearly shows one frame, and none of its rows the other."""
+    """Whether a part of the picture shows one frame in far more of its rows than the other."""
     for_it = len(_telling_rows(own, other))
     against_it = len(_telling_rows(other, own))
     return for_it >= FEWEST_TORN_ROWS * (1 + against_it)

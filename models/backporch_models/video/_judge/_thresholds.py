@@ -32,7 +32,7 @@ PICTURE_GAP_LINES = 2.5
 #: A picture that lasts more of the source's frames than this has no end. Designs halve the rate
 #: at most.
 LONGEST_PICTURE_FRAMES = 4
-#: The same in samples, for a recording that may have no true times: eight frames of 1080p.
+#: That limit in samples, for a recording that may have no true times: eight frames of 1080p.
 LONGEST_PICTURE_SAMPLES = 8 * 2200 * 1125
 #: With fewer than this share of an interlaced source's rows, a picture is one field: it is halfway
 #: between a field and a frame.
@@ -42,7 +42,8 @@ FIELD_SHARE = 0.75
 
 #: A triple buffer is at most this many frames behind its source.
 MOST_FRAMES_LATE = 3
-#: A recording may start anywhere in a clip, and this many of its frames are tried as the first.
+#: A file's first picture is sought among this many frames at the start of the clip. Each frame
+#: costs a comparison, and this leaves room for a lead-in and for a design that is late.
 FIRST_FRAMES_TRIED = 16
 #: A design may halve the frame rate, so one frame at the end may have no picture.
 MOST_SKIPPED_FRAMES = 1
@@ -53,6 +54,12 @@ LONGEST_GAP_SCANS = 1.5
 LONGEST_TAIL_SCANS = 3
 #: No converter between real frame rates shows one frame this often in a row.
 LONGEST_REPEAT = 8
+#: A message lists this many frames on each side of the first that is out of order. That is enough
+#: to show a pattern, and keeps the message to one line.
+FRAMES_LISTED_AROUND = 4
+#: A design's frame rate is taken to be the source's times a fraction, with at most this
+#: denominator. A frame's time is known only to a clock, so an exact fraction would be chance.
+MOST_RATE_DENOMINATOR = 100
 #: Interlace moves a field's porch by half a line, and a picture that bounces moves by a whole one.
 BOUNCE_LINES = 0.75
 #: A sync has stopped if pixels still come this many of its periods after its last pulse.
@@ -65,11 +72,12 @@ SAME_RATE = 1e-4
 #: The frame rates, in hertz, at which a recording's times are taken to be true. A bench with a
 #: clock such as `#5` gives far more.
 LIKELY_FRAME_HZ = (10, 250)
-#: A picture that shows less of the original than this cannot meet a least PSNR.
+#: A picture that shows less of the original than this cannot meet a least PSNR. The PSNR covers
+#: only what is shown, so a design could otherwise lose most of the picture and pass.
 LEAST_SHARE = 0.5
 #: A frame stands out if it is this far below its neighbours, which is four times their error.
 DIP_DB = 6
-#: Its neighbours on each side. Their median is a right frame's even beside a second bad one.
+#: A frame's neighbours on each side. Their median is a right frame's even beside a second bad one.
 DIP_NEIGHBOURS = 2
 #: No frame above this stands out, since a converter's own noise moves the figure there.
 DIP_CEILING_DB = 40
@@ -91,7 +99,7 @@ DELIVERED_RIGHT_DB = 50
 #: The chip's codes are the reference unless the original fits better by more than this. A gross
 #: mistake is about as far from both.
 DELIVERED_MARGIN_DB = 1
-#: A picture is right within this of what interpolated chroma gives, since filters differ.
+#: A picture is right if it is within this of what interpolated chroma gives, since filters differ.
 FORMAT_MARGIN_DB = 1.5
 #: The mean square that a typical converter adds, which is 48 dB.
 CONVERTER_NOISE = 1
@@ -99,20 +107,30 @@ CONVERTER_NOISE = 1
 COMPOSITE_CHROMA_STEP = 6
 #: This figure stands for a perfect copy, so that sums of decibels stay finite.
 HIGHEST_DB = 99
+#: Above this, a message says "no error". The margin allows for the rounding of those sums.
+NO_ERROR_DB = HIGHEST_DB - 1
 #: A picture is flat if it swings by no more codes than noise does.
 FLAT_CODES = 8
-#: A source is not flat if it swings by four times that.
+#: A pixel has a flat picture's colour if it is within half that swing of the middle.
+SAME_COLOUR_CODES = FLAT_CODES / 2
+#: A source is not flat if it swings by four times as much as a flat picture.
 LIVELY_CODES = 32
+#: A waveform is not flat if its luma spans this many volts, which is a fifth of white. With less,
+#: it may well give a picture of one colour.
+LIVELY_VOLTS = 0.15
+#: That span is measured between these percentiles, so that a spike does not widen it.
+LIVELY_PERCENTILES = (2, 98)
 #: Below this PSNR, a picture with a few marks on one colour is flat too.
 NEARLY_FLAT_DB = 20
 #: The marks cover at most the first share, as a cursor does, and the source's detail the second.
 MARKED_SHARES = (0.01, 0.2)
 #: Fewer pixels than these can be made to fit any explanation.
 FEWEST_PIXELS = 2000
-#: The steps between the rows of a sample. They are odd, so that they take both fields.
-SOME_ROWS_STEP = 5
-SAMPLED_ROW_STEP = 7
-FEW_ROWS_STEP = 19
+#: To save time, many figures are measured only on every so many rows. The more often a figure is
+#: needed, the sparser its rows are. The steps are odd, so that they take both fields.
+DENSE_ROW_STEP = 5
+MEDIUM_ROW_STEP = 7
+SPARSE_ROW_STEP = 19
 
 # The layout of a picture
 
@@ -130,14 +148,39 @@ MOST_STEP = 6
 MOST_STEP_DRIFT = 3
 #: A scaler's phase may move a picture by this many source pixels: a delay, and the centring.
 SCALER_SLACK = 1.5
+#: Two scales differ if they drift apart by a whole pixel over the picture. The figure is just
+#: below 1, so that the rounding of the steps cannot hide that pixel.
+OTHER_SCALE_PIXELS = 0.99
+#: A fitted step is tried as the nearest fraction with each of these denominators. Real scalers
+#: have simple ratios, and the simple ones are tried first.
+SIMPLE_DENOMINATORS = (1, 4)
+FURTHER_DENOMINATORS = (16, 64)
+#: A crop or a border is sought at these steps, which are those of a copy, a halver and a doubler.
+WINDOW_STEPS = (1, 2, 0.5)
+#: That search takes the means of square cells, to stay fast. The picture's shorter side keeps at
+#: least this many cells, and a cell is no wider than the next figure.
+WINDOW_CELLS = 16
+WIDEST_WINDOW_CELL = 8
 #: The first search has this many bands along an axis, which keeps its table small.
 COARSE_BANDS = 72
 #: The last search looks at this many single lines across the axis, a tenth of an SD picture's.
 FINE_BANDS = 48
+#: The bands across the axis in each round of a search. Broad bands come first, since they do not
+#: need the other axis to be right yet. A window's place is nearly known, so it skips a round.
+BAND_ROUNDS = (4, 16, FINE_BANDS)
+WINDOW_BAND_ROUNDS = BAND_ROUNDS[1:]
+#: All broad bands together are made from about this many lines. More would only cost time.
+BAND_LINES = 128
+#: A place that was found on broad bands may be off by this many bands, and by this share of the
+#: picture, which is half the distance between the scales that are tried.
+DOUBT_BANDS = 1.5
+DOUBT_SHARE = 0.01
+#: The last round narrows that doubt further, within these many source pixels in turn.
+FINE_REACHES = (2, 0.5)
 #: The share of the misfit that a layout must get below to replace the plain one, since a picture
 #: of bars fits at any height.
 MUCH_BETTER_FIT = 0.85
-#: The same between two layouts that are both not plain. Less is chance.
+#: The share that a layout must get below to replace one that is not plain. Less is chance.
 BETTER_FIT = 0.97
 #: The mean error, in codes, below which two fits are equally good. It is that of rounding.
 FIT_NOISE = 0.5
@@ -147,6 +190,8 @@ FOUND_MISFIT = 5
 LEAST_OVERLAP = 0.9
 #: A layout is believed above this correlation, which swapped colours still reach.
 LEAST_CORRELATION = 0.8
+#: Below this correlation, the picture is taken for a negative, and is inverted for the search.
+INVERTED_CORRELATION = -LEAST_CORRELATION / 2
 #: A border differs from its corner by no more codes than noise does.
 BORDER_CODES = 8
 #: One line of a border adds at most this error, so that a caption in it does not move the layout.
@@ -158,7 +203,8 @@ MOST_BORDER_MISFIT = 20
 #: next figure. A converter's noise varies by less from frame to frame.
 ALIKE_RATIO = 1.25
 ALIKE_NOISE = 0.25
-#: Of frames that are alike, the first is taken that is within this of the run's usual PSNR.
+#: Frames that are alike are measured in turn, until one is within this of the run's usual PSNR.
+#: That saves measuring the rest. It is 12% more error, which is well inside `ALIKE_RATIO`.
 SAME_DB = 0.5
 #: Fields of two frames are woven if the second best frame has less than this many times the error
 #: of the best. A woven picture has the same error against both.
@@ -180,11 +226,14 @@ STANDOUT_NOISE = 1
 MOST_WRONG_RUN = 8
 #: The neighbours on each side. Their median is a right line's even beside the thickest run.
 LINE_NEIGHBOURS = 2 * MOST_WRONG_RUN
-#: A picture that lacks no more lines than this is short of them. One that lacks more is a crop.
+#: A picture that lacks no more lines than this has a fault, since a counter that is off by one at
+#: each end loses two. A picture that lacks more is taken to be cropped on purpose.
 MOST_MISSING_LINES = 2
 #: A smaller picture has too few neighbours to hold a line against.
 FEWEST_LINE_PIXELS = 2 * LINE_NEIGHBOURS
-#: A pixel may be off by this many codes, for rounding, beyond twice the error of the calm pixels.
+#: A pixel may be off by this many times the error of the calm pixels, since a line has enough
+#: pixels to reach the tail of the noise. It may be off by the next figure too, for rounding.
+CALM_ERROR_RATIO = 2
 LINE_NOISE_CODES = 2
 #: The error of the calm pixels is this percentile, which leaves out those in wrong lines.
 CALM_PERCENTILE = 90
@@ -216,7 +265,7 @@ MILD_OVERSHOOT = 0.5
 DARK_CODES = 64
 #: A colour with this share of wrong pixels elsewhere says nothing about a line.
 COLOUR_FAULT_SHARE = 0.25
-#: Nor does a pixel that is off by this many codes, since it may have wrapped round.
+#: A pixel that is off by this many codes says nothing either, since it may have wrapped round.
 WRAPPED_CODES = 200
 #: The share of a scaled picture's lines that is left out at each end. Terasic's DE2 TV design
 #: starts each row with a grey strip of about 1%.
@@ -235,12 +284,17 @@ LATE_ROWS_RATIO = 2
 MOST_LINES_LISTED = 6
 
 # Mistakes in the values. A cost is a mean size of the error on smooth pixels, and is 1 for none.
+# A trim is the converter's own gain and offset, which are fitted so that the design is not blamed.
 
 #: The pixels on which a guess is costed, on which its trim is fitted, and on which all mistakes are
 #: first screened. These keep a diagnosis under a second.
 SMOOTH_PIXELS = 640
 TRIMMING_PIXELS = 160
 SCREENING_PIXELS = 64
+#: The smooth pixels are chosen from this many random ones, so that rare colours are among them.
+DRAWN_PIXELS = 16 * SMOOTH_PIXELS
+#: This is added to each pixel's roughness, so that differences of a few codes hardly count.
+ROUGHNESS_FLOOR = 8.0
 #: The mistakes that go on from the screening, and the guesses that a second mistake is added to.
 FINALISTS = 8
 BEAM_WIDTH = 4
@@ -266,10 +320,12 @@ MISTAKE_PRICE = 1.12
 DOUBTFUL_MISTAKE_PRICES = 3
 #: Smooth pixels show a mistake clearly if it halves their cost.
 SURE_COST_RATIO = 2
+#: Mistakes that leave much error must halve the cost twice, since they could fit a part of any.
+VERY_SURE_COST_RATIO = SURE_COST_RATIO**2
 #: How far a table is searched around a code, for a converter's noise. The keys say whether a PSNR
 #: is measured, which includes edges, and whether several codes have tables, which is slow.
 CODE_REACH = {(False, False): 2, (False, True): 1, (True, False): 5, (True, True): 2}
-#: The same around a port's value, by whether a PSNR is measured.
+#: How far a table is searched around a port's value. The key says whether a PSNR is measured.
 PORT_REACH = {False: 3, True: 32}
 #: The square error below which a neighbouring code has given what was seen: two codes in each port.
 NEAR_SQUARE_ERROR = 11
@@ -288,6 +344,8 @@ WRAP_NOISE = 4
 WRAP_DB = 3
 #: The longest delay of the chroma, in pixels, which is two samples of 4:1:1.
 MOST_CHROMA_DELAY = 8
+#: The slips, in pixels or rows, that a mistake in the values may hide from the search for a layout.
+HIDDEN_SLIPS = (1, -1, 2, -2)
 #: A slip and a delay must beat the usual by these margins. Chance on a few rows gives less.
 SLIP_MARGIN_DB = 2
 DELAY_MARGIN_DB = 1
@@ -325,6 +383,9 @@ MOST_BEND = 0.6
 
 #: Mending must leave this PSNR in a picture that is not scaled. The worst devices give about that.
 EXPLAINED_DB = 35
+#: Where subsampled chroma allows less, mending must come within this of what held chroma samples
+#: give. That figure is only an estimate, from some of the rows.
+EXPLAINED_MARGIN_DB = 1
 #: It must also leave no more than this cost on smooth pixels. Clear mistakes in the bits may
 #: leave `EXPLAINED_COST`, since each neighbouring code that they need costs something.
 PROVEN_COST = 2.2

@@ -1,8 +1,9 @@
 """How much error is left if some mistakes are true, on pixels that went in and came out.
 
 A converter's own errors must not be blamed on the design. Its gain and offset are a `Trim`, which
-is fitted anew for each set of mistakes. Its noise is not known, and a mistake in the bits may make
-a hundred codes of one, so a pixel counts as explained if a neighbouring code gives what was seen.
+is fitted anew for each set of mistakes. Its noise is not known, and a mistake in the bits may turn
+one code of noise into a hundred. So a pixel counts as explained if a neighbouring code gives what
+was seen.
 """
 
 import math
@@ -15,13 +16,7 @@ from numpy.typing import NDArray
 from ..._jit import inline_kernel, kernel
 from ._coding import RGB, Floats, Planes, Route
 from ._mistakes import SAME_TABLES, Imitation, Mistakes, Tables
-from ._thresholds import (
-    CODE_REACH,
-    NEAR_SQUARE_ERROR,
-    NEIGHBOUR_COST,
-    PORT_REACH,
-    WRAP_REACH,
-)
+from ._thresholds import CODE_REACH, NEAR_SQUARE_ERROR, NEIGHBOUR_COST, PORT_REACH, WRAP_REACH
 
 #: The converter's errors: of each channel's gain, and then of each one's offset.
 Trim = tuple[float, ...]
@@ -56,7 +51,10 @@ class _Rules(NamedTuple):
 
 
 class Trial:
-    """The chip's ideal `codes` and the ports' values that were `seen`, both (3, pixels)."""
+    """Some pixels on which to try mistakes.
+
+    They are the chip's ideal `codes` and the ports' values that were `seen`, both (3, pixels).
+    """
 
     def __init__(self, route: Route, codes: Floats, seen: Planes) -> None:
         self.route = route
@@ -67,11 +65,14 @@ class Trial:
         return Trial(self.route, self.codes[:, :count], self.seen[:, :count])
 
     def costs(self, mistakes: Mistakes, trims: _Numbers) -> _Numbers:
-        """For each of `trims`, the mean size of the error. It is 1 where there is none."""
+        """The mean size of the error that `mistakes` leave with each of `trims`; 1 for no error."""
         return self._errors(mistakes, trims, squares=False, counts_trim=False)
 
     def mean_square(self, mistakes: Mistakes, trim: Trim, counts_trim: bool) -> float:
-        """What `mistakes` leave of the error in R, G and B."""
+        """The mean square error that `mistakes` leave in R, G and B.
+
+        With `counts_trim`, the converter's own gain and offset count as errors too.
+        """
         errors = self._errors(mistakes, np.array([trim]), squares=True, counts_trim=counts_trim)
         return float(errors[0])
 
@@ -119,7 +120,7 @@ def _mean_errors(
     constants: _Constants,
     rules: _Rules,
 ) -> _Numbers:
-    """For each of `trims`, the error in R, G and B that the model leaves."""
+    """The error in R, G and B that the model leaves with each of `trims`."""
     pixels = seen.shape[1]
     totals = np.zeros(len(trims))
     levels = constants.levels
@@ -148,7 +149,10 @@ def _pixel_error(
     constants: _Constants,
     rules: _Rules,
 ) -> float:
-    """The error of one pixel. `drift` is the part of the converter's error that counts."""
+    """The error of one pixel, at its `ideal` codes or at neighbouring codes that fit better.
+
+    `drift` is the part of the converter's error that counts.
+    """
     near = NEAR_SQUARE_ERROR + constants.cells[0] + constants.cells[1] + constants.cells[2]
     reach = rules.code_reach
     miss, noise = _attempt(ideal, (0, 0, 0), ports, model, constants, rules)
@@ -225,7 +229,7 @@ def _value_miss(
     ideal: float, seen: int, tables: Tables, channel: int, reach: int, cell: int
 ) -> float:
     """The distance from `ideal` to the nearest value that the table turns into `seen`."""
-    low = seen & -cell
+    low = seen & -cell  # A cell is a power of two, so this drops the bits that the port lacks.
     if not reach:
         # A narrow port may truncate or round.
         return np.float64(min(max(ideal, low - cell // 2), low + cell - 1) - ideal)
@@ -241,6 +245,7 @@ def _value_miss(
 
 @inline_kernel
 def _measured(error: _Triple, squares: bool) -> float:
+    """An error's square, or else its size. The size is rounded off near 0, where all is noise."""
     if squares:
         return _square(error)
     red, green, blue = error

@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 
+from ._diagnosis import in_nanoseconds
 from ._recording import VideoRecording
 
 
 class UnknownFinder:
-    """It looks from the time `since` on. The X with which a simulation starts does not count."""
+    """Counts the clocks with an X or a Z, from the time `since` on.
+
+    The X with which a simulation starts does not count.
+    """
 
     def __init__(self) -> None:
         self.since = math.inf
@@ -45,8 +49,3 @@ class UnknownFinder:
         if self._clocks > 1:
             text += f", and the ports are so on {self._clocks - 1:,} more clocks"
         return [text]
-
-
-def in_nanoseconds(seconds: float) -> str:
-    """A time as a wave viewer would take it."""
-    return f"{seconds * 1e9:,.3f}".rstrip("0").rstrip(".") + " ns"

@@ -12,23 +12,24 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from .._receive._frame import Frame
-from ._comparison import Comparison
+from ._colour_ports import ColourPortReader
+from ._comparison import Comparison, is_too_far_right, note_on_the_crop, notes_but_for_lateness
 from ._diagnosis import Diagnosis
-from ._formatted_frames import FormattedFrames
+from ._format_ports import FormatPortReader
 from ._frame_order import cadence_notes, freeze_diagnosis, has_likely_times, order_diagnosis
-from ._frame_series import FrameSeries, Judged
 from ._measured_timing import MeasuredTiming
 from ._recording import SeenFrame, VideoRecording, WatchedPorts
-from ._seen_frames import EnabledFrames
 from ._sent import SentVideo
+from ._series import ComparisonSeries, Judged
 from ._thresholds import LEAST_SHARE, MOST_SKIPPED_FRAMES
-from ._timing import TimingMeter
+from ._timing_faults import TimingFaults
+from ._timing_meter import TimingMeter
 from ._unknowns import UnknownFinder
 
 
 class _Finding(NamedTuple):
     diagnosis: Diagnosis
-    #: Its message as the user sees it, with its frame and any advice.
+    #: The diagnosis's message as the user sees it, with its frame and any advice.
     warning: str
 
 
@@ -44,6 +45,8 @@ class VideoVerdict:
     notes: tuple[str, ...] = ()
     #: The faults that were named, with the likeliest mistake in the worst picture first.
     diagnosis: tuple[Diagnosis, ...] = ()
+    #: The warnings that give a diagnosis.
+    diagnosis_warnings: tuple[str, ...] = ()
     timing: MeasuredTiming | None = None
     #: Whether something is wrong, and there is no least PSNR to say if that matters.
     in_doubt: bool = False
@@ -64,9 +67,10 @@ class VideoJudge:
     """Judges the `watched` ports of a design against the video that was `sent`.
 
     The run fails if a picture is below `min_psnr_db`. The design may take `lead_in` frames to lock,
-    which are not judged. They are the source's frames if its times are known, and else its own.
+    which are not judged. These are the source's frames if the source's times are known, and
+    otherwise the design's own frames.
 
-    Without `watched`, it judges the frames that are given to `take_received`.
+    Without `watched`, the judge takes our own receiver's frames, through `take_received`.
     """
 
     def __init__(
@@ -81,14 +85,16 @@ class VideoJudge:
         self._watched = watched
         self._min_psnr_db = min_psnr_db
         self._whose = "the design's" if watched else "our receiver's"
-        self._series = FrameSeries(sent, watched)
+        self._series = ComparisonSeries(sent, watched)
         self._meter: TimingMeter | None = None
-        self._frames: EnabledFrames | FormattedFrames | None = None
+        self._timing_faults: TimingFaults | None = None
+        self._reader: ColourPortReader | FormatPortReader | None = None
         if watched and watched.kind == "format":
-            self._frames = FormattedFrames(watched, sent)
+            self._reader = FormatPortReader(watched, sent)
         elif watched:
             self._meter = TimingMeter(watched)
-            self._frames = EnabledFrames(watched, sent, self._meter)
+            self._timing_faults = TimingFaults(self._meter, watched)
+            self._reader = ColourPortReader(watched, sent, self._meter)
         #: The design's latest frame that counts.
         self.last_frame: SeenFrame | None = None
         self._received = 0
@@ -104,9 +110,9 @@ class VideoJudge:
 
     def take(self, recording: VideoRecording) -> list[SeenFrame]:
         """Take the next clocks, and judge and return the frames that have ended in them."""
-        if self._frames is None or not len(recording.words):
+        if self._reader is None or not len(recording.words):
             return []
-        frames = self._judged(self._frames.take(recording))
+        frames = self._judged(self._reader.take(recording))
         if not self._sent.frames:
             self._unknowns.take(recording)
         return frames
@@ -129,15 +135,17 @@ class VideoJudge:
 
     def is_complete(self, seconds: float) -> bool:
         """Whether every picture that began in a frame that counts has ended by this time."""
-        return self._frames is None or self._frames.is_complete(seconds)
+        return self._reader is None or self._reader.is_complete(seconds)
 
     def flush(self) -> list[SeenFrame]:
         """End the recording, and judge and return the frames that were still under way."""
-        return self._judged(self._frames.flush()) if self._frames else []
+        return self._judged(self._reader.flush()) if self._reader else []
 
     def verdict(self, *, is_cut_short: bool = False) -> VideoVerdict:
-        """The verdict on all that has been taken. A run that `is_cut_short` has failed for another
-        reason, and is not blamed for the pictures that it lacks."""
+        """The verdict on all that has been taken.
+
+        A run that `is_cut_short` has failed already, and is not blamed for the pictures it lacks.
+        """
         series = self._series
         worst = series.worst
         marked = min(series.with_local_faults.values(), key=lambda found: found.frame, default=None)
@@ -145,13 +153,14 @@ class VideoJudge:
             marked = worst
         no_picture = [] if is_cut_short else list(self._lack_of_pictures())
         failures = [*self._unknowns.failures(), *no_picture]
-        failures += self._failures(is_cut_short or bool(failures))
+        failures += self._picture_failures(has_failed=is_cut_short or bool(failures))
         findings = [*self._picture_findings(), *self._output_findings()]
         return VideoVerdict(
             failures=tuple(failures),
             warnings=tuple(self._warnings(findings)),
             notes=tuple(self._notes()),
             diagnosis=tuple(diagnosis for diagnosis, _ in findings),
+            diagnosis_warnings=tuple(_diagnosis_warnings(findings)),
             timing=self._meter.timing() if self._meter else None,
             in_doubt=self._min_psnr_db is None and (bool(findings) or self._is_poor()),
             lacks_picture=bool(no_picture) or series.is_flat,
@@ -164,17 +173,19 @@ class VideoJudge:
         )
 
     def _count_from(self, seconds: float) -> None:
+        """End the lead-in at this time."""
         self._unknowns.since = seconds
         if self._meter:
             self._meter.since = seconds
 
     def _judged(self, frames: Iterable[SeenFrame]) -> list[SeenFrame]:
-        assert self._frames
+        """Judge the frames that come after the lead-in, and return those."""
+        assert self._reader
         counted = []
         for frame in frames:
             number = frame.source_frame - self._frames_to_leave_out
             if number == 0:
-                self._count_from(self._frames.seconds)
+                self._count_from(self._reader.seconds)
             if number > 0:
                 if not self.last_frame or self.last_frame.source_frame != number:
                     self._frames_shown += 1
@@ -184,17 +195,18 @@ class VideoJudge:
         return counted
 
     def _in_frame(self, number: int, text: str) -> str:
+        """Put a frame's number before a sentence, unless the run has only one frame."""
         return f"frame {number}: {text}" if len(self._series.psnr_db) > 1 else text
 
     def _lack_of_pictures(self) -> Iterator[str]:
         played = self._sent.frames or 0
-        if self._frames and not self.last_frame:
-            yield self._frames.why_none()
+        if self._reader and not self.last_frame:
+            yield self._reader.why_none()
         elif self.last_frame and self.last_frame.source_frame + MOST_SKIPPED_FRAMES < played:
             last = self.last_frame.source_frame
             yield f"the design gave no picture after frame {last} of {played}"
 
-    def _failures(self, has_failed: bool) -> list[str]:
+    def _picture_failures(self, has_failed: bool) -> list[str]:
         worst = self._series.worst
         if worst and worst.comparison.flat:
             return [self._in_frame(worst.frame, worst.comparison.diagnosis[0].message)]
@@ -220,7 +232,8 @@ class VideoJudge:
         if not worst:
             return
         for diagnosis in worst.comparison.diagnosis:
-            yield _Finding(diagnosis, self._in_frame(worst.frame, self._with_advice(diagnosis)))
+            warning = diagnosis.message + self._advice(diagnosis.cause, worst.comparison)
+            yield _Finding(diagnosis, self._in_frame(worst.frame, warning))
         named = {diagnosis.cause for diagnosis in worst.comparison.diagnosis}
         # A mistake in the values or a flat picture would show in every place.
         if not named <= self._series.with_local_faults.keys():
@@ -230,21 +243,21 @@ class VideoJudge:
                 if fault.cause == cause and cause not in named:
                     yield _Finding(fault, self._in_frame(frame, fault.message))
 
-    def _with_advice(self, diagnosis: Diagnosis) -> str:
-        cause, message = diagnosis
-        if cause == "shift" and "too far right" in message and self._sent.timing_leads:
-            message += "; the timing lines lead the chip's pins, which --timing-delay makes up for"
-        if cause == "field_order" and self._frames:
-            message += self._frames.advice_on_swapped_fields()
-        return message
+    def _advice(self, cause: str, comparison: Comparison) -> str:
+        """A clause on the likely reason for a mistake, or "" if no reason is known."""
+        if cause == "shift" and self._sent.timing_leads and is_too_far_right(comparison):
+            return "; the timing lines lead the chip's pins, which --timing-delay makes up for"
+        if cause == "field_order" and self._reader:
+            return self._reader.advice_on_swapped_fields()
+        return ""
 
     def _output_findings(self) -> list[_Finding]:
         """The faults that lie in no one picture."""
-        found = self._frames.diagnosis() if self._frames else []
-        if self._meter:
-            found += self._meter.diagnosis()
+        found = self._reader.diagnosis() if self._reader else []
+        if faults := self._timing_faults:
+            found += faults.diagnosis()
             if self._sent.is_steady:
-                found += [Diagnosis("sync_timing", text) for text in self._meter.unsteadiness()]
+                found += [Diagnosis("sync_timing", text) for text in faults.unsteadiness()]
         found += self._order_diagnosis()
         return [_Finding(diagnosis, diagnosis.message) for diagnosis in found]
 
@@ -258,7 +271,7 @@ class VideoJudge:
         return found
 
     def _order_is_known(self) -> bool:
-        """A poor picture may be more like another frame than like its own."""
+        """Whether the pictures are good enough to tell which frame each of them shows."""
         worst = self._series.worst
         return bool(self._watched and worst and not worst.comparison.poor)
 
@@ -272,6 +285,7 @@ class VideoJudge:
         return None
 
     def _is_poor(self) -> bool:
+        """Whether the worst picture is poor, far below its neighbours, or mostly missing."""
         worst = self._series.worst
         if not worst:
             return False
@@ -280,21 +294,23 @@ class VideoJudge:
 
     def _warnings(self, findings: list[_Finding]) -> Iterator[str]:
         worst = self._series.worst
-        is_seen = worst is not None and not worst.comparison.flat
-        if worst and is_seen and worst.comparison.share < 1 and not _is_short(findings):
-            yield f"{worst.comparison.notes[0]}; its PSNR is for what it shows"
-        yield from (warning for diagnosis, warning in findings if diagnosis.cause != "flat")
-        if worst and is_seen:
+        if worst and worst.comparison.flat:
+            worst = None  # A flat picture is a failure, and there is no more to say of it.
+        if worst and worst.comparison.share < 1 and not _names_lines(findings):
+            yield f"{note_on_the_crop(worst.comparison)}; its PSNR is for what it shows"
+        yield from _diagnosis_warnings(findings)
+        if worst:
             yield from self._unexplained(worst)
-        if self._meter:
-            yield from self._meter.warnings()
-        if self._frames:
-            yield from self._frames.warnings
+        if self._timing_faults:
+            yield from self._timing_faults.warnings()
+        if self._reader:
+            yield from self._reader.warnings
         if 0 < self._frames_shown < (self._sent.frames or 0):
             shown = f"{self._frames_shown} of {self._sent.frames}"
             yield f"the design gave a picture in only {shown} frames"
 
     def _unexplained(self, worst: Judged) -> Iterator[str]:
+        """The warnings on a bad picture that no diagnosis accounts for."""
         comparison = worst.comparison
         stands_out = self._series.worst_stands_out
         is_too_low = self._min_psnr_db is not None and comparison.psnr_db < self._min_psnr_db
@@ -320,18 +336,17 @@ class VideoJudge:
                 yield "no port is watched, so the PSNR is our receiver's"
             yield from self._notes_on_the_clip()
             return
-        if series.last:
-            notes = series.last.notes
-            if series.last.frames_late and not self._sent.frames:
-                # The last note is on lateness, but a file does not tell when each frame was sent.
-                notes = notes[:-1]
-            yield from notes
-        if self._meter:
-            yield from self._meter.notes()
-        if self._frames:
-            yield from self._frames.notes
-        if self._meter and not self._sent.is_steady:
-            for text in self._meter.unsteadiness():
+        if series.last and self._sent.frames:
+            yield from series.last.notes
+        elif series.last:
+            # A file does not tell when each frame was sent, so no picture in it is known as late.
+            yield from notes_but_for_lateness(series.last)
+        if self._timing_faults:
+            yield from self._timing_faults.notes()
+        if self._reader:
+            yield from self._reader.notes
+        if self._timing_faults and not self._sent.is_steady:
+            for text in self._timing_faults.unsteadiness():
                 yield f"{text}; the source is not steady either"
         if self._order_is_known() and not self._order_diagnosis():
             yield from cadence_notes(series.showings, self._source_hz())
@@ -348,6 +363,11 @@ class VideoJudge:
             yield "a still picture cannot show tears or frames out of order"
 
 
-def _is_short(findings: list[_Finding]) -> bool:
-    """Whether a diagnosis already tells of the rows or columns that the picture lacks."""
+def _diagnosis_warnings(findings: list[_Finding]) -> list[str]:
+    """The warnings of all findings but a flat picture, which is a failure."""
+    return [warning for diagnosis, warning in findings if diagnosis.cause != "flat"]
+
+
+def _names_lines(findings: list[_Finding]) -> bool:
+    """Whether a diagnosis names rows or columns, such as those that the picture lacks."""
     return any(diagnosis.cause in ("rows", "columns") for diagnosis, _ in findings)

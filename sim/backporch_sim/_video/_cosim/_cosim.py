@@ -1,4 +1,4 @@
-"""A user's design behind a converter: video in; the design's picture and a verdict out."""
+"""Sends video through a converter into a user's design, and gives its picture and a verdict."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -58,8 +58,10 @@ def cosim(sources: Sources, **options: Unpack[CosimOptions]) -> Cosimulated:
 
 def _check(run: BoardRun, options: CosimOptions) -> None:
     check_verdict_options(options)
-    if not 0 <= (delay := options["timing_delay"]) < (line := run.board.raster.line_clocks):
-        raise InputError(f"the timing delay must be 0 to {line - 1} clocks, not {delay}")
+    delay = options["timing_delay"]
+    line_clocks = run.board.raster.line_clocks
+    if not 0 <= delay < line_clocks:
+        raise InputError(f"the timing delay must be 0 to {line_clocks - 1} clocks, not {delay}")
     if options["min_psnr_db"] is not None and run.scene.pictures is None:
         raise InputError("a waveform has no original picture, so there is no PSNR to hold it to")
     if not options["watch"]:
@@ -67,17 +69,22 @@ def _check(run: BoardRun, options: CosimOptions) -> None:
 
 
 def _assemble(sources: Sources, run: BoardRun, options: CosimOptions) -> Assembly:
-    """The cores get names of their own, as a design may have modules that are named after them."""
+    """Read the design, and wire it to the chip and to the watched signals."""
     design = read_design(design_request(sources, options))
     run.outputs.check_not_inputs(design.files)
-    wiring = options["pins"] or {}, options["ties"] or {}, options["clocks"] or {}
-    hookup = Hookup(design, run.board, *wiring, options["memories"])
+    pins = options["pins"] or {}
+    ties = options["ties"] or {}
+    clocks = options["clocks"] or {}
+    hookup = Hookup(design, run.board, pins, ties, clocks, options["memories"])
     watch = None
     if options["watch"]:
         watch = Watch(options["watch"], DesignNets(design).port_or_net, run.board)
     if hookup.has_bus and run.stage is None:
         raise InputError("the design's I²C bus has no chip on it; add a THS7327 with --buffer ''")
+    # The cores get names of our own, since a design may have modules that are named after a chip.
     on_bus = run.stage.hand_over("backporch_buffer") if run.stage and hookup.has_bus else None
     chip = board_core(run.board.circuit, options["parameters"], "backporch_chip")
-    plusargs = [given] if isinstance(given := options["plusargs"], str) else given
+    plusargs = options["plusargs"]
+    if isinstance(plusargs, str):
+        plusargs = [plusargs]
     return Assembly(design, chip, hookup, watch, on_bus, tuple(plusargs))

@@ -17,7 +17,7 @@ from ..._engine._playback import Block
 from .._run import BoardRun
 from ._format_phase import FormatPhase
 from ._options import CosimOptions
-from ._source_notes import SourceNotes
+from ._source_record import SourceRecord
 
 
 class StoppedError(Exception):
@@ -25,7 +25,10 @@ class StoppedError(Exception):
 
 
 class Observer:
-    """`on_frame` gets each of the design's frames that counts."""
+    """Passes each block on to the judge, the checks of misuse and the log of the design's messages.
+
+    The frames that count are those after the lead-in. `on_frame` gets the design's picture of each.
+    """
 
     def __init__(
         self,
@@ -39,7 +42,7 @@ class Observer:
         self._board = board
         self._on_frame = on_frame
         hookup = parts.hookup
-        self.source = SourceNotes(run, hookup)
+        self.source = SourceRecord(run, hookup)
         is_early = options["timing_delay"] <= board.converter.latency
         self.source.sent.timing_leads = is_early and parts.watch is not None
         self.judge = VideoJudge(
@@ -49,27 +52,32 @@ class Observer:
             lead_in=options["lead_in"],
         )
         self._misuse = MisuseChecker(board, hookup.driven, hookup.joined)
-        restarted = hookup.driven.intersection(hookup.chip.names(Role.FORMAT_SYNC))
-        unmarked = restarted and board.format.period > 1 and not board.format.flag
+        design_restarts = not hookup.driven.isdisjoint(hookup.chip.names(Role.FORMAT_SYNC))
+        phase_is_hidden = board.format.period > 1 and not board.format.flag
         #: What our own receiver needs to follow the design's restarts of the format.
-        self.phase = FormatPhase(board) if unmarked and not parts.watch else None
+        self.phase: FormatPhase | None = None
+        if design_restarts and phase_is_hidden and not parts.watch:
+            self.phase = FormatPhase(board)
         self.log = EventLog(parts.design, self.place)
         #: The source's clocks so far, and those that count.
         self.clocks = 0
         self.counted = range(0)
         self._records: list[NDArray[np.void]] = []
-        self._clock = ClockJudge(board, self.place)
+        self._clock_judge = ClockJudge(board, self.place)
         self._other_format: str | None = None
 
     def expect_frame(self, start: int, clocks: int, counted: bool) -> None:
-        """The source's next frame, which may be announced from another thread ahead of its time."""
+        """Announce the source's next frame. Another thread may do so, ahead of the frame's time."""
         clock_hz = self._board.raster.clock_hz
         self.source.sent.add_frame(start / clock_hz, clocks / clock_hz, counted)
         if counted:
             self.counted = range(self.counted.start if self.counted else start, start + clocks)
 
     def take(self, video: VideoSignal, block: Block) -> None:
-        """The `block` has the chip's edges that fell within this stretch of `video`."""
+        """Take the next stretch of `video`, and the `block` of the chip's edges within it.
+
+        Raises `StoppedError` if the design has ended the run.
+        """
         conversion = block.conversion
         assert isinstance(conversion, DesignConversion)
         counts = self.clocks in self.counted
@@ -77,7 +85,7 @@ class Observer:
         self._take_events(conversion.activity, counts)
         self.clocks += len(video)
         if conversion.ticks is not None:
-            self._clock.take(video.de, conversion.ticks, counts)
+            self._clock_judge.take(video.de, conversion.ticks, counts)
         if len(conversion.activity.records):
             self._records.append(conversion.activity.records)
         if len(block.signal):
@@ -97,7 +105,11 @@ class Observer:
             self._on_frame(frame)
 
     def misuse(self) -> list[str]:
-        return [*self._clock.findings(), *self._misuse.findings(), *dict.fromkeys(self.log.misuse)]
+        return [
+            *self._clock_judge.findings(),
+            *self._misuse.findings(),
+            *dict.fromkeys(self.log.misuse),
+        ]
 
     def warnings(self) -> list[str]:
         found = [*self.log.warnings, *self._misuse.doubts()]
@@ -125,7 +137,7 @@ class Observer:
         self.log.take(activity.events)
         for kind, clock, text in activity.events:
             if kind is EventKind.CLOCK_OUTSIDE_LIMIT and (counts or activity.stopped):
-                self._clock.take_fault(clock, text)
+                self._clock_judge.take_fault(clock, text)
         if activity.stopped:
             self.clocks = max(self.clocks, *(event.clock for event in activity.events))
             raise StoppedError
@@ -134,8 +146,7 @@ class Observer:
         if self.phase:
             self.phase.take(conversion.inputs)
         if counts:
-            both = conversion.inputs, conversion.pins
-            pins = {name: ports[name] for ports in both for name in ports.dtype.names or ()}
+            pins = _by_name(conversion.inputs) | _by_name(conversion.pins)
             self._misuse.take(block.signal, pins)
             self._check_format(conversion.inputs[-1])
 
@@ -146,13 +157,19 @@ class Observer:
             self._on_frame(frame)
 
     def _check_format(self, inputs: np.void) -> None:
-        """Our receiver, and one for watched ports, take the board's word for the format."""
+        """Warn if the design selects another format than the one in which pins are decoded."""
         board = self._board
         watch = self._parts.watch
+        if watch and watch.kind != "format":
+            return  # The design decodes the pins itself.
         for pin in board.converter.description.names(Role.FORMAT):
-            if inputs[pin] != board.wiring.straps[pin] and not (watch and watch.kind != "format"):
+            if inputs[pin] != board.wiring.straps[pin]:
                 self._other_format = (
                     f"the design sets {pin} to {inputs[pin]}, but the board's format, "
                     f"{board.format.name}, has {board.wiring.straps[pin]}; "
                     "name the design's with --format"
                 )
+
+
+def _by_name(ports: NDArray[np.void]) -> dict[str, NDArray[np.integer]]:
+    return {name: ports[name] for name in ports.dtype.names or ()}

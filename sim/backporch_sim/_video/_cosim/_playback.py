@@ -1,9 +1,10 @@
-"""Plays video to a design: a lead-in, the frames that count, and what the design still owes."""
+"""Plays video to a design: a lead-in, the frames that count, and then a few more lines."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,19 +21,34 @@ from .._run import BoardRun
 from ._observer import Observer
 
 _Blocks = Generator[Block, None, None]
+#: After the last frame, the run goes on in blocks of this many lines, so that it can stop soon.
 _OVERRUN_LINES = 4
+#: The frames without a clamp pulse, beyond the lead-in, after which the clamp is not waited for.
 _PATIENCE_FRAMES = 3
-_PULSE = np.uint8(1 << SOURCE_LINES.index("clamp"))  # It is for the chip, and so is never late.
+#: The bit of the board's clamp pulse. That pulse is meant for the chip, and so is never delayed.
+_CLAMP_BIT = np.uint8(1 << SOURCE_LINES.index("clamp"))
+
+
+class _Frame(NamedTuple):
+    clocks: int
+    #: Its video, block by block.
+    signals: Iterator[VideoSignal]
 
 
 class _NoPulseError(Exception):
-    """To wait any longer would be to wait for leakage to carry the level past the right one."""
+    """The clamp gets no pulse, so it cannot settle.
+
+    Leakage alone might carry the level through the right one, which would pass for settling.
+    """
 
 
 class DesignPlayback(Playback):
-    """The design gets the source's timing lines `timing_delay` clocks late.
+    """Runs the closed loop with a design in it, and shows each block to the `observer`.
 
-    If it sets the run's stage up, that stage gets the `followed` signals after every line.
+    The design gets the source's timing lines `timing_delay` clocks late.
+
+    A design may set up the run's stage, which is a THS7327 ahead of the converter. `followed` then
+    names the outputs of that chip's core, which the stage's analog model gets after every line.
     """
 
     def __init__(
@@ -60,9 +76,11 @@ class DesignPlayback(Playback):
         self._traced = run.traced
         self._stage = run.stage if followed else None
         self._followed = followed
+        #: `RECORD` while the design's ports are to be recorded, and otherwise 0.
         self._flags = 0
         self._clocks = 0
-        self._idle_frames = 0
+        self._frames_without_pulse = 0
+        #: The timing lines that the design has yet to get.
         self._delayed = np.zeros(timing_delay, np.uint8)
 
     def carry_out(self, whole_run: Callable[[], Digitized]) -> Digitized:
@@ -85,21 +103,21 @@ class DesignPlayback(Playback):
             return False
 
     def _lead_in(self) -> Iterator[Block]:
-        self._idle_frames += 1
-        if self._idle_frames > self._lead_in_frames + _PATIENCE_FRAMES:
+        self._frames_without_pulse += 1
+        if self._frames_without_pulse > self._lead_in_frames + _PATIENCE_FRAMES:
             raise _NoPulseError
         clocks, signals = self._frame(0, counted=False)
         window = clamp_window(self.board.converter.description)
         for block in self._run(signals, -clocks):
             if block.conversion.pins[window].any():
-                self._idle_frames = 0
+                self._frames_without_pulse = 0
             yield block
 
     def play(self, frames: int) -> Iterator[Block]:
         def signals() -> Iterator[VideoSignal]:
             for index in range(frames):
                 self._flags = RECORD if index == frames - 1 else 0
-                yield from self._frame(index, counted=True)[1]
+                yield from self._frame(index, counted=True).signals
             self._flags = 0
 
         start = self._clocks
@@ -108,14 +126,16 @@ class DesignPlayback(Playback):
         self._block_clocks = _OVERRUN_LINES * self.board.raster.line_clocks
         position = self._clocks - start
         latency = self.board.converter.latency
-        rest = self._frame(frames, counted=False)[1]
+        rest = self._frame(frames, counted=False).signals
         first = next(rest)
+        # The last frame's last samples come out now. Later blocks go only to the observer.
         yield from self._in_step([first[:latency]], position)
         for _ in self._in_step(chain([first[latency:]], rest), position + latency):
             if self._observer.is_complete():
                 break
 
-    def _frame(self, index: int, counted: bool) -> tuple[int, Iterator[VideoSignal]]:
+    def _frame(self, index: int, counted: bool) -> _Frame:
+        """The source's next frame, which is announced to the observer."""
         raster = self.board.raster
         if self._stage:
             clocks = raster.frame_clocks
@@ -126,7 +146,7 @@ class DesignPlayback(Playback):
             clocks = len(signal)
             signals = signal.blocks(self._block_clocks)
         self._observer.expect_frame(self._clocks, clocks, counted)
-        return clocks, signals
+        return _Frame(clocks, signals)
 
     def _run(self, signals: Iterable[VideoSignal], start: int) -> _Blocks:
         if self._stage:
@@ -135,7 +155,7 @@ class DesignPlayback(Playback):
         return self._observed(worked_ahead(self._thread, self._execute, prepared))
 
     def _in_step(self, signals: Iterable[VideoSignal], start: int) -> _Blocks:
-        """One block at a time, so that nothing runs ahead of what it depends on."""
+        """Run one block at a time, so that nothing runs ahead of what it depends on."""
         prepared = self._prepared(signals, start)
         return self._observed(self._execute_at_once(ready) for ready in prepared)
 
@@ -167,21 +187,24 @@ class DesignPlayback(Playback):
             yield start, signal, prepared._replace(times=times)
 
     def _controls(self, signal: VideoSignal, position: int) -> Controls:
+        """The chip's inputs, and a word for each clock with the timing lines and the flags."""
         self._clocks += len(signal)
         packed = np.zeros(len(signal), np.uint8)
         for name in reversed(SOURCE_LINES):
             packed += packed  # NumPy adds bytes faster than it shifts them.
             packed += getattr(signal, name).view(np.uint8)
         if len(self._delayed):
-            late, self._delayed = np.split(np.concatenate([self._delayed, packed]), [len(packed)])
-            packed = late & ~_PULSE | packed & _PULSE
+            queue = np.concatenate([self._delayed, packed])
+            late = queue[: len(packed)]
+            self._delayed = queue[len(packed) :]
+            packed = (late & ~_CLAMP_BIT) | (packed & _CLAMP_BIT)
         lines = packed + np.uint16(self._flags)
         lines[max(self._traced.start - position, 0) : max(self._traced.stop - position, 0)] |= TRACE
         return {**super()._controls(signal, position), "lines": lines}
 
 
 def _by_edges(block: Block) -> Block:
-    """The same, with the video as each edge of the chip's clock has found it."""
+    """A block with its video sampled at the chip's edges, for a design that makes the clock."""
     assert isinstance(block.conversion, DesignConversion)
     signal = block.signal
     ticks = block.conversion.ticks

@@ -12,7 +12,7 @@ _STUCK_SECONDS = 1.0
 
 
 class _Position:
-    """`place` gives the frame and the line of a clock, in words."""
+    """The clock that a model has reached. `place` gives a clock's frame and line, in words."""
 
     def __init__(self, model: Model, place: Callable[[int], str]) -> None:
         self._model = model

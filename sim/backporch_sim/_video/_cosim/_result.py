@@ -27,7 +27,7 @@ class Cosimulated(Digitized, DesignVerdict):
     #: Each of the design's ports in the last frame. Element n is what the chip's edge n sees. A
     #: port of more than 64 bits has a row of 32-bit words for each edge, the lowest word first.
     ports: Mapping[str, NDArray[np.unsignedinteger]] = field(repr=False)
-    #: A sentence for each way in which the design misused the chip. They are `failures` too.
+    #: A sentence for each way in which the design misused the chip. These are `failures` too.
     misuse: tuple[str, ...]
     #: True if no signal is watched and the design drives no pin, so that it can change no result.
     unseen: bool = False

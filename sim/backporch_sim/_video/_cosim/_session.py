@@ -1,4 +1,4 @@
-"""One run of a design that has been read and wired: build, play, judge and write."""
+"""Builds a design that has been read and wired, plays video to it, and writes the outputs."""
 
 import io
 import math
@@ -34,6 +34,8 @@ from ._result import Cosimulated
 
 
 class Session:
+    """A single run of `cosim`. Its temporary files go into the folder `scratch`."""
+
     def __init__(
         self, parts: Assembly, run: BoardRun, options: CosimOptions, scratch: Path
     ) -> None:
@@ -52,8 +54,8 @@ class Session:
         if check := self._vhdl_check():
             parts = replace(parts, plusargs=(*parts.plusargs, *check.plusargs))
         loop = DesignLoop(run.board.circuit, lambda: self._model(parts), **run.loop_settings)
-        # These come first, as they may explain a run that never ends.
-        of_the_sources = warn([*parts.design.warnings, *parts.hookup.warnings])
+        # These are logged before the run, as they may explain a run that never ends.
+        early_warnings = warn([*parts.design.warnings, *parts.hookup.warnings])
         with (
             closing(loop.model),
             ExitStack() as replays,
@@ -72,20 +74,22 @@ class Session:
             observer.log.take_final(loop.model.take().events)
 
         vhdl = check.verdict() if check else VhdlVerdict.without_replay(parts.design.vhdl)
-        return self._result(replace(found, warnings=found.warnings + of_the_sources), vhdl)
+        return self._result(replace(found, warnings=found.warnings + early_warnings), vhdl)
 
     def _result(self, found: Digitized, vhdl: VhdlVerdict) -> Cosimulated:
+        """Add the verdict to what the run has `found`, and write the waves."""
         design = self._parts.design
         hookup = self._parts.hookup
         watch = self._parts.watch
         observer = self._observer
         outputs = self._run.outputs
         verdict = observer.judge.verdict(is_cut_short=self._was_stopped)
-        own = [*vhdl.warnings, self._write_waves(), *verdict.warnings]
-        own += observer.warnings() + outputs.warnings
+        why_no_waves = self._write_waves()
+        warnings = [*vhdl.warnings, why_no_waves, *verdict.warnings]
+        warnings += observer.warnings() + outputs.warnings
         if verdict.lacks_picture:
-            own += leads(design, hookup.tied_nets, hookup.driven_nets)
-        found = replace(found, warnings=found.warnings + warn(own), files=outputs.written)
+            warnings += leads(design, hookup.tied_nets, hookup.driven_nets)
+        found = replace(found, warnings=found.warnings + warn(warnings), files=outputs.written)
         if watch and not self._was_stopped:
             found = replace(found, psnr_db=verdict.psnr_db)
 
@@ -179,15 +183,13 @@ class Session:
         return self._run.scene.area if shape == (raster.height, raster.width) else None
 
     def _write_waves(self) -> str | None:
-        """A run that the design has stopped leaves its waves too. Returns why not, if it cannot."""
+        """Write the waves, even of a run that was stopped. Returns a warning if there are none."""
         observer = self._observer
         outputs = self._run.outputs
         if not self._waves:
             return None
-        if (
-            not observer.counted
-            or observer.clocks <= observer.counted.start + self._run.traced.start
-        ):
+        first_traced = observer.counted.start + self._run.traced.start
+        if not observer.counted or observer.clocks <= first_traced:
             path = self._options["trace"]
             return f"the run stopped before the lines to trace; {path} is not written"
         with outputs.opened(), self._waves.open("rb") as waves:
@@ -196,11 +198,12 @@ class Session:
         return None
 
     def _stopped(self) -> Digitized:
+        """The result of a run that the design has stopped, which has no picture and no pins."""
         observer = self._observer
         board = self._run.board
-        settling = (
-            min(observer.clocks, observer.counted.start) if observer.counted else observer.clocks
-        )
+        settling = observer.clocks
+        if observer.counted:
+            settling = min(settling, observer.counted.start)
         return Digitized(
             board=board,
             frames=(observer.clocks - settling) // board.raster.frame_clocks,
@@ -216,7 +219,7 @@ class Session:
 
 
 def _write_ports(stream: BinaryIO, ports: Mapping[str, NDArray[np.generic]]) -> None:
-    """`numpy.savez` would take a port named `file` for its own argument."""
+    """Write an .npz file. `numpy.savez` would take a port named `file` for its own argument."""
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, values in ports.items():
             member = io.BytesIO()

@@ -1,4 +1,4 @@
-"""A file of a design's signals in; its picture and a verdict out."""
+"""Reads a design's signals from a file, and gives its picture and a verdict."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -123,6 +123,7 @@ def judge(waves: FilePath, **options: Unpack[JudgeOptions]) -> Judgement:
 def _judged(
     recorder: FileRecorder, sent: SentVideo, min_psnr_db: float | None, lead_in: int
 ) -> VideoJudge:
+    """A judge that has been given the whole file."""
     video_judge = VideoJudge(sent, recorder.watch.ports, min_psnr_db=min_psnr_db, lead_in=lead_in)
     for recording in recorder.recordings():
         video_judge.take(recording)
@@ -131,10 +132,11 @@ def _judged(
 
 
 def _sent_video(options: JudgeOptions) -> SentVideo:
+    """What the user says was sent. Pictures that come without any word of a raster get none."""
     pictures = _pictures(options["video"])
     board = _board(options)
     standard = options["standard"]
-    has_raster = board or standard or options["sync"] or options["picture_size"]
+    has_raster = any([board, standard, options["sync"], options["picture_size"]])
     if pictures is not None and not has_raster:
         return SentVideo(pictures)
     raster = board.raster if board else Raster.at(standard or "ntsc", sync=options["sync"])

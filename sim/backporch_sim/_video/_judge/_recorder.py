@@ -17,7 +17,10 @@ _Values = NDArray[np.int64]
 
 
 class FileRecorder:
-    """Without a watched clock, the file must have one sample a clock, or a signal named `clk`."""
+    """Finds the watched signals in a file, and packs their values into a word for each clock.
+
+    Without a watched clock, the file must have a signal named `clk`, or one sample for each clock.
+    """
 
     def __init__(self, stream: LogicStream, given: PinMap, board: Board | None) -> None:
         self._stream = stream
@@ -36,7 +39,7 @@ class FileRecorder:
             yield VideoRecording(self._words(block), block.times)
 
     def _find(self, text: str) -> PortBits:
-        """Read `name`, `name[7:4]`, or single signals such as `D7..D0`."""
+        """The bits that are named by `name`, `name[7:4]`, or single signals such as `D7..D0`."""
         try:
             return self._port(text).select("", "the file")
         except InputError:
@@ -79,7 +82,7 @@ class FileRecorder:
                 bits, is_active_low = watch.lines[line]
                 is_unknown = self._read(bits, block.unknown) != 0
                 is_active = (self._read(bits, block.values) != is_active_low) & ~is_unknown
-                words |= is_active * VideoRecording.BITS[line]
+                words |= np.where(is_active, VideoRecording.BITS[line], 0)
                 line_is_unknown |= is_unknown
             elif line in ("de", "ce"):
                 words |= VideoRecording.BITS[line]
@@ -88,24 +91,25 @@ class FileRecorder:
         for number, channel in enumerate(watch.channels):
             if channel:
                 values = self._read(channel, block.values)
-                words |= _eight_bits(values, channel.width, watch.kind == "rgb") << 8 * number
+                byte = _eight_bits(values, channel.width, repeat=watch.kind == "rgb")
+                words |= byte << (8 * number)
                 pixel_is_unknown |= self._read(channel, block.unknown) != 0
         enables = VideoRecording.BITS["de"] | VideoRecording.BITS["ce"]
-        is_visible = words & enables == enables
+        is_visible = (words & enables) == enables
         is_unknown = line_is_unknown | (pixel_is_unknown & is_visible)
-        words |= is_unknown * VideoRecording.BITS["unknown"]
+        words[is_unknown] |= VideoRecording.BITS["unknown"]
         return words.astype(np.uint32)
 
     def _read(self, bits: PortBits, columns: list[_Values]) -> _Values:
-        """`columns` are a block's values, or else its masks of unknown bits."""
+        """Pick some bits out of `columns`, which are a block's values or its masks of X and Z."""
         whole = np.zeros(len(columns[0]), np.int64)
         for signal in self._parts[bits.port.name]:
-            whole = whole << signal.width | columns[self._signals.index(signal)]
+            whole = (whole << signal.width) | columns[self._signals.index(signal)]
         if not bits.backwards:
             return (whole >> bits.offset) & ((1 << bits.width) - 1)
         values = np.zeros_like(whole)
         for bit in range(bits.width):
-            values |= (whole >> bits.part(bit, 1).offset & 1) << bit
+            values |= ((whole >> bits.part(bit, 1).offset) & 1) << bit
         return values
 
 

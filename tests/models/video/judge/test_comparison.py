@@ -93,13 +93,14 @@ def test_a_line_doubler_shows_each_field_in_turn():
 def test_a_crop_that_slips_in_one_frame_is_not_followed():
     judge = PictureJudge()
     found = [judge.compare(planes(portrait()[:, x : x + 400]), [portrait()]) for x in (50, 53, 50)]
-    assert [each.poor for each in found] == [False, True, False]
+    assert [comparison.poor for comparison in found] == [False, True, False]
     assert "3 pixels too far left" in found[1].diagnosis[0].message
 
 
 @slow
 def test_a_deinterlacer_may_weave_two_frames():
-    before, now = portrait(), np.roll(portrait(), 8, axis=1)
+    before = portrait()
+    now = np.roll(portrait(), 8, axis=1)
     woven = now.copy()
     woven[1::2] = before[1::2]
     assert PictureJudge().compare(planes(woven), [now, before], woven=True).psnr_db == np.inf

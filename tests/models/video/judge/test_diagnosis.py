@@ -28,7 +28,7 @@ def designs(captures, seed):
 
 
 def outcomes(captures, seed, at_a_time, count):
-    """For each of `count` designs in which every mistake costs 3 dB: those, and what was said."""
+    """The mistakes, the design and the diagnosis of `count` cases. Each mistake costs 3 dB."""
     found = []
     for rng, taken, design in designs(captures, seed):
         faults = [draw_global_fault(rng, taken, design) for _ in range(at_a_time)]
@@ -65,7 +65,7 @@ def test_the_right_cause_comes_first(captures):
 
 
 def test_two_mistakes_at_a_time(captures):
-    """One may hide the other, as a bit that is stuck after a wrap-around does."""
+    """A mistake may hide another, as a bit that is stuck after a wrap-around does."""
     found = outcomes(captures, seed=3, at_a_time=2, count=20)
     assert len(missed(found)) <= 3, missed(found)
 

@@ -11,7 +11,8 @@ from backporch_models.video import Board, make_test_card
 from backporch_sim.standins import ConverterStandIn
 
 PINS = ("clk", "hsync", "vsync_n", "de", "field", "port_a", "port_b", "extclp", "init", "oe_n")
-PERIOD_PS, LINES = 72_000, 27
+PERIOD_PS = 72_000
+LINES = 27
 
 
 async def record(dut, names, rows):
@@ -24,8 +25,11 @@ async def record(dut, names, rows):
 
 @cocotb.test
 async def every_port(dut):
-    board, names, rows = Board("tlv5734", format="4:2:2"), os.environ["PORTS"].split(), []
-    dut.rst_n.value, dut.step.value = 0, 3
+    board = Board("tlv5734", format="4:2:2")
+    names = os.environ["PORTS"].split()
+    rows = []
+    dut.rst_n.value = 0
+    dut.step.value = 3
     chip = ConverterStandIn(dut, board, {pin: pin for pin in PINS}, device="ideal")
     Clock(dut.clk, PERIOD_PS, "ps").start()
     sending = cocotb.start_soon(chip.send_frame(make_test_card(), range(1, LINES + 1)))

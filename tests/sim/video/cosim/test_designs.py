@@ -118,7 +118,7 @@ def test_ports_on_one_bus_must_take_turns(designs):
 
 
 def test_luma_with_one_port_of_chroma(designs):
-    """Its samples are those of the chip's own 4:2:2, which starts each line with Cb."""
+    """The ports' samples are those of the chip's own 4:2:2, which starts each line with Cb."""
     board = {"chip": "tlv5734", "format": "4:2:2", "standard": "480p", "device": "ideal"}
     watch = {"ycbcr": "port_a,port_b", "de": "de"}
     result = cosim(designs / "wires.v", top="wires", watch=watch, timing_delay=6, **board)
@@ -129,7 +129,8 @@ def test_a_tall_clip_has_the_matrix_that_its_height_implies(designs, tmp_path):
     """Readers take BT.709 from 720 rows on, though the source's 480 rows are BT.601."""
     green = np.full((480, 720, 3), (40, 200, 60), np.uint8)
     board = {"chip": "tlv5734", "standard": "480p", "device": "ideal", "timing_delay": 6}
-    watch, clip = {"ycbcr": "port_a,port_b,port_c", "de": "valid"}, tmp_path / "tall.y4m"
+    watch = {"ycbcr": "port_a,port_b,port_c", "de": "valid"}
+    clip = tmp_path / "tall.y4m"
     cosim(designs / "doubler.v", top="doubler", watch=watch, video=green, outputs=clip, **board)
     [frame] = read_clip(clip)
     assert frame.shape == (960, 300, 3)

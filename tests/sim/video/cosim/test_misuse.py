@@ -7,7 +7,8 @@ from backporch_models.video import Board, PictureSource, make_test_card
 from backporch_sim._design._misuse import MisuseChecker
 
 # In clocks: 4.7 µs of sync, and BT.601's 122 samples of 13.5 MHz ahead of the picture.
-SYNC, PICTURE = {14.318e6: 67, 27e6: 127}, {14.318e6: 130, 27e6: 244}
+SYNC = {14.318e6: 67, 27e6: 127}
+PICTURE = {14.318e6: 130, 27e6: 244}
 
 
 def findings(chip, clock_hz, delay, width, block=1000, window=np.roll, **options):

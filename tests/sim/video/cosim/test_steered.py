@@ -61,7 +61,7 @@ def test_a_clip_of_a_waveform_has_the_waveforms_rate(run, tmp_path):
 
 
 def test_a_design_that_freezes_fails(run):
-    """Without a clamp to settle, the lead-in is one frame."""
+    # Without a clamp to settle, the lead-in is one frame.
     result = run(WATCHED, {"last_field": 6}, coupling="dc", frames=4)
     assert result.failures == ("the design gave no picture after frame 2 of 4",)
     result = run(WATCHED, {"last_field": 6}, coupling="dc", frames=3)
@@ -129,7 +129,8 @@ def test_a_run_that_stops_keeps_the_waves_that_it_reached(designs, tmp_path):
     picture = np.full((480, 720), 84, np.uint8)  # It calls $fatal on line 32.
     board = {"top": "faulty", "chip": "tlv5734", "coupling": "dc", "lead_in": 0, "video": picture}
     for first, reached in (31, True), (100, False):
-        waves, lines = tmp_path / f"{first}.vcd", range(first, first + 5)
+        waves = tmp_path / f"{first}.vcd"
+        lines = range(first, first + 5)
         result = cosim(designs / "faulty.sv", **board, trace=waves, trace_lines=lines)
         assert (result.passed, waves.exists()) == (False, reached)
         assert any("before the lines to trace" in text for text in result.warnings) != reached

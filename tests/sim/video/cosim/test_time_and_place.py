@@ -39,7 +39,7 @@ def run(designs):
 
 @pytest.fixture
 def full_photo(photo):
-    """It has no black border, in which a wrong line could hide."""
+    """The photo without a black border, in which a wrong line could hide."""
     return np.pad(photo, [(40, 40), (0, 0), (0, 0)], "reflect")
 
 
@@ -145,7 +145,6 @@ def test_a_clip_that_is_not_run_to_its_end_is_said_to_be(pan, run):
 
 
 def test_a_source_with_faulty_syncs_excuses_the_design(run):
-
     result = run("matrix", faults=Faults(dropped_syncs=0.02))
     assert "sync_timing" not in [cause for cause, _ in result.diagnosis]
 

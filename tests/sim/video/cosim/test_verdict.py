@@ -46,7 +46,7 @@ def moving(frames):
 def test_a_black_picture_fails(command):
     report = json.loads(command(BLACK, *WATCH, "--json", status=1).stdout)
     assert report["failures"] == ["the picture is black, and the source is not"]
-    assert [each["cause"] for each in report["diagnosis"]] == ["flat"]
+    assert [found["cause"] for found in report["diagnosis"]] == ["flat"]
 
 
 def test_a_black_picture_of_a_black_source_passes(run):
@@ -127,7 +127,8 @@ class Page(HTMLParser):
 
     def __init__(self, html):
         super().__init__()
-        self.tags, self.text = [], ""
+        self.tags = []
+        self.text = ""
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
@@ -146,9 +147,10 @@ def browse(need, tmp_path):
             *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
             *("--disable-background-networking", "--disable-component-update"),
             f"--user-data-dir={tmp_path / 'browser'}",
-            *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
             *("--window-size=1200,1400", f"--screenshot={tmp_path / 'screen.png'}", "--dump-dom"),
         ]
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            flags.append("--no-sandbox")
         command = [need("chromium"), *flags, path.as_uri()]
         done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120)
         return Page(done.stdout), read_picture(tmp_path / "screen.png")
@@ -168,7 +170,9 @@ def test_the_report_in_a_browser(command, browse, tmp_path):
     for words in ("backporch cosim", "mistaken.v", "Watched ports", "858"):
         assert words in page.text
     assert len(set(re.findall(r"(?:swapped|frame 1): (\S+) dB", page.text))) == 1
-    assert [each["src"][:10] for tag, each in page.tags if tag == "img"] == ["data:image"] * 4
+    assert [attributes["src"][:10] for tag, attributes in page.tags if tag == "img"] == [
+        "data:image"
+    ] * 4
     # The orange that was sent, the blue that was seen, and the clamp pulse's band are all drawn.
     red, green, blue = np.moveaxis(screen.astype(int), 2, 0)
     assert (np.abs(screen - np.array([200, 60, 30])).max(axis=2) < 3).sum() > 20_000
@@ -189,4 +193,5 @@ def test_a_designs_names_and_messages_stay_text(backporch, designs, browse, tmp_
     assert name in page.text
     assert "</li><script>document.title='hacked'</script><img src=x onerror=" in page.text
     assert not {tag for tag, _ in page.tags} & {"script", "b", "i", "u"}
-    assert all(each["src"].startswith("data:") for tag, each in page.tags if tag == "img")
+    images = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
+    assert all(address.startswith("data:") for address in images)

@@ -1,4 +1,4 @@
-"""`judge` on files whose contents are worked out here, by hand."""
+"""`judge` on files whose contents are worked out here, without our own sources."""
 
 import json
 
@@ -9,8 +9,10 @@ from backporch_common.errors import InputError
 from backporch_models.files import write_png
 from backporch_sim import judge
 
-WIDTH, HEIGHT = 96, 64
-LINE, LINES = 128, 72
+WIDTH = 96
+HEIGHT = 64
+LINE = 128
+LINES = 72
 PERIOD_NS = 40
 WATCH = {"rgb": "r,g,b", "de": "de", "hsync": "hs", "vsync": "vs"}
 WIDTHS = {"r": 8, "g": 8, "b": 8, "de": 1, "hs": 1, "vs": 1}

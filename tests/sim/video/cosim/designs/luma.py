@@ -19,7 +19,8 @@ class Luma(wiring.Component):
         m = Module()
         levels = [min(max(round((code - 16) * 255 / 219), 0), 255) for code in range(256)]
         m.submodules.table = table = Memory(shape=8, depth=256, init=levels)
-        read, late = table.read_port(), Signal(self._wait)
+        read = table.read_port()
+        late = Signal(self._wait)
         m.d.sync += late.eq(late << 1 | self.de)
         m.d.comb += [read.addr.eq(self.port_a), self.grey.eq(read.data), self.valid.eq(late[-1])]
         return m

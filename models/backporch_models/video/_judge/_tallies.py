@@ -1,4 +1,4 @@
-"""Counts the periods and the widths of one sync's pulses, in memory that does not grow."""
+"""Tallies of lengths, such as a sync's periods. A tally does not grow with the length of a run."""
 
 from collections import Counter
 
@@ -11,7 +11,7 @@ Positions = NDArray[np.int64]
 
 
 class PulseTally:
-    """The stretches in which a line has one `level`. Which level is the pulse shows only later."""
+    """Counts the periods and the widths of a sync's pulses, which are taken to be at `level`."""
 
     def __init__(self, level: bool) -> None:
         self._level = level
@@ -26,7 +26,7 @@ class PulseTally:
         self._was_in_pulse = last_level == self._level
 
     def take(self, levels: Flags, positions: Positions) -> None:
-        """`positions` are those at which each of `levels` begins."""
+        """Take the sync's next `levels`, each of which begins at one of `positions`."""
         in_pulse = levels == self._level
         before = in_pulse[0] if self._was_in_pulse is None else self._was_in_pulse
         changes = np.diff(in_pulse.astype(np.int8), prepend=np.int8(before))
@@ -44,9 +44,13 @@ def count(tally: Counter[int], values: Positions) -> None:
 
 
 def commonest(tally: Counter[int]) -> int | None:
-    """Of values that are equally common, the least."""
+    """The commonest value, or the least of several that are equally common."""
     return min(tally, key=lambda value: (-tally[value], value), default=None)
 
 
 def mean(tally: Counter[int]) -> float | None:
     return sum(value * times for value, times in tally.items()) / tally.total() if tally else None
+
+
+def spread(tally: Counter[int]) -> int:
+    return max(tally) - min(tally) if tally else 0

@@ -1,6 +1,7 @@
 """Keeps what a run has sent to a design, for the judge and for the report."""
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +15,22 @@ from ..._design._pulse_judge import clamp_window
 from ..._engine._playback import Block
 from .._run import BoardRun
 
-# A waveform whose luma spans less than a fifth of white may well give a picture of one colour.
-_LIVELY_VOLTS = 0.15
 # The judge looks up to three frames back from the one that is under way.
 _KEPT_FRAMES = 5
 
 
-class SourceNotes:
-    """It is given every block from the first frame that counts on."""
+class _KeptPins(NamedTuple):
+    """The chip's pins during one block, and the clock at which that block starts."""
+
+    start: int
+    pins: NDArray[np.void]
+
+
+class SourceRecord:
+    """Keeps `sent` up to date for the judge, and keeps one line of video for the report.
+
+    It must be given every block after the lead-in.
+    """
 
     def __init__(self, run: BoardRun, hookup: Hookup) -> None:
         self._run = run
@@ -33,7 +42,7 @@ class SourceNotes:
             self.sent.is_steady = False
         if self._pins_follow_the_raster(hookup):
             self.sent.delivered = self._delivered
-        self._blocks: deque[tuple[int, NDArray[np.void]]] = deque()
+        self._blocks: deque[_KeptPins] = deque()
         raster = run.board.raster
         self._line_start = int(raster.row_lines[raster.height // 4]) * raster.line_clocks
         self._line: list[tuple[NDArray[np.float32], NDArray[np.bool_]]] = []
@@ -44,11 +53,12 @@ class SourceNotes:
             run.scene.selected = run.stage.selected
             self.sent.pictures = run.scene.pictures
         if not run.scene.pictures and not self.sent.is_lively and block.signal.de.any():
-            shown = block.signal.volts[0, :: run.oversampling][block.signal.de]
-            self.sent.is_lively = bool(np.ptp(np.percentile(shown, [2, 98])) > _LIVELY_VOLTS)
+            self.sent.take_luma(block.signal.volts[0, :: run.oversampling][block.signal.de])
         if self.sent.delivered:
-            self._blocks.append((block.start, block.conversion.pins))
-            while self._blocks[0][0] < block.start - _KEPT_FRAMES * run.board.raster.frame_clocks:
+            self._blocks.append(_KeptPins(block.start, block.conversion.pins))
+            while (
+                self._blocks[0].start < block.start - _KEPT_FRAMES * run.board.raster.frame_clocks
+            ):
                 self._blocks.popleft()
         self._keep_line(block)
 
@@ -78,7 +88,7 @@ class SourceNotes:
         board = self._run.board
         clocks = board.raster.frame_clocks
         start = index * clocks + board.converter.latency
-        if not self._blocks or self._blocks[0][0] > start:
+        if not self._blocks or self._blocks[0].start > start:
             return None
         parts = [
             pins[max(start - first, 0) : max(start + clocks - first, 0)]
@@ -100,7 +110,7 @@ class SourceNotes:
 
 
 def _wired_bits(run: BoardRun, hookup: Hookup) -> list[int]:
-    """For R, G and B, or Y', Cb and Cr, a mask of the bits of its code that reach the design."""
+    """The masks of the bits that reach the design, for R, G and B or for Y', Cb and Cr."""
     wired_pins = dict.fromkeys(PORTS, 0)
     for link in hookup.links:
         if link.pins.port in wired_pins:

@@ -1,4 +1,4 @@
-"""Makes a design's frames from its scans, and says why there are none."""
+"""Makes a design's frames from watched ports of RGB or Y'CbCr, or says why there are none."""
 
 import math
 import statistics
@@ -15,8 +15,8 @@ from ._recording import SeenFrame, VideoRecording, WatchedPorts
 from ._runs import is_active, rises
 from ._scans import Scan, ScanCutter
 from ._sent import SentVideo, SourceField
-from ._thresholds import FIELD_SHARE, PICTURE_GAP_LINES, ROW_GAP
-from ._timing import TimingMeter
+from ._thresholds import FIELD_SHARE, MOST_RATE_DENOMINATOR, PICTURE_GAP_LINES, ROW_GAP
+from ._timing_meter import TimingMeter
 
 
 class _Field(NamedTuple):
@@ -25,8 +25,10 @@ class _Field(NamedTuple):
     frame: int
 
 
-class EnabledFrames:
-    """The frames of ports with a data enable, or with both syncs. `meter` sees every scan.
+class ColourPortReader:
+    """Cuts ports with a data enable, or with both syncs, into scans, and weaves those into frames.
+
+    The `meter` is given every scan.
 
     Where the source's times are known, only scans that begin in a frame that counts are used.
     Otherwise every whole scan is used, and the frames are numbered as they come.
@@ -44,7 +46,7 @@ class EnabledFrames:
         #: The latest scan of a file whose fields only their spacing can tell apart.
         self._previous: Scan | None = None
         self._previous_is_held = False
-        self._frames = 0
+        self._frame_count = 0
         self._last_whole_shape: tuple[int, int] | None = None
         self._had_endless_scan = False
         self._flag = _FieldFlag(watched.port_of("field"))
@@ -60,17 +62,19 @@ class EnabledFrames:
         return list(self._warnings.values())
 
     def take(self, recording: VideoRecording) -> Iterator[SeenFrame]:
+        """Take the next clocks, and yield the frames that have ended in them."""
         for scan in self._cutter.take(recording):
             self._had_endless_scan |= not scan.has_end and bool(len(scan.words))
             yield from self._take_scan(scan)
 
     def flush(self) -> Iterator[SeenFrame]:
+        """End the recording, and yield the frames that were still under way."""
         for scan in self._cutter.flush():
             self._had_endless_scan |= bool(len(scan.words))
             yield from self._take_scan(scan._replace(has_end=self._ends_in_blanking(scan)))
         if self._previous and self._previous_is_held:
             yield from self._place(self._previous, None)
-        if self._waiting and (self._sent.frames or not self._frames):
+        if self._waiting and (self._sent.frames or not self._frame_count):
             yield self._frame([self._waiting])
 
     def is_complete(self, seconds: float) -> bool:
@@ -91,6 +95,7 @@ class EnabledFrames:
         return self._flag.advice()
 
     def why_none(self) -> str:
+        """A sentence on why no frame has come."""
         watched = self._watched
         silent = [name for name in ("hsync", "vsync") if self._meter.never_pulses(name)]
         if not self._cutter.pixels and (de := watched.port_of("de")):
@@ -119,8 +124,9 @@ class EnabledFrames:
         return len(starts) > 2 and bool(pause > PICTURE_GAP_LINES * np.median(np.diff(starts)))
 
     def _source_field(self, seconds: float) -> SourceField:
-        """Without DE, a scan starts at its vertical sync, ahead of the field that it shows."""
+        """The source's field that is shown by a scan which began at this time."""
         if not self._watched.port_of("de"):
+            # Such a scan starts at its vertical sync, ahead of the field that it shows.
             seconds += self._standard.first_active_line / float(self._standard.line_hz)
         return self._sent.field_at(seconds)
 
@@ -135,16 +141,19 @@ class EnabledFrames:
         self._gaps.since = self._meter.since
         self._gaps.take(scan)
         source = self._source_field(scan.seconds)
-        in_source = source.is_second if self._is_half(scan) and self._sent.frames else None
+        source_is_second = source.is_second if self._is_half(scan) and self._sent.frames else None
         if self._watched.port_of("field"):
-            yield from self._place(scan, self._flag.is_second(scan, in_source))
+            yield from self._place(scan, self._flag.is_second(scan, source_is_second))
         elif self._is_half(scan) and not self._sent.frames:
             yield from self._place_by_spacing(scan)
         else:
-            yield from self._place(scan, in_source)
+            yield from self._place(scan, source_is_second)
 
     def _place_by_spacing(self, scan: Scan) -> Iterator[SeenFrame]:
-        """The first scan of a file waits for the next, which tells which field each of them is."""
+        """Place a field of a file that has no field flag, going by its distance from the last one.
+
+        The file's first scan is held back, since only the next one tells which field it is.
+        """
         previous = self._previous
         self._previous = scan
         if previous is None:
@@ -157,7 +166,7 @@ class EnabledFrames:
         yield from self._place(scan, is_second)
 
     def _follows_first_field(self, previous: Scan, scan: Scan) -> bool | None:
-        """None unless the two are as far apart as two of the source's fields."""
+        """Whether `scan` is a second field; or None if it is not a field after `previous`."""
         assert self._sent.raster
         starts = scan.runs["sample"][scan.rows.starts]
         if len(starts) < 2:
@@ -165,11 +174,18 @@ class EnabledFrames:
         samples = starts[0] - previous.runs["sample"][previous.rows.starts[0]]
         lines = round(samples / np.median(np.diff(starts)))
         first, second = self._sent.raster.row_lines[:2]
-        return {second - first: True, first + self._standard.lines - second: False}.get(lines)
+        if lines == first + self._standard.lines - second:
+            return False
+        return True if lines == second - first else None
 
     def _place(self, scan: Scan, is_second: bool | None) -> Iterator[SeenFrame]:
-        """`is_second` is None if the scan is a frame, or if nothing tells which field it is."""
-        number = self._source_field(scan.seconds).frame if self._sent.frames else self._frames + 1
+        """Make a frame of a scan, or pair the scan with its other field.
+
+        `is_second` is None if the scan is a frame, or if nothing tells which field it is.
+        """
+        number = (
+            self._source_field(scan.seconds).frame if self._sent.frames else self._frame_count + 1
+        )
         field = _Field(scan, number)
         if is_second is None:
             if self._is_half(scan):
@@ -180,7 +196,7 @@ class EnabledFrames:
             yield from self._pair(field, is_second)
 
     def _lacks_row_ends(self, scan: Scan) -> bool:
-        """Where the watched hsync never comes, a whole field would pass for one row."""
+        """Whether a whole field has passed for one row, since the watched hsync did not come."""
         if len(scan.rows.starts) > 1 or not self._watched.port_of("hsync"):
             return False
         return _bursts(scan) > 1 or self._meter.is_silent_in(scan, "hsync")
@@ -193,28 +209,30 @@ class EnabledFrames:
         return len(scan.rows.starts) < FIELD_SHARE * raster.height
 
     def _pair(self, field: _Field, is_second: bool) -> Iterator[SeenFrame]:
+        """Weave a second field with the first that waits. A field without a partner goes alone."""
         waiting = self._waiting
         self._waiting = None
         if waiting and not self._waiting_is_second and is_second:
             yield self._frame([waiting, field])
             return
         # A second field at the very start belongs to a frame that began too early to count.
-        if waiting and (is_second or not self._waiting_is_second or self._frames):
+        if waiting and (is_second or not self._waiting_is_second or self._frame_count):
             yield self._frame([waiting])
         if field.frame:
             self._waiting = field
             self._waiting_is_second = is_second
 
     def _scan_rate(self, scan: Scan) -> Fraction:
+        """The scans a second, which are the source's fields unless the design has its own vsync."""
         standard = self._standard
         if not self._watched.port_of("vsync") or not scan.has_start:
             return standard.frame_hz * standard.fields
         seconds = scan.runs["seconds"][-1] - scan.runs["seconds"][0]
         scans_a_frame = Fraction(1 / (seconds * float(standard.frame_hz)))
-        return standard.frame_hz * scans_a_frame.limit_denominator(100)
+        return standard.frame_hz * scans_a_frame.limit_denominator(MOST_RATE_DENOMINATOR)
 
     def _frame(self, fields: list[_Field], rate: Fraction | None = None) -> SeenFrame:
-        self._frames += 1
+        self._frame_count += 1
         if len(fields[0].scan.lengths) == 1 and _bursts(fields[0].scan) > 1:
             self._warnings["gap"] = f"DE never pauses for {ROW_GAP} clocks, so watch the hsync too"
         lengths = np.concatenate([field.scan.lengths for field in fields])
@@ -235,12 +253,12 @@ class EnabledFrames:
             matrix=self._standard.matrix,
             rate=rate or self._standard.frame_hz,
             interlaced=len(fields) == 2,
-            source_frame=fields[0].frame if self._sent.frames else self._frames,
+            source_frame=fields[0].frame if self._sent.frames else self._frame_count,
             seconds=fields[0].scan.seconds,
         )
 
     def _clocks_a_pixel(self, width: int) -> int:
-        """A DE that lasts as long as the source's holds each pixel for several clocks."""
+        """The clocks for which a pixel is held: as in the source, if rows are as long as there."""
         raster = self._sent.raster
         if raster and width == raster.width * raster.pixel_clocks and len(self._watched.widths) > 1:
             return raster.pixel_clocks
@@ -248,6 +266,7 @@ class EnabledFrames:
 
 
 def _bursts(scan: Scan) -> int:
+    """How often DE rises in a scan."""
     return int(np.count_nonzero(rises(is_active(scan.runs, "de"))))
 
 
@@ -264,15 +283,18 @@ class _FieldFlag:
         if self._port:
             self._levels |= set(is_active(scan.runs, "field").tolist())
 
-    def is_second(self, scan: Scan, in_source: bool | None) -> bool:
-        """A flag that has never changed gives way to the source's own field, if that is known."""
+    def is_second(self, scan: Scan, source_is_second: bool | None) -> bool:
+        """Whether a scan is a second field. This also notes if the flag and the source disagree.
+
+        A flag that has never changed gives way to the source's own field, if that is known.
+        """
         level = bool(is_active(scan.runs, "field")[scan.rows.starts[0]])
-        if in_source is None:
+        if source_is_second is None:
             return level
-        self._is_opposite = level != in_source
+        self._is_opposite = level != source_is_second
         if len(self._levels) == 1:
-            self._is_stuck |= level != in_source
-            return in_source
+            self._is_stuck |= self._is_opposite
+            return source_is_second
         return level
 
     def diagnosis(self, is_interlaced: bool) -> list[Diagnosis]:

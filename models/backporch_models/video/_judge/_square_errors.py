@@ -22,8 +22,16 @@ class View(NamedTuple):
     route: Route
 
 
+class _Window(NamedTuple):
+    """The rows and the columns of a picture that are measured."""
+
+    top: int
+    left: int
+    row_step: int
+
+
 class Original:
-    """One of the source's frames, and what each layout shows of it."""
+    """A frame that the source sent, with a cache of what each layout shows of it."""
 
     def __init__(self, picture: Picture) -> None:
         self.picture = picture
@@ -68,11 +76,11 @@ def measure(planes: Planes, view: View, original: Original, row_step: int = 1) -
     if not expected.size:
         return Errors(np.full(1, 255.0**2), np.full(1, 255.0**2))
     rows, columns = view.layout.covered(original.planes.shape)
-    window = (rows.start, columns.start, row_step)
+    window = _Window(rows.start, columns.start, row_step)
     coding = view.route.ports
     if view.route.is_narrow:
         planes = as_rgb(planes[:, rows, columns][:, ::row_step], view.route, expected)
-        window = (0, 0, 1)
+        window = _Window(top=0, left=0, row_step=1)
         coding = RGB
     to_rgb = coding.to(RGB).astype(np.float32)
     row_sums, column_sums = _square_sums(planes, window, to_rgb, expected)
@@ -101,7 +109,7 @@ def as_rgb(seen: Planes, route: Route, expected: Planes) -> Planes:
 
 @inline_kernel
 def _mixed(weights: _Weights, first: int, second: int, third: int) -> np.float32:
-    """One row of an affine map, applied to one pixel."""
+    """Apply one row of an affine map to one pixel."""
     return np.float32(weights[0] * first + weights[1] * second + weights[2] * third + weights[3])
 
 
@@ -113,9 +121,12 @@ def _code(value: np.float32) -> np.int32:
 
 @kernel
 def _square_sums(
-    planes: Planes, window: tuple[int, int, int], to_rgb: Floats, expected: Planes
+    planes: Planes, window: _Window, to_rgb: Floats, expected: Planes
 ) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-    """Each channel has a loop of its own in 32 bits, which the compiler vectorises."""
+    """The sums of the square errors in each row and in each column.
+
+    Each channel has a loop of its own in 32 bits, which the compiler vectorises.
+    """
     top, left, row_step = window
     _, height, width = expected.shape
     row_sums = np.zeros(height, np.uint32)
@@ -142,7 +153,7 @@ def _square_sums(
 def _within_cells(
     seen: Planes, expected: Planes, to_ports: Floats, cells: NDArray[np.int32]
 ) -> Planes:
-    """Of the 8-bit values that each port may stand for, the nearest to the expected one."""
+    """Move each narrow port towards its expected value, within the values that it stands for."""
     result = np.empty_like(seen)
     red, green, blue = _flat_planes(expected)
     for channel in range(3):
@@ -163,7 +174,7 @@ def _within_cells(
 def _within_reach(
     seen: Planes, to_codes: Floats, expected: Planes, wanted_codes: Floats, reaches: Floats
 ) -> Planes:
-    """Of the codes within `reaches` of those that were seen, the nearest to the expected ones."""
+    """Move each code that was seen towards the expected one, by at most its one of `reaches`."""
     result = np.empty_like(seen)
     first, second, third = _flat_planes(seen)
     red, green, blue = _flat_planes(expected)
@@ -199,5 +210,5 @@ def _flat_planes(planes: Planes) -> tuple[Planes, Planes, Planes]:
 
 @inline_kernel
 def _row_of(affine: Floats, row: int) -> _Weights:
-    """A tuple stays in registers, where an array would be read again for each pixel."""
+    """A map's row as a tuple, which stays in registers. An array is read again for each pixel."""
     return affine[row, 0], affine[row, 1], affine[row, 2], affine[row, 3]

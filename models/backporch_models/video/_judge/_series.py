@@ -1,7 +1,6 @@
 """Compares each of a design's frames with what was sent, and keeps a few for the verdict."""
 
 import math
-from collections.abc import Callable
 from statistics import median
 from typing import NamedTuple
 
@@ -9,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._source._picture_source import PictureSource
-from ._comparison import Comparison, PictureJudge
+from ._candidates import Delivered
+from ._comparison import Comparison
 from ._frame_order import Showing
+from ._picture_judge import PictureJudge
 from ._recording import SeenFrame, WatchedPorts
 from ._sent import SentVideo
 from ._thresholds import (
@@ -24,13 +25,15 @@ from ._thresholds import (
 
 
 class Judged(NamedTuple):
+    """A design's picture with its comparison."""
+
     #: The source's frame, counted from 1.
     frame: int
     comparison: Comparison
 
 
-class FrameSeries:
-    """The comparisons of one run's frames. Without `watched`, those are our own receiver's."""
+class ComparisonSeries:
+    """Compares one run's frames in turn. Without `watched`, the frames are our own receiver's."""
 
     def __init__(self, sent: SentVideo, watched: WatchedPorts | None) -> None:
         self._sent = sent
@@ -46,7 +49,7 @@ class FrameSeries:
         self.showings: list[Showing] = []
         #: Whether any frame could be told from another of the source's.
         self.has_motion = False
-        #: For a waveform, which has no original. It is None until the first frame.
+        #: Whether all pictures of a waveform were of one colour; or None until the first picture.
         self._has_only_flat_frames: bool | None = None
 
     @property
@@ -101,14 +104,15 @@ class FrameSeries:
     def _candidates(self, number: int) -> list[int]:
         """The source's frames that frame `number` may show, with the latest first."""
         if self._sent.frames:
-            return list(range(number - 1, -1, -1)[: MOST_FRAMES_LATE + 1])
+            return _latest_first(number - 1 - MOST_FRAMES_LATE, number - 1)
+        # A file does not tell when each frame was sent, so go by what its last picture showed.
         length = len(self._sent.pictures or ())
         if length == 1 or not self.showings:
-            return list(reversed(range(min(length, FIRST_FRAMES_TRIED))))
+            return _latest_first(0, min(length, FIRST_FRAMES_TRIED) - 1)
         last = self.showings[-1].frames[0]
-        return list(range(last + MOST_FRAMES_LATE, max(-1, last - MOST_FRAMES_LATE - 1), -1))
+        return _latest_first(last - MOST_FRAMES_LATE, last + MOST_FRAMES_LATE)
 
-    def _delivered(self, candidates: list[int]) -> Callable[[int], NDArray[np.uint8] | None] | None:
+    def _delivered(self, candidates: list[int]) -> Delivered | None:
         codes_of = self._sent.delivered
         return (lambda late: codes_of(candidates[late])) if codes_of else None
 
@@ -139,6 +143,11 @@ class FrameSeries:
         return self._judges[id(sent.pictures)]
 
 
+def _latest_first(earliest: int, latest: int) -> list[int]:
+    """The frames from `latest` back to `earliest`, but none before frame 0."""
+    return list(reversed(range(max(0, earliest), latest + 1)))
+
+
 def _badness(comparison: Comparison) -> tuple[bool, float]:
-    """A flat picture is worse than any other."""
+    """A key that sorts the worst picture last. A flat picture is worse than any other."""
     return comparison.flat, -comparison.psnr_db

@@ -16,7 +16,7 @@ from ._thresholds import (
 )
 
 
-def where(expected: Planes, seen: Planes, corner: tuple[int, int]) -> str:
+def error_location(expected: Planes, seen: Planes, corner: tuple[int, int]) -> str:
     """A sentence on the error between two RGB pictures, which start at `corner` of the design's."""
     errors = np.square(seen.astype(np.float32) - expected)
     total = float(errors.sum(dtype=np.float64))
@@ -39,6 +39,7 @@ def where(expected: Planes, seen: Planes, corner: tuple[int, int]) -> str:
 
 
 def _cast(means: Floats) -> str:
+    """A word for a picture whose R, G and B are off by these `means`."""
     if means.min() > 0:
         return "too bright"
     return "too dark" if means.max() < 0 else "tinted"
@@ -68,6 +69,7 @@ def slant(expected: Planes, seen: Planes) -> float:
     rows = np.arange(0, height, 2 * max(1, height // (2 * SLANT_ROWS)))
     if len(rows) < FEWEST_SLANT_ROWS:
         return 0
+    # The peak of a row's cross-correlation with the original's row is that row's slip.
     theirs = np.fft.rfft(np.diff(luma(expected[:, rows])), 2 * width)
     ours = np.fft.rfft(np.diff(luma(seen[:, rows])), 2 * width)
     slips = np.fft.fftshift(np.fft.irfft(ours * theirs.conj()), axes=1).argmax(axis=1)

@@ -1,4 +1,4 @@
-"""Which of the source's frames a picture shows."""
+"""The source's frames that a design's picture may show, and how well the picture fits each."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ._coding import Planes
-from ._errors import Errors, Original, View, measure
-from ._thresholds import ALIKE_NOISE, ALIKE_RATIO, SAMPLED_ROW_STEP, WOVEN_RATIO
+from ._square_errors import Errors, Original, View, measure
+from ._thresholds import ALIKE_NOISE, ALIKE_RATIO, MEDIUM_ROW_STEP, WOVEN_RATIO
 
 #: Gives the codes that the chip delivered for the original that is so many frames late.
 Delivered = Callable[[int], Planes | None]
@@ -30,7 +30,10 @@ class Fit(NamedTuple):
 
 
 class RecentFrames:
-    """The source's last few frames, the latest first. A still picture is one object in all."""
+    """The source's last few frames, the latest first.
+
+    A still picture is the same `Original` in every frame, and so is measured only once.
+    """
 
     def __init__(
         self, originals: Sequence[Original], may_weave: bool, delivered: Delivered | None
@@ -41,7 +44,7 @@ class RecentFrames:
 
     @cached_property
     def whole(self) -> list[Candidate]:
-        """Each frame once."""
+        """A candidate for each distinct frame."""
         distinct = dict.fromkeys(self.originals)
         return [Candidate(self.originals.index(original), original) for original in distinct]
 
@@ -64,7 +67,7 @@ class RecentFrames:
 
         def fits(candidates: list[Candidate]) -> list[Fit]:
             return [
-                Fit(candidate, view, measure(planes, view, candidate.original, SAMPLED_ROW_STEP))
+                Fit(candidate, view, measure(planes, view, candidate.original, MEDIUM_ROW_STEP))
                 for candidate in candidates
                 for view in views
             ]
@@ -77,14 +80,14 @@ class RecentFrames:
         return found
 
     def lateness(self, candidate: Candidate) -> list[int]:
-        """All the indices that `candidate` stands for."""
+        """Each number of frames by which a picture that shows `candidate` may be late."""
         if candidate.is_woven:
             return [candidate.late]
         return [late for late, frame in enumerate(self.originals) if frame is candidate.original]
 
 
 def about_as_good(fits: Sequence[Fit]) -> list[Fit]:
-    """Those of `fits` that cannot be told from the best."""
+    """The fits that cannot be told from the best one."""
     limit = ALIKE_RATIO * min(map(_mean_square, fits)) + ALIKE_NOISE
     return [fit for fit in fits if _mean_square(fit) <= limit]
 

@@ -20,6 +20,7 @@ from ._thresholds import (
     CONVERTER_COST,
     DELIVERED_LEVEL_LIMITS,
     DOUBTFUL_MISTAKE_PRICES,
+    DRAWN_PIXELS,
     EXPLAINED_COST,
     FINALISTS,
     LARGE_COST,
@@ -27,6 +28,7 @@ from ._thresholds import (
     MISTAKE_PRICE,
     MOST_MISTAKES,
     PAIR_COST,
+    ROUGHNESS_FLOOR,
     SCREENING_PIXELS,
     SMOOTH_PIXELS,
     TRIM_STEPS,
@@ -35,7 +37,10 @@ from ._thresholds import (
 from ._trial import Trial, Trim
 
 _Indices = NDArray[np.intp]
+#: Each common gain in all three channels, with no offset.
 _COMMON_TRIMS = np.outer(COMMON_GAINS, [1, 1, 1, 0, 0, 0])
+#: The steps by which each figure of a trim is moved. Of equally good ones, the first wins.
+_TRIM_MOVES = np.array([0, -1, 1, -2, 2])
 
 
 class Guess(NamedTuple):
@@ -50,17 +55,20 @@ def smooth_pixels(source: Planes, layout: Layout) -> tuple[_Indices, _Indices]:
     """Pixels of many colours, far from any edge, counted in the part that shows the source."""
     random = np.random.default_rng(0)
     covered = layout.covered(source.shape)
-    rows, columns = (random.integers(part.start, part.stop, 16 * SMOOTH_PIXELS) for part in covered)
+    rows, columns = (random.integers(part.start, part.stop, DRAWN_PIXELS) for part in covered)
     tops = layout.rows.centres()[rows].astype(np.intp)
     lefts = layout.columns.centres()[columns].astype(np.intp)
     roughness = _roughness(source, tops, lefts)
     smooth = np.argsort(roughness, kind="stable")[: len(rows) // 2]
-    # Each colour's smoothest pixel comes before any colour's second, unless it is far rougher.
+    # The top five bits of each channel give a number for each colour.
     colours = (source[:, tops[smooth], lefts[smooth]].T >> 3) @ np.array([1024, 32, 1])
     by_colour = smooth[np.argsort(colours, kind="stable")]
     colours.sort()
-    turns = np.arange(len(colours)) - np.searchsorted(colours, colours)
-    order = np.argsort((turns + 1) * (roughness[by_colour] + 8.0) ** 2, kind="stable")
+    rank_in_colour = np.arange(len(colours)) - np.searchsorted(colours, colours) + 1
+    # Each colour's smoothest pixel comes before any colour's second, unless it is far rougher.
+    order = np.argsort(
+        rank_in_colour * (roughness[by_colour] + ROUGHNESS_FLOOR) ** 2, kind="stable"
+    )
     chosen = random.permutation(by_colour[order[:SMOOTH_PIXELS]])
     return rows[chosen] - covered[0].start, columns[chosen] - covered[1].start
 
@@ -119,6 +127,7 @@ class ValueSearch:
         return min(better, key=_price, default=best)
 
     def _with_levels(self, others: Mistakes) -> Guess | None:
+        """The guess that adds a fitted gain and offset to the `others`, if any fit."""
         mistakes = level_mistakes(self._trial, self._limits, others)
         fitted = [self._trimmed((*others, mistake)) for mistake in mistakes]
         if not fitted:
@@ -127,6 +136,7 @@ class ValueSearch:
         return fitted[-1] if fitted[-1].cost * MISTAKE_PRICE < fitted[0].cost else fitted[0]
 
     def _from_catalogue(self) -> Guess:
+        """The best guess of a beam search, which adds one known mistake in each round."""
         best = self.faultless
         beam = [best]
         for count in range(1, MOST_MISTAKES + 1):
@@ -154,6 +164,7 @@ class ValueSearch:
         return ranked
 
     def _without_needless(self, best: Guess) -> Guess:
+        """Drop each mistake that the others have made needless."""
         for mistake in best.mistakes:
             fewer = self._trimmed(without(best.mistakes, mistake))
             if _price(fewer) < _price(best):
@@ -162,7 +173,7 @@ class ValueSearch:
 
     @cached_property
     def _suspects(self) -> list[Mistake]:
-        """A bit of a port that is seen at both levels is not stuck."""
+        """The known mistakes, but for those that would hold a bit which is seen to change."""
         ones = np.bitwise_or.reduce(self._trial.seen, axis=1).tolist()
         zeros = np.bitwise_or.reduce(~self._trial.seen, axis=1).tolist()
         return [
@@ -186,25 +197,29 @@ class ValueSearch:
         return [self._trimmed(mistakes) for mistakes in finalists]
 
     def _trimmed(self, mistakes: Mistakes) -> Guess:
-        """With the converter's errors that suit them best. Its channels' gains are much alike."""
+        """The guess of these mistakes, with the converter's errors that suit them best."""
+        # A converter's three gains are much alike, so one gain for all is fitted first.
         trim = _COMMON_TRIMS[self._trimming.costs(mistakes, _COMMON_TRIMS).argmin()]
         for number, step in enumerate(TRIM_STEPS):
-            trims = np.tile(trim, (5, 1))
-            trims[:, number] += np.array([0, -1, 1, -2, 2]) * step
+            trims = np.tile(trim, (len(_TRIM_MOVES), 1))
+            trims[:, number] += _TRIM_MOVES * step
             trim = trims[self._trimming.costs(mistakes, trims).argmin()]
         [cost] = self._trial.costs(mistakes, trim[np.newaxis]).tolist()
         return Guess(cost, mistakes, tuple(trim.tolist()))
 
 
 def _exclude_each_other(first: Mistake, second: Mistake) -> bool:
-    """A design has one matrix, one way to clip and one range."""
+    """Whether no design can make both, since it has one matrix, one way to clip and one range."""
     if first.site is second.site and first.site in (Site.MATRIX, Site.CLIPPING):
         return True
     return first.sets_levels and second.sets_levels
 
 
 def _price(guess: Guess) -> float:
-    """Each mistake must pay its way, and more so where it can fit noise, or much is left over."""
+    """The figure by which guesses are ranked: the cost, with a penalty for each mistake.
+
+    The penalty is higher for mistakes that can fit noise, and where much error is left over.
+    """
     in_codes = tuple(mistake for mistake in guess.mistakes if mistake.site is Site.CODES)
     count = len(guess.mistakes) + count_in_bits(in_codes)
     count += DOUBTFUL_MISTAKE_PRICES * max(0, count_in_bits(guess.mistakes) - 1)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from backporch_common.chips import Role
 from backporch_common.errors import InputError
@@ -11,12 +12,15 @@ from backporch_common.errors import InputError
 from .._receive._frame import Frame
 from .._receive._pin_decoder import PinDecoder
 from ._diagnosis import Diagnosis
-from ._recording import SeenFrame, VideoRecording, WatchedPorts
+from ._recording import SeenFrame, VideoRecording, WatchedPorts, Words
 from ._sent import SentVideo
 
 
-class FormattedFrames:
-    """The ports are decoded as a capture of a converter's pins is, whatever their delay."""
+class FormatPortReader:
+    """Decodes the ports as if they were a capture of a converter's pins, whatever their delay.
+
+    It has the same members as `ColourPortReader`, so that `VideoJudge` can use either.
+    """
 
     def __init__(self, watched: WatchedPorts, sent: SentVideo) -> None:
         assert watched.board
@@ -24,7 +28,7 @@ class FormattedFrames:
         self._chip = watched.board.converter.description
         self._sent = sent
         self._decoder = PinDecoder(watched.board, sync_lag=0)
-        self._frames = 0
+        self._frame_count = 0
         self._fault: str | None = None
         #: The time up to which the ports have been decoded.
         self.seconds = -math.inf
@@ -35,20 +39,21 @@ class FormattedFrames:
         return [] if self._fault else list(self._decoder.warnings)
 
     def take(self, recording: VideoRecording) -> Iterator[SeenFrame]:
-        """The first recording must start where the frames that count do."""
-        words = recording.words[recording.words & VideoRecording.BITS["ce"] != 0]
+        """Take the next clocks. The first recording must start with the first frame that counts."""
+        words = recording.words[(recording.words & VideoRecording.BITS["ce"]) != 0]
         if self._fault or not len(words):
             return
         self.seconds = float(recording.seconds(-1))
         levels = {
-            port: (words >> 8 * number).astype(np.uint8)
+            port: (words >> (8 * number)).astype(np.uint8)
             for number, port in enumerate(self._chip.names(Role.DATA))
             if self._watched.widths[number]
         }
-        pins = {"sync": ["sync"], "flag": self._chip.names(Role.FORMAT_FLAG)}
-        for line in filter(self._watched.port_of, pins):
-            for pin in pins[line][:1]:
-                levels[pin] = (words & VideoRecording.BITS[line] != 0).astype(np.uint8)
+        if self._watched.port_of("sync"):
+            levels["sync"] = _levels_of(words, "sync")
+        flag_pins = self._chip.names(Role.FORMAT_FLAG)
+        if self._watched.port_of("flag") and flag_pins:
+            levels[flag_pins[0]] = _levels_of(words, "flag")
         try:
             yield from self._seen(self._decoder.feed(levels))
         except InputError as error:
@@ -74,9 +79,9 @@ class FormattedFrames:
 
     def _seen(self, frames: list[Frame]) -> Iterator[SeenFrame]:
         for frame in frames:
-            if self._frames == self._sent.frames:
+            if self._frame_count == self._sent.frames:
                 return
-            self._frames += 1
+            self._frame_count += 1
             standard = frame.board.raster.standard
             yield SeenFrame(
                 planes=np.moveaxis(frame.picture()[:: frame.rows_a_line], -1, 0),
@@ -84,5 +89,9 @@ class FormattedFrames:
                 matrix=standard.matrix,
                 rate=standard.frame_hz,
                 interlaced=standard.interlaced,
-                source_frame=self._frames,
+                source_frame=self._frame_count,
             )
+
+
+def _levels_of(words: Words, line: str) -> NDArray[np.uint8]:
+    return np.asarray((words & VideoRecording.BITS[line]) != 0, np.uint8)

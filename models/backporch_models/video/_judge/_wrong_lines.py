@@ -16,18 +16,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._raster._colour import decibels
+from ._candidates import Fit
 from ._coding import Floats, Planes, luma
 from ._diagnosis import Diagnosis, counted, listed
-from ._errors import Profile
-from ._frames import Fit
 from ._layout import Layout, Stretch
+from ._square_errors import Profile
 from ._thresholds import (
     ALIKE_LINES_RATIO,
     BLACK_CODES,
+    CALM_ERROR_RATIO,
     CALM_PERCENTILE,
     COARSE_CELL,
     COLOUR_FAULT_SHARE,
     DARK_CODES,
+    DENSE_ROW_STEP,
     EDGE_LINES_SHARE,
     FAINT_CONTRAST_SHARE,
     FAINT_LINE_SHARE,
@@ -46,9 +48,9 @@ from ._thresholds import (
     MOST_ROW_DELAY,
     MOST_WRONG_RUN,
     NEIGHBOUR_LINE_SHARE,
+    SAME_COLOUR_CODES,
     SCATTERED_SHARE,
     SLIPPED_RATIO,
-    SOME_ROWS_STEP,
     SPAN_PERCENTILES,
     STANDOUT_NOISE,
     STANDOUT_RATIO,
@@ -76,6 +78,8 @@ class LineKind(IntEnum):
 
 
 class LineFault(NamedTuple):
+    """Some wrong or missing lines, and a sentence on them."""
+
     axis: LineKind
     #: The lines to mark, counted in the part of the picture that shows the original.
     lines: tuple[int, ...]
@@ -87,7 +91,7 @@ class LineFault(NamedTuple):
 
 
 class Overlap(NamedTuple):
-    """The part of a picture that shows the original. All three are R, G and B."""
+    """The part of a picture that shows the original. All its planes are R, G and B."""
 
     expected: Planes
     #: What the ports gave, and the same as near to `expected` as their missing bits allow.
@@ -100,39 +104,37 @@ class Overlap(NamedTuple):
     has_border: tuple[bool, ...]
 
 
-class LineScreen:
-    """Tells cheaply whether a picture's lines need examining, and remembers those that were right.
+class LineScreen(NamedTuple):
+    """A cheap test of whether a picture's lines need examining.
 
-    A sharp edge stands out in every frame, and would otherwise be examined in every frame.
+    A sharp edge stands out in every frame. The screen knows which lines have stood out and were
+    right, so that they are not examined again and again.
     """
 
-    def __init__(self) -> None:
-        self._cleared: Fit | None = None
-        #: For rows and for columns, the most by which a right line has stood out.
-        self._most_cleared = [0.0, 0.0]
+    #: The latest picture whose lines were examined and found right.
+    cleared: Fit | None = None
+    #: For rows and for columns, the most by which a right line has stood out.
+    most_cleared: tuple[float, ...] = (0.0, 0.0)
 
     def is_suspect(self, fit: Fit) -> bool:
         return any(self._stands_out(fit, axis) for axis in LineKind)
 
-    def clear(self, fit: Fit) -> None:
-        """Take note that this picture has no wrong line."""
-        self._cleared = fit
-        for axis in LineKind:
-            self._most_cleared[axis] = max(
-                self._most_cleared[axis], _excess(fit.errors[axis]).max()
-            )
+    def after_clearing(self, fit: Fit) -> "LineScreen":
+        """The screen for later pictures, given that this picture has no wrong line."""
+        most = [max(self.most_cleared[axis], _excess(fit.errors[axis]).max()) for axis in LineKind]
+        return LineScreen(fit, tuple(most))
 
     def _stands_out(self, fit: Fit, axis: LineKind) -> bool:
         errors = fit.errors[axis]
-        cleared = self._cleared
+        cleared = self.cleared
         if cleared and cleared.view == fit.view and cleared.candidate == fit.candidate:
             has_grown = errors > STANDOUT_RATIO * cleared.errors[axis] + STANDOUT_NOISE
             return bool(has_grown.any() and _excess(errors)[has_grown].any())
-        return bool(_excess(errors).max() > STANDOUT_RATIO * self._most_cleared[axis])
+        return bool(_excess(errors).max() > STANDOUT_RATIO * self.most_cleared[axis])
 
 
 def _excess(errors: Profile) -> Profile:
-    """By how much each line's error stands out from that of its neighbours, or else 0."""
+    """The amount by which each line's error stands out from that of its neighbours, or else 0."""
     padded = np.pad(errors.astype(np.float32), LINE_NEIGHBOURS, mode="reflect")
     windows = np.sort(sliding_window_view(padded, 2 * LINE_NEIGHBOURS + 1))
     usual = windows[:, LINE_NEIGHBOURS]
@@ -147,7 +149,7 @@ def alternates(errors: Profile) -> bool:
     return bool(worse > STANDOUT_RATIO * better + STANDOUT_NOISE)
 
 
-def missing_lines(layout: Layout, original: tuple[int, ...]) -> Iterator[LineFault]:
+def find_missing_lines(layout: Layout, original: tuple[int, ...]) -> Iterator[LineFault]:
     """The lines that a picture lacks, if it is not scaled and lacks only one or two."""
     for axis, stretch, length in zip(LineKind, layout, original[-2:], strict=True):
         first = max(0, round(stretch.start))
@@ -163,8 +165,8 @@ def missing_lines(layout: Layout, original: tuple[int, ...]) -> Iterator[LineFau
                 yield LineFault(axis, (beside,), f"the {end} {lost} missing: {size}")
 
 
-def late_rows(overlap: Overlap, right_db: float) -> LineFault | None:
-    """Every second row, if moving those sideways makes them as good as the others."""
+def find_late_rows(overlap: Overlap, right_db: float) -> LineFault | None:
+    """The fault in which every second row is shifted, if moving those rows back mends them."""
     errors = [_shifted_error(overlap, slice(parity, None, 2), 0, 0) for parity in (0, 1)]
     parity = int(np.argmax(errors))
     rows = slice(parity, None, 2)
@@ -189,7 +191,7 @@ def _shifted_error(overlap: Overlap, rows: slice, down: int, right: int) -> floa
     _, height, width = overlap.raw.shape
     margin = MOST_ROW_DELAY
     chosen = np.arange(height)[rows]
-    chosen = chosen[(chosen > 0) & (chosen < height - 1)][::SOME_ROWS_STEP]
+    chosen = chosen[(chosen > 0) & (chosen < height - 1)][::DENSE_ROW_STEP]
     seen = overlap.raw[:, chosen, margin : width - margin].astype(np.float32)
     errors = seen - overlap.expected[:, chosen - down, margin - right : width - margin - right]
     return float(np.square(errors).mean())
@@ -199,7 +201,7 @@ def can_examine(overlap: Overlap) -> bool:
     return bool(min(overlap.seen.shape[1:]) >= FEWEST_LINE_PIXELS)
 
 
-def wrong_lines(overlap: Overlap, chroma_step: int, right_db: float) -> list[LineFault]:
+def find_wrong_lines(overlap: Overlap, chroma_step: int, right_db: float) -> list[LineFault]:
     """The wrong rows and columns, provided that the rest of the picture has `right_db`."""
     if _has_slipped(overlap):
         return []
@@ -227,6 +229,8 @@ def _has_slipped(overlap: Overlap) -> bool:
 
 
 class _WrongPixels(NamedTuple):
+    """How wrong each pixel of a picture is."""
+
     #: The largest error among each pixel's channels.
     errors: NDArray[np.int16]
     #: The pixels that are wrong unless the design has a filter, and those that no filter explains.
@@ -236,7 +240,7 @@ class _WrongPixels(NamedTuple):
     is_sharp: bool
 
     def along(self, axis: LineKind) -> "_WrongPixels":
-        """With the lines of `axis` as its rows."""
+        """The same pixels, turned so that the lines of `axis` are the rows."""
         if axis is LineKind.ROWS:
             return self
         return _WrongPixels(self.errors.T, self.faint.T, self.gross.T, self.is_sharp)
@@ -303,13 +307,13 @@ def _noise(expected: Planes, errors: NDArray[np.int16], contrast: NDArray[np.int
     It grows with the brightness, since a converter's gain is not exact.
     """
     brightness = expected.max(axis=0).astype(np.float32)
-    some = slice(None, None, SOME_ROWS_STEP)
+    some = slice(None, None, DENSE_ROW_STEP)
     calm = contrast[some] <= np.median(contrast[some])
     calm_errors = errors[some][calm]
     beyond_rounding = np.maximum(calm_errors - 1, 0)
     gain_errors = beyond_rounding / np.maximum(brightness[some][calm], DARK_CODES)
     gain = np.percentile(gain_errors, CALM_PERCENTILE)
-    floor = LINE_NOISE_CODES + 2 * np.percentile(calm_errors, CALM_PERCENTILE)
+    floor = LINE_NOISE_CODES + CALM_ERROR_RATIO * np.percentile(calm_errors, CALM_PERCENTILE)
     return np.asarray(np.float32(floor) + np.float32(gain) * brightness, np.float32)
 
 
@@ -340,7 +344,7 @@ def _in_wrong_colours(expected: Planes, wrong: _Mask) -> _Mask:
     """
     # The top three bits of each channel give 512 colours.
     red, green, blue = (expected >> 5).astype(np.int16)
-    colours = red << 6 | green << 3 | blue
+    colours = (red << 6) | (green << 3) | blue
     rows = wrong.mean(axis=1) < WRONG_LINE_SHARE
     columns = wrong.mean(axis=0) < WRONG_LINE_SHARE
     elsewhere = rows[:, np.newaxis] & columns
@@ -373,9 +377,10 @@ def _wrong_along(axis: LineKind, overlap: Overlap, pixels: _WrongPixels) -> dict
 
 
 def _repeats_its_only_neighbour(lines: Planes, line: int) -> bool:
-    neighbour = {0: 1, len(lines) - 1: len(lines) - 2}.get(line)
-    if neighbour is None or np.ptp(lines[line], axis=1).max() <= FLAT_CODES:
+    """Whether a line is the first or the last, has some detail, and copies the line beside it."""
+    if line not in (0, len(lines) - 1) or np.ptp(lines[line], axis=1).max() <= FLAT_CODES:
         return False
+    neighbour = 1 if line == 0 else line - 1
     return np.array_equal(lines[line], lines[neighbour])
 
 
@@ -392,7 +397,10 @@ def _grossly_wrong(pixels: _WrongPixels) -> list[int]:
 
 
 def _judged_lines(stretch: Stretch, count: int, has_border: bool) -> range:
-    """Scalers and deinterlacers differ in how they end, and a border may crop a little."""
+    """The lines that can be blamed, which leaves out a margin at each end.
+
+    Scalers and deinterlacers differ in how they end, and a border may crop a little.
+    """
     margin = 0 if stretch.is_plain else max(FEWEST_EDGE_LINES, round(EDGE_LINES_SHARE * count))
     if has_border:
         margin = max(margin, MOST_WRONG_RUN)
@@ -429,15 +437,18 @@ class _Shown(NamedTuple):
 
 
 def _what_it_shows(seen: Planes, expected: Planes, line: int, nearest: int) -> _Shown | None:
-    """`expected` has all lines, of which those closer to `line` than `nearest` are no fault."""
+    """What the line that was `seen` shows in place of its own content, or None if that is unclear.
+
+    `expected` has all the lines. To show one that is closer to `line` than `nearest` is no fault.
+    """
     misses = np.square(expected - seen.astype(np.float32)).mean(axis=(1, 2))
     own = misses[max(0, line - nearest + 1) : line + nearest].min()
-    if np.ptp(seen, axis=1).max() <= FLAT_CODES / 2:
+    if np.ptp(seen, axis=1).max() <= SAME_COLOUR_CODES:
         colour = tuple(int(level) for level in np.median(seen, axis=1))
         # A flat line of the source that has another colour shows a mistake in the values.
         is_black = max(colour) <= BLACK_CODES
         if is_black or np.ptp(expected[line], axis=1).max() > FLAT_CODES:
-            return _Shown(colour=colour) if own > FLAT_CODES**2 / 4 else None
+            return _Shown(colour=colour) if own > SAME_COLOUR_CODES**2 else None
     if LINE_MATCH_RATIO * misses.min() >= own:
         return None
     # Of several lines that are alike, none can be named.
@@ -454,7 +465,7 @@ def _shown_text(shown: _Shown, axis: LineKind, start: int) -> str:
 
 
 def _lines_text(axis: LineKind, lines: dict[int, str], start: int) -> str:
-    """As in "row 479 is black", or "columns 0 to 3 and 8 are wrong"."""
+    """A sentence such as "row 479 is black", or "columns 0 to 3 and 8 are wrong"."""
     runs = _runs(np.array(list(lines)) + start)
     names = [f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
     if len(names) > MOST_LINES_LISTED:
@@ -462,7 +473,8 @@ def _lines_text(axis: LineKind, lines: dict[int, str], start: int) -> str:
         names = [*names[:MOST_LINES_LISTED], f"{further} more"]
     contents = set(lines.values())
     content = contents.pop() if len(contents) == 1 else ""
-    subject = (
-        f"{axis.unit} {names[0]} is" if len(lines) == 1 else f"{axis.cause} {listed(names)} are"
-    )
+    if len(lines) == 1:
+        subject = f"{axis.unit} {names[0]} is"
+    else:
+        subject = f"{axis.cause} {listed(names)} are"
     return f"{subject} {content or 'wrong'}, and the other {axis.cause} are right"
