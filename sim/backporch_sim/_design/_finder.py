@@ -14,6 +14,8 @@ from typing import NamedTuple
 from backporch_common.errors import InputError
 from backporch_common.text import decoded_text
 
+from ._messages import Warnings, listed
+
 # A project's own folder, from which its tools count, is often one or two above its sources.
 _FOLDERS_ABOVE = 2
 
@@ -26,6 +28,8 @@ class Search(NamedTuple):
 
 
 class Observations(NamedTuple):
+    """All that a finder has looked at."""
+
     #: A digest of each file that was read, or "" for one that was looked for and is not there.
     files: dict[Path, str]
     #: The files at which each search ended.
@@ -33,16 +37,23 @@ class Observations(NamedTuple):
 
 
 class FileFinder:
-    """`files` and `folders` are the sources that the user gave, and `includes` those of `-I`."""
+    """Finds and reads a design's files, and records what it has looked at.
+
+    `files` and `folders` are the sources that the user gave, and `includes` those of `-I`.
+    """
 
     def __init__(
-        self, files: Sequence[Path], folders: Sequence[Path], includes: Sequence[Path]
+        self,
+        files: Sequence[Path],
+        folders: Sequence[Path],
+        includes: Sequence[Path],
+        warnings: Warnings,
     ) -> None:
         self._files = files
         self._folders = folders
         self._includes = includes
+        self._warnings = warnings
         self.observed = Observations({}, {})
-        self.warnings: list[str] = []
 
     def contents(self, path: Path) -> bytes:
         data = path.read_bytes()
@@ -79,7 +90,7 @@ class FileFinder:
                 "name the right one's folder with -I"
             )
         if others:
-            self.warnings.append(
+            self._warnings.add(
                 f"{place}: {name} is taken from {first}, and not from {listed(others, 'or')}"
             )
         return first
@@ -139,18 +150,15 @@ class FileFinder:
         return "; name its folder with -I"
 
 
-def listed(items: Sequence[object], conjunction: str) -> str:
-    """The items in words, as in "a, b or c"."""
-    *leading, last = map(str, items)
-    return f"{', '.join(leading)} {conjunction} {last}" if leading else last
-
-
 def _as_path(name: str) -> Path:
     return Path(name.replace("\\", "/"))
 
 
 def _files_named(name: str, folders: Iterable[Path]) -> list[Path]:
-    """A name may have been written on Windows, with backslashes and in any case of letters."""
+    """The file of this name in each folder that has one.
+
+    A name may have been written on Windows, with backslashes and in any case of letters.
+    """
     found = []
     for folder in folders:
         paths = [folder]
@@ -170,7 +178,7 @@ def _entries_named(name: str, folder: Path) -> list[Path]:
 
 
 def without_aliases(paths: Iterable[Path]) -> list[Path]:
-    """Of several paths to one file, only the first."""
+    """The paths, without those that lead to the same file as an earlier one."""
     by_real_path: dict[Path, Path] = {}
     for path in paths:
         by_real_path.setdefault(path.resolve(), path)

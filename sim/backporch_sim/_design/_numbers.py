@@ -9,6 +9,10 @@ _PREFIXES = {"0b": 2, "0o": 8, "0x": 16}
 _DIGITS = "0123456789abcdef"
 
 
+class UnsuitableValueError(Exception):
+    """A value does not suit its parameter or generic. The text says what that one takes."""
+
+
 class WholeNumber(NamedTuple):
     value: int
     #: Whether it is written as bits, as 0xFF and 8'd255 are. Those may fill a signed type.
@@ -60,8 +64,10 @@ def _verilog_literal(text: str) -> WholeNumber | None:
     is_signed = rest.startswith("s")
     rest = rest.removeprefix("s")
     value = _value(rest[1:], _BASES[rest[0]]) if rest[:1] in _BASES else None
-    if value is None or not size:
-        return None if value is None else WholeNumber(value, is_bits=True)
+    if value is None:
+        return None
+    if not size:
+        return WholeNumber(value, is_bits=True)
     width = _value(size, 10)
     if not width or value.bit_length() > width:
         return None

@@ -18,15 +18,16 @@ TIMING_LINES = {key + low: line for key, line in _LINES.items() for low in ("", 
 
 #: The keys for an I²C bus, each with the direction of the design's port.
 BUS_PINS = {
-    line + style: direction
-    for line in ("scl", "sda")
-    for style, direction in {
-        "": "inout",
-        "_out": "output",
-        "_pull": "output",
-        "_in": "input",
-    }.items()
-} | {"sda_oe": "input"}
+    "scl": "inout",
+    "scl_out": "output",
+    "scl_pull": "output",
+    "scl_in": "input",
+    "sda": "inout",
+    "sda_out": "output",
+    "sda_pull": "output",
+    "sda_in": "input",
+    "sda_oe": "input",
+}
 
 #: Each kind of picture, and the sets of keys that may name its channels one by one.
 _CHANNEL_KEYS: dict[str, list[tuple[str, ...]]] = {
@@ -36,6 +37,7 @@ _CHANNEL_KEYS: dict[str, list[tuple[str, ...]]] = {
 
 
 def signals_of(names: str | Iterable[str]) -> list[str]:
+    """The names in a list, or in one text with commas."""
     return [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
 
 
@@ -66,14 +68,23 @@ def picture_keys(given: PinMap) -> dict[str, list[str]]:
     return keys
 
 
-def colour_fields(kind: str, widths: list[int]) -> list[tuple[int, int, int]]:
-    """Each channel's signal, lowest bit and width, given the widths of a picture's signals."""
+class ColourField(NamedTuple):
+    """The bits of one channel: in which of a picture's signals they are, and where in it."""
+
+    signal: int
+    low: int
+    width: int
+
+
+def colour_fields(kind: str, widths: list[int]) -> list[ColourField]:
+    """Where each channel is, given the widths of a picture's signals."""
     if len(widths) == 1 and widths[0] % 3 == 0:
-        return [(0, widths[0] // 3 * place, widths[0] // 3) for place in (2, 1, 0)]
+        third = widths[0] // 3
+        return [ColourField(0, third * place, third) for place in (2, 1, 0)]
     if kind == "ycbcr" and widths in ([8], [10]):
-        return [(0, 0, widths[0])]  # Cb, Y, Cr and Y in turn.
+        return [ColourField(0, 0, widths[0])]  # Cb, Y, Cr and Y in turn.
     if len(widths) in map(len, _CHANNEL_KEYS[kind]):
-        return [(number, 0, width) for number, width in enumerate(widths)]
+        return [ColourField(number, 0, width) for number, width in enumerate(widths)]
     found = f"{widths[0]} bits" if len(widths) == 1 else f"{len(widths)} ports"
     forms = "three ports, or one whose width divides by three"
     if kind == "ycbcr":
@@ -96,7 +107,8 @@ class Pins(NamedTuple):
         if not bracket:
             return cls(port, 0, widths[port])
         if match := re.fullmatch(r"(\d{1,2})(?::(\d{1,2}))?\]", rest.replace(" ", "")):
-            high, low = int(match[1]), int(match[2] or match[1])
+            high = int(match[1])
+            low = int(match[2] or match[1])
             if low <= high < widths[port]:
                 return cls(port, low, high - low + 1)
         raise InputError(
@@ -105,4 +117,4 @@ class Pins(NamedTuple):
 
     @property
     def mask(self) -> int:
-        return (1 << self.width) - 1 << self.low
+        return ((1 << self.width) - 1) << self.low

@@ -1,6 +1,7 @@
-"""Which of a design's signals carry its own picture."""
+"""The watch: which of a design's signals carry its own picture."""
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from backporch_common.errors import InputError, choose_name
 from backporch_models.converters.streams import PORTS
@@ -15,6 +16,11 @@ _LINES_OF_A_FORMAT = {"ce", "sync", "flag"}
 _KEYS_OF_A_FORMAT = {"sync", "flag", "format", "chip"}
 
 
+class WatchedLine(NamedTuple):
+    bits: PortBits
+    is_active_low: bool
+
+
 class Watch:
     """The `--watch` of a command, checked. `find` gives the bits that have a name."""
 
@@ -25,9 +31,9 @@ class Watch:
         #: "rgb", "ycbcr", or "format" for ports that are laid out as a converter's are.
         self.kind = _kind_of(names)
         self.clock = self._line("clk", names["clk"]) if "clk" in names else None
-        #: Each line's port, and whether it is active low.
+        #: The syncs and enables, by their keys without `_n`.
         self.lines = {
-            key.removesuffix("_n"): (self._line(key, ports), key.endswith("_n"))
+            key.removesuffix("_n"): WatchedLine(self._line(key, ports), key.endswith("_n"))
             for key, ports in names.items()
             if key in _LINE_KEYS
         }
@@ -77,7 +83,7 @@ class Watch:
     def _colours(self, ports: list[str]) -> list[PortBits]:
         given = [self._find(port) for port in ports]
         fields = colour_fields(self.kind, [bits.width for bits in given])
-        return [given[number].part(low, width) for number, low, width in fields]
+        return [given[field.signal].part(field.low, field.width) for field in fields]
 
 
 def _kind_of(names: Mapping[str, list[str]]) -> str:
@@ -92,16 +98,17 @@ def _kind_of(names: Mapping[str, list[str]]) -> str:
 
 
 def _format_board(board: Board | None, names: Mapping[str, list[str]]) -> Board:
-    """The board whose format the ports are in."""
+    """The board whose format the ports are in: the run's own, unless the watch names another."""
     if board is None:
         raise InputError("to watch ports in a chip's format, name the chip with --chip")
     chip = ",".join(names.get("chip", [board.converter.name])).lower()
-    same = chip == board.converter.name
+    is_same_chip = chip == board.converter.name
+    usual_format = [board.format.name] if is_same_chip else []
     return Board(
         chip,
-        format=",".join(names.get("format", [board.format.name] if same else [])) or None,
+        format=",".join(names.get("format", usual_format)) or None,
         standard=board.raster.standard,
         sync=board.raster.sync,
-        clock_hz=board.raster.clock_hz if same else None,
-        options=board.options if same else None,
+        clock_hz=board.raster.clock_hz if is_same_chip else None,
+        options=board.options if is_same_chip else None,
     )

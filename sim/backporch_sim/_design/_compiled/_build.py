@@ -1,4 +1,8 @@
-"""Compiles the chip and the design into a shared library, once for each content."""
+"""Compiles the chip and the design into a shared library, once for each content.
+
+A shortcut is a way of skipping evaluations that can change nothing. The head of harness.cc explains
+them, and `_generated` decides which are safe.
+"""
 
 import json
 import logging
@@ -34,6 +38,7 @@ RECORD = 1 << 14
 TRACE = 1 << 15
 #: Divisible by every small number, so that clocks in a simple ratio never drift apart.
 BOARD_HALF_PERIOD = 720_720 << 16
+#: A run ends at this many errors, and keeps as many warnings.
 MOST_ERRORS = 10
 
 #: Set this in the environment to evaluate every edge in full, by Verilator's public interface.
@@ -61,7 +66,7 @@ _FLAGS = (
 
 
 def record_types(parts: Assembly) -> tuple[np.dtype[np.void], np.dtype[np.void]]:
-    """One clock's inputs and outputs, as the harness lays them out."""
+    """The types of one clock's inputs and outputs, as the harness lays them out."""
     inputs = np.dtype([(name, np.uint16) for name in [*parts.chip_inputs, "lines"]])
     outputs = np.dtype([(name, np.uint16) for name in _output_sources(parts)])
     return inputs, outputs
@@ -96,20 +101,21 @@ def shared_library(parts: Assembly, traced: bool) -> Path:
         *(path.read_bytes() for path in [*recipe, *_EVENTS, _HOOKS, ANALOG_HEADER]),
     ]
     entry = cached("cosim", inputs, lambda empty: _build(parts, kind, empty))
+    _report_lost_shortcuts(entry, obstacle, parts.design.top, verilator.release)
+    return entry / _LIBRARY
+
+
+def _report_lost_shortcuts(entry: Path, obstacle: str | None, top: str, release: str) -> None:
     which = "The shortcuts"
     if (entry / _UNRECOGNISED).exists():
         which = (entry / _UNRECOGNISED).read_text("utf-8")
-        obstacle = (
-            f"cosim does not recognise the C++ that Verilator {verilator.release} writes for "
-            f"{parts.design.top}"
-        )
+        obstacle = f"cosim does not recognise the C++ that Verilator {release} writes for {top}"
     if obstacle:
         logging.getLogger("backporch").info(
             "%s are off, because %s. The run is slower, and its results are the same.",
             which,
             obstacle,
         )
-    return entry / _LIBRARY
 
 
 class _Kind(NamedTuple):
@@ -142,7 +148,7 @@ def _build(parts: Assembly, kind: _Kind, entry: Path) -> None:
         if kind.shortcuts and not (model.bare_logic and model.has_known_phases):
             which = "Some shortcuts" if model.bare_logic else "The shortcuts"
             (entry / _UNRECOGNISED).write_text(which, "utf-8")
-        header = _ports_header(parts) + _plan(parts, model, kind.shortcuts)
+        header = _ports_header(parts) + _evaluation_header(parts, model, kind.shortcuts)
         (folder / "ports.h").write_text(header, "utf-8")
         _compile(folder, kind, runtime)
         shutil.move(folder / _LIBRARY, entry)
@@ -214,7 +220,7 @@ def _precompiled(command: list[str]) -> Path:
     return cached("cosim-header", [text, *command, *versions], build) / _HOOKS.name
 
 
-def _plan(parts: Assembly, model: GeneratedModel, shortcuts: bool) -> str:
+def _evaluation_header(parts: Assembly, model: GeneratedModel, shortcuts: bool) -> str:
     """The part of ports.h that depends on what Verilator has made of the design."""
     logic = model.bare_logic if shortcuts else None
     has_phases = bool(logic) and model.has_known_phases
@@ -227,6 +233,7 @@ def _plan(parts: Assembly, model: GeneratedModel, shortcuts: bool) -> str:
         return _edges(model, clock, copies(clock))
 
     clocks = [f"clock_{number}" for number in range(len(parts.clock_rates) + 1)]
+    # The head of harness.cc explains these.
     lists = {
         "EACH_CLOCK": [f"{number}, {name}, {edges(name)}" for number, name in enumerate(clocks)],
         "EACH_PLL": [

@@ -14,9 +14,12 @@ from backporch_models.video import Board
 #: The run stops at a clock of this many times the chip's rating.
 FASTEST = 2
 
-_STRETCHES = {"low": "is low for", "high": "is high for", "period": "has a period of"}
+# The stretches of a clock that have limits, in the order of `Stretch` in harness.cc.
+_STRETCHES = ("low", "high", "period")
+_VERBS = {"low": "is low for", "high": "is high for", "period": "has a period of"}
 _RATE_TOLERANCE = 0.002
-_LONGEST_WAIT = 1 << 20  # Clocks of the source.
+# The chip's clock may stand still for this many clocks of the source.
+_LONGEST_WAIT = 1 << 20
 
 
 class Limits(NamedTuple):
@@ -25,7 +28,10 @@ class Limits(NamedTuple):
 
 
 def clock_limits(chip: ConverterChip) -> list[Limits]:
-    """For the low time, the high time and the period. A table's figure wins over the rating."""
+    """The limits of the low time, the high time and the period.
+
+    A figure in the datasheet's timing table wins over the chip's rated speed.
+    """
     limits = dict.fromkeys(_STRETCHES, Limits(0, math.inf))
     limits["period"] = Limits(1e9 / chip.rated_hz, math.inf)
     for limit in chip.timing.limits if chip.timing else ():
@@ -35,35 +41,49 @@ def clock_limits(chip: ConverterChip) -> list[Limits]:
 
 
 class ClockJudge:
-    """`place` gives the frame and line of one of the source's clocks, in words."""
+    """Collects the faults of the chip's clock, where the design makes it.
+
+    `place` gives the frame and line of one of the source's clocks, in words.
+    """
 
     def __init__(self, board: Board, place: Callable[[int], str]) -> None:
-        self._chip, self._hertz = board.converter.description, board.raster.clock_hz
+        self._chip = board.converter.description
+        self._hertz = board.raster.clock_hz
         self._place = place
+        #: The first breach of each stretch's limits, by that stretch's number.
         self._broken: dict[int, str] = {}
-        self._ticks = self._edges = self._rows = self._idle = 0
+        # The source's clocks, the chip's edges and the rows that the picture has had so far.
+        self._ticks = 0
+        self._edges = 0
+        self._rows = 0
+        #: The source's clocks since the last block in which the chip's clock rose.
+        self._idle = 0
 
     def take_fault(self, clock: int, text: str) -> None:
-        """A stretch that the harness has found outside its limits."""
-        number, ns = int(text.split()[0]), float(text.split()[1])
-        (least, most), (kind, words) = (
-            clock_limits(self._chip)[number],
-            [*_STRETCHES.items()][number],
-        )
-        limit = least if ns < most else most
-        rates = f" ({1e3 / max(ns, 1e-3):.4g} MHz)", f" ({1e3 / limit:.4g} MHz)"
-        found, allowed = rates if kind == "period" else ("", "")
+        """Take the text of the harness's event for a stretch that is outside its limits."""
+        words = text.split()
+        number = int(words[0])
+        ns = float(words[1])
+        stretch = _STRETCHES[number]
+        limits = clock_limits(self._chip)[number]
+        is_too_short = ns < limits.most_ns
+        limit = limits.least_ns if is_too_short else limits.most_ns
+        found = f"{ns:.4g} ns"
+        allowed = f"no {'less' if is_too_short else 'more'} than {limit:.4g} ns"
+        if stretch == "period":
+            found += f" ({1e3 / max(ns, 1e-3):.4g} MHz)"
+            allowed += f" ({1e3 / limit:.4g} MHz)"
         self._broken.setdefault(
             number,
-            f"{self._place(clock)}: the chip's clock {words} {ns:.4g} ns{found}, and the "
-            f"{self._chip.title} allows no {'less' if ns < most else 'more'} than "
-            f"{limit:.4g} ns{allowed}",
+            f"{self._place(clock)}: the chip's clock {_VERBS[stretch]} {found}, and the "
+            f"{self._chip.title} allows {allowed}",
         )
 
     def take(self, de: NDArray[np.bool_], ticks: NDArray[np.int64], counted: bool) -> None:
-        """`de` is the source's, and `ticks` are the elements of it in which the clock rose.
+        """Count the edges in one block, if it is `counted`. Raises `InputError` if they stop.
 
-        Only the picture counts, since a design may hold its clock while it waits for the sync.
+        `de` is the source's, and `ticks` are the elements of it in which the clock rose. Only the
+        picture counts, since a design may hold its clock while it waits for the sync.
         """
         self._idle = 0 if len(ticks) else self._idle + len(de)
         if self._idle >= _LONGEST_WAIT or (self._idle and counted and de.any()):
@@ -75,6 +95,7 @@ class ClockJudge:
 
     def findings(self) -> Iterable[str]:
         yield from (self._broken[kind] for kind in sorted(self._broken, reverse=True))
+        # Each row may gain or lose an edge by its phase alone.
         if abs(self._edges - self._ticks) > max(_RATE_TOLERANCE * self._ticks, self._rows):
             megahertz = self._hertz / 1e6
             yield (

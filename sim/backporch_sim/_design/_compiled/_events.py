@@ -13,13 +13,18 @@ from ._model import Event, EventKind
 
 # Verilator's own words ahead of the message of a `$error`, a `$fatal` or a `$warning`.
 _SEVERITY = re.compile(r"\[\d+\] %(Error|Fatal|Warning): (.*?:\d+): ")
+# The same ahead of a message from our models of memory chips.
 _MEMORY = re.compile(r"ram_chip\.sv:\d+: (Assertion failed in )?\S+: ")
 _UNREAD_FILE = re.compile(r"(?P<name>.*?)(:\d+)?: \$readmem file not found")
+# What `%m` gives for the design's top module.
 _SCOPE = "TOP.backporch_top.dut"
 
 
 class EventLog:
-    """`place` gives the frame and line of a clock, in words."""
+    """Sorts a design's events into failures, misuse and warnings, and logs what it prints.
+
+    `place` gives the frame and line of a clock, in words.
+    """
 
     def __init__(self, design: UserDesign, place: Callable[[int], str]) -> None:
         self._design = design
@@ -31,6 +36,8 @@ class EventLog:
         self._unfinished_line = ""
         # The last event was the message of a `$error`, which its `$stop` need not repeat.
         self._explained = False
+        # The place and the text of the last failure, if that was a `$stop` without a message.
+        self._bare_stop: tuple[str, str] | None = None
 
     def take(self, events: Iterable[Event]) -> None:
         for event in events:
@@ -41,7 +48,7 @@ class EventLog:
                 self._explained = False
 
     def take_final(self, events: Iterable[Event]) -> None:
-        """What the design's `final` blocks did, which has no frame and no line."""
+        """Take the events of the design's `final` blocks, which have no frame and no line."""
         self._place = lambda clock: "at the end"
         self.take(events)
         if self._unfinished_line:
@@ -58,6 +65,7 @@ class EventLog:
                 self._wrong_rate(*text.split(" ", 2))
             case EventKind.STOPPED if not self._explained:
                 self._fail(clock, f"{text}: $stop")
+                self._bare_stop = (self._place(clock), text)
             case EventKind.FINISHED:
                 self._fail(clock, f"{text}: $finish ended the run early")
             case EventKind.FATAL if "not converge" in text:
@@ -69,7 +77,10 @@ class EventLog:
                 self._fail(clock, f"the design clocks the chip at {speed}")
 
     def _take_printed(self, clock: int, text: str) -> None:
-        """Verilator joins neighbouring statements that print, so one text may hold several."""
+        """Log printed text, and pick out the messages of `$warning`, `$error` and `$fatal`.
+
+        Verilator joins neighbouring statements that print, so one text may hold several.
+        """
         while found := _SEVERITY.search(text):
             self._print(text[: found.start()])
             severity, where = found.groups()
@@ -84,10 +95,16 @@ class EventLog:
         self._print(text)
 
     def _drop_bare_stop(self, clock: int, where: str) -> None:
-        """Where a `$error` is a block's only statement, Verilator may put its `$stop` first."""
-        last = self.failures[-1] if self.failures else ""
-        if last.startswith(self._place(clock)) and last.endswith(f"{where}: $stop"):
+        """Drop the last failure if it is the `$stop` of the `$error` at `where`.
+
+        Where a `$error` is a block's only statement, Verilator may put its `$stop` first.
+        """
+        if self._bare_stop is None:
+            return
+        place, source_line = self._bare_stop
+        if place == self._place(clock) and source_line.endswith(where):
             self.failures.pop()
+            self._bare_stop = None
 
     def _take_error(self, clock: int, message: str) -> None:
         if _MEMORY.search(message):
@@ -103,6 +120,7 @@ class EventLog:
 
     def _fail(self, clock: int, text: str) -> None:
         self.failures.append(f"{self._place(clock)}: {text}")
+        self._bare_stop = None
 
     def _wrong_rate(self, expected: str, found: str, pll: str) -> None:
         text = (

@@ -13,20 +13,28 @@ from pathlib import Path
 from typing import NamedTuple
 
 _LOGIC = "Vtop___024root___eval"
-# All that a step may do beside the logic: start up, free old objects and pass messages on.
+# All that a step may do beside the logic.
 _HOUSEKEEPING = re.compile(
-    r"VL_DEBUG_IF.*|\)+|Vtop___024root___eval_(static|initial|settle)\(.*"
-    r"|vlSymsp->(__Vm_deleter\.deleteAll\(\)|__Vm_didInit = true)"
-    r"|Verilated::(mtaskId|endOfThreadMTask|endOfEval)\(.*"
+    r"VL_DEBUG_IF.*|\)+"  # Debugging, and the brackets that close it.
+    r"|Vtop___024root___eval_(static|initial|settle)\(.*"  # Starting up.
+    r"|vlSymsp->(__Vm_deleter\.deleteAll\(\)|__Vm_didInit = true)"  # Freeing, and a start's flag.
+    r"|Verilated::(mtaskId|endOfThreadMTask|endOfEval)\(.*"  # Passing messages on.
 )
-# All that the logic's function may do beside its phases: count turns, and give up after too many.
+# All that the logic's function may do beside its phases.
 _COUNTING = re.compile(
-    r"(IData )?(vlSelfRef\.)?__V\w+(IterCount|FirstIteration)\b.*|while \(\S+PhaseResult\)|do"
-    r"|if \(VL_UNLIKELY.*IterCount\)+|VL_FATAL_MT.*|VL_DEBUG_IF.*|\)+"
-    r"|.*\b(vlSymsp|vlSelfRef) .*= .*"
+    r"(IData )?(vlSelfRef\.)?__V\w+(IterCount|FirstIteration)\b.*"  # Counting turns.
+    r"|while \(\S+PhaseResult\)|do"  # The loop round a phase.
+    r"|if \(VL_UNLIKELY.*IterCount\)+|VL_FATAL_MT.*"  # Giving up after too many turns.
+    r"|VL_DEBUG_IF.*|\)+"  # Debugging.
+    r"|.*\b(vlSymsp|vlSelfRef) .*= .*"  # The locals at the head of every function.
 )
+# What is dropped from the C++ before it is cut into statements.
 _NOISE = re.compile(
-    r'"(?:\\.|[^"\\\n])*"|//.*|/\*(?s:.*?)\*/|^#ifdef VL_DEBUG\n(?s:.*?)^#endif|^#.*', re.MULTILINE
+    r'"(?:\\.|[^"\\\n])*"'  # A string.
+    r"|//.*|/\*(?s:.*?)\*/"  # A comment.
+    r"|^#ifdef VL_DEBUG\n(?s:.*?)^#endif"  # Code for debugging.
+    r"|^#.*",  # Any other directive.
+    re.MULTILINE,
 )
 # The functions that run only when an edge has triggered them, in each of the two forms.
 _TRIGGERED_IN_PHASES = re.compile(r"___(eval_)?(nba|act)(_sequent|_comb|\()")
@@ -47,10 +55,13 @@ _REGION_CALLS = {
 # The harness does not run these regions, so they must hold nothing.
 _UNUSED_REGIONS = ("sample", "inact", "obs", "react", "postponed")
 _NOTHING = re.compile(r"return \(0U\)|VL_DEBUG_IF.*|\)+|.*\b(vlSymsp|vlSelfRef) .*= .*")
+# A variable of the model.
 _MEMBER = r"vlSelf(?:Ref\.|->)(\w+)"
 _COPY = re.compile(f"{_MEMBER} = {_MEMBER}")
 _SAMPLE = re.compile(rf"{_MEMBER} = backporch_sample\({_MEMBER}\)")
+# The variables that the harness looks at, and Verilator's own.
 _OBSERVED = re.compile(r"^(watch|chip_|buffer_|memory_)|pll_(in|reset)$|__V")
+# The test `now & ~before` for a rise of the variable {}. Its group is the variable for `before`.
 _RISE = r"\(\(IData\)\(vlSelf(?:Ref\.|->){}\) & \(~ \(IData\)\(vlSelf(?:Ref\.|->)(__Vtrigprev\w+)"
 
 
@@ -62,25 +73,31 @@ def readable_code_flags(release: str) -> list[str]:
 
 
 class Pll(NamedTuple):
-    """One instance of the core in pll.sv, whose variables' names start with `prefix`."""
+    """An instance of the module in pll.sv. The names of its variables start with `prefix`."""
 
     prefix: str
     makes_clock: bool
 
     @property
     def name(self) -> str:
-        """The instance of the vendor's primitive."""
-        path = self.prefix.removesuffix("on__DOT__core__DOT__").split("__DOT__")[2:-2]
+        """The path of the vendor's primitive in the design."""
+        names = self.prefix.removesuffix("on__DOT__core__DOT__").split("__DOT__")
+        # Our top module and `dut` come first. The core's instance and an empty name come last.
+        path = names[2:-2]
         return unmangled(".".join(path)).replace("__BRA__", "[").replace("__KET__", "]")
 
 
 class _Statement(NamedTuple):
+    #: The head of the function that it is in.
     function: str
     text: str
+    #: Whether it is under no condition, but for the one that runs the logic on the inputs.
     always_runs: bool
 
 
 class GeneratedModel:
+    """The C++ that Verilator has written into `folder`, as a list of statements to search."""
+
     def __init__(self, folder: Path) -> None:
         self._header = (folder / "Vtop___024root.h").read_text("utf-8")
         self._methods = list(_statements(folder / "Vtop.cpp"))
@@ -108,7 +125,7 @@ class GeneratedModel:
 
     @property
     def has_known_phases(self) -> bool:
-        """Whether that settles the inputs' own logic, and then runs only the two usual phases."""
+        """Whether the logic settles what the inputs feed, and then runs just `act` and `nba`."""
         if self.has_regions:
             return self._has_only_usual_regions()
         rest = [
@@ -121,7 +138,7 @@ class GeneratedModel:
 
     @property
     def plls(self) -> list[Pll]:
-        """Those of which the design uses the clock or the lock."""
+        """The PLLs whose clock or lock the design uses."""
         return [
             Pll(prefix, self._reads(f"{prefix}pll_out"))
             for prefix in re.findall(r"(\w+)backporch_pll_plan;", self._header)
@@ -129,40 +146,24 @@ class GeneratedModel:
         ]
 
     def copies(self, member: str) -> list[str] | None:
-        """The variables that follow an input, if nothing else happens when that falls.
+        """The variables that follow an input, or None if anything else happens when that falls.
 
         Logic may read the input when a clock starts it, and may wait for the input to rise.
         """
-        found = [member]
-        for name in found:
+        family = [member]
+        for name in family:  # The list grows on the way.
             if "__V" in name and not name.startswith("__Vtrigprev"):
                 return None  # Verilator may reach its own variables by pointer, as for a force.
-            mention = re.compile(rf"[.>]{name}\b")
-            rises = set()
-            made = set()
-            for function, text, always_runs in self._logic:
-                if name not in text:
-                    continue
-                if (copy := _COPY.fullmatch(text)) and always_runs and copy[2] in found:
-                    if not self._triggered.search(function):
-                        made.add(copy[1])
-                    continue
-                rises |= set(re.findall(_RISE.format(name), text))
-                for variable in found:
-                    text = re.sub(_RISE.format(variable), "", text)
-                if " = " in text and mention.search(text.partition(" = ")[0]):
-                    return None
-                if mention.search(text) and not self._triggered.search(function):
-                    return None
-            if not rises <= made:
+            copies = self._direct_copies(name, family)
+            if copies is None:
                 return None
-            found += sorted(made.difference(found))
-        return found[1:]
+            family += sorted(copies.difference(family))
+        return family[1:]
 
     def only_feeds_registers(self, member: str) -> bool:
         """Whether an input reaches no clock, no latch and nothing that the harness looks at."""
         reached = [member]
-        for name in reached:
+        for name in reached:  # The list grows on the way.
             for function, text, always_runs in self._logic:
                 if re.search(rf"[.>]{name}\b", text) and not self._triggered.search(function):
                     target = re.match(f"{_MEMBER} = ", text)
@@ -171,6 +172,30 @@ class GeneratedModel:
                     if target[1] not in reached:
                         reached.append(target[1])
         return True
+
+    def _direct_copies(self, name: str, family: list[str]) -> set[str] | None:
+        """The variables that the statements with `name` copy from it or from its `family`.
+
+        Returns None if a statement needs to run when `name` falls, or if one writes to it.
+        """
+        mention = re.compile(rf"[.>]{name}\b")
+        earlier_levels = set()
+        copies = set()
+        for function, text, always_runs in self._logic:
+            if name not in text:
+                continue
+            copy = _COPY.fullmatch(text)
+            if copy and always_runs and copy[2] in family:
+                if not self._triggered.search(function):
+                    copies.add(copy[1])
+                continue
+            earlier_levels |= set(re.findall(_RISE.format(name), text))
+            rest = _without_rises(text, family)
+            is_written = " = " in rest and mention.search(rest.partition(" = ")[0])
+            if is_written or (mention.search(rest) and not self._triggered.search(function)):
+                return None
+        # The harness must update each variable that a test for a rise compares with.
+        return copies if earlier_levels <= copies else None
 
     def _work_of(self, method: str) -> list[str]:
         """The statements of one of the model's methods, without the housekeeping."""
@@ -194,32 +219,46 @@ class GeneratedModel:
         )
 
     def _set_sampling_aside(self) -> None:
-        """A clock that is only passed on to the chip stays quiet, if just registers read codes."""
+        """Leave the call of `backporch_sample` to the harness, if just registers read its codes.
+
+        A clock that is only passed on to the chip then stays quiet.
+        """
         whole = self._logic
         calls = [statement for statement in whole if "backporch_sample" in statement.text]
-        if (
-            len(calls) == 1
-            and calls[0].always_runs
-            and not self._triggered.search(calls[0].function)
-        ):
-            self._logic = [statement for statement in whole if statement is not calls[0]]
-            if (call := _SAMPLE.fullmatch(calls[0].text)) and self.copies(call[1]) == []:
-                self.sampled = {call[2]: call[1]}
-            else:
-                self._logic = whole
+        if len(calls) != 1:
+            return
+        [call] = calls
+        parts = _SAMPLE.fullmatch(call.text)
+        if not parts or not call.always_runs or self._triggered.search(call.function):
+            return
+        codes, clock = parts.groups()
+        self._logic = [statement for statement in whole if statement is not call]
+        if self.copies(codes) == []:
+            self.sampled = {clock: codes}
+        else:
+            self._logic = whole
 
     def _reads(self, member: str) -> bool:
         return bool(re.search(rf"[.>]{member}\b", self._text))
 
 
+def _without_rises(text: str, variables: list[str]) -> str:
+    for variable in variables:
+        text = re.sub(_RISE.format(variable), "", text)
+    return text
+
+
 def unmangled(name: str) -> str:
-    """Verilator writes a character that C++ does not allow in a name as __0 and its code."""
+    """A name in Verilator's C++, as the design has it.
+
+    Verilator writes a character that C++ does not allow in a name as __0 and its code.
+    """
     name = name.removeprefix("__SYM__")
     return re.sub(r"__0([0-9a-fA-F]{2})", lambda code: chr(int(code[1], 16)), name)
 
 
 def _statements(path: Path) -> Iterator[_Statement]:
-    """The conditions of `if` and the like are among them."""
+    """The statements of a C++ file's functions, with the conditions of `if` and the like."""
     blocks: list[str] = []
     for words, end in re.findall(r"([^;{}]*)([;{}])", _NOISE.sub("", path.read_text("utf-8"))):
         text = " ".join(words.split())

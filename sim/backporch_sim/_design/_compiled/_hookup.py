@@ -1,4 +1,4 @@
-"""From a pin map to the wires between the board, the chip and a user's design."""
+"""Turns a pin map into the wires between the board, the chip and a user's design."""
 
 import math
 import re
@@ -18,14 +18,22 @@ from ._memory import Memory
 from ._nets import DesignNets
 
 RESETS = ("rst", "rst_n")
+_SLOWEST_CLOCK_HZ = 1e3
 _MOST_CLOCK_RATIO = 64
 _ALL_THE_REST = "*"
 
 
 class Link(NamedTuple):
+    """A wire between some pins of the chip or the board, and some bits of the design."""
+
     pins: Pins
     bits: PortBits
     design_drives: bool
+
+
+class FurtherClock(NamedTuple):
+    bits: PortBits
+    hertz: float
 
 
 class Hookup:
@@ -42,16 +50,20 @@ class Hookup:
     ) -> None:
         self._nets = DesignNets(design)
         _check_ports_are_vectors(design)
-        self._design, self.chip = design, board.converter.description
-        results = Role.CODE, Role.OVER, Role.UNDER
-        own = [pin for pin in self.chip.pins if pin.role not in results]
+        self._design = design
+        self.chip = board.converter.description
+        from_quantiser = Role.CODE, Role.OVER, Role.UNDER
+        own = [pin for pin in self.chip.pins if pin.role not in from_quantiser]
         from_board = dict.fromkeys(["clk", *RESETS, *TIMING_LINES, *BUS_PINS], 1)
+        #: The width of each pin that a map may name.
         self._widths = from_board | {pin.name: pin.width for pin in own}
         self._chip_inputs = {"clk", *(pin.name for pin in own if pin.direction == "input")}
+        #: For each port or inner net, the mask of the bits that something drives.
         self._taken = dict.fromkeys(design.ports, 0)
         self.links: list[Link] = []
+        #: The design's bits at each pin, in words.
         self.connections: dict[str, tuple[str, ...]] = {}
-        #: The value of each input with tied bits, those bits, and each further clock's frequency.
+        #: The value of each input with tied bits, and those bits.
         self.ties: dict[DesignPort, int] = {}
         self.tied: list[PortBits] = []
         self.notes: list[str] = []
@@ -63,8 +75,8 @@ class Hookup:
         self.memories = [Memory(text, self._nets) for text in texts]
         for pin, port in entries(pins):
             self._link(Pins.parse(pin, self._widths), pin, self._nets.port_or_net(port))
-        for each in design.ports.values():
-            self._link_by_name(each)
+        for design_port in design.ports.values():
+            self._link_by_name(design_port)
         if _ALL_THE_REST in ties:
             self._tie_the_rest(ties[_ALL_THE_REST])
         # The order in which ties are given must not cause a new build.
@@ -100,11 +112,15 @@ class Hookup:
     def joined(self) -> list[tuple[Pins, Pins]]:
         """Each pair of the chip's data pins that are wired together."""
         inputs = [link for link in self.links if not link.design_drives]
-        return [(a.pins, b.pins) for a, b in combinations(inputs, 2) if a.bits == b.bits]
+        return [
+            (one.pins, other.pins)
+            for one, other in combinations(inputs, 2)
+            if one.bits == other.bits
+        ]
 
     @property
     def warnings(self) -> list[str]:
-        """An inout may well be left open, unlike an input."""
+        """A warning of any inouts that are open. An open input is refused instead."""
         linked = {link.bits.port.name for link in self.links}
         linked |= {bits.port.name for memory in self.memories for bits in memory.data}
         loose = [
@@ -121,9 +137,10 @@ class Hookup:
 
     def _driven_bits(self) -> list[PortBits]:
         linked = [link.bits for link in self.links if not link.design_drives]
-        return linked + [bits for bits, _ in self.clocks]
+        return linked + [clock.bits for clock in self.clocks]
 
     def _drive(self, bits: PortBits) -> None:
+        """Note that something drives these bits. Raises `InputError` if anything else does."""
         if bits.port.direction == "output":
             raise InputError(
                 f"{bits} is an output of {self._design.top}, so nothing else can drive it"
@@ -140,7 +157,7 @@ class Hookup:
                 f"{bits} is {_bits_wide(bits.width)}, and cannot be tied to {value!r}; "
                 "give a number such as 1, 0x3F or 6'b101010"
             )
-        word = sum(bits.part(n, 1).mask for n in range(bits.width) if number >> n & 1)
+        word = sum(bits.part(bit, 1).mask for bit in range(bits.width) if (number >> bit) & 1)
         self.ties[bits.port] = self.ties.get(bits.port, 0) | word
         self.tied.append(bits._replace(backwards=False))
 
@@ -152,7 +169,7 @@ class Hookup:
         for bits in loose:
             self._tie(bits, 0)
 
-    def _clock(self, port: str, rate: float | str, chip_hz: float) -> tuple[PortBits, float]:
+    def _clock(self, port: str, rate: float | str, chip_hz: float) -> FurtherClock:
         bits = self._nets.port_or_net(port)
         self._drive(bits)
         if bits.width != 1:
@@ -162,12 +179,12 @@ class Hookup:
             hertz = float(text[:-1]) * chip_hz if text.endswith("x") else float(text)
         except ValueError:
             hertz = math.nan
-        if not 1e3 <= hertz <= _MOST_CLOCK_RATIO * chip_hz:
+        if not _SLOWEST_CLOCK_HZ <= hertz <= _MOST_CLOCK_RATIO * chip_hz:
             raise InputError(
                 f"the clock on {bits} must be from 1 kHz to {_MOST_CLOCK_RATIO} times the chip's, "
                 f"in hertz or as a multiple such as 2x, not {rate!r}"
             )
-        return bits, hertz
+        return FurtherClock(bits, hertz)
 
     def _link(self, pins: Pins, name: str, bits: PortBits) -> None:
         if pins.width != bits.width:
@@ -177,49 +194,60 @@ class Hookup:
             )
         link = Link(pins, bits, self._design_drives(pins.port, bits.port))
         if link.design_drives:
-            if pins.port not in self._chip_inputs and pins.port not in BUS_PINS:
-                source = (
-                    "the chip" if pins.port in [p.name for p in self.chip.pins] else "the board"
-                )
-                raise InputError(
-                    f"{bits} is an output of {self._design.top}, but {source} drives {name}"
-                )
-            rivals = [each.pins for each in self.links if each.design_drives]
-            if any(each.port == pins.port and each.mask & pins.mask for each in rivals):
-                raise InputError(f"two ports of {self._design.top} drive the pin {name}")
+            self._check_only_driver(pins, name, bits)
         elif not self._shares_a_bus(link):
             self._drive(bits)
         self.links.append(link)
         self.connections[name] = (*self.connections.get(name, ()), str(bits))
 
+    def _check_only_driver(self, pins: Pins, name: str, bits: PortBits) -> None:
+        """Raise `InputError` unless these bits of the design are all that would drive the pins."""
+        top = self._design.top
+        if pins.port not in self._chip_inputs and pins.port not in BUS_PINS:
+            is_the_chips = any(pin.name == pins.port for pin in self.chip.pins)
+            source = "the chip" if is_the_chips else "the board"
+            raise InputError(f"{bits} is an output of {top}, but {source} drives {name}")
+        rivals = [link.pins for link in self.links if link.design_drives]
+        if any(rival.port == pins.port and rival.mask & pins.mask for rival in rivals):
+            raise InputError(f"two ports of {top} drive the pin {name}")
+
     def _design_drives(self, pin: str, port: DesignPort) -> bool:
         # A master that never listens to SCL may have a plain output for it.
-        allowed = BUS_PINS.get(pin, port.direction), "output" if pin == "scl" else ""
-        if port.direction not in allowed:
-            raise InputError(f"{pin} takes an {allowed[0]}, and {port.name} is an {port.direction}")
+        is_plain_scl = pin == "scl" and port.direction == "output"
+        wanted = BUS_PINS.get(pin, port.direction)
+        if port.direction != wanted and not is_plain_scl:
+            raise InputError(f"{pin} takes an {wanted}, and {port.name} is an {port.direction}")
         if port.direction == "inout":
             return pin in BUS_PINS or pin in self._chip_inputs - {"clk"}
         return port.direction == "output"
 
     def _shares_a_bus(self, link: Link) -> bool:
-        """Data ports may be wired together, and take turns through their output enables."""
+        """Whether a link joins data pins to others, with which they take turns by their enables."""
         data = self.chip.names(Role.DATA)
-        others = [each.pins.port for each in self.links if each.bits == link.bits]
+        others = [other.pins.port for other in self.links if other.bits == link.bits]
         return bool(others) and {link.pins.port, *others} <= set(data)
 
     def _link_by_name(self, port: DesignPort) -> None:
+        """Wire a port that is still free to the pin of its own name, if there is one."""
         name = port.name.lower() if self._design.vhdl else port.name
         if name not in self._widths or name in BUS_PINS or self._widths[name] != port.width:
             return
         if self._taken[port.name] or any(link.bits.port == port for link in self.links):
             return
-        # A design's own `mode` input, or its own `hsync` output, has nothing to do with ours.
-        takes = name not in self._chip_inputs
-        if name == "clk":  # As an output it clocks the chip, unless the design takes the board's.
-            takes = port.direction != "output" or any(k.pins.port == name for k in self.links)
-        if port.direction == ("output" if takes else "input") or name in self.driven:
-            return
-        self._link(Pins(name, 0, port.width), name, PortBits(port, 0, port.width))
+        if self._faces_its_pin(port, name) and name not in self.driven:
+            self._link(Pins(name, 0, port.width), name, PortBits(port, 0, port.width))
+
+    def _faces_its_pin(self, port: DesignPort, pin: str) -> bool:
+        """Whether a port's direction suits the pin of its name.
+
+        A design's own `mode` input, or its own `hsync` output, has nothing to do with ours.
+        """
+        if pin == "clk":  # As an output it clocks the chip, unless the design takes the board's.
+            takes_the_boards = any(link.pins.port == pin for link in self.links)
+            return port.direction != "output" or not takes_the_boards
+        if pin in self._chip_inputs:
+            return port.direction != "input"
+        return port.direction != "output"
 
     def _check_connected(self) -> None:
         if loose := self._loose_inputs():

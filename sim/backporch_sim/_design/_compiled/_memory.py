@@ -1,7 +1,7 @@
 """A memory chip beside the design: which of the design's ports go to its pins."""
 
 import re
-from collections.abc import Iterator
+from typing import NamedTuple
 
 from backporch_common.errors import InputError, choose_name
 
@@ -11,55 +11,67 @@ from ._nets import DesignNets
 #: An SDRAM's data follow its clock by this much, as in the usual parts for 133 to 166 MHz.
 ACCESS_SECONDS = 5.4e-9
 
-# Each pin's least and greatest width, and its level if it may be left out.
-_ONE, _LOW, _HIGH = (1, 1, None), (1, 1, 0), (1, 1, 1)
-_PINS: dict[str, dict[str, tuple[int, int, int | None]]] = {
-    "sram": {"addr": (1, 24, None), "data": (1, 64, None), "we_n": _ONE}
-    | dict.fromkeys(("oe_n", "ce_n", "lb_n", "ub_n"), _LOW),
-    "sdram": dict.fromkeys(("clk", "ras_n", "cas_n", "we_n"), _ONE)
-    | {"addr": (11, 13, None), "ba": (1, 2, None), "dq": (4, 32, None)}
-    | {"cke": _HIGH, "cs_n": _LOW, "dqm": (1, 4, 0)},
+
+class _Pin(NamedTuple):
+    least_width: int = 1
+    most_width: int = 1
+    #: Its level if the user leaves it out, or None if it needs a port.
+    level: int | None = None
+
+
+_PINS = {
+    "sram": {
+        "addr": _Pin(1, 24),
+        "data": _Pin(1, 64),
+        "we_n": _Pin(),
+        "oe_n": _Pin(level=0),
+        "ce_n": _Pin(level=0),
+        "lb_n": _Pin(level=0),
+        "ub_n": _Pin(level=0),
+    },
+    "sdram": {
+        "clk": _Pin(),
+        "ras_n": _Pin(),
+        "cas_n": _Pin(),
+        "we_n": _Pin(),
+        "addr": _Pin(11, 13),
+        "ba": _Pin(1, 2),
+        "dq": _Pin(4, 32),
+        "cke": _Pin(level=1),
+        "cs_n": _Pin(level=0),
+        "dqm": _Pin(1, 4, level=0),
+    },
 }
 _COLUMNS = ("256", "512", "1024", "2048")
+# More columns than the real chip has do little harm: only a burst of a whole page wraps elsewhere.
+_USUAL_COLUMNS = "1024"
+_COMMA_BEFORE_A_KEY = re.compile(r",(?=[^,]*=)")
 
 
 class Memory:
-    """From text such as `sram:addr=A17,A,data=D,we_n=WE`: several ports go highest first."""
+    """One `--memory`, read from text such as `sram:addr=A17,A,data=D,we_n=WE`.
+
+    Where a pin has several ports, the highest comes first.
+    """
 
     def __init__(self, text: str, nets: DesignNets) -> None:
         kind, _, rest = text.partition(":")
         self.kind = choose_name("kind of memory", kind.strip(), _PINS)
-        pins = _PINS[self.kind]
         given = self._split(rest)
-        # With too many columns no two addresses meet, and only a whole page wraps elsewhere.
-        columns = choose_name(
-            "number of columns", ",".join(given.pop("columns", ["1024"])), _COLUMNS
-        )
-        #: Each pin's ports, or its fixed level.
-        self.pins: dict[str, list[PortBits] | int] = {}
-        for pin, (least, most, level) in pins.items():
-            names = given.get(pin, [str(level)])
-            if pin not in given and level is None:
-                needed = ", ".join(name for name, each in pins.items() if each[2] is None)
-                raise InputError(f"the {self.kind} has no port for {pin}; it needs {needed}")
-            if level is not None and names in (["0"], ["1"]):
-                self.pins[pin] = int(names[0])
-                continue
-            self.pins[pin] = [*map(nets.port, names)]
-            if not least <= self._width(pin) <= most:
-                wanted = f"{least} to {most} bits" if most > 1 else "1 bit"
-                raise InputError(
-                    f"the {self.kind}'s {pin} takes {wanted}, "
-                    f"and {','.join(names)} has {self._width(pin)}"
-                )
+        columns = ",".join(given.pop("columns", [_USUAL_COLUMNS]))
+        columns = choose_name("number of columns", columns, _COLUMNS)
+        #: Each pin's ports, or its fixed level. The data are kept apart, in `data`.
+        self.pins = {pin: self._wired(pin, given.get(pin), nets) for pin in _PINS[self.kind]}
         data = self.pins.pop("data" if self.kind == "sram" else "dq")
         assert isinstance(data, list)
-        self.data, self.width = data, sum(bits.width for bits in data)
+        self.data = data
+        self.width = _width(data)
         bus = re.sub(r"[^][:\w]", "_", str(data[0]))
+        #: The parameters of its model in ram_chip.sv.
         self.parameters: dict[str, object] = {
             "NAME": f'"the {self.kind.upper()} on {bus}"',
             "WIDTH": self.width,
-            **dict(self._sizes(int(columns))),
+            **self._sizes(int(columns)),
         }
         for bits in data:
             if bits.port.direction != "inout":
@@ -68,9 +80,12 @@ class Memory:
                 )
 
     def _split(self, text: str) -> dict[str, list[str]]:
+        """The names that the text gives for each key."""
         given: dict[str, list[str]] = {}
-        keys = [*_PINS[self.kind], *["columns"] * (self.kind == "sdram")]
-        for entry in filter(None, re.split(r",(?=[^,]*=)", text)):
+        keys = list(_PINS[self.kind])
+        if self.kind == "sdram":
+            keys.append("columns")
+        for entry in filter(None, _COMMA_BEFORE_A_KEY.split(text)):
             key, _, ports = entry.partition("=")
             pin = choose_name(f"pin of an {self.kind}", key.strip(), keys)
             if pin in given:
@@ -78,15 +93,39 @@ class Memory:
             given[pin] = [name.strip() for name in ports.strip("{ }").split(",")]
         return given
 
-    def _width(self, pin: str) -> int:
-        ports = self.pins[pin]
-        return 1 if isinstance(ports, int) else sum(bits.width for bits in ports)
+    def _wired(self, pin: str, names: list[str] | None, nets: DesignNets) -> list[PortBits] | int:
+        """The ports that have these names, or else the pin's level."""
+        least, most, level = _PINS[self.kind][pin]
+        if names is None:
+            if level is None:
+                needed = ", ".join(
+                    name for name, other in _PINS[self.kind].items() if other.level is None
+                )
+                raise InputError(f"the {self.kind} has no port for {pin}; it needs {needed}")
+            return level
+        if level is not None and names in (["0"], ["1"]):
+            return int(names[0])
+        ports = [nets.port(name) for name in names]
+        if not least <= _width(ports) <= most:
+            wanted = f"{least} to {most} bits" if most > 1 else "1 bit"
+            raise InputError(
+                f"the {self.kind}'s {pin} takes {wanted}, and {','.join(names)} has {_width(ports)}"
+            )
+        return ports
 
-    def _sizes(self, columns: int) -> Iterator[tuple[str, int]]:
+    def _sizes(self, columns: int) -> dict[str, int]:
         if self.kind == "sram":
-            yield "ADDRESS_BITS", self._width("addr")
-            return
-        if self.width % (lanes := self._width("dqm")):
+            return {"ADDRESS_BITS": _width(self.pins["addr"])}
+        lanes = _width(self.pins["dqm"])
+        if self.width % lanes:
             raise InputError(f"the sdram's {self.width} data bits do not make {lanes} equal lanes")
-        yield from {"BANK_BITS": self._width("ba"), "ROW_BITS": self._width("addr")}.items()
-        yield from {"COLUMN_BITS": columns.bit_length() - 1, "LANES": lanes}.items()
+        return {
+            "BANK_BITS": _width(self.pins["ba"]),
+            "ROW_BITS": _width(self.pins["addr"]),
+            "COLUMN_BITS": columns.bit_length() - 1,
+            "LANES": lanes,
+        }
+
+
+def _width(wired: list[PortBits] | int) -> int:
+    return 1 if isinstance(wired, int) else sum(bits.width for bits in wired)

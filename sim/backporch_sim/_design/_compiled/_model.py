@@ -26,6 +26,7 @@ from ._clock_judge import FASTEST, clock_limits
 from ._thread import DesignThread
 from ._top import Assembly
 
+# The reset lasts this many clocks of the board, or these cycles of the slowest clock if longer.
 _RESET_CLOCKS = 16
 _RESET_CYCLES_OF_SLOWEST = 4
 _SECONDS_TO_STOP = 0.3
@@ -48,6 +49,8 @@ _FUNCTIONS: dict[str, tuple[Any, ...]] = {
 
 
 class _Setup(ctypes.Structure):
+    """`Setup` in harness.cc."""
+
     _fields_ = (
         ("half_periods", _POINTER),
         ("half_period_seconds", ctypes.c_double),
@@ -61,6 +64,8 @@ class _Setup(ctypes.Structure):
 
 
 class _Stream(IntEnum):
+    """`Stream` in harness.cc."""
+
     WATCHED = 0
     WATCHED_CLOCKS = 1
     RECORDS = 2
@@ -68,7 +73,7 @@ class _Stream(IntEnum):
 
 
 class EventKind(IntEnum):
-    """What an event's text holds. events.h has the same order."""
+    """The kinds of event, each with what its text holds. events.h has the same order."""
 
     #: Text from `$display` and the like, with the messages of `$error` and `$warning`.
     PRINTED = 0
@@ -157,7 +162,7 @@ class Model:
         self.thread.submit(self._calls["power_up"], self._bench, ctypes.byref(self._setup)).result()
 
     def take(self) -> Activity:
-        """Raises `OSError` if the waves could not be written."""
+        """What the design has done since the last call. Raises `OSError` if waves were lost."""
         entries = self._take(_Stream.EVENTS).tobytes().decode("utf-8", "replace").split("\0")
         events = [_event(entry) for entry in entries[:-1]]
         for event in events:
@@ -222,20 +227,25 @@ def _event(entry: str) -> Event:
 
 @dataclass(frozen=True, eq=False)
 class DesignConversion(Conversion):
+    """The results of one block of clocks, with what the design did in it."""
+
     activity: Activity
     #: The source's clock in which each of the chip's edges fell, if the design has made those.
     ticks: NDArray[np.int64] | None = None
 
 
 class DesignLoop(ClosedLoop):
-    """`build` is called once all else has been checked."""
+    """The closed loop with a design in it. `build` is called once all else has been checked."""
 
     def __init__(self, circuit: Circuit, build: Callable[[], Model], **settings: Any) -> None:
         self._build = build
         super().__init__(circuit, **settings)
 
     def keep_time(self, timebase: Timebase) -> None:
-        """A design that makes the chip's clock needs this, and `times` in all that is prepared."""
+        """Run in the source's own time, as a design that makes the chip's clock needs.
+
+        Every block that is prepared must then have its `times`.
+        """
         parts = self._front_end, self._chip, self._core, self.design.parameters["adc_latency"]
         fastest = FASTEST * self._chip.rated_hz / self.circuit.clock_hz
         self._timed = TimedLoop(*parts, timebase.weights, timebase.phase, fastest)
@@ -265,7 +275,10 @@ class DesignLoop(ClosedLoop):
 
 
 def _plusarg(text: str) -> str:
-    """Verilator would take its own for commands, some of which end this process."""
+    """A plusarg with its `+`. One that starts with `verilator+` is refused.
+
+    Verilator would take its own for commands, some of which end this process.
+    """
     name = text.removeprefix("+")
     if not name or "\0" in name or name.startswith("verilator+"):
         raise InputError(f"{text!r} is no plusarg for a design; give NAME or NAME=VALUE")
@@ -273,7 +286,10 @@ def _plusarg(text: str) -> str:
 
 
 def _field(port: DesignPort) -> tuple[str, str] | tuple[str, str, tuple[int]]:
-    """As Verilator holds a port: in the smallest integer, or else in words of 32 bits."""
+    """A port as a field of a NumPy record.
+
+    As Verilator holds a port: in the smallest integer, or else in words of 32 bits.
+    """
     if port.width > 64:
         return port.name, "u4", (math.ceil(port.width / 32),)
     size = next(size for size in (1, 2, 4, 8) if port.width <= 8 * size)

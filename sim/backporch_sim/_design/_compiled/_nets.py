@@ -47,7 +47,7 @@ class DesignNets:
         return name, selection
 
     def _in_its_own_case(self, name: str) -> str:
-        """VHDL's names may be given in any case."""
+        """A port's or a net's name as the design spells it. VHDL's may be given in any case."""
         ports = self._design.ports
         names = ports if name.lower() in map(str.lower, ports) else self._nets
         alike = (spelt for spelt in names if spelt.lower() == name.lower())

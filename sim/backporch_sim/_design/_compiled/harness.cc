@@ -1,4 +1,20 @@
 // Runs the Verilated chip and design for many clocks a call. ports.h lists their ports and clocks.
+//
+// Time moves from one event to the next: an edge of a clock or of a PLL, or a memory's data.
+// `tick` runs one clock of the board. Where the design makes the chip's clock, `play` runs through
+// the source's clocks instead, and the design's own edges call `sample`.
+//
+// Three shortcuts save evaluations, where _generated.py has found them safe:
+// - A clock is "quiet" if logic only waits for its rise. Its fall then needs no evaluation.
+// - While no input has changed, a rise runs only Verilator's phases `act` and `nba`.
+// - An input that only registers read changes without an evaluation.
+//
+// _build.py writes these lists into ports.h. Each calls the macro X once for every item.
+//   EACH_CLOCK   X(number, variable, quiet, fallen, risen)
+//   EACH_PLL     X(number, prefix of its variables, name, makes_clock, quiet, fallen, risen)
+//   EACH_ACCESS  X(number, memory)
+//   EACH_INPUT   X(pin, whether only registers read it)
+//   INPUTS, DRIVEN, OUTPUTS, PORTS   X(name)
 
 #include <algorithm>
 #include <cerrno>
@@ -33,6 +49,7 @@ struct Ports { PORTS(PORT_FIELD) };
 // What Python takes after each block.
 enum Stream { WATCHED, WATCHED_CLOCKS, RECORDS, EVENTS };
 
+// Logic that is not at rest after this many turns is left to Verilator's own loop.
 constexpr int MOST_TURNS = 100;
 
 #if VM_TRACE
@@ -55,6 +72,7 @@ struct WavesFile : VerilatedVcdFile {
 };
 #endif
 
+// The parts of the chip's clock for which a datasheet has limits.
 enum Stretch { LOW, HIGH, PERIOD };
 constexpr int64_t BOARD_PERIOD = 2 * BOARD_HALF_PERIOD;
 
@@ -74,6 +92,7 @@ struct Access { Time due = NEVER; uint64_t value = 0; };
 // Only the board's clock ever changes anything, so there is no next event to look for.
 constexpr bool ONE_CLOCK = CLOCKS == 1 && !PLLS && !ACCESSES && !DELAYS && !DESIGN_MAKES_CLOCK;
 
+// One loaded design, with its clocks and all that is recorded of it.
 struct Bench : Reporter {
   VerilatedContext context;
   Vtop model{prepared(context)};
@@ -83,11 +102,15 @@ struct Bench : Reporter {
   VerilatedVcdC waves{&waves_file};
   int64_t last_dump = -1;
 #endif
-  Time now = 0, mark = 0;
+  Time now = 0;
+  Time mark = 0;      // The start of this block.
   double marked = 0;  // The time at `mark`, which does not wrap.
-  Time due[CLOCKS];
-  int64_t half_period[CLOCKS], half_periods = 0, reset_half_periods, access_time;
-  Pll plls[PLLS + 1];
+  Time due[CLOCKS];   // Each clock's next edge.
+  int64_t half_period[CLOCKS];
+  int64_t half_periods = 0;  // The edges of the board's clock so far.
+  int64_t reset_half_periods;
+  int64_t access_time;
+  Pll plls[PLLS + 1];  // An array cannot be empty.
   Access accesses[ACCESSES + 1];
   double part_seconds, part_units;  // One part of time, in seconds and in the design's units.
   const uint32_t *ties;
@@ -104,15 +127,22 @@ struct Bench : Reporter {
     const TimedAnalog<Inputs> *analog = nullptr;
     Inputs *inputs;
     Outputs *outputs;
-    int64_t ticks, tick, edge, first_tick = 0;
+    int64_t ticks;  // A tick is a clock of the source.
+    int64_t tick;   // The present one.
+    int64_t edge;   // The chip's edges in this block so far.
+    int64_t first_tick = 0;
     Time origin = 0, due = 0;  // When it starts, and when the source next changes a line.
     uint16_t flags = 0;
     unsigned faults;  // A bit for each stretch that has broken its limits.
   } block;
+  // The chip's clock, for such a design.
   struct {
-    bool level = false, rose = false, centred = false;
-    Time changed = 0, risen = 0;
-    int64_t least[3], most[3];
+    bool level = false;
+    bool rose = false;     // It has risen, and the pins have not been taken yet.
+    bool centred = false;  // See `centre`.
+    Time changed = 0;      // Its last edge.
+    Time risen = 0;        // Its last rise.
+    int64_t least[3], most[3];  // The limits of each `Stretch`.
     uint64_t codes = 0;
     Ports ports;  // As they were before the edge.
   } chip;
@@ -137,6 +167,7 @@ struct Bench : Reporter {
   int64_t until(Time time) const { return time - now; }
   bool has_started() const { return half_periods >= reset_half_periods + START_HALF_PERIODS; }
 
+  // The time in the design's own units.
   double units() const {
     if (ONE_CLOCK) return double(half_periods) * BOARD_HALF_PERIOD * part_units;
     return (marked - until(mark)) * part_units;
@@ -155,8 +186,10 @@ struct Bench : Reporter {
     clock_registers(top);
   }
 
-  // A watched port is sampled as a register would sample it: just before its clock rises.
-  // Verilator's own step takes a lock and empties two queues, which a few times a line is enough.
+  // Brings the logic to rest, and records what a rising clock has caught. `was_high` is the earlier
+  // level of the watch's clock: a watched port is sampled just before that rises, as by a register.
+  // `tidy` asks for Verilator's own step, which takes a lock and empties two queues. A few times a
+  // line is enough for that.
   INLINE void evaluate(Vtop___024root &top, bool was_high, bool tidy = false) {
     const uint32_t watch = top.watch;
     if (tidy) model.eval_step();
@@ -203,6 +236,7 @@ struct Bench : Reporter {
     return changed;
   }
 
+  // Evaluates in full, until the PLLs and the memories have nothing more to change.
   __attribute__((noinline)) void settle(Vtop___024root &top) {
     do evaluate(top, top.watch_clk, true);
     while (answer(top));
@@ -215,8 +249,7 @@ struct Bench : Reporter {
     pll.expected_ps = 0;
   }
 
-  // A clock is `quiet` if logic only waits for its rise. Its fall then needs no evaluation, and
-  // either edge need only be copied to the variables that follow it.
+  // Makes a clock's next edge. That of a quiet clock is only copied to the variables that follow it.
   // `fallen` and `risen` are chains of assignments to those, such as `top.a = top.b = `.
 #define TOGGLE(level, quiet, fallen, risen) \
   if (!quiet) {                             \
@@ -230,8 +263,8 @@ struct Bench : Reporter {
     rose = true;                            \
   }
 
-  // Moves on to the next event. The fall of a quiet clock is none: it is made up for on the way.
-  // The same goes for a memory's data, unless ports are `recorded`.
+  // Moves `now` on to the next event. It does not stop at the fall of a quiet clock, but makes that
+  // fall afterwards. Nor does it stop for a memory's quiet data, unless ports are `recorded`.
   INLINE void advance(Vtop___024root &top, bool recorded) {
     const bool lazy = !unsettled;
     int64_t step = DESIGN_MAKES_CLOCK ? until(block.due) : NEVER;
@@ -252,7 +285,7 @@ struct Bench : Reporter {
   if (quiet && top.level && until(due[n]) < -TOGETHER) {   \
     const Time edge_time = due[n];                         \
     due[n] += half_period[n];                              \
-    half_periods += n == 0;                                \
+    if (n == 0) half_periods++;                            \
     fallen top.level = 0;                                  \
   }
     EACH_CLOCK(FALL)
@@ -273,7 +306,7 @@ struct Bench : Reporter {
 #define TICK(n, level, ...)            \
   if (until(due[n]) <= TOGETHER) {     \
     due[n] += half_period[n];          \
-    half_periods += n == 0;            \
+    if (n == 0) half_periods++;        \
     TOGGLE(top.level, __VA_ARGS__)     \
   }
     EACH_CLOCK(TICK)
@@ -299,6 +332,7 @@ struct Bench : Reporter {
     return rose;
   }
 
+  // Runs the next event. `flags` may ask for RECORD and TRACE.
   INLINE void next_edge(Vtop___024root &top, uint16_t flags) {
 #if VM_TRACE
     if (const int64_t time = std::llround(units()); flags & TRACE && time > last_dump) {
@@ -329,6 +363,7 @@ struct Bench : Reporter {
     }
   }
 
+  // Gives the source's lines and the chip's inputs their values for the next clock.
   INLINE void apply(Vtop___024root &top, const Inputs &inputs) {
     if (top.lines != (inputs.lines & SOURCE_LINES)) {
       top.lines = inputs.lines & SOURCE_LINES;
@@ -410,8 +445,8 @@ struct Bench : Reporter {
     return chip.codes;
   }
 
-  // Nothing ties the source to the design's oscillator, so it skips less than a tick, once:
-  // a steady clock at the board's rate then samples the pixels' centres.
+  // Shifts the source once, by less than a tick, so that a steady clock at the board's rate samples
+  // the pixels' centres. Nothing else ties the source's phase to the design's oscillator.
   COLD void centre(double time) {
     const int64_t skipped = (std::ceil(time - 0.5 - 1e-6) + 0.5 - time) * BOARD_PERIOD;
     block.origin -= skipped;
@@ -428,9 +463,12 @@ struct Bench : Reporter {
     if (length < chip.least[kind] || length > chip.most[kind]) note_fault(kind, length);
   }
 
-  // The first of each kind in a block will do. A glitch of no length is no pulse.
+  // Reports the first stretch of each kind in a block that breaks its limits. A glitch of no length
+  // is no pulse.
   COLD void note_fault(Stretch kind, int64_t length) {
-    if (!chip.centred || block.faults >> kind & 1 || length <= TOGETHER && kind != PERIOD) return;
+    const bool is_reported = (block.faults >> kind) & 1;
+    const bool is_glitch = length <= TOGETHER && kind != PERIOD;
+    if (!chip.centred || is_reported || is_glitch) return;
     block.faults |= 1 << kind;
     const double nanoseconds = length * part_seconds * 1e9;
     report(CLOCK_OUTSIDE_LIMIT, "%d %f", int(kind), nanoseconds);
@@ -439,6 +477,7 @@ struct Bench : Reporter {
 
 thread_local Bench *running;
 
+// Does some work on the design, unless that has stopped, and notes a `Stop` on the way.
 template <typename Work> void guarded(Bench &bench, Work work) {
   running = &bench;
   Verilated::threadContextp(&bench.context);
@@ -514,7 +553,7 @@ EXPORT void backporch_power_up(Bench *opened, const Setup *setup) {
   });
 }
 
-// Runs `clocks` clocks of the source, unless the design stops. Returns the chip's.
+// Runs `clocks` clocks of the source, unless the design stops. Returns how many the chip has had.
 EXPORT int64_t backporch_run(Bench *bench, Inputs *inputs, Outputs *outputs, int64_t clocks,
                              const void *analog_side) {
   int64_t done = 0;

@@ -53,19 +53,22 @@ def _keyword(maker: Callable[..., object], name: str, value: object) -> object:
         return value
     parameter = inspect.signature(maker).parameters.get(name)
     kind = _kind_of(parameter) if parameter else ""
-    converted = _python_value(value)
+    parsed = _python_value(value)
     if kind == "str":
-        return converted if isinstance(converted, str) else value
+        return parsed if isinstance(parsed, str) else value
     if kind in ("bool", "int") and value.lower() in _TRUTHS:
         return _TRUTHS[value.lower()]
     is_annotated = parameter is not None and parameter.annotation is not parameter.empty
-    if not _suits(converted, kind, is_annotated):
+    if not _suits(parsed, kind, is_annotated):
         raise InputError(f"the keyword {name} takes a value of the type {kind}, not {value!r}")
-    return converted
+    return parsed
 
 
 def _suits(value: object, kind: str, is_annotated: bool) -> bool:
-    """A default of 1 does not show that its keyword needs a whole number. An annotation does."""
+    """Whether a value suits a keyword whose type has the name `kind`.
+
+    A default of 1 does not show that its keyword needs a whole number. An annotation does.
+    """
     if kind == "bool":
         return isinstance(value, int) and value in (0, 1)
     if kind == "int" and is_annotated:
@@ -74,7 +77,7 @@ def _suits(value: object, kind: str, is_annotated: bool) -> bool:
 
 
 def _kind_of(parameter: inspect.Parameter) -> str:
-    """The name of its type. An annotation may be a type, or a type's name."""
+    """The name of a keyword's type. An annotation may be a type, or a type's name."""
     if parameter.annotation is parameter.empty:
         return type(parameter.default).__name__
     return str(getattr(parameter.annotation, "__name__", parameter.annotation))

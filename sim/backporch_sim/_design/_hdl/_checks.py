@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyslang import Diags
 from pyslang.ast import ArgumentDirection, SymbolKind
@@ -12,8 +12,8 @@ from backporch_common.errors import InputError
 
 from ._elaboration import Elaboration
 from ._flat_text import Place
-from ._gather import Gathering
-from ._library import REFUSAL, Library
+from ._gather import Gathered
+from ._library import REFUSAL, PrimitiveLibrary
 from ._lists import schematic_error
 from ._net_tracer import NetTracer, nets_in
 from ._syntax import (
@@ -39,25 +39,32 @@ _WAITS = (
 )
 
 
-def check(design: Elaboration, gathering: Gathering) -> None:
+class _Doubt(NamedTuple):
+    """A place that gets a warning, with any name or detail to show."""
+
+    place: Place
+    name: str = ""
+
+
+def check(design: Elaboration, gathered: Gathered) -> None:
     """Raise `InputError` for a lacking module, for what a model does not honour, or `$error`."""
-    _check_nothing_lacks(design, gathering)
+    _check_nothing_lacks(design, gathered)
     _check_elaboration_tasks(design)
     instances = [
-        found for found in design.instances if found.definition.name in gathering.primitives
+        found for found in design.instances if found.definition.name in gathered.primitives
     ]
     tracer = NetTracer(design)
     for instance in instances:
-        _check_names(design, instance, gathering.library)
+        _check_names(design, instance, gathered.library)
         _check_refused_ports(design, instance, tracer)
 
 
-def _check_nothing_lacks(design: Elaboration, gathering: Gathering) -> None:
-    lacking = sorted({found.definition.name for found in design.instances} & {*gathering.lacking})
+def _check_nothing_lacks(design: Elaboration, gathered: Gathered) -> None:
+    lacking = sorted({found.definition.name for found in design.instances} & {*gathered.lacking})
     if not lacking:
         return
     for name in lacking:
-        if schematic := gathering.schematic_of(name):
+        if schematic := gathered.lacking[name]:
             raise schematic_error(schematic)
     which = "each" if len(lacking) > 1 else "it"
     raise InputError(
@@ -82,7 +89,7 @@ def _check_elaboration_tasks(design: Elaboration) -> None:
         )
 
 
-def _check_names(design: Elaboration, instance: Symbol, library: Library) -> None:
+def _check_names(design: Elaboration, instance: Symbol, library: PrimitiveLibrary) -> None:
     model = instance.definition.name
     for item in descendants(instance.syntax.parent, *BY_NAME):
         if item.name.valueText not in library.names_in(model):
@@ -93,6 +100,7 @@ def _check_names(design: Elaboration, instance: Symbol, library: Library) -> Non
 
 
 def _check_refused_ports(design: Elaboration, instance: Symbol, tracer: NetTracer) -> None:
+    """Raise `InputError` if an instance of a model uses a port marked `(* refused *)`."""
     for connection in instance.portConnections:
         port = connection.port
         expression = connection.expression
@@ -115,7 +123,7 @@ def _is_refused(port: Symbol) -> bool:
 
 
 def _is_at_default(port: Symbol, expression: Any, tracer: NetTracer) -> bool:
-    """Wizards tie a port through a wire, as in `{gnd, gnd}`."""
+    """Whether an input is tied to its default. Wizards tie through wires, as in `{gnd, gnd}`."""
     value = tracer.tied_value(expression)
     if value is None:
         return False
@@ -134,7 +142,7 @@ def _is_named_elsewhere(net: Symbol, instance: Symbol) -> bool:
     return bool(offsets - set(map(start_of, inside)))
 
 
-def first_wait(design: Elaboration, library: Library) -> Place | None:
+def first_wait(design: Elaboration, library: PrimitiveLibrary) -> Place | None:
     """The first delay or wait among statements. The event at the head of an `always` is no wait."""
     for block in _procedures(design):
         body = block.statement.statement if _starts_at_an_event(block) else block
@@ -160,7 +168,7 @@ def _procedures(design: Elaboration) -> list[Node]:
     return list({start_of(node): node for node in nodes}.values())
 
 
-def warnings(design: Elaboration, library: Library) -> Iterator[str]:
+def warnings(design: Elaboration, library: PrimitiveLibrary) -> Iterator[str]:
     """What could make a result differ from another simulator's, or from the hardware's."""
     finders = {
         "a wire is assigned in an always block, and is taken for a reg": _wires_as_registers,
@@ -174,7 +182,7 @@ def warnings(design: Elaboration, library: Library) -> Iterator[str]:
         text = "delays in assignments are ignored, and every signal changes at its clock's edge"
         finders[text] = _delays
     for text, find in finders.items():
-        for file, in_file in groupby(sorted(find(design)), key=lambda found: found[0].file):
+        for file, in_file in groupby(sorted(find(design)), key=lambda doubt: doubt.place.file):
             if not library.has_file(file):
                 places, names = zip(*in_file, strict=True)
                 yield f"{places[0]}: {text}{_names(filter(None, names))}"
@@ -187,46 +195,48 @@ def _names(repeated: Iterable[str]) -> str:
     return f": {', '.join(names)}" if names else ""
 
 
-def _wires_as_registers(design: Elaboration) -> Iterator[tuple[Place, str]]:
+def _wires_as_registers(design: Elaboration) -> Iterator[_Doubt]:
     for finding in design.diagnostics(Diags.AssignToNet):
         extent = finding.ranges[0]
-        yield design.place(finding), design.text.between(extent.start.offset, extent.end.offset)
+        yield _Doubt(
+            design.place(finding), design.text.between(extent.start.offset, extent.end.offset)
+        )
 
 
-def _numbers_as_enums(design: Elaboration) -> Iterator[tuple[Place, str]]:
+def _numbers_as_enums(design: Elaboration) -> Iterator[_Doubt]:
     for finding in design.diagnostics(Diags.NoImplicitConversion):
         if getattr(finding.args[1], "isEnum", False):
-            yield design.place(finding), ""
+            yield _Doubt(design.place(finding))
 
 
-def _implicit_nets(design: Elaboration) -> Iterator[tuple[Place, str]]:
+def _implicit_nets(design: Elaboration) -> Iterator[_Doubt]:
     for net in design.implicit_nets:
-        yield design.place(net), net.name
+        yield _Doubt(design.place(net), net.name)
     # Verilator refuses these, unless another generate block makes such a net.
     for finding in design.diagnostics(Diags.UndeclaredIdentifier, Diags.TypoIdentifier):
-        yield design.place(finding), str(finding.args[0])
+        yield _Doubt(design.place(finding), str(finding.args[0]))
 
 
-def _selects_out_of_range(design: Elaboration) -> Iterator[tuple[Place, str]]:
+def _selects_out_of_range(design: Elaboration) -> Iterator[_Doubt]:
     for finding in design.diagnostics(Diags.IndexOOB, Diags.RangeOOB, Diags.RangeWidthOOB):
-        yield design.place(finding), design.message(finding)
+        yield _Doubt(design.place(finding), design.message(finding))
 
 
-def _large_numbers(design: Elaboration) -> Iterator[tuple[Place, str]]:
+def _large_numbers(design: Elaboration) -> Iterator[_Doubt]:
     for number in descendants(design.syntax, SyntaxKind.IntegerLiteralExpression):
         if int(number.literal.rawText.replace("_", "")) > _LARGEST_PLAIN_NUMBER:
-            yield design.place(number), number.literal.rawText
+            yield _Doubt(design.place(number), number.literal.rawText)
 
 
-def _wired_logic(design: Elaboration) -> Iterator[tuple[Place, str]]:
+def _wired_logic(design: Elaboration) -> Iterator[_Doubt]:
     for declaration in descendants(design.syntax, SyntaxKind.NetDeclaration):
         if declaration.netType.rawText in ("wand", "wor", "triand", "trior"):
             for declarator in without_commas(declaration.declarators):
-                yield design.place(declarator), declarator.name.valueText
+                yield _Doubt(design.place(declarator), declarator.name.valueText)
 
 
-def _delays(design: Elaboration) -> Iterator[tuple[Place, str]]:
+def _delays(design: Elaboration) -> Iterator[_Doubt]:
     assignments = (SyntaxKind.TimingControlExpression, SyntaxKind.ContinuousAssign)
     for assignment in descendants(design.syntax, *assignments, SyntaxKind.NetDeclaration):
         for delay in descendants(assignment, *_DELAYS):
-            yield design.place(delay), ""
+            yield _Doubt(design.place(delay))

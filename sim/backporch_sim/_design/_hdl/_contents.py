@@ -21,7 +21,10 @@ _BASE_SHIFTS = {2: 4, 4: 16}
 
 
 def read_contents(path: Path, text: str, width: int, depth: int) -> list[int]:
-    """Words that the file leaves out are 0, and those beyond `depth` are dropped, as in Quartus."""
+    """The `depth` words of a memory, from a `.mif` file or one of Intel HEX.
+
+    Words that the file leaves out are 0, and those beyond `depth` are dropped, as in Quartus.
+    """
     try:
         is_mif = path.suffix.lower() == ".mif"
         words = _mif(text, width, depth) if is_mif else _intel_hex(text, width)
@@ -68,7 +71,10 @@ def _mif_entry(entry: str, address_radix: int, data_radix: int) -> tuple[range, 
 
 
 def _intel_hex(text: str, width: int) -> dict[int, int]:
-    """An address counts words, not bytes, and a word has its highest byte first."""
+    """The words of an Intel HEX file, by their addresses.
+
+    An address counts words, not bytes, and a word has its highest byte first.
+    """
     words: dict[int, int] = {}
     base = 0
     word_bytes = (width + 7) // 8

@@ -16,14 +16,15 @@ from backporch_common.errors import InputError
 from backporch_common.text import decoded_text
 from backporch_common.verilog import verilog_tokens
 
+from .._escapes import string_literal
 from .._finder import FileFinder
+from .._messages import Warnings
 from ._contents import read_contents
 from ._elaboration import Elaboration, as_literal, as_text, constant
-from ._flat_text import Edit, Line, from_pyslang, string_literal
-from ._gather import Gathering
-from ._lenient import replacing
+from ._flat_text import Edit, Line, from_pyslang
+from ._gather import Gathered
 from ._library import NO_FILE
-from ._syntax import Node, Symbol, descendants, start_of, without_commas
+from ._syntax import Node, Symbol, descendants, replacing, start_of, without_commas
 
 _READERS = ("$readmemh", "$readmemb")
 _WRITERS = ("$writememh", "$writememb")
@@ -43,18 +44,22 @@ class _Name(NamedTuple):
 
 
 class DataFiles:
-    """`edits` and `models` are for the text of `design`."""
+    """Finds the files of all memories in `design`, and works out the edits that load them."""
 
-    def __init__(self, design: Elaboration, gathering: Gathering, finder: FileFinder) -> None:
+    def __init__(
+        self, design: Elaboration, gathered: Gathered, finder: FileFinder, warnings: Warnings
+    ) -> None:
         self._design = design
-        self._library = gathering.library
+        self._library = gathered.library
         self._finder = finder
+        self._warnings = warnings
+        #: The edits to the design's text, and the copies of models to put in front of it.
         self.edits: list[Edit] = []
         self.models: list[Line] = []
         #: Why each name of a `$readmemh` leads to no one file.
         self.unread: dict[str, str] = {}
         self._place_read_files()
-        self._load_block_memories(gathering.primitives)
+        self._load_block_memories(gathered.primitives)
 
     def _place_read_files(self) -> None:
         names_at = self._computed_names()
@@ -86,11 +91,15 @@ class DataFiles:
         return names
 
     def _written_name(self, literal: Node) -> _Name:
-        """A path from Windows has backslashes that are not meant as escapes."""
+        """The name in a string literal, as it is written.
+
+        A path from Windows has backslashes that are not meant as escapes.
+        """
         written = from_pyslang(literal.literal.rawText[1:-1]).replace("\\\\", "\\")
         return _Name(written, "", (Path(self._design.place(literal).file),))
 
     def _name(self, value: Any, expression: Any, user: Any) -> _Name:
+        """The name in `value`, which `expression` has given to the call or instance `user`."""
         places = [self._design.place(found) for found in self._strings_behind(expression)[-1:]]
         files = [Path(place.file) for place in (*places, self._design.place(user))]
         return _Name(as_text(value), as_literal(value), tuple(dict.fromkeys(files)))
@@ -142,9 +151,7 @@ class DataFiles:
         data = self._finder.contents(path)
         text = decoded_text(data)
         if len(text) < _LONGEST_EMPTY_FILE and not verilog_tokens(text):
-            self._finder.warnings.append(
-                f"{place}: {path} is empty, so the memory holds only zeros"
-            )
+            self._warnings.add(f"{place}: {path} is empty, so the memory holds only zeros")
         plain = text.encode("utf-8", "surrogateescape")
         return path if plain == data.replace(b"\r\n", b"\n") else self._stored(plain)
 
@@ -166,7 +173,7 @@ class DataFiles:
                 self.edits.append(replacing(instances[0].syntax.parent.type, new_name))
 
     def _loads(self, instances: list[Symbol]) -> list[str]:
-        """For each file and size among the instances, a statement that reads that file."""
+        """The statements that read the instances' files: one for each file and size."""
         paths: dict[str, Path] = {}
         loads = {}
         for instance in instances:

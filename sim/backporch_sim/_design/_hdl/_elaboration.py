@@ -18,9 +18,9 @@ from pyslang.ast import (
 )
 from pyslang.syntax import SyntaxTree
 
-from .._escapes import escaped
+from .._escapes import escaped, string_literal
 from .._module_interface import EntityInstance, ParameterValue
-from ._flat_text import FlatText, Place, from_pyslang, string_literal
+from ._flat_text import FlatText, Place, from_pyslang
 from ._ports import DesignPort
 from ._syntax import Diagnostic, Node, Symbol, end_of, start_of
 
@@ -46,7 +46,9 @@ _SCOPES = (SymbolKind.InstanceArray, SymbolKind.GenerateBlockArray, SymbolKind.S
 
 
 class Elaboration:
-    """`values` are Verilog expressions for parameters of the module `top`.
+    """A design's instances, nets and types, as pyslang works them out from the module `top`.
+
+    `values` are Verilog expressions for the parameters of `top`.
 
     pyslang goes on past errors in expressions and statements, and so do we. Whether the design
     compiles is for the simulator to say.
@@ -122,15 +124,18 @@ class Elaboration:
         return path.replace("\\", "").replace(" ", "")
 
     def inner_path(self, symbol: Symbol) -> str:
-        """The same without the top module's name, as a user gives it."""
+        """A symbol's path without the top module's name, as a user gives it."""
         return self.path(symbol).removeprefix(f"{self.top.name}.")
 
     def drivers(self, net: Symbol) -> list[Any]:
-        """The list is whole only where `knows_drivers_of` says so."""
+        """What drives a net. The list is whole only where `knows_drivers_of` says so."""
         return list(self._analysis.getDrivers(net))
 
     def knows_drivers_of(self, net: Symbol) -> bool:
-        """pyslang analyses only the first of equal instances, and no statement with an error."""
+        """Whether pyslang has found all the drivers of a net.
+
+        pyslang analyses only the first of equal instances, and no statement with an error.
+        """
         if net.hierarchicalPath.startswith(self._paths_of_copies):
             return False
         module = net.declaringDefinition.syntax
@@ -177,6 +182,7 @@ class Elaboration:
 
     @cached_property
     def _diagnostics(self) -> list[Diagnostic]:
+        # An attribute keeps pyslang's list alive for as long as its items are in use.
         self._all_diagnostics = self._compilation.getAllDiagnostics()
         return [found for found in self._all_diagnostics if self.is_in_text(found.location)]
 
@@ -260,7 +266,10 @@ def _symbols_in(scope: Symbol) -> Iterator[Symbol]:
 
 
 def _shaped(name: str, direction: str, type: Any, has_default: bool = False) -> DesignPort:
-    """A vector has its own indices. An array of vectors or a structure counts from 0."""
+    """A port with the width and the indices of a type.
+
+    A vector has its own indices. An array of vectors or a structure counts from 0.
+    """
     if not type.isIntegral:
         return DesignPort(name, direction, 0)
     extent = type.fixedRange

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from .._finder import FileFinder, listed
+from .._finder import FileFinder
+from .._messages import Warnings, listed
 from ._folders import Folders
 from ._lists import HEADERS, VERILOG, VHDL
 from ._preprocess import Preprocessed, SourceText
@@ -13,16 +14,26 @@ _WITH_HEADERS = (*VERILOG, *HEADERS)
 
 
 class FileOrder:
-    """The named files keep their order. What a source folder adds goes before or after them."""
+    """The Verilog files that have been taken into a design, and their parse.
+
+    The named files keep their order. What a source folder adds goes before or after them.
+    """
 
     def __init__(
-        self, request: Request, macros: Mapping[str, str], finder: FileFinder, folders: Folders
+        self,
+        request: Request,
+        macros: Mapping[str, str],
+        finder: FileFinder,
+        folders: Folders,
+        warnings: Warnings,
     ) -> None:
         self._macros = macros
         self._finder = finder
         self._folders = folders
+        self._warnings = warnings
         self._has_folders = bool(request.given.folders)
         self._generated = [SourceText(Path(name), text) for name, text in request.generated.items()]
+        # These five lists are in the order of reading.
         self._macro_files: list[Path] = []
         self._package_files: list[Path] = []
         self._early_module_files: list[Path] = []
@@ -32,6 +43,7 @@ class FileOrder:
 
     @property
     def parsed(self) -> Preprocessed:
+        """The files as one parse, after taking any macros and packages that they need first."""
         while self._parsed is None:
             parsed = Preprocessed(self._sources(), self._macros, self._finder)
             if not (self._has_folders and self._take_what_is_needed_first(parsed)):
@@ -42,7 +54,7 @@ class FileOrder:
         return path.resolve() in map(Path.resolve, self._paths())
 
     def take_modules_of(self, path: Path) -> bool:
-        """Returns whether the file is new to the design."""
+        """Add a file after the others. Returns whether it is new to the design."""
         if self.has(path):
             return False
         self._module_files.append(path)
@@ -52,20 +64,23 @@ class FileOrder:
     def take_lacking_macro(self) -> bool:
         """Take a file of macros for one that none of the design's own files defines.
 
-        Returns whether there was such a file. Only the first macro is certain to be lacking.
+        Returns whether there was such a file.
         """
-        for macro, place in self.parsed.undefined_macros()[:1]:
-            files = [
-                path
-                for path in self._files_defining(macro)
-                if self._folders.index(path).has_only_macros and not self.has(path)
-            ]
-            if files:
-                beside = [Path(place.file).parent]
-                self._macro_files.insert(0, self._folders.choose(f"`{macro}", files, beside))
-                self._parsed = None
-                return True
-        return False
+        undefined = self.parsed.undefined_macros()
+        if not undefined:
+            return False
+        macro, place = undefined[0]  # Its file may define the others too.
+        files = [
+            path
+            for path in self._files_defining(macro)
+            if self._folders.index(path).has_only_macros and not self.has(path)
+        ]
+        if not files:
+            return False
+        beside = [Path(place.file).parent]
+        self._macro_files.insert(0, self._folders.choose(f"`{macro}", files, beside))
+        self._parsed = None
+        return True
 
     def modules_in(self, path: Path) -> set[str]:
         if any(source.path == path for source in self._generated):
@@ -77,14 +92,17 @@ class FileOrder:
         self.parsed.check_includes()
         self.parsed.check_syntax()
         if self._has_folders:
-            self._finder.warnings += self._doubts_about_macros()
+            self._warnings.add(*self._doubts_about_macros())
 
     def _paths(self) -> list[Path]:
         ahead = [*self._macro_files, *self._package_files, *self._early_module_files]
         return list(dict.fromkeys([*ahead, *self._named, *self._module_files]))
 
     def _sources(self) -> list[SourceText]:
-        """Where the order is ours, no file's `default_nettype` reaches into the next."""
+        """The texts in the order of reading.
+
+        Where the order is ours, no file's `default_nettype` reaches into the next.
+        """
         sources = []
         after_named = True
         for path in self._paths():
@@ -95,7 +113,7 @@ class FileOrder:
         return [*sources, *self._generated]
 
     def _take_what_is_needed_first(self, parsed: Preprocessed) -> bool:
-        """Returns whether that has changed the files or their order."""
+        """Put files of macros and packages ahead. Returns whether the list has changed."""
         before = self._paths()
         self._take_configuration(parsed)
         if self._paths() == before:
@@ -107,18 +125,21 @@ class FileOrder:
         return self._paths() != before
 
     def _take_configuration(self, parsed: Preprocessed) -> None:
-        """A project's tools read a .v file of macros like any other, though nothing names it."""
+        """Take a file that nothing includes, if it alone defines a macro that is tested.
+
+        A vendor's project lists such a .v file like any other, though no source names it.
+        """
         for tester, macro, files in self._macros_tested_in_vain(parsed):
             if len(files) == 1 and files[0].suffix.lower() in VERILOG:
                 self._macro_files.append(files[0])
-                self._finder.warnings.append(
+                self._warnings.add(
                     f"{files[0]} is read first, since it has a `define of {macro}, which {tester} "
                     "tests; to leave it out, give the files and not their folder"
                 )
                 return
 
     def _move_definer_ahead(self, parsed: Preprocessed) -> None:
-        """A macro may be used before a file of the design defines it, or includes what does."""
+        """Read a file earlier if it defines a macro that is used before it, or includes one."""
         for macro, _ in parsed.undefined_macros():
             for path in self._read_files(parsed):
                 source = parsed.source_of[path]
@@ -128,7 +149,10 @@ class FileOrder:
                     return
 
     def _take_packages_for(self, user: Path, within: tuple[Path, ...]) -> None:
-        """Each goes after those that it needs itself. `within` are the files that wait for it."""
+        """Take the files of the packages that `user` needs, each after those that it needs.
+
+        `within` are the files that are already waiting, in case packages need each other.
+        """
         known = {name for path in self._named for name in self._folders.index(path).packages}
         for package in sorted(self._folders.index(user).used_packages - known):
             files = self._folders.mentioning(package)

@@ -25,7 +25,7 @@ class Line(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """`text` takes the place of the bytes from `start` up to `end`."""
+    """A change to a text: `text` takes the place of the bytes from `start` up to `end`."""
 
     start: int
     end: int
@@ -33,7 +33,7 @@ class Edit(NamedTuple):
 
 
 class FlatText:
-    """Offsets count the bytes of `text` in UTF-8, as pyslang's do."""
+    """The lines of a design. Offsets count the bytes of `text` in UTF-8, as pyslang's do."""
 
     def __init__(self, lines: Iterable[Line]) -> None:
         self.lines = list(lines)
@@ -43,14 +43,17 @@ class FlatText:
         return self.lines[bisect_right(self._line_starts, offset) - 1].place
 
     def between(self, start: int, end: int) -> str:
-        """That part of the text, on one line."""
+        """The text from one offset up to another, on one line."""
         return self._bytes[start:end].decode().replace("\n", " ")
 
     def stands_before(self, text: str, offset: int) -> bool:
         return self._bytes.endswith(text.encode(), 0, offset)
 
     def edited(self, edits: Iterable[Edit]) -> "FlatText":
-        """Every line keeps its place. Of two edits that overlap, only the first is made."""
+        """A copy with these edits made.
+
+        Every line keeps its place. Of two edits that overlap, only the first is made.
+        """
         pieces = []
         position = 0
         for start, end, text in sorted(set(edits)):
@@ -93,15 +96,6 @@ def from_pyslang(text: str) -> str:
     return text if text.isascii() else text.translate(_ORIGINALS)
 
 
-def string_literal(text: str) -> str:
-    """Verilog for `text`, in plain ASCII."""
-    characters = (
-        chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\' else f"\\{byte:03o}"
-        for byte in text.encode("utf-8", "surrogateescape")
-    )
-    return f'"{"".join(characters)}"'
-
-
 def _harmless(file: str) -> str:
-    """Verilator copies a file's name into the format of a message, and into C++."""
+    """A file's name that is safe for Verilator to copy into a message's format, and into C++."""
     return file.replace("%", "%%").replace("\\", "/").replace('"', "'").replace("\n", " ")

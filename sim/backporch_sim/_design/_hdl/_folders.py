@@ -8,8 +8,9 @@ from pathlib import Path
 from backporch_common.errors import InputError
 from backporch_common.verilog import verilog_tokens
 
-from .._finder import FileFinder, listed
-from ._lists import VERILOG
+from .._finder import FileFinder
+from .._messages import Warnings, listed
+from ._lists import SCHEMATICS, VERILOG
 
 _BEFORE_A_MODULE_NAME = (
     "ModuleKeyword",
@@ -72,14 +73,19 @@ def without_shells(paths: Sequence[Path]) -> list[Path]:
 class Folders:
     """The files of the source folders, each indexed when it is first asked about."""
 
-    def __init__(self, finder: FileFinder) -> None:
+    def __init__(self, finder: FileFinder, warnings: Warnings) -> None:
         self._finder = finder
+        self._warnings = warnings
         self._suffixes = [(path, path.suffix.lower()) for path in finder.files_in_folders]
         self._lower_case_texts: dict[Path, str] = {}
         self._indices: dict[Path, FileIndex] = {}
 
     def files(self, suffixes: Sequence[str]) -> list[Path]:
         return [path for path, suffix in self._suffixes if suffix in suffixes]
+
+    def schematic_of(self, module: str) -> Path | None:
+        schematics = self.files(SCHEMATICS)
+        return next((path for path in schematics if path.stem.lower() == module.lower()), None)
 
     def mentioning(self, words: str, suffixes: Sequence[str] = VERILOG) -> list[Path]:
         """The files that hold these words, in any case. Only they need to be indexed."""
@@ -96,8 +102,10 @@ class Folders:
         return self._indices[path]
 
     def choose(self, name: str, candidates: Sequence[Path], usual: Sequence[Path]) -> Path:
-        """Of the files that define `name`, the one in the first `usual` folder, or else the one
-        named after it. A warning names the others. Raises `InputError` if that leaves several.
+        """Choose one of the files that define `name`, and warn of the others.
+
+        The first `usual` folder that has any is preferred, and then a file that is called `name`.
+        Raises `InputError` if that leaves several.
         """
         whole = without_shells(candidates)
         candidates = whole or candidates
@@ -113,14 +121,13 @@ class Folders:
                 f"{name} is defined in {listed(self.differing(named), 'and in')}; "
                 "give the right file as a source, beside the folder"
             )
-        # A name is chosen again if its first file has it only under a macro that is not defined.
-        taken = f"{name} is taken from "
-        warnings = self._finder.warnings
-        warnings[:] = [text for text in warnings if not text.startswith(taken)]
+        doubts = []
         if others := self.differing([chosen, *candidates])[1:]:
-            warnings.append(f"{taken}{chosen}, and not from {listed(others, 'or')}")
+            doubts.append(f"{name} is taken from {chosen}, and not from {listed(others, 'or')}")
         if not whole:
-            warnings.append(f"{taken}{chosen}, which by its name is an empty shell")
+            doubts.append(f"{name} is taken from {chosen}, which by its name is an empty shell")
+        # A name is chosen again if its first file has it only under a macro that is not defined.
+        self._warnings.report_choice(name, doubts)
         return chosen
 
     def differing(self, paths: Sequence[Path]) -> list[Path]:

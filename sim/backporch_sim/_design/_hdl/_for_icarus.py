@@ -7,13 +7,21 @@ from pyslang.syntax import SyntaxKind, SyntaxTree
 
 from .._module_interface import ModulePort
 from ._flat_text import Edit, FlatText
-from ._lenient import inserting, replacing
-from ._library import Library
-from ._syntax import Node, ansi_ports, descendants, module_interface, start_of, without_commas
+from ._library import PrimitiveLibrary
+from ._syntax import (
+    Node,
+    ansi_ports,
+    descendants,
+    inserting,
+    module_interface,
+    replacing,
+    start_of,
+    without_commas,
+)
 
 
-def for_icarus(text: FlatText, library: Library) -> FlatText:
-    """Each instance of a model gets the defaults of the inputs that it leaves open."""
+def for_icarus(text: FlatText, library: PrimitiveLibrary) -> FlatText:
+    """The text with our models edited, and their instances given the defaults of open inputs."""
     tree = SyntaxTree.fromText(text.text, SourceManager())
     edits: list[Edit] = []
     ports_of = {}
@@ -27,7 +35,7 @@ def for_icarus(text: FlatText, library: Library) -> FlatText:
 
 
 def _without_defaults_or_refusals(model: Node) -> Iterator[Edit]:
-    """The reading has already refused whatever the model would."""
+    """Remove a model's defaults and its `$error`s, which the reading has already checked."""
     for refusal in descendants(model, SyntaxKind.ElabSystemTask):
         yield replacing(refusal, "begin end")
     for port, header in ansi_ports(model):

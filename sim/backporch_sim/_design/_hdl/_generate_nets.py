@@ -1,8 +1,8 @@
-"""Quartus lets a net be used outside the unnamed generate block that declares it.
+"""Mends the use of a net outside the unnamed generate block that declares it, as in Quartus.
 
-To the standard, such a use is an undeclared name, or a new net that nothing drives. Only those
-uses are edited: the blocks get a name, and the net is named by way of it. A new net that something
-does drive has a meaning of its own, and is left alone.
+To the standard, such a use is an undeclared name, or a new net that nothing drives. Only those uses
+are edited: the blocks get a name, and the net is named by way of it. A new net that something does
+drive has a meaning of its own, and is left alone.
 """
 
 from collections import Counter
@@ -13,7 +13,7 @@ from pyslang.syntax import SyntaxKind
 from .._escapes import escaped
 from ._elaboration import Elaboration
 from ._flat_text import Edit
-from ._lenient import Mend, inserting
+from ._mends import Mend
 from ._syntax import (
     DECLARATIONS,
     NAMES,
@@ -22,6 +22,7 @@ from ._syntax import (
     ancestors,
     descendants,
     end_of,
+    inserting,
     start_of,
     without_commas,
 )

@@ -21,8 +21,9 @@ from typing import NamedTuple
 
 from pyslang.parsing import TriviaKind
 
+from .._escapes import string_literal
 from .._module_interface import ModuleInterface
-from ._flat_text import Line, string_literal
+from ._flat_text import Line
 from ._preprocess import Definition, Preprocessed, SourceText
 from ._syntax import module_interface
 
@@ -42,6 +43,7 @@ _NAMES_FROM_YOSYS = {
     r"|R[AO]M\d\w+|SRLC?\d+E?|MULT18X18\w*|DSP48(A|A1|E1)?",
     "gowin": r"[ET]LVDS_OBUF|RAM16S(DP)?\d",
 }
+# These files have the ports of many primitives that have no model.
 _YOSYS_SHELLS = ("xilinx/cells_[sx]*.v", "gowin/cells_[sx]*.v", "lattice/cells_bb*.v")
 # Under Verilator, Altera's memories read 0 and its PLL stands still. Yosys's PLLs are empty.
 _VENDORS_LIBRARIES = ("altera_mf.v", "altera_lnsim.sv", _YOSYS_FILE)
@@ -58,8 +60,11 @@ class PrimitiveModel(NamedTuple):
         return self.path.parent == _FOLDER
 
 
-class Library:
-    """With `delays`, a PLL makes its clocks itself. Without, `cosim`'s harness makes them."""
+class PrimitiveLibrary:
+    """Our models of vendors' primitives, by their names.
+
+    With `delays`, a PLL makes its clocks itself. Without, `cosim`'s harness makes them.
+    """
 
     def __init__(self, delays: bool) -> None:
         self._delays = delays
@@ -73,7 +78,7 @@ class Library:
         return Path(name).parent == _SHOWN_FOLDER
 
     def with_parts(self, names: Iterable[str]) -> list[str]:
-        """These models, and those that they are built from."""
+        """The names of some models, with those of the models that they are built from."""
         needed = list(names)
         for name in needed:  # The list grows on the way.
             model = self.models[name]
@@ -111,7 +116,7 @@ class Library:
 
 
 def vendors_interface(name: str) -> ModuleInterface | None:
-    """Yosys has the ports of many primitives that we have no model of."""
+    """The ports and parameters of a primitive that Yosys knows, though we may have no model."""
     for parsed in _yosys_shells():
         for definition in parsed.modules:
             if definition.name.lower() == name.lower():

@@ -37,7 +37,14 @@ _IGNORED_SETTINGS = {
     *("Mdir", "prefix", "o", "j", "threads", "trace-depth", "CFLAGS", "LDFLAGS"),
     *("language", "default-language"),
 }
-_OUR_SETTINGS = {"f", "F", "v", "y", "top", "top-module"}
+# Verilator's options of one letter.
+_LIST = "f"
+_LIST_FROM_ITS_FOLDER = "F"
+_LIBRARY_FILE = "v"
+_LIBRARY_FOLDER = "y"
+_UNDEFINE = "U"
+# A setting has its value in the next word, and a switch has any value joined on.
+_OUR_SETTINGS = {_LIST, _LIST_FROM_ITS_FOLDER, _LIBRARY_FILE, _LIBRARY_FOLDER, "top", "top-module"}
 _C_SOURCES = (".c", ".cc", ".cpp")
 
 
@@ -75,7 +82,7 @@ class GivenSources:
 def given_sources(
     sources: Iterable[Path], lists: Iterable[Path] = (), includes: Iterable[Path] = ()
 ) -> GivenSources:
-    """The lists come first, whether they are among `sources` or `lists`."""
+    """Sort what the user has named, and read the lists. Their files come before the others."""
     given = GivenSources(includes=list(includes))
     sources = list(sources)
     lists_in_sources = [path for path in sources if path.suffix.lower() == ".f"]
@@ -94,7 +101,11 @@ def schematic_error(path: Path) -> InputError:
 
 
 class _FileList:
-    """Some tools count a list's paths from its own folder, and others from the current one."""
+    """One `.f` list, whose entries `read` adds to `given`.
+
+    Some tools count a list's paths from its own folder, and others from the current one, so both
+    are tried. `within` are the lists that lead to this one.
+    """
 
     def __init__(
         self, given: GivenSources, path: Path, own_folder_first: bool, within: tuple[Path, ...]
@@ -140,19 +151,20 @@ class _FileList:
             self._take_switch(word.replace('\\"', '"').replace("\\'", "'"))
 
     def _take_setting(self, name: str, value: str) -> None:
-        if name in ("f", "F"):
-            _FileList(self._given, self._placed(value), name == "F", self._within).read()
-        elif name == "v":
+        if name in (_LIST, _LIST_FROM_ITS_FOLDER):
+            own_folder_first = name == _LIST_FROM_ITS_FOLDER
+            _FileList(self._given, self._placed(value), own_folder_first, self._within).read()
+        elif name == _LIBRARY_FILE:
             if not self._placed(value).is_file():
                 raise InputError(f"{self._path}: no such source file as {value}")
             self._given.libraries.append(self._placed(value))
-        elif name == "y":
+        elif name == _LIBRARY_FOLDER:
             self._add_includes([value])
         else:
             self._given.top = value
 
     def _take_switch(self, word: str) -> None:
-        """These have their values joined on, as in `-DFAST=1` or `+incdir+rtl+ip`."""
+        """Take an option whose values are joined on, as in `-DFAST=1` or `+incdir+rtl+ip`."""
         if word.startswith("+"):
             switch, *values = word[1:].split("+")
         else:
@@ -163,7 +175,7 @@ class _FileList:
             self._given.parameters |= pairs
         elif switch in ("D", "define"):
             self._given.macros |= pairs
-        elif switch == "U":
+        elif switch == _UNDEFINE:
             self._given.macros.pop(values[0], None)
         elif switch in ("I", "incdir"):
             self._add_includes(value.replace('"', "") for value in values if value)

@@ -21,7 +21,7 @@ class NetTracer:
         """The value of an expression or a net, if only constants lead to it."""
         if depth > _LONGEST_CHAIN:
             return None
-        if not hasattr(source, "eval"):
+        if not _is_expression(source):
             origin = self._only_source(source)
             return None if origin is None else self.tied_value(origin, depth + 1)
         # As a script, an expression may read nets, whose values are then its local variables.
@@ -38,8 +38,11 @@ class NetTracer:
     def chain(self, net: Symbol) -> list[Symbol]:
         """`net`, and the nets that it comes from for as long as each has just one."""
         chain = [net]
-        while len(chain) < _LONGEST_CHAIN and (source := self._only_source(chain[-1])) is not None:
-            earlier = nets_in(source) if hasattr(source, "eval") else [source]
+        while len(chain) < _LONGEST_CHAIN:
+            source = self._only_source(chain[-1])
+            if source is None:
+                break
+            earlier = nets_in(source) if _is_expression(source) else [source]
             if len(earlier) != 1:
                 break
             chain += earlier
@@ -67,6 +70,10 @@ class NetTracer:
         for instance in self._design.instances:
             for connection in instance.portConnections:
                 yield _through_port(connection.port, connection.expression)
+
+
+def _is_expression(source: Any) -> bool:
+    return hasattr(source, "eval")
 
 
 def _through_port(port: Symbol, expression: Any | None) -> tuple[Symbol | None, Any | None]:

@@ -8,20 +8,23 @@ from pyslang.syntax import SyntaxKind, SyntaxTree
 
 from backporch_common.errors import InputError
 
-from .._numbers import WholeNumber, real_number, whole_number, whole_with_exponent
+from .._escapes import string_literal
+from .._numbers import (
+    UnsuitableValueError,
+    WholeNumber,
+    real_number,
+    whole_number,
+    whole_with_exponent,
+)
 from ._elaboration import Elaboration
-from ._flat_text import FlatText, string_literal
+from ._flat_text import FlatText
 from ._syntax import Symbol, descendants
 
 _TRUTHS = {"false": "0", "true": "1"}
 _QUOTES_ADVICE = "a string needs double quotes of its own"
 
 
-class _UnsuitableError(Exception):
-    """Its text says what the parameter takes."""
-
-
-def converted(text: FlatText, top: str, given: Mapping[str, object]) -> dict[str, str]:
+def parameter_literals(text: FlatText, top: str, given: Mapping[str, object]) -> dict[str, str]:
     """Verilog for each of the `given` values. Raises `InputError` for one that does not suit."""
     if not given:
         return {}
@@ -37,7 +40,7 @@ def converted(text: FlatText, top: str, given: Mapping[str, object]) -> dict[str
             elaboration = Elaboration(text, top, values)
         try:
             values[name] = _literal(_parameters(elaboration)[name], given[name])
-        except _UnsuitableError as takes:
+        except UnsuitableValueError as takes:
             raise InputError(
                 f"the parameter {name} of {top} takes {takes}, not {given[name]!r}"
             ) from None
@@ -51,10 +54,10 @@ def _parameters(elaboration: Elaboration) -> dict[str, Symbol]:
 
 def _literal(parameter: Symbol, value: object) -> str:
     if parameter.kind == SymbolKind.TypeParameter:
-        raise _UnsuitableError("a type, which only a wrapper of your own can give it")
+        raise UnsuitableValueError("a type, which only a wrapper of your own can give it")
     text = str(value)
     if not text.isprintable():
-        raise _UnsuitableError("one line of text")
+        raise UnsuitableValueError("one line of text")
     if isinstance(value, int) and value >= 0 and _holds_text(parameter):
         text = f"'d{value:d}"  # From Python, a number is known to be no text.
     if _is_untyped(parameter):
@@ -68,7 +71,7 @@ def _literal(parameter: Symbol, value: object) -> str:
         return _member(type, text)
     if type.isIntegral:
         return _for_vector(parameter, text)
-    raise _UnsuitableError(f"a value of the type {type}, which only a wrapper can give it")
+    raise UnsuitableValueError(f"a value of the type {type}, which only a wrapper can give it")
 
 
 def _is_untyped(parameter: Symbol) -> bool:
@@ -82,7 +85,7 @@ def _holds_text(parameter: Symbol) -> bool:
 
 
 def _for_untyped(parameter: Symbol, text: str) -> str:
-    """It takes the type of any value, so only its default shows what the design expects."""
+    """Verilog for the value of a parameter without a type. Its default shows what it expects."""
     if _is_quoted(text) or (_holds_text(parameter) and not _is_verilog_number(text)):
         return _string(text)
     if _is_verilog_number(text):
@@ -106,9 +109,9 @@ def _for_vector(parameter: Symbol, text: str) -> str:
     is_text = _is_quoted(text) or (_holds_text(parameter) and not _is_verilog_number(text))
     if is_text:
         if 8 * len(text.strip('"').encode()) > width:
-            raise _UnsuitableError(f"a string of at most {width // 8} characters")
+            raise UnsuitableValueError(f"a string of at most {width // 8} characters")
         return f"{{{_string(text)}}}"  # Icarus pads a string to a range only as a concatenation.
-    lowest = -(1 << width - 1) if parameter.type.isSigned else 0
+    lowest = -(1 << (width - 1)) if parameter.type.isSigned else 0
     highest = lowest + (1 << width) - 1
     number = _whole(text)
     if number is None and _has_unknown_digits(text, width):
@@ -116,15 +119,15 @@ def _for_vector(parameter: Symbol, text: str) -> str:
     if number is not None and number.is_bits and number.value.bit_length() <= width:
         return f"{width}'h{number.value:x}"
     if number is None or not lowest <= number.value <= highest:
-        raise _UnsuitableError(f"a whole number from {lowest} to {highest}")
+        raise UnsuitableValueError(f"a whole number from {lowest} to {highest}")
     return _signed(number.value, width) if number.value < 0 else f"{width}'d{number.value}"
 
 
 def _whole(text: str) -> WholeNumber | None:
-    """Also true and false, and a number such as 27e6."""
+    """Read a whole number in any of its forms, with true, false and 27e6 among them."""
     could_be_bits = text.startswith("0") and set(text) <= set("01_")
     if could_be_bits and int(text.replace("_", ""), 2) > 1:  # 0 and 1 are the same either way.
-        raise _UnsuitableError(f"0b{text} for bits, or a decimal number without zeros in front")
+        raise UnsuitableValueError(f"0b{text} for bits, or a decimal number without zeros in front")
     return whole_number(_TRUTHS.get(text.lower(), text)) or whole_with_exponent(text)
 
 
@@ -135,7 +138,7 @@ def _signed(value: int, width: int) -> str:
 def _real(text: str, takes: str = "a real number, such as 1.5") -> str:
     real = real_number(text)
     if real is None:
-        raise _UnsuitableError(takes)
+        raise UnsuitableValueError(takes)
     return f"{real:.17e}"
 
 
@@ -144,16 +147,16 @@ def _member(enumeration: Symbol, text: str) -> str:
     number = _whole(text)
     value = members.get(text, number.value if number else None)
     if value is None or value not in members.values():
-        raise _UnsuitableError(f"one of {', '.join(members)}")
+        raise UnsuitableValueError(f"one of {', '.join(members)}")
     return f"{enumeration.bitWidth}'h{value % (1 << enumeration.bitWidth):x}"
 
 
 def _string(text: str) -> str:
-    """A shell takes the quotes off a string, so they may be left out."""
+    """A string literal. A shell takes the quotes off a string, so `text` may lack them."""
     if _is_quoted(text):
         return text
     if '"' in text:
-        raise _UnsuitableError("one string")
+        raise UnsuitableValueError("one string")
     return string_literal(text)
 
 

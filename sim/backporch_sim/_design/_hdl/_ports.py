@@ -20,7 +20,10 @@ def split_selection(text: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class DesignPort:
-    """`low` is the index of its lowest bit. A port that is no packed vector has the width 0."""
+    """A port of the top module, or a net inside the design, whose direction is then "inner".
+
+    `low` is the index of its lowest bit. A port that is no packed vector has the width 0.
+    """
 
     name: str
     direction: str
@@ -31,6 +34,7 @@ class DesignPort:
     has_default: bool = False
 
     def index(self, offset: int) -> int:
+        """The design's own index for the bit at `offset` above the least significant."""
         return self.low + (self.width - 1 - offset if self.ascending else offset)
 
     def select(self, selection: str, top: str) -> "PortBits":

@@ -61,7 +61,10 @@ class Definition(NamedTuple):
 
 
 class Preprocessed:
-    """`sources` are read in order, after `macros`. Without a `finder` they can include nothing."""
+    """The syntax tree of some files, with their macros and includes expanded.
+
+    `sources` are read in order, after `macros`. Without a `finder` they can include nothing.
+    """
 
     def __init__(
         self,
@@ -152,7 +155,7 @@ class Preprocessed:
         return printer.lines()
 
     def lines_of(self, module: Definition, name: str) -> list[Line]:
-        """One module alone, under `name`, which also replaces its own name in a string."""
+        """The text of one module under `name`, which also replaces its own name in a string."""
         printer = self._printer({module.name: name, f'"{module.name}"': f'"{name}"'})
         printer.add(tokens_of(module.node), from_the_first=True)
         return printer.lines()
@@ -162,7 +165,7 @@ class Preprocessed:
         return LinePrinter(self._sources, real_names, renamed)
 
     def _add(self, source: SourceText) -> str:
-        """Returns the file's made-up path."""
+        """Give pyslang a file's text. Returns the file's made-up path."""
         if source.path not in self._made_up:
             made_up = f"{_MADE_UP_ROOT}/{len(self._made_up)}/source"
             self._made_up[source.path] = made_up
@@ -223,7 +226,10 @@ class Preprocessed:
             self._texts[tried] = f'`include "{chosen}"\n'
 
     def _try_verilog_2005(self) -> None:
-        """Many .v files are SystemVerilog, and some older ones have its keywords as names."""
+        """Parse each .v file that has errors as Verilog-2005, and keep that where it helps.
+
+        Many .v files are SystemVerilog, and some older ones have its keywords as names.
+        """
         tried = set()
         while (path := self._first_source_with_errors()) and path not in tried:
             tried.add(path)
@@ -236,7 +242,7 @@ class Preprocessed:
                 self._parse()
 
     def _first_source_with_errors(self) -> str | None:
-        """The made-up path of that source. An include counts as part of its includer."""
+        """The made-up path of the first source with an error in it or in a file it includes."""
         errors = self._errors()
         if not errors:
             return None

@@ -10,8 +10,8 @@ from pyslang.syntax import SyntaxKind
 
 from backporch_common.verilog import verilog_tokens
 
-from .._escapes import escaped
-from ._flat_text import Line, Place, from_pyslang, string_literal
+from .._escapes import escaped, string_literal
+from ._flat_text import Line, Place, from_pyslang
 from ._syntax import Node, tokens_of
 
 # The preprocessor has dealt with all other directives. These mean something to a simulator.
@@ -32,7 +32,10 @@ _COMMENTS = (TriviaKind.LineComment, TriviaKind.BlockComment)
 
 
 class LinePrinter:
-    """`real_names` has the user's name for each of pyslang's paths. `renamed` replaces tokens."""
+    """Collects tokens into lines, each of which keeps its place in the user's files.
+
+    `real_names` has the user's name for each of pyslang's paths. `renamed` replaces tokens.
+    """
 
     def __init__(
         self, sources: Any, real_names: Mapping[str, str], renamed: Mapping[str, str]
@@ -42,13 +45,15 @@ class LinePrinter:
         self._renamed = renamed
         #: Each buffer's file, which a `line` directive may change.
         self._files: dict[int, str] = {}
+        #: The words of each line so far. More may join the last while `_row_is_open`.
         self._rows: list[tuple[Place, list[str]]] = []
         self._row_is_open = False
         self._last_buffer = 0
+        #: How many `begin_keywords` are open. Within one, a newer keyword may be a name.
         self._old_keywords = 0
 
     def add(self, tokens: Iterable[Any], from_the_first: bool = False) -> None:
-        """With `from_the_first`, what stands in front of the first token is left out."""
+        """Print tokens. `from_the_first` leaves out the comments and directives ahead of them."""
         for number, token in enumerate(tokens):
             trivia = token.trivia
             if number or not from_the_first:
@@ -79,6 +84,7 @@ class LinePrinter:
         if self._old_keywords and token.kind == TokenKind.Identifier and _is_keyword(text):
             return escaped(text)
         if text.startswith('"') and self._sources.isMacroLoc(token.location):
+            # `__FILE__` must give the user's name for the file, and not the made-up path.
             is_file_name = text == f'"{self._sources.getFileName(token.location)}"'
             return string_literal(self._place(token.location).file) if is_file_name else text
         return text
@@ -116,7 +122,7 @@ class LinePrinter:
             self._row_is_open = True
 
     def _place(self, location: Any) -> Place:
-        """Text from a macro belongs to the line that uses the macro."""
+        """The user's file and line. Text from a macro belongs to the line that uses the macro."""
         location = self._sources.getFullyExpandedLoc(location)
         buffer = location.buffer
         if buffer.id not in self._files:
@@ -126,7 +132,7 @@ class LinePrinter:
 
 
 def _is_kept_comment(words: list[str]) -> bool:
-    """Such a comment is `verilator`, a command, and at most one argument."""
+    """Whether a comment is `verilator`, a command that we keep, and any argument that it needs."""
     return (
         len(words) in (2, 3)
         and words[0] == "verilator"

@@ -21,6 +21,8 @@ class Purpose(Enum):
 
 @dataclass(frozen=True)
 class Request:
+    """All that decides how a design is read. Its `repr` is part of the cache's key."""
+
     given: GivenSources
     top: str
     purpose: Purpose = Purpose.COSIM
@@ -33,6 +35,8 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True)
 class UserDesign:
+    """A design that has been read, and is ready for a simulator."""
+
     top: str
     ports: Mapping[str, DesignPort]
     #: The top's parameters, as Verilog expressions.
@@ -68,7 +72,7 @@ class UserDesign:
 
     @property
     def nets_file(self) -> Path:
-        """The inner nets are kept apart, since there may be many, and few runs name one."""
+        """The file of the inner nets. There may be many, and few runs name one."""
         return self.verilog.with_name("nets.pickle")
 
     @property

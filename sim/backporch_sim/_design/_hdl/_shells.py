@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Sequence
 
 from pyslang.syntax import SyntaxKind
 
-from .._escapes import escaped
-from ._flat_text import Line, Place, string_literal
-from ._syntax import BY_NAME, Node, descendants, tokens_of, without_commas
+from .._escapes import escaped, string_literal
+from ._flat_text import Line, Place
+from ._syntax import BY_NAME, Node, descendants, instantiations_of, tokens_of, without_commas
 
 
 def shell(name: str, users: Sequence[Node], is_black_box: bool) -> Line:
@@ -15,19 +15,16 @@ def shell(name: str, users: Sequence[Node], is_black_box: bool) -> Line:
     All its ports are inputs, so the nets that it should drive read 0. A lacking module may be in a
     branch that a parameter turns off, and so its shell stops only a run that has an instance of it.
     """
-    instantiations = [
-        instantiation
-        for user in users
-        for instantiation in descendants(user, SyntaxKind.HierarchyInstantiation)
-        if instantiation.type.valueText == name
-    ]
+    instantiations = instantiations_of(name, users)
     instances = [found for node in instantiations for found in without_commas(node.instances)]
     given_parameters = [node.parameters.parameters for node in instantiations if node.parameters]
     labels = {instance.decl.name.valueText for instance in instances if instance.decl}
     parameters = _names(given_parameters, "parameter") + list(_set_by_defparam(users, labels))
     ports = _names([instance.connections for instance in instances], "port")
 
-    parameter_list = ", ".join(f"parameter {escaped(p)}= 0" for p in dict.fromkeys(parameters))
+    parameter_list = ", ".join(
+        f"parameter {escaped(parameter)}= 0" for parameter in dict.fromkeys(parameters)
+    )
     port_list = ", ".join(f"input wire {escaped(port)}" for port in ports)
     header = f"#({parameter_list}) ({port_list})" if parameters else f"({port_list})"
     message = string_literal(f"the design has no source for {name}")

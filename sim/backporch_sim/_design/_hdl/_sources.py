@@ -17,6 +17,7 @@ from ..._tools._ghdl import ghdl_version
 from ..._tools._paths import as_paths
 from ..._tools._verilator import include_folders
 from .._finder import FileFinder, Observations
+from .._messages import Warnings
 from ._lists import HEADERS, SCHEMATICS, VERILOG, VHDL, GivenSources, given_sources
 from ._request import Request, UserDesign
 
@@ -30,7 +31,7 @@ _OUTCOME = "outcome.pickle"
 
 
 class DesignOptions(TypedDict, total=False):
-    """Those of `cosim`'s options that say what the design is."""
+    """The options of `cosim` that say what the design is."""
 
     top: str | None
     file_lists: Iterable[FilePath]
@@ -60,7 +61,7 @@ def design_request(sources: Sources, options: DesignOptions) -> Request:
 
 
 def read_design(request: Request) -> UserDesign:
-    """Raises `InputError` for a design that cannot be read, or that is in doubt."""
+    """Read a design. Raises `InputError` for one that cannot be read, or that is in doubt."""
     key = _key(request)
     # Only a reading shows which files a design depends on, so the first key cannot cover them.
     # Where an entry's files have changed, their present state joins the key of the next entry.
@@ -73,14 +74,17 @@ def read_design(request: Request) -> UserDesign:
         key += [repr(now), ghdl_version() if design.vhdl else ""]
 
 
-def finder_for(given: GivenSources) -> FileFinder:
-    return FileFinder(given.files, given.folders, given.includes)
+def finder_for(given: GivenSources, warnings: Warnings | None = None) -> FileFinder:
+    """A finder in these sources. Without `warnings`, nobody sees what it warns of."""
+    return FileFinder(given.files, given.folders, given.includes, warnings or Warnings())
 
 
 def macro_values(defines: Mapping[str, object]) -> dict[str, str]:
     macros = {}
     for name, value in defines.items():
-        text = "" if value is None else str(int(value) if isinstance(value, bool) else value)
+        if isinstance(value, bool):
+            value = int(value)
+        text = "" if value is None else str(value)
         if not text.isprintable() or text.endswith("\\"):
             raise InputError(f"the value of the macro {name} must be one line, not {text!r}")
         macros[_name("macro", name)] = text
@@ -90,8 +94,9 @@ def macro_values(defines: Mapping[str, object]) -> dict[str, str]:
 def _read_into(request: Request, entry: Path) -> None:
     from ._reading import read  # pyslang takes a while to load, and a warm run does without it.
 
-    finder = finder_for(request.given)
-    design = read(request, finder, entry)
+    warnings = Warnings()
+    finder = finder_for(request.given, warnings)
+    design = read(request, finder, warnings, entry)
     (entry / _OUTCOME).write_bytes(pickle.dumps((finder.observed, design)))
 
 
@@ -120,7 +125,7 @@ def _with_amaranth(request: Request, component: "wiring.Component | None") -> Re
     scripts = [path for path in given.files if path.suffix == ".py"]
     if component and given.parameters:
         raise InputError("an Amaranth component takes its parameters when it is made")
-    if len(scripts) > (0 if component else 1):
+    if len(scripts) > 1 or (component and scripts):
         raise InputError("give one Python file, which may import others")
     if not component and not scripts:
         return request

@@ -7,6 +7,7 @@ from pyslang.parsing import Token, TokenKind
 from pyslang.syntax import SyntaxKind
 
 from .._module_interface import ModuleInterface, ModuleParameter, ModulePort
+from ._flat_text import Edit
 
 #: pyslang's nodes, symbols and diagnostics have a class for each kind, and are told apart by that.
 Node: TypeAlias = Any
@@ -45,7 +46,7 @@ def tokens_of(node: Node) -> list[Any]:
 
 
 def without_commas(separated: Iterable[Any]) -> list[Node]:
-    """pyslang's lists hold their separators too."""
+    """The items of one of pyslang's lists, which hold their separators too."""
     return [item for item in separated if not isinstance(item, Token)]
 
 
@@ -60,13 +61,28 @@ def end_of(item: Any) -> int:
     return int(extent.end.offset)
 
 
+def replacing(item: Any, text: str) -> Edit:
+    """The edit that puts `text` in the place of a node or a token."""
+    return Edit(start_of(item), end_of(item), text)
+
+
+def inserting(offset: int, text: str) -> Edit:
+    return Edit(offset, offset, text)
+
+
+def instantiations_of(module: str, users: Iterable[Node]) -> list[Node]:
+    """The statements in the modules `users` that instantiate `module`."""
+    statements = []
+    for user in users:
+        statements += descendants(user, SyntaxKind.HierarchyInstantiation)
+    return [statement for statement in statements if statement.type.valueText == module]
+
+
 def names_given_to(module: str, users: Iterable[Node]) -> list[str]:
     """The ports and parameters that the modules `users` name in their instances of `module`."""
     return [
         item.name.valueText
-        for user in users
-        for instantiation in descendants(user, SyntaxKind.HierarchyInstantiation)
-        if instantiation.type.valueText == module
+        for instantiation in instantiations_of(module, users)
         for item in descendants(instantiation, *BY_NAME)
     ]
 

@@ -24,7 +24,7 @@ class Architecture(NamedTuple):
     unit: DesignUnit
 
     def alone(self) -> GhdlFile:
-        """Its file without the other units. No token moves to another line or column."""
+        """The architecture's file without the other units. No token changes line or column."""
         file = self.file
         start = file.tokens[file.start_of_context(self.unit)].start
         following = file.unit_at(self.unit.extent.stop)
@@ -51,7 +51,7 @@ def contested_defaults(files: Sequence[VhdlFile]) -> list[Architecture]:
 def configurations(
     top: str, defaults: Sequence[Architecture], files: Sequence[VhdlFile]
 ) -> list[GhdlFile]:
-    """One for each of the `defaults`, and `TOP_CONFIGURATION`, which uses them all."""
+    """A configuration for each of the `defaults`, and `TOP_CONFIGURATION`, which uses them all."""
     of_top = _architectures(files[0].library, top.lower(), files)
     if not defaults or not of_top:
         return []
@@ -65,7 +65,7 @@ def configurations(
 
 
 def architecture_of(instance: Instantiation, file: VhdlFile, files: Sequence[VhdlFile]) -> str:
-    """Its library and its name, as in "work.rtl"."""
+    """The library and the architecture of an instance, as in "work.rtl"."""
     path, name = _binding(instance, file) or (instance.path, instance.architecture)
     is_elsewhere = len(path) == 2 and path[0] != "work"
     library = path[0] if is_elsewhere else file.library
@@ -75,13 +75,14 @@ def architecture_of(instance: Instantiation, file: VhdlFile, files: Sequence[Vhd
 
 
 def _architectures(library: str, entity: str, files: Sequence[VhdlFile]) -> list[Architecture]:
-    """The default comes last. It is in the entity's own file, if that has any."""
-    return [
-        Architecture(file, unit)
-        for file in sorted(files, key=lambda file: entity in file.primaries)
-        for unit in file.units
-        if (file.library, unit.kind, unit.primary) == (library, UnitKind.ARCHITECTURE, entity)
-    ]
+    """An entity's architectures, with the default last. That is in its own file, if any is."""
+    in_library = [file for file in files if file.library == library]
+    found = []
+    for file in sorted(in_library, key=lambda file: entity in file.primaries):
+        for unit in file.units:
+            if unit.kind is UnitKind.ARCHITECTURE and unit.primary == entity:
+                found.append(Architecture(file, unit))
+    return found
 
 
 def _binding(instance: Instantiation, file: VhdlFile) -> tuple[Words, str | None] | None:

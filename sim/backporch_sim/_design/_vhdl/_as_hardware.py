@@ -20,9 +20,10 @@ _CLOCK_REGISTER_PS = 1100
 
 
 def as_hardware(file: VhdlFile, types: Types, standard: str) -> VhdlFile:
-    """Registers start at 0, and take 1 ns, so that a clock may pass through assignments.
+    """A copy of a file that simulates as its hardware behaves.
 
-    Other delays go, sensitivity lists are complete, integers wrap around, and power-up is no edge.
+    Registers start at 0, and take 1 ns, so that a clock may pass through assignments. Other delays
+    go, sensitivity lists are complete, integers wrap around, and power-up is no edge.
     """
     statements = Statements(file)
     edits = [
@@ -30,7 +31,7 @@ def as_hardware(file: VhdlFile, types: Types, standard: str) -> VhdlFile:
     ]
     edges = [edge for extent in statements.architectures for edge in edges_in(file, extent)]
     clocks = {file.word(index) for edge in edges for index in edge}
-    edits += _initial_values(file, statements, types)
+    edits += _initial_values(statements.declared, _wires(file, statements), types)
     edits += _whole_sensitivity_lists(file, statements, standard)
     for edge in edges:
         edits += _after_power_up(file, edge)
@@ -48,25 +49,29 @@ def as_hardware(file: VhdlFile, types: Types, standard: str) -> VhdlFile:
 
 
 def with_integers_started(file: VhdlFile, types: Types) -> VhdlFile:
-    """The one part of that copy which synthesis needs too.
+    """A copy in which each integer whose range does not start at 0 has an initial value.
 
     GHDL's netlist has no initial value for such a signal, and 0 may be outside its range.
     """
     statements = Statements(file)
-    statements.declared = [
+    integers = [
         found for found in statements.declared if types.has_integer_not_from_zero(found.item.type)
     ]
-    return file.edited(_initial_values(file, statements, types))
+    return file.edited(_initial_values(integers, _wires(file, statements), types))
 
 
 def with_all_started(file: VhdlFile, types: Types) -> VhdlFile:
-    """GHDL 2's synthesis crashes on a shared variable that has no initial value."""
-    return file.edited(_initial_values(file, Statements(file), types))
+    """A copy in which every register has an initial value.
+
+    GHDL 2's synthesis crashes on a shared variable that has no initial value.
+    """
+    statements = Statements(file)
+    return file.edited(_initial_values(statements.declared, _wires(file, statements), types))
 
 
-def _initial_values(file: VhdlFile, statements: Statements, types: Types) -> list[TokenEdit]:
-    # A wire needs none, and something might divide by it before it has its value.
-    wires = {
+def _wires(file: VhdlFile, statements: Statements) -> set[str]:
+    """The signals that a concurrent assignment always drives as a whole, without a clock."""
+    return {
         file.word(assignment.target)
         for assignment in statements.assignments
         if assignment.is_concurrent
@@ -74,9 +79,13 @@ def _initial_values(file: VhdlFile, statements: Statements, types: Types) -> lis
         and assignment.waveforms[-1].extent.stop == assignment.end
         and not any(waveform.is_clocked for waveform in assignment.waveforms)
     }
+
+
+def _initial_values(declared: list[Declared], wires: set[str], types: Types) -> list[TokenEdit]:
+    # A wire needs none, and something might divide by it before it has its value.
     values = {
         found.item.end: _initial_value(found, types)
-        for found in statements.declared
+        for found in declared
         if not found.item.default and found.item.name.lower() not in wires
     }
     return [before(end, f":= {value}") for end, value in values.items() if value]
@@ -127,6 +136,7 @@ def _after_power_up(file: VhdlFile, edge: range) -> Iterator[TokenEdit]:
 def _wrapped(
     file: VhdlFile, assignment: Assignment, type: tuple[str, ...], types: Types
 ) -> Iterator[TokenEdit]:
+    """The edits that make a value wrap around in its target's range of integers."""
     bounds = types.bounds(type) if "range" in types.resolved(type) else None
     if bounds is None or assignment.sign != assignment.target + 1:
         return

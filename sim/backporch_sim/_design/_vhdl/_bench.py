@@ -1,4 +1,8 @@
-"""The VHDL that plays a recording to a design: a bench above it, and stubs for its Verilog."""
+"""The VHDL that plays a recording to a design: a bench above it, and stubs for its Verilog.
+
+A stub is an entity in the place of a Verilog module. It plays that module's recorded outputs, and
+hands its inputs to the bench for comparison.
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
@@ -10,7 +14,7 @@ from ._as_hardware import REPLAY, REPLAY_LIBRARY, as_hardware
 from ._border import Border
 from ._file import Interface, Item, UnitKind, VhdlFile, context_at, context_of_top
 from ._generics import WRAPPER_FILE, instance_of
-from ._plan import BENCH, OURS, BorderRole, BorderSignal, Plan, has_timing, word_bits
+from ._plan import BENCH, OURS, BorderRole, BorderSignal, ReplayPlan, has_timing, word_bits
 from ._synthesis import Attempt
 from ._tokens import TokenEdit, before, find, is_name, spelt
 from ._types import LOGIC_VECTORS, Types, mark_of
@@ -31,15 +35,18 @@ end process;"""
 
 def replay_plan(
     unit: Interface, accepted: Attempt, border: Border, data: Mapping[str, bytes]
-) -> Plan:
-    """`unit` has the values of its generics as their defaults, and is in the first file."""
+) -> ReplayPlan:
+    """All that is needed to replay a unit.
+
+    `unit` has the values of its generics as their defaults, and is in the first file.
+    """
     design = [file for file in accepted.for_replay if file.name != WRAPPER_FILE]
     design, stubs = _with_stubs(design, border.components)
     ours = [file.for_ghdl() for file in (*stubs, _bench(unit, design))]
     hardware = [as_hardware(file, Types([file, *design]), accepted.standard) for file in design]
     # The survey only elaborates the design, which the original text may not live through.
     survey = [file.edited(_direction_reports(file)) for file in hardware] if stubs else []
-    return Plan(
+    return ReplayPlan(
         unit=unit.name,
         standard=accepted.standard,
         signals=border.signals,
@@ -54,32 +61,13 @@ def replay_plan(
 
 
 def _player(signals: Sequence[BorderSignal], only_clock: int | None) -> str:
+    """replay.vhd, filled in for these signals."""
     lows = [0, *accumulate(signal.width for signal in signals)]
     spans = [f"({high - 1} downto {low})" for low, high in pairwise(lows)]
-    steps = dict.fromkeys(("data", "resets", "clocks", "before_clocks", "after_clocks"), "")
-    for number, (signal, span) in enumerate(zip(signals, spans, strict=True)):
-        play = f"if word{span} /= last{span} then stimulus{span} <= word{span}; end if;\n"
-        compare = f"if response{span} /= word{span} then compare({number}); end if;\n"
-        if number == only_clock:
-            steps["data"] += f'stimulus{span} <= "0"; last{span} := "0";\n'
-            steps["clocks"] = f"if not started then started <= true; wait for 0 ns; end if; {play}"
-        elif signal.role is not BorderRole.OUTPUT:
-            steps["data" if signal.role is BorderRole.INOUT else signal.role.value] += play
-        if signal.role not in (BorderRole.OUTPUT, BorderRole.INOUT):
-            continue
-        if not signal.follows:
-            steps["before_clocks"] += compare
-        elif not signal.has_registers:
-            steps["after_clocks"] += _only_if(_clock_is_recorded(only_clock, spans), compare)
-        else:
-            # Its record has the new clocks and the old registers, which VHDL never shows together.
-            still = " and ".join(f"word{spans[n]} = last{spans[n]}" for n in signal.follows)
-            steps["before_clocks"] += _only_if(still, f"skipped({number}) := '0'; {compare}")
-    if not has_timing(signals):  # Its first record may be its only one, and has no edge to avoid.
-        steps["data"] += "started <= true;\n"
     skipped = ["1" if signal.follows and signal.has_registers else "0" for signal in signals]
+    # An aggregate needs two elements, so each list ends with spare ones.
     return Template(Path(__file__).with_name("replay.vhd").read_text("utf-8")).safe_substitute(
-        steps,
+        _playing_steps(signals, spans, only_clock) | _comparing_steps(signals, spans, only_clock),
         top=word_bits(signals) - 1,
         lows=", ".join(map(str, [*lows, 0])),
         highs=", ".join(str(low - 1) for low in [*lows[1:], 0, 0]),
@@ -87,8 +75,51 @@ def _player(signals: Sequence[BorderSignal], only_clock: int | None) -> str:
     )
 
 
+def _playing_steps(
+    signals: Sequence[BorderSignal], spans: Sequence[str], only_clock: int | None
+) -> dict[str, str]:
+    """The statements that play one record, by their names in replay.vhd."""
+    steps = {"data": "", "resets": "", "clocks": ""}
+    for number, (signal, span) in enumerate(zip(signals, spans, strict=True)):
+        play = f"if word{span} /= last{span} then stimulus{span} <= word{span}; end if;\n"
+        if number == only_clock:  # Only its rises are recorded, so it falls with the data.
+            steps["data"] += f'stimulus{span} <= "0"; last{span} := "0";\n'
+            steps["clocks"] = f"if not started then started <= true; wait for 0 ns; end if; {play}"
+        elif signal.role is BorderRole.INOUT:
+            steps["data"] += play
+        elif signal.role is not BorderRole.OUTPUT:
+            steps[signal.role.value] += play
+    if not has_timing(signals):  # Its first record may be its only one, and has no edge to avoid.
+        steps["data"] += "started <= true;\n"
+    return steps
+
+
+def _comparing_steps(
+    signals: Sequence[BorderSignal], spans: Sequence[str], only_clock: int | None
+) -> dict[str, str]:
+    """The statements that compare the outputs with one record, by their names in replay.vhd."""
+    before_clocks = ""
+    after_clocks = ""
+    for number, (signal, span) in enumerate(zip(signals, spans, strict=True)):
+        if signal.role not in (BorderRole.OUTPUT, BorderRole.INOUT):
+            continue
+        compare = f"if response{span} /= word{span} then compare({number}); end if;\n"
+        if not signal.follows:
+            before_clocks += compare
+        elif not signal.has_registers:
+            after_clocks += _only_if(_clock_is_recorded(only_clock, spans), compare)
+        else:
+            # Its record has the new clocks and the old registers, which VHDL never shows together.
+            still = " and ".join(f"word{spans[n]} = last{spans[n]}" for n in signal.follows)
+            before_clocks += _only_if(still, f"skipped({number}) := '0'; {compare}")
+    return {"before_clocks": before_clocks, "after_clocks": after_clocks}
+
+
 def _clock_is_recorded(only_clock: int | None, spans: Sequence[str]) -> str:
-    """The only clock is 0 in the records of resets, whatever its level was."""
+    """VHDL for whether a record has the only clock's true level.
+
+    The only clock is 0 in the records of resets, whatever its level was.
+    """
     return "true" if only_clock is None else f'word{spans[only_clock]} = "1"'
 
 
@@ -97,7 +128,7 @@ def _only_if(condition: str, statements: str) -> str:
 
 
 def _leaves(ports: Sequence[Item], types: Types) -> list[Item]:
-    """In the order of the border's signals."""
+    """The ports, with each record split into its fields, in the order of the border's signals."""
     leaves = [leaf for port in ports for leaf in types.leaves(port)]
     return sorted(leaves, key=lambda port: port.mode != "in")
 
@@ -112,7 +143,8 @@ def _value(port: Item, types: Types, bits: str) -> str:
     if types.base_name(port.type) in LOGIC_VECTORS:
         return f"{mark}({bits})"
     bounds = types.bounds(port.type)
-    value = f"{REPLAY}.value({bits}, {f'{bounds.low} < 0' if bounds else 'false'})"
+    is_signed = f"{bounds.low} < 0" if bounds else "false"
+    value = f"{REPLAY}.value({bits}, {is_signed})"
     return f"{mark}'val(integer'({value}))" if types.literals(port.type) else value
 
 
@@ -203,7 +235,10 @@ def _is_in_package(file: VhdlFile, component: Interface) -> bool:
 
 
 def _stub(component: Interface, file: VhdlFile, files: Sequence[VhdlFile]) -> VhdlFile:
-    """An array whose range needs a constant that the stub may not see takes the component's."""
+    """The entity that takes the place of a component's Verilog module.
+
+    An array whose range needs a constant that the stub may not see takes the component's.
+    """
     visible = {generic.name.lower() for generic in component.generics}
 
     def portable(item: Item) -> Item:
@@ -232,6 +267,7 @@ def _stub(component: Interface, file: VhdlFile, files: Sequence[VhdlFile]) -> Vh
 
 
 def _direction_reports(file: VhdlFile) -> Iterator[TokenEdit]:
+    """The edits that make each `for ... generate` report if it counts downwards."""
     for index in file.indices("for"):
         end = find(file.words, index, ("generate", "loop", ";"))
         if file.word(index - 1) == ":" and file.word(end) == "generate":

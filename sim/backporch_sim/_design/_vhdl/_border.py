@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from .._escapes import escaped
-from ._netlist import EDGES, Gate, GhdlNetlist, Module, Net, Place, plain_name
+from ._netlist import EDGES, Gate, GhdlNetlist, Module, Net, Scope, plain_name
 from ._plan import BYTES_PLUSARG, FOLDER_PLUSARG, BorderRole, BorderSignal, StubPlace, word_bits
 from ._verilog import ModuleWriter
 
@@ -49,12 +49,12 @@ _ACTING_PINS = {
 class _Pin(NamedTuple):
     name: str
     role: BorderRole
-    place: Place
+    scope: Scope
     net: Net
 
 
 class Border:
-    """The unit's own ports and then each Verilog module's, inputs first.
+    """The signals at a unit's border: its own ports and then each Verilog module's, inputs first.
 
     `doubts` has the places of the gates that GHDL may have got wrong.
     """
@@ -74,13 +74,13 @@ class Border:
         self.stubs: list[StubPlace] = []
         #: The names of the components that stand for Verilog modules.
         self.components: set[str] = set()
-        for place, gate in netlist.walk():
+        for scope, gate in netlist.walk():
             if netlist.is_foreign(gate) and (gate.inputs or gate.outputs):
-                self.stubs.append(StubPlace(_labels((*place, gate)), len(self._pins)))
+                self.stubs.append(StubPlace(_labels((*scope, gate)), len(self._pins)))
                 self.components.add(plain_name(gate.kind).lower())
-                self._pins += self._pins_of(place, gate)
+                self._pins += self._pins_of(scope, gate)
         self._played = {
-            (pin.place, pin.net): number
+            (pin.scope, pin.net): number
             for number, pin in enumerate(self._pins)
             if pin.role is not BorderRole.OUTPUT
         }
@@ -119,48 +119,49 @@ class Border:
         watched = f"wire [{high}:0] _inputs = _file != 0 ? {{{inputs}}} : '0;\n"
         return watched + self._recording(names, "_inputs")
 
-    def _pins_of(self, place: Place, instance: Gate) -> Iterator[_Pin]:
-        path = ".".join(plain_name(gate.label) for gate in (*place, instance))
-        writer = self._writers[self._netlist.module_at(place)]
+    def _pins_of(self, scope: Scope, instance: Gate) -> Iterator[_Pin]:
+        path = ".".join(plain_name(gate.label) for gate in (*scope, instance))
+        writer = self._writers[self._netlist.module_at(scope)]
         for name, wire in zip(instance.input_names, instance.inputs, strict=True):
-            yield _Pin(f"{path}.{name}", BorderRole.OUTPUT, place, wire or Net(0, 0))
+            yield _Pin(f"{path}.{name}", BorderRole.OUTPUT, scope, wire or Net(0, 0))
         for number, name in enumerate(instance.output_names):
             role = BorderRole.INOUT if writer.is_inout(instance, number) else BorderRole.DATA
-            yield _Pin(f"{path}.{name}", role, place, instance.outputs[number])
+            yield _Pin(f"{path}.{name}", role, scope, instance.outputs[number])
 
     def _clocks_and_resets(self) -> dict[int, BorderRole]:
         """The played signals from which logic alone leads to a clock or a reset."""
         roles = {}
         for role, pins in _ACTING_PINS.items():
-            for place, gate in self._netlist.walk():
+            for scope, gate in self._netlist.walk():
                 for net in gate.inputs[pins.get(gate.kind, slice(0))]:
-                    for origin in self._netlist.origins(place, net) & self._played.keys():
+                    for origin in self._netlist.origins(scope, net) & self._played.keys():
                         roles[self._played[origin]] = role
         return roles
 
     def _signal(self, number: int) -> BorderSignal:
-        name, role, place, net = self._pins[number]
+        name, role, scope, net = self._pins[number]
         if role is not BorderRole.OUTPUT:
             role = self._timing.get(number, role) if role is BorderRole.DATA else role
             return BorderSignal(name, net.width, role)
-        origins = self._netlist.origins(place, net)
+        origins = self._netlist.origins(scope, net)
         played = {self._played[origin] for origin in origins & self._played.keys()}
-        gates = self._netlist.gates_before(place, net) if self._doubts else set()
+        gates = self._netlist.gates_before(scope, net) if self._doubts else set()
+        doubts = [place for gate, place in self._doubts.items() if gate in gates]
         return BorderSignal(
             name,
             net.width,
             role,
             follows=sorted(played & self._timing.keys()),
             has_registers=len(origins) > len(played),
-            doubts=list(dict.fromkeys(at for gate, at in self._doubts.items() if gate in gates)),
+            doubts=list(dict.fromkeys(doubts)),
         )
 
     def _only_clock(self) -> int | None:
         edges = {
             (gate.kind, origin)
-            for place, gate in self._netlist.walk()
+            for scope, gate in self._netlist.walk()
             if gate.kind in EDGES
-            for origin in self._netlist.origins(place, gate.inputs[0], through_logic=False)
+            for origin in self._netlist.origins(scope, gate.inputs[0], through_logic=False)
         }
         if len(edges) != 1 or any(module.has_latch() for module in self._writers):
             return None
@@ -172,17 +173,21 @@ class Border:
         return number if (signal.width, signal.role) == (1, BorderRole.CLOCK) else None
 
     def _reference(self, pin: _Pin, port_names: Mapping[str, str]) -> str:
+        """Verilog for a pin's net, from within the unit's own module."""
         if "." not in pin.name:
             return port_names.get(pin.name, escaped(pin.name))
         writers = [
-            self._writers[self._netlist.module_at(pin.place[:depth])]
-            for depth in range(len(pin.place) + 1)
+            self._writers[self._netlist.module_at(pin.scope[:depth])]
+            for depth in range(len(pin.scope) + 1)
         ]
-        path = [writer.label(gate) for writer, gate in zip(writers, pin.place, strict=False)]
+        path = [writer.label(gate) for writer, gate in zip(writers, pin.scope, strict=False)]
         return ".".join([*path, writers[-1].pin(pin.net)])
 
 
-def _labels(place: Place) -> tuple[str, ...]:
-    r"""`\rows.%1.\u`, the instance in the first round of a `generate`, has `rows` and `u`."""
-    parts = [part for gate in place for part in gate.label.split(".")]
+def _labels(scope: Scope) -> tuple[str, ...]:
+    r"""The labels of the instances in a scope, without the rounds of any `generate`.
+
+    `\rows.%1.\u`, the instance in the first round of a `generate`, has `rows` and `u`.
+    """
+    parts = [part for gate in scope for part in gate.label.split(".")]
     return tuple(part[1:].lower() for part in parts if part.startswith("\\"))

@@ -16,8 +16,8 @@ from backporch_common.errors import InputError, ToolError
 from backporch_common.processes import worker_pool
 
 from ..._tools._status import changing_status
-from ._judge import LIMIT_VARIABLE, Findings, Judge
-from ._plan import ADVICE, BYTES_PLUSARG, FOLDER_PLUSARG, PLAN_FILE, ConvertedVhdl, Plan
+from ._judge import LIMIT_VARIABLE, Findings, ReplayJudge
+from ._plan import ADVICE, BYTES_PLUSARG, FOLDER_PLUSARG, PLAN_FILE, ConvertedVhdl, ReplayPlan
 from ._recording import RunEnd, SignalRecording
 
 _USUAL_SECONDS = 180
@@ -42,7 +42,7 @@ class VhdlVerdict(NamedTuple):
 
 
 class VhdlCheck:
-    """A run that has the `plusargs` records its VHDL's signals in `folder`.
+    """The replays of one run, which records its VHDL's signals in `folder` if it has `plusargs`.
 
     `forced` are the inner nets that the run drives.
     """
@@ -74,7 +74,7 @@ class VhdlCheck:
                     future.result()
 
     def verdict(self) -> VhdlVerdict:
-        """Raises `ToolError` if a conversion differs from its VHDL."""
+        """What the replays have found. Raises `ToolError` if a conversion differs from its VHDL."""
         unchecked = []
         warnings = []
         notes = []
@@ -96,11 +96,13 @@ class VhdlCheck:
 
     def _recorded(self) -> Iterator["_Instance"]:
         for entry in dict.fromkeys(self._vhdl.entries):
-            plan: Plan = pickle.loads((entry / PLAN_FILE).read_bytes())
+            plan: ReplayPlan = pickle.loads((entry / PLAN_FILE).read_bytes())
             for path in sorted(self._folder.glob(f"{entry.name} *")):
                 recording = SignalRecording(path, plan.record_bytes, self._clock_hz, self._end)
                 key = repr([entry.name, self._clock_hz, self._end.seconds, self._most_bytes])
-                yield _Instance(plan, recording, Judge(plan, recording, self._most_bytes), key)
+                yield _Instance(
+                    plan, recording, ReplayJudge(plan, recording, self._most_bytes), key
+                )
 
     def _progress(self) -> str:
         waiting = [instance for instance, future in self._instances.items() if not future.done()]
@@ -108,9 +110,11 @@ class VhdlCheck:
 
 
 class _Instance:
-    """`key` is all that its findings depend on, beside its recording."""
+    """One recorded instance. `key` is all that its findings depend on, beside its recording."""
 
-    def __init__(self, plan: Plan, recording: SignalRecording, judge: Judge, key: str) -> None:
+    def __init__(
+        self, plan: ReplayPlan, recording: SignalRecording, judge: ReplayJudge, key: str
+    ) -> None:
         self._plan = plan
         self._recording = recording
         self._judge = judge
@@ -120,20 +124,22 @@ class _Instance:
         self.name = f"{plan.unit} ({self._path})" if self._path else plan.unit
 
     def findings(self, forced: Collection[str]) -> Findings:
+        """The findings of a replay, or those in the cache if the same recording has had one."""
         if net := next(filter(self._is_within, forced), None):
             return Findings(unchecked=[f"is not checked, since {net} is driven for it"])
-        # While the recording starts like an earlier one, it may prove to be the same.
+        # Only the whole recording can be looked up, but a replay should not wait for the run's end.
+        # So it starts as soon as the recording has begun in a way that no earlier one has.
         found = None
         for digest in self._recording.digests():
-            if _is_new([self._key, digest]) and not found and not self._recording.end.wait(0):
+            was_known = _remember_beginning([self._key, digest])
+            if not was_known and found is None and not self._recording.end.has_come:
                 found = self._replay()
         entry = cached("vhdl-check", [self._key, digest], partial(self._keep, found))
         findings: Findings = pickle.loads((entry / _FINDINGS_FILE).read_bytes())
         return findings
 
     def progress(self) -> str:
-        share = self._judge.replayer.current.reached / max(self._recording.records, 1)
-        return f"GHDL's simulator has replayed {share:.0%} of {self.name}"
+        return f"GHDL's simulator has replayed {self._judge.share_replayed:.0%} of {self.name}"
 
     def _keep(self, found: Findings | None, entry: Path) -> None:
         (entry / _FINDINGS_FILE).write_bytes(pickle.dumps(found or self._replay()))
@@ -143,7 +149,10 @@ class _Instance:
         return self._judge.findings()
 
     def _is_within(self, net: str) -> bool:
-        """A net on the border is recorded, and one inside a Verilog module is beyond it."""
+        """Whether a net is inside this instance's VHDL, where no replay can drive it.
+
+        A net on the border is recorded, and one inside a Verilog module is beyond it.
+        """
         prefix = f"{self._path}." if self._path else ""
         if not net.startswith(prefix):
             return False
@@ -153,11 +162,16 @@ class _Instance:
         return inner not in names and not inner.startswith(modules)
 
 
-def _is_new(key: list[str | bytes]) -> bool:
-    """Whether this is the first time that the cache is asked."""
-    built: list[Path] = []
-    cached("vhdl-seen", key, built.append)
-    return bool(built)
+def _remember_beginning(key: list[str | bytes]) -> bool:
+    """Note in the cache that a recording has begun like this. Returns whether one had before."""
+    was_known = True
+
+    def note(entry: Path) -> None:  # The entry stays empty: that it exists is the note.
+        nonlocal was_known
+        was_known = False
+
+    cached("vhdl-beginning", key, note)
+    return was_known
 
 
 def _limit_in_seconds() -> int:

@@ -24,8 +24,11 @@ class _Package(NamedTuple):
     name: str
 
 
-class Completion:
-    """`files` are the given ones with their edits, and then the packages that they lacked."""
+class CompletedFiles:
+    """An entity's files, with a component declared for each instance that needs one.
+
+    `files` are the given ones with their edits, and then the packages that they lacked.
+    """
 
     def __init__(self, files: Sequence[VhdlFile], verilog: VerilogModules) -> None:
         self._given = files
@@ -94,7 +97,10 @@ class Completion:
         yield TokenEdit(head.start, head.stop, f"component work.{_OUR_PACKAGE}.{name}")
 
     def _without_ports(self, instantiation: Instantiation, file: VhdlFile) -> TokenEdit:
-        """It is then among the modules that the design lacks, unless it is a black box."""
+        """The edit that leaves an instance unconnected.
+
+        Its unit is then among the modules that the design lacks, unless it is a black box.
+        """
         name = instantiation.name
         if name in self._units:  # Under its own name, the component would find the entity.
             name = f"backporch_without_{name}"
@@ -107,7 +113,10 @@ class Completion:
         return TokenEdit(start, instantiation.end, f"component work.{_OUR_EMPTY_PACKAGE}.{name}")
 
     def _lacking_packages(self, file: VhdlFile, showing: str | None = None) -> list[_Package]:
-        """Those that the file uses, or only those through which it would see the name `showing`."""
+        """The packages that a file uses and no source has.
+
+        With `showing`, they are only those through which the file would see that name.
+        """
         paths = [
             path
             for path in file.selected_names.values()

@@ -1,4 +1,4 @@
-"""One entity with one set of generics, and all below it, converted once for each content."""
+"""Converts an entity and all below it to Verilog, once for each content and set of generics."""
 
 import logging
 import pickle
@@ -18,26 +18,29 @@ from .._finder import FileFinder
 from .._module_interface import ModuleInterface
 from ._bench import replay_plan
 from ._border import Border
-from ._components import Completion
+from ._components import CompletedFiles
 from ._data_files import Openings, contents_of, reported_names, reporting_names
 from ._faults import doubtful_comparisons
-from ._file import Interface
+from ._file import Interface, Item
 from ._generics import WRAPPER, WRAPPER_FILE, GenericValue, generic_on_line, with_values, wrapper
-from ._modules import VerilogModule, verilog_string, verilog_value
+from ._modules import VerilogModule, from_ghdl_string, verilog_value
 from ._netlist import Gate, Module, plain_name
 from ._plan import PLAN_FILE
 from ._synthesis import Attempt, RefusedError, SynthesisJob
-from ._types import SIGNED, Types
-from ._verilog import Foreign, ModuleWriter
+from ._types import INTEGER_BITS, SIGNED, Types
+from ._verilog import ModuleWriter, VerilogInstance
 
 _UNIT_FILE = "unit.pickle"
 _NAMES_FILE = "names.pickle"
-_INTEGER_BITS = 32
+# What GHDL 2's dump has in the place of a generic's value.
+_VALUE_LEFT_OUT = "generic"
 # What a conversion runs, beside the files of this folder.
 _OTHER_CODE = (_ghdl, _escapes, _module_interface, _numbers)
 
 
-class Unit(NamedTuple):
+class ConvertedUnit(NamedTuple):
+    """The Verilog for an entity with one set of generics."""
+
     #: The cache's folder, whose name also names the unit's inner modules and its recordings.
     entry: Path
     #: The width of each port, by its name.
@@ -50,7 +53,9 @@ class Unit(NamedTuple):
 
 
 class EntityConversion:
-    """`entity` is in the first of the `design`'s files, and `values` are for its generics.
+    """The conversion of one entity with one set of generics.
+
+    `entity` is in the first of the `design`'s files, and `values` are for its generics.
 
     `port_names` say how the Verilog module spells each port.
     """
@@ -59,7 +64,7 @@ class EntityConversion:
         self,
         entity: Interface,
         values: Mapping[str, GenericValue],
-        design: Completion,
+        design: CompletedFiles,
         port_names: Mapping[str, str],
     ) -> None:
         self._entity = with_values(entity, values)
@@ -71,15 +76,18 @@ class EntityConversion:
             self._files += wrapper(self._entity, self._files)
         self._top = WRAPPER if values else entity.name
 
-    def unit(self, finder: FileFinder) -> Unit:
-        """A trial shows which files of data the VHDL opens, and each of those may lead to more."""
+    def unit(self, finder: FileFinder) -> ConvertedUnit:
+        """Convert the entity, or take its conversion from the cache.
+
+        A trial shows which files of data the VHDL opens, and each of those may lead to more.
+        """
         data: dict[str, bytes] = {}
         while True:
             entry = cached("vhdl", self._key(data), partial(self._build, data))
             for name, lines in pickle.loads((entry / _NAMES_FILE).read_bytes()).items():
                 data[name] = contents_of(name, lines, finder)
             if (entry / _UNIT_FILE).exists():
-                return Unit(entry, *pickle.loads((entry / _UNIT_FILE).read_bytes()))
+                return ConvertedUnit(entry, *pickle.loads((entry / _UNIT_FILE).read_bytes()))
 
     def _key(self, data: Mapping[str, bytes]) -> list[str | bytes]:
         ours = [Path(str(module.__file__)) for module in _OTHER_CODE]
@@ -98,7 +106,7 @@ class EntityConversion:
             names = self._openings(SynthesisJob(self._top, data, Path(scratch)))
             (entry / _NAMES_FILE).write_bytes(pickle.dumps(names))
             if names.keys() - data.keys():
-                return
+                return  # `unit` reads those files, and asks again.
             logging.getLogger("backporch").info("Converting %s with GHDL.", self._entity.name)
             job = SynthesisJob(self._top, data, Path(scratch))
             try:
@@ -115,7 +123,8 @@ class EntityConversion:
         return reported_names(job.log, self._files)
 
     def _refusal(self, refused: RefusedError) -> Exception:
-        for complaint in refused.attempt.complaints[:1]:
+        if refused.attempt.complaints:
+            complaint = refused.attempt.complaints[0]
             generic = generic_on_line(self._entity, complaint.line)
             value = self._values.get(generic.name.lower()) if generic else None
             if value and complaint.file == WRAPPER_FILE:
@@ -128,7 +137,7 @@ class EntityConversion:
         if self._values:
             netlist.drop_wrapper()
         prefix = f"vhdl_{entry.name[:8]}_"
-        foreign = partial(self._foreign, attempt)
+        foreign = partial(self._verilog_instance, attempt)
         writers = {
             module: ModuleWriter(netlist, module, prefix, attempt.name_of_file, foreign)
             for module in netlist.modules.values()
@@ -146,35 +155,49 @@ class EntityConversion:
         plan = replay_plan(self._entity, accepted, border, job.data)
         (entry / PLAN_FILE).write_bytes(pickle.dumps(plan))
 
-    def _foreign(self, attempt: Attempt, parent: Module, gate: Gate) -> Foreign:
+    def _verilog_instance(self, attempt: Attempt, parent: Module, gate: Gate) -> VerilogInstance:
+        """The Verilog module, parameters and ports for an instance of an unbound component."""
         name = plain_name(gate.kind)
         module = self._modules.get(name.lower()) or VerilogModule(ModuleInterface(name, (), ()))
-        items = [
-            item
-            for file in attempt.files
-            for component in file.components
-            if component.name.lower() == name.lower()
-            for item in (*component.generics, *component.ports)
-        ]
-        inouts = {item.name.lower() for item in items if item.mode == "inout"}
-        signed = {item.name.lower() for item in items if item.type[1:3] == ("range", "-")}
+        items = _declared_items(name, attempt)
         types = Types(attempt.files)
-        signed |= {item.name.lower() for item in items if types.base_name(item.type) in SIGNED}
+        inouts = {item.name.lower() for item in items if item.mode == "inout"}
+        signed = {item.name.lower() for item in items if _is_signed(item, types)}
         parameters = {}
         for generic, (kind, value) in attempt.netlist.generics(gate).items():
-            if value == "generic" or kind == "vector":
-                if value == "generic":
-                    value = attempt.generic_bits(parent, gate)[generic.lower()]
-                bits = value.strip('"')
-                is_integer = kind != "vector" and len(bits) >= _INTEGER_BITS
-                value = verilog_value(kind, bits, is_integer or generic.lower() in signed)
+            if value == _VALUE_LEFT_OUT:
+                bits = attempt.generic_bits(parent, gate)[generic.lower()]
+                value = _from_bits(kind, bits, generic.lower() in signed)
+            elif kind == "vector":
+                value = _from_bits(kind, value, generic.lower() in signed)
             elif kind == "string":
-                value = verilog_string(value[1:-1])
-            parameters[module.spelling(generic)] = module.parameter(generic, kind, value)
+                value = from_ghdl_string(value[1:-1])
+            parameters[module.spelling(generic)] = module.parameter_value(generic, kind, value)
         pins = gate.input_names + gate.output_names
-        return Foreign(
+        return VerilogInstance(
             module.name,
             parameters,
             {pin: module.spelling(pin) for pin in pins},
             frozenset(pin for pin in pins if pin.lower() in inouts),
         )
+
+
+def _declared_items(name: str, attempt: Attempt) -> list[Item]:
+    """The generics and ports in all declarations of the component `name`."""
+    items = []
+    for file in attempt.files:
+        for component in file.components:
+            if component.name.lower() == name.lower():
+                items += [*component.generics, *component.ports]
+    return items
+
+
+def _is_signed(item: Item, types: Types) -> bool:
+    has_negative_range = item.type[1:3] == ("range", "-")
+    return has_negative_range or types.base_name(item.type) in SIGNED
+
+
+def _from_bits(kind: str, quoted_bits: str, is_signed: bool) -> str:
+    bits = quoted_bits.strip('"')
+    is_integer = kind != "vector" and len(bits) >= INTEGER_BITS
+    return verilog_value(kind, bits, is_integer or is_signed)

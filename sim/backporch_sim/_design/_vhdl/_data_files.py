@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 from backporch_common.errors import InputError
 
-from .._finder import FileFinder, listed
+from .._finder import FileFinder
+from .._messages import listed
 from ._file import VhdlFile
 from ._tokens import TokenEdit, before, find, is_name, split
 
@@ -53,7 +54,10 @@ def reported_names(log: str, files: Sequence[VhdlFile]) -> Openings:
 
 
 def contents_of(name: str, lines: Mapping[str, int], finder: FileFinder) -> bytes:
-    """`lines` are those that open it, by their files. GHDL can have only one file of a name."""
+    """The bytes of the file that the design opens as `name`.
+
+    `lines` are those that open it, by their files. GHDL can have only one file of a name.
+    """
     places: dict[bytes, str] = {}
     for file, line in lines.items():
         path = finder.find(name, [Path(file)], f"{file}:{line}")

@@ -11,12 +11,12 @@ from ._types import Types
 #: Gives the file that a gate comes from, unless that is one of GHDL's own.
 FileOf = Callable[[Gate], VhdlFile | None]
 
-_COMPARISONS = ("$eq", "$ne", *(f"${s}{order}" for s in "us" for order in ("lt", "le", "gt", "ge")))
+_COMPARISONS = ("$eq", "$ne", "$ult", "$ule", "$ugt", "$uge", "$slt", "$sle", "$sgt", "$sge")
 _NATURAL_BITS = 31
 
 
 def repair_resizes(netlist: GhdlNetlist, file_of: FileOf) -> None:
-    """A narrowing `resize` of a `signed` keeps the sign bit, which GHDL's synthesis cuts off."""
+    """Make each narrowing `resize` of a `signed` keep its sign bit, which GHDL cuts off."""
     for gate in netlist.gates:
         file = file_of(gate) if gate.kind == "$strunc" else None
         index = file.index_at(gate.line, gate.column) if file else None
@@ -26,16 +26,19 @@ def repair_resizes(netlist: GhdlNetlist, file_of: FileOf) -> None:
 
 def undriven_signals(netlist: GhdlNetlist, file_of: FileOf) -> set[tuple[str, str]]:
     """The file and the name of each signal of which the netlist leaves some bits unknown."""
-    return {
-        (file.name, plain_name(gate.label.rpartition(".")[2]).lower())
-        for module in netlist.modules.values()
-        for gate in module.gates
-        if gate.kind in SIGNALS and _is_unknown(module, gate.inputs[0]) and (file := file_of(gate))
-    }
+    undriven = set()
+    for module in netlist.modules.values():
+        for signal in (gate for gate in module.gates if gate.kind in SIGNALS):
+            if _is_unknown(module, signal.inputs[0]) and (file := file_of(signal)):
+                undriven.add((file.name, plain_name(signal.label.rpartition(".")[2]).lower()))
+    return undriven
 
 
 def with_latches_read(file: VhdlFile, undriven: Collection[tuple[str, str]]) -> VhdlFile:
-    """GHDL 2 drops a latch unless logic reads it. A test that does nothing counts as such logic."""
+    """A copy of a file that reads each of the `undriven` signals that it assigns.
+
+    GHDL 2 drops a latch unless logic reads it. A test that does nothing counts as such logic.
+    """
     edits: list[TokenEdit] = []
     for assignment in Statements(file).assignments:
         name = file.word(assignment.target)
@@ -50,7 +53,10 @@ def with_latches_read(file: VhdlFile, undriven: Collection[tuple[str, str]]) -> 
 def doubtful_comparisons(
     netlist: GhdlNetlist, file_of: FileOf, files: Sequence[VhdlFile]
 ) -> Iterator[tuple[Gate, str]]:
-    """GHDL cuts an integer to the width of the vector that it is compared with."""
+    """Each comparison that GHDL may have got wrong, with its place.
+
+    GHDL cuts an integer to the width of the vector that it is compared with.
+    """
     types = Types(files)
     for module in netlist.modules.values():
         for gate in module.gates:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..._tools._ghdl import GhdlFile
-from ._tokens import Text, TokenEdit, Words, closing, find, is_name, spelt, split
+from ._tokens import TokenEdit, TokenisedText, Words, closing, find, is_name, spelt, split
 
 _MODES = ("in", "out", "inout", "buffer", "linkage")
 _CLASSES = ("signal", "constant", "variable")
@@ -87,7 +87,7 @@ class Instantiation(NamedTuple):
         return self.path[-1]
 
 
-class VhdlFile(Text):
+class VhdlFile(TokenisedText):
     """A file in one library."""
 
     def __init__(self, name: str, text: str, library: str = "work") -> None:
@@ -117,6 +117,7 @@ class VhdlFile(Text):
 
     @cached_property
     def primaries(self) -> set[str]:
+        """The names of its units, but for architectures and package bodies."""
         return {unit.name for unit in self.units if not unit.is_secondary}
 
     def unit_at(self, index: int) -> DesignUnit | None:
@@ -182,7 +183,7 @@ class VhdlFile(Text):
         ]
 
     def items(self, extent: range) -> list[Item]:
-        """Those of one declaration, such as `a, b : in bit := '0'`."""
+        """The items of one declaration, such as `a, b : in bit := '0'`."""
         colon = find(self.words, extent.start, (":",))
         if colon >= extent.stop:
             return []
@@ -198,6 +199,7 @@ class VhdlFile(Text):
         ]
 
     def _unit_head(self, index: int) -> tuple[UnitKind, str, str] | None:
+        """The kind, the name and the primary unit, if a design unit starts at this token."""
         keyword, first, second, third, fourth = map(self.word, range(index, index + 5))
         if self.word(index - 1) not in (";", ""):
             return None
@@ -242,7 +244,9 @@ class VhdlFile(Text):
     def actuals_of(self, unit: str, formal: str) -> Iterator[Words]:
         """What the instances of a unit give to one of its generics or ports."""
         for found in self.instantiations:
-            for index in range(found.head.stop, found.end) if found.name == unit else ():
+            if found.name != unit:
+                continue
+            for index in range(found.head.stop, found.end):
                 if self.words[index : index + 2] == (formal, "=>"):
                     yield self.words[index + 2 : find(self.words, index + 2, (",",))]
 
@@ -252,13 +256,13 @@ def context_at(file: VhdlFile, index: int, files: Iterable[VhdlFile]) -> str:
     unit = file.unit_at(index)
     if unit is None:
         return ""
-    clauses = [
-        other.context_of(primary)
-        for other in files
-        for primary in other.units
-        if unit.is_secondary and not primary.is_secondary
-        if (other.library, primary.name) == (file.library, unit.primary)
-    ]
+    clauses = []
+    if unit.is_secondary:  # It sees what its entity or its package sees.
+        for other in (other for other in files if other.library == file.library):
+            primaries = [found for found in other.units if not found.is_secondary]
+            clauses += [
+                other.context_of(found) for found in primaries if found.name == unit.primary
+            ]
     clauses.append(file.context_of(unit))
     if unit.kind is UnitKind.PACKAGE:
         clauses.append(f"use work.{unit.name}.all;")
@@ -266,6 +270,6 @@ def context_at(file: VhdlFile, index: int, files: Iterable[VhdlFile]) -> str:
 
 
 def context_of_top(name: str, files: Sequence[VhdlFile]) -> str:
-    """The same for the entity `name`, which is in the first file."""
+    """The context clauses of the entity `name`, which is in the first file."""
     root = files[0]
     return next(root.context_of(unit) for unit in root.units if unit.name == name.lower())

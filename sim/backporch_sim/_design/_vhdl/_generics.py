@@ -10,16 +10,21 @@ from backporch_common.errors import InputError
 
 from ..._tools._ghdl import as_ghdl_text
 from .._module_interface import ParameterValue
-from .._numbers import WholeNumber, real_number, whole_number, whole_with_exponent
+from .._numbers import (
+    UnsuitableValueError,
+    WholeNumber,
+    real_number,
+    whole_number,
+    whole_with_exponent,
+)
 from ._file import Interface, Item, VhdlFile, context_of_top
 from ._modules import text_in
 from ._tokens import Words, spelt, words_of
-from ._types import LOGIC, VECTORS, Types, index_range, mark_of
+from ._types import INTEGER_BITS, LOGIC, VECTORS, Types, index_range, mark_of
 
 WRAPPER = "backporch_wrapper"
 WRAPPER_FILE = "our wrapper"
 
-_INTEGER_BITS = 32
 _FEMTOSECONDS = {"fs": 1, "ps": 10**3, "ns": 10**6, "us": 10**9, "ms": 10**12, "sec": 10**15}
 _LEVELS = "01ZLHXUW-"
 # Only GHDL knows a vector's length. A number that does not fit it keeps a length that GHDL refuses.
@@ -61,12 +66,8 @@ class _Given(NamedTuple):
     real: float | None = None
 
 
-class _UnsuitableError(Exception):
-    """Its text says what the generic takes."""
-
-
 def from_user(generic: Item, value: object, types: Types, entity: str) -> GenericValue:
-    """`value` is the text after `-G NAME=`, or a value of Python."""
+    """A generic's value, from the text after `-G NAME=` or from a value of Python."""
     text = str(value)
     if isinstance(value, int) and types.base_name(generic.type) in (*VECTORS, *LOGIC, "bit"):
         given = _Given(number=WholeNumber(int(value)))
@@ -74,16 +75,18 @@ def from_user(generic: Item, value: object, types: Types, entity: str) -> Generi
         number = whole_number(text) or whole_with_exponent(text)
         real = real_number(text)
         given = _Given(as_ghdl_text(text), number, real)
-    return _converted(generic, given, types, f"the generic {generic.name} of {entity}", repr(value))
+    return _generic_value(
+        generic, given, types, f"the generic {generic.name} of {entity}", repr(value)
+    )
 
 
 def from_verilog(generic: Item, value: ParameterValue, types: Types, where: str) -> GenericValue:
-    """`where` names the generic and its instance."""
+    """A generic's value, from a Verilog parameter. `where` names the generic and its instance."""
     if isinstance(value.value, str):
         text = as_ghdl_text(value.value)
-        return _converted(generic, _Given(_quoted(text)), types, where, value.literal)
+        return _generic_value(generic, _Given(_quoted(text)), types, where, value.literal)
     if isinstance(value.value, float):
-        return _converted(generic, _Given(real=value.value), types, where, value.literal)
+        return _generic_value(generic, _Given(real=value.value), types, where, value.literal)
     if "x" in value.literal or "z" in value.literal:
         raise InputError(f"{where} cannot take unknown bits, as in {value.literal}")
     bits = value.value % (1 << value.width)
@@ -92,7 +95,7 @@ def from_verilog(generic: Item, value: ParameterValue, types: Types, where: str)
     names = types.literals(generic.type)
     is_text = types.base_name(generic.type) == "string" or (names and bits >= len(names))
     given = _Given(_quoted(text_in(bits)) if is_text else None, number, float(value.value))
-    return _converted(generic, given, types, where, str(value.value))
+    return _generic_value(generic, given, types, where, str(value.value))
 
 
 def with_values(entity: Interface, values: Mapping[str, GenericValue]) -> Interface:
@@ -143,10 +146,12 @@ def instance_of(entity: Interface) -> str:
     return f"{text};"
 
 
-def _converted(generic: Item, given: _Given, types: Types, where: str, shown: str) -> GenericValue:
+def _generic_value(
+    generic: Item, given: _Given, types: Types, where: str, shown: str
+) -> GenericValue:
     try:
         expression = _expression(generic.type, given, types)
-    except _UnsuitableError as takes:
+    except UnsuitableValueError as takes:
         raise InputError(f"{where} takes {takes}, not {shown}") from None
     refusal = (
         f"{where} has the type {spelt(types.resolved(generic.type))}, and {shown} does not fit"
@@ -166,7 +171,9 @@ def _expression(type: Words, given: _Given, types: Types) -> str:
         return _integer(given)
     converters = {"real": _real_literal, "time": _time, "string": _string, "character": _character}
     if name not in converters:
-        raise _UnsuitableError(f"a value of the type {spelt(type)}, which only VHDL can give it")
+        raise UnsuitableValueError(
+            f"a value of the type {spelt(type)}, which only VHDL can give it"
+        )
     return converters[name](given)
 
 
@@ -179,22 +186,22 @@ def _literal(literals: list[str], given: _Given) -> str:
     positions = 2 if literals[0] == "'0'" else len(literals)
     if given.number and 0 <= given.number.value < positions:
         return literals[given.number.value]
-    raise _UnsuitableError(f"one of {', '.join(literals)}")
+    raise UnsuitableValueError(f"one of {', '.join(literals)}")
 
 
 def _integer(given: _Given) -> str:
-    half = 1 << _INTEGER_BITS - 1
+    half = 1 << (INTEGER_BITS - 1)
     number = given.number
     if number and number.is_bits and half <= number.value < 2 * half:
         number = WholeNumber(number.value - 2 * half)
     if number is None or not -half <= number.value < half:
-        raise _UnsuitableError(f"a whole number of at most {_INTEGER_BITS} bits")
+        raise UnsuitableValueError(f"a whole number of at most {INTEGER_BITS} bits")
     return "integer'low" if number.value == -half else str(number.value)
 
 
 def _real_literal(given: _Given) -> str:
     if given.real is None:
-        raise _UnsuitableError("a real number, such as 1.5")
+        raise UnsuitableValueError("a real number, such as 1.5")
     return f"{given.real:.17e}"
 
 
@@ -204,12 +211,12 @@ def _time(given: _Given) -> str:
         amount = real_number(text.removesuffix(unit)) if text.endswith(unit) else None
         if amount is not None and 0 <= amount * femtoseconds < 2**63:
             return f"{round(amount * femtoseconds)} fs"
-    raise _UnsuitableError("a time with its unit, such as 10ns")
+    raise UnsuitableValueError("a time with its unit, such as 10ns")
 
 
 def _string(given: _Given) -> str:
     if given.text is None or any(character < " " for character in given.text):
-        raise _UnsuitableError("one line of text")
+        raise UnsuitableValueError("one line of text")
     return _quoted(_unquoted(given.text))
 
 
@@ -218,28 +225,34 @@ def _character(given: _Given) -> str:
     if len(text) == 3 and text[0] == text[2] == "'":
         text = text[1]
     if len(text) != 1 or not text.isprintable():
-        raise _UnsuitableError("one character")
+        raise UnsuitableValueError("one character")
     return f"'{text}'"
 
 
 def _vector(type: Words, given: _Given, types: Types) -> str:
-    """Digits are bits if there is one for each element. Otherwise they are a decimal number."""
+    """VHDL for the value of a vector.
+
+    Digits are bits if there is one for each element. Otherwise they are a decimal number.
+    """
     name = types.base_name(type)
     text = _unquoted(given.text or "")
     bits = _bits(text)
     number = given.number
     if text.lower().startswith('x"'):
         number = whole_number(f"0x{_unquoted(text[1:])}")
-    if bits and (text != given.text or (text.startswith("0") and len(bits) > 1) or number is None):
+    was_quoted = text != given.text
+    has_leading_zero = text.startswith("0") and len(bits) > 1
+    if bits and (was_quoted or has_leading_zero or number is None):
         return f'"{bits}"'
     if number is None or (number.value < 0 and name != "signed" and not number.is_bits):
         sign = "" if name == "signed" else " that is not negative"
-        raise _UnsuitableError(f"its bits, such as 0101, or a whole number{sign}")
+        raise UnsuitableValueError(f"its bits, such as 0101, or a whole number{sign}")
     length = _length(type, types)
-    if length is None and bits:
-        return f'"{bits}"'
     if length is None:
-        length = str(number.width or max(_INTEGER_BITS, number.value.bit_length()))
+        if bits:
+            return f'"{bits}"'
+        length = str(number.width or max(INTEGER_BITS, number.value.bit_length()))
+    # `digits` is the number in two's complement, with one bit for its sign.
     width = (~number.value if number.value < 0 else number.value).bit_length() + 1
     digits = f"{number.value % (1 << width):0{width}b}"
     is_signed = number.value < 0 or (name == "signed" and not number.is_bits)
@@ -272,6 +285,6 @@ def _quoted(text: str) -> str:
 
 
 def _unquoted(text: str) -> str:
-    """A shell takes the quotes off a string, so they may be left out."""
+    """A string without its quotes, which a shell may already have taken off."""
     is_quoted = len(text) > 1 and text[0] == text[-1] == '"'
     return text[1:-1].replace('""', '"') if is_quoted else text

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from .._finder import listed
-from ._plan import Plan, has_timing
+from .._messages import listed
+from ._plan import ReplayPlan, has_timing
 from ._recording import SignalRecording
 from ._replay import START_UP_RECORDS, Ending, Replayed, Replayer
 
@@ -16,7 +16,10 @@ _MOST_NAMES = 4
 
 @dataclass
 class Findings:
-    """Each text goes on from the name of an instance, as in "scaler is not checked"."""
+    """What the check of one instance has found.
+
+    Each text goes on from the name of an instance, as in "scaler is not checked".
+    """
 
     #: How it differs from its VHDL.
     difference: str | None = None
@@ -25,29 +28,36 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
 
-class Judge:
-    """The original text decides, unless a simulator cannot run it as hardware would.
+class ReplayJudge:
+    """Replays one recording, and decides whether the conversion agrees with its VHDL.
 
-    Then a copy decides. `most_bytes` is the size at which the run ends the recording.
+    The original text decides, unless a simulator cannot run it as hardware would. Then the copy
+    from `as_hardware` decides. `most_bytes` is the size at which the run ends the recording.
     """
 
-    def __init__(self, plan: Plan, recording: SignalRecording, most_bytes: int) -> None:
+    def __init__(self, plan: ReplayPlan, recording: SignalRecording, most_bytes: int) -> None:
         self._plan = plan
         self._recording = recording
         self._most_bytes = most_bytes
-        self.replayer = Replayer(plan, recording)
+        self._replayer = Replayer(plan, recording)
+
+    @property
+    def share_replayed(self) -> float:
+        """How much of the recording the present replay has played, from 0 to 1."""
+        return self._replayer.current.reached / max(self._recording.records, 1)
 
     def findings(self) -> Findings:
         # With a clock, the first record only starts the design.
         needed = 2 if has_timing(self._plan.signals) else 1
         if self._recording.wait_for(needed) < needed:
             return Findings(unchecked=["is not checked, since its clock never ran"])
-        original = self.replayer.original()
+        original = self._replayer.original()
         if original.ending in (Ending.AGREED, Ending.OUT_OF_TIME):
             return self._agreement(original)
         has_differed = original.ending is Ending.DIFFERED
-        copy = self.replayer.as_hardware(least=original.reached + 1 if has_differed else 0)
+        copy = self._replayer.as_hardware(least=original.reached + 1 if has_differed else 0)
         if copy.ending is Ending.DIFFERED:
+            # The copy's difference counts, unless the original has agreed at that record.
             was_unknown = copy.reached <= max(original.unknown.values(), default=-1)
             if copy.reached >= original.reached or was_unknown:
                 return Findings(self._difference(copy))
@@ -124,7 +134,7 @@ class Judge:
         signals = self._plan.signals
         signal = signals[replayed.signal]
         low = sum(earlier.width for earlier in signals[: replayed.signal])
-        ours = self._recording.word(replayed.reached) >> low & (1 << signal.width) - 1
+        ours = (self._recording.word(replayed.reached) >> low) & ((1 << signal.width) - 1)
         return (
             f"at {self._when(replayed.reached)}, {signal.name} is {ours:0{signal.width}b}, "
             f"but {replayed.seen} in GHDL's simulator"

@@ -10,7 +10,8 @@ from pathlib import Path
 from backporch_common.errors import InputError
 
 from ..._tools._ghdl import as_ghdl_text
-from .._finder import FileFinder, listed, without_aliases
+from .._finder import FileFinder, without_aliases
+from .._messages import Warnings, listed
 from .._module_interface import VerilogModules
 from ._file import DesignUnit, Instantiation, UnitKind, VhdlFile
 from ._tokens import as_synthesis_sees, find, line_of_open_pragma
@@ -22,7 +23,10 @@ Chooser = Callable[[str, Sequence[Path], Sequence[Path]], Path]
 
 
 class VhdlSources:
-    """`paths` are the files of VHDL. The `named` files, in either language, come before others."""
+    """All the files of VHDL that a design may draw on.
+
+    `paths` are the files of VHDL. The `named` files, in either language, come before others.
+    """
 
     def __init__(
         self,
@@ -31,10 +35,11 @@ class VhdlSources:
         finder: FileFinder,
         modules: VerilogModules,
         choose: Chooser,
+        warnings: Warnings,
     ) -> None:
         self._named = named
         self._choose = choose
-        self.warnings = finder.warnings
+        self.warnings = warnings
         self._modules = modules
         self.files: dict[Path, VhdlFile] = {}
         #: A sentence for each file whose end is hidden by a pragma, by that file's name.
@@ -52,7 +57,7 @@ class VhdlSources:
         return [path for path, file in self.files.items() if any(map(is_wanted, file.units))]
 
     def distinct(self, paths: Sequence[Path]) -> list[Path]:
-        """The named ones if there are any, and of copies only the first."""
+        """The paths that the user has named, or else all, without copies of an earlier one."""
         by_words: dict[tuple[str, ...], Path] = {}
         for path in [path for path in paths if path in self._named] or paths:
             by_words.setdefault(self.files[path].words, path)
@@ -77,11 +82,9 @@ class VhdlSources:
         entity = max(paths, key=rank)
         module = max(modules, key=rank)
         if rank(module) > rank(entity):
-            self.warnings.append(
-                f"{name} is the module in {module}, and not the entity in {entity}"
-            )
+            self.warnings.add(f"{name} is the module in {module}, and not the entity in {entity}")
             return True
-        self.warnings.append(f"{name} is the entity in {entity}, and not the module in {module}")
+        self.warnings.add(f"{name} is the entity in {entity}, and not the module in {module}")
         return False
 
 
@@ -95,9 +98,9 @@ def needed_by(root: Path, top: str, sources: VhdlSources, left_out: set[str]) ->
         files = _Walk(sources, left_out).from_top(sources.files[root].in_library(aliases[0]), top)
     for name, libraries in libraries_by_file(files).items():
         if len(libraries) > 1:
-            sources.warnings.append(f"{name} is used for the libraries {listed(libraries, 'and')}")
+            sources.warnings.add(f"{name} is used for the libraries {listed(libraries, 'and')}")
         if name in sources.open_pragmas:
-            sources.warnings.append(sources.open_pragmas[name])
+            sources.warnings.add(sources.open_pragmas[name])
     _check_defined_once(files)
     return files
 
@@ -110,6 +113,8 @@ def libraries_by_file(files: Iterable[VhdlFile]) -> Mapping[str, list[str]]:
 
 
 class _Walk:
+    """Follows the names in a top entity's file, and collects the files that they lead to."""
+
     def __init__(self, sources: VhdlSources, left_out: set[str]) -> None:
         self._sources = sources
         self._left_out = left_out
@@ -146,7 +151,7 @@ class _Walk:
             self._complete(unit, file)
 
     def _take_entity_for(self, instantiation: Instantiation, file: VhdlFile) -> None:
-        """A component's entity is in the library of that component's declaration."""
+        """Take an instance's entity. It is in the library that declares its component."""
         name = instantiation.name
         libraries = [
             other.library
@@ -159,6 +164,7 @@ class _Walk:
             self._take_architecture(home, name, instantiation.architecture)
 
     def _complete(self, unit: DesignUnit, file: VhdlFile) -> None:
+        """Take a package's body, or the entity and the architecture of a configuration."""
         if unit.kind is UnitKind.PACKAGE:
             self._take_secondary(file, unit.name, unit.name)
         if unit.kind is UnitKind.CONFIGURATION and (home := self._take("work", unit.primary, file)):
@@ -207,7 +213,7 @@ class _Walk:
         others = [path for path in paths if primary not in self._sources.files[path].primaries]
         if own in paths:
             if others:
-                self._sources.warnings.append(
+                self._sources.warnings.add(
                     f"{primary} has the architecture in {own}, and not the one in "
                     f"{listed(others, 'or')}"
                 )
@@ -233,7 +239,11 @@ def _in_folder_named(library: str, paths: Sequence[Path]) -> list[Path]:
 
 
 def _check_defined_once(files: Sequence[VhdlFile]) -> None:
-    """Two files that are both needed may still share a unit, of which GHDL would take the last."""
+    """Raise `InputError` if two of the files differ in a unit that both have.
+
+    Two files that are both needed may still share a unit, of which GHDL would take the last.
+    """
+    # The first file with each unit, and the unit's words up to its last `end`.
     first: dict[tuple[object, ...], tuple[VhdlFile, tuple[str, ...]]] = {}
     for file in files:
         for unit in file.units:

@@ -10,26 +10,30 @@ from ..._tools._ghdl import ghdl_version
 from .._escapes import escaped
 from .._finder import FileFinder
 from .._module_interface import EntityInstance, ParameterValue, VerilogModules
-from ._components import Completion
-from ._conversion import EntityConversion, Unit
+from ._components import CompletedFiles
+from ._conversion import ConvertedUnit, EntityConversion
 from ._file import Interface, Item, UnitKind
 from ._generics import GenericValue, from_user, from_verilog
 from ._libraries import VhdlSources, needed_by
-from ._modules import verilog_string
 from ._plan import PLAN_FILE, ConvertedVhdl
 from ._tokens import spelt
 from ._types import VECTORS, Types, index_range
+from ._verilog import line_directive
 
 # The default of each parameter, which leaves a generic at its own.
 _UNSET = -1_999_999_999
 _DIRECTIONS = {"in": "input", "inout": "inout"}
 _ALL_ONES = ("'1'", "true", "(others => '1')")
+# The test that selects a conversion which depends on no parameter.
 _ALWAYS = "1"
 
 
 class VhdlDesign:
-    """Only elaboration shows which parameters an instance has. So `verilog` gives a module for each
-    entity, `learn` converts it for its instances, and the two take turns until nothing is new.
+    """The entities that Verilog instantiates, or that are the top, and their conversions.
+
+    Only elaboration shows which parameters an instance has. So `verilog` gives a module for each
+    entity, `convert_for` converts it for its instances, and the two take turns until nothing is
+    new.
     """
 
     def __init__(self, sources: VhdlSources, finder: FileFinder, modules: VerilogModules) -> None:
@@ -38,7 +42,7 @@ class VhdlDesign:
         self._sources = sources
         self._entities: dict[str, _Entity] = {}
         #: The conversion of each instance.
-        self._in_use: list[Unit] = []
+        self._in_use: list[ConvertedUnit] = []
         #: Whether the top is an entity, which has then taken the user's values as its generics.
         self.has_top = False
 
@@ -68,15 +72,15 @@ class VhdlDesign:
         return None
 
     def add_entity(self, name: str, file: Path, spellings: Iterable[str]) -> None:
-        """Verilog instantiates it as `name`, with these `spellings` of its ports and generics."""
+        """Add an entity that Verilog calls `name`, with these `spellings` of ports and generics."""
         ghdl_version()  # It refuses a GHDL that is missing or too old.
         units = {unit for source in self._sources.files.values() for unit in source.primaries}
         left_out = set(filter(self._modules.black_box, units))
-        design = Completion(needed_by(file, name, self._sources, left_out), self._modules)
+        design = CompletedFiles(needed_by(file, name, self._sources, left_out), self._modules)
         self._entities[name] = _Entity(name, design, spellings, self._finder)
 
     def add_top(self, name: str, file: Path, values: Mapping[str, object]) -> None:
-        """`values` are for its generics, as the user gave them."""
+        """Add the top entity. `values` are for its generics, as the user gave them."""
         self.add_entity(name, file, [])
         with self._naming_open_pragmas():
             self._entities[name].convert_as_top(values)
@@ -85,14 +89,15 @@ class VhdlDesign:
     def verilog(self) -> str:
         return "".join(entity.verilog() for entity in self._entities.values())
 
-    def learn(self, instances: Iterable[EntityInstance]) -> bool:
+    def convert_for(self, instances: Iterable[EntityInstance]) -> bool:
         """Convert for each instance's parameters. Returns whether any of those was new."""
         known = sum(len(entity.units) for entity in self._entities.values())
         with self._naming_open_pragmas():
             self._in_use = [self._entities[found.module].unit_for(found) for found in instances]
         return sum(len(entity.units) for entity in self._entities.values()) > known
 
-    def converted(self) -> ConvertedVhdl | None:
+    def for_replay(self) -> ConvertedVhdl | None:
+        """What a run needs in order to check the conversions, or None if none is in use."""
         entries = tuple(unit.entry for unit in self._in_use)
         for entry in set(entries):
             self._finder.contents(entry / PLAN_FILE)  # The reading holds only while this is there.
@@ -100,7 +105,10 @@ class VhdlDesign:
 
     @contextmanager
     def _naming_open_pragmas(self) -> Iterator[None]:
-        """GHDL sees only that such a file ends too soon."""
+        """Add the likely cause to an error in a file whose `translate_off` is never closed.
+
+        GHDL sees only that such a file ends too soon.
+        """
         try:
             yield
         except InputError as error:
@@ -114,7 +122,7 @@ class _Entity:
     """A module that holds one conversion for each set of values that its parameters have."""
 
     def __init__(
-        self, name: str, design: Completion, spellings: Iterable[str], finder: FileFinder
+        self, name: str, design: CompletedFiles, spellings: Iterable[str], finder: FileFinder
     ) -> None:
         interface = design.files[0].entity(name)
         assert interface
@@ -128,7 +136,7 @@ class _Entity:
         # Verilog may spell a name in its own way, since VHDL does not mind.
         self._spellings = {word.lower(): word for word in spellings}
         #: Each conversion, by the test in Verilog that selects it.
-        self.units: dict[str, Unit] = {}
+        self.units: dict[str, ConvertedUnit] = {}
 
     def convert_as_top(self, given: Mapping[str, object]) -> None:
         generics = {generic.name.lower(): generic for generic in self._entity.generics}
@@ -142,7 +150,7 @@ class _Entity:
         self._parameters = []
         self.units[_ALWAYS] = self._convert(values)
 
-    def unit_for(self, instance: EntityInstance) -> Unit:
+    def unit_for(self, instance: EntityInstance) -> ConvertedUnit:
         tests: list[str] = []
         values = {}
         for generic in self._parameters:
@@ -159,7 +167,9 @@ class _Entity:
         return self.units[test]
 
     def verilog(self) -> str:
-        parameters = [f"parameter {self._spelt(item.name)}= {_UNSET}" for item in self._parameters]
+        parameters = [
+            f"parameter {self._escaped(item.name)}= {_UNSET}" for item in self._parameters
+        ]
         header = f"#({', '.join(parameters)}) " if parameters else ""
         bodies = [unit.body for unit in self.units.values()]
         if len(bodies) > 1:
@@ -170,19 +180,22 @@ class _Entity:
         file = self.design.files[0]
         lines = [
             *dict.fromkeys(unit.modules for unit in self.units.values()),
-            f"`line {file.line_of(self._entity.start)} {verilog_string(file.name)} 0",
+            line_directive(file.line_of(self._entity.start), file.name),
             f"module {escaped(self._name)}{header}({', '.join(self._ports())});",
             "timeunit 1ns; timeprecision 1ps;",
         ]
         return "\n".join([*lines, *bodies, "endmodule\n"])
 
-    def _convert(self, values: Mapping[str, GenericValue]) -> Unit:
-        names = {port.name: self._spelt(port.name) for port in self._entity.ports}
+    def _convert(self, values: Mapping[str, GenericValue]) -> ConvertedUnit:
+        names = {port.name: self._escaped(port.name) for port in self._entity.ports}
         return EntityConversion(self._entity, values, self.design, names).unit(self._finder)
 
     def _tests(self, generic: Item, value: ParameterValue) -> Iterator[str]:
-        """Verilog calls values equal that differ in sign or in width, and VHDL does not."""
-        name = self._spelt(generic.name)
+        """Verilog's conditions for a parameter to have exactly this value.
+
+        Verilog calls values equal that differ in sign or in width, and VHDL does not.
+        """
+        name = self._escaped(generic.name)
         yield f"{name}== {value.literal}"
         is_vector = self._types.base_name(generic.type) in VECTORS
         if isinstance(value.value, int) and (is_vector or self._types.bounds(generic.type)):
@@ -193,30 +206,32 @@ class _Entity:
     def _spelling(self, name: str) -> str:
         return self._spellings.get(name.lower(), name)
 
-    def _spelt(self, name: str) -> str:
+    def _escaped(self, name: str) -> str:
         return escaped(self._spelling(name))
 
     def _ports(self) -> Iterator[str]:
-        """A record is a port for each field."""
+        """The declarations of the module's ports. A record becomes a port for each field."""
         declared = [port.name for port in self._entity.ports]
-        converted = next((list(unit.widths) for unit in self.units.values()), declared)
+        in_netlist = next((list(unit.widths) for unit in self.units.values()), declared)
         for port in self._entity.ports:
             way = _DIRECTIONS.get(port.mode, "output")
             fields = [
                 name
-                for name in converted
+                for name in in_netlist
                 if name.startswith(f"{port.name}_") and name not in declared
             ]
             default = "= '1" if way == "input" and spelt(port.default) in _ALL_ONES else ""
-            for name in [port.name] if port.name in converted else fields:
-                yield f"{way} wire {self._range(port, name)} {self._spelt(name)}{default}"
+            names = [port.name] if port.name in in_netlist else fields
+            for name in names:
+                yield f"{way} wire {self._range(port, name)} {self._escaped(name)}{default}"
 
     def _range(self, port: Item, name: str) -> str:
-        """It has the VHDL's own indices, where the lowest of those is a plain number."""
+        """A port's range. It has the VHDL's own indices, if the lowest of those is a number."""
         widths = {test: unit.widths[name] or 1 for test, unit in self.units.items()}
-        width = "(" + "".join(f"{test} ? {bits} : " for test, bits in widths.items()) + "1)"
         if len(set(widths.values())) == 1:
             width = str(max(widths.values()))
+        else:
+            width = "(" + "".join(f"{test} ? {bits} : " for test, bits in widths.items()) + "1)"
         is_vector = self._types.base_name(port.type) in VECTORS
         bounds = index_range(self._types.resolved(port.type)) if is_vector else None
         if bounds is None or not bounds.low.isdecimal():

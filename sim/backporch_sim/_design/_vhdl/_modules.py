@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Sequence
 
+from .._escapes import string_literal
 from .._module_interface import ModuleInterface, ModuleParameter, ModulePort
 from .._numbers import whole_number
 from ._file import Interface, Item, VhdlFile
@@ -25,7 +26,7 @@ class VerilogModule:
         return item.name if item else name
 
     def component(self, files: Sequence[VhdlFile]) -> Interface:
-        """With the generics that its instances name, and those that its ports depend on."""
+        """The module as a component, with the generics that its instances or its ports need."""
         ports = [_port(port, {*self._parameters}) for port in self.interface.ports]
         in_ports = {word for port in ports for word in port.type}
         generics = []
@@ -37,8 +38,11 @@ class VerilogModule:
                 generics.append(_generic(parameter, actuals))
         return Interface(self.name, generics, ports)
 
-    def parameter(self, name: str, kind: str, value: str) -> str:
-        """Vendors' VHDL has booleans where their Verilog has the strings "TRUE" and "FALSE"."""
+    def parameter_value(self, name: str, kind: str, value: str) -> str:
+        """Verilog for the value that a generic gives the parameter `name`.
+
+        Vendors' VHDL has booleans where their Verilog has the strings "TRUE" and "FALSE".
+        """
         parameter = self._parameters.get(name.lower())
         if kind != "string" and parameter and parameter.default.lower() in _TRUTHS:
             text = '"false"' if value.endswith("0") else '"true"'
@@ -50,7 +54,7 @@ def verilog_value(kind: str, bits: str, signed: bool) -> str:
     """A generic's value, from its bits in GHDL's netlist."""
     number = int("0" + "".join("1" if bit == "1" else "0" for bit in bits), 2)
     if kind == "string":
-        return verilog_string(text_in(number))
+        return from_ghdl_string(text_in(number))
     if kind == "real":
         return repr(struct.unpack(">d", number.to_bytes(8, "big"))[0])
     if kind == "vector":
@@ -59,17 +63,21 @@ def verilog_value(kind: str, bits: str, signed: bool) -> str:
     return str(number - (1 << len(bits)) if signed and bits[0] == "1" else number)
 
 
-def verilog_string(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+def from_ghdl_string(text: str) -> str:
+    """Verilog for the bytes of a string of GHDL's, which has one character for each."""
+    return string_literal(text.encode("latin-1").decode("utf-8", "surrogateescape"))
 
 
 def text_in(number: int) -> str:
-    """Verilog holds a string as a number, with a byte for each character."""
+    """The string in a number of Verilog's, which has a byte for each character."""
     return number.to_bytes((number.bit_length() + 7) // 8, "big").decode("latin-1")
 
 
 def _port(port: ModulePort, parameters: set[str]) -> Item:
-    """An input may be left open. A range that VHDL cannot say is left to the instance."""
+    """A Verilog port as the port of a component.
+
+    An input may be left open. A range that VHDL cannot say is left to the instance.
+    """
     number = whole_number(port.default)
     level = "1" if (number and number.value) or port.default in ("'1", "~0") else "0"
     if port.range is None:
@@ -94,7 +102,10 @@ def _is_arithmetic(expression: str, parameters: set[str]) -> bool:
 
 
 def _generic(parameter: ModuleParameter, actuals: Sequence[Words]) -> Item:
-    """It takes the type of the first literal that the design gives it, or else of its default."""
+    """A parameter as a generic.
+
+    It takes the type of the first literal that the design gives it, or else of its default.
+    """
     declared = "real" if parameter.is_real else _type_of_literal(words_of(parameter.default))
     type = next(filter(None, map(_type_of_literal, actuals)), declared or "integer")
     return Item(parameter.name, "in", (type,), words_of(_default(parameter.default, type)))

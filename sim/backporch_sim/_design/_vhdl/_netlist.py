@@ -17,10 +17,22 @@ from backporch_common.errors import InputError
 SIGNALS = ("$signal", "$isignal")
 EDGES = ("$posedge", "$negedge")
 
+# A pin, with the number and the width of its net, as in `.o{n12w8}`.
 _PIN = re.compile(r"\.([^.]*?)\{n(\d+)w(\d+)\}")
+# A line of the dump: its first word, and the rest.
 _LINE = re.compile(r" *(module|parameters?|input|outputs?|instance|#) (.*)")
 _NAMED_NETS = (*SIGNALS, "$output", "$ioutput")
-_HOLD_STATE = {"dff", "idff", "adff", "iadff", "mdff", "midff", "mem_rd_sync", "mem_wr_sync"}
+_HOLD_STATE = {
+    "$dff",
+    "$idff",
+    "$adff",
+    "$iadff",
+    "$mdff",
+    "$midff",
+    "$mem_rd_sync",
+    "$mem_wr_sync",
+}
+# These pass bits on unchanged. Each is the start of some kinds' names.
 _ONLY_STEER = (*_NAMED_NETS, "$mux", "$pmux", "$extract", "$concat", "$dyn_ins")
 
 
@@ -31,7 +43,10 @@ class Net(NamedTuple):
 
 @dataclass(eq=False)
 class Gate:
-    """`kind` is one of GHDL's gates, such as `$add`, or else the name of a module."""
+    """A gate of GHDL's, or an instance.
+
+    `kind` is one of GHDL's gates, such as `$add`, or else the name of a module.
+    """
 
     label: str
     kind: str
@@ -45,24 +60,35 @@ class Gate:
     output_names: list[str] = field(default_factory=list)
 
     @property
+    def is_built_in(self) -> bool:
+        """Whether it is one of GHDL's gates, and not an instance."""
+        return self.kind.startswith("$")
+
+    @property
     def numbers(self) -> list[int]:
+        """The values of a built-in gate's parameters."""
         return [int(word.rpartition("=")[2]) for word in self.parameters.split()]
 
 
 @dataclass(eq=False)
 class Module:
-    """The first gate is the module itself: its outputs are the module's inputs, and conversely."""
+    """An entity's gates. An unbound component has none."""
 
     name: str
     gates: list[Gate] = field(default_factory=list)
     drivers: dict[Net, Gate] = field(default_factory=dict)
 
+    @property
+    def port_gate(self) -> Gate:
+        """The ports from inside: the module's inputs are this gate's outputs, and conversely."""
+        return self.gates[0]
+
     def is_inout(self, output: int) -> bool:
-        net = self.gates[0].inputs[output]
+        net = self.port_gate.inputs[output]
         return net is not None and self.drivers[net].kind in ("$inout", "$iinout")
 
     def has_latch(self) -> bool:
-        """GHDL 2 makes a latch of a multiplexer whose output is one of its inputs."""
+        """Whether it has a latch. GHDL 2 makes one of a multiplexer that feeds itself."""
         steering = {
             gate.outputs[0]: [net for net in gate.inputs if net]
             for gate in self.gates
@@ -75,26 +101,33 @@ class Module:
         return any(gate.kind == "$dlatch" for gate in self.gates)
 
     def restore_registers(self) -> None:
-        """GHDL 2 takes `word(i) <= bit` for a write to a memory, and if `word` proves to be none,
-        leaves it without a register: a loop of logic, with the clock's edge as an enable."""
+        """Put back the registers that GHDL 2 leaves out.
+
+        GHDL 2 takes `word(i) <= bit` for a write to a memory, and if `word` proves to be none,
+        leaves it without a register: a loop of logic, with the clock's edge as an enable.
+        """
         timed = self._timed_by_edges()
+        if not timed:
+            return
         signals = [gate for gate in self.gates if gate.kind in SIGNALS]
-        for reader in (*signals, *self.gates[:1]) if timed else ():
+        for reader in (*signals, self.port_gate):
             for net in dict.fromkeys(reader.inputs):
                 if net is None or net not in timed:
                     continue
-                stored = Net(max(known.number for known in self.drivers) + 1, net.width)
-                for gate in [reader] if reader in signals else self.gates:
+                register = Gate("", "$idff", reader.file, reader.line)
+                stored = self._add(register, net.width)
+                # A port has no signal in front of it, so the logic reads the same net.
+                rewired = self.gates if reader is self.port_gate else [reader]
+                for gate in rewired:
                     gate.inputs = [stored if source == net else source for source in gate.inputs]
                 start = reader.inputs[1] if reader.kind == "$isignal" else None
-                register = Gate("", "$idff", reader.file, reader.line)
                 register.inputs = [timed[net], net, start]
-                register.outputs.append(stored)
-                self.gates.append(register)
-                self.drivers[stored] = register
 
     def restore_held_values(self) -> None:
-        """GHDL makes a loop of wire out of a register that only holds its first value."""
+        """Give a constant to each register that only holds its first value.
+
+        GHDL makes a loop of wire out of such a register.
+        """
         for signal in [gate for gate in self.gates if gate.kind in _NAMED_NETS]:
             for reader in list(self._holders(signal, signal, 0, 0)):
                 own = signal.outputs[0]
@@ -116,11 +149,15 @@ class Module:
                 low += part.width if part else 0
 
     def _zeros(self, signal: Gate) -> Net:
-        net = Net(max(known.number for known in self.drivers) + 1, signal.outputs[0].width)
         constant = Gate("", "$const_UB32", signal.file, signal.line, parameters="$val=0")
-        constant.outputs.append(net)
-        self.gates.append(constant)
-        self.drivers[net] = constant
+        return self._add(constant, signal.outputs[0].width)
+
+    def _add(self, gate: Gate, width: int) -> Net:
+        """Add a gate, and return the new net at its output."""
+        net = Net(max(known.number for known in self.drivers) + 1, width)
+        gate.outputs.append(net)
+        self.gates.append(gate)
+        self.drivers[net] = gate
         return net
 
     def _timed_by_edges(self) -> dict[Net, Net]:
@@ -128,22 +165,19 @@ class Module:
         timed = {gate.outputs[0]: gate.outputs[0] for gate in self.gates if gate.kind in EDGES}
         readers: dict[Net | None, list[Net]] = defaultdict(list)
         for gate in self.gates:
-            if (
-                gate.kind[0] == "$"
-                and gate.kind not in SIGNALS
-                and gate.kind[1:] not in _HOLD_STATE
-            ):
+            if gate.is_built_in and gate.kind not in SIGNALS and gate.kind not in _HOLD_STATE:
                 for net in gate.inputs:
                     readers[net] += gate.outputs
-        for net in (waiting := list(timed)):
+        waiting = list(timed)
+        for net in waiting:  # The list grows on the way.
             reached = [output for output in readers[net] if output not in timed]
             timed |= dict.fromkeys(reached, timed[net])
             waiting += reached
         return timed
 
 
-#: The instances on the way down from the top.
-Place = tuple[Gate, ...]
+#: Where in the hierarchy a gate is: the instances on the way down to it from the top.
+Scope = tuple[Gate, ...]
 
 
 class _DumpReader:
@@ -187,7 +221,10 @@ class _DumpReader:
 
 
 class GhdlNetlist:
-    """`architecture_of` gives the architecture that the text names for an instance."""
+    """The modules in a dump, with GHDL's known omissions repaired.
+
+    `architecture_of` gives the architecture that the text names for an instance.
+    """
 
     def __init__(self, dump: str, architecture_of: Callable[[Gate], str | None]) -> None:
         reader = _DumpReader(dump)
@@ -208,8 +245,8 @@ class GhdlNetlist:
         """Make the top's only instance the top. Only a top's ports keep their case of letters."""
         wrapper = self.modules.pop(self.top.name)
         self.top = next(filter(None, map(self.body, wrapper.gates[1:])))
-        self.top.gates[0].input_names = wrapper.gates[0].input_names
-        self.top.gates[0].output_names = wrapper.gates[0].output_names
+        self.top.port_gate.input_names = wrapper.port_gate.input_names
+        self.top.port_gate.output_names = wrapper.port_gate.output_names
 
     def body(self, gate: Gate) -> Module | None:
         """What an instance of an entity holds. A gate or an unbound component holds nothing."""
@@ -217,7 +254,8 @@ class GhdlNetlist:
         return module if module and module.gates else None
 
     def is_foreign(self, gate: Gate) -> bool:
-        return not gate.kind.startswith("$") and not self.body(gate)
+        """Whether it is an instance of an unbound component, which stands for a Verilog module."""
+        return not gate.is_built_in and not self.body(gate)
 
     def generics(self, gate: Gate) -> dict[str, tuple[str, str]]:
         """The type and the value of each generic of an unbound component."""
@@ -225,75 +263,81 @@ class GhdlNetlist:
         pairs = re.findall(r"(\\\w+)=(.*?)(?= \\\w+=|$)", gate.parameters)
         return {name[1:]: (types[name], value) for name, value in pairs}
 
-    def module_at(self, place: Place) -> Module:
-        return self.modules[place[-1].kind] if place else self.top
+    def module_at(self, scope: Scope) -> Module:
+        return self.modules[scope[-1].kind] if scope else self.top
 
-    def walk(self, place: Place = ()) -> Iterator[tuple[Place, Gate]]:
+    def walk(self, scope: Scope = ()) -> Iterator[tuple[Scope, Gate]]:
         """Every gate of every instance, in the order of VHDL's elaboration."""
-        for gate in self.module_at(place).gates[1:]:
-            yield place, gate
+        for gate in self.module_at(scope).gates[1:]:
+            yield scope, gate
             if self.body(gate):
-                yield from self.walk((*place, gate))
+                yield from self.walk((*scope, gate))
 
     def origins(
-        self, place: Place, net: Net | None, through_logic: bool = True
-    ) -> set[tuple[Place, Net]]:
+        self, scope: Scope, net: Net | None, through_logic: bool = True
+    ) -> set[tuple[Scope, Net]]:
         """The top's inputs, foreign outputs and registers from which logic alone leads to a net.
 
         Without `through_logic`, this is the one net that wires alone lead from.
         """
         found = set()
         seen = set()
-        waiting = [(place, net)]
+        waiting = [(scope, net)]
         while waiting:
-            place, net = waiting.pop()
-            if not net or not net.width or (place, net) in seen:
+            scope, net = waiting.pop()
+            if not net or not net.width or (scope, net) in seen:
                 continue
-            seen.add((place, net))
-            module = self.module_at(place)
+            seen.add((scope, net))
+            module = self.module_at(scope)
             gate = module.drivers[net]
-            if gate is module.gates[0] and place:
-                waiting.append((place[:-1], place[-1].inputs[gate.outputs.index(net)]))
-            elif gate is module.gates[0] or self.is_foreign(gate) or gate.kind[1:] in _HOLD_STATE:
-                found.add((place, net))
-            elif body := self.body(gate):
-                waiting.append(((*place, gate), body.gates[0].inputs[gate.outputs.index(net)]))
-            elif through_logic or gate.kind in SIGNALS:
-                waiting += [
-                    (place, source) for source in gate.inputs[: None if through_logic else 1]
-                ]
+            if beyond := self._beyond_port(scope, gate, net):
+                waiting.append(beyond)
+            elif gate is module.port_gate or self.is_foreign(gate) or gate.kind in _HOLD_STATE:
+                found.add((scope, net))
+            elif through_logic:
+                waiting += [(scope, source) for source in gate.inputs]
+            elif gate.kind in SIGNALS:
+                waiting.append((scope, gate.inputs[0]))
             else:
-                found.add((place, net))
+                found.add((scope, net))
         return found
 
-    def gates_before(self, place: Place, net: Net | None) -> set[Gate]:
+    def gates_before(self, scope: Scope, net: Net | None) -> set[Gate]:
         """All the gates on which a net depends, through registers too."""
         found = set()
         seen = set()
-        waiting = [(place, net)]
+        waiting = [(scope, net)]
         while waiting:
-            place, net = waiting.pop()
-            if not net or (place, net) in seen:
+            scope, net = waiting.pop()
+            if not net or (scope, net) in seen:
                 continue
-            seen.add((place, net))
-            module = self.module_at(place)
+            seen.add((scope, net))
+            module = self.module_at(scope)
             gate = module.drivers.get(net)
-            if gate is None or (gate is module.gates[0] and not place) or self.is_foreign(gate):
+            if gate is None:
                 continue
-            if gate is module.gates[0]:
-                waiting.append((place[:-1], place[-1].inputs[gate.outputs.index(net)]))
-            elif body := self.body(gate):
-                waiting.append(((*place, gate), body.gates[0].inputs[gate.outputs.index(net)]))
-            else:
+            if beyond := self._beyond_port(scope, gate, net):
+                waiting.append(beyond)
+            elif gate is not module.port_gate and not self.is_foreign(gate):
                 found.add(gate)
-                waiting += [(place, source) for source in gate.inputs]
+                waiting += [(scope, source) for source in gate.inputs]
         return found
+
+    def _beyond_port(self, scope: Scope, driver: Gate, net: Net) -> tuple[Scope, Net | None] | None:
+        """Where a net comes from, if that is through a port of an entity below the top."""
+        if driver is self.module_at(scope).port_gate:
+            return (scope[:-1], scope[-1].inputs[driver.outputs.index(net)]) if scope else None
+        if body := self.body(driver):
+            return (*scope, driver), body.port_gate.inputs[driver.outputs.index(net)]
+        return None
 
 
 def _tell_namesakes_apart(
     modules: list[Module], architecture_of: Callable[[Gate], str | None]
 ) -> None:
-    """GHDL 2 gives one name to all architectures of an entity, and to entities of two libraries.
+    """Give modules that share a name one each, and point their instances at them.
+
+    GHDL 2 gives one name to all architectures of an entity, and to entities of two libraries.
 
     It lists those modules in the order of their first instances.
     """
@@ -314,13 +358,16 @@ def _tell_namesakes_apart(
             )
         for number, module in enumerate(namesakes):
             module.name = f"{name}_{number}"
-            module.gates[0].kind = module.name
+            module.port_gate.kind = module.name
         for instance, architecture in zip(instances, architectures, strict=True):
             instance.kind = namesakes[in_order.index(architecture)].name
 
 
 def plain_name(name: str) -> str:
-    r"""`\rows.%1.\u`, the instance in the first round of a `generate`, is `rows_1_u`."""
+    r"""A name in the dump, with only the characters of an identifier.
+
+    `\rows.%1.\u`, the instance in the first round of a `generate`, is `rows_1_u`.
+    """
     return re.sub(r"[\\%$]", "", name).replace(".", "_").replace(" ", "_")
 
 

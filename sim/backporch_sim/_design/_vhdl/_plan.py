@@ -23,7 +23,10 @@ ADVICE = (
 
 
 class BorderRole(Enum):
-    """A bench plays the first three in this order. It plays an inout too, and compares it."""
+    """What a signal at a unit's border is to the replay.
+
+    A bench plays the first three in this order. It plays an inout too, and compares it.
+    """
 
     DATA = "data"
     RESET = "resets"
@@ -53,8 +56,11 @@ class StubPlace(NamedTuple):
     first_signal: int
 
 
-class Plan(NamedTuple):
-    """A record is a word of 32 bits for its time, and then as many as the signals need."""
+class ReplayPlan(NamedTuple):
+    """All that is needed to replay the recordings of one converted unit.
+
+    A record is a word of 32 bits for its time, and then as many as the signals need.
+    """
 
     unit: str
     standard: str

@@ -10,6 +10,7 @@ import numpy as np
 
 _POLL_SECONDS = 0.02
 _BLOCK_BYTES = 1 << 20
+# A record's stamp wraps around after this many.
 _STAMP_NANOSECONDS = 1 << 31
 
 
@@ -26,8 +27,12 @@ class RunEnd:
         self._ended.set()
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Returns whether the run has ended."""
+        """Wait for the run's end, for at most `seconds`. Returns whether it has come."""
         return self._ended.wait(seconds)
+
+    @property
+    def has_come(self) -> bool:
+        return self._ended.is_set()
 
     @property
     def is_overdue(self) -> bool:
@@ -77,6 +82,7 @@ class SignalRecording:
             for start in range(0, record + 1, _BLOCK_BYTES // words):
                 count = min(_BLOCK_BYTES // words, record + 1 - start)
                 block = np.frombuffer(file.read(count * self._record_bytes), "<u4")
+                # A stamp's lowest bit is no part of its time.
                 stamps = block[::words].astype(np.int64) >> 1
                 nanoseconds += int((np.diff(stamps, prepend=last) % _STAMP_NANOSECONDS).sum())
                 last = int(stamps[-1])

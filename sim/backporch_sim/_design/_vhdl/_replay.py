@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from ..._tools._ghdl import GhdlFile, Workspace
-from ._plan import BENCH, OURS, Plan, word_bits
+from ._plan import BENCH, OURS, ReplayPlan, word_bits
 from ._recording import SignalRecording
 
 #: An output may be unknown for this many records, while the pipelines of a design fill.
@@ -35,6 +35,8 @@ class Ending(Enum):
 
 @dataclass
 class Replayed:
+    """How far one replay has come, and how it has ended."""
+
     ending: Ending = Ending.STOPPED
     #: The number of records that are known to have agreed.
     reached: int = 0
@@ -50,15 +52,16 @@ class Replayed:
 
 
 class Replayer:
-    def __init__(self, plan: Plan, recording: SignalRecording) -> None:
+    def __init__(self, plan: ReplayPlan, recording: SignalRecording) -> None:
         self._plan = plan
         self._recording = recording
+        #: The first signal of each stub, or None until a survey has found them.
         self._places: list[int] | None = None if plan.stubs else []
         #: The replay that is under way, for the progress.
         self.current = Replayed()
 
     def original(self) -> Replayed:
-        """It gives up on an output that is still unknown after the start."""
+        """Replay the text as it is written. An output that stays unknown ends that replay."""
         found = self._replay(self._plan.original, least=0, takes_unknowns=False)
         last_records = found.reached - _RECORDS_AT_A_TIME
         if found.ending is Ending.AGREED and _is_unknown_after(found, last_records):
@@ -66,7 +69,7 @@ class Replayer:
         return found
 
     def as_hardware(self, least: int) -> Replayed:
-        """The first `least` records are played even when the time is up."""
+        """Replay the copy. Its first `least` records are played even when the time is up."""
         return self._replay(self._plan.as_hardware, least, takes_unknowns=True)
 
     def _replay(self, files: Sequence[GhdlFile], least: int, takes_unknowns: bool) -> Replayed:
@@ -144,7 +147,8 @@ class Replayer:
             (ghdl.current_folder / "backporch.recording").symlink_to(self._recording.path)
             with ghdl.simulating(BENCH, feed) as lines:
                 yield ours(lines)
-            for complaint in ghdl.complaints("\n".join(others))[:1]:
+            if complaints := ghdl.complaints("\n".join(others)):
+                complaint = complaints[0]
                 found.cause = str(complaint)
                 if complaint.file == OURS:
                     found.cause = f"our bench cannot take a port or a generic: {complaint.text}"
@@ -163,6 +167,7 @@ class Replayer:
 
 
 def _note(found: Replayed, what: str, signal: int, record: int, bits: str) -> None:
+    """Enter one of the bench's reports in `found`."""
     if what == "reached":
         found.reached = record
     elif what == "unknown":

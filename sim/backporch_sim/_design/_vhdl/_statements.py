@@ -27,7 +27,7 @@ class Declared(NamedTuple):
 
 
 class AssignedValue(NamedTuple):
-    """One of the values that an assignment may give."""
+    """A value that an assignment may give. A conditional assignment has several."""
 
     extent: range
     is_clocked: bool
@@ -52,6 +52,8 @@ class Process:
 
 
 class Statements:
+    """Reads a file's architectures once, from the first token to the last."""
+
     def __init__(self, file: VhdlFile) -> None:
         self._file = file
         self.declared = [

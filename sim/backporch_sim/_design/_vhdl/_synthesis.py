@@ -12,35 +12,43 @@ from ._architectures import TOP_CONFIGURATION, architecture_of, configurations, 
 from ._as_hardware import with_all_started, with_integers_started
 from ._faults import repair_resizes, undriven_signals, with_latches_read
 from ._file import VhdlFile
-from ._habits import in_one_library, with_whole_cases
+from ._mends import in_one_library, with_whole_cases
 from ._netlist import Gate, GhdlNetlist, Module, plain_name
 from ._plan import ADVICE
-from ._tokens import Text, closing
+from ._tokens import TokenisedText, closing
 from ._types import Types
 
 _NOT_IMPLEMENTED = ("unhandled", "not handled", "not supported", "unsupported", "cannot handle")
 
 
 class Attempt:
-    """One run of GHDL. If it has failed, it has `complaints` and no `netlist`."""
+    """A run of GHDL's synthesis. If it has failed, it has `complaints` and no `netlist`."""
 
-    def __init__(self, job: "SynthesisJob", files: Sequence[VhdlFile], standard: str) -> None:
+    def __init__(
+        self,
+        top: str,
+        files: Sequence[VhdlFile],
+        standard: str,
+        data: Mapping[str, bytes],
+        folder: Path,
+    ) -> None:
         self.files = files
         #: The same without any edit that only GHDL's synthesis needs.
         self.for_replay = files
         self.standard = standard
         defaults = contested_defaults(files)
-        ours = configurations(job.top, defaults, files)
-        self._top = TOP_CONFIGURATION if ours else job.top
+        ours = configurations(top, defaults, files)
+        self._top = TOP_CONFIGURATION if ours else top
         copies = [file.for_ghdl() for file in files]
         copies += [default.alone() for default in defaults] + ours
+        #: The user's file for each of the copies, by its number.
         self._originals = dict(enumerate([*files, *(default.file for default in defaults)]))
-        self._ghdl = Workspace(Path(mkdtemp(dir=job.folder)), copies, standard, job.data)
+        self._ghdl = Workspace(folder, copies, standard, data)
         self._outcome = self._ghdl.synthesise(self._top, "dump")
         self.has_failed = self._outcome.netlist is None
         self.has_crashed = self._outcome.has_crashed
         self.complaints = self._ghdl.complaints(self._outcome.log) if self.has_failed else []
-        job.log += self._outcome.log
+        self.log = self._outcome.log
 
     @cached_property
     def netlist(self) -> GhdlNetlist:
@@ -57,7 +65,10 @@ class Attempt:
         return file.name if file else gate.file
 
     def generic_bits(self, parent: Module, gate: Gate) -> dict[str, str]:
-        """GHDL 2 leaves the values out of its dump, but has them in its netlist in VHDL."""
+        """The bits of each generic of an instance.
+
+        GHDL 2 leaves the values out of its dump, but has them in its netlist in VHDL.
+        """
         words = self._as_vhdl.words
         label = plain_name(gate.label.replace("%", "n")).lower()
         owner = ""
@@ -72,8 +83,8 @@ class Attempt:
         raise InputError(f"{place}: GHDL does not give the values of this instance's generics")
 
     @cached_property
-    def _as_vhdl(self) -> Text:
-        return Text("", self._ghdl.synthesise(self._top, "raw-vhdl").netlist or "")
+    def _as_vhdl(self) -> TokenisedText:
+        return TokenisedText("", self._ghdl.synthesise(self._top, "raw-vhdl").netlist or "")
 
     def _architecture_named_at(self, instance: Gate) -> str | None:
         file = self.file_of(instance)
@@ -85,6 +96,8 @@ class Attempt:
 
 
 class RefusedError(Exception):
+    """GHDL has taken no form of the files. `attempt` has the complaints to show."""
+
     def __init__(self, attempt: Attempt) -> None:
         self.attempt = attempt
 
@@ -106,9 +119,9 @@ class SynthesisJob:
     """The synthesis of the entity `top`, in a scratch `folder`. `data` are the files it reads."""
 
     def __init__(self, top: str, data: Mapping[str, bytes], folder: Path) -> None:
-        self.top = top
+        self._top = top
         self.data = data
-        self.folder = folder
+        self._folder = folder
         #: All that GHDL has said.
         self.log = ""
         #: The edits for vendors' habits, and those that only GHDL's faults have called for.
@@ -116,13 +129,13 @@ class SynthesisJob:
         self.notes: list[str] = []
 
     def accepted(self, files: Sequence[VhdlFile]) -> Attempt:
-        """The files as they are written, or else without vendors' habits, in either standard.
+        """The first attempt that GHDL accepts. Raises `RefusedError` if there is none.
 
-        Raises `RefusedError` if GHDL takes none of those.
+        The files are tried in both standards as they are written, and then with mends.
         """
         attempts = []
         for standard in STANDARDS:
-            attempts.append(Attempt(self, files, standard))
+            attempts.append(self._attempt(files, standard))
             if not attempts[-1].has_failed:
                 return attempts[-1]
         for number, attempt in enumerate(attempts):
@@ -137,7 +150,7 @@ class SynthesisJob:
         raise RefusedError(older if "expected" in first or "identifier" in first else newer)
 
     def completed(self, attempt: Attempt) -> Attempt:
-        """With what GHDL's netlist lacks: the first values of some integers, and some latches."""
+        """An attempt with what GHDL's netlist lacks: some integers' first values, and latches."""
         files = attempt.files
         attempt = self._retried(
             attempt, [with_integers_started(file, Types([file, *files])) for file in files]
@@ -154,18 +167,25 @@ class SynthesisJob:
             return latched if restored else attempt
         return attempt
 
+    def _attempt(self, files: Sequence[VhdlFile], standard: str) -> Attempt:
+        attempt = Attempt(self._top, files, standard, self.data, Path(mkdtemp(dir=self._folder)))
+        self.log += attempt.log
+        return attempt
+
     def _retried(self, attempt: Attempt, files: Sequence[VhdlFile]) -> Attempt:
+        """An attempt on edited files, or the earlier one if GHDL refuses those."""
         if list(files) == list(attempt.files):
             return attempt
-        again = Attempt(self, files, attempt.standard)
+        again = self._attempt(files, attempt.standard)
         return attempt if again.has_failed else again
 
     def _past_a_crash(self, attempt: Attempt) -> Attempt:
+        """An attempt with every register given a first value, if GHDL has crashed silently."""
         files = attempt.files
         if not attempt.has_crashed or attempt.complaints:
             return attempt
         started = [with_all_started(file, Types([file, *files])) for file in files]
-        again = Attempt(self, started, attempt.standard)
+        again = self._attempt(started, attempt.standard)
         if again.has_failed:
             return again if again.has_crashed else attempt
         again.for_replay = files
@@ -176,7 +196,10 @@ class SynthesisJob:
         return again
 
     def _mended(self, attempt: Attempt) -> tuple[Attempt, list[str]]:
-        """GHDL stops at the first unit with errors, so one edit may bring others to light."""
+        """The attempt after all mends that apply, and their reports.
+
+        GHDL stops at the first unit with errors, so one edit may bring others to light.
+        """
         reports: list[str] = []
         while attempt.has_failed:
             mended = with_whole_cases(attempt.files, attempt.complaints)
@@ -185,5 +208,5 @@ class SynthesisJob:
             if not mended.reports:
                 break
             reports += mended.reports
-            attempt = Attempt(self, mended.files, attempt.standard)
+            attempt = self._attempt(mended.files, attempt.standard)
         return attempt, reports

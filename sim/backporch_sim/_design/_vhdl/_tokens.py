@@ -69,7 +69,7 @@ def before(index: int, text: str) -> TokenEdit:
     return TokenEdit(index, index, text)
 
 
-class Text:
+class TokenisedText:
     """A file's text and its tokens. `name` is what messages call it."""
 
     def __init__(self, name: str, text: str) -> None:
@@ -102,9 +102,10 @@ class Text:
         return self._by_place.get((line, column))
 
     def with_edits(self, edits: Iterable[TokenEdit]) -> str:
-        """No line moves, so a message about the result holds for the original.
+        """The text with these edits made.
 
-        Texts for the same place keep their order.
+        No line moves, so a message about the result holds for the original. Texts for the same
+        place keep their order.
         """
         parts = []
         done = 0
@@ -167,7 +168,7 @@ def line_of_open_pragma(text: str) -> int | None:
 
 
 def words_of(text: str) -> Words:
-    return Text("", text).words
+    return TokenisedText("", text).words
 
 
 def is_name(word: str) -> bool:

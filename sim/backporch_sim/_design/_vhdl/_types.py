@@ -13,9 +13,10 @@ LOGIC_VECTORS = (
 )
 VECTORS = (*LOGIC_VECTORS, "bit_vector")
 SIGNED = ("signed", "unresolved_signed", "sfixed")
+INTEGER_BITS = 32
 
 _DEEPEST = 8  # A type may be made of another that has the same name.
-_LARGEST = str(2**31 - 1)
+_LARGEST = str(2 ** (INTEGER_BITS - 1) - 1)
 
 
 class Bounds(NamedTuple):
@@ -60,7 +61,7 @@ def index_range(type: Words) -> Bounds | None:
 
 
 class Types:
-    """Of two types with one name, the first file's counts."""
+    """The types and subtypes that some files declare. Of two with one name, the first counts."""
 
     def __init__(self, files: Iterable[VhdlFile]) -> None:
         self._definitions: dict[str, Words] = {}
@@ -81,7 +82,7 @@ class Types:
         return type
 
     def base_name(self, type: Words) -> str:
-        """Such as "unsigned", "array" or "record". It is "" for an enumeration."""
+        """A type's base, such as "unsigned", "array" or "record". It is "" for an enumeration."""
         type = self.resolved(type)
         if type[:1] == ("record",):
             return "record"
@@ -123,7 +124,8 @@ class Types:
         if name == "array" and depth < _DEEPEST:
             dimensions, element_type = self._array(type)
             element = self.zero(element_type, depth + 1)
-            return element and "(others => " * dimensions + element + ")" * dimensions
+            if element:
+                return "(others => " * dimensions + element + ")" * dimensions
         if name == "record" and depth < _DEEPEST:
             values = [
                 f"{field.name} => {self.zero(field.type, depth + 1) or _leftmost(field.type)}"
@@ -162,13 +164,17 @@ def _definitions_in(file: VhdlFile) -> Iterator[tuple[str, Words]]:
 
 
 def _first_value(bounds: Bounds) -> str:
-    """A rising range starts as near to 0 as it can, and a falling one where VHDL starts it."""
+    """VHDL for the value at which an integer register starts.
+
+    A rising range starts as near to 0 as it can, and a falling one where VHDL starts it.
+    """
     if not bounds.ascends or bounds.left.isdecimal():
         return bounds.left
     if bounds == _INTEGERS["integer"]:
         return "0"
     low = f"({bounds.low})"
     high = f"({bounds.high})"
+    # VHDL-93 has no conditional expression. This gives low if low > 0, high if high < 0, or else 0.
     return f"boolean'pos({low} > 0) * {low} + boolean'pos({high} < 0) * {high}"
 
 

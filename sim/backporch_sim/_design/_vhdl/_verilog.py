@@ -7,13 +7,14 @@ from typing import NamedTuple
 from backporch_common.errors import InputError
 
 from .._escapes import escaped
-from ._modules import verilog_string
 from ._netlist import EDGES, SIGNALS, Gate, GhdlNetlist, Module, Net, plain_name
 
 _OPERATORS = {"and": "&", "or": "|", "xor": "^", "add": "+", "sub": "-", "eq": "==", "ne": "!="}
 _OPERATORS |= {"umul": "*", "udiv": "/", "umod": "%", "lsl": "<<", "lsr": ">>", "addidx": "+"}
 _ORDERS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-_SIGNED = {"smul": "*", "sdiv": "/", "srem": "%"} | {f"s{k}": v for k, v in _ORDERS.items()}
+_SIGNED = {"smul": "*", "sdiv": "/", "srem": "%"} | {
+    f"s{name}": sign for name, sign in _ORDERS.items()
+}
 _REST = "($signed({0}) % $signed({1}))"
 #: {0} and up are a gate's inputs, {w} is the width of its output, and {p} its first parameter.
 EXPRESSIONS = {
@@ -52,10 +53,16 @@ EXPRESSIONS = {
     "dyn_extract": "{0}[{1} + {p} +: {w}]",
 }
 _LONGEST_CHAIN = 64
+# Verilator limits the length of a line, and the width of one number.
+_WORDS_ON_A_LINE = 8
+_WIDEST_NUMBER = 4096
+# A bit of a constant, by its bit in GHDL's word of unknowns and in its word of values.
+_LEVELS = {("0", "0"): "0", ("0", "1"): "1", ("1", "0"): "z", ("1", "1"): "0"}
+# These gates are written with their port or their memory.
 _WRITTEN_ELSEWHERE = ("inout", "iinout", "mem_rd", "mem_rd_sync", "mem_wr_sync")
 
 
-class Foreign(NamedTuple):
+class VerilogInstance(NamedTuple):
     """An instance of a Verilog module, in that module's own spelling."""
 
     module: str
@@ -64,12 +71,30 @@ class Foreign(NamedTuple):
     inouts: frozenset[str]
 
 
+class _MemoryWrite(NamedTuple):
+    """Verilog for the inputs of a port that writes to a memory."""
+
+    clock: str
+    address: str
+    enable: str
+    data: str
+
+
+def line_directive(line: int, file: str) -> str:
+    """Makes the next line count as this one. Messages show the name as it is written here."""
+    name = file.replace("\\", "\\\\").replace('"', '\\"')
+    return f'`line {line} "{name}" 0'
+
+
 def vector(width: int) -> str:
     return f"[{max(width, 1) - 1}:0]"
 
 
 class ModuleWriter:
-    """A signal has its own name, and any other net `_n` and a number, as no VHDL name can."""
+    """Writes one module of a netlist as Verilog.
+
+    A signal has its own name, and any other net `_n` and a number, as no VHDL name can.
+    """
 
     def __init__(
         self,
@@ -77,34 +102,28 @@ class ModuleWriter:
         module: Module,
         prefix: str,
         file_of: Callable[[Gate], str],
-        foreign: Callable[[Module, Gate], Foreign],
+        foreign: Callable[[Module, Gate], VerilogInstance],
     ) -> None:
         self._netlist = netlist
         self._module = module
         self._prefix = prefix
         self._file = file_of
-        self._own, *self._gates = module.gates
-        self._foreign = {g: foreign(module, g) for g in self._gates if netlist.is_foreign(g)}
+        self._port_gate, *self._gates = module.gates
+        self._foreign = {
+            gate: foreign(module, gate) for gate in self._gates if netlist.is_foreign(gate)
+        }
         #: Where an instance's `inout` pin is wired to, since it must read as well as drive.
         self._shared: dict[Net, str] = {}
         self._readers: dict[Net | None, list[Gate]] = {}
         for gate in module.gates:
             for net in gate.inputs:
                 self._readers.setdefault(net, []).append(gate)
-        self._labels: dict[Gate, str] = {}
-        taken = {name.lower() for name in (*self._own.input_names, *self._own.output_names)}
-        for gate in sorted(self._gates, key=lambda gate: gate.kind.startswith("$")):
-            if gate.kind in SIGNALS or gate.kind.startswith(("\\", "$memory")):
-                name = plain_name(gate.label).lstrip("0123456789_") or "memory"
-                while name.lower() in taken:
-                    name += "_"
-                taken.add(name.lower())
-                self._labels[gate] = escaped(name)
+        self._labels = _labels(self._port_gate, self._gates)
 
     @property
     def ports(self) -> list[tuple[str, str, Net]]:
-        """The direction, name and net of each, inputs first."""
-        own = self._own
+        """The direction, name and net of each port, inputs first."""
+        own = self._port_gate
         inputs = [("input", *port) for port in zip(own.output_names, own.outputs, strict=True)]
         return inputs + [
             ("inout" if self._module.is_inout(n) else "output", name, net or Net(0, 0))
@@ -120,6 +139,7 @@ class ModuleWriter:
         return instance.output_names[output] in self._foreign[instance].inouts
 
     def pin(self, net: Net | None) -> str:
+        """Verilog for a net."""
         if not net or not net.width:
             return "1'b0"
         gate = self._module.drivers[net]
@@ -132,28 +152,33 @@ class ModuleWriter:
         return f"module {name}({', '.join(ports)});\n{self.body({})}\nendmodule\n"
 
     def body(self, names: Mapping[str, str]) -> str:
-        """`names` are the ports, as the module's header has them where that is not their own."""
-        lines = list(self._declarations())
-        for way, name, net in self.ports:
-            port = names.get(name, escaped(name))
-            if way == "inout":
-                gate = self._module.drivers[net]
-                lines += self._drive(port, 0, gate.inputs[0]) if gate.inputs[0] else []
-                lines += [f"assign {self.pin(output)} = {port};" for output in gate.outputs]
-            elif net.width:
-                ends = (self.pin(net), port) if way == "input" else (port, self.pin(net))
-                lines.append("assign {} = {};".format(*ends))
+        """The module's items, without its header.
+
+        `names` are the ports, as the module's header has them where that is not their own.
+        """
+        lines = [*self._declarations(), *self._port_assignments(names)]
         buses = [gate for gate in self._gates if self._is_bus(gate)]
         for gate in buses:
             lines += self._drive(self.pin(gate.outputs[0]), 0, gate.inputs[0])
         for gate in self._gates:
             statements = [] if gate in buses else list(self._statements(gate))
             if statements:
-                lines += [
-                    f"`line {gate.line} {verilog_string(self._file(gate))} 0",
-                    " ".join(statements),
-                ]
+                lines += [line_directive(gate.line, self._file(gate)), " ".join(statements)]
         return "\n".join(lines)
+
+    def _port_assignments(self, names: Mapping[str, str]) -> list[str]:
+        lines: list[str] = []
+        for way, name, net in self.ports:
+            port = names.get(name, escaped(name))
+            if way == "inout":
+                gate = self._module.drivers[net]
+                lines += self._drive(port, 0, gate.inputs[0])
+                lines += [f"assign {self.pin(output)} = {port};" for output in gate.outputs]
+            elif net.width and way == "input":
+                lines.append(f"assign {self.pin(net)} = {port};")
+            elif net.width:
+                lines.append(f"assign {port} = {self.pin(net)};")
+        return lines
 
     def _declarations(self) -> Iterator[str]:
         # A reset that is on from the start has no edge of its own.
@@ -171,7 +196,7 @@ class ModuleWriter:
 
     def _is_inout_pin(self, net: Net) -> bool:
         gate = self._module.drivers[net]
-        is_instance = gate is not self._own and gate.kind[0] != "$"
+        is_instance = gate is not self._port_gate and not gate.is_built_in
         return is_instance and self.is_inout(gate, gate.outputs.index(net))
 
     def _parts(self, low: int, net: Net | None) -> Iterator[tuple[int, Net]]:
@@ -184,7 +209,8 @@ class ModuleWriter:
             return
         for part in reversed(gate.inputs):
             yield from self._parts(low, part)
-            low += part.width if part and "concat" in gate.kind else 0
+            if part and "concat" in gate.kind:
+                low += part.width
 
     def _drive(self, bus: str, low: int, net: Net | None) -> Iterator[str]:
         for offset, part in self._parts(low, net):
@@ -197,7 +223,7 @@ class ModuleWriter:
 
     def _statements(self, gate: Gate) -> Iterator[str]:
         kind = gate.kind[1:]
-        if gate.kind[0] != "$":
+        if not gate.is_built_in:
             yield self._instance(gate)
         elif kind in _WRITTEN_ELSEWHERE or not gate.outputs[0].width:
             return
@@ -235,16 +261,19 @@ class ModuleWriter:
         raise self._refusal(gate, what)
 
     def _procedure(self, gate: Gate) -> str:
+        """A latch, or a word of which a part at a variable place is replaced."""
         inputs = [self.pin(net) for net in gate.inputs]
         output = self.pin(gate.outputs[0])
         if gate.kind == "$dlatch":
-            return f"always_latch if ({inputs[1]}) {output} = {inputs[0]};"
-        enable = inputs[3] if inputs[3:] else "1"
-        part = f"[{inputs[2]} + {gate.numbers[0]} +: $bits({inputs[1]})]"
-        change = f"if ({enable}) {output}{part} = {inputs[1]};"
-        return f"always_comb begin {output} = {inputs[0]}; {change} end"
+            data, enable = inputs[:2]
+            return f"always_latch if ({enable}) {output} = {data};"
+        word, part, index = inputs[:3]
+        enable = inputs[3] if len(inputs) > 3 else "1"
+        change = f"if ({enable}) {output}[{index} + {gate.numbers[0]} +: $bits({part})] = {part};"
+        return f"always_comb begin {output} = {word}; {change} end"
 
     def _register(self, gate: Gate) -> Iterator[str]:
+        """A register. Its inputs are the edge, the data, any load and its value, and any start."""
         inputs = [self.pin(net) for net in gate.inputs]
         output = self.pin(gate.outputs[0])
         events = [self._edge(gate, 0)]
@@ -288,65 +317,78 @@ class ModuleWriter:
         """A constant in 0, 1 and z, highest bit first. What is unknown is 0."""
         if not net or not net.width:
             return ""
-        gate, width = self._module.drivers[net], net.width
-        kind, numbers = gate.kind[1:], gate.numbers if gate.kind[0] == "$" else []
+        gate = self._module.drivers[net]
+        kind = gate.kind[1:]
+        if not gate.is_built_in:
+            raise self._refusal(gate, "an initial value that is no constant")
         if kind.startswith("concat"):
             return "".join(map(self._bits, gate.inputs))
         if kind == "extract":
-            return self._bits(gate.inputs[0])[::-1][numbers[0] :][:width][::-1]
+            lowest_first = self._bits(gate.inputs[0])[::-1]
+            low = gate.numbers[0]
+            return lowest_first[low : low + net.width][::-1]
         if kind in ("signal", "isignal", "nop"):
             return self._bits(gate.inputs[0] or gate.inputs[-1])
         if not kind.startswith("const_"):
             raise self._refusal(gate, "an initial value that is no constant")
-        if kind in ("const_UL32", "const_log"):
-            pairs = zip(_words(numbers[::2], width), _words(numbers[1::2], width), strict=True)
-            return "".join("01z0"[int(unknown + value, 2)] for value, unknown in pairs)
-        if kind == "const_SB32" and numbers[0] >> 31:
-            return f"{numbers[0]:b}".rjust(width, "1")[-width:]
-        return {"const_Z": "z", "const_1": "1"}.get(kind, "") * width or _words(numbers, width)
+        return _constant_bits(gate, net.width)
 
     def _memory(self, memory: Gate) -> Iterator[str]:
-        """Its ports form a ring, in the order in which they act."""
-        after = {g.inputs[0]: g for g in self._gates if g.kind.startswith(("$mem_", "$memory"))}
+        """A memory with its contents. In the netlist its ports form a ring, in order of acting."""
+        after = {
+            gate.inputs[0]: gate
+            for gate in self._gates
+            if gate.kind.startswith(("$mem_", "$memory"))
+        }
         ports = [after[memory.outputs[0]]]
         while (port := after[ports[-1].outputs[0]]) is not memory:
             ports.append(port)
         data = [port.inputs[4] if "wr" in port.kind else port.outputs[1] for port in ports]
         if len(widths := {net.width for net in data if net}) > 1:
             raise self._refusal(memory, "a memory with ports of several widths")
-        name, width, size = self.label(memory), widths.pop(), memory.outputs[0].width
-        yield f"logic {vector(width)} {name}[{size // width}];"
+        name = self.label(memory)
+        width = widths.pop()
+        depth = memory.outputs[0].width // width
+        yield f"logic {vector(width)} {name}[{depth}];"
         bits = self._bits(memory.inputs[1]) if memory.kind == "$memory_init" else ""
         for address, end in enumerate(range(len(bits), 0, -width)):
             if "1" in (word := bits[end - width : end]):
-                ending = "\n" if address % 8 == 7 else ""  # Verilator limits a line's length.
+                ending = "\n" if (address + 1) % _WORDS_ON_A_LINE == 0 else ""
                 yield f"initial {name}[{address}] = {_literal(word)};{ending}"
         yield from self._memory_ports(name, ports)
 
     def _memory_ports(self, name: str, ports: list[Gate]) -> Iterator[str]:
-        writes: list[Gate] = []
+        writes: list[_MemoryWrite] = []
         for port in ports:
-            pins = [self.pin(net) for net in port.inputs]
-            value = f"{name}[{pins[1]}]"
             if port.kind == "$mem_wr_sync":
-                writes.append(port)
-                continue
-            clock = self._edge(port, 2) if port.kind == "$mem_rd_sync" else None
-            for write in (other for other in writes if clock in (None, self._edge(other, 2))):
-                _, where, _, enable, written = map(self.pin, write.inputs)
-                value = f"{enable} && {where} == {pins[1]} ? {written} : {value}"
-            output = self.pin(port.outputs[1])
-            start = (
-                f"always @({clock}) if ({pins[3]}) {output} <=" if clock else f"assign {output} ="
-            )
-            yield f"{start} {value};"
-        for clock in dict.fromkeys(self._edge(write, 2) for write in writes):
-            clocked = ([*map(self.pin, w.inputs)] for w in writes if self._edge(w, 2) == clock)
-            steps = (f"if ({pins[3]}) {name}[{pins[1]}] <= {pins[4]};" for pins in clocked)
+                _, address, _, enable, data = map(self.pin, port.inputs)
+                writes.append(_MemoryWrite(self._edge(port, 2), address, enable, data))
+            else:
+                yield self._memory_read(name, port, writes)
+        for clock in dict.fromkeys(write.clock for write in writes):
+            steps = [
+                f"if ({write.enable}) {name}[{write.address}] <= {write.data};"
+                for write in writes
+                if write.clock == clock
+            ]
             yield f"always @({clock}) begin {' '.join(steps)} end"
 
+    def _memory_read(self, name: str, port: Gate, earlier: list[_MemoryWrite]) -> str:
+        """A port that reads. It sees the new word of each write that acts before it."""
+        address = self.pin(port.inputs[1])
+        clock = self._edge(port, 2) if port.kind == "$mem_rd_sync" else None
+        value = f"{name}[{address}]"
+        for write in earlier:
+            if clock in (None, write.clock):
+                value = f"{write.enable} && {write.address} == {address} ? {write.data} : {value}"
+        output = self.pin(port.outputs[1])
+        if clock is None:
+            return f"assign {output} = {value};"
+        enable = self.pin(port.inputs[3])
+        return f"always @({clock}) if ({enable}) {output} <= {value};"
+
     def _instance(self, gate: Gate) -> str:
-        entity = Foreign(self._prefix + plain_name(gate.kind), {}, {}, frozenset())
+        entity = VerilogInstance(self._prefix + plain_name(gate.kind), {}, {}, frozenset())
         module, parameters, spelling, _ = self._foreign.get(gate, entity)
         pins = zip(gate.input_names + gate.output_names, gate.inputs + gate.outputs, strict=True)
         # A model must see which of its ports are open or tied, to know that it can honour them.
@@ -360,14 +402,46 @@ class ModuleWriter:
         return f"{escaped(module)}{given}{self.label(gate)}({', '.join(wires)});"
 
 
+def _labels(port_gate: Gate, gates: list[Gate]) -> dict[Gate, str]:
+    """A name of its own for each instance, signal and memory. Instances have the first choice."""
+    labels = {}
+    taken = {name.lower() for name in (*port_gate.input_names, *port_gate.output_names)}
+    for gate in sorted(gates, key=lambda gate: gate.is_built_in):
+        if gate.kind in SIGNALS or gate.kind.startswith(("\\", "$memory")):
+            name = plain_name(gate.label).lstrip("0123456789_") or "memory"
+            while name.lower() in taken:
+                name += "_"
+            taken.add(name.lower())
+            labels[gate] = escaped(name)
+    return labels
+
+
 def _choice(select: str, arms: list[tuple[int, str]], default: str) -> str:
-    """At most one bit of `select` is set. A long chain would be too deep for a parser."""
+    """Verilog for the arm whose bit of `select` is set, or else for `default`.
+
+    At most one bit of `select` is set. A long chain would be too deep for a parser.
+    """
     if len(arms) <= _LONGEST_CHAIN:
         return "".join(f"{select}[{bit}] ? {arm} : " for bit, arm in arms) + default
     lower = arms[: len(arms) // 2]
     upper = arms[len(arms) // 2 :]
     test = f"|{select}[{lower[-1][0]}:{lower[0][0]}]"
     return f"{test} ? ({_choice(select, lower, default)})\n: {_choice(select, upper, default)}"
+
+
+def _constant_bits(constant: Gate, width: int) -> str:
+    numbers = constant.numbers
+    if constant.kind in ("$const_UL32", "$const_log"):
+        values = _words(numbers[::2], width)
+        unknowns = _words(numbers[1::2], width)
+        return "".join(_LEVELS[pair] for pair in zip(unknowns, values, strict=True))
+    if constant.kind == "$const_SB32" and numbers[0] >> 31:
+        return f"{numbers[0]:b}".rjust(width, "1")[-width:]
+    if constant.kind == "$const_Z":
+        return "z" * width
+    if constant.kind == "$const_1":
+        return "1" * width
+    return _words(numbers, width)
 
 
 def _words(numbers: list[int], width: int) -> str:
@@ -377,7 +451,6 @@ def _words(numbers: list[int], width: int) -> str:
 def _literal(bits: str) -> str:
     if "z" in bits:
         return f"{len(bits)}'b{bits}"
-    # Verilator limits the width of one number.
-    parts = (bits[start : start + 4096] for start in range(0, len(bits), 4096))
+    parts = (bits[start : start + _WIDEST_NUMBER] for start in range(0, len(bits), _WIDEST_NUMBER))
     numbers = [f"{len(part)}'h{int(part, 2):x}" for part in parts]
-    return f"{{{', '.join(numbers)}}}" if numbers[1:] else numbers[0]
+    return f"{{{', '.join(numbers)}}}" if len(numbers) > 1 else numbers[0]

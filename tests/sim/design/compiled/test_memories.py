@@ -12,13 +12,14 @@ SRAM = "sram:addr=addr,data=d,we_n=sram_we_n,oe_n=oe_n,ce_n=ce_n,lb_n=dqm[0],ub_
 # The truth table that all single-data-rate parts share, as RAS#, CAS# and WE#.
 LOAD, REFRESH, PRECHARGE, ACTIVE, WRITE, READ, TERMINATE, NOP = range(8)
 ALL = AUTO = 1 << 10
+CKE = 1 << 36
+DRIVE = 1 << 40
 
 
-def pins(command=NOP, addr=0, data=None, *, ba=0, dqm=0, cke=1, sram=0b111):
-    fields = data is not None, sram, cke, command, dqm, ba, addr, data or 0
-    return sum(
-        each << low for each, low in zip(fields, (40, 37, 36, 32, 30, 28, 16, 0), strict=True)
-    )
+def pins(command=NOP, addr=0, data=None, *, ba=0, dqm=0, sram=0b111):
+    """One word of the player's script."""
+    word = sram << 37 | CKE | command << 32 | dqm << 30 | ba << 28 | addr << 16
+    return word if data is None else word | DRIVE | data
 
 
 def start(latency=2, burst=0, more=0):
@@ -100,7 +101,7 @@ def test_masks_banks_single_writes_and_a_held_clock(play):
         0x2222,
     ]
     assert play(written, [pins(READ, dqm=1), *idle(2)])[2] == 0x1100
-    assert play(written, [pins(READ), pins(cke=0), *idle(3)])[2:] == [0x1133, 0x1133, 0]
+    assert play(written, [pins(READ), pins() & ~CKE, *idle(3)])[2:] == [0x1133, 0x1133, 0]
     other_row = [*written, pins(PRECHARGE), pins(ACTIVE, 2)]
     assert play(other_row, [pins(READ), *idle(2)])[2] == 0
 

@@ -21,7 +21,7 @@ def test_pins_ports_and_pictures_are_the_same_without_shortcuts(run, monkeypatch
             "edges", top_parameters={"KIND": kind}, video=PICTURE, watch=watch, frames=2
         )
         assert min(len(set(result.ports[name])) for name in ("first", "second")) > 50
-        return [each.tobytes() for each in (result.pins, result.picture, *result.ports.values())]
+        return [array.tobytes() for array in (result.pins, result.picture, *result.ports.values())]
 
     short = outcome()
     monkeypatch.setenv(_build.NO_SHORTCUTS, "1")
@@ -51,7 +51,7 @@ def test_so_are_they_for_a_clock_that_is_passed_on_to_the_chip(
         assert all(words in text for words, text in zip(misuse, result.misuse, strict=True))
         assert len(set(result.ports["pixel"])) > 50
         arrays = result.pins, result.picture, *result.ports.values()
-        return result.misuse, [each.tobytes() for each in arrays]
+        return result.misuse, [array.tobytes() for array in arrays]
 
     short = outcome()
     monkeypatch.setenv(_build.NO_SHORTCUTS, "1")

@@ -55,7 +55,7 @@ def test_icarus_finds_each_value_as_it_was_meant(values, write, need):
     bench = ""
     for number, (given, _) in enumerate(RIGHT):
         overrides = ", ".join(f".{name}({value})" for name, value in values(given).items())
-        name = [*given][-1]
+        name = next(reversed(given))
         bench += f"t #({overrides}) u{number}(1'b0);\n"
         bench += f'initial #{number} $display("{SHOWN.get(name, "%0d")}", u{number}.{name});\n'
     write({"bench.sv": f"module bench;\n{bench}endmodule\n"})

@@ -35,7 +35,8 @@ async def edges_until(dut, clock, done):
 @cocotb.test()
 async def memories_start_with_their_files(dut):
     await start(dut)
-    from_mif, from_hex = [], []
+    from_mif = []
+    from_hex = []
     for address in range(14):
         await tick(dut, address=address, second=1)
         from_mif.append(int(dut.rom.value))
@@ -172,20 +173,23 @@ async def a_remainder_is_positive_unless_the_hint_says_not(dut):
     ]:
         await put(dut, a=numerator & 0xFF, b=denominator & 0xF)
         results = dut.quotient, dut.remain, dut.truncated, dut.signed_remain
-        assert [each.value.to_signed() for each in results] == right
+        assert [port.value.to_signed() for port in results] == right
 
 
 @cocotb.test()
 async def ddr_registers_take_the_second_bit_on_the_edge_of_their_mode(dut):
     """UG953, ODDR: OPPOSITE_EDGE samples D2 at the falling edge, and SAME_EDGE at the rising."""
     await start(dut)
-    same_edge, opposite_edge, before = 0b1010101, 0b0101010, 0
+    same_edge = 0b1010101
+    opposite_edge = 0b0101010
+    before = 0
     for first, early, late in [(1, 0, 1), (0, 1, 0), (1, 1, 0), (0, 0, 1), (0, 0, 0)]:
         await put(dut, a=first | early << 1)
         await put(dut, clk=1)
         assert (dut.ddr.value, dut.ice_inverted.value) == (0b1111111 * first, 1 - first)
         assert dut.taken.value == first << 1 | before
-        await put(dut, a=0b11 * (before := late))
+        before = late
+        await put(dut, a=0b11 * late)
         await put(dut, clk=0)
         assert dut.ddr.value == same_edge * early | opposite_edge * late
         assert dut.ice_taken.value == first << 1 | late

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from backporch_sim._design._compiled._verilate import verilate
-from backporch_sim._design._hdl._library import Library
+from backporch_sim._design._hdl._library import PrimitiveLibrary
 from backporch_sim.standins import run_bench
 
 HERE = Path(__file__).parent
@@ -23,7 +23,7 @@ def test_a_bench_has_the_models(simulator, need, tmp_path, monkeypatch):
 
 
 def test_each_model_from_yosys_is_read_and_is_no_empty_shell(write, read):
-    library = Library(delays=False)
+    library = PrimitiveLibrary(delays=False)
     taken = [name for name, model in library.models.items() if not model.is_our_own]
     for name in taken:
         text = "\n".join(line.text for line in library.lines(name))

@@ -34,7 +34,7 @@ GALLERY_PORTS = """input clk, de, input [7:0] port_a, output [7:0] k, gamma,
 
 @pytest.mark.signoff
 def test_designs_that_ghdl_can_convert_give_its_simulators_values(run):
-    """They share one build, so each entity gets a name of its own."""
+    """The designs share one build, so each entity gets a name of its own."""
     instances = ""
     for number, (name, ports) in enumerate(GALLERY.items()):
         copy = Path("all", name)

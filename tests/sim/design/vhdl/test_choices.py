@@ -26,7 +26,7 @@ def top(declarations, statements, outputs="y"):
 
 
 def constants(design, *values):
-    """Those of the values that the Verilog has."""
+    """The values that are constants in the design's Verilog."""
     return [value for value in values if f"8'h{value:x};" in design.verilog.read_text()]
 
 

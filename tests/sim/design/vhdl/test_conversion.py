@@ -233,7 +233,7 @@ def test_libraries_that_no_folder_is_named_after_are_not_guessed(write, read):
 
 @pytest.mark.parametrize(("libraries", "edits"), [(("work", "own"), 0), (("one", "two"), 2)])
 def test_one_package_may_have_two_names(write, read, libraries, edits):
-    """Only a library's own name for `work` is legal VHDL."""
+    """A second name is legal VHDL only if it is the library's own name for `work`."""
     first, second = libraries
     signal = f"signal s : {first}.kinds.speed := {second}.kinds.fast;"
     write({"kinds.vhd": KINDS, "t.vhd": f"library {first}, {second}; {BYTE} {signal} begin end;"})

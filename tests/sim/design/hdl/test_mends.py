@@ -6,7 +6,7 @@ import pytest
 
 from backporch_sim import cosim
 
-DESIGN = Path(__file__).with_name("lenient.sv")
+DESIGN = Path(__file__).with_name("mends.sv")
 
 
 def test_each_edit_is_reported_with_its_line(read):

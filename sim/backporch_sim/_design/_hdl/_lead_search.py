@@ -1,6 +1,6 @@
-"""Faults of wiring that may explain why a design gives no picture.
+"""Searches a design for leads: nets with two drivers or none, and resets that are tied.
 
-They are common in designs that work too, so they are looked for only when there is none.
+These are common in designs that work too, so they are looked for only when there is no picture.
 """
 
 from collections.abc import Iterator
@@ -17,10 +17,14 @@ from ._request import Lead, LeadKind
 from ._syntax import Symbol, descendants
 
 _WORDS_FOR_RESET = ("rst", "reset", "clr", "clear")
+_NUMBERS_THAT_MAY_BE_Z = (
+    SyntaxKind.IntegerVectorExpression,
+    SyntaxKind.UnbasedUnsizedLiteralExpression,
+)
 
 
-def loose_ends(design: Elaboration, models: set[str], black_boxes: set[str]) -> list[Lead]:
-    """The insides of `models` and `black_boxes` are not the user's, and are passed over."""
+def find_leads(design: Elaboration, models: set[str], black_boxes: set[str]) -> list[Lead]:
+    """The leads in the user's own modules. `models` and `black_boxes` are passed over."""
     tracer = NetTracer(design)
     read = _read_nets(design, black_boxes)
     leads: list[Lead] = []
@@ -37,7 +41,7 @@ def loose_ends(design: Elaboration, models: set[str], black_boxes: set[str]) -> 
 
 
 def _with_two_drivers(design: Elaboration, net: Symbol) -> Iterator[Lead]:
-    """Several drivers are right where they take turns, on a bus that can float."""
+    """A lead if a net has two drivers, unless they may take turns on a bus that can float."""
     if net.kind != SymbolKind.Net or _may_share(net):
         return
     drivers = [found for found in design.drivers(net) if found.kind == DriverKind.Continuous]
@@ -63,9 +67,8 @@ def _can_float(design: Elaboration, *drivers: Any) -> bool:
     for driver in drivers:
         source = driver.containingSymbol
         syntax = source.definition.syntax if source.kind == SymbolKind.Instance else source.syntax
-        numbers = descendants(syntax, SyntaxKind.IntegerVectorExpression) if syntax else []
-        fills = descendants(syntax, SyntaxKind.UnbasedUnsizedLiteralExpression) if syntax else []
-        if any("z" in design.source_of(number).lower() for number in (*numbers, *fills)):
+        numbers = descendants(syntax, *_NUMBERS_THAT_MAY_BE_Z) if syntax else []
+        if any("z" in design.source_of(number).lower() for number in numbers):
             return True
         if source.kind == SymbolKind.PrimitiveInstance or (
             source.kind == SymbolKind.Instance and not driver.isUnidirectionalPort
@@ -92,14 +95,14 @@ def _with_no_driver(design: Elaboration, net: Symbol) -> Iterator[Lead]:
 def _bits(driver: Any) -> int:
     """The mask of the bits that a driver drives."""
     low, high = driver.bounds
-    return int((1 << high + 1) - (1 << low))
+    return int((1 << (high + 1)) - (1 << low))
 
 
 def _first_run(net: Symbol, mask: int) -> str:
     """The lowest run of set bits, in the net's own indices if it is a plain vector."""
     low = (mask & -mask).bit_length() - 1
     high = low
-    while mask >> high + 1 & 1:
+    while (mask >> (high + 1)) & 1:
         high += 1
     extent = net.type.fixedRange
     if extent.width == net.type.bitWidth:
@@ -110,8 +113,10 @@ def _first_run(net: Symbol, mask: int) -> str:
 
 
 def _read_nets(design: Elaboration, black_boxes: set[str]) -> set[str]:
-    """The paths of the nets that an expression names or an output shows, but not of those that
-    are on a black box, which is known to drive nothing."""
+    """The paths of the nets that an expression names or an output shows.
+
+    Those on a black box are left out, since it is known to drive nothing.
+    """
     read = {net.hierarchicalPath for net in nets_in(design.top)}
     on_boxes = set()
     for instance in design.instances:

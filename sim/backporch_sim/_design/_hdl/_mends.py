@@ -1,6 +1,6 @@
-"""Edits for what Quartus accepts and Verilator refuses. Each is made at a node of the syntax tree.
+"""Mends: edits for Verilog that Quartus accepts and Verilator refuses.
 
-Every function that yields mends finds one habit, and yields one for each place that has it.
+Each public function finds one habit in the syntax tree, and yields a mend for each place with it.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from pyslang.syntax import SyntaxKind
 from .._escapes import escaped
 from ._elaboration import Elaboration, as_literal
 from ._flat_text import Edit, Place
-from ._library import Library
+from ._library import PrimitiveLibrary
 from ._shells import defparams
 from ._syntax import (
     BY_NAME,
@@ -24,6 +24,8 @@ from ._syntax import (
     ansi_ports,
     descendants,
     end_of,
+    inserting,
+    replacing,
     start_of,
     without_commas,
 )
@@ -34,6 +36,8 @@ _BITS_OF_A_DIGIT = {"b": 1, "o": 3, "h": 4}
 
 
 class Mend(NamedTuple):
+    """The edits for one place in a design, and their report."""
+
     place: Place
     #: What the user is told, or "" for edits that only complete another mend.
     report: str
@@ -42,16 +46,8 @@ class Mend(NamedTuple):
     was_legal: bool = False
 
 
-def replacing(item: Any, text: str) -> Edit:
-    """The edit that puts `text` in the place of a node or a token."""
-    return Edit(start_of(item), end_of(item), text)
-
-
-def inserting(offset: int, text: str) -> Edit:
-    return Edit(offset, offset, text)
-
-
 def stray_commas(design: Elaboration) -> Iterator[Mend]:
+    """Drop the commas that separate nothing, in lists of ports and parameters."""
     report = "a stray comma in a list is ignored"
     for finding in design.diagnostics(Diags.MisplacedTrailingSeparator):
         offset = finding.location.offset
@@ -80,7 +76,7 @@ def _commas_round_nothing(items: list[Any]) -> Iterator[Any]:
 
 
 def numbers_with_too_many_digits(design: Elaboration) -> Iterator[Mend]:
-    """Verilator refuses a digit that lies wholly beyond the width. Other tools drop it."""
+    """Cut a number to its width, as the standard says. Verilator refuses a surplus digit."""
     for number in descendants(design.syntax, SyntaxKind.IntegerVectorExpression):
         if _has_a_surplus_digit(number):
             yield Mend(
@@ -99,8 +95,11 @@ def _has_a_surplus_digit(number: Node) -> bool:
 
 
 def selects_of_no_bits(design: Elaboration) -> Iterator[Mend]:
+    """Widen a select such as `x[n +: 0]` to one bit."""
     offsets = {found.location.offset for found in design.diagnostics(Diags.ValueMustBePositive)}
-    for select in descendants(design.syntax, *_INDEXED_SELECTS) if offsets else ():
+    if not offsets:
+        return
+    for select in descendants(design.syntax, *_INDEXED_SELECTS):
         if start_of(select.right) in offsets:
             width = design.source_of(select.right)
             yield Mend(
@@ -112,7 +111,7 @@ def selects_of_no_bits(design: Elaboration) -> Iterator[Mend]:
 
 
 def ports_declared_again(design: Elaboration) -> Iterator[Mend]:
-    """A port in a module's header may not be declared in its body too."""
+    """Merge the two declarations of a port that is in a module's header and in its body."""
     for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration):
         ports = ansi_ports(module)
         names = {port.declarator.name.valueText for port, _ in ports}
@@ -131,7 +130,10 @@ def ports_declared_again(design: Elaboration) -> Iterator[Mend]:
 
 
 def _without_ports(design: Elaboration, declaration: Node, ports: set[str]) -> list[Edit]:
-    """The declaration keeps its other names. A port's first value becomes a statement."""
+    """Take the `ports` out of a declaration.
+
+    The declaration keeps its other names. A port's first value becomes a statement.
+    """
     declarators = without_commas(declaration.declarators)
     kind = design.text.between(start_of(declaration), start_of(declarators[0]))
     keyword = "assign" if declaration.kind == SyntaxKind.NetDeclaration else "initial"
@@ -147,7 +149,7 @@ def _without_ports(design: Elaboration, declaration: Node, ports: set[str]) -> l
 def _merged_headers(
     design: Elaboration, ports: list[tuple[Node, Node]], again: dict[str, Node]
 ) -> list[Edit]:
-    """A port takes `reg` and `signed` from its second declaration, as in a header of names only.
+    """Give ports in a header `reg` and `signed` from their second declarations.
 
     Every port gets its type in full, so that none inherits those from the port before it.
     """
@@ -172,8 +174,10 @@ def _signing(type: Node) -> str:
 
 
 def numbers_on_inouts(design: Elaboration) -> Iterator[Mend]:
-    """An inout needs a net, so it gets one that holds the number."""
-    for instance in {start_of(found.syntax): found for found in design.instances[1:]}.values():
+    """Replace a number on an inout by a net that holds the number."""
+    below_the_top = design.instances[1:]
+    one_for_each_text = {start_of(instance.syntax): instance for instance in below_the_top}
+    for instance in one_for_each_text.values():
         for connection in descendants(instance.syntax, SyntaxKind.NamedPortConnection):
             port = instance.body.findPort(connection.name.valueText)
             is_inout = getattr(port, "direction", None) == ArgumentDirection.InOut
@@ -198,9 +202,13 @@ def _place_for_a_net(node: Node) -> Node:
     return next(member for member in ancestors(node) if member.parent.kind in blocks)
 
 
-def names_in_capitals(design: Elaboration, library: Library, models: list[str]) -> Iterator[Mend]:
-    """Quartus takes the ports and parameters of its megafunctions in any case of letters."""
-    for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration) if models else ():
+def names_in_capitals(
+    design: Elaboration, library: PrimitiveLibrary, models: list[str]
+) -> Iterator[Mend]:
+    """Put the ports and parameters of Altera's primitives in lower case. Quartus takes any case."""
+    if not models:
+        return
+    for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration):
         for instantiation in descendants(module, SyntaxKind.HierarchyInstantiation):
             model = instantiation.type.valueText
             if model not in models or not model.islower():
@@ -222,22 +230,33 @@ def names_in_capitals(design: Elaboration, library: Library, models: list[str]) 
 
 
 def ports_signed_only_once(design: Elaboration) -> Iterator[Mend]:
-    """Either declaration may make a port signed, but Verilator needs that in the second."""
+    """Add `signed` to the second declaration of a port whose first has it.
+
+    The standard takes it from either, but Verilator only from the second.
+    """
     for module in descendants(design.syntax, SyntaxKind.ModuleDeclaration):
-        signed = {
-            declarator.name.valueText
-            for port in module.members
-            if port.kind == SyntaxKind.PortDeclaration
-            and _signing(getattr(port.header, "dataType", None)) == "signed"
-            for declarator in without_commas(port.declarators)
-        }
-        for member in module.members if signed else ():
+        signed = _signed_ports(module)
+        if not signed:
+            continue
+        for member in module.members:
             if member.kind in DECLARATIONS and not _signing(member.type):
                 yield from _signed_too(design, member, signed)
 
 
+def _signed_ports(module: Node) -> set[str]:
+    """The ports that a module's body declares as signed."""
+    names = set()
+    for port in (member for member in module.members if member.kind == SyntaxKind.PortDeclaration):
+        if _signing(getattr(port.header, "dataType", None)) == "signed":
+            names |= {declarator.name.valueText for declarator in without_commas(port.declarators)}
+    return names
+
+
 def _signed_too(design: Elaboration, declaration: Node, ports: set[str]) -> Iterator[Mend]:
-    """Each name gets a statement of its own, so that the others stay unsigned."""
+    """Make the `ports` in a declaration signed.
+
+    Each name gets a statement of its own, so that the others stay unsigned.
+    """
     declarators = without_commas(declaration.declarators)
     names = [item.name.valueText for item in declarators if item.name.valueText in ports]
     if not names or not hasattr(declaration.type, "dimensions"):
@@ -260,8 +279,10 @@ def _signed_too(design: Elaboration, declaration: Node, ports: set[str]) -> Iter
 
 
 def casts_among_reals(design: Elaboration) -> Iterator[Mend]:
-    """Verilator stops at legal code such as `1.5 * int'(n)`. `$signed` round the cast helps it,
-    and changes neither its value nor its type."""
+    """Put `$signed` or `$unsigned` round a cast among real numbers.
+
+    Verilator stops at legal code such as `1.5 * int'(n)`. The edit changes neither value nor type.
+    """
     if not descendants(design.syntax, SyntaxKind.CastExpression):
         return
     for conversion in _conversions_in(design.top):

@@ -1,4 +1,4 @@
-"""When there is no picture, nets with two drivers or none and tied resets are named."""
+"""A design without a picture is told of nets with two drivers or none, and of tied resets."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""Edits for what vendors' tools accept and the standard refuses.
+"""Mends: edits for VHDL that Quartus accepts and the standard refuses.
 
 They are tried only after GHDL has refused the text as it is written.
 """
@@ -11,6 +11,9 @@ from ._file import VhdlFile
 from ._libraries import STANDARD_LIBRARIES, libraries_by_file
 from ._tokens import TokenEdit, find
 
+# The letter in front of a literal such as x"F0".
+_HEXADECIMAL = "x"
+
 
 class Mended(NamedTuple):
     files: list[VhdlFile]
@@ -19,7 +22,7 @@ class Mended(NamedTuple):
 
 
 def with_whole_cases(files: Sequence[VhdlFile], complaints: Collection[Complaint]) -> Mended:
-    """Quartus lets choices that cover every 0 and 1 do without `others`. The last becomes that."""
+    """Turn the last choice into `others`, where GHDL refuses choices that cover every 0 and 1."""
     refused = {(complaint.file, complaint.line) for complaint in complaints}
     mended = Mended([], [])
     for file in files:
@@ -39,7 +42,10 @@ def with_whole_cases(files: Sequence[VhdlFile], complaints: Collection[Complaint
 
 
 def in_one_library(files: Sequence[VhdlFile]) -> Mended:
-    """Quartus takes any library's name for `work`, so a design may call one package by several."""
+    """Merge libraries that share a file into `work`.
+
+    Quartus takes any library's name for `work`, so a design may call one package by several.
+    """
     shared = [found for found in libraries_by_file(files).values() if len(found) > 1]
     merged = {library for libraries in shared for library in libraries} - {*STANDARD_LIBRARIES}
     if not merged:
@@ -79,17 +85,18 @@ def _cases(file: VhdlFile) -> Iterator[tuple[int, list[range]]]:
             if open_cases and file.word(index - 1) in (";", "is", "=>"):
                 open_cases[-1][1].append(range(index + 1, find(words, index, ("=>",))))
         elif file.word(index - 1) == "end":
-            yield from open_cases[-1:]
-            del open_cases[-1:]
+            if open_cases:
+                yield open_cases.pop()
         elif file.word(find(words, index, ("is", "generate"))) == "is":
             open_cases.append((index, []))
 
 
 def _selections(file: VhdlFile, start: int) -> list[range]:
     arms = []
-    while file.word(start := find(file.words, start, ("when", ";"))) == "when":
-        arms.append(range(start + 1, find(file.words, start, (",", ";"))))
-        start += 1
+    index = find(file.words, start, ("when", ";"))
+    while file.word(index) == "when":
+        arms.append(range(index + 1, find(file.words, index, (",", ";"))))
+        index = find(file.words, index + 1, ("when", ";"))
     return arms
 
 
@@ -103,6 +110,6 @@ def _bits(literal: str) -> str:
     """The 0s and 1s of a literal, or "" if it is anything else."""
     base, _, digits = literal.lower().replace("'", '"').removesuffix('"').partition('"')
     digits = digits.replace("_", "")
-    if base == "x" and set(digits) <= set("0123456789abcdef"):
+    if base == _HEXADECIMAL and set(digits) <= set("0123456789abcdef"):
         return "".join(f"{int(digit, 16):04b}" for digit in digits)
     return digits if base in ("", "b") and set(digits) <= {"0", "1"} else ""
