@@ -58,6 +58,8 @@ class Definition(NamedTuple):
     name: str
     place: Place
     node: Node
+    #: The tree and its sources. pyslang frees a node with those, even while Python still has it.
+    owners: tuple[object, object]
 
 
 class Preprocessed:
@@ -99,7 +101,8 @@ class Preprocessed:
             if member.kind in _DEFINITIONS:
                 is_primitive = member.kind == SyntaxKind.UdpDeclaration
                 name = member.name if is_primitive else member.header.name
-                found.append(Definition(name.valueText, self._place(name.location), member))
+                place = self._place(name.location)
+                found.append(Definition(name.valueText, place, member, (self._tree, self._sources)))
         return found
 
     @property

@@ -1,4 +1,4 @@
-"""Which architecture an instance has, and how GHDL's synthesis is held to it.
+"""Which architecture an instance has, and how GHDL is held to it.
 
 Where none is named, an entity has its last architecture. GHDL's synthesis prefers those that it has
 analysed already, then the file that it read last, and then the first in that file. So each default
@@ -37,15 +37,44 @@ class Architecture(NamedTuple):
         text = f"{context} configuration {name} of {unit.primary} is for {unit.name} end for; end;"
         return GhdlFile(self.file.library, _OUR_FILE, text)
 
+    def use_clause(self, configuration: str) -> str:
+        """VHDL that makes a unit in any library depend on a configuration of this architecture."""
+        library = self.file.library
+        return f"library {library}; use {library}.{configuration}; "
+
 
 def contested_defaults(files: Sequence[VhdlFile]) -> list[Architecture]:
     """The default of each entity that has several architectures."""
-    by_entity = (
-        _architectures(file.library, entity.name.lower(), files)
-        for file in files
-        for entity in file.entities
-    )
-    return [found[-1] for found in by_entity if len(found) > 1]
+    return [architectures[-1] for architectures in _contested(files)]
+
+
+def defaults_for_simulator(files: Sequence[VhdlFile]) -> tuple[list[GhdlFile], str]:
+    """Further files, and clauses for the top unit, that give GHDL's simulator the same defaults.
+
+    The simulator takes the architecture that it has analysed last, and analyses a file only when it
+    needs that. So a default with rivals in other files is given again, depending on those rivals,
+    and the top unit depends on the default.
+    """
+    further: list[GhdlFile] = []
+    top_context = ""
+    for *others, default in _contested(files):
+        rivals = [
+            other
+            for other in others
+            if other.file is not default.file and other.unit.name != default.unit.name
+        ]
+        if not rivals:
+            continue
+        context = ""
+        for rival in rivals:
+            name = f"backporch_rival_{len(further)}"
+            further.append(rival.configuration(name))
+            context += f"use work.{name}; "
+        again = default.alone()
+        name = f"backporch_default_{len(further)}"
+        further += [again._replace(text=context + again.text), default.configuration(name)]
+        top_context += default.use_clause(name)
+    return further, top_context
 
 
 def configurations(
@@ -60,7 +89,7 @@ def configurations(
     for number, default in enumerate(defaults):
         name = f"backporch_default_{number}"
         found.append(default.configuration(name))
-        context += f"library {default.file.library}; use {default.file.library}.{name}; "
+        context += default.use_clause(name)
     return [*found, of_top[-1].configuration(TOP_CONFIGURATION, context)]
 
 
@@ -72,6 +101,16 @@ def architecture_of(instance: Instantiation, file: VhdlFile, files: Sequence[Vhd
     if name is None and (found := _architectures(library, path[-1], files)):
         name = found[-1].unit.name
     return f"{library}.{name}"
+
+
+def _contested(files: Sequence[VhdlFile]) -> list[list[Architecture]]:
+    """The architectures of each entity that has several."""
+    by_entity = (
+        _architectures(file.library, entity.name.lower(), files)
+        for file in files
+        for entity in file.entities
+    )
+    return [architectures for architectures in by_entity if len(architectures) > 1]
 
 
 def _architectures(library: str, entity: str, files: Sequence[VhdlFile]) -> list[Architecture]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from string import Template
 
 from ..._tools._ghdl import GhdlFile
+from ._architectures import defaults_for_simulator
 from ._as_hardware import REPLAY, REPLAY_LIBRARY, as_hardware
 from ._border import Border
 from ._file import Interface, Item, UnitKind, VhdlFile, context_at, context_of_top
@@ -42,7 +43,7 @@ def replay_plan(
     """
     design = [file for file in accepted.for_replay if file.name != WRAPPER_FILE]
     design, stubs = _with_stubs(design, border.components)
-    ours = [file.for_ghdl() for file in (*stubs, _bench(unit, design))]
+    bench = _bench(unit, design)
     hardware = [as_hardware(file, Types([file, *design]), accepted.standard) for file in design]
     # The survey only elaborates the design, which the original text may not live through.
     survey = [file.edited(_direction_reports(file)) for file in hardware] if stubs else []
@@ -52,12 +53,21 @@ def replay_plan(
         signals=border.signals,
         only_clock=border.only_clock,
         stubs=border.stubs,
-        original=[file.for_ghdl() for file in design] + ours,
-        as_hardware=[file.for_ghdl() for file in hardware] + ours,
-        survey=[file.for_ghdl() for file in survey] + ours,
+        original=_for_simulator(design, stubs, bench),
+        as_hardware=_for_simulator(hardware, stubs, bench),
+        survey=_for_simulator(survey, stubs, bench),
         player=GhdlFile(REPLAY_LIBRARY, "replay.vhd", _player(border.signals, border.only_clock)),
         data=data,
     )
+
+
+def _for_simulator(
+    design: Sequence[VhdlFile], stubs: Sequence[VhdlFile], bench: VhdlFile
+) -> list[GhdlFile]:
+    """All the files of one replay, but for the player."""
+    defaults, context = defaults_for_simulator(design)
+    files = [file.for_ghdl() for file in (*design, *stubs)]
+    return [*files, *defaults, bench.for_ghdl()._replace(text=context + bench.text)]
 
 
 def _player(signals: Sequence[BorderSignal], only_clock: int | None) -> str:

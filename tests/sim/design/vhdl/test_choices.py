@@ -1,5 +1,7 @@
 """Which architecture, file or language a name leads to. The replay in `ghdl -r` confirms values."""
 
+from pathlib import Path
+
 import pytest
 
 from backporch_common.errors import InputError, ToolError
@@ -168,3 +170,26 @@ def test_a_configuration_cannot_be_the_top(write, read):
     write({"t.vhd": leaf("t", 1) + "configuration c of t is for a1 end for; end;"})
     with pytest.raises(InputError, match=r"^c is a configuration, .* its entity t"):
         read(".", top="c")
+
+
+@pytest.mark.signoff
+def test_a_module_and_then_an_entity_may_both_come_from_a_folder(read):
+    """Taking the module's file parses the design anew, while the entity's instance is in use."""
+    design = read(Path(__file__).parents[4] / "examples/frame_buffer", top="frame_buffer")
+    assert {"bursts.sv", "to_rgb.vhd"} <= {path.name for path in design.files}
+
+
+@pytest.mark.signoff
+@pytest.mark.parametrize("step", [1, -1])
+def test_an_architecture_in_a_file_of_its_own_does_not_become_the_default(write, values, step):
+    instances = ["u1 : entity work.sub port map (y1);", "u2 : entity work.sub(a2) port map (y2);"]
+    design = top("", " ".join(instances[::step]), "y1, y2")
+    write({"t.vhd": design, "sub.vhd": leaf("sub", 1), "x.vhd": architecture("sub", "a2", 2)})
+    assert values(".") == {"y1": 1, "y2": 2}
+
+
+def test_a_string_generic_reaches_verilog_with_the_same_bytes(write, read):
+    component = f"component v generic (name : string); {PORT} end component;"
+    write({"t.vhd": top(component, 'u : v generic map ("é") port map (y);')})
+    write({"v.v": 'module v #(parameter name = "") (output [7:0] y); endmodule'})
+    assert r'"\303\251"' in read(".").verilog.read_text("utf-8")
