@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from backporch_common.chips import Chip, Delay, DelayRange, Package, SwitchingTable, TimeLimit
 
-_LEVELS = {
+# The name of each kind of delay: for a high level, for a low level, and for both.
+_DELAY_NAMES = {
     "output": ("clock to high", "clock to low", "clock to output"),
     "through": ("input to high", "input to low", "input to output"),
     "enable": ("enable to high", "enable to low", "enable"),
@@ -22,8 +23,9 @@ class Section(NamedTuple):
 
 
 def sections(chip: Chip) -> Iterator[Section]:
-    """Whatever the description has of the package and its timing."""
-    package, timing = chip.package, chip.timing
+    """The tables of the package and its timing, as far as the description has them."""
+    package = chip.package
+    timing = chip.timing
     if not package:
         return
     yield Section(
@@ -41,14 +43,13 @@ def sections(chip: Chip) -> Iterator[Section]:
         ],
         package.notes,
     )
-    meanings = dict.fromkeys(package.not_pins.values())
+    ports_by_meaning: dict[str, list[str]] = {}
+    for port, meaning in package.not_pins.items():
+        ports_by_meaning.setdefault(meaning, []).append(port)
     yield Section(
         "Ports of the core that are not pins",
         ("Ports", "Meaning"),
-        [
-            (", ".join(port for port, its in package.not_pins.items() if its == meaning), meaning)
-            for meaning in meanings
-        ],
+        [(", ".join(ports), meaning) for meaning, ports in ports_by_meaning.items()],
     )
     if timing:
         yield Section(
@@ -72,11 +73,10 @@ def markdown(chip: Chip) -> str:
     source = f"the datasheet {chip.datasheet}" if chip.datasheet else "its datasheet"
     blocks = [
         heading,
-        _wrapped(
-            f"These tables are from {source}. "
-            f"`backporch chips {chip.name} --pins` prints them, and "
-            "[Pins and timing](../pins.md) explains them."
-        ),
+        "Use this page to wire the chip, or to check a design against its switching times.\n"
+        "[Pins and timing](../pins.md#reading-the-tables) explains the tables, and\n"
+        f"`backporch chips {chip.name} --pins` prints them.",
+        _wrapped(f"The tables are from {source}."),
         f"![The package from above]({chip.name}.svg)",
     ]
     for title, headings, rows, notes in sections(chip):
@@ -99,7 +99,7 @@ def _source(timing: SwitchingTable) -> str:
 
 
 def _delay_rows(package: Package, delay: Delay) -> Iterator[Sequence[str]]:
-    high, low, either = _LEVELS[delay.kind]
+    high, low, either = _DELAY_NAMES[delay.kind]
     rows: list[tuple[str, str, DelayRange]] = [(either, delay.symbol, delay.high)]
     if delay.high != delay.low:
         rising, _, falling = delay.symbol.partition(", ")
@@ -115,7 +115,8 @@ def _limit_row(package: Package, limit: TimeLimit) -> Sequence[str]:
     if limit.bus_mode:
         name += f", in {limit.bus_mode} mode"
     if limit.when:
-        name += f", while {_pins(package, limit.when[:1])} is {limit.when[1]}"
+        port, value = limit.when
+        name += f", while {_pins(package, [port])} is {value}"
     return name, limit.symbol, _pins(package, limit.ports), _least(limit), _time(limit.most_ns)
 
 
@@ -131,8 +132,11 @@ def _least(limit: TimeLimit) -> str:
 def _time(ns: float | None) -> str:
     if ns is None:
         return ""
-    scale, unit = (1e6, "ms") if ns >= 1e6 else (1e3, "µs") if ns >= 1e3 else (1, "ns")
-    return f"{ns / scale:g} {unit}"
+    if ns >= 1e6:
+        return f"{ns / 1e6:g} ms"
+    if ns >= 1e3:
+        return f"{ns / 1e3:g} µs"
+    return f"{ns:g} ns"
 
 
 def _pins(package: Package, ports: Iterable[str]) -> str:
