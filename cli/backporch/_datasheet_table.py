@@ -23,19 +23,26 @@ _TALLY: dict[Verdict, str] = {
 
 
 def cells(figure: Measurement, remark: int | None = None) -> tuple[str, ...]:
+    """A figure's cells under `HEADINGS`. `remark` is the number of its remark, if it has one."""
     limits = (figure.minimum, figure.typical, figure.maximum)
     printed = ("" if limit is None else f"{limit:g}" for limit in limits)
     mean = spread = ""
     if figure.mean is not None:
-        low, high = _number(min(figure.values)), _number(max(figure.values))
-        mean, spread = _number(figure.mean), "" if low == high else f"{low} to {high}"
+        mean = _number(figure.mean)
+        low = _number(min(figure.values))
+        high = _number(max(figure.values))
+        spread = "" if low == high else f"{low} to {high}"
     verdict: str = "OUTSIDE" if figure.verdict == "outside" else figure.verdict
-    verdict += f" [{remark}]" if remark else ""
+    if remark:
+        verdict += f" [{remark}]"
     return figure.name, figure.conditions, figure.unit, *printed, mean, spread, verdict
 
 
 def narrow_cells(figure: Measurement, remark: int | None = None) -> tuple[str, ...]:
-    """Those of `NARROW_HEADINGS`: the conditions go under the name, the spread under the mean."""
+    """A figure's cells under `NARROW_HEADINGS`.
+
+    The conditions go under the name, and the spread under the mean.
+    """
     name, conditions, unit, *limits, mean, spread, verdict = cells(figure, remark)
     lines = textwrap.wrap(f"{name}, {unit}" if unit else name, _NAME_WIDTH, **_WHOLE_WORDS)
     lines += (f"  {line}" for line in textwrap.wrap(conditions, _NAME_WIDTH - 2, **_WHOLE_WORDS))
@@ -43,7 +50,8 @@ def narrow_cells(figure: Measurement, remark: int | None = None) -> tuple[str, .
 
 
 def summary(result: Characterization) -> str:
-    first, last = result.seeds[0], result.seeds[-1]
+    first = result.seeds[0]
+    last = result.seeds[-1]
     seeds = f"seed {first}" if first == last else f"seeds {first} to {last}"
     count = Counter(figure.verdict for figure in result.measurements)
     tally = (
@@ -64,4 +72,7 @@ def _number(value: float) -> str:
     """Three significant digits, but no more than three decimals."""
     if math.isinf(value):
         return "∞"
-    return f"{value:z.{sum(abs(value) < size for size in (1, 10, 100))}f}"
+    for below, decimals in ((1, 3), (10, 2), (100, 1)):
+        if abs(value) < below:
+            return f"{value:z.{decimals}f}"
+    return f"{value:z.0f}"

@@ -5,7 +5,12 @@ from html import escape
 
 from backporch_common.chips import Package, PackagePin
 
-_PITCH, _LEAD, _CORNER, _LETTER, _HEADING = 18, 14, 30, 7.3, 44
+# Lengths are in pixels.
+_PITCH = 18
+_LEAD = 14
+_CORNER = 30  # From a corner of the body to the nearest lead.
+_LETTER_WIDTH = 7.3
+_LEGEND_HEIGHT = 44
 # Colours that stay apart for most kinds of colour blindness.
 _COLOURS = {
     "digital input": "#0072b2",
@@ -20,15 +25,18 @@ _LEGEND_PITCH = 130
 
 
 def pinout_svg(title: str, package: Package) -> str:
-    """The numbers run anticlockwise, as on every four-sided package."""
-    down, across = package.side, len(package.pins) // 2 - package.side
+    """Draw `package` with its pins' numbers and names. The numbers run anticlockwise."""
+    down = package.side
+    across = len(package.pins) // 2 - down
     body_width, body_height = ((count - 1) * _PITCH + 2 * _CORNER for count in (across, down))
-    margin = round(_LEAD + 16 + _LETTER * max(len(pin.name) for pin in package.pins))
+    margin = round(_LEAD + 16 + _LETTER_WIDTH * max(len(pin.name) for pin in package.pins))
     kinds = [kind for kind in _COLOURS if kind in map(_kind, package.pins)]
     width = max(body_width + 2 * margin, _LEGEND_PITCH * len(kinds))
-    height = body_height + 2 * margin + _HEADING
-    left, top = (width - body_width) // 2, margin
-    right, bottom = left + body_width, top + body_height
+    height = body_height + 2 * margin + _LEGEND_HEIGHT
+    left = (width - body_width) // 2
+    top = margin
+    right = left + body_width
+    bottom = top + body_height
 
     # Each place is the point where a lead meets the body, and the side that it is on.
     places = [
@@ -37,8 +45,9 @@ def pinout_svg(title: str, package: Package) -> str:
         *((right, bottom - _CORNER - _PITCH * step, "right") for step in range(down)),
         *((right - _CORNER - _PITCH * step, top, "top") for step in range(across)),
     ]
+    # Pin 1 is at the top of the left side, or else in the middle of the top side.
     first = -(across // 2 + 1) if package.centred else 0
-    dot = (width // 2, top + 36) if package.centred else (left + 36, top + 36)
+    dot_x = width // 2 if package.centred else left + 36
     middle = f'x="{width // 2}" text-anchor="middle"'
     legend_left = (width - _LEGEND_PITCH * len(kinds)) // 2 + 12
     lines = [
@@ -48,12 +57,12 @@ def pinout_svg(title: str, package: Package) -> str:
         f'<rect width="{width}" height="{height}" fill="white"/>',
         f'<rect x="{left}" y="{top}" width="{body_width}" height="{body_height}" rx="6" '
         'fill="#f2f2f2" stroke="black"/>',
-        f'<circle cx="{dot[0]}" cy="{dot[1]}" r="5"/>',
+        f'<circle cx="{dot_x}" cy="{top + 36}" r="5"/>',
         f'<text {middle} y="{(top + bottom) // 2 - 12}" font-size="15">{escape(title)}</text>',
         f'<text {middle} y="{(top + bottom) // 2 + 8}">{escape(package.name)}</text>',
         f'<text {middle} y="{(top + bottom) // 2 + 26}">top view</text>',
         *(_lead(pin, *places[first + index]) for index, pin in enumerate(package.pins)),
-        *_legend(kinds, legend_left, height - _HEADING // 2),
+        *_legend(kinds, legend_left, height - _LEGEND_HEIGHT // 2),
         "</svg>",
     ]
     return "\n".join(lines) + "\n"
@@ -64,9 +73,11 @@ def _kind(pin: PackagePin) -> str:
 
 
 def _lead(pin: PackagePin, x: int, y: int, side: str) -> str:
-    """The leads above and below are those of the sides, turned so that they read upwards."""
+    """Draw a pin's lead, name and number. On the top and the bottom, they are turned upright."""
     turn = " rotate(-90)" if side in ("top", "bottom") else ""
-    out, outer, inner = (1, "start", "end") if side in ("right", "top") else (-1, "end", "start")
+    out = 1 if side in ("right", "top") else -1
+    outer = "start" if out > 0 else "end"
+    inner = "end" if out > 0 else "start"
     return (
         f'<g transform="translate({x} {y}){turn}" fill="{_COLOURS[_kind(pin)]}">'
         f'<rect x="{min(0, out * _LEAD)}" y="-4" width="{_LEAD}" height="8"/>'

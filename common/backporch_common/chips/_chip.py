@@ -62,7 +62,10 @@ class Citation(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Chip:
-    """The facts about a chip that are no part of any cross-check."""
+    """The description of a chip: its name, its signals, its ratings and its package.
+
+    It holds no behaviour, which the RTL and the reference model each take from the datasheet.
+    """
 
     #: The name of its Verilog module.
     name: str

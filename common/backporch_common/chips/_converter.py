@@ -32,9 +32,9 @@ TIMING_CODES = Option("the board adds BT.656's SAV and EAV to port C", ("off", "
 
 def coded_standard(standard: str, option: str) -> str:
     """The `timing_codes` of a wiring. The revisions of BT.656 differ only for NTSC."""
-    return (
-        "" if option == "off" else standard + "-656-3" * ((standard, option) == ("ntsc", "656-3"))
-    )
+    if option == "off":
+        return ""
+    return "ntsc-656-3" if (standard, option) == ("ntsc", "656-3") else standard
 
 
 @dataclass(frozen=True)
@@ -59,12 +59,12 @@ class Wiring:
 
     @property
     def rgb(self) -> bool:
-        """The channels carry G, B and R, not Y', Pb and Pr."""
+        """Whether the channels carry G, B and R, and not Y', Pb and Pr."""
         return len(set(self.levels)) == 1
 
     @property
     def inverted(self) -> bool:
-        """Blanking is near the top code, so the board turns the video upside down."""
+        """Whether the board inverts the video, as it must if blanking is near the top code."""
         return self.levels[0] > 128
 
     @property
@@ -98,7 +98,10 @@ class ReferenceLimits(NamedTuple):
 
 
 class PulseLimits(NamedTuple):
-    """At `clock_hz`, the fewest clocks from the sync's end to the clamp pulse, and in the pulse."""
+    """The datasheet's limits for a clamp pulse at `clock_hz`.
+
+    `delay` is the fewest clocks from the sync's end to the pulse, and `width` the fewest in it.
+    """
 
     clock_hz: float | None
     delay: int
@@ -142,7 +145,7 @@ class ConverterChip(Chip):
         return {name: option.choices[0] for name, option in self.options.items()}
 
     def pulse_limits_at(self, clock_hz: float) -> PulseLimits:
-        """The limits at `clock_hz`, which keep the times of the nearest clock that is listed."""
+        """The limits in clocks of `clock_hz`, for the same times as at the nearest listed clock."""
         if not self.pulse_limits:
             return PulseLimits(clock_hz, delay=0, width=1)
         nearest = min(self.pulse_limits, key=lambda row: abs((row.clock_hz or clock_hz) - clock_hz))

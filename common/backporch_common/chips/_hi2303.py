@@ -17,18 +17,30 @@ from ._hi2303_pins import PACKAGE, TIMING
 
 # Table 4. REF1 and REF0 pick from a row, REF2 gives B and C the level of A, and REF3 inverts.
 _LEVELS_A = ((16, 32, 48, 64), (1, 16, 32, 48))
+_REF2 = 0b0100
+_REF3 = 0b1000
+
+
+def _clamp_levels(reference: int) -> tuple[int, int, int]:
+    """Each channel's clamp level for a value of REF3..REF0."""
+    if reference & _REF2:
+        level_a = level_bc = _LEVELS_A[1][reference & 0b11]
+    else:
+        level_a = _LEVELS_A[0][reference & 0b11]
+        level_bc = 128
+    if reference & _REF3:
+        return 255 - level_a, 255 - level_bc, 255 - level_bc
+    return level_a, level_bc, level_bc
 
 
 def _wire(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
-    clamped, active_low = options["clamp"] != "off", options["clamp_polarity"] == "low"
+    clamped = options["clamp"] != "off"
+    active_low = options["clamp_polarity"] == "low"
     reference = int(options["reference"])
-    same, inverted = reference >> 2 & 1, reference >> 3
-    first = _LEVELS_A[same][reference & 3]
-    first, others = (level ^ 0xFF * inverted for level in (first, first if same else 128))
     return Wiring(
         straps={"ctl": select, "cle": clamped, "sel": active_low, "ref_sel": reference},
         timing={"clp": "clamp_n" if active_low else "clamp"},
-        levels=(first, others, others),
+        levels=_clamp_levels(reference),
         clamped=clamped,
         timing_codes=coded_standard(standard, options["timing_codes"]),
     )

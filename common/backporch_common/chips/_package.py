@@ -46,7 +46,7 @@ class Package:
     pins: tuple[PackagePin, ...]
     #: The ports of the core that are no pin, each with what it is instead.
     not_pins: Mapping[str, str]
-    #: The pins on the side that has pin 1; the next side has the rest of one half.
+    #: How many pins are on the side that has pin 1. That side and the next have half of all pins.
     side: int
     #: Pin 1 is in the middle of its side, as on a chip carrier, and not at a corner.
     centred: bool = False

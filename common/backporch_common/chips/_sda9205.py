@@ -22,11 +22,12 @@ _PORT_SETS = ("none", "abc", "a", "b", "c", "ab", "ac", "bc")
 
 def _wire(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
     averaged = options["average"] == "on"
-    a, b, c = (channel in options["twos_complement"] for channel in "abc")
+    dt_a, dt_b, dt_c = (int(port in options["twos_complement"]) for port in "abc")
+    dt = dt_a | dt_b << 1 | dt_c << 2
     return Wiring(
-        straps={"cont": select << 1 | averaged, "dt": a | b << 1 | c << 2, "oen": 0b111},
+        straps={"cont": select << 1 | averaged, "dt": dt, "oen": 0b111},
         clamped=options["clamp"] != "off",
-        flipped_bits=(a * _SIGN, b * _SIGN, c * _SIGN),
+        flipped_bits=(dt_a * _SIGN, dt_b * _SIGN, dt_c * _SIGN),
         averaged=averaged,
         timing_codes=coded_standard(standard, options["timing_codes"]),
     )

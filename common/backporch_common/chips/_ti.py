@@ -42,9 +42,10 @@ _CLAMP_CIRCUIT = Option("the parts on CLP OUT; clpv is the datasheet's", ("pump"
 def _wire_tlc5733a(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
     rgb = options["colour"] == "rgb"
     clamp = "off" if rgb else options["clamp"]
+    timing_by_clamp = {"internal": {"extclp": "sync_n"}, "external": {"extclp": "clamp"}, "off": {}}
     return Wiring(
         straps={"mode": select, "clpen": clamp == "internal", "pal": standard == "pal"},
-        timing={"internal": {"extclp": "sync_n"}, "external": {"extclp": "clamp"}}.get(clamp, {}),
+        timing=timing_by_clamp[clamp],
         levels=RGB_LEVELS if rgb else YUV_LEVELS,
         clamped=clamp != "off",
         dc_coupled=rgb,
@@ -53,7 +54,8 @@ def _wire_tlc5733a(select: int, standard: str, options: Mapping[str, str]) -> Wi
 
 
 def _wire_tlv5734(select: int, standard: str, options: Mapping[str, str]) -> Wiring:
-    yuv, clamped = options["colour"] == "yuv", options["clamp"] != "off"
+    yuv = options["colour"] == "yuv"
+    clamped = options["clamp"] != "off"
     return Wiring(
         straps={"mode": select, "yuv": yuv},
         timing={"extclp": "clamp"} if clamped else {},

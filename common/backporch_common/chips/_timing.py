@@ -18,8 +18,8 @@ class DelayRange(NamedTuple):
     def at(self, corner: str) -> float:
         """The delay at one of `CORNERS`. Raises `InputError` for another word.
 
-        Without a least figure nothing is promised, so that is 0. The typical figure and the
-        greatest stand in for each other.
+        A missing least figure counts as 0, because nothing is promised. If the typical figure or
+        the greatest is missing, the other takes its place.
         """
         figures = (self.min, self.typ or self.max, self.max or self.typ)
         return choose("corner", corner, dict(zip(CORNERS, figures, strict=True))) or 0.0
@@ -91,7 +91,9 @@ class TimeLimit:
             hertz = 1e9 / period_ns
             listed_hz, clocks = min(self.clocks_by_rate, key=lambda row: abs(row[0] - hertz))
             return max(round(clocks * hertz / listed_hz), self.clocks or 0) * period_ns
-        return self.clocks * period_ns if self.clocks else self.unrounded_ns or self.ns or 0.0
+        if self.clocks:
+            return self.clocks * period_ns
+        return self.unrounded_ns or self.ns or 0.0
 
 
 @dataclass(frozen=True)
@@ -108,8 +110,10 @@ class SwitchingTable:
     def delay(self, kind: str, port: str, supply_volts: float | None = None) -> Delay | None:
         """The delay of `kind` for `port`, or None if the datasheet gives none.
 
-        Of several it returns the one for `supply_volts`, and otherwise the first.
+        Where there are several, it is the one for `supply_volts`, or else the first.
         """
-        found = [each for each in self.delays if each.kind == kind and port in each.ports]
-        found.sort(key=lambda each: each.supply_volts != supply_volts)
+        found = [delay for delay in self.delays if delay.kind == kind and port in delay.ports]
+        for delay in found:
+            if delay.supply_volts == supply_volts:
+                return delay
         return found[0] if found else None

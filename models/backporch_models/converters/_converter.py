@@ -46,9 +46,13 @@ class Converter(ABC):
             for role in (Role.FORMAT_SYNC, Role.OUTPUT_ENABLE):
                 if len(chip.names(role)) != 1:
                     raise InputError(f"{chip.name} needs exactly one pin with the role {role.name}")
-            cls.name, cls.title, cls.options = chip.name, chip.title, chip.options
-            cls.clock_hz, cls.max_clock_hz = chip.clock_hz, chip.rated_hz
-            cls.format_sync = *chip.names(Role.FORMAT_SYNC), chip.format_sync_lag
+            cls.name = chip.name
+            cls.title = chip.title
+            cls.options = chip.options
+            cls.clock_hz = chip.clock_hz
+            cls.max_clock_hz = chip.rated_hz
+            [sync_pin] = chip.names(Role.FORMAT_SYNC)
+            cls.format_sync = (sync_pin, chip.format_sync_lag)
             [cls.output_enable] = chip.names(Role.OUTPUT_ENABLE)
             cls.controls = tuple(
                 pin.name
@@ -75,15 +79,15 @@ class Converter(ABC):
         except ValueError:
             raise InputError("the inputs must all have one element a clock") from None
         in_reset = streams.pop("rst") != 0
-        # A reset edge shows the power-up state: that of a first edge, before any code is due.
+        # Each edge in reset is a run of its own, and so is each stretch between resets.
         cuts = np.flatnonzero(in_reset[1:] | in_reset[:-1]) + 1
-        runs = [
-            self.from_power_up(
-                {name: stream[edges] for name, stream in streams.items()},
-                **(parameters | {"adc_latency": 0} if in_reset[edges].any() else parameters),
-            )
-            for edges in np.split(np.arange(len(in_reset)), cuts)
-        ]
+        # An edge in reset shows the power-up state, so no code may reach the pins in it.
+        reset_parameters = parameters | {"adc_latency": 0}
+        runs = []
+        for edges in np.split(np.arange(len(in_reset)), cuts):
+            run_inputs = {name: stream[edges] for name, stream in streams.items()}
+            run_parameters = reset_parameters if in_reset[edges].any() else parameters
+            runs.append(self.from_power_up(run_inputs, **run_parameters))
         return {port: np.concatenate([run[port] for run in runs]) for port in runs[0]}
 
     @abstractmethod
@@ -100,7 +104,7 @@ class Converter(ABC):
 
 
 def beyond_ratings(model: Converter, clock_hz: float, span_volts: float) -> Iterator[str]:
-    """What the model does without complaint, though the datasheet does not promise it."""
+    """A warning for each rating that this clock or this span of the references breaks."""
     if round(span_volts, 9) > model._most_span_volts:
         yield (
             f"the references are {span_volts:g} V apart, and the input range of the {model.title} "
@@ -108,9 +112,9 @@ def beyond_ratings(model: Converter, clock_hz: float, span_volts: float) -> Iter
         )
     timing = model.description.timing
     for limit in timing.limits if timing else ():
-        longest = limit.most_ns if (limit.kind, limit.ports) == ("period", ("clk",)) else None
-        if longest and clock_hz < 1e9 / longest:
+        is_clock_period = limit.kind == "period" and limit.ports == ("clk",)
+        if is_clock_period and limit.most_ns and clock_hz < 1e9 / limit.most_ns:
             yield (
                 f"the clock is {clock_hz / 1e6:g} MHz, and the {model.title} needs at least "
-                f"{1e3 / longest:g} MHz"
+                f"{1e3 / limit.most_ns:g} MHz"
             )

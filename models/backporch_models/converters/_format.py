@@ -11,7 +11,15 @@ import numpy as np
 from .streams import PORTS, Stream, Streams
 
 FLOATING = "ZZZZZZZZ"
-_CELL = re.compile(r"([ABC])(\d)(?:\[(\d):(\d)\])?|[HLZ]")
+_PINS_PER_PORT = 8
+_CELL = re.compile(
+    r"""
+    (?P<channel>[ABC]) (?P<sample>\d)       # A sample, such as B4,
+    (?: \[ (?P<top>\d) : (?P<bottom>\d) \] )?  # or some of its bits, such as B4[7:6].
+    | (?P<high>H) | L | (?P<floating>Z)     # One pin that carries no sample.
+    """,
+    re.VERBOSE,
+)
 
 
 class Field(NamedTuple):
@@ -64,7 +72,7 @@ class Format:
         return tuple(self.period // int(count) for count in counts)
 
     def fields(self) -> Iterator[tuple[int, int, Field]]:
-        """Every field of one period, after its slot and the number of its port."""
+        """Every field of one period, as (slot, number of the port, field)."""
         for slot in range(self.period):
             for port, table in enumerate(self.tables):
                 for field in _word(table, slot).fields:
@@ -89,10 +97,14 @@ def multiplex(
     stream_of = cache(sample)
     for form in formats.values():
         selected = np.flatnonzero(select == form.select)
+        if not len(selected):
+            continue
         slots = slot[selected] % form.period
-        for table_slot in range(form.period if len(selected) else 0):
+        for table_slot in range(form.period):
             now = selected[slots == table_slot]
-            for index, port in enumerate(PORTS if len(now) else ()):
+            if not len(now):
+                continue
+            for index, port in enumerate(PORTS):
                 word = _word(form.tables[index], table_slot)
                 pins[port][now] = word.high
                 pins[f"{port}_oe"][now] = word.driven * (enabled[now] >> index & 1)
@@ -108,22 +120,26 @@ def by_name(*formats: Format) -> dict[str, Format]:
 
 @cache
 def _word(table: str, slot: int) -> Word:
+    """Parse what one port's `table` says of `slot`."""
     texts = table.split("|")
     slot %= len(texts)
     text = texts[slot]
     fields = []
     high = 0
     driven = 0
-    pin = 8
+    pin = _PINS_PER_PORT
     for cell in _CELL.finditer(text):
-        channel, sample, top, bottom = cell.groups()
-        width = int(top or 7) - int(bottom or 0) + 1 if channel else 1
+        low_bit = int(cell["bottom"] or 0)
+        width = int(cell["top"] or 7) - low_bit + 1 if cell["channel"] else 1
         pin -= width
-        if channel:
-            age = slot - int(sample)
-            fields.append(Field("ABC".index(channel), age, int(bottom or 0), pin, width))
-        high |= (cell[0] == "H") << pin
-        driven |= (cell[0] != "Z") * ((1 << width) - 1) << pin
+        mask = ((1 << width) - 1) << pin
+        if cell["channel"]:
+            age = slot - int(cell["sample"])
+            fields.append(Field("ABC".index(cell["channel"]), age, low_bit, pin, width))
+        if cell["high"]:
+            high |= mask
+        if not cell["floating"]:
+            driven |= mask
     if pin:
         raise ValueError(f"{text!r} does not describe eight pins")
     return Word(tuple(fields), high, driven)

@@ -90,8 +90,9 @@ class HI2303(Converter):
         early = parameters.get("adc_latency", 0)
         samples = [delayed(inputs[f"code_{channel}"], self.latency - early) for channel in CHANNELS]
         latch = rises(inputs["sy"])
+        # The mode is 0 until the first rise of SY and, by default, whenever SY is low.
         in_force = latch.cumsum() > 0 if parameters.get("sy_keeps_mode") else inputs["sy"]
-        mode = delayed(inputs["ctl"][latest(latch)] * in_force, self.latency)
+        mode = delayed(np.where(in_force, inputs["ctl"][latest(latch)], 0), self.latency)
         slot = delayed(since(latch), self.latency)
         pins = multiplex(
             _FORMATS,
@@ -106,9 +107,12 @@ class HI2303(Converter):
 
         pulse = (inputs["clp"] ^ inputs["sel"]) & inputs["cle"]
         pins["clamp"] = delayed(pulse, _SYNCHRONISER_CLOCKS)
-        levels = np.array(_REFERENCES)[delayed(inputs["ref_sel"], self.latency)]
-        for index, channel in enumerate(CHANNELS):
-            error = (levels[:, min(index, 1)] - samples[index]) * delayed(pulse, self.latency)
+        level_a, level_bc = np.array(_REFERENCES)[delayed(inputs["ref_sel"], self.latency)].T
+        is_clamped = delayed(pulse, self.latency)
+        for channel, level, codes in zip(
+            CHANNELS, (level_a, level_bc, level_bc), samples, strict=True
+        ):
+            error = np.where(is_clamped, level - codes, 0)
             pins[f"dac_{channel}"] = _dac_words(delayed(error, 1))
         return pins
 

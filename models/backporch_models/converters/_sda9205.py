@@ -9,6 +9,7 @@ from ._converter import Converter
 from ._format import FLOATING, Format, by_name, multiplex
 from .streams import CHANNELS, Stream, Streams, bit, delayed, latest, rises, since
 
+# The clocks until a DSP result, and a change of CONT or DT, is on the pins.
 _INDEX_TO_PINS = 6
 _CONTROL_TO_PINS = 3
 _SIGN = 0x80
@@ -30,7 +31,12 @@ _FORMATS = by_name(
 )
 
 # "Digital Signal Processing": the samples that each function takes, counted back from its index.
-_PLAIN, _TWO, _FOUR, _EIGHT = range(3, 4), range(3, 5), range(2, 6), range(8)
+_PLAIN = range(3, 4)
+_TWO = range(3, 5)
+_FOUR = range(2, 6)
+_EIGHT = range(8)
+# The function that averages a channel, for each value of `select`.
+_LUMA_AVERAGE = (_TWO,) * 8
 _CHROMA_AVERAGE = (_TWO, _TWO, _FOUR, _EIGHT) * 2
 
 
@@ -65,7 +71,9 @@ class SDA9205(Converter):
         early = parameters.get("adc_latency", 0)
         cont = delayed(inputs["cont"], _CONTROL_TO_PINS)
         twos_complement = delayed(inputs["dt"], _CONTROL_TO_PINS)
-        select, averaging = cont >> 1, bit(cont, 0)
+        select = cont >> 1
+        averaging = bit(cont, 0)
+        # Slot 0 follows one edge after FSY's rise. At power-up, the first edge is in the last slot.
         slot = since(delayed(rises(inputs["fsy"]).astype(np.int64), 1) == 1, first=7)
         steps = np.array([form.steps for form in _FORMATS.values()])[select]
 
@@ -73,9 +81,10 @@ class SDA9205(Converter):
         for index, channel in enumerate(CHANNELS):
             samples = delayed(inputs[f"code_{channel}"], _INDEX_TO_PINS - early)
             averages = {taps: _mean(samples, taps) for taps in (_PLAIN, _TWO, _FOUR, _EIGHT)}
-            functions = _CHROMA_AVERAGE if index else (_TWO,) * len(_FORMATS)
+            functions = _LUMA_AVERAGE if channel == "a" else _CHROMA_AVERAGE
             averaged = np.choose(select, [averages[taps] for taps in functions])
             result = np.where(averaging, averaged, averages[_PLAIN])
+            # A format that skips samples holds each result until the channel's next is due.
             latched.append(result[latest(slot % steps[:, index] == 0)])
 
         def coded(port: int, channel: int, _age: int) -> Stream:

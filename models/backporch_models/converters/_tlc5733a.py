@@ -39,22 +39,35 @@ class TLC5733A(Converter):
 
     def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         late = parameters.get("late_clocks", 2)
-        ntsc = GateTiming(910, 867, 910 + late, 76, 54)
-        pal = GateTiming(1136, 1075, 1136 + late, 93, parameters.get("pal_clamp_clocks", 84))
-        clamp = _clamp(inputs, (ntsc, pal))
+        # Table 3.
+        ntsc = GateTiming(
+            line=910, gate_opens=867, gate_closes=910 + late, counter_pulse=76, width=54
+        )
+        pal = GateTiming(
+            line=1136,
+            gate_opens=1075,
+            gate_closes=1136 + late,
+            counter_pulse=93,
+            width=parameters.get("pal_clamp_clocks", 84),
+        )
+        clamp = _clamp(inputs, ntsc, pal)
         levels = np.array(_ti.YUV_LEVELS)[:, np.newaxis]
         return _ti.outputs(inputs, clamp, levels, parameters.get("adc_latency", 0))
 
 
-def _clamp(inputs: Streams, timings: tuple[GateTiming, GateTiming]) -> Stream:
-    """Table 2: the external pulse while CLPEN is low, the sync gate's while it is high."""
-    extclp, clpen, pal = inputs["extclp"], inputs["clpen"], inputs["pal"]
+def _clamp(inputs: Streams, ntsc_timing: GateTiming, pal_timing: GateTiming) -> Stream:
+    """The clamp window: EXTCLP while CLPEN is low, else the sync gate's pulse (Table 2)."""
+    extclp = inputs["extclp"]
+    clpen = inputs["clpen"]
+    pal = inputs["pal"]
     lag = _ti.SYNCHRONISER_CLOCKS
     pulse = np.where(clpen, 0, extclp)
+    # A low CLPEN, or a change of NT/PAL, resets the gate.
     running = (clpen == 1) & (pal == delayed(pal, 1))
     for start, stop in np.flatnonzero(np.diff(running, prepend=False, append=False)).reshape(-1, 2):
         level_before = int(extclp[start - 1]) if start else 0
-        window = clamp_window(extclp[start:stop], level_before, timings[pal[start]])
+        timing = pal_timing if pal[start] else ntsc_timing
+        window = clamp_window(extclp[start:stop], level_before, timing)
         # The gate's counts hold at the pins, so they already include the synchroniser.
         pulse[start:stop] = window[lag : lag + stop - start]
     return delayed(pulse, lag)

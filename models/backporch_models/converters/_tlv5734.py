@@ -36,5 +36,8 @@ class TLV5734(Converter):
 
     def from_power_up(self, inputs: Streams, **parameters: int) -> Streams:
         clamp = delayed(inputs["extclp"], _ti.SYNCHRONISER_CLOCKS)
-        levels = np.array([_ti.RGB_LEVELS, _ti.YUV_LEVELS])[delayed(inputs["yuv"], self.latency)].T
+        yuv = delayed(inputs["yuv"], self.latency)
+        levels = np.array(
+            [np.where(yuv, *pair) for pair in zip(_ti.YUV_LEVELS, _ti.RGB_LEVELS, strict=True)]
+        )
         return _ti.outputs(inputs, clamp, levels, parameters.get("adc_latency", 0))

@@ -41,7 +41,7 @@ def rises(stream: Stream) -> NDArray[np.bool_]:
 
 
 def latest(events: NDArray[np.bool_], before: int = 0) -> Stream:
-    """For each clock, the last one on which `events` was true; `before` until the first."""
+    """The last clock on which `events` was true, at each clock; `before` until the first."""
     return np.maximum.accumulate(np.where(events, np.arange(len(events)), before))
 
 

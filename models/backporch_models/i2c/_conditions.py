@@ -1,4 +1,4 @@
-"""From sampled SCL and SDA to STARTs, STOPs and bits."""
+"""Finds the STARTs, STOPs and bits in sampled SCL and SDA."""
 
 import math
 from fractions import Fraction
@@ -18,8 +18,11 @@ Events = NDArray[np.void]
 - `sample`: the sample that makes it certain: for a bit, SCL's fall after it.
 """
 
-START, STOP = 2, 3
+# The symbols 0 and 1 are the levels of a bit.
+START = 2
+STOP = 3
 _EVENT = np.dtype([("symbol", np.uint8), ("since", np.int64), ("sample", np.int64)])
+# A state of the bus. The states 0 and 1 are SDA's steady levels while SCL is high.
 _SCL_LOW = 2
 
 
@@ -41,9 +44,13 @@ class Sampling(NamedTuple):
 
     @classmethod
     def at(cls, clk_hz: int, spike_ns: int) -> Self:
-        """A level must fill more than half of the shortest SCL pulse, and outlast two spikes."""
+        """The sampling of a receiver that has this clock, and ignores spikes of this width.
+
+        A level must fill more than half of the shortest SCL pulse, and outlast two spikes.
+        """
         samples_per_ns = Fraction(clk_hz, 10**9)
         spike = math.ceil(spike_ns * samples_per_ns)
+        # SCL is high for at least 600 ns in fast mode, and 60 ns in high-speed mode.
         half_pulse_ns = 300 if spike_ns > 10 else 30
         return cls(spike, 1 + max(math.floor(half_pulse_ns * samples_per_ns), 2 * spike))
 
@@ -74,10 +81,11 @@ def _steady_states(
     scl_low, sda_low = (
         np.searchsorted(edges, begins, side="right") % 2 == 1 for edges in (scl_edges, sda_edges)
     )
-    counts = scl_low | (np.diff(begins, append=len(scl)) >= sampling.shortest_level)
-    states = np.append(idle_sda, np.where(scl_low, _SCL_LOW, ~sda_low)[counts]).astype(np.uint8)
+    is_kept = scl_low | (np.diff(begins, append=len(scl)) >= sampling.shortest_level)
+    states = np.append(idle_sda, np.where(scl_low, _SCL_LOW, ~sda_low)[is_kept]).astype(np.uint8)
     is_new = np.append(True, states[1:] != states[:-1])
-    states, begins = states[is_new], np.append(0, begins[counts])[is_new]
+    states = states[is_new]
+    begins = np.append(0, begins[is_kept])[is_new]
 
     # A second level that SCL's fall follows too soon is only the next bit, come early.
     is_level = states != _SCL_LOW
@@ -88,6 +96,7 @@ def _steady_states(
 
 def _clean_edges(line: Levels, longest_spike: int) -> NDArray[np.intp]:
     """Where a line that starts high changes level for longer than a spike."""
+    # No level is 2, so the first sample begins a run too.
     runs = np.flatnonzero(np.diff(line, prepend=np.uint8(2)))
     lasting = runs[np.diff(runs, append=len(line)) > longest_spike]
     return np.extract(np.diff(line[lasting], prepend=np.uint8(1)), lasting)

@@ -24,12 +24,16 @@ _NAME_PATTERNS = ("{}", "i2c_{}", "{}_i", "{}_in")
 _WAVEFORM_SUFFIXES = (".wav", ".flac", ".npy")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 # The I²C-Bus Specification's input levels, as parts of the swing.
-_LOW, _HIGH = 0.3, 0.7
+_LOW = 0.3
+_HIGH = 0.7
 _BINS = 256
 # A level that a line has for less than this in all is a glitch, however high. No byte is so short.
-_GLITCH_SECONDS, _GLITCH_SAMPLES = 250e-9, 4
-# A line moves only if its two levels are this far apart.
-_LEAST_SWING_IN_NOISE, _LEAST_SWING_OF_RANGE = 6, 0.2
+_GLITCH_SECONDS = 250e-9
+_GLITCH_SAMPLES = 4
+# A line counts as moving only if its two levels are this far apart: as a multiple of its noise,
+# and as a share of its whole range.
+_LEAST_SWING_IN_NOISE = 6
+_LEAST_SWING_OF_RANGE = 0.2
 
 
 def read_lines(
@@ -41,6 +45,7 @@ def read_lines(
         logic = read_logic(path, rate=rate)
         return _find_lines(logic, scl, sda), logic.warnings
     except InputError as complaint:
+        # The file may hold the lines as volts. If not, the reader that suits its suffix says why.
         try:
             sliced = _read_volts(path, rate)
         except InputError:
@@ -85,12 +90,12 @@ def _read_volts(path: FilePath, rate: float | None) -> LogicCapture:
 
 
 def _table_with_times(path: FilePath) -> tuple[list[str], _Floats, _Floats] | None:
+    """The names, volts and times of a text table, or None if the file is no table with times."""
     with suppress(InputError), reading(path) as file:
-        if (
-            plain_suffix(file) in _TABLE_SUFFIXES
-            and (table := read_columns(text_blocks(file))).times
-        ):
-            return table.names, table.values[:], table.times[:] - table.times[:1]
+        if plain_suffix(file) in _TABLE_SUFFIXES:
+            table = read_columns(text_blocks(file))
+            if table.times:
+                return table.names, table.values[:], table.times[:] - table.times[:1]
     return None
 
 
@@ -116,8 +121,10 @@ def _slice(volts: _Floats) -> NDArray[np.bool_]:
     """A Schmitt trigger between the line's own two levels. A line that never moves is idle."""
     if (middle := _middle(volts)) is None:
         return np.ones(len(volts), np.bool_)
-    low, high = np.median(volts[volts < middle]), np.median(volts[volts >= middle])
+    low = np.median(volts[volts < middle])
+    high = np.median(volts[volts >= middle])
     part = (volts - low) / (high - low)
+    # Between the two thresholds, a sample keeps the level of the last one that was outside them.
     decided = np.where((part < _LOW) | (part > _HIGH), np.arange(len(volts)), 0)
     return np.asarray(part[np.maximum.accumulate(decided)] > 0.5)
 

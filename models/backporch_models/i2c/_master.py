@@ -70,7 +70,9 @@ class Answer(NamedTuple):
 
 
 class Master:
-    """Each call adds to the end of a waveform that starts with both lines high.
+    """An I²C master that builds a waveform, and notes what a target should answer.
+
+    Both lines start high, and each call adds to the end of the waveform.
 
     `timing` may be replaced between calls. Nothing is checked for sense, so any fault can be made.
     """
@@ -84,13 +86,13 @@ class Master:
         self.answers: list[Answer] = []
 
     def write(self, address: int, data: Iterable[int], *, acks: int | None = None) -> None:
-        """START, `address` and `data`. The first `acks` of those bytes, or all, should get ACK."""
+        """Send START, `address` and `data`. The first `acks` bytes, or all, should get ACK."""
         self.start()
         for index, byte in enumerate([address << 1, *data]):
             self.send(byte, ack=acks is None or index < acks)
 
     def read(self, address: int, expected: Sequence[int], *, ack: bool = True) -> None:
-        """START, `address`, and as many bytes as are `expected`, the last of them with NACK.
+        """Send START and `address`, and read the `expected` bytes. The last of them gets NACK.
 
         `ack` says whether the target is expected to acknowledge the address.
         """
@@ -99,7 +101,7 @@ class Master:
         for count, byte in enumerate(expected, start=1):
             for bit in bits_of(byte):
                 self.clock(1, pulled=not bit)
-            self.clock(count == len(expected))
+            self.clock(1 if count == len(expected) else 0)
 
     def send(self, byte: int, *, ack: bool) -> None:
         """Send `byte`, and expect the target to acknowledge it if `ack`."""
@@ -108,7 +110,7 @@ class Master:
         self.clock(1, pulled=ack)
 
     def clock(self, sda: int, *, pulled: bool = False) -> None:
-        """One SCL pulse with the master's SDA at `sda`.
+        """Send one SCL pulse, with the master's SDA at `sda`.
 
         `pulled` says whether the target is expected to pull SDA low in it.
         """
@@ -116,7 +118,7 @@ class Master:
         self._drive("scl", 0, self.now)
 
     def start(self) -> None:
-        """A START, which is a repeated one unless the bus is free."""
+        """Send a START, which is a repeated one unless the bus is free."""
         if not self._level("scl"):
             self._pulse(1, self.timing.start_setup)
         self._drive("sda", 0, self.now)
@@ -156,6 +158,7 @@ class Master:
         stops = ((ends_ns * clk_hz / 1e9).astype(np.intp) + 1).clip(0, len(sda_oe))
         is_wrong = np.zeros(len(self.answers), np.bool_)
         for level in (0, 1):
+            # A running count of the clocks at which the pull is not `level`.
             other_levels = np.append(0, np.cumsum(sda_oe != level))
             is_wrong |= (pulled == level) & (other_levels[stops] > other_levels[begins])
         return [self.answers[index] for index in np.flatnonzero(is_wrong)]

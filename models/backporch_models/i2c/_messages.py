@@ -1,4 +1,4 @@
-"""From STARTs, STOPs and bits to messages."""
+"""Groups STARTs, STOPs and bits into messages."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -39,7 +39,7 @@ class Message(NamedTuple):
 
     @property
     def spare_bits(self) -> int:
-        """The bits of a last byte that was cut short."""
+        """How many bits the last byte has if it was cut short, and otherwise 0."""
         return len(self.bits) % BITS_PER_FRAME % 8
 
     def answers(self, pulled: Levels) -> tuple[list[int], list[bool]]:
@@ -60,10 +60,12 @@ def find_messages(events: Events, last_level: int | None = None) -> Iterator[Mes
             continue
         began = int(events["since"][first])
         if last is None:
-            yield Message(began, bits, None, False, last_level)
+            yield Message(began, bits, ended=None, stop=False, last_level=last_level)
         else:
             stop = bool(events["symbol"][last] == STOP)
-            yield Message(began, bits, int(events["sample"][last]), stop, int(not stop))
+            # SDA rises in a STOP and falls in a START, so it had the other level before.
+            level = 0 if stop else 1
+            yield Message(began, bits, int(events["sample"][last]), stop, last_level=level)
 
 
 def _split_frames(levels: Levels) -> tuple[list[int], list[bool]]:

@@ -12,15 +12,16 @@ from backporch_common.output import FilePath
 from ._conditions import Levels, Sampling, find_events
 from ._messages import Message, find_messages
 
-# In clocks, against rounding.
+# The clocks that a shortened level keeps in hand, so that rounding cannot make it too short.
 _MARGIN = 0.25
 # A receiver that follows 3.4 MHz.
 _HIGH_SPEED = {"clk_hz": 100_000_000, "spike_ns": 10}
 # 500 kHz, which leaves room for a 400 kHz bus that is coarsely sampled.
 _SHORTEST_FAST_MODE_PERIOD_S = 2e-6
-# Coarse sampling makes periods of two samples and of three.
+# The most by which SCL's longest period in a byte may exceed its shortest, as a ratio. Coarse
+# sampling makes periods of two samples and of three.
 _MOST_UNEVEN = 1.6
-# Those that a target can have. An SCL that rings while SDA stands still spells none of them.
+# The addresses that a target can have. An SCL that rings while SDA stands still spells none.
 _ADDRESSES = range(0x08, 0x7C)
 # Noise makes a sound message now and then, but only among many broken ones.
 _LEAST_SOUND_SHARE = 0.2
@@ -41,7 +42,7 @@ class Traffic:
     _times: NDArray[np.float64]
 
     def seconds(self, samples: list[int]) -> NDArray[np.float64]:
-        """When in the recording the lines took the levels that they have in these samples."""
+        """The times in the recording at which the lines took the levels of these `samples`."""
         return self._times[np.searchsorted(self._ends, samples, side="right")]
 
 
@@ -80,12 +81,10 @@ class Recording:
         return cls(times, scl_levels, sda_levels, warnings)
 
     def decode(self, clk_hz: int, spike_ns: int) -> Traffic:
-        """What a receiver with this clock sees, if it ignores spikes of this width.
+        """What a receiver with a clock of `clk_hz` sees, if it ignores spikes of `spike_ns`.
 
-        No level lasts longer than it takes to be believed. The first and the last levels are
-        taken to have lasted.
-
-        The clock is `clk_hz`, and the width is `spike_ns`.
+        Each level is cut down to the clocks that the receiver needs to accept it. The first and
+        the last levels count as long enough.
         """
         sampling = Sampling.at(clk_hz, spike_ns)
         lengths = np.diff(self.times, append=np.inf) * clk_hz
@@ -108,6 +107,7 @@ class Recording:
         return sound[0] if sound and len(sound) >= _LEAST_SOUND_SHARE * len(fast) else None
 
     def _fast_messages(self) -> Iterator[tuple[float, bool]]:
+        """The time of each message with a fast clock, and whether that message is sound."""
         traffic = self.decode(**_HIGH_SPEED)
         for message in traffic.messages:
             began, *falls = traffic.seconds([message.began, *message.bits["sample"][:8]])

@@ -54,13 +54,14 @@ def _follow_bus(pins: Pins, sampling: Sampling) -> tuple[NDArray[np.uint8], NDAr
     registers = np.zeros((len(SUBADDRESSES), clocks), np.uint8)
 
     resets = np.flatnonzero(pins["rst"]).tolist()
+    # Power-up acts as a reset just before the first edge.
     for begin, end in zip([-1, *resets], [*resets, clocks], strict=True):
         loaded = max(begin, 0)
         power_up = Settings.power_up(puc=bool(pins["puc"][loaded])).to_bytes()
         registers[:, loaded:end] = np.array(list(power_up))[:, np.newaxis]
-        life = slice(begin + 1, end)
-        events = find_events(scl[life], sda[life], sampling, idle_sda=int(sda[loaded]))
-        chip = _Chip(pins["addr"][life], sda_oe[life], registers[:, life], sampling.longest_spike)
+        run = slice(begin + 1, end)
+        events = find_events(scl[run], sda[run], sampling, idle_sda=int(sda[loaded]))
+        chip = _Chip(pins["addr"][run], sda_oe[run], registers[:, run], sampling.longest_spike)
         for message in find_messages(events):
             chip.answer(message)
     return sda_oe, registers
@@ -76,20 +77,29 @@ class _Chip:
         registers: NDArray[np.uint8],
         filter_clocks: int,
     ) -> None:
-        self._addr, self._sda_oe, self._registers = addr, sda_oe, registers
+        self._addr = addr
+        self._sda_oe = sda_oe
+        self._registers = registers
         self._filter_clocks = filter_clocks
         self._subaddress = SUBADDRESSES[0]
 
     def answer(self, message: Message) -> None:
-        """A pull lasts from the end of one bit to the end of the next, or of the message."""
+        """Carry out `message`, and record the chip's pulls on SDA.
+
+        A pull lasts from the end of one bit to the end of the next, or of the message.
+        """
         last = len(self._sda_oe) if message.ended is None else message.ended
         ends = np.append(message.bits["sample"], last) + self._filter_clocks + _CLOCKS_TO_ANSWER
-        for position in self._pulled_bits(message.data, ends[7::BITS_PER_FRAME]):
+        byte_ends = ends[7::BITS_PER_FRAME]
+        for position in self._pulled_bits(message.data, byte_ends):
             if position < len(ends):
                 self._sda_oe[ends[position - 1] : ends[position]] = 1
 
     def _pulled_bits(self, data: Sequence[int], answered_at: NDArray[np.int64]) -> Iterator[int]:
-        """Carry a message out, and say in which of its bits the chip pulls SDA low."""
+        """Carry a message out, and say in which of its bits the chip pulls SDA low.
+
+        `answered_at` has the clock on which the chip acts on each byte of `data`.
+        """
         address, reading = divmod(data[0], 2)
         if (
             answered_at[0] >= len(self._addr)
@@ -100,7 +110,9 @@ class _Chip:
 
         if reading:
             byte = int(self._register()[answered_at[0]])
-            yield from (BITS_PER_FRAME + k for k, bit in enumerate(bits_of(byte)) if not bit)
+            for position, bit in enumerate(bits_of(byte), start=BITS_PER_FRAME):
+                if not bit:
+                    yield position
         elif len(data) > 1 and data[1] in SUBADDRESSES:
             self._subaddress = data[1]
             yield _acknowledge_of(1)
@@ -118,10 +130,13 @@ def _acknowledge_of(frame: int) -> int:
 
 
 def _decode(registers: NDArray[np.uint8], pins: Pins) -> Pins:
+    """Every output but `sda_oe`, from the registers and the MUX and sync pins."""
+
     def takes_b(inputs: NDArray[Any]) -> NDArray[Any]:
         return np.where(pins["mux_mode"], inputs == "B", pins["mux_sel"])
 
     def shared(name: str) -> NDArray[Any]:
+        """A field of register 4, at each clock."""
         return _look_up([getattr(sync, name) for sync in _SYNCS], registers[3])
 
     outputs = {
@@ -147,4 +162,5 @@ def _decode(registers: NDArray[np.uint8], pins: Pins) -> Pins:
 
 
 def _look_up(by_byte: Sequence[object], register: NDArray[np.uint8]) -> NDArray[Any]:
+    """The entry of `by_byte` for the value that `register` has at each clock."""
     return np.array(by_byte)[register]

@@ -1,4 +1,4 @@
-"""One register at a time: the datasheet's Tables 3 and 4 as values with names."""
+"""The THS7327's two kinds of register (Tables 3 and 4), as values with named fields."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -21,6 +21,7 @@ MODES: tuple[Mode, ...] = get_args(Mode)
 _INPUTS: tuple[Input, ...] = get_args(Input)
 _SWITCH = (False, True)
 _RESERVED_SYNC_CODES = range(2, 4)
+# The input and the filter, for each code of bits 6 to 3 that Table 3 defines.
 _ROUTES = [(source, corner) for source in _INPUTS for corner in FILTERS]
 _MODE_WORDS = {
     "disabled": "disabled",
@@ -35,6 +36,8 @@ _MODE_WORDS = {
 
 
 class _Register:
+    """What both kinds of register do with their fields: check them, change one, and list them."""
+
     choices: ClassVar[Mapping[str, Sequence[object]]]
     """The values that each field can take."""
     _reserved: ClassVar[Mapping[str, tuple[range, Mapping[str, object]]]]
@@ -58,7 +61,8 @@ class _Register:
         return replace(self, **cleared, **{key: value})
 
     def _to_dict(self: Any) -> dict[str, object]:
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        """The fields, with None for each that a reserved code leaves open."""
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         for name, (_, acts_as) in self._reserved.items():
             if values[name] is None:
                 del values[name]
@@ -96,9 +100,12 @@ class ChannelSettings(_Register):
         route = _field(byte, 6, 3)
         reserved = route if route >= len(_ROUTES) else None
         source, corner = _ROUTES[0 if reserved else route]
-        mode, stc_fast = MODES[_field(byte, 2, 0)], bool(_field(byte, 7, 7))
         return cls(
-            filter=corner, input=source, mode=mode, stc_fast=stc_fast, reserved_code=reserved
+            filter=corner,
+            input=source,
+            mode=MODES[_field(byte, 2, 0)],
+            stc_fast=bool(_field(byte, 7, 7)),
+            reserved_code=reserved,
         )
 
     def to_byte(self) -> int:
@@ -150,7 +157,8 @@ class SyncSettings(_Register):
     @classmethod
     def from_byte(cls, byte: int) -> Self:
         """Decode a byte. A reserved code is kept, and acts as input A; bit 7 is dropped."""
-        h_code, v_code = _field(byte, 2, 1), _field(byte, 4, 3)
+        h_code = _field(byte, 2, 1)
+        v_code = _field(byte, 4, 3)
         return cls(
             hv_on=bool(_field(byte, 0, 0)),
             h_input="B" if h_code == 1 else "A",
@@ -182,6 +190,7 @@ class SyncSettings(_Register):
 
 
 def _field(byte: int, high: int, low: int) -> int:
+    """Bits `high` down to `low` of `byte`. Raises `InputError` if it is not a byte."""
     if byte not in range(256):
         raise InputError(f"a register holds 0 to 255, not {byte!r}")
     return int(byte) % (2 << high) >> low

@@ -42,21 +42,16 @@ class Settings:
     @property
     def warnings(self) -> list[str]:
         """A line for each code that the datasheet reserves, and so gives no meaning."""
-        sync = self.sync
-        found = [
-            (number, channel.to_byte(), f"input and filter code {code:04b}", 3)
-            for number, channel in enumerate(self.channels, start=1)
-            if (code := channel.reserved_code)
-        ] + [
-            (4, sync.to_byte(), f"{name} input code {code:02b}", 4)
-            for name, code in (("H", sync.h_reserved_code), ("V", sync.v_reserved_code))
-            if code
-        ]
-        return [
-            f"THS7327 register {number} holds 0x{byte:02X}, whose {what} is reserved "
-            f"(Table {table}): a real chip may do anything, and the model acts as for code 0"
-            for number, byte, what, table in found
-        ]
+        lines = []
+        for number, channel in enumerate(self.channels, start=1):
+            if channel.reserved_code:
+                what = f"input and filter code {channel.reserved_code:04b}"
+                lines.append(_reserved_warning(number, channel.to_byte(), what, table=3))
+        for name, code in (("H", self.sync.h_reserved_code), ("V", self.sync.v_reserved_code)):
+            if code:
+                what = f"{name} input code {code:02b}"
+                lines.append(_reserved_warning(4, self.sync.to_byte(), what, table=4))
+        return lines
 
     @classmethod
     def power_up(cls, *, puc: bool) -> Self:
@@ -74,9 +69,7 @@ class Settings:
         """
         settings = cls() if base is None else base
         pairs = [_split(pair) for pair in text.split(",") if pair.strip()]
-        for name, word in sorted(
-            pairs, key=lambda pair: (pair[0] not in _REGISTERS, "." in pair[0])
-        ):
+        for name, word in sorted(pairs, key=lambda pair: _precedence(pair[0])):
             if name in _REGISTERS:
                 whole = getattr(settings, name).from_byte(_byte(name, word))
                 settings = replace(settings, **{name: whole})
@@ -120,15 +113,30 @@ class Settings:
         return {name: getattr(self, name)._to_dict() for name in _REGISTERS}
 
     def describe(self) -> str:
-        """One line for each channel, and one for the syncs."""
+        """The settings in words, with a line for each channel and one for the syncs."""
         paths = {"buffer": self.sync.keep_buffer, "monitor": self.sync.keep_monitor}
         kept = " and ".join(path for path, is_kept in paths.items() if is_kept)
-        exception = f" but for its AC-biased {kept}" if kept else ""
-        lines = [
-            f"channel {number}: {channel.describe()}{exception * (channel.mode == 'disabled')}"
-            for number, channel in enumerate(self.channels, start=1)
-        ]
+        lines = []
+        for number, channel in enumerate(self.channels, start=1):
+            line = f"channel {number}: {channel.describe()}"
+            if kept and channel.mode == "disabled":
+                line += f" but for its AC-biased {kept}"
+            lines.append(line)
         return "\n".join([*lines, f"syncs: {self.sync.describe()}"])
+
+
+def _reserved_warning(register: int, byte: int, what: str, table: int) -> str:
+    return (
+        f"THS7327 register {register} holds 0x{byte:02X}, whose {what} is reserved "
+        f"(Table {table}): a real chip may do anything, and the model acts as for code 0"
+    )
+
+
+def _precedence(name: str) -> int:
+    """A setting's turn: whole bytes go first, then bare fields, and last one register's fields."""
+    if name in _REGISTERS:
+        return 0
+    return 2 if "." in name else 1
 
 
 def _split(pair: str) -> tuple[str, str]:

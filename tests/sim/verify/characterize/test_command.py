@@ -20,7 +20,9 @@ SVG = "data:image/svg+xml;base64,"
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
-        self.tags, self.addresses, self.texts = set(), [], []
+        self.tags = set()
+        self.addresses = []
+        self.texts = []
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):

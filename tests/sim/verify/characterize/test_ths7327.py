@@ -38,7 +38,7 @@ def rows(device, devices=1):
 
 @cache
 def measured(supply, device):
-    return {each.name: each for each in BufferBench(supply, device, 5, 2).measure()}
+    return {row.name: row for row in BufferBench(supply, device, 5, 2).measure()}
 
 
 def limits(row):
@@ -101,7 +101,7 @@ def test_the_constants_that_are_read_back_are_marked_as_assumed():
 
 @each_supply
 def test_unfiltered_bandwidths_hysteresis_and_swings(supply):
-    found = {name: each.mean for name, each in measured(supply, "ideal").items()}
+    found = {name: row.mean for name, row in measured(supply, "ideal").items()}
     assert found["bypass, -3 dB corner"] == pytest.approx(500e6, rel=0.01)
     assert found["monitor, -3 dB corner"] == pytest.approx({3.3: 450e6, 5: 500e6}[supply], rel=0.01)
     assert found["Schmitt trigger, VT+"] == pytest.approx(0.25, abs=1e-3)
@@ -113,7 +113,7 @@ def test_unfiltered_bandwidths_hysteresis_and_swings(supply):
 
 
 def test_an_ideal_device_has_no_imperfections():
-    found = {name: each.mean for name, each in measured(3.3, "ideal").items()}
+    found = {name: row.mean for name, row in measured(3.3, "ideal").items()}
     for name, value in found.items():
         if any(word in name for word in ("THD", "SNR", "crosstalk", "isolation", "rejection")):
             assert abs(value) > 120, name
@@ -132,14 +132,15 @@ def test_an_ideal_filter_is_a_butterworth_nearly_up_to_nyquist(rate, code):
     expected = np.exp(-1j * omega * (1.3e-9 - 1 / pole)) / (1 + 1j * omega / pole)
     if CORNERS[code]:
         expected *= signal.freqs(*signal.butter(5, 1, analog=True), hertz / CORNERS[code])[1]
-    found = [BufferBench(device="ideal").gain(each, rate, code) for each in hertz]
+    found = [BufferBench(device="ideal").gain(frequency, rate, code) for frequency in hertz]
     np.testing.assert_allclose(found, expected, rtol=0.02)
 
 
 @pytest.mark.parametrize("device", ["typical", "worst"])
 @pytest.mark.parametrize("code", range(4))
 def test_a_fitted_filter_is_the_same_at_any_rate(device, code):
-    bench, rate = BufferBench(device=device), 8 * 14.318e6
+    bench = BufferBench(device=device)
+    rate = 8 * 14.318e6
     for hertz in 3.58e6, 12e6, 40e6:
         expected = bench.gain(hertz, 2e9, code)
         assert bench.gain(hertz, rate, code) == pytest.approx(expected, rel=0.02)
