@@ -59,7 +59,7 @@ class Converter(Core):
         m.d.comb += synchroniser.i.eq(pin)
         return synchroniser.o
 
-    def drive_ports(
+    def drive_ports(  # noqa: PLR0913
         self,
         m: Module,
         formats: Sequence[PortWords],

@@ -32,7 +32,8 @@ class Core(wiring.Component):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         if chip := vars(cls).get("description"):
-            cls.rated_mhz, cls.asynchronous_inputs = chip.rated_hz / 1e6, chip.asynchronous
+            cls.rated_mhz = chip.rated_hz / 1e6
+            cls.asynchronous_inputs = chip.asynchronous
 
     @classmethod
     def resolve(cls, values: Mapping[str, object]) -> dict[str, int]:

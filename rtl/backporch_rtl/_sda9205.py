@@ -120,7 +120,7 @@ def _starts_step(slot: Value, step: Value) -> Value:
 
 
 def _coded(m: Module, results: list[Signal], mode: Value, dt: Value) -> list[list[Value]]:
-    """For each port, α, β and γ in that port's coding: Tables 1 and 2."""
+    """α, β and γ in the coding of each port, as in Tables 1 and 2."""
     ccir_656 = named(m, mode == _FORMATS.index(CCIR_656), "ccir_656")
     by_port: list[list[Value]] = [[] for _ in CHANNELS]
     for result in results:

@@ -26,7 +26,8 @@ _FIXED_ADDRESS = Const(0b01011, 5)
 _CHANNELS = (1, 2, 3)
 _SUBADDRESSES = (*_CHANNELS, 4)
 _FILTERS = 5
-_DISABLED, _AC_BIAS = 0b000, 0b100
+_DISABLED = 0b000
+_AC_BIAS = 0b100
 _SYNC_INPUT_B = 0b01
 
 # The datasheet's Tables 3 and 4, from bit 0 up.

@@ -73,7 +73,8 @@ def test_multiplexer_refuses_a_table_that_cannot_be_built(formats, cause):
 @pytest.mark.parametrize(("log2_taps", "oldest"), [(0, 3), (1, 4), (2, 5), (3, 7)])
 def test_averager_rounds_the_mean_of_its_window_half_down(log2_taps, oldest):
     codes = list(random.Random(1).randbytes(200)) + [255] * 9 + [0] * 9
-    taps, history = 2**log2_taps, [0] * oldest + codes
+    taps = 2**log2_taps
+    history = [0] * oldest + codes
     means = [Fraction(sum(history[n : n + taps]), taps) for n in range(len(codes))]
     seen = run(blocks.Averager(), "o", i=codes, log2_taps=[log2_taps] * len(codes))
     assert seen == [math.ceil(mean - Fraction(1, 2)) for mean in means]

@@ -42,7 +42,8 @@ def faulty_sync(rng, pal):
 
 @cache
 def stimulus(chip):
-    design, rng = export(chip), np.random.default_rng(1)
+    design = export(chip)
+    rng = np.random.default_rng(1)
     inputs = {"rst": (rng.random(CLOCKS) < 1e-5) | (np.arange(CLOCKS) % 100_000 == 777)}
     for port in design.ports[2:]:
         if port.name.startswith("code_"):

@@ -17,7 +17,8 @@ def choose(index: Value, entries: Sequence[Entry], value_of: Callable[[Entry], V
     if len(entries) == 1:
         return value_of(entries[0])
     half = len(entries) // 2
-    lower, upper = entries[:half], entries[half:]
+    lower = entries[:half]
+    upper = entries[half:]
     if lower == upper:
         return choose(index, lower, value_of)
     top_bit = index[half.bit_length() - 1]

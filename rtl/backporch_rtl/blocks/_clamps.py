@@ -48,7 +48,8 @@ class ClampIntegrator(wiring.Component):
         error = Signal(signed(9))
         accumulator = Signal(_ACCUMULATOR_BITS, init=1 << _ACCUMULATOR_BITS - 1)
         total = Signal(_ACCUMULATOR_BITS + 1)
-        out_of_range, falling = total[-1], error[-1]
+        out_of_range = total[-1]
+        falling = error[-1]
         end_stop = Mux(falling, 0, (1 << _ACCUMULATOR_BITS) - 1)
         m.d.comb += [total.eq(accumulator + error), self.dac.eq(accumulator[-_DAC_BITS:])]
         m.d.sync += [

@@ -33,7 +33,8 @@ _STANDARDS = {
 _LINE_CLOCKS = range(320, 4097, 2)
 _ACTIVE = 720
 _SYNC = 63.45  # 4.7 µs
-_CLAMP_START, _CLAMP_END = 75.6, 112.7  # 2.75 µs, from 5.6 µs on
+_CLAMP_START = 75.6  # 5.6 µs
+_CLAMP_END = 112.7  # 2.75 µs later
 
 # Y', Cb and Cr of 100/0/75/0 bars: black, then white, yellow, cyan, green, magenta, red and blue.
 _BARS = (
@@ -71,7 +72,8 @@ class ColourBars(wiring.Component):
                 f"line_clocks must be even and {_LINE_CLOCKS[0]} to {_LINE_CLOCKS[-1]}, "
                 f"not {line_clocks}"
             )
-        self._standard, self._line_clocks = _STANDARDS[standard], line_clocks
+        self._standard = _STANDARDS[standard]
+        self._line_clocks = line_clocks
         super().__init__(
             {"y": Out(8), "cb": Out(8), "cr": Out(8), "sync_n": Out(1), "clamp": Out(1)}
         )
@@ -94,7 +96,7 @@ class ColourBars(wiring.Component):
         return m
 
     def _half_lines(self) -> Iterator[tuple[int, int]]:
-        """For each half line of a frame: its first clock, and its number in its field."""
+        """The first clock of each half line of a frame, and its number in its field."""
         standard = self._standard
         for index in range(2 * standard.half_lines):
             number = (standard.frame_start + index) % standard.half_lines
@@ -103,7 +105,8 @@ class ColourBars(wiring.Component):
     def _sync_and_clamp(self) -> tuple[Pulses, Pulses]:
         count = self._standard.vertical_pulses
         line_sync = self._clocks(_SYNC)
-        sync, clamp = [], []
+        sync = []
+        clamp = []
         for start, number in self._half_lines():
             starts_line = start % self._line_clocks == 0
             is_broad = count <= number < 2 * count

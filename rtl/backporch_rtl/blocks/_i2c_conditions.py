@@ -1,4 +1,4 @@
-"""From SCL and SDA to STARTs, STOPs and bits (The I²C-Bus Specification, version 2.1)."""
+"""Decodes SCL and SDA into STARTs, STOPs and bits (The I²C-Bus Specification, version 2.1)."""
 
 from amaranth.hdl import Module, ResetSignal, Signal
 from amaranth.lib import wiring

@@ -1,4 +1,4 @@
-"""One output port of a converter, in any of its formats."""
+"""The multiplexer that drives an output port of a converter, in any of its formats."""
 
 from collections.abc import Sequence
 

@@ -13,6 +13,8 @@ _SYNCHRONISER_CLOCKS = 2
 _LOG2_MOST_WEIGHT = 4
 _LOG2_LONGEST_WINDOW = 10
 _FRACTION_BITS = 2
+# The released Verilog calls three of `MeanIntegrator`'s registers `signal`; they keep the name.
+_UNNAMED = "$signal"
 
 
 class PulseClamp(wiring.Component):
@@ -30,7 +32,8 @@ class PulseClamp(wiring.Component):
     """
 
     def __init__(self, levels: Sequence[int], *, adc_latency: int = 0) -> None:
-        self._levels, self._adc_latency = levels, adc_latency
+        self._levels = levels
+        self._adc_latency = adc_latency
         count = len(levels)
         super().__init__(
             {"pulse": In(1), "codes": In(8).array(count), "out": Out(count), "oe": Out(count)}
@@ -70,7 +73,9 @@ class MeanIntegrator(ClampIntegrator):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        error, gathering, closing = Signal(signed(9)), Signal(), Signal()
+        error = Signal(signed(9), name=_UNNAMED)
+        gathering = Signal(name=_UNNAMED)
+        closing = Signal()
         count = Signal(_LOG2_LONGEST_WINDOW + 1)
         errors = Signal(signed(len(error) + _LOG2_LONGEST_WINDOW))
         step = Signal(signed(len(error) + _LOG2_MOST_WEIGHT))
@@ -83,8 +88,10 @@ class MeanIntegrator(ClampIntegrator):
             m.d.sync += [step.eq(errors), errors.eq(0), count.eq(0), closing.eq(0)]
 
         bits = len(self.dac) + _FRACTION_BITS
-        accumulator, total = Signal(bits, init=1 << bits - 1), Signal(bits + 1)
-        out_of_range, falling = total[-1], step[-1]
+        accumulator = Signal(bits, init=1 << bits - 1, name=_UNNAMED)
+        total = Signal(bits + 1)
+        out_of_range = total[-1]
+        falling = step[-1]
         m.d.comb += [total.eq(accumulator + step), self.dac.eq(accumulator[_FRACTION_BITS:])]
         m.d.sync += accumulator.eq(Mux(out_of_range, Mux(falling, 0, (1 << bits) - 1), total[:-1]))
         return m

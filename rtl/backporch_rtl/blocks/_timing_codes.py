@@ -8,6 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from backporch_common.errors import ParameterError
 
+# The released Verilog calls some registers of this block `signal`, and they keep that name.
+_UNNAMED = "$signal"
+
 
 class _Standard(NamedTuple):
     words: int
@@ -51,22 +54,27 @@ class TimingCodes(wiring.Component):
             )
         if delay not in _DELAYS:
             raise ParameterError(f"delay must be 0 to {_DELAYS[-1]}, not {delay}")
-        self._standard, self._delay = _STANDARDS[standard], delay
+        self._standard = _STANDARDS[standard]
+        self._delay = delay
         super().__init__({"word": In(8), "start": In(1), "line": In(10), "stream": Out(8)})
 
     def elaborate(self, platform: object) -> Module:
-        m, standard = Module(), self._standard
+        m = Module()
+        standard = self._standard
         # A digital line starts with its EAV, and takes its number from the sync that follows.
         column = Signal(range(standard.words), init=standard.to_sync - self._delay)
         number = Signal(10, init=1)
-        f, v = Signal(), Signal(init=1)
+        f = Signal(name=_UNNAMED)
+        v = Signal(init=1)
         m.d.sync += [
             f.eq((number < standard.first_field[0]) | (number > standard.first_field[1])),
             v.eq(~Cat((number >= a) & (number <= b) for a, b in standard.pictures).any()),
         ]
 
         # Each part of the line has a register, which keeps the path from `word` short.
-        h, code, active = Signal(init=1), Signal(), Signal()
+        h = Signal(init=1, name=_UNNAMED)
+        code = Signal(name=_UNNAMED)
+        active = Signal()
         sav = standard.words - _ACTIVE_WORDS - 4
         m.d.sync += column.eq(column + 1)
         with m.If(self.start):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from backporch_common.errors import ParameterError
 
 _BITS = re.compile(r"([ABC])(\d+)(?:\[([0-7]):([0-7])\])?")
+_IS_HIGH = {"H": True, "L": False}
 
 
 class Bits(NamedTuple):
@@ -19,7 +20,7 @@ class Bits(NamedTuple):
 
 
 class Level(NamedTuple):
-    """One pin at a fixed level."""
+    """A pin at a fixed level."""
 
     high: bool
     width: int = 1
@@ -46,12 +47,14 @@ def driven_pins(word: Word) -> int:
 
 
 def _parse_field(text: str, slot: int, held: bool) -> Bits | Level:
-    if text in ("H", "L"):
-        return Level(text == "H")
+    if text in _IS_HIGH:
+        return Level(_IS_HIGH[text])
     match = _BITS.fullmatch(text)
     if match is None:
         raise ParameterError(f"{text!r} is none of H, L, a sample like B0 or bits like B0[7:6]")
-    sample, high, low = int(match[2]), int(match[3] or 7), int(match[4] or 0)
+    sample = int(match[2])
+    high = int(match[3] or 7)
+    low = int(match[4] or 0)
     if sample > slot:
         raise ParameterError(f"slot {slot} cannot send {text!r}, which is taken later")
     if high < low:

@@ -123,7 +123,8 @@ class ChipEmulator(wiring.Component):
 
     def _add_converter(self, m: Module, core: Core, video: Video) -> None:
         m.submodules.chip = core
-        plan, chip = self._plan, core.description
+        plan = self._plan
+        chip = core.description
         replaced = {}
         if plan.timing_codes:
             port = chip.names(Role.DATA)[-1]

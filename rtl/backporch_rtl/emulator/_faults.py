@@ -74,7 +74,7 @@ def sync_is_dropped(m: Module, chance: float, droppable_next: Value, seed: int) 
 def sync_spike(
     m: Module, faults: FaultPlan, line_clocks: int, line_starts: Value, seed: int
 ) -> Value:
-    """On some lines, one pulse with a random start and a random width."""
+    """A pulse on some lines, with a random start and a random width."""
     bits = random_bits(m, "spike_place_bits", 2 * _UNIFORM_BITS, seed)
     start = _below(m, line_clocks, bits[:_UNIFORM_BITS], "spike_start")
     width = _below(m, faults.spike_clocks, bits[_UNIFORM_BITS:], "spike_width") + 1

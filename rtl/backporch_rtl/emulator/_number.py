@@ -110,7 +110,7 @@ class Number:
 
 @dataclass(frozen=True, eq=False)
 class Lookup(Number):
-    """One of a few constants. A gain or an offset changes the constants, and costs no logic."""
+    """A choice among a few constants. A gain or an offset changes them, and costs no logic."""
 
     index: Value
     entries: tuple[float, ...]

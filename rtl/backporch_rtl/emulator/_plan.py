@@ -132,7 +132,7 @@ class DacPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelPlan:
-    """One input of a converter. At power-up its level is `offset` plus `gain` times its volts."""
+    """A converter's input. At power-up its level is `offset` plus `gain` times its volts."""
 
     gain: float
     offset: float
@@ -160,7 +160,10 @@ class OutputPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class BufferPlan:
-    """One channel of the THS7327, in volts. Each sequence but the last is by the input mode."""
+    """A channel of the THS7327, in volts.
+
+    `references`, `pulls` and `sinks` have an entry for each input mode.
+    """
 
     buffer: OutputPlan
     monitor: OutputPlan

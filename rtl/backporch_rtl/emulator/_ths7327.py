@@ -63,7 +63,7 @@ def syncs_pass(core: Core) -> Value:
 
 
 class _Controls:
-    """One channel's controls. They pass a register, since `mux_sel` may change at any time."""
+    """A channel's controls. They pass a register, since `mux_sel` may change at any time."""
 
     def __init__(self, m: Module, core: Core, number: int) -> None:
         def control(name: str) -> Value:
@@ -121,7 +121,7 @@ def _charging(m: Module, plan: BufferPlan, controls: _Controls, pin: Number, bit
 def _filtered(
     m: Module, value: Number, shares: tuple[float, float], fast: Value, *, is_on: Value
 ) -> Number:
-    """One pole, which follows `value` by the nearest power of two to the slow or the fast share.
+    """A one-pole filter of `value`. Its gain is the slow or the fast share, as a power of two.
 
     While the filter is not on, it takes the whole of `value`.
     """
