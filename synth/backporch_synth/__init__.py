@@ -1,4 +1,4 @@
-"""From the Amaranth cores to Verilog, resource reports, proofs and bitstreams.
+"""Turns the Amaranth cores into Verilog, resource reports, proofs and bitstreams.
 
 `BOARDS` names the boards that `bitstream` knows, and `PROOFS` has the names of each chip's proofs.
 """

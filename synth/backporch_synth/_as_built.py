@@ -22,9 +22,11 @@ PortStraps = Mapping[str, int | str]
 
 @dataclass(frozen=True)
 class AsBuilt:
-    """`logic` has the straps applied. `rst_low` is the same design with `rst` tied low too."""
+    """The two designs that a resource report sizes for one top level."""
 
+    #: The top level with its straps applied.
     logic: Clocked
+    #: The same design with `rst` tied low too.
     rst_low: Design
     straps: PortStraps
     #: The logic's port behind each port of the top level that has another name.
@@ -34,9 +36,9 @@ class AsBuilt:
 def as_built(
     tops: Sequence[TopLevel], format: str | None, straps: Mapping[str, object]
 ) -> list[AsBuilt]:
-    """Each of `tops`. A core takes `format`, and those of `straps` that it has ports for.
+    """Strap each of `tops`. A core takes `format`, and the `straps` that it has ports for.
 
-    Raises `ParameterError` for a format or a strap that fits none of them, or that one refuses.
+    Raises `ParameterError` for a format or a strap that fits no core, or that a core refuses.
     """
     given = {name.lower(): value for name, value in straps.items()}
     if given or format is not None:
@@ -70,7 +72,7 @@ def _check_that_some_core_fits(
 
 
 def _replacement(top: Replacement) -> AsBuilt:
-    """Its straps, and the tie of `rst`, are in the module round its logic, so that is sized."""
+    """A replacement's outer module, which already ties `rst` and the strapped inputs."""
     whole = replace(
         top.logic,
         name=top.name,
@@ -83,7 +85,8 @@ def _replacement(top: Replacement) -> AsBuilt:
 
 def _core(core: Design, straps: PortStraps) -> AsBuilt:
     strapped = _tied(core, straps, "strapped") if straps else core
-    rst_low = strapped if straps.get("rst") == 0 else _tied(core, {**straps, "rst": 0}, "rst_low")
+    rst_is_strapped_low = straps.get("rst") == 0
+    rst_low = strapped if rst_is_strapped_low else _tied(core, {**straps, "rst": 0}, "rst_low")
     return AsBuilt(replace(clocked(core), design=strapped), rst_low, straps)
 
 
@@ -93,7 +96,7 @@ def _converter(core: Design) -> ConverterChip | None:
 
 
 def _core_straps(core: Design, format: str | None, given: Mapping[str, object]) -> PortStraps:
-    """Those of `given` that the core has ports for, and those of `format`."""
+    """The `given` straps that the core has ports for, and the straps that select `format`."""
     straps = {
         port.name: _level(port, given[port.name]) for port in core.ports if port.name in given
     }
@@ -119,14 +122,7 @@ def _converter_ties(
     chip: ConverterChip, core: Design, format: str | None, straps: PortStraps
 ) -> dict[str, int]:
     """The level of each input that `format` or `straps` ties, checked as a replacement's are."""
-    pins = [
-        ReplacementPin(
-            f"{port.name}[{bit}]" if port.width > 1 else port.name, "input", port.name, bit
-        )
-        for port in core.ports
-        if port.direction == "input"
-        for bit in range(port.width)
-    ]
+    pins = [pin for port in core.ports if port.direction == "input" for pin in _input_pins(port)]
     inputs = {name: level for name, level in straps.items() if level != OPEN}
     pin_levels = resolve_straps(chip, pins, inputs, format, core.parameters)
     for warning in strap_warnings(chip, pins, pin_levels):
@@ -138,8 +134,16 @@ def _converter_ties(
     return levels
 
 
+def _input_pins(port: Port) -> list[ReplacementPin]:
+    if port.width == 1:
+        return [ReplacementPin(port.name, "input", port.name, 0)]
+    return [
+        ReplacementPin(f"{port.name}[{bit}]", "input", port.name, bit) for bit in range(port.width)
+    ]
+
+
 def _tied(design: Design, straps: PortStraps, suffix: str) -> Design:
-    """The module `<name>_<suffix>`, which holds `design` and has the ports that `straps` leave."""
+    """The module `<name>_<suffix>`, which holds `design` and has its unstrapped ports."""
     name = f"{design.name}_{suffix}"
     ports = tuple(port for port in design.ports if port.name not in straps)
     declarations = [declaration(f"{port.direction} wire", port.width, port.name) for port in ports]

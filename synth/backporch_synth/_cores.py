@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""From Amaranth components, ours or any other, to designs."""
+"""Exports an Amaranth component, such as one of our cores, as a `Design`."""
 
 import json
 from collections.abc import Mapping
@@ -20,11 +20,11 @@ def select_chips(chip: str) -> list[str]:
     """The chips that `chip` names: one, in any letter case, or `all`."""
     if chip.lower() == "all":
         return list(CORES)
-    return [_known_chip(chip, also=["all"])]
+    return [_known_chip(chip, other_choices=["all"])]
 
 
 def export_core(chip: str, parameters: Mapping[str, object], name: str | None) -> Design:
-    chip = _known_chip(chip, also=[])
+    chip = _known_chip(chip, other_choices=[])
     values = CORES[chip].resolve(parameters)
     core = CORES[chip](**values)
     design = export_component(core, chip if name is None else name, chip=chip, parameters=values)
@@ -51,7 +51,8 @@ def export_component(
     check_module_name(name, _port_names(component))
     netlist = elaborate(component)
     ports = tuple(netlist.ports)
-    chip, parameters = chip or name, dict(parameters or {})
+    chip = chip or name
+    parameters = dict(parameters or {})
     settings = ", ".join(f"{key}={json.dumps(value)}" for key, value in parameters.items())
     header = (
         f"// Chip:       {chip.upper()}\n"
@@ -61,14 +62,24 @@ def export_component(
     )
     text, data_files = module_text(netlist, name)
     pads = pads_text(name, ports)
-    return Design(chip, name, parameters, ports, header + text, header + pads, (), data_files)
+    return Design(
+        chip=chip,
+        name=name,
+        parameters=parameters,
+        ports=ports,
+        verilog=header + text,
+        pads_verilog=header + pads,
+        data_files=data_files,
+    )
 
 
-def _known_chip(chip: str, also: list[str]) -> str:
+def _known_chip(chip: str, other_choices: list[str]) -> str:
     if package_of(chip.lower()):
+        # This refuses an added chip whose package has no RTL, and names the missing module.
         CORES.among([chip.lower()])
     if chip.lower() not in CORES:
-        raise UnknownChipError(f"unknown chip {chip!r}; choose from {', '.join([*CORES, *also])}")
+        choices = ", ".join([*CORES, *other_choices])
+        raise UnknownChipError(f"unknown chip {chip!r}; choose from {choices}")
     return chip.lower()
 
 

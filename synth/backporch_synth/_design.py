@@ -16,7 +16,7 @@ class Port:
 
 @dataclass(frozen=True)
 class Design:
-    """One core with its parameters fixed, as Verilog-2005.
+    """A core with its parameters fixed, as Verilog-2005.
 
     `verilog` holds the module `name`, whose `ports` start with `clk` and `rst`. `pads_verilog`
     holds `<name>_pads`, the same core behind three-state pins.

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from amaranth.lib import wiring
+
 from backporch_common.errors import InputError
 from backporch_rtl.emulator import ChipEmulator, EmulatorPlan, PicturePlan
 
@@ -69,21 +71,22 @@ class Emulator:
         return with_notes(self, self.component())
 
 
-def with_notes(emulator: Emulator, component: Any) -> Design:
+def with_notes(emulator: Emulator, component: wiring.Component) -> Design:
     """The design of `component`, which is or holds `emulator`, with the emulator's notes on top."""
     parameters = {**emulator.plan.parameters, **emulator.plan.buffer_parameters}
     design = export_component(component, emulator.name, chip=emulator.chip, parameters=parameters)
     notes = "".join(
         f"// {line}\n"
         for note in emulator.notes
-        for line in textwrap.wrap(note, _COMMENT_COLUMNS - 3, subsequent_indent="  ")
+        for line in textwrap.wrap(note, _COMMENT_COLUMNS - len("// "), subsequent_indent="  ")
     )
     return replace(design, verilog=f"{notes}//\n{design.verilog}", warnings=emulator.warnings)
 
 
 class BlockRams(NamedTuple):
-    """The block RAM of an FPGA that is called `owner` in messages."""
+    """The block RAM of an FPGA."""
 
+    #: What a message calls the FPGA or its board.
     owner: str
     blocks: int
     #: Each shape that a block can take: its words, and their bits.
@@ -100,7 +103,7 @@ def largest_picture(emulator: Emulator, memory: BlockRams) -> Size:
     width, height = emulator.active_size
     room = _room(emulator, memory)
     for repeats in range(1, min(width, height) + 1):
-        size = width // repeats, height // repeats
+        size = (width // repeats, height // repeats)
         if _picture_blocks(emulator, size, memory) <= room:
             return size
     raise InputError(f"the {memory.owner} has no block RAM left for a picture; use the colour bars")
@@ -115,7 +118,10 @@ def check_picture_fits(emulator: Emulator, memory: BlockRams) -> None:
             f"{memory.owner} has {memory.blocks}"
         )
     size = emulator.picture_size
-    if size is None or (needed := _picture_blocks(emulator, size, memory)) <= room:
+    if size is None:
+        return
+    needed = _picture_blocks(emulator, size, memory)
+    if needed <= room:
         return
     width, height = largest_picture(emulator, memory)
     raise InputError(
@@ -135,7 +141,7 @@ def _picture_blocks(emulator: Emulator, size: Size, memory: BlockRams) -> int:
 
 
 def _room(emulator: Emulator, memory: BlockRams) -> int:
-    """The blocks that the emulator's other tables leave."""
+    """The number of blocks that the emulator's tables leave for its pictures."""
     tables = [
         table
         for table in tables_of(emulator.component())

@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""From a chip's name and parameters to its Verilog, which the cache gives without Amaranth."""
+"""Exports a chip by its name. A cached export is read back without importing Amaranth."""
 
 import json
 import logging
@@ -41,7 +41,8 @@ def export(
     if built:
         return built[0]
     fields = json.loads((entry / "design.json").read_text())
-    for warning in fields["warnings"]:  # As the core does when it is made.
+    # A core logs its warnings when it is made, so a cached export must log them too.
+    for warning in fields["warnings"]:
         logging.getLogger("backporch").warning(warning)
     ports = tuple(Port(**port) for port in fields["ports"])
     return Design(**fields | {"ports": ports, "warnings": tuple(fields["warnings"])})
@@ -67,28 +68,32 @@ def export_all(
     if name is not None:
         raise ParameterError(f"one module name fits one chip; choose from {', '.join(chips)}")
     given = {key.lower(): value for key, value in (parameters or {}).items()}
-    known = {each: CORES[each].resolve({}) for each in chips}
-    choices = dict.fromkeys(key for keys in known.values() for key in keys)
+    defaults = {chip_name: CORES[chip_name].resolve({}) for chip_name in chips}
+    choices = dict.fromkeys(key for values in defaults.values() for key in values)
     if unknown := [key for key in given if key not in choices]:
         raise ParameterError(
             f"no chip has a parameter {unknown[0]!r}; choose from {', '.join(choices)}"
         )
-    shares = {each: {key: given[key] for key in known[each] if key in given} for each in chips}
-    for each, share in shares.items():
+    parameters_by_chip = {}
+    for chip_name in chips:
+        own = {key: given[key] for key in defaults[chip_name] if key in given}
+        core_class = CORES[chip_name]
         try:
-            CORES[each](**CORES[each].resolve(share))
+            core_class(**core_class.resolve(own))
         except ParameterError as error:
-            raise ParameterError(f"{each}: {error}") from None
-    return [export(each, share) for each, share in shares.items()]
+            raise ParameterError(f"{chip_name}: {error}") from None
+        parameters_by_chip[chip_name] = own
+    return [export(chip_name, own) for chip_name, own in parameters_by_chip.items()]
 
 
 def chosen_options(
     owner: str, choices: Mapping[str, Sequence[str]], given: Mapping[str, object]
 ) -> dict[str, str]:
     """The value of each of `owner`'s options: the one `given`, or else its first choice."""
-    values = {name: each[0] for name, each in choices.items()}
+    values = {name: allowed[0] for name, allowed in choices.items()}
     for key, value in given.items():
-        name, choice = key.lower().replace("-", "_"), str(value).lower()
+        name = key.lower().replace("-", "_")
+        choice = str(value).lower()
         if name not in choices:
             others = f"; choose from {', '.join(choices)}" if choices else ""
             raise ParameterError(f"{owner} has no option {key!r}{others}")
@@ -102,24 +107,23 @@ def _added_sources(chip: str) -> list[bytes]:
     """The sources of a chip from another distribution, so that an edit there is exported anew."""
     package = package_of(chip)
     folders = import_module(package).__path__ if package else []
-    return [file.read_bytes() for each in folders for file in sorted(Path(each).rglob("*.py"))]
+    return [file.read_bytes() for folder in folders for file in _python_files(Path(folder))]
+
+
+def _python_files(folder: Path) -> list[Path]:
+    return sorted(folder.rglob("*.py"))
 
 
 @cache
 def _toolchain() -> list[str | bytes]:
-    """Everything but its arguments that an export depends on."""
+    """The versions and the sources that an export depends on, for the cache's key."""
     here = Path(__file__)
-    sources = [
-        *(
-            source
-            for spec in map(find_spec, ("backporch_rtl", "backporch_common.chips"))
-            if spec and spec.origin
-            for source in sorted(Path(spec.origin).parent.rglob("*.py"))
-        ),
-        *sorted(here.with_name("_verilog").glob("*.py")),
-        here.with_name("_design.py"),
-        here.with_name("_cores.py"),
-        here,
-    ]
+    sources = []
+    for package in ("backporch_rtl", "backporch_common.chips"):
+        spec = find_spec(package)
+        if spec and spec.origin:
+            sources += _python_files(Path(spec.origin).parent)
+    sources += _python_files(here.with_name("_verilog"))
+    sources += [here.with_name("_design.py"), here.with_name("_cores.py"), here]
     versions = [metadata.version("backporch"), metadata.version("amaranth"), YOSYS.version()]
     return [*versions, *(source.read_bytes() for source in sources)]

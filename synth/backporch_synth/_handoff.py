@@ -18,7 +18,7 @@ def write_verilog(designs: Iterable[TopLevel], folder: FilePath) -> list[Path]:
 
     A replacement also gets its analog circuit: a drawing, a SPICE netlist and a parts list. An
     emulator gets a file for each picture that it stores. The files are named after the module, and
-    their paths are returned. None is replaced unless all can be written; if not, raises `OSError`.
+    their paths are returned. If any file cannot be written, raises `OSError` and replaces none.
     """
     return write_files(
         {
@@ -31,7 +31,8 @@ def write_verilog(designs: Iterable[TopLevel], folder: FilePath) -> list[Path]:
 
 def verilog_files(top: TopLevel) -> dict[str, str]:
     """The text of each file that `write_verilog` would write for `top`, by name."""
-    name, logic = top.name, clocked(top)
+    name = top.name
+    logic = clocked(top)
     design = logic.design
     circuit = {}
     if isinstance(top, Replacement):
@@ -57,7 +58,8 @@ def verilog_files(top: TopLevel) -> dict[str, str]:
 
 
 def _fusesoc_core(name: str, description: str, files: list[str], data: list[str]) -> str:
-    """The last of `files` has the outermost module. A tool reads `data` from its own folder."""
+    """A FuseSoC core file. The last of `files` has the outermost module."""
+    # A tool reads the `data` files from its own folder, so FuseSoC must copy them there.
     copied = [{file: {"file_type": "user", "copyto": file}} for file in data]
     return f"""\
 CAPI=2:
@@ -91,12 +93,11 @@ targets:
 
 
 def _constraints(logic: Clocked, asynchronous_inputs: Sequence[str]) -> str:
-    design, megahertz = logic.design, logic.clock_mhz
+    design = logic.design
+    megahertz = logic.clock_mhz
     widths = {port.name: port.width for port in design.ports}
-    false_paths = "".join(
-        f"set_false_path -from [get_ports {{{name}{'[*]' if widths[name] > 1 else ''}}}]\n"
-        for name in asynchronous_inputs
-    )
+    patterns = [f"{name}[*]" if widths[name] > 1 else name for name in asynchronous_inputs]
+    false_paths = "".join(f"set_false_path -from [get_ports {{{ports}}}]\n" for ports in patterns)
     return f"""\
 # Timing constraints for {design.name} as the top module, at {megahertz:g} MHz.
 create_clock -name clk -period {1000 / megahertz:.3f} [get_ports {{clk}}]

@@ -1,4 +1,4 @@
-"""Size and speed on a real part, from nextpnr."""
+"""Finds a design's size and speed on a real part, with nextpnr."""
 
 import json
 import logging
@@ -16,7 +16,6 @@ from backporch_common.errors import ParameterError
 from backporch_common.processes import worker_pool
 
 from ._design import Design
-from ._harness import THREE_STATE_AS_LOGIC, harness_verilog
 from ._synthesis import TARGETS, synthesize
 from ._top_levels import Clocked
 from ._yosys import run_yosys
@@ -27,6 +26,13 @@ NEXTPNR = {
     for target in ("ice40", "ecp5")
 }
 _SEEDS = (1, 2, 3)
+
+# A map for Yosys. Only a pin can float, so in a harness a three-state buffer becomes a gate.
+_THREE_STATE_AS_LOGIC = r"""
+module \$_TBUF_ (input A, input E, output Y);
+  assign Y = A & E;
+endmodule
+"""
 
 
 @dataclass(frozen=True)
@@ -79,13 +85,19 @@ class Placement:
 
 
 def place_and_route(logic: Clocked, part_name: str) -> Placement:
-    design, part = logic.design, PARTS[part_name]
+    """Place and route `logic` with each seed, and count its cells.
+
+    A design with more ports than the part has pins is timed inside a harness. The harness's cells
+    are not counted.
+    """
+    design = logic.design
+    part = PARTS[part_name]
     nextpnr = NEXTPNR[part.target]
     core = synthesize(design, part.target) / "netlist.json"
     options = [f"--{part.device}", "--package", part.package]
     options += ["--freq", f"{logic.rated_mhz:g}", "--timing-allow-fail"]
     fits = sum(port.width for port in design.ports) <= part.pins
-    harness = "" if fits else harness_verilog(design)
+    harness = "" if fits else _harness_verilog(design)
 
     def build(folder: Path) -> None:
         logging.getLogger("backporch").info(
@@ -114,10 +126,41 @@ def place_and_route(logic: Clocked, part_name: str) -> Placement:
     return Placement(part_name, result["cells"], seeds_mhz, logic.rated_mhz, logic.clock_mhz)
 
 
+def _harness_verilog(design: Design) -> str:
+    """The module `<name>_harness`, which holds `design` and has only three pins.
+
+    A shift register drives every input, and every output feeds a checksum.
+    """
+    widths = {"input": 0, "output": 0}
+    clock, *others = design.ports
+    connections = [f".{clock.name}(clk)"]
+    for port in others:
+        connections.append(
+            f".{port.name}({port.direction}s[{widths[port.direction]} +: {port.width}])"
+        )
+        widths[port.direction] += port.width
+    return f"""\
+module {design.name}_harness (input wire clk, input wire serial_in, output wire serial_out);
+  reg [{widths["input"] - 1}:0] inputs;
+  wire [{widths["output"] - 1}:0] outputs;
+  reg [{widths["output"] - 1}:0] checksum;
+  {design.name} core ({", ".join(connections)});
+  always @(posedge clk) begin
+    inputs <= (inputs << 1) | serial_in;
+    checksum <= (checksum >> 1) ^ outputs;
+  end
+  assign serial_out = checksum[0];
+endmodule
+"""
+
+
 def _harnessed(design: Design, part: Part, harness: str, folder: Path) -> str:
-    """Put the finished core in its harness, which synthesis must not merge with it."""
+    """Put the synthesised core in its harness, and return the name of the new netlist.
+
+    The core keeps its hierarchy until the end, so that synthesis cannot merge the two.
+    """
     (folder / "harness.v").write_text(harness)
-    (folder / "three_state.v").write_text(THREE_STATE_AS_LOGIC)
+    (folder / "three_state.v").write_text(_THREE_STATE_AS_LOGIC)
     run_yosys(
         f"""
         read_json core.json
@@ -136,6 +179,8 @@ def _harnessed(design: Design, part: Part, harness: str, folder: Path) -> str:
 
 
 def _reports(nextpnr: Tool, runs: Sequence[list[str]], folder: Path) -> list[dict[str, Any]]:
+    """Run nextpnr with each list of arguments in `runs`, in parallel, and return its reports."""
+
     def report(index: int) -> dict[str, Any]:
         nextpnr.run([*runs[index], "--report", f"report{index}.json"], folder)
         return dict(json.loads((folder / f"report{index}.json").read_bytes()))

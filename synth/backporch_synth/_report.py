@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from backporch_common.cpus import usable_cpus
 from backporch_common.errors import ParameterError
@@ -46,18 +47,22 @@ _HOW_SHARES_ARE_COUNTED = (
 
 @dataclass(frozen=True)
 class Resources:
-    """One design on one FPGA family. `primitives` counts every kind of cell that Yosys used.
+    """What one design of a `chip`, with its `parameters`, takes on one FPGA family.
 
-    `target` is the family, and `experimental` says whether Yosys calls its support for it so.
+    `target` is the family, and `experimental` is true if Yosys calls that family experimental.
     `top_level` is "core", "replacement" or "emulator". `straps` has the level of each input that
     is tied, and "open" for each output that is left out.
 
-    `luts`, `ffs`, `carries`, `shift_luts`, `block_rams` and `dsps` are as in `ResourceCounts`, with
-    `rst` as a port if the design has one. So is `placement`, which is None unless the design was
-    placed and routed. `rst_low` has the counts with `rst` tied low, and `blocks` divides those
-    among the design's blocks.
+    `luts`, `ffs`, `carries`, `shift_luts`, `block_rams`, `dsps` and `primitives` are as in
+    `ResourceCounts`. They and `placement` are for the design with `rst` as a port, if it has one.
+    `placement` is None unless the design was placed and routed.
+
+    `rst_low` has the counts with `rst` tied low, and `blocks` divides those counts among the
+    design's blocks.
     """
 
+    # The counts stand here again because a base class would change the released order of the
+    # arguments, and that of the JSON's keys.
     chip: str
     parameters: Mapping[str, int]
     target: str
@@ -167,7 +172,7 @@ class ResourceReport:
 
 
 def _rst_low_columns(entries: Sequence[Resources]) -> dict[str, str]:
-    """LUTs and flip-flops, and any other count that changes when `rst` is tied low."""
+    """The headings of the LUTs and flip-flops with `rst` low, and of any count that it changes."""
     if all(entry.top_level == "replacement" for entry in entries):
         return {}
     changed = {
@@ -193,7 +198,14 @@ def _share_text(share: ResourceCounts | None) -> str:
     return f"{share.luts + share.shift_luts} + {share.ffs}" if share else "-"
 
 
-def resource_report(
+class _Row(NamedTuple):
+    """A row of the report for each design: its family, and its part if it is to be placed."""
+
+    target: str
+    part: str | None
+
+
+def resource_report(  # noqa: PLR0913
     chip: str | TopLevel | Iterable[TopLevel],
     parameters: Mapping[str, object] | None = None,
     *,
@@ -207,8 +219,8 @@ def resource_report(
 
     In place of a name, `chip` may be one or more designs, replacements or emulators.
 
-    With `pnr`, or any `parts`, also place and route on each target that nextpnr supports: on its
-    `parts`, or else on its first. Both lists take `all`. Every step is cached.
+    With `pnr`, or any `parts`, also place and route on each target that nextpnr supports. A target
+    with none of `parts` takes its default part. Both lists take `all`. Every step is cached.
 
     `parameters` are the cores'. `straps` ties a core's inputs to a number and leaves its outputs
     "open", by the name of a whole port, and `format` ties the format's pins. Of several cores, each
@@ -229,8 +241,8 @@ def resource_report(
             if isinstance(top, Emulator) and (memory := _block_rams(target, part)):
                 check_picture_fits(top, memory)
     builds = as_built(tops, format, straps or {})
-    _synthesize_in_parallel(builds, [target for target, _ in plan])
-    return ResourceReport(tuple(_measure(built, *step) for built in builds for step in plan))
+    _synthesize_in_parallel(builds, [row.target for row in plan])
+    return ResourceReport(tuple(_measure(built, row) for built in builds for row in plan))
 
 
 def _top_levels(
@@ -244,7 +256,7 @@ def _top_levels(
 
 
 def _block_rams(target: str, part: str | None) -> BlockRams | None:
-    """Those of `part`, or else of the family's largest; None where we know of no limit."""
+    """The block RAM of `part`, or else of the family's largest part. None if we know no limit."""
     shapes = TARGETS[target].ram_shapes
     if part:
         return BlockRams(part, BLOCK_RAMS[target][PARTS[part].device], shapes)
@@ -254,17 +266,18 @@ def _block_rams(target: str, part: str | None) -> BlockRams | None:
 
 
 def _choose(kind: str, names: Iterable[str], choices: Collection[str]) -> list[str]:
+    """The `choices` that `names` select, in their own order. `kind` names one in a message."""
     chosen = set()
     for name in [names] if isinstance(names, str) else names:
         if name.lower() not in (*choices, "all"):
             raise ParameterError(f"unknown {kind} {name!r}; choose from {', '.join(choices)}, all")
         chosen.add(name.lower())
-    return [choice for choice in choices if chosen & {choice, "all"}]
+    return [choice for choice in choices if choice in chosen or "all" in chosen]
 
 
-def _plan(targets: list[str], parts: list[str], pnr: bool) -> list[tuple[str, str | None]]:
-    """Each row's target, and its part if it is to be placed."""
-    targets = targets or list(dict.fromkeys(PARTS[part].target for part in parts)) or ["ice40"]
+def _plan(targets: list[str], parts: list[str], pnr: bool) -> list[_Row]:
+    if not targets:
+        targets = list(dict.fromkeys(PARTS[part].target for part in parts)) or ["ice40"]
     for part in parts:
         if PARTS[part].target not in targets:
             raise ParameterError(f"part {part} needs the target {PARTS[part].target}")
@@ -272,11 +285,15 @@ def _plan(targets: list[str], parts: list[str], pnr: bool) -> list[tuple[str, st
         raise ParameterError(
             f"cannot place and route for {', '.join(targets)}; choose from {', '.join(NEXTPNR)}"
         )
-    plan: list[tuple[str, str | None]] = []
+    places = pnr or bool(parts)
+    plan = []
     for target in targets:
-        family = [name for name, part in PARTS.items() if part.target == target and (pnr or parts)]
-        chosen = [name for name in family if name in parts] or family[:1]
-        plan += [(target, part) for part in chosen] or [(target, None)]
+        family = [name for name, part in PARTS.items() if part.target == target]
+        if places and family:
+            chosen = [name for name in family if name in parts] or [family[0]]
+            plan += [_Row(target, part) for part in chosen]
+        else:
+            plan.append(_Row(target, None))
     return plan
 
 
@@ -292,7 +309,8 @@ def _synthesize_in_parallel(builds: Iterable[AsBuilt], targets: Sequence[str]) -
         list(pool.map(lambda run: synthesize(*run), runs))
 
 
-def _measure(built: AsBuilt, target: str, part: str | None) -> Resources:
+def _measure(built: AsBuilt, row: _Row) -> Resources:
+    target, part = row
     design = built.logic.design
     return Resources(
         chip=design.chip,

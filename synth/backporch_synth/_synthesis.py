@@ -150,7 +150,8 @@ class ResourceCounts:
 
 def synthesize(design: Design, target: str) -> Path:
     """The cache folder with the design's `netlist.json` and `netlist.v` for `target`."""
-    # The library's unused cells would make the files a hundred times their size.
+    files = {"design.v": design.verilog, **design.data_files}
+    # Without `-purge_lib`, the library's unused cells would make the files a hundred times larger.
     script = f"""
         read_verilog design.v
         {_commands(design, TARGETS[target])}
@@ -166,13 +167,15 @@ def synthesize(design: Design, target: str) -> Path:
         write_files({folder / name: text for name, text in files.items()})
         run_yosys(script, folder)
 
-    files = {"design.v": design.verilog, **design.data_files}
     return cached("synthesis", [*files.values(), script, YOSYS.version()], build)
 
 
 def _commands(design: Design, family: SynthesisTarget) -> str:
-    needs_pads = "1'bz" in design.verilog and family.command_with_pads
-    command = f"{family.command_with_pads if needs_pads else family.command} -top {design.name}"
+    has_three_state_pins = "1'bz" in design.verilog
+    if has_three_state_pins and family.command_with_pads:
+        command = f"{family.command_with_pads} -top {design.name}"
+    else:
+        command = f"{family.command} -top {design.name}"
     if command.split()[0] == _SYNTH_INTEL:
         return _SYNTH_INTEL_WITH_MEMORIES.format(command=command)
     return command
@@ -185,7 +188,7 @@ def synthesized_module(design: Design, target: str) -> dict[str, Any]:
 
 
 def count_cells(cells: Iterable[Mapping[str, Any]], target: str) -> ResourceCounts:
-    """Count `cells` of a synthesised module. Yosys's own cells are left out."""
+    """Count `cells` of a synthesised module. Of Yosys's own `$` cells, only its LUTs count."""
     family = TARGETS[target]
     kinds = Counter(cell["type"] for cell in cells)
     primitives = {
@@ -237,10 +240,11 @@ def _head_and_modules(library: str) -> tuple[str, dict[str, str]]:
     """The text before a library's first module, and the text of each module by its name."""
     data = library.encode()
     tokens = verilog_tokens(library)
-    starts = [pair for pair in pairwise(tokens) if pair[0].kind == "ModuleKeyword"]
+    starts = [(token, name) for token, name in pairwise(tokens) if token.kind == "ModuleKeyword"]
     ends = [token.offset + len(token.text) for token in tokens if token.kind == "EndModuleKeyword"]
     modules = {
         name.text: data[keyword.offset : end].decode()
         for (keyword, name), end in zip(starts, ends, strict=True)
     }
-    return data[: starts[0][0].offset].decode(), modules
+    first_keyword, _ = starts[0]
+    return data[: first_keyword.offset].decode(), modules

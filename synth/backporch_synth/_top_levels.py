@@ -30,6 +30,7 @@ def clocked(top: TopLevel) -> Clocked:
     clock_mhz = round(top.clock_hz / 1e6, 4)
     if isinstance(top, Replacement):
         return Clocked("replacement", top.logic, clock_mhz, required_mhz(top.logic))
-    # A buffer has no clock, and so no rating but the clock that its core was built for.
-    rated_mhz = CORES[top.chip].rated_mhz if top.plan.channels else clock_mhz
+    # A real buffer has no clock. Its emulator is rated for the clock that it was built for.
+    has_converter = bool(top.plan.channels)
+    rated_mhz = CORES[top.chip].rated_mhz if has_converter else clock_mhz
     return Clocked("emulator", top.design, clock_mhz, rated_mhz)

@@ -1,4 +1,4 @@
-"""Yosys."""
+"""Runs a script in the Yosys that Backporch installs."""
 
 from pathlib import Path
 

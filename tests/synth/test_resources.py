@@ -3,16 +3,19 @@
 import json
 import re
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from importlib import metadata
 
 import pytest
 
 from backporch_common.errors import ParameterError
+from backporch_sim import export_emulator
 from backporch_synth import (
     Placement,
     ToolError,
     _place_and_route,
     _report,
+    _shares,
     export,
     export_replacement,
     resource_report,
@@ -35,6 +38,18 @@ FAMILIES = {
     ),
     "cycloneiv": ("synth_intel -family cycloneiv", ("cycloneiv_lcell", "$not"), "dffeas", ()),
     "max10": ("synth_intel -family max10", ("fiftyfivenm_lcell", "$not"), "dffeas", ()),
+}
+NAMED_REGISTERS = {
+    "tlc5733a": [("sync_gate", "gate_*"), ("clamp", "comparator_*"), ("camera", "camera_*")],
+    "tlv5734": [("formats", "mux_*"), ("formats", "phase_*"), ("analog", "channel_*")],
+    "sda9205": [("averagers", "*_averager_*"), ("averagers", "alpha")],
+    "hi2303": [("clamp", "integrator_*")],
+    "ths7327": [
+        ("i2c", "i2c_*"),
+        ("registers", "register[0-9]"),
+        ("registers", "pointer"),
+        ("analog", "path[0-9]?*"),
+    ],
 }
 
 
@@ -158,6 +173,16 @@ def test_each_chip_has_its_blocks(name, blocks):
 
 
 @pytest.mark.signoff
+def test_the_names_that_tell_a_block_are_still_in_the_rtl(chip):
+    """A renamed submodule would silently move its registers into another block's share."""
+    verilog = export_emulator(chip).design.verilog
+    registers = [re.sub("^(chip|buffer)_", "", name) for name in _shares._register_names(verilog)]
+    for block, pattern in NAMED_REGISTERS[chip]:
+        assert pattern in _shares._REGISTERS_BY_BLOCK[block]
+        assert any(fnmatchcase(name, pattern) for name in registers), pattern
+
+
+@pytest.mark.signoff
 @pytest.mark.parametrize(
     ("name", "block", "straps", "more_ffs"),
     [
@@ -192,7 +217,7 @@ def test_a_replacement_takes_no_straps_after_its_export():
 @pytest.mark.signoff
 @pytest.mark.parametrize("target", ["ecp5", "gowin", "cyclonev", "max10", "xilinx"])
 def test_a_multiplier_counts_as_a_dsp(target):
-    """None of our own designs has one."""
+    # None of our own designs has a multiplier.
     verilog = "module m(input [15:0] a, b, output [31:0] y); assign y = a * b; endmodule"
     multiplier = replace(export("tlv5734"), name="m", verilog=verilog)
     assert _report.count_resources(multiplier, target).dsps == 1

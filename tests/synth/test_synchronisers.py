@@ -34,7 +34,8 @@ def test_both_stages_of_every_synchroniser_are_marked(chip):
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("name", [name for name, bits in SYNCHRONISED_BITS.items() if bits])
 def test_no_synchroniser_becomes_a_shift_register(name, target, tmp_path):
-    """With `rst` tied low, plain delays do, and the HI2303's `ref_sel` has one right behind it."""
+    # With `rst` tied low, a plain delay does become one, and the HI2303 delays `ref_sel` right
+    # behind its synchroniser.
     design = export(name)
     (tmp_path / "core.v").write_text(design.verilog.replace("if (rst)", "if (1'b0)"))
     command = TARGETS[target].command

@@ -100,7 +100,8 @@ def storage(m, a, b, s):
     wire = Signal(4, init=9, name="wire")
     free = Signal(5, init=3, reset_less=True)
     m.submodules.table = table = memory.Memory(shape=5, depth=8, init=[3, 1, 4, 1, 5])
-    write, read = table.write_port(), table.read_port(domain="comb")
+    write = table.write_port()
+    read = table.read_port(domain="comb")
     m.d.comb += [write.addr.eq(b), write.data.eq(a), write.en.eq(s[0]), read.addr.eq(wire)]
     m.d.sync += [free.eq(free + a), Assert(a != 31)]
     with m.FSM() as fsm:

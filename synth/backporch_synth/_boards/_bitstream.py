@@ -1,7 +1,7 @@
-"""From a chip and a board to an image and its pin table."""
+"""Writes the image of a chip for a board, with its pin table and its sources."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from backporch_common.errors import ParameterError
@@ -9,16 +9,17 @@ from backporch_common.output import FilePath, check_folder, check_not_inputs, wr
 
 from .._emulator import Emulator
 from .._replacement import circuit_files, export_replacement
-from ._build import build_image
+from ._build import Built, build_image
 from ._emulating import emulator_project
 from ._part import FpgaPart
 from ._pin_timing import adc_delay_ns
-from ._project import Project, make_project
+from ._project import Project
 from ._replacing import replacement_project
 from ._result import Bitstream, pin_page
+from ._standalone import standalone_project
 
 
-def bitstream(
+def bitstream(  # noqa: PLR0913
     chip: str | Emulator,
     board: str | FpgaPart,
     folder: FilePath,
@@ -73,53 +74,68 @@ def bitstream(
         raise ParameterError(
             "only --replace takes parameters, straps, a clock, a part or constraints"
         )
-    return _write(make_project(chip, board, format, standard, options), folder, None)
+    return _write(standalone_project(chip, board, format, standard, options), folder, None)
 
 
 def _write(project: Project, folder: FilePath, own_constraints: FilePath | None) -> Bitstream:
     image = Path(folder, f"{project.name}.{project.board.family.image_suffix}")
     pin_table = Path(folder, f"{project.name}_pins.md")
-    sources = {Path(folder, name): text for name, text in project.sources.items()}
-    if own_constraints is not None:
-        sources.popitem()
-        check_not_inputs([image, pin_table, *sources], [own_constraints])
-    sources |= {Path(folder, name): text for name, text in project.design.data_files.items()}
+    texts = dict(project.verilog)
+    if own_constraints is None:
+        texts[project.constraints_file] = project.constraints
+    else:
+        # The build can take minutes, so this is checked ahead of it too.
+        paths = [Path(folder, name) for name in texts]
+        check_not_inputs([image, pin_table, *paths], [own_constraints])
+    texts |= project.design.data_files
 
-    built, replacement = build_image(project), project.replacement
-    doubts = [
+    built = build_image(project)
+    warnings = [
         f"{time.pins}: {time.kind} {time.ns:g} ns, where the chip's is {time.limit_ns:g} ns."
         for time in built.misses
     ]
-    if replacement:
-        left_ns = adc_delay_ns(replacement, built.times)
+    if project.replacement:
+        left_ns = adc_delay_ns(project.replacement, built.times)
         if left_ns is not None and left_ns <= 0:
-            doubts.append("This FPGA leaves the ADCs' outputs no time to settle at this clock.")
-        circuit = circuit_files(replacement, left_ns)
-        sources |= {Path(folder, name): text for name, text in circuit.items()}
-        check_not_inputs(list(sources), [own_constraints] if own_constraints else [])
-    for doubt in doubts:
-        logging.getLogger("backporch").warning(doubt)
+            warnings.append("This FPGA leaves the ADCs' outputs no time to settle at this clock.")
+        texts |= circuit_files(project.replacement, left_ns)
+    sources = {Path(folder, name): text for name, text in texts.items()}
+    if own_constraints is not None:
+        check_not_inputs(list(sources), [own_constraints])
+    for warning in warnings:
+        logging.getLogger("backporch").warning(warning)
+
+    result = _result(project, built, image, (pin_table, *sources), warnings)
+    page = pin_page(result, project.board.loader)
+    write_files({image: (built.folder / "image").read_bytes(), pin_table: page, **sources})
+    return result
+
+
+def _result(
+    project: Project,
+    built: Built,
+    image: Path,
+    other_files: Sequence[Path],
+    timing_warnings: Sequence[str],
+) -> Bitstream:
     emulator = project.emulator
-    result = Bitstream(
-        project.design.chip,
-        project.board.title,
-        project.format,
-        project.standard,
+    return Bitstream(
+        chip=project.design.chip,
+        board=project.board.title,
+        format=project.format,
+        standard=project.standard,
         wanted_mhz=round(project.wanted_hz / 1e6, 4),
         clock_mhz=round(project.clock_hz / 1e6, 4),
         fmax_mhz=built.fmax_mhz,
         pins=project.pins,
         image=image,
-        files=(image, pin_table, *sources),
-        replacement=replacement is not None,
-        parameters=project.design.parameters if replacement or emulator else {},
+        files=(image, *other_files),
+        replacement=project.replacement is not None,
+        parameters=project.design.parameters if project.replacement or emulator else {},
         straps=project.straps,
         pin_timing=built.times,
-        warnings=(*project.warnings, *doubts),
+        warnings=(*project.warnings, *timing_warnings),
         options=project.options,
         emulator=emulator is not None,
         picture_size=emulator.picture_size if emulator else None,
     )
-    page = pin_page(result, project.board.loader)
-    write_files({image: (built.folder / "image").read_bytes(), pin_table: page, **sources})
-    return result

@@ -1,4 +1,4 @@
-"""From a project's sources to its image, with Yosys, nextpnr and the family's packer."""
+"""Builds a project's image, with Yosys, nextpnr and the family's packer."""
 
 import json
 import logging
@@ -24,16 +24,19 @@ from ._sdf import Silicon
 _RESULTS = ("image", "report.json", "delays.sdf")
 _ATTEMPTS = 16
 #: A part that misses by this much after this many attempts is simply too slow.
-_HOPELESS_NS, _HOPELESS_ATTEMPTS = 2.0, 4
+_HOPELESS_NS = 2.0
+_HOPELESS_ATTEMPTS = 4
 #: About what a LUT and the wire to it take.
 _LUT_NS = 1.0
 
 
 class Built(NamedTuple):
-    """The cache `folder` has the `image`, and nextpnr's `report.json` and `delays.sdf`."""
+    """An attempt at placing and routing a project."""
 
+    #: The cache's folder with the `image`, and nextpnr's `report.json` and `delays.sdf`.
     folder: Path
     fmax_mhz: float
+    #: The times at a replacement's pins.
     times: tuple[PinTime, ...] = ()
 
     @property
@@ -46,21 +49,30 @@ class Built(NamedTuple):
 
 
 def build_image(project: Project) -> Built:
-    """The best attempt. A replacement on an iCE40 is routed again until it keeps the chip's times.
+    """Build the image. A replacement on an iCE40 is routed again until it keeps the chip's times.
 
-    nextpnr takes no constraint on a pin's time, so each attempt learns from the one before.
+    nextpnr takes no constraint on a pin's time, so each attempt learns from the one before. The
+    best attempt is returned.
     """
-    netlist, tuning = _synthesise(project), Tuning()
-    if not (replacement := project.replacement):
+    netlist = _synthesise(project)
+    tuning = Tuning()
+    if project.replacement is None:
         return _route(project, netlist, tuning)
+
+    def badness(attempt: Built) -> tuple[bool, float]:
+        misses_the_clock = attempt.fmax_mhz * 1e6 < project.clock_hz
+        return misses_the_clock, attempt.missed_ns
+
     tunable = project.board.family.target == "ice40"
     silicon = ice40_silicon(project.board.nextpnr_options) if tunable else Silicon()
     attempts = []
     for _ in range(_ATTEMPTS if tunable else 1):
-        built = _route(project, netlist, tuning)
-        groups = pin_timing(replacement, (built.folder / "delays.sdf").read_text("utf-8"), silicon)
-        attempts.append(built := built._replace(times=tuple(groups)))
-        best = min(attempts, key=lambda it: (it.fmax_mhz * 1e6 < project.clock_hz, it.missed_ns))
+        routed = _route(project, netlist, tuning)
+        sdf = (routed.folder / "delays.sdf").read_text("utf-8")
+        groups = pin_timing(project.replacement, sdf, silicon)
+        built = routed._replace(times=tuple(groups))
+        attempts.append(built)
+        best = min(attempts, key=badness)
         hopeless = len(attempts) >= _HOPELESS_ATTEMPTS and best.missed_ns > _HOPELESS_NS
         if hopeless or not built.misses:
             break
@@ -69,8 +81,9 @@ def build_image(project: Project) -> Built:
 
 
 def _retuned(tuning: Tuning, misses: Mapping[PinTime, PinGroup]) -> Tuning:
-    """Late outputs get their I/O cells' registers, and early inputs get delay."""
-    registered, delays = set(tuning.registered), dict(tuning.delays)
+    """The next tuning. Late outputs get their I/O cells' registers, and early inputs get delay."""
+    registered = set(tuning.registered)
+    delays = dict(tuning.delays)
     for time, group in misses.items():
         for name in (pin.name for pin in group.pins):
             if time.kind == "output delay":
@@ -83,10 +96,10 @@ def _retuned(tuning: Tuning, misses: Mapping[PinTime, PinGroup]) -> Tuning:
 
 
 def _synthesise(project: Project) -> str:
-    *verilog, _ = project.sources
-    files = {**{file: project.sources[file] for file in verilog}, **project.design.data_files}
+    """The project's netlist, as the text of Yosys's JSON."""
+    files = {**project.verilog, **project.design.data_files}
     script = (
-        f"read_verilog {' '.join(verilog)}; "
+        f"read_verilog {' '.join(project.verilog)}; "
         f"{TARGETS[project.board.family.target].command} -top {project.top} -json top.json"
     )
 
@@ -104,10 +117,10 @@ def _synthesise(project: Project) -> str:
 def _route(project: Project, netlist: str, tuning: Tuning) -> Built:
     family = project.board.family
     nextpnr = NEXTPNR[family.target]
-    *_, constraints = project.sources
+    constraints = project.constraints_file
     files = {
         "top.json": tuned(netlist, project.top, tuning),
-        constraints: project.sources[constraints],
+        constraints: project.constraints,
     }
     routing = [
         *project.board.nextpnr_options,

@@ -20,20 +20,25 @@ class Header(NamedTuple):
     name: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class FpgaBoard:
-    """`buses` are groups of eight neighbouring pins, one for each data port; `singles` the rest."""
+    """An FPGA on a board. A user's own part has no more than the first three fields."""
 
     title: str
-    platform: str
     family: Family
+    #: The part and its package, as nextpnr takes them.
     nextpnr_options: tuple[str, ...]
-    loader: str
-    buses: tuple[tuple[Header, ...], ...]
-    singles: tuple[Header, ...]
+    #: The board's module and class in amaranth-boards.
+    platform: str = ""
+    #: The command that loads an image.
+    loader: str = ""
+    #: Groups of eight neighbouring pins, each of which can carry a data port.
+    buses: tuple[tuple[Header, ...], ...] = ()
+    #: The other pins that an image may use.
+    singles: tuple[Header, ...] = ()
     #: The label of the pin that takes a clock from outside.
-    clock_input: str
-    #: Only an emulator needs them, and a user's own part takes none.
+    clock_input: str = ""
+    #: How many block RAMs the FPGA has, for an emulator's picture.
     block_rams: int = 0
     #: Further pins, which an image must not drive.
     input_only: tuple[Header, ...] = ()
@@ -65,11 +70,11 @@ def _gpio(first: int, last: int) -> tuple[Header, ...]:
 
 def _ulx3s(size: int) -> FpgaBoard:
     return FpgaBoard(
-        f"ULX3S {size}F",
-        f"ulx3s.ULX3S_{size}F_Platform",
-        ECP5,
-        (f"--{size}k", "--package", "CABGA381", "--speed", "6"),
-        "openFPGALoader -b ulx3s",
+        title=f"ULX3S {size}F",
+        family=ECP5,
+        nextpnr_options=(f"--{size}k", "--package", "CABGA381", "--speed", "6"),
+        platform=f"ulx3s.ULX3S_{size}F_Platform",
+        loader="openFPGALoader -b ulx3s",
         buses=(_gpio(0, 3), _gpio(7, 10), _gpio(21, 24)),
         # The ESP32 shares 11 to 13, and may drive them. The board's ADC only listens on 14 to 17.
         singles=_gpio(4, 6) + _gpio(25, 27) + _gpio(18, 20) + _gpio(14, 17),
@@ -78,22 +83,24 @@ def _ulx3s(size: int) -> FpgaBoard:
     )
 
 
+def _breakout_header(number: int, pins: list[int]) -> list[Header]:
+    return [Header(f"J{number}.{pin}", f"j_{number}:{pin}") for pin in pins]
+
+
 def _hx8k_breakout() -> FpgaBoard:
     # J1 shares its pins with the LEDs and the serial port, and J4.22 is the oscillator's.
-    rows = [number for first in (9, 17, 25, 33) for number in range(first, first + 6)]
-    numbers = {2: [4, 5, 6, *rows], 3: [1, 3, 4, 5, 6, *rows], 4: [4, 5, 6, *rows]}
-    pins = tuple(
-        Header(f"J{header}.{pin}", f"j_{header}:{pin}")
-        for header in numbers
-        for pin in numbers[header]
-        if (header, pin) != (4, 22)
+    usual = [*range(4, 7), *range(9, 15), *range(17, 23), *range(25, 31), *range(33, 39)]
+    pins = (
+        *_breakout_header(2, usual),
+        *_breakout_header(3, [1, 3, *usual]),
+        *_breakout_header(4, [pin for pin in usual if pin != 22]),
     )
     return FpgaBoard(
-        "HX8K breakout",
-        "ice40_hx8k_b_evn.ICE40HX8KBEVNPlatform",
-        ICE40_CORE_PLL,
-        ("--hx8k", "--package", "ct256"),
-        "iceprog",
+        title="HX8K breakout",
+        family=ICE40_CORE_PLL,
+        nextpnr_options=("--hx8k", "--package", "ct256"),
+        platform="ice40_hx8k_b_evn.ICE40HX8KBEVNPlatform",
+        loader="iceprog",
         buses=(pins[:8], pins[8:16], pins[16:24]),
         singles=pins[24:],
         clock_input="J2.25",
@@ -105,11 +112,11 @@ _PMOD_PINS = (1, 2, 3, 4, 7, 8, 9, 10)
 
 _BOARDS = {
     "icebreaker": FpgaBoard(
-        "iCEBreaker",
-        "icebreaker.ICEBreakerPlatform",
-        ICE40,
-        ("--up5k", "--package", "sg48"),
-        "iceprog",
+        title="iCEBreaker",
+        family=ICE40,
+        nextpnr_options=("--up5k", "--package", "sg48"),
+        platform="icebreaker.ICEBreakerPlatform",
+        loader="iceprog",
         buses=(_pmod("PMOD1A", 0, _PMOD_PINS), _pmod("PMOD1B", 1, _PMOD_PINS)),
         singles=_pmod("PMOD2", 2, (1, 2, 3, 7, 8)),
         clock_input="PMOD1A.1",
@@ -143,5 +150,5 @@ def load_pinout(board: FpgaBoard) -> Pinout:
     return Pinout(
         oscillator.ios[0].names[0],
         platform.default_clk_frequency,
-        dict(pair for connector in platform.connectors.values() for pair in connector),
+        {name: pin for connector in platform.connectors.values() for name, pin in connector},
     )

@@ -10,18 +10,20 @@ from ._family import OSCILLATOR, PLL, Family, Location
 _VCO_HZ = (400e6, 800e6)
 _LOWEST_PHASE_DETECTOR_HZ = 10e6
 _DIVIDERS = range(1, 129)
+# As in: LOCATE COMP "CLK" SITE "B11";
+_LOCATION = re.compile(r'\bLOCATE\s+COMP\s+"?(?P<port>[^\s"]+)"?\s+SITE\s+"?(?P<pin>\w+)')
 
 
 def _nearest_pll(oscillator_hz: float, wanted_hz: float) -> PLL:
     # CLKOP only closes the loop, which leaves CLKOS's divider free to reach more frequencies.
     input_dividers = range(1, int(oscillator_hz / _LOWEST_PHASE_DETECTOR_HZ) + 1)
-    outputs = {
-        oscillator_hz * loop / before / after: (before, loop, after)
-        for before, loop, after in product(reversed(input_dividers), _DIVIDERS, _DIVIDERS)
-        if _VCO_HZ[0] <= oscillator_hz * loop / before <= _VCO_HZ[1]
-    }
-    hz = min(outputs, key=lambda output: abs(output - wanted_hz))
-    before, loop, after = outputs[hz]
+    dividers_by_hz = {}
+    for before, loop, after in product(reversed(input_dividers), _DIVIDERS, _DIVIDERS):
+        vco_hz = oscillator_hz * loop / before
+        if _VCO_HZ[0] <= vco_hz <= _VCO_HZ[1]:
+            dividers_by_hz[vco_hz / after] = (before, loop, after)
+    hz = min(dividers_by_hz, key=lambda output: abs(output - wanted_hz))
+    before, loop, after = dividers_by_hz[hz]
     # The attributes are the loop filter's settings, as Project Trellis's `ecppll` gives them.
     verilog = f"""\
   wire feedback;
@@ -51,11 +53,12 @@ ECP5 = Family(
     target="ecp5",
     nearest_pll=_nearest_pll,
     constraints=_constraints,
-    location=re.compile(r'\bLOCATE\s+COMP\s+"?(?P<port>[^\s"]+)"?\s+SITE\s+"?(?P<pin>\w+)'),
+    location=_LOCATION,
     pulls=("up", "down"),
     parts={
         **{f"lfe5u-{size}f": f"{size}k" for size in (12, 25, 45, 85)},
-        **{f"lfe5{k}-{size}f": f"{k}-{size}k" for k in ("um", "um5g") for size in (25, 45, 85)},
+        **{f"lfe5um-{size}f": f"um-{size}k" for size in (25, 45, 85)},
+        **{f"lfe5um5g-{size}f": f"um5g-{size}k" for size in (25, 45, 85)},
     },
     constraints_suffix="lpf",
     routed_option="--textcfg",

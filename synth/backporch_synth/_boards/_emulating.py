@@ -2,7 +2,6 @@
 """The project of an emulator on a board, for a capture board of the user's to plug into."""
 
 import logging
-from collections.abc import Iterable
 from dataclasses import replace
 
 from amaranth.hdl import Module
@@ -16,10 +15,10 @@ from backporch_rtl.emulator import ChipEmulator
 from .._emulator import BlockRams, Emulator, check_picture_fits, largest_picture, with_notes
 from .._synthesis import TARGETS
 from ._catalogue import FpgaBoard
-from ._pins import PIXEL_CLOCK, Bit, Layout, data_layout
+from ._pins import FLAG_PINS, PIXEL_CLOCK, Bit, Layout, data_layout, port_bits
 from ._project import Project, clocked_by_pll, image_name, usable_board
-from ._stand_in import FLAG_PINS
 
+# These inputs get pins. All the others are tied.
 _PINS_FOR = (Role.CLAMP_PULSE, Role.FORMAT, Role.FORMAT_SYNC)
 _SYNC_N = "sync_n"
 # These get the pins that are left, in this order.
@@ -72,6 +71,7 @@ def emulator_project(emulator: Emulator, board_name: str) -> Project:
 
 
 def _fitted(emulator: Emulator, board: FpgaBoard) -> Emulator:
+    """The same emulator, whose picture is the largest that fits unless it was given a size."""
     memory = BlockRams(board.title, board.block_rams, TARGETS[board.family.target].ram_shapes)
     if emulator.picture_size and emulator.arguments["picture_size"] is None:
         emulator = emulator.remake(picture_size=largest_picture(emulator, memory))
@@ -94,19 +94,21 @@ def _layout(
     board: FpgaBoard, chip: ConverterChip, emulator: Emulator, component: wiring.Component
 ) -> tuple[Layout, list[str]]:
     """The header of each pin, and a warning for any formats whose pins the board lacks."""
-    layout, flags, warnings = _data_pins(board, chip, emulator)
-    inputs = [
-        bit
-        for name, port in component.signature.members.items()
-        if port.flow is In
-        for bit in _input_bits(name, port.shape)
-    ]
+    if _format_is_tied(emulator, chip):
+        layout, flags = _pins_for_one_format(board, chip, emulator.format)
+        warnings: list[str] = []
+    else:
+        layout, flags, warnings = _pins_for_any_format(board, chip)
+    inputs: list[Bit] = []
+    for name, port in component.signature.members.items():
+        if port.flow is In:
+            inputs += _input_bits(name, port.shape)
     outputs = [Bit(PIXEL_CLOCK), Bit(_SYNC_N), *map(Bit, chip.names(Role.FORMAT_FLAG)), *flags]
     only_inputs = [bit for bit in inputs if bit.direction == "input"]
     layout |= dict(zip(only_inputs, board.input_only, strict=False))
     needed = [bit for bit in (*outputs, *inputs) if bit not in layout]
-    free = [header for header in (*board.singles, *board.headers) if header not in layout.values()]
-    free = list(dict.fromkeys(free))
+    singles_first = dict.fromkeys((*board.singles, *board.headers))
+    free = [header for header in singles_first if header not in layout.values()]
     if len(needed) > len(free):
         raise ParameterError(
             f"the {board.title} lacks {len(needed) - len(free)} pins for this emulator; tie inputs "
@@ -115,37 +117,40 @@ def _layout(
     return layout | dict(zip([*needed, *map(Bit, _SPARE_OUTPUTS)], free, strict=False)), warnings
 
 
-def _data_pins(
-    board: FpgaBoard, chip: ConverterChip, emulator: Emulator
+def _pins_for_one_format(
+    board: FpgaBoard, chip: ConverterChip, wanted: str | None
+) -> tuple[Layout, list[Bit]]:
+    """The data ports on the board's buses, and the flags that need single pins."""
+    layouts = {name: data_layout(board, chip, format) for name, format in chip.formats.items()}
+    fitting = {name: layout for name, layout in layouts.items() if layout is not None}
+    if wanted not in fitting:
+        raise ParameterError(
+            f"the {board.title} has too few pins for {chip.name} in {wanted}; "
+            f"choose from {', '.join(fitting)}"
+        )
+    return fitting[wanted]
+
+
+def _pins_for_any_format(
+    board: FpgaBoard, chip: ConverterChip
 ) -> tuple[Layout, list[Bit], list[str]]:
-    """The data ports on the board's buses, the flags among them, and a warning for any left out."""
-    if _format_is_tied(emulator, chip):
-        formats = {name: each for name, each in chip.formats.items() if name == emulator.format}
-        if not formats or (found := data_layout(board, chip, *formats.values())) is None:
-            fitting = [
-                name for name, each in chip.formats.items() if data_layout(board, chip, each)
-            ]
-            raise ParameterError(
-                f"the {board.title} has too few pins for {chip.name} in {emulator.format}; "
-                f"choose from {', '.join(fitting)}"
-            )
-        return *found, []
-
-    # Any format may be selected, so the ports get whole buses for as long as those last.
-    buses = len(board.buses)
-    widths = zip(*(format.pins for format in chip.formats.values()), strict=True)
-    a, b, c = (
-        max(pins for pins in port if index < buses or pins <= FLAG_PINS)
-        for index, port in enumerate(widths)
-    )
-    found = data_layout(board, chip, FormatStrap(0, (a, b, c)))
+    """The data ports on whole buses while those last, the flags, and a warning for any left out."""
+    widths = []
+    for index in range(len(chip.names(Role.DATA))):
+        used = [format.pins[index] for format in chip.formats.values()]
+        has_bus = index < len(board.buses)
+        widths.append(max(pins for pins in used if has_bus or pins <= FLAG_PINS))
+    width_a, width_b, width_c = widths
+    found = data_layout(board, chip, FormatStrap(0, (width_a, width_b, width_c)))
     assert found is not None
-    cut = [name for name, format in chip.formats.items() if format.pins[-1] > c]
+    layout, flags = found
+    cut = [name for name, format in chip.formats.items() if format.pins[-1] > width_c]
     warning = f"The {board.title} has no pins for port C, which is used in {', '.join(cut)}."
-    return *found, [warning] if cut else []
+    return layout, flags, [warning] if cut else []
 
 
-def _input_bits(port: str, width: int) -> Iterable[Bit]:
+def _input_bits(port: str, width: int) -> list[Bit]:
     if port.endswith("_i"):
+        # This input reads an open-drain pin.
         return [Bit(port.removesuffix("_i"), direction="inout")]
-    return [Bit(port, index, "input") for index in (range(width) if width > 1 else [None])]
+    return port_bits(port, width, "input")

@@ -7,11 +7,12 @@ from typing import Literal, NamedTuple
 
 from .._yowasp import Tool
 
+#: The top level's port for the board's oscillator.
 OSCILLATOR = "oscillator"
 
 
 class PLL(NamedTuple):
-    """`verilog` makes `clk`, of `hz`, and `locked` from the port `OSCILLATOR`."""
+    """A PLL's frequency, and the Verilog that makes `clk` and `locked` from `OSCILLATOR`."""
 
     hz: float
     verilog: str
@@ -27,20 +28,25 @@ class Location(NamedTuple):
 
 @dataclass(frozen=True)
 class Family:
-    """`constraints_suffix` is also nextpnr's option; `routed_option` names the packer's input."""
+    """The tools of an FPGA family, and its ways to describe a PLL and a pin's place."""
 
+    #: The family's name in `TARGETS` and in `NEXTPNR`.
     target: str
+    #: Takes the oscillator's frequency and the wanted one.
     nearest_pll: Callable[[float, float], PLL]
-    """From the oscillator's frequency and the wanted one."""
+    #: Writes a constraints file from the locations, and the clock's port and frequency.
     constraints: Callable[[Sequence[Location], str, float], str]
-    """From the locations, and the clock's port and frequency."""
+    #: Finds each `port` and its `pin` in a constraints file without comments.
     location: re.Pattern[str]
-    """Finds each `port` and its `pin` in a constraints file without comments."""
+    #: The directions in which a pin's resistor can pull.
     pulls: tuple[str, ...]
+    #: nextpnr's option for each part, by Lattice's name.
     parts: Mapping[str, str]
-    """nextpnr's option for each part, by Lattice's name."""
+    #: The suffix of a constraints file, which is also nextpnr's option for it.
     constraints_suffix: str
+    #: The option with which nextpnr writes the routed design, for the packer.
     routed_option: str
+    #: The program that turns the routed design into an image.
     packer: Tool
     packer_options: tuple[str, ...]
     image_suffix: str

@@ -11,18 +11,27 @@ from ._family import OSCILLATOR, PLL, Family, Location
 
 _VCO_HZ = (533e6, 1066e6)
 _LOWEST_OUTPUT_HZ = 16e6
+_LOCATION = re.compile(
+    r"""
+    ^[ \t]* set_io \b .*     # the command, with any options
+    [ \t] (?P<port>\S+)      # its last two words
+    [ \t]+ (?P<pin>\S+) [ \t]*$
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
 
 
 def _nearest_pll(oscillator_hz: float, wanted_hz: float, on_pad: bool = True) -> PLL:
     # The phase detector needs 10 MHz, so a 12 MHz oscillator reaches it undivided.
     halved = wanted_hz < _LOWEST_OUTPUT_HZ
-    outputs = {
-        oscillator_hz * multiplier / 2 ** (log2_divider + halved): (multiplier, log2_divider)
-        for multiplier, log2_divider in product(range(1, 129), range(1, 7))
-        if _VCO_HZ[0] <= oscillator_hz * multiplier <= _VCO_HZ[1]
-    }
-    hz = min(outputs, key=lambda output: abs(output - wanted_hz))
-    multiplier, log2_divider = outputs[hz]
+    last_divider = 2 if halved else 1
+    settings_by_hz = {}
+    for multiplier, log2_divider in product(range(1, 129), range(1, 7)):
+        vco_hz = oscillator_hz * multiplier
+        if _VCO_HZ[0] <= vco_hz <= _VCO_HZ[1]:
+            settings_by_hz[vco_hz / 2**log2_divider / last_divider] = (multiplier, log2_divider)
+    hz = min(settings_by_hz, key=lambda output: abs(output - wanted_hz))
+    multiplier, log2_divider = settings_by_hz[hz]
     kind, source = ("PAD", "PACKAGEPIN") if on_pad else ("CORE", "REFERENCECLK")
     verilog = f"""\
   SB_PLL40_{kind} #(
@@ -36,10 +45,10 @@ def _nearest_pll(oscillator_hz: float, wanted_hz: float, on_pad: bool = True) ->
 
 
 def _constraints(locations: Sequence[Location], clock: str, clock_hz: float) -> str:
-    lines = [
-        f"set_io {'-pullup yes ' * (pull == 'up')}{port} {fpga_pin}\n"
-        for port, fpga_pin, pull in locations
-    ]
+    lines = []
+    for port, fpga_pin, pull in locations:
+        option = "-pullup yes " if pull == "up" else ""
+        lines.append(f"set_io {option}{port} {fpga_pin}\n")
     return "".join(lines) + f"set_frequency {clock} {clock_hz / 1e6:g}\n"
 
 
@@ -47,7 +56,7 @@ ICE40 = Family(
     target="ice40",
     nearest_pll=_nearest_pll,
     constraints=_constraints,
-    location=re.compile(r"^[ \t]*set_io\b.*[ \t](?P<port>\S+)[ \t]+(?P<pin>\S+)[ \t]*$", re.M),
+    location=_LOCATION,
     pulls=("up",),
     parts={
         **{f"ice40{size}": size for size in ("lp384", "lp1k", "lp4k", "lp8k")},

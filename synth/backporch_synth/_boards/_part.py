@@ -35,14 +35,14 @@ def bare_board(part: FpgaPart) -> FpgaBoard:
     for family in (ICE40, ECP5):
         for name, option in family.parts.items():
             if part.name.lower() in (name, option):
-                options = (f"--{option}", *_package(family, part))
+                options = (f"--{option}", *_package_options(family, part))
                 title = f"{name.upper().replace('ICE', 'iCE')} in {part.package.upper()}"
-                return FpgaBoard(title, "", family, options, "", (), (), "")
+                return FpgaBoard(title=title, family=family, nextpnr_options=options)
     choices = ", ".join([*ICE40.parts.values(), *ECP5.parts])
     raise ParameterError(f"unknown part {part.name!r}; choose from {choices}")
 
 
-def _package(family: Family, part: FpgaPart) -> tuple[str, ...]:
+def _package_options(family: Family, part: FpgaPart) -> tuple[str, ...]:
     if not re.fullmatch(r"\w+", part.package, re.ASCII):
         raise ParameterError(f"{part.package!r} is no package; name one such as tq144 or CABGA256")
     if family is ICE40:
@@ -51,18 +51,24 @@ def _package(family: Family, part: FpgaPart) -> tuple[str, ...]:
         return "--package", part.package.lower()
     if part.speed not in (None, *_SPEEDS):
         raise ParameterError(f"the speed grade must be 6, 7 or 8, not {part.speed}")
-    return "--package", part.package.upper(), *(("--speed", str(part.speed)) if part.speed else ())
+    speed = ("--speed", str(part.speed)) if part.speed else ()
+    return "--package", part.package.upper(), *speed
 
 
 def read_constraints(
     path: FilePath, family: Family, ports: Sequence[str]
 ) -> tuple[str, dict[str, str]]:
-    """The file's text, and the FPGA pin of each of `ports`. Each must have one to itself."""
+    """The file's text, and the FPGA pin of each of `ports`.
+
+    Raises `InputError` unless each port has exactly one pin, which it shares with no other port.
+    """
     lines = decoded_text(Path(path).read_bytes(), errors="replace").splitlines()
     text = "".join(f"{line}\n" for line in lines)
     pins: dict[str, str] = {}
-    for found in family.location.finditer(re.sub(r"(#|//).*", "", text)):
-        port, pin = found["port"], found["pin"]
+    without_comments = re.sub(r"(#|//).*", "", text)
+    for found in family.location.finditer(without_comments):
+        port = found["port"]
+        pin = found["pin"]
         if port in ports and pins.setdefault(port, pin) != pin:
             raise InputError(f"{path} puts {port} on both {pins[port]} and {pin}")
     if not pins:
@@ -71,9 +77,10 @@ def read_constraints(
             f"this part takes a .{family.constraints_suffix} file"
         )
     if missing := [port for port in ports if port not in pins]:
-        more = f" and {len(missing) - _NAMES_SHOWN} more" * (len(missing) > _NAMES_SHOWN)
         names = ", ".join(missing[:_NAMES_SHOWN])
-        raise InputError(f"{path} gives no pin to {names}{more}; place or strap every port")
+        if len(missing) > _NAMES_SHOWN:
+            names += f" and {len(missing) - _NAMES_SHOWN} more"
+        raise InputError(f"{path} gives no pin to {names}; place or strap every port")
     owners: dict[str, str] = {}
     for port, pin in pins.items():
         if owners.setdefault(pin, port) != port:

@@ -7,11 +7,12 @@ from typing import Literal
 from backporch_common.chips import ConverterChip, FormatStrap, Role
 
 from .._design import Design
-from .._verilog import pads
+from .._verilog import open_drain_pins, pads
 from ._catalogue import FpgaBoard, Header
-from ._stand_in import FLAG_PINS
 
 PIXEL_CLOCK = "pixel_clk"
+#: A port that drives no more pins than this carries the format's phase, and no samples.
+FLAG_PINS = 2
 
 Direction = Literal["input", "output", "inout"]
 
@@ -34,7 +35,7 @@ class BoardPin:
 
 @dataclass(frozen=True)
 class Bit:
-    """One bit of a port. `index` is None if the port has no other."""
+    """A bit of a design's port. `index` is None if the port is one bit wide."""
 
     port: str
     index: int | None = None
@@ -46,11 +47,17 @@ class Bit:
 
     @property
     def top_port(self) -> str:
-        """Its name on the top level, which has a port for each pin."""
+        """The bit's name on the top level, which has a port for each pin."""
         return self.port if self.index is None else f"{self.port}_{self.index}"
 
 
 Layout = dict[Bit, Header]
+
+
+def port_bits(port: str, width: int, direction: Direction) -> list[Bit]:
+    if width == 1:
+        return [Bit(port, None, direction)]
+    return [Bit(port, index, direction) for index in range(width)]
 
 
 def converter_layout(
@@ -81,12 +88,11 @@ def data_layout(
     if len(ports) > len(board.buses):
         if not format.ccir_656:
             return None
+        # The last port alone carries the whole stream.
         ports = ports[-1:]
-    layout = {
-        bit: header
-        for bits, bus in zip(ports, board.buses, strict=False)
-        for bit, header in zip(bits, bus[-len(bits) :], strict=True)
-    }
+    layout: Layout = {}
+    for bits, bus in zip(ports, board.buses, strict=False):
+        layout.update(zip(bits, bus[-len(bits) :], strict=True))
     return layout, flags
 
 
@@ -94,7 +100,7 @@ def core_layout(board: FpgaBoard, design: Design) -> Layout:
     """The pins of the design's `_pads` module in their order, for as long as the header lasts."""
     free: Sequence[Header] = board.headers
     floating = pads(design.ports)
-    open_drain = {f"{pad.name}_i": pad.name for pad in floating if not pad.data}
+    open_drain = open_drain_pins(floating)
     layout: Layout = {}
     for port in design.ports:
         if port.name in ("clk", "rst", *(pad.enable.name for pad in floating)):
@@ -104,8 +110,7 @@ def core_layout(board: FpgaBoard, design: Design) -> Layout:
         if port.name in open_drain:
             bits = [Bit(open_drain[port.name], direction="inout")]
         else:
-            indices = range(port.width) if port.width > 1 else [None]
-            bits = [Bit(port.name, index, port.direction) for index in indices]
+            bits = port_bits(port.name, port.width, port.direction)
         layout |= dict(zip(bits, free, strict=False))
         free = free[len(bits) :]
     return layout

@@ -21,12 +21,16 @@ def replacement_project(
     constraints: FilePath | None = None,
     format: str | None = None,
 ) -> Project:
+    """The project of `replacement`. `format` only describes it, as it has its straps already."""
     own_part = isinstance(where, FpgaPart)
     board = bare_board(where) if isinstance(where, FpgaPart) else find_board(where)
-    family, pins = board.family, replacement.pins
-    NEXTPNR[family.target].version()
-    behind = {} if own_part else load_pinout(board).fpga_pins
-    pulled = [pin for pin in pins[1:] if pin.pull]
+    family = board.family
+    pins = replacement.pins
+    clock, *others = pins
+    NEXTPNR[family.target].version()  # This reports a missing tool now, and not after synthesis.
+    behind_headers = {} if own_part else load_pinout(board).fpga_pins
+    # The pins that the chip pulled, and that the image may leave without a resistor.
+    unpulled = [pin for pin in others if pin.pull]
 
     if constraints is not None:
         text, fpga_pins = read_constraints(constraints, family, [pin.name for pin in pins])
@@ -34,47 +38,48 @@ def replacement_project(
         raise ParameterError(f"the {board.title} needs a .{family.constraints_suffix} file of pins")
     else:
         headers = _layout(board, replacement)
-        fpga_pins = {pin.name: behind[headers[pin].name] for pin in pins}
+        fpga_pins = {pin.name: behind_headers[headers[pin].name] for pin in pins}
         locations = [Location(pin.name, fpga_pins[pin.name], pin.pull) for pin in pins]
-        text = family.constraints(locations, pins[0].name, replacement.clock_hz)
-        pulled = [pin for pin in pulled if pin.pull not in family.pulls]
+        text = family.constraints(locations, clock.name, replacement.clock_hz)
+        unpulled = [pin for pin in unpulled if pin.pull not in family.pulls]
 
     warnings = []
-    if pulled:
-        warnings.append(
-            f"The chip pulls {', '.join(pin.name for pin in pulled)} {pulled[0].pull} and this "
+    if unpulled:
+        warning = (
+            f"The chip pulls {', '.join(pin.name for pin in unpulled)} {unpulled[0].pull} and this "
             f"image {'does not' if constraints is None else 'may not'}: "
             "strap each that your board leaves open, or give it a resistor."
         )
-        logging.getLogger("backporch").warning(warnings[-1])
-    labels = {behind[header.name]: header.label for header in board.headers}
-    rows = tuple(
-        BoardPin(pin.name, pin.direction, labels.get(place, ""), place, pin.number)
-        for pin in pins
-        for place in [fpga_pins[pin.name]]
-    )
-    name = image_name(replacement.name, where.name if isinstance(where, FpgaPart) else where)
+        logging.getLogger("backporch").warning(warning)
+        warnings.append(warning)
+    labels = {behind_headers[header.name]: header.label for header in board.headers}
+    rows = []
+    for pin in pins:
+        fpga_pin = fpga_pins[pin.name]
+        label = labels.get(fpga_pin, "")
+        rows.append(BoardPin(pin.name, pin.direction, label, fpga_pin, pin.number))
     return Project(
-        name,
-        replacement.name,
-        board,
-        replacement.logic,
-        format and format.lower(),
-        standard=None,
+        name=image_name(replacement.name, where.name if isinstance(where, FpgaPart) else where),
+        top=replacement.name,
+        board=board,
+        design=replacement.logic,
         wanted_hz=replacement.clock_hz,
         clock_hz=replacement.clock_hz,
-        pins=rows,
-        sources=replacement.sources | {f"{name}.{family.constraints_suffix}": text},
+        pins=tuple(rows),
+        verilog=replacement.sources,
+        constraints=text,
+        format=format.lower() if format else None,
         replacement=replacement,
-        warnings=(*replacement.warnings, *warnings),
         options=replacement.options,
         straps=replacement.straps,
+        warnings=(*replacement.warnings, *warnings),
     )
 
 
 def _layout(board: FpgaBoard, replacement: Replacement) -> dict[ReplacementPin, Header]:
-    """The socket takes the first header pins, and the ADCs take the last."""
-    count, room = len(replacement.pins), len(board.headers)
+    """The header pin of each pin. The socket takes the first, and the ADCs take the last."""
+    count = len(replacement.pins)
+    room = len(board.headers)
     if count > room:
         raise ParameterError(
             f"the {board.title} has {room} pins, and this replacement for {replacement.logic.chip} "
@@ -84,6 +89,7 @@ def _layout(board: FpgaBoard, replacement: Replacement) -> dict[ReplacementPin, 
     unstrapped = replacement.unstrapped_pins
     placed: Sequence[ReplacementPin] = unstrapped if len(unstrapped) <= room else replacement.pins
     clock_first = sorted(board.headers, key=lambda header: header.label != board.clock_input)
-    socket = sum(pin.in_socket for pin in placed)
-    headers = clock_first[:socket] + clock_first[room - (len(placed) - socket) :]
+    socket_count = len([pin for pin in placed if pin.in_socket])
+    adc_count = len(placed) - socket_count
+    headers = clock_first[:socket_count] + clock_first[room - adc_count :]
     return dict(zip(placed, headers, strict=True))

@@ -103,17 +103,11 @@ class Bitstream:
 
     def timing_table(self) -> Table:
         """The headings and rows of `pin_timing`."""
-        rows: list[tuple[str, ...]] = [
-            (
-                time.pins,
-                time.kind,
-                *(
-                    "-" if ns is None else f"{ns:.1f}"
-                    for ns in (time.ns, time.limit_ns, time.margin_ns)
-                ),
-            )
-            for time in self.pin_timing
-        ]
+        rows: list[tuple[str, ...]] = []
+        for time in self.pin_timing:
+            figures = (time.ns, time.limit_ns, time.margin_ns)
+            texts = ["-" if ns is None else f"{ns:.1f}" for ns in figures]
+            rows.append((time.pins, time.kind, *texts))
         return ["pins", "time", "FPGA (ns)", "chip (ns)", "margin (ns)"], rows
 
     def as_dict(self) -> dict[str, object]:

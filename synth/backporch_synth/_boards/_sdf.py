@@ -1,6 +1,6 @@
 """Delays from pin to pin, out of the SDF file that nextpnr writes for a routed design.
 
-Its own report gives one figure for all inputs, one for all outputs, and leaves out the clock tree.
+nextpnr's report gives one figure for all inputs and one for all outputs, without the clock tree.
 The SDF file has that tree, but it has no I/O cell and only the slow corner. `Silicon` adds those.
 """
 
@@ -13,16 +13,28 @@ from typing import NamedTuple
 Node = tuple[str, str]
 """A cell and one of its pins."""
 
-_PS = r"\((-?\d+):-?\d+:(-?\d+)\)"
-_INSTANCE = re.compile(r"\(INSTANCE (\S*)\)$")
-_WIRE = re.compile(rf"\(INTERCONNECT (\S+)/(\S+) (\S+)/(\S+) {_PS}")
-_GATE = re.compile(rf"\(IOPATH (\S+) (\S+) {_PS}")
-_CHECK = re.compile(rf"\(SETUPHOLD \(posedge (\S+)\) \(posedge (\S+)\) {_PS} {_PS}")
-_IO_CELL = re.compile(r"(\w+)\\\$(?:sb|tr)_io")
+# A delay is "(least:typical:most)" in picoseconds. Only the first of each line's two is read.
+_DELAY = r"\((?P<least>-?\d+):-?\d+:(?P<most>-?\d+)\)"
+_INSTANCE = re.compile(r"\(INSTANCE (?P<cell>\S*)\)$")
+# A wire from one cell's pin to another's.
+_WIRE = re.compile(
+    r"\(INTERCONNECT (?P<from_cell>\S+)/(?P<from_pin>\S+) (?P<to_cell>\S+)/(?P<to_pin>\S+) "
+    + _DELAY
+)
+# A path through the cell of the last INSTANCE line.
+_GATE = re.compile(r"\(IOPATH (?P<from_pin>\S+) (?P<to_pin>\S+) " + _DELAY)
+# That cell's setup time and hold time. The greatest figure of each is read.
+_CHECK = re.compile(
+    r"\(SETUPHOLD \(posedge (?P<data>\S+)\) \(posedge (?P<clock>\S+)\) "
+    r"\(-?\d+:-?\d+:(?P<setup>-?\d+)\) \(-?\d+:-?\d+:(?P<hold>-?\d+)\)"
+)
+# nextpnr names an I/O cell after its port, as in `CLK\$sb_io`.
+_IO_CELL = re.compile(r"(?P<port>\w+)\\\$(?:sb|tr)_io")
 _IO_CLOCK = "OUTPUT_CLK"
 _IO_ENABLES = ("OUTPUT_ENABLE", "T")
-# A port's two nodes: its level, and whether it is driven.
-_LEVEL, _ENABLE = "", "z"
+# A port of the top level has two nodes: one for its level, and one for whether it is driven.
+_LEVEL = "level"
+_ENABLE = "enable"
 
 
 class Span(NamedTuple):
@@ -38,9 +50,9 @@ _NO_TIME = Span(0.0, 0.0)
 class Silicon(NamedTuple):
     """The delays that nextpnr leaves out, at the slow corner. A span covers both edges."""
 
-    #: What a delay at the fast corner is of that at the slow one. The pads are the same at both.
+    #: A delay at the fast corner, as a share of the slow corner's. The pads are the same at both.
     fast_share: float = 1.0
-    #: nextpnr gives each step its slower edge. This is what the faster edge is of that.
+    #: The delay of a step's faster edge, as a share of the slower edge's, which nextpnr gives.
     edge_share: float = 1.0
     pad_in: Span = _NO_TIME
     pad_out: Span = _NO_TIME
@@ -50,11 +62,20 @@ class Silicon(NamedTuple):
     cell_out: Span = _NO_TIME
     cell_register: Span = _NO_TIME
     cell_enable: Span = _NO_TIME
-    #: Those before and after a global buffer.
+    #: The multiplexers before and after a global buffer.
     global_muxes: float = 0.0
 
 
+class SetupAndHold(NamedTuple):
+    """How long an input must be steady before a clock's edge and after it, in nanoseconds."""
+
+    setup: float
+    hold: float
+
+
 class _Check(NamedTuple):
+    """A register's own setup and hold times."""
+
     data: Node
     clock: Node
     setup: float
@@ -68,32 +89,48 @@ class Delays:
     """
 
     def __init__(self, text: str, silicon: Silicon, fast: bool = False) -> None:
+        # For each node, the delay from each node that drives it.
         self._into: dict[Node, dict[Node, Span]] = defaultdict(dict)
         self._checks: list[_Check] = []
-        self._scale = scale = silicon.fast_share if fast else 1.0
-
-        def step(least_ps: str, most_ps: str, more: float = 0.0) -> Span:
-            least, most = (scale * (int(ps) / 1000 + more) for ps in (least_ps, most_ps))
-            return Span(least * silicon.edge_share, most)
-
-        cell = ""
-        for line in map(str.strip, text.splitlines()):
-            if found := _INSTANCE.match(line):
-                cell = found[1]
-            elif found := _WIRE.match(line):
-                self._into[found[3], found[4]][found[1], found[2]] = step(found[5], found[6])
-            elif found := _GATE.match(line):
-                more = silicon.global_muxes * (found[2] == "GLOBAL_BUFFER_OUTPUT")
-                self._into[cell, found[2]][cell, found[1]] = step(found[3], found[4], more)
-            elif found := _CHECK.match(line):
-                setup, hold = (scale * int(ps) / 1000 for ps in (found[4], found[6]))
-                self._checks.append(_Check((cell, found[1]), (cell, found[2]), setup, hold))
-        self._add_pads(silicon)
+        self._silicon = silicon
+        self._scale = silicon.fast_share if fast else 1.0
+        self._read(text)
+        self._add_pads()
         self._clock_pins = {check.clock for check in self._checks}
         self._order = list(TopologicalSorter(self._into).static_order())
 
-    def _add_pads(self, silicon: Silicon) -> None:
+    def _read(self, text: str) -> None:
+        cell = ""
+        for line in map(str.strip, text.splitlines()):
+            if found := _INSTANCE.match(line):
+                cell = found["cell"]
+            elif found := _WIRE.match(line):
+                source = (found["from_cell"], found["from_pin"])
+                sink = (found["to_cell"], found["to_pin"])
+                self._into[sink][source] = self._delay(found)
+            elif found := _GATE.match(line):
+                source = (cell, found["from_pin"])
+                sink = (cell, found["to_pin"])
+                is_global = found["to_pin"] == "GLOBAL_BUFFER_OUTPUT"
+                extra_ns = self._silicon.global_muxes if is_global else 0.0
+                self._into[sink][source] = self._delay(found, extra_ns)
+            elif found := _CHECK.match(line):
+                check = _Check(
+                    data=(cell, found["data"]),
+                    clock=(cell, found["clock"]),
+                    setup=self._scale * int(found["setup"]) / 1000,
+                    hold=self._scale * int(found["hold"]) / 1000,
+                )
+                self._checks.append(check)
+
+    def _delay(self, found: re.Match[str], extra_ns: float = 0.0) -> Span:
+        least = self._scale * (int(found["least"]) / 1000 + extra_ns)
+        most = self._scale * (int(found["most"]) / 1000 + extra_ns)
+        return Span(least * self._silicon.edge_share, most)
+
+    def _add_pads(self) -> None:
         """Join each I/O cell to the nodes of its port."""
+        silicon = self._silicon
 
         def through(cell: Span, pad: Span) -> Span:
             return Span(self._scale * cell.least + pad.least, self._scale * cell.most + pad.most)
@@ -101,15 +138,16 @@ class Delays:
         sinks = set(self._into)
         for node in sinks.union(*self._into.values()):
             cell, pin = node
-            if not (found := _IO_CELL.fullmatch(cell)):
+            found = _IO_CELL.fullmatch(cell)
+            if not found:
                 continue
-            port = found[1], _LEVEL
+            port = (found["port"], _LEVEL)
             if node not in sinks:
                 self._into[node][port] = through(silicon.cell_in, silicon.pad_in)
             elif pin == _IO_CLOCK:
                 self._into[port][node] = through(silicon.cell_register, silicon.pad_out)
             elif pin in _IO_ENABLES:
-                floating = found[1], _ENABLE
+                floating = (found["port"], _ENABLE)
                 self._into[floating][node] = through(silicon.cell_enable, silicon.pad_enable)
             elif (cell, _IO_CLOCK) not in sinks:
                 self._into[port][node] = through(silicon.cell_out, silicon.pad_out)
@@ -117,37 +155,46 @@ class Delays:
     def between(
         self, inputs: Iterable[str], outputs: Iterable[str], *, enables: bool = False
     ) -> Span | None:
-        """From any of `inputs` to the level of any of `outputs`, or else to their `enables`.
+        """The delays from any of `inputs` to the levels of `outputs`, or to their `enables`.
 
         Returns None if there is no such path.
         """
         arrivals = self._arrivals(inputs)
-        return widest(arrivals.get((port, _ENABLE if enables else _LEVEL)) for port in outputs)
+        end = _ENABLE if enables else _LEVEL
+        return widest(arrivals.get((port, end)) for port in outputs)
 
-    def setup_and_hold(self, inputs: Iterable[str], clock: str) -> tuple[float, float] | None:
+    def setup_and_hold(self, inputs: Iterable[str], clock: str) -> SetupAndHold | None:
         """What `inputs` need round the edge at the pin `clock`; None if they meet no register."""
-        data, edges = self._arrivals(inputs), self._arrivals([clock])
-        met = [(data[c.data], edges[c.clock], c) for c in self._checks if c.data in data]
-        if not met:
-            return None
-        return (
-            max(arrival.most + check.setup - edge.least for arrival, edge, check in met),
-            max(edge.most + check.hold - arrival.least for arrival, edge, check in met),
-        )
+        data_arrivals = self._arrivals(inputs)
+        clock_arrivals = self._arrivals([clock])
+        setups = []
+        holds = []
+        for check in self._checks:
+            if check.data in data_arrivals:
+                data = data_arrivals[check.data]
+                edge = clock_arrivals[check.clock]
+                setups.append(data.most + check.setup - edge.least)
+                holds.append(edge.most + check.hold - data.least)
+        return SetupAndHold(max(setups), max(holds)) if setups else None
 
     def _arrivals(self, inputs: Iterable[str]) -> dict[Node, Span]:
+        """The time from the ports `inputs` to each node that they reach."""
         arrivals = {(port, _LEVEL): _NO_TIME for port in inputs}
         for node in self._order:
-            if span := widest(
+            span = widest(
                 Span(arrivals[source].least + step.least, arrivals[source].most + step.most)
                 for source, step in self._into.get(node, {}).items()
                 if source in arrivals
-            ):
+            )
+            if span:
                 # Only a clock's rising edge counts, and that is the slower one.
                 arrivals[node] = Span(span.most, span.most) if node in self._clock_pins else span
         return arrivals
 
 
 def widest(spans: Iterable[Span | None]) -> Span | None:
-    found = list(filter(None, spans))
-    return Span(min(s.least for s in found), max(s.most for s in found)) if found else None
+    """The span that covers all `spans`, or None if there is none."""
+    found = [span for span in spans if span]
+    if not found:
+        return None
+    return Span(min(span.least for span in found), max(span.most for span in found))

@@ -40,15 +40,17 @@ class Proof:
 
 
 def _two_clamp_pulses(parameters: Parameters) -> Script:
-    return Script("one_sync_each", 210 + parameters["pal_clamp_clocks"], {"PAUSE": 130})
+    return Script(
+        "one_sync_each", clocks=210 + parameters["pal_clamp_clocks"], macros={"PAUSE": 130}
+    )
 
 
 def _two_missed_lines(parameters: Parameters) -> Script:
-    return Script("one_sync_each", 2230, {"PAUSE": 990})
+    return Script("one_sync_each", clocks=2230, macros={"PAUSE": 990})
 
 
 def _both_rails(parameters: Parameters) -> Script:
-    return Script("both_rails", 230)
+    return Script("both_rails", clocks=230)
 
 
 def _bus_timing(parameters: Parameters) -> I2CTiming:
@@ -57,29 +59,35 @@ def _bus_timing(parameters: Parameters) -> I2CTiming:
 
 def _start_bit_stop(parameters: Parameters) -> Script:
     step = _bus_timing(parameters).steady_clocks + 8
-    return Script("start_bit_stop", 8 * step, {"STEP": step})
+    return Script("start_bit_stop", clocks=8 * step, macros={"STEP": step})
 
 
 def _write_and_read(parameters: Parameters) -> Script:
     timing = _bus_timing(parameters)
     # SCL stays low until the target's answer stands, and high until the bit has counted.
-    low, high = timing.spike_clocks + 6, timing.steady_clocks + 1
-    return Script("write_and_read", 54 * (low + high), {"LOW": low, "HIGH": high})
+    low = timing.spike_clocks + 6
+    high = timing.steady_clocks + 1
+    return Script("write_and_read", clocks=54 * (low + high), macros={"LOW": low, "HIGH": high})
 
 
 def _format_pins(family: str) -> Proof:
-    return Proof(f"{family}_format_pins", "each format drives only its own pins", 8)
+    return Proof(f"{family}_format_pins", "each format drives only its own pins", depth=8)
 
 
-_EXTERNAL_CLAMP = Proof("external_clamp", "an external clamp pulse keeps exactly its width", 6)
+_EXTERNAL_CLAMP = Proof(
+    "external_clamp", "an external clamp pulse keeps exactly its width", depth=6
+)
 
 _SHIPPED: Mapping[str, Mapping[str, Proof]] = {
     "tlc5733a": {
         "clamp_width": Proof(
-            "clamp_width", "a generated clamp pulse has exactly its width", 6, _two_clamp_pulses
+            "clamp_width",
+            "a generated clamp pulse has exactly its width",
+            depth=6,
+            script=_two_clamp_pulses,
         ),
         "line_counter": Proof(
-            "line_counter", "the line counter stays in range", 6, _two_missed_lines
+            "line_counter", "the line counter stays in range", depth=6, script=_two_missed_lines
         ),
         "external_clamp": _EXTERNAL_CLAMP,
         "format_pins": _format_pins("ti"),
@@ -87,21 +95,31 @@ _SHIPPED: Mapping[str, Mapping[str, Proof]] = {
     "tlv5734": {"external_clamp": _EXTERNAL_CLAMP, "format_pins": _format_pins("ti")},
     "sda9205": {
         "format_pins": _format_pins("sda9205"),
-        "reserved_codes": Proof("reserved_codes", "binary 4:2:2 never sends 0 or 255", 12),
-        "averagers": Proof("averagers", "the averagers equal their equations", 14),
+        "reserved_codes": Proof("reserved_codes", "binary 4:2:2 never sends 0 or 255", depth=12),
+        "averagers": Proof("averagers", "the averagers equal their equations", depth=14),
     },
     "hi2303": {
         "external_clamp": _EXTERNAL_CLAMP,
         "format_pins": _format_pins("hi2303"),
-        "accumulator": Proof("accumulator", "the clamp's accumulators never wrap", 3, _both_rails),
+        "accumulator": Proof(
+            "accumulator", "the clamp's accumulators never wrap", depth=3, script=_both_rails
+        ),
     },
     "ths7327": {
         "bus_conditions": Proof(
-            "bus_conditions", "every START, STOP and bit was on the bus", 4, _start_bit_stop
+            "bus_conditions",
+            "every START, STOP and bit was on the bus",
+            depth=4,
+            script=_start_bit_stop,
         ),
-        "sda_pull": Proof("sda_pull", "SDA is pulled only when addressed", 8, _write_and_read),
+        "sda_pull": Proof(
+            "sda_pull", "SDA is pulled only when addressed", depth=8, script=_write_and_read
+        ),
         "register_writes": Proof(
-            "register_writes", "a register changes only by a complete write", 8, _write_and_read
+            "register_writes",
+            "a register changes only by a complete write",
+            depth=8,
+            script=_write_and_read,
         ),
     },
 }
@@ -110,7 +128,10 @@ CATALOGUE: Registry[Mapping[str, Proof]] = Registry(_SHIPPED, "proofs", "PROOFS"
 
 
 class _Names(Mapping[str, tuple[str, ...]]):
-    """A view, since an added chip's proofs cannot be imported before this package is."""
+    """The names in `CATALOGUE`, looked up on use.
+
+    An added chip's proofs import this package, so they cannot be listed while it is imported.
+    """
 
     def __getitem__(self, chip: str) -> tuple[str, ...]:
         return tuple(CATALOGUE[chip])

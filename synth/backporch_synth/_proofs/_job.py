@@ -1,5 +1,6 @@
 """The files from which SymbiYosys runs one proof."""
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -12,18 +13,20 @@ from ._catalogue import Proof, Script
 
 JOB_FILE = "proof.sby"
 END_OF_SCRIPT = "f_script_ends"
+# How deep the solver searches for a cover that has no script.
 _SEARCH_CLOCKS = 24
 
 
 def job_files(design: Design, proof: Proof) -> dict[str, str]:
-    """`JOB_FILE`, with the tasks `prove` and `cover`, and its sources, by name."""
+    """The text of `JOB_FILE` and of its sources, by name. Its tasks are `prove` and `cover`."""
     script = proof.script(design.parameters) if proof.script else None
-    additions = f'`include "{proof.source}.svh"\n' + (_scripted_inputs(script) if script else "")
+    additions = f'`include "{proof.source}.svh"\n'
+    if script:
+        additions += _scripted_inputs(script)
     # Inside the exported module, the properties can name its registers.
     body, end, rest = design.verilog.rpartition("endmodule")
-    sources = {f"{design.name}.sv": body + additions + end + rest} | _needed_by(
-        additions, proof.folder
-    )
+    sources = {f"{design.name}.sv": body + additions + end + rest}
+    sources |= _needed_by(additions, proof.folder)
     if f"{proof.source}.svh" not in sources:
         raise InputError(f"a proof of {design.chip} lacks its file {proof.source}.svh")
 
@@ -31,6 +34,7 @@ def job_files(design: Design, proof: Proof) -> dict[str, str]:
     defines = " ".join(f"-D{name.upper()}={int(value)}" for name, value in macros.items())
     modules = " ".join(name for name in sources if name.endswith(".sv"))
     cover_clocks = script.clocks if script else _SEARCH_CLOCKS
+    # A line that starts with this counts only in the cover task, or else is a comment.
     if_scripted = "cover:" if script else "#"
     job = f"""\
 [tasks]
@@ -80,14 +84,17 @@ always @* {END_OF_SCRIPT}: cover (f_clock == {script.clocks - 1});
 def _needed_by(text: str, own_folder: Path | None) -> dict[str, str]:
     """The files that `text` refers to, directly or through each other."""
     here = Path(__file__).parent
-    folders = [*filter(None, [own_folder]), here / "properties", here / "scripts"]
+    folders = [here / "properties", here / "scripts"]
+    if own_folder:
+        folders.insert(0, own_folder)
     needed = {}
-    names = list(_referred_to(text))
-    for name in names:
+    waiting = deque(_referred_to(text))
+    while waiting:
+        name = waiting.popleft()
         files = [folder / name for folder in folders if (folder / name).is_file()]
         if files and name not in needed:
             needed[name] = files[0].read_text("utf-8")
-            names += _referred_to(needed[name])
+            waiting.extend(_referred_to(needed[name]))
     return needed
 
 

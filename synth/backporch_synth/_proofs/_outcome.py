@@ -9,6 +9,8 @@ from ._job import END_OF_SCRIPT, JOB_FILE
 from ._result import Status
 
 COUNTEREXAMPLE = "counterexample.vcd"
+# The log first lists what happened in a trace, and then names the trace's file.
+_EVENTS_AND_TRACE = re.compile(r"(.*?)Writing trace to VCD file: (\S+)", re.DOTALL)
 
 
 class Outcome(TypedDict):
@@ -19,14 +21,15 @@ class Outcome(TypedDict):
 
 def collect(job_folder: Path, kept: Path) -> Outcome:
     """Judge the finished job in `job_folder`, and copy its logs and traces to `kept`."""
-    prove, cover = (job_folder / f"{Path(JOB_FILE).stem}_{task}" for task in ("prove", "cover"))
+    prove = job_folder / f"{Path(JOB_FILE).stem}_prove"
+    cover = job_folder / f"{Path(JOB_FILE).stem}_cover"
     shutil.copyfile(prove / "logfile.txt", kept / "prove.log")
     shutil.copyfile(cover / "logfile.txt", kept / "cover.log")
     cover_log = (cover / "engine_0/logfile.txt").read_text("utf-8")
 
     covers: dict[str, str] = {}
     last_trace = None
-    for events, trace in re.findall(r"(?s)(.*?)Writing trace to VCD file: (\S+)", cover_log):
+    for events, trace in _EVENTS_AND_TRACE.findall(cover_log):
         last_trace = cover / trace
         name = last_trace.name.replace("trace", "cover")
         shutil.copyfile(last_trace, kept / name)
@@ -55,7 +58,8 @@ def _passed(task_folder: Path) -> bool:
 
 
 def _labels(event: str, log: str) -> list[str]:
-    """The properties that `log` reports the `event` for, each once. A goal goes by its own name."""
+    """The properties that `log` reports the `event` for, each once."""
     found = re.findall(rf"{event} .*?: (\S+)", log)
+    # The cover in an instance of goal.sv is called `reached`, and goes by the instance's name.
     labels = (label.removesuffix(".reached") for label in found if label != END_OF_SCRIPT)
     return list(dict.fromkeys(labels))

@@ -36,7 +36,7 @@ def prove(
     proofs, and `ToolError` if a tool is missing or fails.
     """
     chips = CATALOGUE.among(select_chips(chip))
-    _symbiyosys.versions()
+    _symbiyosys.versions()  # This refuses a missing tool before any work.
     if folder is not None:
         check_folder(folder)
     return [
@@ -61,8 +61,9 @@ def run_proof(design: Design, name: str, folder: Path | None = None) -> ProofRes
             outcome = collect(Path(scratch), entry / _KEPT)
         (entry / "outcome.json").write_text(json.dumps(outcome))
 
-    judge = Path(_outcome.__file__).read_bytes()
-    entry = cached("proof", [json.dumps(files), judge, *_symbiyosys.versions()], build)
+    # The outcome is cached too, so the code that reads the logs is a part of the key.
+    log_reader = Path(_outcome.__file__).read_bytes()
+    entry = cached("proof", [json.dumps(files), log_reader, *_symbiyosys.versions()], build)
     outcome: Outcome = json.loads((entry / "outcome.json").read_text())
     folder = _copy(entry / _KEPT, folder) if folder else entry / _KEPT
     counterexample = folder / COUNTEREXAMPLE

@@ -10,7 +10,7 @@ Status = Literal["proved", "refuted", "undecided", "vacuous"]
 
 @dataclass(frozen=True)
 class ProofResult:
-    """One proof of one chip. `folder` holds its sources, logs and traces.
+    """The result of the proof `name` of a `chip`. `folder` holds its sources, logs and traces.
 
     `status` is `proved` if every assertion holds for ever and every cover was reached. Otherwise:
 
@@ -40,7 +40,7 @@ class ProofResult:
         """The fields for JSON."""
         return vars(self) | {
             "failed": list(self.failed),
-            "counterexample": self.counterexample and str(self.counterexample),
+            "counterexample": str(self.counterexample) if self.counterexample else None,
             "covers": {name: str(trace) for name, trace in self.covers.items()},
             "folder": str(self.folder),
         }

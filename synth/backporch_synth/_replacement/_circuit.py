@@ -6,6 +6,7 @@ the netlist's nets are those that the wires draw.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Enum
 from itertools import chain
 from math import floor, log10
 from typing import Literal, NamedTuple
@@ -22,39 +23,65 @@ SUPPLY_VOLTS = 3.3
 # The limits within which the clamp is tested.
 #: The SDA 9205-2's datasheet allows this much. No other has a limit.
 SOURCE_OHMS = 200
-BUFFER_OHMS, BUFFER_AMPS, BUFFER_OFFSET_VOLTS = 100e6, 10e-9, 20e-3
+#: A buffer's input resistance, bias current and offset.
+BUFFER_OHMS = 100e6
+BUFFER_AMPS = 10e-9
+BUFFER_OFFSET_VOLTS = 20e-3
 #: What the old board's coupling capacitor leaks.
 LEAKAGE_AMPS = 100e-9
 #: What a floating pin of the FPGA leaks.
 PIN_AMPS = 10e-6
+#: An analog switch's resistance, and what it leaks.
 SWITCH_OHMS = 10
 SWITCH_AMPS = 2e-9
 #: A switch's control is surely low below the first, and surely high above the second.
-SWITCH_LOW_VOLTS, SWITCH_HIGH_VOLTS = 0.87, 1.49
-#: The output of the buffer that takes the pump's current.
+SWITCH_LOW_VOLTS = 0.87
+SWITCH_HIGH_VOLTS = 1.49
+#: The output resistance of the buffer that takes the pump's current.
 DRIVER_OHMS = 2
-ADC_OHMS, ADC_AMPS = 10e3, 10e-6
+#: An ADC's input resistance and bias current.
+ADC_OHMS = 10e3
+ADC_AMPS = 10e-6
 
-STAYS = "On the old board, where it stays."
+#: The net that SPICE takes for ground.
+GROUND = "0"
 
-_USUAL_RANGE_VOLTS = 0.5, 2.5
+_USUAL_RANGE_VOLTS = (0.5, 2.5)
+_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M"}
+
+
+class ElementKind(Enum):
+    """What a part is, with the letter that starts its name in a schematic."""
+
+    RESISTOR = "R"
+    CAPACITOR = "C"
+    SWITCH = "S"
+    OP_AMP = "U"
 
 
 class Element(NamedTuple):
-    """`name` starts with R, C, S for a switch, or U for an op-amp.
-
-    The `pins` of a switch end with its control, and those of an op-amp are +, - and its output.
-    """
+    """A part of the circuit, such as "R1"."""
 
     name: str
+    #: In ohms or farads. An op-amp has 0.
     value: float
+    #: A switch's pins end with its control. An op-amp's are +, - and its output.
     pins: tuple[Point, ...]
-    must: str
+    #: What the parts list says that the part must meet.
+    requirement: str
+    #: Whether a low control closes a switch, and not a high one.
     closed_by_low: bool = False
+    on_old_board: bool = False
 
     @property
-    def shown(self) -> str:
-        return si(self.value, "F" if self.name[0] == "C" else "Ω") if self.value else ""
+    def kind(self) -> ElementKind:
+        return ElementKind(self.name[0])
+
+    @property
+    def value_text(self) -> str:
+        if not self.value:
+            return ""
+        return si_text(self.value, "F" if self.kind is ElementKind.CAPACITOR else "Ω")
 
 
 class Terminal(NamedTuple):
@@ -68,7 +95,7 @@ class Terminal(NamedTuple):
 
 @dataclass(frozen=True)
 class Schematic:
-    """A wire joins the points that it lists, and no others. The net "0" is ground."""
+    """Parts, wires and named nets. A wire joins the points that it lists, and no others."""
 
     parts: tuple[Element, ...]
     wires: tuple[tuple[Point, ...], ...]
@@ -79,50 +106,53 @@ class Schematic:
             self.parts + other.parts, self.wires + other.wires, self.terminals + other.terminals
         )
 
+    def parts_by_name(self) -> list[Element]:
+        """The parts in the order C1, C2, R1, R2, R10 and so on."""
+        return sorted(self.parts, key=lambda part: (part.kind.value, int(part.name[1:])))
+
     def nets(self) -> dict[Point, str]:
         """Each point's net, by its terminal's name or else by a number."""
         pins = (pin for part in self.parts for pin in part.pins)
+        # Until the nets have names, the least point of each stands for it.
         nets = {point: point for point in chain(pins, *self.wires)}
         for wire in self.wires:
             joined = {nets[point] for point in wire}
             nets = {point: min(joined) if net in joined else net for point, net in nets.items()}
         names = {nets[terminal.at]: terminal.net for terminal in self.terminals}
-        names |= {net: f"n{n}" for n, net in enumerate(sorted({*nets.values()} - {*names}), 1)}
+        unnamed = sorted(set(nets.values()) - names.keys())
+        names |= {net: f"n{number}" for number, net in enumerate(unnamed, 1)}
         return {point: names[net] for point, net in nets.items()}
 
 
-def si(value: float, unit: str) -> str:
-    """As in "4.7 kΩ"."""
+def si_text(value: float, unit: str) -> str:
+    """`value` with an SI prefix, as in "4.7 kΩ"."""
+    # The small addition keeps an exact power of 1000 from being rounded down.
     thousands = floor(log10(value) / 3 + 1e-9)
-    return f"{value / 1000.0**thousands:.5g} {'pnµm kM'[thousands + 4].strip()}{unit}"
+    return f"{value / 1000.0**thousands:.5g} {_PREFIXES[3 * thousands]}{unit}"
 
 
 def adc_range(chip: ConverterChip) -> tuple[float, float]:
     """The volts on the references: the usual ones if the chip allows them, or else mid-range."""
-    limits = chip.reference_limits[:2]
-    if all(low <= v <= high for v, (low, high) in zip(_USUAL_RANGE_VOLTS, limits, strict=True)):
+    limits = chip.reference_limits
+    bottom, top = _USUAL_RANGE_VOLTS
+    if limits.bottom[0] <= bottom <= limits.bottom[1] and limits.top[0] <= top <= limits.top[1]:
         return _USUAL_RANGE_VOLTS
-    return sum(limits[0]) / 2, sum(limits[1]) / 2
+    return sum(limits.bottom) / 2, sum(limits.top) / 2
 
 
 def channel(replacement: Replacement) -> Schematic:
+    """The circuit between the video's source and the ADC of channel A."""
     chip = replacement.description
     socket = _socket_labels(chip)
     kind = clamp_circuit(chip, replacement.options)
     feedback = (*chip.names(Role.CLAMP_FEEDBACK), ReplacementPorts.PUMP, ReplacementPorts.DAC)
     drive = next((pin.name for pin in replacement.pins if pin.port in feedback), "clamp drive")
-    must = (
-        f"Input at least {si(BUFFER_OHMS, 'Ω')} and at most {si(BUFFER_AMPS, 'A')} of bias, so "
-        f"CMOS or JFET. Offset within {si(BUFFER_OFFSET_VOLTS, 'V')}. Stable at unity gain, with "
-        f"a small-signal bandwidth of {si(replacement.clock_hz, 'Hz')} or more. Input and output "
-        "must span "
-    )
     # The SDA 9205-2 and the HI2303 give their capacitors. The TI chips' is our choice.
     if kind == "dac":
-        buffer = _follower("U1", (14, 0), must + "mid-scale ± the ADC's whole range.")
+        buffer = _video_buffer(replacement.clock_hz, "mid-scale ± the ADC's whole range")
         video = _coupling(10e-6, socket) + buffer + _to_adc("R9", (33, -6))
         return video + _summer(drive) + _references(chip)
-    buffer = _follower("U1", (14, 0), must + "the ADC's range, and survive the sync below it.")
+    buffer = _video_buffer(replacement.clock_hz, "the ADC's range, and survive the sync below it")
     output = buffer + _to_adc("R2", (19, -1))
     if kind == "clpv":
         return _coupling(100e-9, socket) + _switched(drive, socket) + output
@@ -132,9 +162,25 @@ def channel(replacement: Replacement) -> Schematic:
     return _buffered_coupling(10e-9, socket) + _pump(drive, 2e3) + output
 
 
+def _video_buffer(clock_hz: float, swing: str) -> Schematic:
+    requirement = (
+        f"Input at least {si_text(BUFFER_OHMS, 'Ω')} and at most {si_text(BUFFER_AMPS, 'A')} of "
+        f"bias, so CMOS or JFET. Offset within {si_text(BUFFER_OFFSET_VOLTS, 'V')}. Stable at "
+        f"unity gain, with a small-signal bandwidth of {si_text(clock_hz, 'Hz')} or more. Input "
+        f"and output must span {swing}."
+    )
+    return _follower("U1", (14, 0), requirement)
+
+
+def _old_part(name: str, value: float, pins: tuple[Point, ...], requirement: str) -> Element:
+    requirement = f"On the old board, where it stays. {requirement}"
+    return Element(name, value, pins, requirement, on_old_board=True)
+
+
 def _old_capacitor(farads: float, left: Point) -> Element:
-    must = f"{STAYS} ±20%, and at most {si(LEAKAGE_AMPS, 'A')} of leakage."
-    return Element("C1", farads, (left, (left[0] + 5, left[1])), must)
+    x, y = left
+    requirement = f"±20%, and at most {si_text(LEAKAGE_AMPS, 'A')} of leakage."
+    return _old_part("C1", farads, (left, (x + 5, y)), requirement)
 
 
 def _coupling(farads: float, socket: Mapping[str, str]) -> Schematic:
@@ -149,13 +195,14 @@ def _coupling(farads: float, socket: Mapping[str, str]) -> Schematic:
 
 
 def _buffered_coupling(farads: float, socket: Mapping[str, str]) -> Schematic:
-    """The pump charges C2 from behind U2, so its current never flows in the video's source.
+    """The old coupling capacitor, a buffer U2, and a new capacitor C2 that holds black.
 
+    The pump charges C2 from behind U2, so its current never flows in the video's source.
     R8 gives U2's input its level. Both its ends carry the same video, so it tilts no line.
     """
     buffer = (
         "As U1, but for 1 V more on either side. It keeps the pump's current out of the video's "
-        f"source, and its own output must have at most {si(DRIVER_OHMS, 'Ω')}."
+        f"source, and its own output must have at most {si_text(DRIVER_OHMS, 'Ω')}."
     )
     bias = "±5%. It brings U2's input to the level of U1's output."
     parts = (
@@ -179,7 +226,7 @@ def _buffered_coupling(farads: float, socket: Mapping[str, str]) -> Schematic:
 
 
 def _socket_labels(chip: ConverterChip) -> dict[str, str]:
-    """Channel A's analog pins by their use, and its clamp's pin as "drive"."""
+    """The labels of channel A's analog pins by their use, and of its clamp's pin as "drive"."""
     if not chip.package:
         return {}
     pins = (pin for pin in chip.package.pins if pin.channel == 0)
@@ -189,32 +236,34 @@ def _socket_labels(chip: ConverterChip) -> dict[str, str]:
     return labels
 
 
-def _follower(name: str, plus: Point, must: str) -> Schematic:
+def _follower(name: str, plus: Point, requirement: str) -> Schematic:
+    """An op-amp whose output is wired to its - input. Its + input is at the point `plus`."""
     x, y = plus
     minus = x, y - 2
     out = x + 4, y - 1
     loop = (out, (x + 5, y - 1), (x + 5, y - 4), (x - 1, y - 4), (x - 1, y - 2), minus)
-    return Schematic((Element(name, 0, (plus, minus, out), must),), (loop,), ())
+    return Schematic((Element(name, 0, (plus, minus, out), requirement),), (loop,), ())
 
 
 def _to_adc(name: str, at: Point) -> Schematic:
     end = at[0] + 6, at[1]
-    must = "What the ADC's datasheet asks for at its input, up to this value."
+    requirement = "What the ADC's datasheet asks for at its input, up to this value."
     return Schematic(
-        (Element(name, 50, (at, end), must),), (), (Terminal("adc", end, "ADC A", "right"),)
+        (Element(name, 50, (at, end), requirement),), (), (Terminal("adc", end, "ADC A", "right"),)
     )
 
 
 def _pump(drive: str, ohms: float) -> Schematic:
-    """The drive pin only works two switches, so what it leaks never reaches the capacitor.
+    """A charge pump of two switches, which the FPGA's three-state pin `drive` works.
 
+    The pin only works the switches, so what it leaks never reaches the capacitor.
     R3 to R6 hold a floating pin where S1 reads high and S2 reads low, so that both are open.
     """
     resistor = "±5%. It sets the pump's current."
     divider = "±1%. R3 to R6 keep both switches open while the FPGA's pin floats."
     switch = (
-        f"An analog switch of at most this resistance and {si(SWITCH_AMPS, 'A')} of leakage. It "
-        f"must read {SWITCH_LOW_VOLTS} V as low and {SWITCH_HIGH_VOLTS} V as high."
+        f"An analog switch of at most this resistance and {si_text(SWITCH_AMPS, 'A')} of leakage. "
+        f"It must read {SWITCH_LOW_VOLTS} V as low and {SWITCH_HIGH_VOLTS} V as high."
     )
     down = f"{switch} A low control closes it, and black falls."
     up = "As S1, but a high control closes it, and black rises."
@@ -242,24 +291,25 @@ def _pump(drive: str, ohms: float) -> Schematic:
             Terminal("drive", (-2, -13), f"FPGA\n{drive}"),
             Terminal("supply", (0, -5), supply),
             Terminal("supply", (10, -23), supply, "right"),
-            Terminal("0", (0, -21)),
-            Terminal("0", (6, -11)),
+            Terminal(GROUND, (0, -21)),
+            Terminal(GROUND, (6, -11)),
         ),
     )
 
 
 def _switched(drive: str, socket: Mapping[str, str]) -> Schematic:
-    assumed = f"{STAYS} The value is assumed."
+    """The circuit "clpv": the old board's R and C2, with two new switches."""
+    assumed = "The value is assumed."
     switch = (
         "An analog switch of at most this resistance over the ADC's range and down to the sync "
-        f"tip, which {SUPPLY_VOLTS} V closes. It leaks at most {si(SWITCH_AMPS, 'A')}, and takes "
-        "the place of the chip's SW1."
+        f"tip, which {SUPPLY_VOLTS} V closes. It leaks at most {si_text(SWITCH_AMPS, 'A')}, and "
+        "takes the place of the chip's SW1."
     )
     isolator = "As S1. Between pulses, it keeps what the FPGA's pin leaks away from C2."
     return Schematic(
         (
-            Element("R1", 4.7e3, ((3, -13), (8, -13)), assumed),
-            Element("C2", 100e-9, ((10, -13), (10, -17)), assumed),
+            _old_part("R1", 4.7e3, ((3, -13), (8, -13)), assumed),
+            _old_part("C2", 100e-9, ((10, -13), (10, -17)), assumed),
             Element("S1", SWITCH_OHMS, ((10, -7), (10, -3), (8, -5)), switch),
             Element("S2", SWITCH_OHMS, ((-2, -11), (-2, -7), (-4, -9)), isolator),
         ),
@@ -277,7 +327,7 @@ def _switched(drive: str, socket: Mapping[str, str]) -> Schematic:
             Terminal("window", (8, -5), f"FPGA\n{ReplacementPorts.CLAMP_SWITCH.upper()}"),
             Terminal("switched", (1, -13), socket.get("drive", ""), "bottom"),
             Terminal("held", (12, -13), socket.get("other", ""), "right"),
-            Terminal("0", (10, -17)),
+            Terminal(GROUND, (10, -17)),
         ),
     )
 
@@ -317,15 +367,19 @@ def _references(chip: ConverterChip) -> Schematic:
         Terminal("top", (9, 5), "TOP", "top"),
         Terminal("bottom", (13, 5), "BOTTOM", "top"),
         Terminal("supply", (10, -19), f"{SUPPLY_VOLTS} V"),
-        Terminal("0", (10, -33)),
+        Terminal(GROUND, (10, -33)),
     )
     buffers = _follower("U4", (14, -23), buffer) + _follower("U5", (14, -29), buffer)
     return buffers + Schematic(parts, wires, terminals)
 
 
 def _summer(drive: str) -> Schematic:
-    """Two poles of 10 µs. U3 gives the video plus their output, less half the supply."""
-    pole, matched = "±5%.", "±1%, as it sets the video's gain."
+    """The one-bit DAC's filter, with two poles of 10 µs, and the amplifier that adds its output.
+
+    U3 gives the video plus the filter's output, less half the supply.
+    """
+    pole = "±5%."
+    matched = "±1%, as it sets the video's gain."
     filter_buffer = f"As U1, but from 0 to {SUPPLY_VOLTS} V, and 1 MHz is enough."
     summer = "As U1, with that bandwidth at a gain of 2, and for the ADC's range only."
     return _follower("U2", (14, -10), filter_buffer) + Schematic(
@@ -351,6 +405,6 @@ def _summer(drive: str) -> Schematic:
         (
             Terminal("drive", (0, -10), f"FPGA\n{drive}"),
             Terminal("supply", (33, -14), f"{SUPPLY_VOLTS} V", "right"),
-            *(Terminal("0", at) for at in ((5, -14), (10, -14), (27, -19))),
+            *(Terminal(GROUND, at) for at in ((5, -14), (10, -14), (27, -19))),
         ),
     )

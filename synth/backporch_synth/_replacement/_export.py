@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""From a converter's name to the Verilog of its replacement."""
+"""Exports the Verilog of a converter's replacement."""
 
 import logging
 from collections.abc import Mapping
@@ -19,6 +19,8 @@ from ._straps import resolve_straps, strap_warnings
 from ._top import top_verilog
 
 _SLOWEST_HZ = 1e3
+# A clock that is locked to a line may pass the rating by a fraction of a clock a line.
+_OVER_THE_RATING = 1.001
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Replacement:
         return {f"{self.logic.name}.v": self.logic.verilog, f"{self.name}.v": self.verilog}
 
 
-def export_replacement(
+def export_replacement(  # noqa: PLR0913
     chip: str,
     parameters: Mapping[str, object] | None = None,
     name: str | None = None,
@@ -72,26 +74,27 @@ def export_replacement(
 
     Raises `ParameterError` for a chip that is no converter, or a name or value that it cannot take.
     """
-    described = converter_description(chip)
-    chip, name = described.name, f"{described.name}_replacement" if name is None else name
+    described = _converter_description(chip)
+    chip = described.name
+    if name is None:
+        name = f"{chip}_replacement"
     values = CORES[chip].resolve(parameters or {})
-    clock_hz = described.rated_hz if clock_hz is None else clock_hz
-    # A clock that is locked to a line may pass the rating by a fraction of a clock a line.
-    if not _SLOWEST_HZ <= clock_hz <= described.rated_hz * 1.001:
-        raise ParameterError(
-            f"the clock of {chip} must be 1 kHz to {described.rated_hz / 1e6:g} MHz, "
-            f"not {clock_hz:g} Hz"
-        )
+    clock_hz = _checked_clock(described, clock_hz)
     chosen = resolve_options(described, options or {})
-    pins, shifters = every_pin(described, chosen), shifter_enables(described, chosen)
+
+    pins = every_pin(described, chosen)
+    shifters = shifter_enables(described, chosen)
     tied = resolve_straps(described, pins, straps or {}, format, values)
-    tied |= {enable: None for enable, run in shifters.items() if tied.keys() >= set(run)}
-    if not any(pin.in_socket and pin.direction == "output" and pin not in tied for pin in pins):
+    for enable, data_pins in shifters.items():
+        if all(pin in tied for pin in data_pins):
+            tied[enable] = None
+    wired = tuple(pin for pin in pins if pin not in tied)
+    if not any(pin.in_socket and pin.direction == "output" for pin in wired):
         raise ParameterError(f"the straps leave {chip} no output")
+
     component = ReplacementLogic(described, values, chosen)
-    check_module_name(
-        name, ["core", "unused", *component.signature.members, *(p.name for p in pins)]
-    )
+    pin_names = [pin.name for pin in pins]
+    check_module_name(name, ["core", "unused", *component.signature.members, *pin_names])
     logic = export_component(component, f"{name}_logic", chip=chip, parameters=values)
 
     warnings = list(strap_warnings(described, pins, tied))
@@ -101,19 +104,30 @@ def export_replacement(
     for warning in warnings:
         logging.getLogger("backporch").warning(warning)
     return Replacement(
-        described,
-        name,
-        clock_hz,
-        tuple(pin for pin in pins if pin not in tied),
-        {pin.name: OPEN if level is None else level for pin, level in tied.items()},
-        logic,
-        top_verilog(name, logic, pins, tied, shifters),
-        tuple(warnings),
-        chosen,
+        description=described,
+        name=name,
+        clock_hz=clock_hz,
+        pins=wired,
+        straps={pin.name: OPEN if level is None else level for pin, level in tied.items()},
+        logic=logic,
+        verilog=top_verilog(name, logic, pins, tied, shifters),
+        warnings=tuple(warnings),
+        options=chosen,
     )
 
 
-def converter_description(chip: str) -> ConverterChip:
+def _checked_clock(chip: ConverterChip, clock_hz: float | None) -> float:
+    if clock_hz is None:
+        clock_hz = chip.rated_hz
+    if not _SLOWEST_HZ <= clock_hz <= chip.rated_hz * _OVER_THE_RATING:
+        raise ParameterError(
+            f"the clock of {chip.name} must be 1 kHz to {chip.rated_hz / 1e6:g} MHz, "
+            f"not {clock_hz:g} Hz"
+        )
+    return clock_hz
+
+
+def _converter_description(chip: str) -> ConverterChip:
     first, *others = select_chips(chip)
     described = CORES[first].description
     if others or not isinstance(described, ConverterChip):

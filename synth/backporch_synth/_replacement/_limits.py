@@ -11,14 +11,15 @@ from ._pins import ReplacementPin
 from ._ports import ReplacementPorts
 
 Kind = Literal["input", "enable", "asynchronous", "output", "shifter", "clamp", "adc", "adc_clock"]
+"""How a pin is timed. "enable" is an output enable, and "shifter" a level shifter's enable."""
 
 
 class PinLimits(NamedTuple):
-    """In nanoseconds, with None where the datasheet gives none."""
+    """The times that the chip kept at a pin, in ns. A time is None if the datasheet gives none."""
 
     kind: Kind
     #: An input's setup time; the greatest delay of an output, or from an output enable.
-    longest: float | None = None
+    setup_or_delay: float | None = None
     #: The hold time of an input or of an output; the least delay from an output enable.
     hold: float | None = None
 
@@ -32,17 +33,20 @@ class PinGroup(NamedTuple):
     @property
     def label(self) -> str:
         """The first and the last pin of each port, as in "INIT, MODE0..MODE1"."""
-        ports = ([pin.name for pin in run] for _, run in groupby(self.pins, lambda pin: pin.port))
-        return ", ".join("..".join(dict.fromkeys((names[0], names[-1]))) for names in ports)
+        ranges = []
+        for _, run in groupby(self.pins, lambda pin: pin.port):
+            names = [pin.name for pin in run]
+            ranges.append(names[0] if len(names) == 1 else f"{names[0]}..{names[-1]}")
+        return ", ".join(ranges)
 
 
 def pin_groups(replacement: Replacement) -> list[PinGroup]:
-    """Every pin but the clock. Of a datasheet's supplies, the first one counts."""
+    """Every pin but the clock, in groups. The times are those of the datasheet's first supply."""
     groups: dict[PinLimits, list[ReplacementPin]] = {}
     for pin in replacement.pins:
         if pin.port != ReplacementPorts.CLOCK:
             groups.setdefault(_limits(replacement, pin), []).append(pin)
-    return [PinGroup(*group) for group in groups.items()]
+    return [PinGroup(limits, pins) for limits, pins in groups.items()]
 
 
 def _limits(replacement: Replacement, pin: ReplacementPin) -> PinLimits:
@@ -59,9 +63,8 @@ def _limits(replacement: Replacement, pin: ReplacementPin) -> PinLimits:
         return PinLimits(kind, *_delay(timing, ["output"], pin.port.removesuffix("_oe")))
     if pin.port in chip.names(Role.OUTPUT_ENABLE):
         return PinLimits("enable", *_delay(timing, ["enable", "disable"], chip.names(Role.DATA)[0]))
-    if pin.port in chip.asynchronous or any(
-        p.name == pin.port and not p.on_core for p in chip.pins
-    ):
+    analog_controls = [signal.name for signal in chip.pins if not signal.on_core]
+    if pin.port in chip.asynchronous or pin.port in analog_controls:
         return PinLimits("asynchronous")
     least = {limit.kind: limit.ns for limit in timing.limits if pin.port in limit.ports}
     return PinLimits("input", least.get("setup"), least.get("hold"))

@@ -16,13 +16,14 @@ from .._export import chosen_options
 from ._ports import ReplacementPorts
 
 _CHANNELS = len(ReplacementPorts.ADC_CODES)
+# These signals of the core get no pin in the socket.
 _INSIDE = (Role.CODE, Role.OVER, Role.UNDER, Role.CLAMP_WINDOW)
 
 ClampCircuit = Literal["pump", "clpv", "dac"]
 
 
 def resolve_options(chip: ConverterChip, given: Mapping[str, object]) -> dict[str, str]:
-    """Each option that the chip's replacement has. The defaults add no pin."""
+    """The value of each option that the chip's replacement has. The defaults add no pin."""
     choices = {"level_shifters": ("off", "on")}
     if chip.pin(Role.CLAMP_WINDOW) and chip.pin(Role.CLAMP_FEEDBACK) and not _dac_words(chip):
         choices["clamp_circuit"] = ("pump", "clpv")
@@ -37,7 +38,8 @@ def clamp_circuit(chip: ConverterChip, options: Mapping[str, str]) -> ClampCircu
 
 def clamp_levels(chip: ConverterChip) -> tuple[int, int, int]:
     """The codes of black on a board with every default."""
-    return chip.wire(next(iter(chip.formats.values())).select, "ntsc", chip.default_options).levels
+    first_format = next(iter(chip.formats.values()))
+    return chip.wire(first_format.select, "ntsc", chip.default_options).levels
 
 
 def socket_signals(chip: ConverterChip) -> list[Pin]:
@@ -61,12 +63,13 @@ def added_ports(chip: ConverterChip, options: Mapping[str, str]) -> dict[str, Me
 
 
 def _dac_words(chip: ConverterChip) -> list[Pin]:
-    """Feedback that is one word a channel, and not one bit a channel."""
+    """The core's outputs for its clamp's DACs, if its feedback is a word for each channel."""
     feedback = [pin for pin in chip.pins if pin.role is Role.CLAMP_FEEDBACK]
     return feedback if len(feedback) == _CHANNELS and feedback[0].width > 1 else []
 
 
 def _analog_clamp_pulse(chip: ConverterChip) -> Pin | None:
+    """The clamp pulse's pin, if the chip's clamp is all analog and so the core has no such port."""
     pulse = chip.pin(Role.CLAMP_PULSE)
     return pulse if pulse and not pulse.on_core else None
 
@@ -77,22 +80,26 @@ class ReplacementLogic(wiring.Component):  # type: ignore[misc]
     def __init__(
         self, chip: ConverterChip, parameters: Mapping[str, int], options: Mapping[str, str]
     ) -> None:
-        self._chip, self._parameters = chip, parameters
+        self._chip = chip
+        self._parameters = parameters
         socket = {
-            pin.name: (In if pin.direction == "input" else Out)(pin.width)
+            pin.name: In(pin.width) if pin.direction == "input" else Out(pin.width)
             for pin in socket_signals(chip)
         }
         added = added_ports(chip, options)
-        for name in sorted(socket.keys() & added.keys()):
+        if clashes := socket.keys() & added.keys():
+            name = min(clashes)
             raise ParameterError(f"a replacement needs the name {name}, which {chip.name} has")
         super().__init__(socket | added)
 
     def elaborate(self, platform: object) -> Module:
-        m, chip = Module(), self._chip
+        m = Module()
+        chip = self._chip
         m.submodules.chip = core = CORES[chip.name](**self._parameters)
         for pin in socket_signals(chip):
             if pin.on_core:
-                outer, inner = getattr(self, pin.name), getattr(core, pin.name)
+                outer = getattr(self, pin.name)
+                inner = getattr(core, pin.name)
                 m.d.comb += inner.eq(outer) if pin.direction == "input" else outer.eq(inner)
 
         codes = [getattr(self, port) for port in ReplacementPorts.ADC_CODES]
@@ -110,6 +117,7 @@ class ReplacementLogic(wiring.Component):  # type: ignore[misc]
             [window] = chip.names(Role.CLAMP_WINDOW)
             m.d.comb += getattr(self, ReplacementPorts.CLAMP_SWITCH).eq(getattr(core, window))
 
+        # A filtered one-bit DAC is too slow for the chip's own integrator.
         if hasattr(core, "clamp_integrator"):
             core.clamp_integrator = MeanIntegrator
         for index, word in enumerate(_dac_words(chip)):

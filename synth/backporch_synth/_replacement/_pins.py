@@ -36,13 +36,13 @@ class ReplacementPin:
 
 
 Shifters = Mapping[ReplacementPin, list[ReplacementPin]]
-"""The data pins that each enable floats."""
+"""Each level shifter's enable, with the data pins that it floats."""
 
 
 def every_pin(chip: ConverterChip, options: Mapping[str, str]) -> list[ReplacementPin]:
     """The socket's clock, inputs and outputs, and then the pins on the side of the ADCs.
 
-    What `options` add lies between the two, so that a board's other pins stay where they are.
+    The pins that `options` add lie between the two, so that a board's other pins do not move.
     """
     signals = [pin for pin in socket_signals(chip) if pin.role is not Role.DRIVE]
     pins = [_socket_pin(chip, ReplacementPorts.CLOCK, None, "input")]
@@ -53,24 +53,26 @@ def every_pin(chip: ConverterChip, options: Mapping[str, str]) -> list[Replaceme
 
     for port, member in added_ports(chip, options).items():
         if port == ReplacementPorts.ADC_CODES[0]:
-            pins.append(
-                ReplacementPin(
-                    ReplacementPorts.ADC_CLOCK.upper(),
-                    "output",
-                    ReplacementPorts.ADC_CLOCK,
-                    in_socket=False,
-                )
-            )
+            pins.append(_added_output(ReplacementPorts.ADC_CLOCK))
         if port == ReplacementPorts.CLAMP_SWITCH:
-            pins.append(ReplacementPin(port.upper(), "output", port, in_socket=False))
+            pins.append(_added_output(port))
         elif not port.endswith("_oe"):
-            direction: Direction = "input" if member.flow is In else "output"
-            labels = "01234567" if port in ReplacementPorts.ADC_CODES else ("_A", "_B", "_C")
-            pins += [
-                ReplacementPin(port.upper() + label, direction, port, bit, in_socket=False)
-                for bit, label in enumerate(labels)
-            ]
+            pins += _added_bus(port, "input" if member.flow is In else "output")
     return pins
+
+
+def _added_output(port: str) -> ReplacementPin:
+    return ReplacementPin(port.upper(), "output", port, in_socket=False)
+
+
+def _added_bus(port: str, direction: Direction) -> list[ReplacementPin]:
+    """The eight pins of an ADC's code, or else one pin for each channel."""
+    is_code = port in ReplacementPorts.ADC_CODES
+    suffixes = [str(bit) for bit in range(8)] if is_code else ["_A", "_B", "_C"]
+    return [
+        ReplacementPin(port.upper() + suffix, direction, port, bit, in_socket=False)
+        for bit, suffix in enumerate(suffixes)
+    ]
 
 
 def shifter_enables(chip: ConverterChip, options: Mapping[str, str]) -> Shifters:
@@ -79,6 +81,7 @@ def shifter_enables(chip: ConverterChip, options: Mapping[str, str]) -> Shifters
         return {}
     enables = {}
     for index, port in enumerate(chip.names(Role.DATA)):
+        # A format drives the top pins of a port, so a run ends wherever some format's pins begin.
         ends = {0, 8, *(8 - format.pins[index] for format in chip.formats.values())}
         for low, high in pairwise(sorted(ends)):
             run = [_socket_pin(chip, port, bit, "output") for bit in range(low, high)]
@@ -90,8 +93,9 @@ def shifter_enables(chip: ConverterChip, options: Mapping[str, str]) -> Shifters
 def _socket_pin(
     chip: ConverterChip, port: str, bit: int | None, direction: Direction
 ) -> ReplacementPin:
-    """Named as in the datasheet, or after its port if the description has no package."""
-    for pin in chip.package.carrying(port) if chip.package else ():
+    """A pin with its datasheet's name, or with its port's if the description has no package."""
+    package_pins = chip.package.carrying(port) if chip.package else ()
+    for pin in package_pins:
         if pin.bit == bit:
             return ReplacementPin(
                 pin.identifier, direction, port, bit, number=pin.number, pull=pin.pull

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ._circuit import STAYS, Element
+from ._circuit import Element, ElementKind
 from ._export import Replacement
 from ._ports import ReplacementPorts
 
@@ -11,7 +11,10 @@ _ADC08100_SLOWEST_HZ = 20e6
 
 
 class RealPart(NamedTuple):
-    """`figures` are from the `datasheet`, and say so where one could not be checked there."""
+    """A part that can be bought, and its `figures` from its `datasheet`.
+
+    Where a figure could not be checked in the datasheet, the text says so.
+    """
 
     name: str
     datasheet: str
@@ -73,12 +76,17 @@ _AD9280 = RealPart(
     "not checked against its tables**, so check its range, input current, latency and output "
     "delay.",
 )
-_BY_LETTER = {"R": _RESISTOR, "C": _CAPACITOR, "S": _SWITCH, "U": _OP_AMP}
+_BY_KIND = {
+    ElementKind.RESISTOR: _RESISTOR,
+    ElementKind.CAPACITOR: _CAPACITOR,
+    ElementKind.SWITCH: _SWITCH,
+    ElementKind.OP_AMP: _OP_AMP,
+}
 
 
 def real_part(part: Element) -> RealPart | None:
-    """None for a part that stays on the old board."""
-    return None if part.must.startswith(STAYS) else _BY_LETTER[part.name[0]]
+    """What to buy for `part`, or None if it stays on the old board."""
+    return None if part.on_old_board else _BY_KIND[part.kind]
 
 
 def real_adc(replacement: Replacement) -> RealPart:

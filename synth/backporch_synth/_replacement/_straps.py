@@ -35,30 +35,48 @@ def resolve_straps(
                 f"{latch.name} must be strapped to 1 or have a pin"
             )
 
+    undriven = _undriven_pins(chip, pins, straps, parameters)
+    return straps | dict.fromkeys(undriven, None)
+
+
+def _undriven_pins(
+    chip: ConverterChip,
+    pins: Sequence[ReplacementPin],
+    straps: Straps,
+    parameters: Mapping[str, int],
+) -> list[ReplacementPin]:
+    """The data pins that always float, because the format or an output enable is strapped."""
     select = _format_level(chip, pins, straps)
-    fixed = None if select is None else _formats_by_level(chip).get(select)
+    fixed_format = None if select is None else _formats_by_level(chip).get(select)
     enables = [straps.get(pin) for pin in pins if pin.port in chip.names(Role.OUTPUT_ENABLE)]
+    undriven = []
     for index, port in enumerate(chip.names(Role.DATA)):
-        # A chip has one output enable for each port, or one for all of them.
-        bit = min(index, len(enables) - 1)
-        off = bool(enables) and enables[bit] == 1 - (chip.enabled_level(parameters) >> bit & 1)
-        driven = 0 if off else fixed.pins[index] if fixed else 8
-        straps |= {pin: None for pin in pins if pin.port == port and (pin.bit or 0) < 8 - driven}
-    return straps
+        driven = fixed_format.pins[index] if fixed_format else 8
+        if enables:
+            # A chip has one output enable for each port, or one for all of them.
+            bit = min(index, len(enables) - 1)
+            enabling_level = chip.enabled_level(parameters) >> bit & 1
+            if enables[bit] is not None and enables[bit] != enabling_level:
+                driven = 0
+        # The driven pins are the top ones.
+        undriven += [pin for pin in pins if pin.port == port and (pin.bit or 0) < 8 - driven]
+    return undriven
 
 
 def strap_warnings(
     chip: ConverterChip, pins: Sequence[ReplacementPin], straps: Straps
 ) -> Iterator[str]:
-    """What `straps` do that their user is unlikely to want."""
+    """A sentence for each effect of `straps` that their user is unlikely to want."""
     select = _format_level(chip, pins, straps)
     if select is not None and select not in _formats_by_level(chip):
         [port] = chip.names(Role.FORMAT)
         yield f"The strap {port}={select} selects no picture format of {chip.name}."
-    ignored = [pair for pair in _never_latched(chip, pins, straps) if pair[1] not in straps]
+    never_latched = _never_latched(chip, pins, straps)
+    ignored = [(latch, pin) for latch, pin in never_latched if pin not in straps]
     if ignored:
+        latch, _ = ignored[0]
         names = ", ".join(pin.name for _, pin in ignored)
-        yield f"With {ignored[0][0].name} strapped to 0, {chip.name} takes {names} as 0."
+        yield f"With {latch.name} strapped to 0, {chip.name} takes {names} as 0."
 
 
 def _never_latched(
@@ -66,12 +84,11 @@ def _never_latched(
 ) -> list[tuple[ReplacementPin, ReplacementPin]]:
     """Each latch input that is tied low, with each pin that it would have latched."""
     latched = {signal.name: signal.latches for signal in chip.pins}
-    return [
-        (latch, pin)
-        for latch, level in straps.items()
-        for pin in pins
-        if level == 0 and pin.port == latched.get(latch.port)
-    ]
+    pairs = []
+    for latch, level in straps.items():
+        if level == 0:
+            pairs += [(latch, pin) for pin in pins if pin.port == latched.get(latch.port)]
+    return pairs
 
 
 def _format_level(
@@ -79,7 +96,9 @@ def _format_level(
 ) -> int | None:
     """The number on the format's pins, if all of them are strapped."""
     levels = [straps.get(pin) for pin in pins if pin.port in chip.names(Role.FORMAT)]
-    return None if None in levels else sum(1 << bit for bit, level in enumerate(levels) if level)
+    if None in levels:
+        return None
+    return sum(1 << bit for bit, level in enumerate(levels) if level)
 
 
 def _format_straps(chip: ConverterChip, name: str | None) -> list[tuple[str, int]]:
@@ -89,19 +108,26 @@ def _format_straps(chip: ConverterChip, name: str | None) -> list[tuple[str, int
         choices = ", ".join(chip.formats)
         raise ParameterError(f"{chip.name} has no picture format {name!r}; choose from {choices}")
     wanted = chip.formats[name.lower()]
-    level = next((n for n, format in _formats_by_level(chip).items() if format is wanted), 0)
+    levels = [level for level, format in _formats_by_level(chip).items() if format is wanted]
+    level = levels[0] if levels else 0
     return [(port, level) for port in chip.names(Role.FORMAT)]
 
 
 def _formats_by_level(chip: ConverterChip) -> dict[int, FormatStrap]:
-    """An option may share the format's pins. The levels with every default come first."""
-    variants = [{name: each} for name, option in chip.options.items() for each in option.choices]
-    return {
-        chip.wire(format.select, "ntsc", chip.default_options | variant).straps[port]: format
-        for variant in ({}, *variants)
-        for format in chip.formats.values()
-        for port in chip.names(Role.FORMAT)
-    }
+    """The format that each number on the format's pins selects.
+
+    An option may share those pins, so several numbers may select one format. The numbers with every
+    option at its default come first.
+    """
+    settings = [chip.default_options]
+    for name, option in chip.options.items():
+        settings += [chip.default_options | {name: choice} for choice in option.choices]
+    formats: dict[int, FormatStrap] = {}
+    for options in settings:
+        for format in chip.formats.values():
+            levels = chip.wire(format.select, "ntsc", options).straps
+            formats |= {levels[port]: format for port in chip.names(Role.FORMAT)}
+    return formats
 
 
 def _named(name: str, pins: Sequence[ReplacementPin]) -> list[ReplacementPin]:

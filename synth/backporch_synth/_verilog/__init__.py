@@ -8,9 +8,9 @@ Yosys prove that the text equals the design.
 from ._module import module_text
 from ._names import check_module_name
 from ._netlist import elaborate
-from ._pads import pads, pads_text
+from ._pads import open_drain_pins, pads, pads_text
 from ._platform import tables_of
-from ._syntax import declaration, module
+from ._syntax import declaration, module, sink
 
 __all__ = [
     "check_module_name",
@@ -18,7 +18,9 @@ __all__ = [
     "elaborate",
     "module",
     "module_text",
+    "open_drain_pins",
     "pads",
     "pads_text",
+    "sink",
     "tables_of",
 ]

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 from backporch_common.errors import ToolError
 
+from .._design import Port
 from ._logic import Logic
 from ._names import Names
 from ._netlist import Bits, Cell, Netlist
-from ._platform import ATTRIBUTES
-from ._syntax import constant, declaration, module, statement
+from ._platform import SYNCHRONISER_ATTRIBUTES
+from ._syntax import constant, declaration, module, sink, statement
 from ._tables import rom_texts
 
 
@@ -20,13 +21,14 @@ class _Register:
     bits: Bits
     initial: Bits
     next: Bits
+    #: Whether `rst` returns the register to `initial`. `next` is then its value without `rst`.
     resets: bool
 
 
 def module_text(netlist: Netlist, name: str) -> tuple[str, dict[str, str]]:
     """The Verilog-2005 module `name`, and the files that it reads, by name.
 
-    It has no `always @*`, so nothing in it starts as X.
+    The module has no `always @*`, so nothing in it starts as X.
     """
     names = Names([name, *(port.name for port in netlist.ports)])
     inputs = {port.name: bits for port, bits in netlist.ports.items() if port.direction == "input"}
@@ -47,24 +49,12 @@ def module_text(netlist: Netlist, name: str) -> tuple[str, dict[str, str]]:
     assignments = [
         statement(f"assign {port} =", logic.value(bits), "  ") for port, bits in assigned.items()
     ]
+    # A register that is itself an output counts as read.
     for port in stored.keys() & outputs.keys():
         logic.value(stored[port])
-    ports = [
-        declaration(
-            f"{port.direction:6} {'reg ' if port.name in stored else 'wire'}", port.width, port.name
-        )
-        for port in netlist.ports
-    ]
-    internal = [
-        f"  {line}"
-        for register, bits in stored.items()
-        if register not in outputs
-        for line in (
-            *(ATTRIBUTES if netlist.synchronising.intersection(bits) else ()),
-            f"{declaration('reg', len(bits), register)};",
-        )
-    ]
-    power_up = _block("initial", [f"  {r.name} = {constant(r.initial)};" for r in registers])
+    ports = [_port_declaration(port, is_register=port.name in stored) for port in netlist.ports]
+    internal = _declarations([reg for reg in registers if reg.name not in outputs], netlist)
+    power_up = _block("initial", [f"  {reg.name} = {constant(reg.initial)};" for reg in registers])
     arrays = [rom.declaration for rom in roms.values()]
     sections = [internal, arrays, logic.wires, power_up, clocked, assignments, _sink(logic, names)]
     sections += [rom.loading() for rom in roms.values()]
@@ -73,12 +63,27 @@ def module_text(netlist: Netlist, name: str) -> tuple[str, dict[str, str]]:
     return module(name, ports, sections, parameters), files
 
 
+def _port_declaration(port: Port, *, is_register: bool) -> str:
+    kind = "reg " if is_register else "wire"
+    return declaration(f"{port.direction:6} {kind}", port.width, port.name)
+
+
+def _declarations(registers: list[_Register], netlist: Netlist) -> list[str]:
+    lines: list[str] = []
+    for register in registers:
+        if netlist.synchronising.intersection(register.bits):
+            lines += SYNCHRONISER_ATTRIBUTES
+        lines.append(f"{declaration('reg', len(register.bits), register.name)};")
+    return [f"  {line}" for line in lines]
+
+
 def _registers(
     netlist: Netlist, inputs: Mapping[str, Bits], outputs: Mapping[str, Bits], names: Names
 ) -> list[_Register]:
-    """Every register, by name. One that is exactly an output port takes the port's name."""
-    # A synchroniser's attributes go on a declaration of its own.
+    """Every register, sorted by name. A register that is a whole output port takes its name."""
+    # A synchroniser's register keeps its own declaration, which carries its attributes.
     ports = {bits: port for port, bits in outputs.items() if netlist.synchronising.isdisjoint(bits)}
+    # The multiplexers that `rst` switches, by their outputs. Input B is the value in reset.
     resets = {
         cell.output: cell.inputs
         for cell in netlist.cells
@@ -107,13 +112,15 @@ def _clocked_block(
     if resetting:
         lines = [
             f"  if ({logic.value(inputs['rst']).text}) begin",
-            *(f"    {r.name} <= {constant(r.initial)};" for r in resetting),
+            *(f"    {reg.name} <= {constant(reg.initial)};" for reg in resetting),
             "  end else begin",
-            *(statement(f"{r.name} <=", logic.value(r.next), "    ") for r in resetting),
+            *(statement(f"{reg.name} <=", logic.value(reg.next), "    ") for reg in resetting),
             "  end",
         ]
     lines += [
-        statement(f"{r.name} <=", logic.value(r.next), "  ") for r in registers if not r.resets
+        statement(f"{reg.name} <=", logic.value(reg.next), "  ")
+        for reg in registers
+        if not reg.resets
     ]
     return _block(f"always @(posedge {logic.value(inputs['clk']).text})", lines) if lines else []
 
@@ -127,8 +134,5 @@ def _sink(logic: Logic, names: Names) -> list[str]:
     unread = logic.unread()
     if not unread:
         return []
-    line = f"wire {names.claim('unused')} = &{{1'b0, {', '.join(unread)}}};"
-    return [
-        "  // Bits that nothing needs; synthesis drops them.",
-        *textwrap.wrap(line, 100, initial_indent="  ", subsequent_indent="      "),
-    ]
+    comment = "  // Bits that nothing needs; synthesis drops them."
+    return [comment, *sink(names.claim("unused"), unread)]

@@ -59,8 +59,10 @@ class Names:
 
     def claim(self, path: str) -> str:
         """An identifier close to `path`, a name of Amaranth's such as `gate.line.position$7`."""
-        stem = re.sub(r"[\W_]+", "_", re.sub(r"\$\d+", "", path), flags=re.ASCII).strip("_")
-        name, number = stem, 1
+        without_numbers = re.sub(r"\$\d+", "", path)
+        stem = re.sub(r"[\W_]+", "_", without_numbers, flags=re.ASCII).strip("_")
+        name = stem
+        number = 1
         while name in self._taken:
             number += 1
             name = f"{stem}_n{number}"

@@ -9,13 +9,22 @@ from ._syntax import Expression, choice
 
 # The low bits of these depend only on the low bits of their operands, so they can be narrowed.
 _WORDWISE = {
-    **{"$add": "+", "$sub": "-", "$mul": "*", "$and": "&", "$or": "|", "$xor": "^"},
-    **{"$not": "~", "$neg": "-"},
+    "$add": "+",
+    "$sub": "-",
+    "$mul": "*",
+    "$and": "&",
+    "$or": "|",
+    "$xor": "^",
+    "$not": "~",
+    "$neg": "-",
 }
 _COMPARISONS = {"$eq": "==", "$ne": "!=", "$lt": "<", "$le": "<=", "$gt": ">", "$ge": ">="}
 _REDUCTIONS = {
-    **{"$reduce_and": "&", "$reduce_or": "|", "$reduce_bool": "|", "$reduce_xor": "^"},
-    **{"$logic_not": "~|"},
+    "$reduce_and": "&",
+    "$reduce_or": "|",
+    "$reduce_bool": "|",
+    "$reduce_xor": "^",
+    "$logic_not": "~|",
 }
 _SHIFTS = {"$shl": "<<", "$shr": ">>", "$shift": ">>", "$sshr": ">>>"}
 _CHOICES = ("$mux", "$pmux")
@@ -38,12 +47,13 @@ def operands(cell: Cell, width: int) -> list[Bits]:
     if cell.table:
         return given
     if cell.kind in _CHOICES:
+        # A choice's operands are a condition and a value for each case, and then the default.
         default, cases = given
-        pairs = (
-            ((select,), cases[index * len(default) :][:width])
-            for index, select in enumerate(cell.inputs["S"])
-        )
-        return [*(bits for pair in pairs for bits in pair), default[:width]]
+        found: list[Bits] = []
+        for index, select in enumerate(cell.inputs["S"]):
+            start = index * len(default)
+            found += [(select,), cases[start : start + width]]
+        return [*found, default[:width]]
     if cell.kind in _SHIFTS:
         return [_resized(given[0], width, cell.signed), given[1]]
     if cell.kind not in _WORDWISE:
@@ -71,4 +81,5 @@ def apply(cell: Cell, values: Sequence[Expression]) -> Expression:
 
 
 def _resized(bits: Bits, width: int, signed: bool) -> Bits:
-    return (bits + (bits[-1] if signed else "0",) * width)[:width]
+    extension = bits[-1] if signed else "0"
+    return (bits + (extension,) * width)[:width]

@@ -16,7 +16,11 @@ class Pad(NamedTuple):
 
 
 def pads(ports: Sequence[Port]) -> list[Pad]:
-    """`x_oe` enables `x` or `x_out`; beside `x_i`, it pulls the open-drain pin `x` low."""
+    """The pins that can float, found by the names of `ports`.
+
+    A port `x_oe` enables the output `x` or `x_out`. If there is an input `x_i` instead, then `x` is
+    an open-drain pin, which `x_oe` pulls low.
+    """
     names = {port.name for port in ports}
     found = []
     for port in ports:
@@ -28,20 +32,26 @@ def pads(ports: Sequence[Port]) -> list[Pad]:
     return found
 
 
+def open_drain_pins(floating: Sequence[Pad]) -> dict[str, str]:
+    """The name of each open-drain pin, by the name of the core's input that reads it."""
+    return {f"{pad.name}_i": pad.name for pad in floating if not pad.data}
+
+
 def pads_text(name: str, ports: Sequence[Port]) -> str:
     """The module `<name>_pads`, round the core `name`."""
     floating = pads(ports)
     nets = {pad.data: f"{pad.data}_value" for pad in floating if pad.data}
-    open_drain = {f"{pad.name}_i": pad.name for pad in floating if not pad.data}
+    open_drain = open_drain_pins(floating)
     enables = [pad.enable for pad in floating]
 
-    pins = [
-        declaration("inout  wire", port.width, open_drain[port.name])
-        if port.name in open_drain
-        else declaration(f"{port.direction:6} wire", port.width, port.name)
-        for port in ports
-        if port not in enables
-    ]
+    pins = []
+    for port in ports:
+        if port in enables:
+            continue
+        if port.name in open_drain:
+            pins.append(declaration("inout  wire", port.width, open_drain[port.name]))
+        else:
+            pins.append(declaration(f"{port.direction:6} wire", port.width, port.name))
     wires = [
         f"  {declaration('wire', port.width, nets.get(port.name, port.name))};"
         for port in ports

@@ -8,10 +8,11 @@ from amaranth.hdl import Fragment, Instance, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 
-MARK = "backporch_synchroniser"
+#: The attribute by which the netlist tells a synchroniser's registers from the others.
+SYNCHRONISER_MARK = "backporch_synchroniser"
 
 # Vivado reads the first two, Yosys `keep`, Synplify `syn_preserve`, and Quartus the last two.
-ATTRIBUTES = (
+SYNCHRONISER_ATTRIBUTES = (
     '(* ASYNC_REG = "TRUE", SHREG_EXTRACT = "NO", keep = "true", syn_preserve = 1, preserve,',
     '   altera_attribute = "-name SYNCHRONIZER_IDENTIFICATION FORCED_IF_ASYNCHRONOUS" *)',
 )
@@ -32,23 +33,24 @@ class RomContents:
 
 
 class AnyVendor:
-    """Amaranth asks it for each synchroniser, and the emulator for each table."""
+    """The platform that Amaranth asks for each synchroniser, and the emulator for each table."""
 
     def __init__(self) -> None:
-        #: In the order of the cells' parameter `NUMBER`.
+        #: The tables so far. A table's cell has its index here as the parameter `NUMBER`.
         self.tables: list[RomContents] = []
 
     def get_ff_sync(self, wanted: FFSynchronizer) -> Module:
         """Marks the registers, so that every vendor's tools keep them as flip-flops."""
         # Amaranth gives its platforms no other way to these settings.
-        m, value = Module(), wanted.i
+        m = Module()
+        value = wanted.i
         for index in range(wanted._stages):
             stage = Signal(
                 value.shape(),
                 name=f"stage{index}",
                 init=wanted._init,
                 reset_less=wanted._reset_less,
-                attrs={MARK: 1},
+                attrs={SYNCHRONISER_MARK: 1},
             )
             m.d[wanted._o_domain] += stage.eq(value)
             value = stage

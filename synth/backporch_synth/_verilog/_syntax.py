@@ -1,7 +1,9 @@
 """Pieces of Verilog text."""
 
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 
 from ._netlist import Bits
 
@@ -10,10 +12,12 @@ _LINE_WIDTH = 100
 
 @dataclass(frozen=True)
 class Expression:
-    """`text` is `compound` if it needs brackets as an operand. `choice` holds a `?:`'s parts."""
+    """A Verilog expression."""
 
     text: str
+    #: Whether the text needs brackets to be an operand.
     compound: bool = False
+    #: The three parts of a `?:`, so that a long one can be broken into lines.
     choice: "tuple[Expression, Expression, Expression] | None" = None
 
     @property
@@ -25,6 +29,15 @@ def choice(condition: Expression, then: Expression, otherwise: Expression) -> Ex
     tail = otherwise.text if otherwise.choice else otherwise.operand
     text = f"{condition.operand} ? {then.operand} : {tail}"
     return Expression(text, compound=True, choice=(condition, then, otherwise))
+
+
+def concatenation(pieces: Iterable[Expression]) -> Expression:
+    """`pieces` in braces, highest first. Equal neighbours become a replication."""
+    texts = []
+    for text, run in groupby(piece.text for piece in pieces):
+        count = len(list(run))
+        texts.append(text if count == 1 else f"{{{count}{{{text}}}}}")
+    return Expression(f"{{{', '.join(texts)}}}")
 
 
 def constant(bits: Bits) -> str:
@@ -49,6 +62,12 @@ def statement(head: str, value: Expression, indent: str) -> str:
     return f"{indent}{head}\n{inner}{_cases(value, inner)};"
 
 
+def sink(name: str, nets: Iterable[str]) -> list[str]:
+    """The lines of a wire that reads `nets`, so that no linter reports them as unused."""
+    line = f"wire {name} = &{{1'b0, {', '.join(nets)}}};"
+    return textwrap.wrap(line, _LINE_WIDTH, initial_indent="  ", subsequent_indent="      ")
+
+
 def module(
     name: str,
     ports: Iterable[str],
@@ -64,6 +83,7 @@ def module(
 
 
 def _cases(value: Expression, indent: str) -> str:
+    """The text of `value`, with a line for each case of a `?:` that is too long for one."""
     if value.choice is None or len(indent + value.text) < _LINE_WIDTH:
         return value.text
     condition, then, otherwise = value.choice

@@ -35,7 +35,8 @@ def simulate(need, tmp_path):
     """
 
     def run(project, bench):
-        verilog, constraints = project.sources.values()
+        [verilog] = project.verilog.values()
+        constraints = project.constraints
         found = re.findall(r'(\w+) (\w+)$|COMP "(\w+)" SITE "(\w+)"', constraints, re.MULTILINE)
         port_on = {pin: port for port, pin in (filter(None, groups) for groups in found)}
         connections = [f".{port_on[pin.fpga_pin]}({pin.signal})" for pin in project.pins]

@@ -9,7 +9,7 @@ from backporch_rtl import CORES, ParameterError
 from backporch_synth import BOARDS, ToolError, bitstream
 from backporch_synth._boards._build import build_image
 from backporch_synth._boards._catalogue import find_board, load_pinout
-from backporch_synth._boards._project import make_project
+from backporch_synth._boards._standalone import standalone_project
 
 # The synchronisation word of an iCE40 image, and the IDCODE that an LFE5U-12F checks.
 MARKS = {"icebreaker": bytes.fromhex("7eaa997e"), "ulx3s-12f": bytes.fromhex("21111043")}
@@ -26,7 +26,9 @@ def test_every_chip_builds_and_meets_timing(chip, board, tmp_path):
 
     # nextpnr works the clock out for itself, from the oscillator and the PLL's dividers.
     report = json.loads(
-        (build_image(make_project(chip, board, None, None)).folder / "report.json").read_text()
+        (
+            build_image(standalone_project(chip, board, None, None)).folder / "report.json"
+        ).read_text()
     )
     (clock,) = report["fmax"].values()
     assert clock["constraint"] == pytest.approx(built.clock_mhz, rel=1e-3)
@@ -75,7 +77,7 @@ def test_the_manual_has_the_pins_that_are_built():
             for header in expanded(row[column])
         }
         for chip, format in chips.items():
-            pins = make_project(chip, board, format, None).pins
+            pins = standalone_project(chip, board, format, None).pins
             assert {(pin.signal.partition("[")[0], pin.header) for pin in pins} <= listed
 
 

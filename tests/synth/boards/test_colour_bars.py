@@ -6,7 +6,7 @@ from backporch_models.video import Board, PictureSource, Raster, Receiver, with_
 from backporch_rtl import ParameterError
 from backporch_rtl.blocks import ColourBars
 from backporch_sim import CompiledCore
-from backporch_synth._boards._project import make_project
+from backporch_synth._boards._standalone import standalone_project
 
 # White at full level; yellow, cyan, green, magenta, red and blue at 75%; black.
 RGB = np.array(
@@ -19,7 +19,7 @@ def bt601(rgb):
     red, _, blue = rgb.T
     luma = rgb @ [0.299, 0.587, 0.114]
     chroma = [(blue - luma) / 1.772, (red - luma) / 1.402]
-    return np.rint([16 + 219 * luma, *(128 + 224 * each for each in chroma)])
+    return np.rint([16 + 219 * luma, *(128 + 224 * difference for difference in chroma)])
 
 
 def pulses(level):
@@ -39,7 +39,8 @@ def second_frame(request, colour_bars):
 def test_sync_and_clamp_are_those_of_the_video_model(second_frame):
     raster, outputs = second_frame
     signal = PictureSource([np.zeros((2, 2, 3), np.uint8)], raster).frame(0)
-    sync, clamp = signal.sync, signal.clamp
+    sync = signal.sync
+    clamp = signal.clamp
     for actual, expected in ((outputs["sync_n"] == 0, sync), (outputs["clamp"] == 1, clamp)):
         np.testing.assert_array_equal(pulses(actual)[0], pulses(expected)[0])
         np.testing.assert_allclose(pulses(actual)[1], pulses(expected)[1], atol=1)
@@ -72,7 +73,7 @@ def test_every_active_line_has_the_bars_and_no_other_has_anything(second_frame):
     ("chip", "format", "standard"), [("tlc5733a", "4:2:2", "pal"), ("hi2303", "4:2:2-8fs", "ntsc")]
 )
 def test_a_receiver_sees_the_bars_on_a_boards_pins(chip, format, standard):
-    project = make_project(chip, "icebreaker", format, standard)
+    project = standalone_project(chip, "icebreaker", format, standard)
     board = Board(chip, format=format, standard=standard, clock_hz=project.wanted_hz)
     pins = CompiledCore(project.design).run({}, 2 * board.raster.frame_clocks)
     wired = {pin.signal.partition("[")[0] for pin in project.pins} - {"pixel_clk"}
@@ -90,8 +91,8 @@ def test_a_receiver_sees_the_bars_on_a_boards_pins(chip, format, standard):
 )
 def test_timing_codes_are_those_of_the_video_model(chip, format, standard):
     projects = (
-        make_project(chip, "icebreaker", format, standard),
-        make_project(chip, "icebreaker", None, standard, {"timing_codes": "on"}),
+        standalone_project(chip, "icebreaker", format, standard),
+        standalone_project(chip, "icebreaker", None, standard, {"timing_codes": "on"}),
     )
     plain, coded = (CompiledCore(project.design).run({}, 1_200_000) for project in projects)
     first = np.argmax(plain["sync_n"] == 0)

@@ -98,7 +98,9 @@ def clock_to_output(netlist, delays):
         if net == "CLK":
             return 0, 0
         found = [(a[0] + d[0], a[1] + d[1]) for source, d in into[net] if (a := arrival(source))]
-        return found and (min(each[0] for each in found), max(each[1] for each in found))
+        if not found:
+            return None
+        return min(least for least, _ in found), max(most for _, most in found)
 
     return arrival
 
@@ -108,7 +110,8 @@ def clock_to_output(netlist, delays):
 def test_icetime_finds_the_same_clock_to_output_times(built, unpacked, need, chip, tmp_path):
     """icetime reads the image itself. Its own sums stop short of the pads and of the clock tree,
     so the cells of its netlist are summed here. It has no path to a pad's enable."""
-    icetime, netlist = need("icetime"), tmp_path / "netlist.v"
+    icetime = need("icetime")
+    netlist = tmp_path / "netlist.v"
     command = [icetime, "-d", "hx8k", "-P", "ct256", "-o", netlist, *unpacked(chip)]
     subprocess.run(command, check=True, capture_output=True)
     arrival = clock_to_output(netlist.read_text(), cell_delays(icetime))
@@ -186,6 +189,7 @@ def test_pin_times_count_from_the_clock_pin():
 def test_the_pads_count_and_only_the_logic_is_faster_at_the_fast_corner():
     pads = {"pad_in": 10, "pad_out": 20, "cell_in": 40, "cell_out": 80, "cell_register": 160}
     silicon = Silicon(fast_share=0.5, **{name: Span(ns, ns) for name, ns in pads.items()})
-    slow, fast = Delays(SDF, silicon), Delays(SDF, silicon, fast=True)
+    slow = Delays(SDF, silicon)
+    fast = Delays(SDF, silicon, fast=True)
     assert slow.between(["CLK"], ["Q"]).most == 10 + 40 + 5.5 + 80 + 20
     assert fast.between(["CLK"], ["R"]).most == 10 + (40 + 1 + 160) / 2 + 20

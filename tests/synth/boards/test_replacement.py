@@ -68,14 +68,16 @@ def icarus(need, tmp_path):
 )
 def test_the_socket_has_the_chips_pins_on_every_clock(icarus, chip, straps, options):
     """The reference gets each sample as it is taken, and the replacement three clocks later."""
-    model, rng = converter(chip), np.random.default_rng(1)
+    model = converter(chip)
+    rng = np.random.default_rng(1)
     replacement = export_replacement(chip, LATE, straps=straps, options=options)
     streams = {
         pin.name: rng.integers(1 << pin.width, size=CLOCKS // 10).repeat(10)
         for pin in model.description.pins
         if pin.direction == "input" and pin.on_core
     }
-    codes, out_of_range = rng.integers(256, size=(3, CLOCKS)), rng.integers(8, size=CLOCKS)
+    codes = rng.integers(256, size=(3, CLOCKS))
+    out_of_range = rng.integers(8, size=CLOCKS)
     streams |= dict(zip(("code_a", "code_b", "code_c"), codes, strict=True))
     if "over" in streams:
         upper_half = (codes >> 7 << [[0], [1], [2]]).sum(axis=0)

@@ -21,7 +21,7 @@ UP5K_WORDS = [*LUMA_WORDS, "--part", "iCE40UP5K", "--package", "SG48"]
 
 @pytest.fixture
 def pcf():
-    """As someone might type it, with comments, options and Windows's line ends."""
+    """A constraints file as someone might type it: comments, options and Windows's line ends."""
     pins = export_replacement("tlv5734", LATE, straps=LUMA_ONLY).pins
     lines = [
         f"set_io -nowarn\t{pin.name}  {place} # to J1"
@@ -41,7 +41,7 @@ def test_an_ecp5_takes_the_constraints_that_its_board_was_given(tmp_path):
     project = replacement_project(
         export_replacement("hi2303", LATE, format="4:1:1", straps=options["straps"]), "ulx3s-12f"
     )
-    *_, lpf = project.sources.values()
+    lpf = project.constraints
     assert 'IOBUF PORT "CLE" IO_TYPE=LVCMOS33 PULLMODE=DOWN;' in lpf
     (tmp_path / "mine.lpf").write_text(lpf)
     part = FpgaPart("LFE5U-12F", "cabga381", speed=7)
@@ -50,7 +50,7 @@ def test_an_ecp5_takes_the_constraints_that_its_board_was_given(tmp_path):
     assert [pin.fpga_pin for pin in built.pins] == [pin.fpga_pin for pin in project.pins]
     assert len(built.pin_timing) == 8
     # Without its pads, an ECP5's outputs seem to change too soon.
-    assert any("output hold" in each and "chip's is 4.5 ns" in each for each in built.warnings)
+    assert any("output hold" in text and "chip's is 4.5 ns" in text for text in built.warnings)
 
 
 @pytest.mark.signoff
@@ -69,17 +69,17 @@ def test_a_users_constraints_are_followed_and_left_alone(backporch, pcf, tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("name", "old", "new", "cause"),
+    ("name", "edit", "cause"),
     [
-        ("pins.pcf", "\tAD3 ", "\tAD33 ", "gives no pin to AD3;"),
-        ("pins.pcf", "  34 #", "  35 #", "puts both CLK and ADC_A7 on pin 35"),
-        ("pins.pcf", "LED", "CLK", "puts CLK on both 35 and 39"),
-        ("pins.lpf", "set_io", "LOCATE", "this part takes a .pcf file"),
-        ("tlv5734_replacement.v", "", "", "would replace the input"),
+        ("pins.pcf", ("\tAD3 ", "\tAD33 "), "gives no pin to AD3;"),
+        ("pins.pcf", ("  34 #", "  35 #"), "puts both CLK and ADC_A7 on pin 35"),
+        ("pins.pcf", ("LED", "CLK"), "puts CLK on both 35 and 39"),
+        ("pins.lpf", ("set_io", "LOCATE"), "this part takes a .pcf file"),
+        ("tlv5734_replacement.v", ("", ""), "would replace the input"),
     ],
 )
-def test_bad_constraints_are_refused(refused, pcf, tmp_path, name, old, new, cause):
-    (tmp_path / name).write_bytes(pcf.replace(old, new).encode())
+def test_bad_constraints_are_refused(refused, pcf, tmp_path, name, edit, cause):
+    (tmp_path / name).write_bytes(pcf.replace(*edit).encode())
     assert cause in refused(*UP5K_WORDS, "--constraints", name)
 
 
@@ -119,8 +119,8 @@ def test_a_strap_moves_no_other_pin_on_a_board_with_room():
 def test_an_option_moves_no_other_pin(chip):
     options = {"level_shifters": "on"} | ({"clamp_circuit": "clpv"} if "tl" in chip else {})
     plain, more = (
-        replacement_project(export_replacement(chip, LATE, options=each), "hx8k-breakout").pins
-        for each in ({}, options)
+        replacement_project(export_replacement(chip, LATE, options=given), "hx8k-breakout").pins
+        for given in ({}, options)
     )
     assert set(plain) < set(more)
     assert len({pin.fpga_pin for pin in more}) == len(more)

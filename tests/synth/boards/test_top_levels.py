@@ -1,37 +1,57 @@
 """Each board's top level, from its oscillator to its header pins."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 
 from backporch_models.converters import CONVERTERS, converter
 from backporch_models.i2c._master import Master
 from backporch_models.video import Board
-from backporch_synth._boards._project import make_project
+from backporch_synth._boards._standalone import standalone_project
 
 PORTS = ("port_a", "port_b", "port_c")
 LINES = 24  # The vertical interval and the first bars.
 
 
+class Image(NamedTuple):
+    chip: str
+    board: str
+    format: str
+    standard: str
+
+
 @pytest.mark.parametrize(
-    ("chip", "board_name", "format", "standard", "mhz"),
+    ("image", "mhz"),
     [
-        ("tlc5733a", "icebreaker", "4:1:1", "ntsc", 14.25),
-        pytest.param("tlc5733a", "ulx3s-12f", "4:4:4", "ntsc", 315 / 22, marks=pytest.mark.signoff),
-        ("tlv5734", "icebreaker", "4:2:2", "pal", 13.5),
-        pytest.param("tlv5734", "hx8k-breakout", "4:4:4", "ntsc", 13.5, marks=pytest.mark.signoff),
-        ("tlv5734", "ulx3s-12f", "4:4:4", "pal", 13.5),
-        pytest.param("sda9205", "icebreaker", "4:2:2", "ntsc", 27, marks=pytest.mark.signoff),
-        pytest.param("sda9205", "ulx3s-12f", "8:1:1", "ntsc", 27, marks=pytest.mark.signoff),
-        pytest.param("hi2303", "icebreaker", "4:2:2", "pal", 13.5, marks=pytest.mark.signoff),
-        pytest.param("hi2303", "ulx3s-12f", "4:2:2-8fs", "ntsc", 27, marks=pytest.mark.signoff),
+        (Image("tlc5733a", "icebreaker", "4:1:1", "ntsc"), 14.25),
+        pytest.param(
+            Image("tlc5733a", "ulx3s-12f", "4:4:4", "ntsc"), 315 / 22, marks=pytest.mark.signoff
+        ),
+        (Image("tlv5734", "icebreaker", "4:2:2", "pal"), 13.5),
+        pytest.param(
+            Image("tlv5734", "hx8k-breakout", "4:4:4", "ntsc"), 13.5, marks=pytest.mark.signoff
+        ),
+        (Image("tlv5734", "ulx3s-12f", "4:4:4", "pal"), 13.5),
+        pytest.param(
+            Image("sda9205", "icebreaker", "4:2:2", "ntsc"), 27, marks=pytest.mark.signoff
+        ),
+        pytest.param(Image("sda9205", "ulx3s-12f", "8:1:1", "ntsc"), 27, marks=pytest.mark.signoff),
+        pytest.param(
+            Image("hi2303", "icebreaker", "4:2:2", "pal"), 13.5, marks=pytest.mark.signoff
+        ),
+        pytest.param(
+            Image("hi2303", "ulx3s-12f", "4:2:2-8fs", "ntsc"), 27, marks=pytest.mark.signoff
+        ),
     ],
+    ids=lambda value: "-".join(value) if isinstance(value, Image) else None,
 )
-def test_a_converters_pins_match_its_reference(
-    simulate, colour_bars, chip, board_name, format, standard, mhz
-):
-    project = make_project(chip, board_name, format, standard)
+def test_a_converters_pins_match_its_reference(simulate, colour_bars, image, mhz):
+    chip, board_name, format, standard = image
+    project = standalone_project(chip, board_name, format, standard)
     board = Board(chip, format=format, standard=standard, clock_hz=project.wanted_hz)
-    clocks, latency = LINES * board.raster.line_clocks, board.converter.latency
+    clocks = LINES * board.raster.line_clocks
+    latency = board.converter.latency
 
     masks = {}
     for pin in project.pins:
@@ -113,7 +133,7 @@ def test_the_ths7327_answers_on_an_open_drain_bus(simulate, tmp_path, board_name
           $finish(0);
         end
     """
-    seen = simulate(make_project("ths7327", board_name, None, None), bench)
+    seen = simulate(standalone_project("ths7327", board_name, None, None), bench)
     answers = [answer for answer in master.answers if sda[int(answer.end / 50) - 2]]
     assert sum(answer.pulled for answer in answers) == 9 + 6
     for answer in answers:

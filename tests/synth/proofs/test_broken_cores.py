@@ -48,7 +48,8 @@ def broken(chip, register, faulty):
     """The exported core with the last assignment to `register`, the one after reset, replaced."""
     design = export(chip)
     *_, found = re.finditer(rf"\b{register} <=([^;]+);", design.verilog)
-    before, after = design.verilog[: found.start(1)], design.verilog[found.end(1) :]
+    before = design.verilog[: found.start(1)]
+    after = design.verilog[found.end(1) :]
     return replace(design, verilog=before + faulty.replace("NEXT", f"({found[1]})") + after)
 
 

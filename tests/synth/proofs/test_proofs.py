@@ -32,7 +32,8 @@ def test_every_chip_has_proofs_and_the_manual_lists_them():
 
 @pytest.mark.parametrize(("chip", "name"), EVERY_PROOF)
 def test_a_proof_only_adds_to_the_exported_verilog_and_assumes_nothing(chip, name):
-    exported, files = export(chip).verilog, sources(chip, name)
+    exported = export(chip).verilog
+    files = sources(chip, name)
     assert not re.search(r"\b(assert|assume|cover|include|FORMAL)\b", exported)
     assert files[f"{chip}.sv"].startswith(exported.rpartition("endmodule")[0])
     assert not re.search(r"\b(assume|restrict)\b", "".join(files.values()))
@@ -73,13 +74,13 @@ def test_the_command_leaves_its_evidence(backporch, tmp_path):
     stale.parent.mkdir(parents=True)
     stale.touch()
     results = json.loads(backporch("prove", "TLV5734", "--json", "-o", "preuves é").stdout)
-    assert [(each["name"], each["status"]) for each in results] == [
+    assert [(result["name"], result["status"]) for result in results] == [
         ("external_clamp", "proved"),
         ("format_pins", "proved"),
     ]
-    for each in results:
-        assert (tmp_path / each["folder"] / "proof.sby").is_file()
-        assert all((tmp_path / trace).is_file() for trace in each["covers"].values())
+    for result in results:
+        assert (tmp_path / result["folder"] / "proof.sby").is_file()
+        assert all((tmp_path / trace).is_file() for trace in result["covers"].values())
     assert not stale.exists()
     assert backporch("prove", "tlv5734").stdout.count("proved") == 2
 
