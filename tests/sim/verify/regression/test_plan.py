@@ -24,15 +24,24 @@ PYTESTS = {
 INTRODUCTION = """\
 # Test plan
 
-Look up here which [regression](regression.md) tests and which [proofs](proofs.md) check a
-requirement.
+Use this page to find the tests that check a requirement, or the requirement behind a test. Each row
+is one thing that a chip must do. To run a row's test, give its name to `--test`:
 
-`regress --datasheet-only` runs the tests of the column "Tests", and leaves out any part of them
-that the datasheet does not state. The tests of the next column rest on a choice of ours. Names that
-start with `test_` are pytest's.
+```console
+$ backporch regress tlv5734 --test converter.latency
+```
 
-This page is written from `test_plan.toml`, which `regress` reads too.
-[Adding a test](regression.md#adding-a-test) says how.
+- **Source** is the table or section of the chip's datasheet. "Our choice" means that the datasheet
+  does not say. The chip's own page explains the pins and the choices.
+- **Tests** are the tests of the [regression](regression.md) that also run with
+  [`--datasheet-only`](regression.md#only-the-datasheet). They then skip any check that the
+  datasheet does not support.
+- **Tests with our choices** rest on a choice of ours, so `--datasheet-only` leaves them out. A name
+  that starts with `test_` is run by pytest, and not by `regress`.
+- **Proofs** are the [formal proofs](proofs.md) that `backporch prove` runs.
+
+This page is generated from `test_plan.toml`, which `regress` reads too.
+[Adding a test](regression.md#adding-a-test) says how to change it.
 """
 
 each_chip = pytest.mark.parametrize("chip", select_chips("all"))
