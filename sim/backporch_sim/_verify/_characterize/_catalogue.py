@@ -24,7 +24,7 @@ _MEASURERS: dict[str, Measurer] = {
 
 
 def measurable(chips: list[str]) -> list[str]:
-    """Those of `chips` that have a model. Raises `InputError` if none has."""
+    """The names among `chips` that have a model. Raises `InputError` if none has."""
     return Registry(_MEASURERS, "model", "MODEL").among(chips)
 
 

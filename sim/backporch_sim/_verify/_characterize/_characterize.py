@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain, product
+from typing import NamedTuple
 
 from joblib import Parallel, delayed
 
@@ -17,7 +18,13 @@ from ._catalogue import measurable, measurer
 from ._results import Characterization, Sweep
 
 _MOST_DEVICES = 10_000
-_Found = tuple[list[Measurement], list[Sweep]]
+
+
+class _Specimen(NamedTuple):
+    """What was measured on one device."""
+
+    measurements: list[Measurement]
+    sweeps: list[Sweep]
 
 
 def characterize(
@@ -50,9 +57,10 @@ def characterize(
     seeds = range(seed, seed + devices)
     specimens = list(product(chips, seeds))
     results = Parallel(n_jobs=jobs if len(specimens) > 1 else 1, return_as="generator")(
-        delayed(_measure)(name, device, each, each == seed) for name, each in specimens
+        delayed(_measure)(name, device, own_seed, with_sweeps=own_seed == seed)
+        for name, own_seed in specimens
     )
-    found: dict[str, list[_Found]] = {name: [] for name in chips}
+    found: dict[str, list[_Specimen]] = {name: [] for name in chips}
     for done, (result, (name, _)) in enumerate(zip(results, specimens, strict=True), start=1):
         found[name].append(result)
         if progress:
@@ -60,21 +68,22 @@ def characterize(
     return [_gathered(name, device, seeds, found[name]) for name in chips]
 
 
-def _measure(chip: str, device: str, seed: int, with_sweeps: bool) -> _Found:
+def _measure(chip: str, device: str, seed: int, with_sweeps: bool) -> _Specimen:
     figures, sweeps = measurer(chip)(device, seed)
-    return figures, list(sweeps) if with_sweeps else []
+    return _Specimen(figures, list(sweeps) if with_sweeps else [])
 
 
-def _gathered(chip: str, device: str, seeds: range, found: Sequence[_Found]) -> Characterization:
-    figures = zip(*(measurements for measurements, _ in found), strict=True)
+def _gathered(chip: str, device: str, seeds: range, found: Sequence[_Specimen]) -> Characterization:
+    """One chip's result, in which each figure has the values of every device."""
+    by_figure = zip(*(specimen.measurements for specimen in found), strict=True)
     return Characterization(
         chip=chip,
         title=CHIPS[chip].title,
         device=device,
         seeds=seeds,
         measurements=tuple(
-            replace(same[0], values=tuple(chain.from_iterable(each.values for each in same)))
-            for same in figures
+            replace(same[0], values=tuple(chain.from_iterable(figure.values for figure in same)))
+            for same in by_figure
         ),
-        sweeps=tuple(found[0][1]),
+        sweeps=tuple(found[0].sweeps),
     )

@@ -29,10 +29,10 @@ class Characterization:
     device: str
     seeds: range
     measurements: tuple[Measurement, ...] = field(repr=False)
-    #: Those of the first device.
+    #: The curves of the first device.
     sweeps: tuple[Sweep, ...] = field(repr=False)
 
     @property
     def passed(self) -> bool:
-        """No modelled figure is outside a limit."""
+        """Whether no modelled figure is outside a limit."""
         return all(measurement.verdict != "outside" for measurement in self.measurements)

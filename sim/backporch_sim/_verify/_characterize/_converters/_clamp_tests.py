@@ -16,11 +16,17 @@ from ._rig import Rig, Values
 
 START_ERROR_VOLTS = 0.3
 # The fixture's line, from the start of its sync.
-_SYNC_SECONDS, _PULSE_START_SECONDS = 4.7e-6, 5.6e-6
-_LINES, _SETTLED_LINES = 400, 200
+_SYNC_SECONDS = 4.7e-6
+_PULSE_START_SECONDS = 5.6e-6
+_LINES = 400
+_SETTLED_LINES = 200
 _SETTLED_LSB = 1.0
 _DROOP_CLOCKS = 1 << 20
-_DECAY_CLOCKS, _DECAY_FARADS, _DECAY_START_CODE = 1 << 13, 10e-9, 240
+# A current is measured from this far above the clamp level, which the test does not use up.
+_DISCHARGE_VOLTS = 0.9
+_DECAY_CLOCKS = 1 << 13
+_DECAY_FARADS = 10e-9
+_DECAY_START_CODE = 240
 
 
 @dataclass(frozen=True)
@@ -70,13 +76,13 @@ class ClampTests:
         return clocks
 
     def clamp_amps(self) -> Values:
-        return self._discharge_amps(self._held(True, 1 << 10, 0.9))
+        return self._discharge_amps(self._held(True, 1 << 10, _DISCHARGE_VOLTS))
 
     def leakage_amps(self) -> Values:
-        return self._discharge_amps(self._held(False, _DROOP_CLOCKS, 0.9))
+        return self._discharge_amps(self._held(False, _DROOP_CLOCKS, _DISCHARGE_VOLTS))
 
     def input_ohms(self, clock_hz: float) -> list[float]:
-        """From the time constant with which a capacitor empties while the clamp is off."""
+        """Each input's resistance, from how fast its capacitor empties with the clamp off."""
         idle = np.zeros(3 * _DECAY_CLOCKS, np.bool_)
         start = (_DECAY_START_CODE - self.rig.clamp_codes) * self.rig.lsb
         codes = self.rig.clamp({"sync": idle, "clamp": idle}, clock_hz, _DECAY_FARADS, start)
@@ -93,10 +99,12 @@ class ClampTests:
         return errors
 
     def _held(self, level: bool, clocks: int, error_volts: float) -> Values:
+        """The codes while the clamp pulse stays at `level`."""
         timing = {"sync": np.zeros(clocks, np.bool_), "clamp": np.full(clocks, level)}
         return self.rig.clamp(timing, self.conditions.clock_hz, self.conditions.farads, error_volts)
 
     def _discharge_amps(self, codes: Values) -> Values:
+        """The current out of each capacitor, from the slope of its `codes`."""
         first, second = (half.mean(axis=1) for half in np.hsplit(codes, 2))
         seconds = codes.shape[1] / 2 / self.conditions.clock_hz
         amps: Values = (first - second) * self.rig.lsb / seconds * self.conditions.farads

@@ -58,7 +58,9 @@ TABLE = ConverterTable(
         *rows.differential(FORTY_IRE_WORDS, FORTY_IRE, (None, 3, None), (None, 1.5, None)),
         row("Crosstalk", "1 MHz", "dB", (None, 52, None), lambda lab: lab.signal.crosstalk_db(1e6)),
         *rows.clamp("2.75 µs, 14.3 MHz, 10 µF", (None, None, 1), typical=NO_OFFSET),
-        *(rows.input_resistance(mhz, (None, k, None)) for mhz, k in ((50, 13), (35, 16), (20, 30))),
+        rows.input_resistance(50, (None, 13, None)),
+        rows.input_resistance(35, (None, 16, None)),
+        rows.input_resistance(20, (None, 30, None)),
         rows.sampling_delay((None, -3, None)),
         *(
             pins.delay(kind, (least, typical, most), level, volts)

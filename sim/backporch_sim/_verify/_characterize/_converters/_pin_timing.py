@@ -18,13 +18,17 @@ def delay(kind: str, limits: Limits, level: str = "", volts: float | None = None
 
     def test(lab: Lab) -> list[float]:
         corner = "max" if lab.rig.device == "worst" else "typ"
-        found = _found(lab.rig.chip, kind, corner)
-        same = (x for x in found if level in ("", x.level) and volts in (None, x.supply_volts))
-        return [max(each.longest_ns for each in same)]
+        times = [
+            found.longest_ns
+            for found in _delays_of(lab.rig.chip, kind, corner)
+            if level in ("", found.level) and volts in (None, found.supply_volts)
+        ]
+        return [max(times)]
 
     conditions = f"{level}, {volts:g} V" if volts else ""
-    remark = _ONLY_A_LIMIT if limits[1] is None else ""
-    for_worst = "" if limits[0] is None else _SLOWEST
+    minimum, typical, _ = limits
+    remark = _ONLY_A_LIMIT if typical is None else ""
+    for_worst = "" if minimum is None else _SLOWEST
     return _with_simulator(
         row(_NAMES[kind], conditions, "ns", limits, test).remarked(remark, worst=for_worst)
     )
@@ -32,23 +36,26 @@ def delay(kind: str, limits: Limits, level: str = "", volts: float | None = None
 
 def output_hold(limits: Limits) -> Row:
     def test(lab: Lab) -> list[float]:
-        return [min(each.shortest_ns for each in _found(lab.rig.chip, "output", "min"))]
+        return [min(found.shortest_ns for found in _delays_of(lab.rig.chip, "output", "min"))]
 
     return _with_simulator(row("Output hold time", "", "ns", limits, test).remarked(_ONLY_A_LIMIT))
 
 
 def _with_simulator(measured: Row) -> Row:
-    """Verilator could do it too, but its build would take longer than all the other tests."""
+    """`measured` where Icarus Verilog is installed, and elsewhere a row that only quotes it.
+
+    Verilator could measure it too, but its build would take longer than all the other tests.
+    """
     figure = measured.figure
     limits = figure.minimum, figure.typical, figure.maximum
     instead = fact(figure.name, figure.unit, limits, figure.conditions).remarked(_NO_SIMULATOR)
     return measured.assumed(_GIVEN)._replace(
-        stand_in=lambda: None if shutil.which("iverilog") else instead
+        substitute=lambda: None if shutil.which("iverilog") else instead
     )
 
 
-def _found(chip: str, kind: str, corner: str) -> list[MeasuredDelay]:
-    return [each for each in _delays(chip) if (each.kind, each.corner) == (kind, corner)]
+def _delays_of(chip: str, kind: str, corner: str) -> list[MeasuredDelay]:
+    return [found for found in _delays(chip) if (found.kind, found.corner) == (kind, corner)]
 
 
 @cache

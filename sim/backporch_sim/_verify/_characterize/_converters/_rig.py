@@ -18,7 +18,9 @@ class Rig:
     """One device, in a `Circuit` with the keywords `parts`. Every run powers it up afresh."""
 
     def __init__(self, chip: str, device: str, seed: int, **parts: Any) -> None:
-        self.chip, self.device, self._seed = chip, device, seed
+        self.chip = chip
+        self.device = device
+        self._seed = seed
         self._circuit = partial(Circuit, chip, **parts)
         circuit = self._circuit()
         #: What a voltmeter reads on each channel's reference pins.

@@ -21,6 +21,8 @@ LOWEST_GAIN = "No device can be at both limits. The worst is at the one that giv
 
 @dataclass(frozen=True)
 class Lab:
+    """One device in its fixture, with the tests that can be run on it."""
+
     rig: Rig
     signal: SignalTests
     clamp: ClampTests
@@ -30,12 +32,14 @@ Test = Callable[[Lab], Iterable[float]]
 
 
 class Row(NamedTuple):
+    """A figure of the datasheet, and the test that gives its value for each channel."""
+
     figure: Measurement
     test: Test
-    #: What the row says of a grade of device, beside what it says of all.
+    #: Pairs of a grade of device, and a remark that the row adds for that grade alone.
     remarks: tuple[tuple[str, str], ...] = ()
     #: Gives the row to show instead, if the test cannot run on this machine.
-    stand_in: Callable[[], "Row | None"] = lambda: None
+    substitute: Callable[[], "Row | None"] = lambda: None
 
     def remarked(self, remark: str = "", **by_device: str) -> "Row":
         figure = replace(self.figure, remark=remark)
@@ -46,9 +50,10 @@ class Row(NamedTuple):
         return self._replace(figure=replace(self.figure, basis="assumed", remark=remark))
 
     def measured(self, lab: Lab) -> Measurement:
-        figure, test, remarks, _ = self.stand_in() or self
-        remark = f"{figure.remark} {dict(remarks).get(lab.rig.device, '')}".strip()
-        return replace(figure, values=tuple(map(float, test(lab))), remark=remark)
+        shown = self.substitute() or self
+        of_grade = dict(shown.remarks).get(lab.rig.device, "")
+        remark = f"{shown.figure.remark} {of_grade}".strip()
+        return replace(shown.figure, values=tuple(map(float, shown.test(lab))), remark=remark)
 
 
 def row(name: str, conditions: str, unit: str, limits: Limits, test: Test) -> Row:
@@ -60,8 +65,9 @@ def row(name: str, conditions: str, unit: str, limits: Limits, test: Test) -> Ro
 
 
 def fact(name: str, unit: str, limits: Limits, conditions: str = "") -> Row:
-    figure, test, *_ = row(name, conditions, unit, limits, lambda _: ())
-    return Row(replace(figure, basis="fact"), test)
+    """A row that only quotes the datasheet."""
+    quoted = row(name, conditions, unit, limits, lambda _: ())
+    return quoted._replace(figure=replace(quoted.figure, basis="fact"))
 
 
 def linearity(inl: Limits, dnl: Limits, celsius: float | None = None) -> list[Row]:

@@ -32,8 +32,13 @@ _LEAD_IN_CLOCKS = 64
 _TONE_LSB = CODES / 2 * 10 ** (-0.5 / 20)
 # The analog side is simulated at this many samples for each cycle of the input, or more.
 _SAMPLES_A_CYCLE = 12
-_STEPS, _STEP_CLOCKS = 11, 1 << 13
-_DELAY_HZ, _DELAY_CLOCKS, _DELAY_OVERSAMPLING = 1e6, 1 << 14, 8
+# The staircase for differential gain and phase.
+_STEPS = 11
+_STEP_CLOCKS = 1 << 13
+# The sine for the sampling delay.
+_DELAY_HZ = 1e6
+_DELAY_CLOCKS = 1 << 14
+_DELAY_OVERSAMPLING = 8
 
 
 @dataclass(frozen=True)
@@ -63,10 +68,11 @@ class Capture:
 
 
 class SignalTests:
-    """Several figures come from one test, so each test runs once and is remembered."""
+    """The tests of one device. Several figures come from one test, so each result is kept."""
 
     def __init__(self, rig: Rig, clock_hz: float) -> None:
-        self.rig, self.clock_hz = rig, clock_hz
+        self.rig = rig
+        self.clock_hz = clock_hz
         self._middle = (rig.bottom + rig.top) / 2
         self.captures: dict[float, Capture] = {}
         self.staircases: dict[Staircase, list[Differential]] = {}
@@ -74,7 +80,10 @@ class SignalTests:
 
     @cached_property
     def linearity(self) -> list[Linearity]:
-        """One channel at a time, or crosstalk would pass for a gain error."""
+        """Each channel's linearity, from a ramp.
+
+        One channel is ramped at a time, or crosstalk would pass for a gain error.
+        """
         results = []
         margin = _RAMP_OVERDRIVE_LSB * self.rig.lsb
         ends = zip(self.rig.bottom - margin, self.rig.top + margin, strict=True)
@@ -86,7 +95,7 @@ class SignalTests:
         return results
 
     def linearity_with(self, **changes: float) -> list[Linearity]:
-        """The same at another supply or temperature."""
+        """Each channel's linearity at another supply or temperature."""
         return SignalTests(self.rig.changed(**changes), self.clock_hz).linearity
 
     def supply_rejection(self, low_volts: float, high_volts: float) -> Values:
@@ -99,7 +108,7 @@ class SignalTests:
         return moved / (CODES * self.rig.lsb) / (high_volts - low_volts)
 
     def sampling_delay_seconds(self) -> Values:
-        """From the phase of a slow sine's codes, against the edges of a clock that is untrimmed."""
+        """Each channel's delay from the clock's edge, by the phase of a slow sine's codes."""
         rig = self.rig.changed(trimmed_clock=False)
         frequency = (int(_DELAY_HZ / self.clock_hz * _DELAY_CLOCKS) | 1) / _DELAY_CLOCKS
         instants = np.arange(_DELAY_CLOCKS * _DELAY_OVERSAMPLING) / _DELAY_OVERSAMPLING
@@ -110,7 +119,7 @@ class SignalTests:
         return phases / (math.tau * frequency * self.clock_hz)
 
     def luma_snr_db(self, format: str, hertz: float) -> float:
-        """That of channel A in a format that keeps every second sample."""
+        """The SNR of channel A, in a format that keeps every second sample."""
         halved = SignalTests(self.rig.changed(format=format), self.clock_hz)
         halved.linearity = self.linearity
         found = halved.sine(hertz, self.capture(hertz).peaks)
@@ -136,15 +145,19 @@ class SignalTests:
         return self.responses[around_hz]
 
     def jitter_seconds(self, hertz: float) -> Values:
-        """From the noise that a sine at `hertz` has, and a slow one has not."""
-        slow, fast = self.capture(1e6).tones, self.capture(hertz).tones
-        extra = np.array([b.noise**2 - a.noise**2 for a, b in zip(slow, fast, strict=True)])
+        """Each channel's RMS jitter, from the noise that a sine at `hertz` adds to a slow one's."""
+        slow = self.capture(1e6).tones
+        fast = self.capture(hertz).tones
+        extra = np.array([tone.noise**2 for tone in fast]) - [tone.noise**2 for tone in slow]
         slopes = np.array([tone.amplitudes[0] for tone in fast]) * math.tau * hertz / math.sqrt(2)
         seconds: Values = np.sqrt(extra.clip(0)) / slopes
         return seconds
 
     def crosstalk_db(self, hertz: float) -> Values:
-        """Each channel is driven in turn. A slow sine on the others lifts them over their steps."""
+        """How much weaker each channel's sine is on the other two channels.
+
+        Those two also get a slow sine, without which a leak of under an LSB could not show.
+        """
         isolation = []
         for driven in np.eye(CHANNEL_COUNT, dtype=np.bool_):
             dither = np.sin(math.tau * 4 / _TONE_CLOCKS * self._instants(hertz, _TONE_CLOCKS))
@@ -155,7 +168,10 @@ class SignalTests:
         return decibels
 
     def staircase(self, test: Staircase) -> list[Differential]:
-        """The steps fill as much of the range as the subcarrier leaves."""
+        """Each channel's differential gain and phase.
+
+        The steps fill as much of the range as the subcarrier leaves.
+        """
         if test not in self.staircases:
             frequency = test.subcarrier_hz / test.clock_hz
             oversampling = _oversampling(frequency)
@@ -171,9 +187,11 @@ class SignalTests:
 
     @cached_property
     def _centre(self) -> Values:
+        """The volts halfway between each channel's first and last steps."""
         return np.array([found.transitions[[0, -1]].mean() for found in self.linearity])
 
     def _volts(self, lsb: float) -> Values:
+        """The volts that span `lsb` codes on each channel."""
         return np.array([lsb * found.lsb for found in self.linearity])
 
     def _instants(self, hertz: float, clocks: int) -> Values:

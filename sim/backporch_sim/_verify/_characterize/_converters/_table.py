@@ -1,7 +1,7 @@
 """A converter's table, what the datasheets' tables share, and how one is measured.
 
-Each is typed from its datasheet and not taken from the model. A figure that is printed with ± is a
-magnitude here.
+Each table is typed from its datasheet and not taken from the model. A figure that is printed with ±
+is a magnitude here.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -21,7 +21,9 @@ from ._rig import Rig, Values
 from ._rows import Lab, Row
 from ._signal_tests import SignalTests, Staircase
 
-NTSC_HZ, PAL_HZ = 3.579545e6, 4.433619e6
+# The colour subcarriers.
+NTSC_HZ = 3.579545e6
+PAL_HZ = 4.433619e6
 # The range is taken to hold the 100 IRE ramp with its 40 IRE of subcarrier.
 FORTY_IRE = Staircase(14.3e6, NTSC_HZ, 40 / 140)
 FORTY_IRE_WORDS = "NTSC, 40 IRE, 14.3 MSPS"
@@ -30,7 +32,8 @@ NO_OFFSET = (
     "chip's. Allow for the datasheet's figure, which the worst device has."
 )
 _LIMITS: Registry[Mapping[str, rows.Limits]] = Registry({}, "limits", "LIMITS")
-_LINE_SECONDS, _PULSE_SECONDS = 64e-6, 2.75e-6
+_LINE_SECONDS = 64e-6
+_PULSE_SECONDS = 2.75e-6
 _FLOOR_DB = -100
 
 
@@ -46,7 +49,8 @@ class ConverterTable:
 def usual_table(name: str) -> ConverterTable:
     """The figures that any converter has, with the limits that an added chip gives for them."""
     model = CONVERTERS[name]
-    clock_hz, farads = model.max_clock_hz, model.figures.clamp.farads
+    clock_hz = model.max_clock_hz
+    farads = model.figures.clamp.farads
     table = [
         *rows.linearity(inl=rows.UNSTATED, dnl=rows.UNSTATED),
         rows.bottom_offset("Zero-scale error", rows.UNSTATED),
@@ -81,17 +85,21 @@ def _sweeps(lab: Lab) -> Iterator[Sweep]:
         errors = [getattr(found, name) for found in signal.linearity]
         yield Sweep(name.upper(), "code", "LSB", _counted(errors[0]), _by_channel(errors))
     for hertz, gains in signal.responses.values():
-        yield Sweep("Response", "MHz", "dB", hertz[1:] / 1e6, _by_channel(gains[:, 1:]), True)
+        yield Sweep(
+            "Response", "MHz", "dB", hertz[1:] / 1e6, _by_channel(gains[:, 1:]), logarithmic=True
+        )
     yield from _tone_sweeps(signal)
     for test, found in signal.staircases.items():
         at = f"at {test.subcarrier_hz / 1e6:.2f} MHz"
-        gain = _by_channel(each.gain_percent for each in found)
-        phase = _by_channel(each.phase_degrees for each in found)
+        gain = _by_channel(channel.gain_percent for channel in found)
+        phase = _by_channel(channel.phase_degrees for channel in found)
         steps = _counted(found[0].gain_percent)
         yield Sweep(f"Differential gain {at}", "step", "%", steps, gain)
         yield Sweep(f"Differential phase {at}", "step", "degrees", steps, phase)
     drift = lab.clamp.errors
-    yield Sweep("Clamp settling", "line", "LSB", _counted(drift[0]), _by_channel(drift), True)
+    yield Sweep(
+        "Clamp settling", "line", "LSB", _counted(drift[0]), _by_channel(drift), logarithmic=True
+    )
 
 
 def _tone_sweeps(signal: SignalTests) -> Iterator[Sweep]:
@@ -103,7 +111,7 @@ def _tone_sweeps(signal: SignalTests) -> Iterator[Sweep]:
             for name in ("SNR", "SFDR", "SINAD")
         }
         megahertz = np.array([*in_band]) / 1e6
-        yield Sweep("Dynamic range, channel A", "MHz", "dB", megahertz, curves, True)
+        yield Sweep("Dynamic range, channel A", "MHz", "dB", megahertz, curves, logarithmic=True)
     hertz = max(hz for hz in in_band if hz < 5e6)
     bins = amplitude_spectrum(in_band[hertz].codes[0])
     yield Sweep(

@@ -23,10 +23,15 @@ from ._rig import (
 )
 from ._table import tested_at, typical
 
-_NOISE_RATE, _NOISE_SAMPLES = 250e6, 2**16
+_NOISE_RATE = 250e6
+_NOISE_SAMPLES = 2**16
 _SUBCARRIERS = {"NTSC": 3_579_545.45, "PAL": 4_433_618.75}
 # Television's modulated staircase: six levels from black to white, under 40 IRE of subcarrier.
-_STEPS, _STEP_SAMPLES, _SUBCARRIER_PEAK, _BLACK_VOLTS, _WHITE_VOLTS = 6, 2000, 0.143, 0.45, 0.7
+_STEPS = 6
+_STEP_SAMPLES = 2000
+_SUBCARRIER_PEAK = 0.143
+_BLACK_VOLTS = 0.45
+_BLACK_TO_WHITE_VOLTS = 0.7
 _REPEATS = 8
 
 
@@ -41,7 +46,8 @@ def ac_readings(rig: ChannelRig) -> Readings:
 
 
 def _response(rig: ChannelRig, name: str, code: int, path: Path) -> Readings:
-    corner, losses = f"{name}, -3 dB corner", dict(tested_at(f"{name}, attenuation"))
+    corner = f"{name}, -3 dB corner"
+    losses = dict(tested_at(f"{name}, attenuation"))
     nominal = typical(corner, rig.supply)
     rate = max(LEVEL_RATE, 8 * nominal, *(4 * hertz for hertz in losses.values()))
     yield corner, rig.corner(nominal, rate, code, path)
@@ -56,7 +62,7 @@ def _response(rig: ChannelRig, name: str, code: int, path: Path) -> Readings:
 
 def _purity(rig: ChannelRig, name: str, code: int, path: Path) -> Readings:
     def leak(hertz: float, *pins: Pin) -> float:
-        """A sine on one other pin at a time, against the same sine on the channel's own input."""
+        """The worst leak in dB from any of `pins`, against the channel's own input."""
         wanted, *leaked = (
             rig.gain(hertz, 16 * hertz, code, path, pin=pin) for pin in ("input", *pins)
         )
@@ -66,10 +72,11 @@ def _purity(rig: ChannelRig, name: str, code: int, path: Path) -> Readings:
         yield row, _thd(rig, hertz, code, path)
     weighted = path == "buffer" and code != BYPASS
     yield f"{name}, SNR {'weighted' if weighted else 'to 100 MHz'}", _snr(rig, code, path, weighted)
-    for system, hertz in _SUBCARRIERS.items() if code == 0 else ():
-        percent, degrees = _differential(rig, hertz, code, path)
-        yield f"{name}, differential gain, {system}", percent
-        yield f"{name}, differential phase, {system}", degrees
+    if code == 0:  # The table has these for the 9 MHz filter and the monitor alone.
+        for system, hertz in _SUBCARRIERS.items():
+            percent, degrees = _differential(rig, hertz, code, path)
+            yield f"{name}, differential gain, {system}", percent
+            yield f"{name}, differential phase, {system}", degrees
     for row, hertz in tested_at(f"{name}, crosstalk"):
         yield row, leak(hertz, "next", "previous")
     for row, hertz in tested_at(f"{name}, MUX isolation"):
@@ -90,7 +97,7 @@ def _snr(rig: ChannelRig, code: int, path: Path, weighted: bool) -> float:
     hertz = np.fft.rfftfreq(len(flat), 1 / _NOISE_RATE).astype(np.float64)
     weights = _unified_weighting(hertz) if weighted else (hertz > 0) & (hertz <= 100e6)
     noise = math.sqrt(powers @ weights)
-    return -decibels(noise / _WHITE_VOLTS / rig.gain(REFERENCE_HZ, LEVEL_RATE, code, path))
+    return -decibels(noise / _BLACK_TO_WHITE_VOLTS / rig.gain(REFERENCE_HZ, LEVEL_RATE, code, path))
 
 
 def _unified_weighting(hertz: Trace) -> Trace:
@@ -100,14 +107,18 @@ def _unified_weighting(hertz: Trace) -> Trace:
 
 
 def _differential(rig: ChannelRig, hertz: float, code: int, path: Path) -> tuple[float, float]:
-    """Peak to peak over the steps. Each is read once it has settled, and averaged over repeats."""
-    cycles, buffer = hertz / LEVEL_RATE, rig.buffer(LEVEL_RATE, code=code)
-    lead = 300
+    """Differential gain in percent and phase in degrees, peak to peak over the steps.
+
+    Each step is read once it has settled, and is averaged over repeats.
+    """
+    cycles = hertz / LEVEL_RATE
+    buffer = rig.buffer(LEVEL_RATE, code=code)
+    settling = 300
     steps = []
-    for step, level in enumerate(_BLACK_VOLTS + np.linspace(0, _WHITE_VOLTS, _STEPS)):
-        samples = step * _STEP_SAMPLES + np.arange(-lead, _STEP_SAMPLES)
+    for step, level in enumerate(_BLACK_VOLTS + np.linspace(0, _BLACK_TO_WHITE_VOLTS, _STEPS)):
+        samples = step * _STEP_SAMPLES + np.arange(-settling, _STEP_SAMPLES)
         volts = level + _SUBCARRIER_PEAK * np.sin(2 * np.pi * cycles * samples)
         repeats = rig.run(buffer, np.tile(volts, _REPEATS), path).reshape(_REPEATS, -1)
-        steps.append(repeats.mean(axis=0)[lead:])
+        steps.append(repeats.mean(axis=0)[settling:])
     errors = differential_errors(np.concatenate(steps), cycles, _STEPS)
     return float(np.ptp(errors.gain_percent)), float(np.ptp(errors.phase_degrees))

@@ -1,4 +1,4 @@
-"""One channel on the bench, and a whole THS7327 whose RTL steers its analog paths."""
+"""Measures one channel of a THS7327, or a whole chip whose RTL steers its analog paths."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -77,7 +77,9 @@ def _core_outputs(mode: int, filter: int = 0) -> dict[str, int]:
 def measure_ths7327(device: str, seed: int) -> tuple[list[Measurement], Iterator[Sweep]]:
     found: list[Measurement] = []
     for supply in SUPPLIES:
-        benches = [BufferBench(supply, device, seed, each, _core_outputs) for each in CHANNELS]
+        benches = [
+            BufferBench(supply, device, seed, channel, _core_outputs) for channel in CHANNELS
+        ]
         channels = zip(*(bench.measure() for bench in benches), strict=True)
         rows = [*(_merged(same, device) for same in channels), *facts(supply)]
         found += (replace(row, conditions=f"{supply:g} V supply") for row in rows)
@@ -85,10 +87,12 @@ def measure_ths7327(device: str, seed: int) -> tuple[list[Measurement], Iterator
 
 
 def _merged(channels: tuple[Measurement, ...], device: str) -> Measurement:
+    """One figure with the values of all `channels`, in the unit that the datasheet prints."""
     first = channels[0]
     unit, scale = _UNITS.get(first.unit, (first.unit, 1))
     if unit == "Ω" and (first.typical or 0) >= 1e3:
-        unit, scale = "kΩ", 1e-3
+        unit = "kΩ"
+        scale = 1e-3
     low, typical, high = (
         None if limit is None else round(limit * scale, 6)
         for limit in (first.minimum, first.typical, first.maximum)
@@ -100,20 +104,24 @@ def _merged(channels: tuple[Measurement, ...], device: str) -> Measurement:
         minimum=low,
         typical=typical,
         maximum=high,
-        values=tuple(float(value * scale) for each in channels for value in each.values),
+        values=tuple(float(value * scale) for figure in channels for value in figure.values),
         remark=f"{first.remark} {_of_grade(first, device)}".strip(),
     )
 
 
 def _of_grade(figure: Measurement, device: str) -> str:
-    if device == "ideal":
-        return _BUTTERWORTH * ("attenuation" in figure.name or "variation" in figure.name)
-    return _NO_LIMIT * (device == "worst" and figure.minimum is None and figure.maximum is None)
+    """The remark that `figure` needs for this grade of device, if any."""
+    if device == "ideal" and ("attenuation" in figure.name or "variation" in figure.name):
+        return _BUTTERWORTH
+    if device == "worst" and figure.minimum is None and figure.maximum is None:
+        return _NO_LIMIT
+    return ""
 
 
 def _sweeps(bench: BufferBench) -> Iterator[Sweep]:
     hertz = np.geomspace(1e6, 200e6, 48)
-    losses, delays = {}, {}
+    losses = {}
+    delays = {}
     for name, code, _ in ROUTES[: len(FILTERS)]:
         gains = np.array([bench.gain(at, _PLOT_RATE, code) for at in hertz])
         # Further down, a sine is lost in the rounding of the model's samples.
@@ -121,5 +129,5 @@ def _sweeps(bench: BufferBench) -> Iterator[Sweep]:
         losses[name] = 20 * np.log10(np.abs(gains)) + hidden
         delays[name] = -1e9 * np.gradient(np.unwrap(np.angle(gains)), 2 * np.pi * hertz) + hidden
     where = f"channel 1 at {bench.supply:g} V"
-    yield Sweep(f"Response, {where}", "MHz", "dB", hertz / 1e6, losses, True)
-    yield Sweep(f"Group delay, {where}", "MHz", "ns", hertz / 1e6, delays, True)
+    yield Sweep(f"Response, {where}", "MHz", "dB", hertz / 1e6, losses, logarithmic=True)
+    yield Sweep(f"Group delay, {where}", "MHz", "ns", hertz / 1e6, delays, logarithmic=True)

@@ -47,7 +47,8 @@ def _swing(rig: ChannelRig, path: Path, **load: float) -> list[float]:
 def _output(rig: ChannelRig, path: Path) -> Readings:
     # The swing hides the offset at 0 V, so it is extrapolated from two inputs.
     low, high = (rig.level(DC, volts, path, code=_16_MHZ) for volts in (0.4, 0.8))
-    offset, gain = 2 * low - high, (high - low) / 0.4
+    offset = 2 * low - high
+    gain = (high - low) / 0.4
     yield f"{path} offset, DC", offset
     yield f"{path} level, DC + shift", rig.level(DC_SHIFT, 0, path)
     yield f"{path} level, AC bias", rig.level(AC_BIAS, 0, path)
@@ -55,16 +56,20 @@ def _output(rig: ChannelRig, path: Path) -> Readings:
     lowest, highest = _swing(rig, path)
     yield f"{path} lowest output", lowest
     yield f"{path} highest output", highest
-    # "Input Voltage" puts the range at 5 V down to the monitor's gain. At 3.3 V it cannot be.
-    if (path == "monitor") == (rig.supply == 5):
+    # "Input Voltage" says that the monitor's gain limits the range at 5 V. At 3.3 V, the buffer
+    # clips first.
+    limiting_path = "monitor" if rig.supply == 5 else "buffer"
+    if path == limiting_path:
         yield "input range, bottom", (lowest - offset) / gain
         yield "input range, top", (highest - offset) / gain
-    light, heavy = (rig.gain(10e6, LEVEL_RATE, BYPASS, path, load_ohms=r) for r in (math.inf, 75))
+    light, heavy = (
+        rig.gain(10e6, LEVEL_RATE, BYPASS, path, load_ohms=ohms) for ohms in (math.inf, 75)
+    )
     yield f"{path} output impedance", 75 * (abs(light / heavy) - 1)
 
 
 def _drain(rig: ChannelRig, mode: int, lift: float) -> tuple[float, float]:
-    """After a step up at the input: the pin's mean height, and the current from its droop."""
+    """The mean rise in volts after a step of `lift`, and the current that makes it droop."""
     buffer = rig.buffer(_DROOP_RATE, mode)
     buffer.settle(np.zeros((3, 200)))
     rest = rig.run(buffer, np.zeros(2000), "buffer").mean()
@@ -74,7 +79,10 @@ def _drain(rig: ChannelRig, mode: int, lift: float) -> tuple[float, float]:
 
 
 def _sink_currents(rig: ChannelRig) -> Readings:
-    """The input's resistance adds to each current, so it is extrapolated to the clamp's level."""
+    """The sync-tip clamp's three currents.
+
+    The input's resistance adds to each current, so each is extrapolated to the clamp's level.
+    """
     for mode, bias in enumerate(("low", "mid", "high"), SYNC_TIP_LOW):
         (low, less), (high, more) = (_drain(rig, mode, lift) for lift in (0.2, 0.7))
         amperes = less - low * (more - less) / (high - low)
@@ -92,8 +100,8 @@ def _input(rig: ChannelRig) -> Readings:
     # The current into the pin is what a resistor before it drops.
     inputs = np.array([0.3, 0.9])
     direct, behind = (
-        np.array([rig.level(DC, volts, "buffer", dc_source_ohms=r) for volts in inputs])
-        for r in (0, _SOURCE_OHMS)
+        np.array([rig.level(DC, volts, "buffer", dc_source_ohms=source) for volts in inputs])
+        for source in (0, _SOURCE_OHMS)
     )
     pins = inputs - (direct - behind) * np.ptp(inputs) / np.ptp(direct)
     amperes = (inputs - pins) / _SOURCE_OHMS

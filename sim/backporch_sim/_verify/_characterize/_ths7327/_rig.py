@@ -1,4 +1,4 @@
-"""One channel of one device on the bench, with the other pins held still."""
+"""The fixture that drives one channel of one device, and holds its other pins still."""
 
 import cmath
 import math
@@ -31,14 +31,21 @@ ROUTES: tuple[tuple[str, int, Path], ...] = (
     ("bypass", BYPASS, "buffer"),
     ("monitor", 0, "monitor"),
 )
-REFERENCE_HZ, LEVEL_RATE = 100e3, 100e6
+#: A loss is measured against the gain at this frequency.
+REFERENCE_HZ = 100e3
+#: The sample rate for levels and slow sines.
+LEVEL_RATE = 100e6
 #: A DC-coupled input rests here, where 1 V peak to peak is inside every output's swing.
 CENTRE_VOLTS = 0.8
 LARGE_PEAK = 0.5
 COUPLING_FARADS = 0.1e-6
 # A small sine lies in the middle of a volt of video, and a large one is lifted clear of ground.
-_SMALL_PEAK, _SMALL_CENTRE = 0.1, 0.5
-_SETTLING_SECONDS = {False: 1e-6, True: 0.1e-6}  # With a filter, and without.
+_SMALL_PEAK = 0.1
+_SMALL_CENTRE = 0.5
+_FILTERED_SETTLING_SECONDS = 1e-6
+_UNFILTERED_SETTLING_SECONDS = 0.1e-6
+# The channel that each pin belongs to, counted from the channel under test.
+_CHANNEL_OFFSETS = {"input": 0, "next": 1, "previous": -1}
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ class ChannelRig:
         elif pin == "unselected":
             b[row] = volts
         else:
-            a[row - ("input", "previous", "next").index(pin)] = volts
+            a[(row + _CHANNEL_OFFSETS[pin]) % len(CHANNELS)] = volts
         if path == "buffer":
             return np.asarray(buffer.process(a, b, ripple=ripple)[row], np.float64)
         return np.asarray(buffer.process_with_monitor(a, b, ripple=ripple)[1][row], np.float64)
@@ -91,9 +98,12 @@ class ChannelRig:
         A seed repeats its noise, so the difference from a run with the sine inverted has none:
         that stands in for the long averaging of a network analyser.
         """
-        settling = round(_SETTLING_SECONDS[code == BYPASS or path == "monitor"] * rate) + 32
+        is_filtered = path == "buffer" and code != BYPASS
+        seconds = _FILTERED_SETTLING_SECONDS if is_filtered else _UNFILTERED_SETTLING_SECONDS
+        settling = round(seconds * rate) + 32
         phase = 2 * math.pi * hertz / rate * np.arange(settling + max(256, round(rate / hertz)))
-        sine, outputs = peak * np.cos(phase), []
+        sine = peak * np.cos(phase)
+        outputs = []
         centre = _SMALL_CENTRE if peak <= _SMALL_PEAK else CENTRE_VOLTS
         for sign in 1, -1:
             buffer = self.buffer(rate, code=code, **parts)
@@ -121,7 +131,9 @@ class ChannelRig:
 
 
 def on_every_channel(**controls: int) -> dict[str, int]:
-    return {f"ch{each}_{name}": value for each in CHANNELS for name, value in controls.items()}
+    return {
+        f"ch{channel}_{name}": value for channel in CHANNELS for name, value in controls.items()
+    }
 
 
 def decibels(gain: complex) -> float:

@@ -25,7 +25,9 @@ from ._table import typical
 _SETTLING_BAND = 0.005
 _STEP_RATE = 10e9
 # A square wave of 20 MHz, whose edges take 0.2 ns. Its repeats average the noise away.
-_HALF_PERIOD, _EDGE_SAMPLES, _REPEATS = 250, 2, 128
+_HALF_PERIOD = 250
+_EDGE_SAMPLES = 2
+_REPEATS = 128
 
 
 def speed_readings(rig: ChannelRig) -> Readings:
@@ -53,7 +55,8 @@ def _step(rig: ChannelRig, path: Path) -> tuple[float, float]:
     late = round(buffer.latency * _STEP_RATE)
     halves = np.roll(out.reshape(-1, len(square))[_REPEATS:].mean(axis=0), -late).reshape(2, -1)
     ends = halves[:, -20:].mean(axis=1)
-    slopes, times = [], []
+    slopes = []
+    times = []
     for half, start, end in zip(halves, ends[::-1], ends, strict=True):
         done = (half - start) / (end - start)
         slopes.append(0.6 * abs(end - start) / (_crossing(done, 0.8) - _crossing(done, 0.2)))
@@ -62,20 +65,24 @@ def _step(rig: ChannelRig, path: Path) -> tuple[float, float]:
 
 
 def _turning(rig: ChannelRig) -> Readings:
-    """From a change of the core's outputs until the buffer's output is halfway.
+    """The times from a change of the core's outputs until the buffer's output is halfway.
 
     The datasheet times the supply current, which is not simulated.
     """
-    buffer, steady = rig.buffer(LEVEL_RATE, code=BYPASS), np.full(1000, CENTRE_VOLTS)
+    buffer = rig.buffer(LEVEL_RATE, code=BYPASS)
+    steady = np.full(1000, CENTRE_VOLTS)
     on = rig.run(buffer, steady, "buffer")[-1]
     for name, mode in ("off", DISABLED), ("on", DC):
         buffer.steer(rig.controls(mode=mode, filter=BYPASS))
-        lit = rig.run(buffer, steady, "buffer") > on / 2
-        yield f"turn-{name} time", int(np.argmax(lit == lit[-1])) / LEVEL_RATE
+        is_on = rig.run(buffer, steady, "buffer") > on / 2
+        yield f"turn-{name} time", int(np.argmax(is_on == is_on[-1])) / LEVEL_RATE
 
 
 def _syncs(rig: ChannelRig) -> Readings:
-    """One edge goes to both sync inputs and to the video, with the filter bypassed."""
+    """The syncs' delay, skew and levels.
+
+    One edge goes to both sync inputs and to the video, with the filter bypassed.
+    """
     paths = AnalogPaths(_STEP_RATE, supply=rig.supply, device=rig.device, seed=rig.seed)
     paths.steer(on_every_channel(buffer_on=1))
     paths.steer({**rig.controls(mode=DC, filter=BYPASS), "hv_on": 1})

@@ -15,13 +15,14 @@ _Limits = tuple[float | None, float | None, float | None] | float
 class _Row(NamedTuple):
     unit: str
     at_3v3: _Limits
-    #: Where it differs.
+    #: None if the limits are the same as at 3.3 V.
     at_5v: _Limits | None = None
     remark: str = ""
     assumed: bool = False
 
 
 def _given(unit: str, at_3v3: _Limits, at_5v: _Limits | None = None) -> _Row:
+    """A row for a figure that was typed into the model."""
     remark = "The model was given this figure, and the row only reads it back from the pins."
     return _Row(unit, at_3v3, at_5v, remark, assumed=True)
 
