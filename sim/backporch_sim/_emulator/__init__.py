@@ -1,1 +1,1 @@
-"""From the analog models of a board to the plain numbers of an emulator."""
+"""Works out an emulator's plan: the plain numbers that its RTL takes from the analog models."""

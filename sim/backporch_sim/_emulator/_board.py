@@ -29,6 +29,8 @@ from ._options import EMULATED_FAULTS, EmulatorOptions
 
 _SOURCES = ("camera", "port")
 _COLOURS = ("yuv", "ypbpr", "rgb")
+# The options that go to `Board` under their own names.
+_BOARD_KEYWORDS = ("clock_hz", "sync", "encoding", "setup", *AnalogOptions.__annotations__)
 # The red, green and blue of 100/0/75/0 bars, from left to right.
 BARS = np.array(
     [
@@ -46,7 +48,10 @@ BARS = np.array(
 
 
 class EmulatedBoard:
-    """A source, then any THS7327, then any converter. All options are checked when it is made."""
+    """The chain that an emulator holds: a source, then a THS7327 or a converter or both.
+
+    The constructor checks the options.
+    """
 
     def __init__(self, chip: str, options: EmulatorOptions) -> None:
         check_seed(options["seed"])
@@ -59,7 +64,7 @@ class EmulatedBoard:
         self.has_camera = source == "camera"
         #: The level of each input that is tied inside the module.
         self.straps = {
-            name.lower(): _level(name, to) for name, to in (options["straps"] or {}).items()
+            name.lower(): _level(name, value) for name, value in (options["straps"] or {}).items()
         }
 
         #: The converter's board, or None where the chip is a buffer.
@@ -102,6 +107,7 @@ class EmulatedBoard:
         return PictureSource(pictures, self.raster, rgb=self.rgb, picture_size=self.picture_size)
 
     def _converter_board(self, chip: ConverterChip, wiring: Mapping[str, object]) -> Board:
+        """The converter's board. A format that the options name is added to `straps`."""
         options = self.options
         keywords: dict[str, Any] = {
             name: value for name, value in options.items() if name in _BOARD_KEYWORDS
@@ -129,6 +135,7 @@ class EmulatedBoard:
         return board
 
     def _raster_of_buffer(self, wiring: Mapping[str, object]) -> tuple[Raster, bool]:
+        """The raster of a THS7327 with no converter behind it, and whether that carries RGB."""
         options = self.options
         for name, value in options.items():
             if value is not None and name in ("format", *AnalogOptions.__annotations__):
@@ -168,12 +175,10 @@ class EmulatedBoard:
             raise InputError(f"an emulator cannot encode input B as {self.raster.encoding} video")
 
 
-_BOARD_KEYWORDS = ("clock_hz", "sync", "encoding", "setup", *AnalogOptions.__annotations__)
-
-
 def board_inputs(board: Board, parameters: Mapping[str, int]) -> dict[str, int | str]:
     """What our board puts on each of the converter's inputs: a level, or a timing line."""
-    chip, wiring = board.converter.description, board.wiring
+    chip = board.converter.description
+    wiring = board.wiring
     inputs: dict[str, int | str] = dict.fromkeys(_control_inputs(chip), 0)
     inputs |= {name: int(level) for name, level in wiring.straps.items()}
     # High from power-up, the pin starts the format with the frame, and then leaves it alone.
@@ -194,6 +199,7 @@ def _control_inputs(chip: Chip) -> list[str]:
 
 
 def _emulated_faults(faults: Faults) -> Faults:
+    """Return `faults`, or raise `InputError` if an emulator lacks one of them."""
     usual = Faults()
     for name in (field.name for field in fields(Faults)):
         if name not in EMULATED_FAULTS and getattr(faults, name) != getattr(usual, name):
@@ -221,6 +227,7 @@ def _option_name(name: str) -> str:
 
 
 def _level(name: str, value: object) -> int:
+    """The number to which the input `name` is strapped. Text may be as in 0x3 or 0b11."""
     number = strap_number(value)
     if number is None:
         raise ParameterError(

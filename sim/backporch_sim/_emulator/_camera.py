@@ -50,11 +50,12 @@ def bars_plan(source: PictureSource) -> BarsPlan:
         is_bar = np.all(picture == colour, axis=2)
         row, column = np.argwhere(is_bar)[0]
         colours.append(tuple(volts[:, row, column].tolist()))
-        pulses.append(_row_pulses(raster, is_bar, (0, 0)))
+        pulses.append(_row_pulses(raster, is_bar))
     return BarsPlan(volts=colours, pulses=pulses)
 
 
 def picture_plan(board: EmulatedBoard, source: PictureSource) -> PicturePlan:
+    """The plan of a stored picture, with the volts of a pixel's three channels in one word."""
     raster = board.raster
     width, height = board.picture_size
     rows, columns = source.area
@@ -73,7 +74,7 @@ def picture_plan(board: EmulatedBoard, source: PictureSource) -> PicturePlan:
         signed=(False, not board.rgb, not board.rgb),
         pixel_clocks=raster.pixel_clocks * repeats,
         pixel_rows=repeats,
-        rows=_row_pulses(raster, is_shown, (rows.start, columns.start)),
+        rows=_row_pulses(raster, is_shown, rows.start, columns.start),
         fields=raster.standard.fields,
     )
 
@@ -92,7 +93,7 @@ def fault_plan(faults: Faults, raster: Raster) -> FaultPlan:
 
 
 def droppable(raster: Raster) -> list[range]:
-    """From the sync to the picture, on each line that can lose its sync."""
+    """The clocks from the sync to the picture, on each line that can lose its sync."""
     lost = black_frame(raster).hsync & ~black_frame(raster, Faults(dropped_syncs=1)).hsync
     return [
         range(pulse.start - raster.sync_lead, pulse.start + raster.active_start)
@@ -125,22 +126,24 @@ def pixel_volts(source: PictureSource) -> NDArray[np.float32]:
 
 
 def _row_pulses(
-    raster: Raster, is_shown: NDArray[np.bool_], corner: tuple[int, int]
+    raster: Raster, is_shown: NDArray[np.bool_], top: int = 0, left: int = 0
 ) -> list[range]:
-    """The clocks of the one run of pixels in each row, whose first is at the area's `corner`."""
-    top, left = corner
+    """The clocks of the frame in which each row shows its one run of pixels.
+
+    `is_shown` starts at the row `top` and the column `left` of the active area.
+    """
     pulses = []
     for row, pixels in enumerate(is_shown):
         columns = left + np.flatnonzero(pixels)
         if len(columns):
             start = int(raster.row_lines[top + row]) * raster.line_clocks + raster.active_start
-            first, end = (
-                start + int(at) * raster.pixel_clocks for at in (columns[0], columns[-1] + 1)
-            )
+            first = start + int(columns[0]) * raster.pixel_clocks
+            end = start + int(columns[-1] + 1) * raster.pixel_clocks
             pulses.append(range(first, end))
     return pulses
 
 
 def _pulses(line: NDArray[np.bool_]) -> list[range]:
+    """The runs of clocks in which `line` is high."""
     edges = np.flatnonzero(np.diff(line, prepend=False, append=False))
     return [range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]

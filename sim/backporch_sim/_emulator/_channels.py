@@ -18,25 +18,28 @@ from backporch_rtl.emulator import ChannelPlan, CurrentPlan, DacPlan, PumpPlan, 
 
 @dataclass(frozen=True)
 class _Scale:
-    """From the LSB of a nominal chip, which the models count in, to those of one channel.
+    """Converts the LSB of a nominal chip, which the models count in, to those of one channel.
 
-    In its own LSB a channel's range is 0 to 256, which spares its quantiser two comparators.
+    `bottom` and `top` are the ends of that channel's range, in nominal LSB. In its own LSB the
+    range is 0 to 256, which spares its quantiser two comparators.
     """
 
     bottom: float
     top: float
 
     def step(self, lsb: float) -> float:
+        """Convert a difference between two levels."""
         return float(lsb * CODES / (self.top - self.bottom))
 
     def level(self, lsb: float) -> float:
+        """Convert an absolute level."""
         return self.step(lsb - self.bottom)
 
 
 def channel_plans(
     circuit: Circuit, device: str, seed: int, blanking_volts: Sequence[float]
 ) -> list[ChannelPlan]:
-    """The board's levels are set for a source whose blanking is at `blanking_volts`."""
+    """A plan for each channel, on a board set for a source with blanking at `blanking_volts`."""
     front_end = circuit.front_end(device, seed)
     specimen = front_end.device
     plans = []

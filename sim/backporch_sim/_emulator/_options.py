@@ -14,7 +14,8 @@ from .._video._options import AnalogOptions, RasterOptions
 #: The faults of `Faults` that an emulator has.
 EMULATED_FAULTS = ("offset", "hum", "noise", "sync_spikes", "dropped_syncs")
 
-_camera, _board = (partial(Flag, group=title) for title in ("the video", "the board"))
+_camera = partial(Flag, group="the video")
+_board = partial(Flag, group="the board")
 
 # fmt: off
 

@@ -25,6 +25,8 @@ _LARGEST_TRUE_STEP_LSB = 0.5
 
 
 def plan_emulator(chip: str, options: EmulatorOptions) -> Emulator:
+    """Check the `options`, and plan the source, any THS7327 and any converter, in that order."""
+
     def remake(**changes: Unpack[EmulatorOptions]) -> Emulator:
         return plan_emulator(chip, options | changes)
 
@@ -34,15 +36,16 @@ def plan_emulator(chip: str, options: EmulatorOptions) -> Emulator:
     plan = _source_plan(board)
     inputs: dict[str, int | str] = {}
     if buffer is not None:
-        own = buffer_parameters(parameters, board.raster)
-        parameters = {name: value for name, value in parameters.items() if name not in own}
-        plan = replace(plan, buffer=buffer.plans(), buffer_parameters=own)
+        of_buffer = buffer_parameters(parameters, board.raster)
+        parameters = {name: value for name, value in parameters.items() if name not in of_buffer}
+        plan = replace(plan, buffer=buffer.plans(), buffer_parameters=of_buffer)
         inputs |= buffer.board_inputs()
     if board.converter is not None:
         plan = _with_converter(plan, board, buffer, parameters)
         inputs |= board_inputs(board.converter, plan.parameters)
     elif parameters:
-        CORES[board.chip.name].resolve(parameters)  # It refuses them, with the choices.
+        # The THS7327 has none of these, so this raises an error that lists the ones it has.
+        CORES[board.chip.name].resolve(parameters)
 
     component = ChipEmulator(plan)
     inputs = {name: level for name, level in inputs.items() if name not in plan.straps}
@@ -55,14 +58,14 @@ def plan_emulator(chip: str, options: EmulatorOptions) -> Emulator:
         board_inputs=inputs,
         active_size=(board.raster.width, board.raster.height),
         notes=tuple(_notes(board, plan, inputs)),
-        warnings=(*component.warnings, *_doubts(board, inputs), *_loop_doubts(plan)),
+        warnings=(*component.warnings, *_wiring_warnings(board, inputs), *_clamp_warnings(plan)),
         arguments=options,
         remake=remake,
     )
 
 
 def _source_plan(board: EmulatedBoard) -> EmulatorPlan:
-    """An emulator that has no chip yet."""
+    """The plan of the raster, the cameras and the faults, with no chip behind them yet."""
     camera: BarsPlan | PicturePlan | None = None
     if board.has_camera:
         source = board.source_a()
@@ -88,6 +91,7 @@ def _with_converter(
     buffer: EmulatedBuffer | None,
     given: Mapping[str, object],
 ) -> EmulatorPlan:
+    """`plan` with the converter added. `given` are the user's parameters for its core."""
     assert board.converter is not None
     if _LATENCY in given:
         raise ParameterError(f"an emulator has no outside ADC, and so takes no {_LATENCY}")
@@ -109,6 +113,7 @@ def _with_converter(
 
 
 def _check_latches(board: EmulatedBoard) -> None:
+    """Refuse a strap that cannot act, because the pin that latches it is strapped low."""
     for pin in board.chip.pins:
         if pin.latches and board.straps.get(pin.name) == 0 and board.straps.get(pin.latches):
             raise ParameterError(
@@ -117,7 +122,8 @@ def _check_latches(board: EmulatedBoard) -> None:
             )
 
 
-def _doubts(board: EmulatedBoard, inputs: Mapping[str, int | str]) -> Iterator[str]:
+def _wiring_warnings(board: EmulatedBoard, inputs: Mapping[str, int | str]) -> Iterator[str]:
+    """A warning for each strap or option that will not do what its user probably expects."""
     if board.faults.dropped_syncs and not board.has_camera:
         yield "dropped_syncs acts on the timing outputs only; the level ports keep their syncs"
     if board.converter is None:
@@ -143,7 +149,8 @@ def _doubts(board: EmulatedBoard, inputs: Mapping[str, int | str]) -> Iterator[s
         )
 
 
-def _loop_doubts(plan: EmulatorPlan) -> Iterator[str]:
+def _clamp_warnings(plan: EmulatorPlan) -> Iterator[str]:
+    """A warning if a charge pump's steps are too large for it to match the Python models."""
     steps = [
         max(clamp.pull_up, clamp.pull_down) * (clamp.supply - clamp.ground)
         for clamp in (channel.clamp for channel in plan.channels)
@@ -159,6 +166,7 @@ def _loop_doubts(plan: EmulatorPlan) -> Iterator[str]:
 def _notes(
     board: EmulatedBoard, plan: EmulatorPlan, inputs: Mapping[str, int | str]
 ) -> Iterator[str]:
+    """The sentences that describe the emulator to its user."""
     raster = board.raster
     ahead = ", behind a THS7327" if board.has_buffer and board.converter else ""
     yield (

@@ -50,7 +50,9 @@ class EmulatedBuffer:
     def blanking_volts(self) -> list[float]:
         """Where each output's blanking settles, once the settings have been written."""
         source_a = self._board.source_a()
-        input_a, input_b = source_a.frame(0), (self._board.source_b() or source_a).frame(0)
+        source_b = self._board.source_b() or source_a
+        input_a = source_a.frame(0)
+        input_b = source_b.frame(0)
         model = self.model(self.settings)
         volts = [
             (signal.volts + np.float32(LIFT_VOLTS)).repeat(MODEL_SAMPLES, axis=1)
@@ -88,19 +90,21 @@ def buffer_parameters(given: Mapping[str, object], raster: Raster) -> dict[str, 
     own = {name: value for name, value in given.items() if name in core.resolve({})}
     parameters = core.resolve(own | {_CLOCK: round(raster.clock_hz)})
     try:
-        core(**parameters)
+        core(**parameters)  # Only the core knows how slow a clock it can bear.
     except ParameterError as error:
         raise ParameterError(f"the THS7327's core needs a faster --clock: {error}") from None
     return parameters
 
 
 def _sync_input(line: str, is_positive: bool) -> str:
-    """Beside the chip's own outputs for H and V, the camera's have longer names."""
+    """The emulator's output to wire to a sync input, with `~` if it must be inverted."""
+    # The chip's own outputs are called hsync and vsync, so the camera's have a prefix.
     port = line if line == "sync" else f"camera_{line}"
     return port if is_positive else f"~{port}"
 
 
 def _plan(figures: DcFigures, clock_hz: float) -> BufferPlan:
+    # What one ampere does to the coupling capacitor in one clock.
     volts_an_ampere = 1 / (figures.coupling_farads * clock_hz)
     slow, fast = (-math.expm1(-math.tau * hertz / clock_hz) for hertz in figures.clamp_filters_hz)
     return BufferPlan(

@@ -24,19 +24,21 @@ _LIBRARY = "core.so"
 
 
 def record_type(design: Design, direction: str) -> np.dtype[np.void]:
-    """One clock's inputs or outputs. Every port has the same type, in C++ and in numpy."""
+    """The type of one clock's inputs or outputs. Every port has the same word, as in the C++."""
     word = np.uint16 if max(port.width for port in design.ports) <= 16 else np.uint32
     ports = [port for port in design.ports if port.direction == direction and port.name != "clk"]
     return np.dtype([(port.name, word) for port in ports])
 
 
 def shared_library(design: Design, training: NDArray[np.void] | None) -> Path:
-    """With `training` inputs, g++ lays the code out by their profile, for this processor alone.
+    """The cached library that simulates `design`, built from CXXRTL's model and harness.cc.
 
-    Other compilers do without. An untrained library is portable, as users take one away.
+    With `training` inputs, g++ lays the code out by their profile, for this processor alone. Other
+    compilers ignore them. An untrained library is portable, since users take one away.
     """
     compiler = find_compiler()
-    if "Free Software Foundation" not in compiler_version(compiler):
+    is_gcc = "Free Software Foundation" in compiler_version(compiler)
+    if not is_gcc:
         training = None
     tuning, processor = ((), "") if training is None else native_tuning(compiler)
 
@@ -68,6 +70,7 @@ def shared_library(design: Design, training: NDArray[np.void] | None) -> Path:
 
 
 def _train(compiler: Command, design: Design, inputs: NDArray[np.void], folder: Path) -> None:
+    """Run the profiling build of the core on `inputs`, which leaves a profile in `folder`."""
     inputs.tofile(folder / "inputs")
     sizes = len(inputs), inputs.itemsize, record_type(design, "output").itemsize
     run_tool([*compiler, "-fprofile-generate", str(_TRAINER), "core.o", "-o", "train"], folder)
@@ -75,6 +78,7 @@ def _train(compiler: Command, design: Design, inputs: NDArray[np.void], folder: 
 
 
 def _model(design: Design, folder: Path) -> str:
+    """Write the CXXRTL model of `design` to core.cc in `folder`, and return its text."""
     (folder / "core.v").write_text(design.verilog)
     # Yosys's optimiser splits words into bits, which makes slower C++.
     run_yosys(
@@ -92,6 +96,8 @@ def _clamp_window(design: Design) -> str:
 
 
 def _ports_header(design: Design, model: str) -> str:
+    """The text of ports.h, whose macros fit harness.cc to this design and its CXXRTL `model`."""
+
     def listing(direction: str) -> str:
         names = record_type(design, direction).names or ()
         return " ".join(f"X({name}, p_{name.replace('_', '__')})" for name in names)

@@ -44,8 +44,11 @@ class Conversion:
 class Prepared(NamedTuple):
     """All of a run that needs no feedback, and that another thread can work out ahead."""
 
+    #: The input of each channel, in LSB, ahead of its capacitor.
     levels: NDArray[np.float32]
+    #: The clamp pulse, for a chip whose core has no pin for it.
     pulse: NDArray[np.bool_]
+    #: The core's inputs at each edge. The loop fills the codes in.
     stimulus: NDArray[np.void]
     #: When each clock of the source starts, where the chip's clock is not the board's.
     times: NDArray[np.float64] | None = None
@@ -74,7 +77,8 @@ class ClosedLoop:
         check_seed(seed)
         if oversampling < 1:
             raise InputError(f"the oversampling must be 1 or more, not {oversampling}")
-        self.circuit, self._oversampling = circuit, oversampling
+        self.circuit = circuit
+        self._oversampling = oversampling
         warn(circuit.warnings)
         self._chip = circuit.converter.description
         self._front_end = circuit.front_end(device, seed, oversampling)
@@ -126,25 +130,32 @@ class ClosedLoop:
                 raise InputError(f"{name} has {len(array)} elements, but there are {clocks} clocks")
             return np.broadcast_to(array, clocks)
 
-        lines = [stream(*line, {line[0]: 1}) != 0 for line in (("sync", sync), ("clamp", clamp))]
+        sync_line = stream("sync", sync, {"sync": 1}) != 0
+        clamp_line = stream("clamp", clamp, {"clamp": 1}) != 0
         given = {name: stream(name, values, widths) for name, values in (controls or {}).items()}
-        straps = self.circuit.controls(lines[0], lines[1], self.clocks, self.design.parameters)
+        straps = self.circuit.controls(sync_line, clamp_line, self.clocks, self.design.parameters)
         return self._execute(self._prepare(samples, {**straps, **given}))
 
     def _compile(self) -> NativeCore:
         self._compiled = trained_core(self.design)
-        run, state, *ports = self._compiled.native
-        return NativeCore(run, state.ctypes.data, *ports)
+        native = self._compiled.native
+        return NativeCore(native.run, native.state.ctypes.data, native.inputs, native.outputs)
 
     def _load_kernels(self) -> None:
-        """So that the first run is no slower than the rest."""
+        """Run no clocks, which loads the kernels, so that the first run is as fast as the rest."""
         self.run(np.empty((CHANNEL_COUNT, 0)))
 
+    # `run` has two halves, which `Playback` calls on two threads. They are not for library users.
+
     def _prepare(self, volts: NDArray[np.float32], controls: Controls) -> Prepared:
-        levels, controls = self._front_end.condition(volts), dict(controls)
-        clocks, pin = levels.shape[1], self._chip.pin(Role.CLAMP_PULSE)
-        analog = pin and pin.name not in (self._core.inputs.names or ())
-        pulse = controls.pop(pin.name) if pin and analog else np.zeros(clocks, np.bool_)
+        levels = self._front_end.condition(volts)
+        clocks = levels.shape[1]
+        controls = dict(controls)
+        pulse_pin = self._chip.pin(Role.CLAMP_PULSE)
+        if pulse_pin and pulse_pin.name not in (self._core.inputs.names or ()):
+            pulse = controls.pop(pulse_pin.name)  # This pin goes to the analog clamp alone.
+        else:
+            pulse = np.zeros(clocks, np.bool_)
         return Prepared(levels, np.array(pulse, np.bool_), self._loop.stimulus(controls, clocks))
 
     def _execute(self, prepared: Prepared) -> Conversion:

@@ -33,7 +33,8 @@ class CompiledCore:
 
     def __init__(self, design: Design, *, training: Mapping[str, ArrayLike] | None = None) -> None:
         self.design = design
-        self._inputs, self._outputs = record_type(design, "input"), record_type(design, "output")
+        self._inputs = record_type(design, "input")
+        self._outputs = record_type(design, "output")
         widths = {port.name: port.width for port in design.ports}
         self._widths = {name: widths[name] for name in self._inputs.names or ()}
 
@@ -63,7 +64,10 @@ class CompiledCore:
         return pins
 
     def step(self, levels: tuple[int, ...]) -> tuple[int, ...]:
-        """One edge, at little cost and unchecked. Both tuples follow the ports of `native`."""
+        """Apply `levels` at one edge, and return the outputs after it. Nothing is checked.
+
+        Both tuples are in the order of the ports of `native`.
+        """
         self._levels[0] = levels
         self._run(*self._addresses, 1, 0)
         return cast("tuple[int, ...]", self._latest.item(0))
@@ -80,16 +84,21 @@ class CompiledCore:
         return NativeCode(self._run, self._state, self._inputs, self._outputs)
 
     def _hold(self, state: NDArray[np.uint32], levels: NDArray[np.void]) -> None:
-        self._state, self._levels, self._latest = state, levels, np.zeros(1, self._outputs)
+        """Take these arrays as the core's own, and note their addresses to keep `step` fast."""
+        self._state = state
+        self._levels = levels
+        self._latest = np.zeros(1, self._outputs)
         self._addresses = [array.ctypes.data for array in (state, levels, self._latest)]
 
     def _stimulus(self, inputs: Mapping[str, ArrayLike], clocks: int | None) -> NDArray[np.void]:
+        """A record of all inputs for each clock. Those not in `inputs` keep their last levels."""
         given = {
             name: checked_input(self.design.name, self._widths, name, values)
             for name, values in inputs.items()
         }
         lengths = {len(values) for values in given.values() if values.ndim}
-        lengths |= set() if clocks is None else {clocks}
+        if clocks is not None:
+            lengths.add(clocks)
         if len(lengths) > 1:
             raise InputError(f"the inputs must have one length, not {sorted(lengths)}")
         stimulus = self._levels.repeat(lengths.pop() if lengths else 1)
@@ -98,15 +107,18 @@ class CompiledCore:
         return stimulus
 
     def _fill(self, stimulus: NDArray[np.void], pins: NDArray[np.void]) -> None:
+        """Run the `stimulus`, and write the outputs into `pins`. The benchmark times this alone."""
         self._run(self._state.ctypes.data, stimulus.ctypes.data, pins.ctypes.data, len(pins), 0)
 
 
 def checked_input(
     owner: str, widths: Mapping[str, int], name: str, values: ArrayLike
 ) -> NDArray[np.integer]:
+    """`values` as an array. Raises `InputError` unless they fit the input `name` of `owner`."""
     if name not in widths:
         raise InputError(f"{owner} has no input {name!r}; choose from {', '.join(widths)}")
-    array, limit = np.asarray(values), 1 << widths[name]
+    array = np.asarray(values)
+    limit = 1 << widths[name]
     whole = array.ndim <= 1 and array.dtype.kind in "biu"
     if array.size and not (whole and array.min() >= 0 and array.max() < limit):
         raise InputError(f"{name} takes one whole number a clock, from 0 to {limit - 1}")

@@ -1,4 +1,4 @@
-"""One board, running: settles its clamp, then streams frames through the loop."""
+"""Plays a source through a closed loop: settles the clamp, and then streams the frames."""
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -25,6 +25,7 @@ _BLOCKS_AHEAD = 3
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+# A block that is ready for the loop: its start, its video and the loop's inputs.
 _Ready = tuple[int, VideoSignal, Prepared]
 
 
@@ -39,11 +40,15 @@ class Block:
 
 
 class Playback:
+    """Feeds the frames of `source` to the `loop` of `board`, `block_clocks` at a time."""
+
     def __init__(
         self, board: Board, source: Source, loop: ClosedLoop, block_clocks: int = BLOCK_CLOCKS
     ) -> None:
-        self.board, self.loop = board, loop
-        self._source, self._block_clocks = source, block_clocks
+        self.board = board
+        self.loop = loop
+        self._source = source
+        self._block_clocks = block_clocks
 
     def settle(self) -> bool:
         """Repeat the first frame until the clamp has reached its level, or moves no more.
@@ -72,13 +77,15 @@ class Playback:
             for index in range(frames):
                 for signal in self._parts(index):
                     yield signal
+            # Any samples would do to push the last ones out of the chip's pipeline.
             yield signal[-self.board.converter.latency :]
 
         return self._run(signals(), start=0)
 
     def _parts(self, index: int) -> Iterator[VideoSignal]:
-        """A moving picture is drawn a block at a time, to be used while the cache holds it."""
+        """The frame `index`, cut into blocks."""
         source = self._source
+        # A moving picture is drawn a block at a time, to be used while the CPU's cache holds it.
         if isinstance(source, PictureSource) and len(source) > 1:
             return source.blocks(index, max(1, self._block_clocks // source.raster.line_clocks))
         return source.frame(index).blocks(self._block_clocks)
@@ -90,18 +97,16 @@ class Playback:
         return self._run(signal.blocks(self._block_clocks), start=-len(signal))
 
     def _run(self, signals: Iterable[VideoSignal], start: int) -> Generator[Block, None, None]:
-        """The loop has a thread of its own; the source and the receiver share the caller's."""
+        """Send `signals` through the loop. The first of them begins at the clock `start`."""
+        # The loop has a thread of its own, and the source and the receiver share the caller's.
         # With a third thread, two cores would take turns to interrupt the one that sets the pace.
         with ThreadPoolExecutor(max_workers=1) as thread:
             yield from worked_ahead(thread, self._execute, self._prepared(signals, start))
 
     def _prepared(self, signals: Iterable[VideoSignal], position: int) -> Iterator[_Ready]:
         for signal in signals:
-            yield (
-                position,
-                signal,
-                self.loop._prepare(signal.volts, self._controls(signal, position)),
-            )
+            controls = self._controls(signal, position)
+            yield position, signal, self.loop._prepare(signal.volts, controls)
             position += len(signal)
 
     def _execute(self, ready: _Ready) -> Block:
@@ -117,7 +122,7 @@ def porch_codes(block: Block, loop: ClosedLoop) -> NDArray[np.uint16]:
     """The codes of the samples that were taken on a back porch, with the shape (3, samples)."""
     arrivals = np.flatnonzero(block.signal.clamp) + loop.design.parameters["adc_latency"]
     inputs = block.conversion.inputs
-    # Whole rows at once: the other core has just written them, and each fetch is slow.
+    # Whole rows at once: the loop's thread has just written them, and each fetch is slow.
     rows = (
         inputs.view(np.uint16)
         .reshape(len(inputs), -1)

@@ -21,7 +21,10 @@ class BusCore(NamedTuple):
 
 
 class Stage(Source, Protocol):
-    """It takes sources with `OVERSAMPLING` samples a clock, and is a source itself."""
+    """A chip that changes the video on its way to the converter, and so is a source itself.
+
+    Its own sources have `OVERSAMPLING` samples a clock.
+    """
 
     @property
     def selected(self) -> int:
@@ -34,7 +37,7 @@ class Stage(Source, Protocol):
         """Go back to power-up, and leave the set-up to a core, whose module has this `name`."""
 
     def follow(self, signals: Mapping[str, int]) -> None:
-        """Take that core's outputs and inner signals, which act from the next block on."""
+        """Take the outputs and inner signals of the `BusCore`. They act from the next block on."""
 
     def warnings(self) -> list[str]:
-        """What was wrong with the set-up. Ask once, after the run; that also logs it."""
+        """Log and return what was wrong with the set-up. Call this once, after the run."""

@@ -14,18 +14,27 @@ _CLOCK_HZ = 27e6
 def board_core(
     circuit: Circuit, parameters: Mapping[str, object] | None, name: str | None = None
 ) -> Design:
-    """One module with the core's ports. Its first frame starts at power-up."""
+    """The converter's core, with an inserter on its last port if the board has timing codes.
+
+    The result has the core's ports either way. The inserter's first frame starts at power-up.
+    """
     chip = circuit.converter.description
     if not circuit.wiring.timing_codes:
         return export(chip.name, parameters, name)
-    name, port = name or chip.name, chip.names(Role.DATA)[-1]
-    codes, core = inserter(circuit, f"{name}_codes"), export(chip.name, parameters, f"{name}_core")
-    ports = ", ".join(f"{p.direction} wire [{p.width - 1}:0] {p.name}" for p in core.ports)
-    wires = ", ".join(f".{p.name}({'word' if p.name == port else p.name})" for p in core.ports)
+    name = name or chip.name
+    coded_port = chip.names(Role.DATA)[-1]
+    codes = inserter(circuit, f"{name}_codes")
+    core = export(chip.name, parameters, f"{name}_core")
+    ports = ", ".join(
+        f"{port.direction} wire [{port.width - 1}:0] {port.name}" for port in core.ports
+    )
+    wires = ", ".join(
+        f".{port.name}({'word' if port.name == coded_port else port.name})" for port in core.ports
+    )
     outer = (
         f"module {name} ({ports});\n  wire [7:0] word;\n  {core.name} core ({wires});\n"
         f"  {codes.name} codes (.clk(clk), .rst(rst), .word(word), .start(1'b0), .line(10'd0), "
-        f".stream({port}));\nendmodule\n"
+        f".stream({coded_port}));\nendmodule\n"
     )
     return replace(core, name=name, verilog="\n".join([core.verilog, codes.verilog, outer]))
 
@@ -42,9 +51,10 @@ def inserter(circuit: Circuit, name: str) -> Design:
 
 def check_takes_codes(circuit: Circuit) -> None:
     """Raise `InputError` unless the circuit's last port carries a stream that can take codes."""
-    chip, wiring = circuit.converter.description, circuit.wiring
+    chip = circuit.converter.description
+    wiring = circuit.wiring
     if not chip.formats[circuit.format.name].ccir_656:
-        fitting = " or ".join(key for key, each in chip.formats.items() if each.ccir_656)
+        fitting = " or ".join(name for name, format in chip.formats.items() if format.ccir_656)
         raise InputError(f"timing codes need the CCIR 656 byte order; choose the format {fitting}")
     if abs(circuit.clock_hz - _CLOCK_HZ) > 1:
         raise InputError("timing codes need 720 pixels a line; choose a clock of 27 MHz")

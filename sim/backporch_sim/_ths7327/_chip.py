@@ -1,6 +1,5 @@
 """One THS7327: its compiled RTL between the bus and the analog paths."""
 
-import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,6 +16,7 @@ from backporch_models.ths7327 import ADDRESSES, SUBADDRESSES, Settings
 from backporch_synth import export
 
 from .._engine._core import CompiledCore
+from .._tools._warnings import warn
 
 if TYPE_CHECKING:
     from backporch_models.ths7327_analog import AnalogPaths, InputPins, OutputPins
@@ -55,7 +55,10 @@ class THS7327Chip:
     ) -> None:
         if address not in ADDRESSES:
             raise InputError(f"a THS7327's address is 0x2C to 0x2F, not {_wrong_address(address)}")
-        self.address, self.puc, self.mux_mode, self.mux_sel = address, puc, mux_mode, mux_sel
+        self.address = address
+        self.puc = puc
+        self.mux_mode = mux_mode
+        self.mux_sel = mux_sel
         #: The compiled RTL. Whatever drives it directly must give it `straps`.
         self.core = CompiledCore(export(chips.THS7327.name, parameters or {}))
         self.clk_hz: int = self.core.design.parameters["clk_hz"]
@@ -110,17 +113,18 @@ class THS7327Chip:
         for write in settings.to_writes():
             master.write(self.address, write)
             master.stop()
-        if master.wrong_answers(self._run_core(*master.sample(self.clk_hz))["sda_oe"], self.clk_hz):
+        pulled = self._run_core(*master.sample(self.clk_hz))["sda_oe"]
+        if master.wrong_answers(pulled, self.clk_hz):
             raise InputError(f"the core does not follow a 400 kHz bus at {self.clk_hz} Hz")
-        for warning in settings.warnings:
-            logging.getLogger("backporch").warning(warning)
+        warn(settings.warnings)
 
     def paths(self, rate: float) -> "AnalogPaths":
         """The analog paths at `rate` hertz, steered as the core stands. A new rate starts anew."""
         from backporch_models.ths7327_analog import AnalogPaths  # The bus alone needs no Numba.
 
         if self._paths is None or self._paths.rate != rate:
-            self._paths, self._samples = AnalogPaths(rate, **self._analog), 0
+            self._paths = AnalogPaths(rate, **self._analog)
+            self._samples = 0
         self._paths.steer(self.controls)
         return self._paths
 
@@ -130,7 +134,7 @@ class THS7327Chip:
         """Charge the capacitors as if these inputs had been repeating for ever."""
         self.paths(rate).settle(input_a, input_b)
 
-    def process(
+    def process(  # noqa: PLR0913
         self,
         input_a: "InputPins | None",
         input_b: "InputPins | None" = None,
@@ -151,22 +155,25 @@ class THS7327Chip:
         paths = self.paths(rate)
         if scl is None and sda is None:
             return paths.process(input_a, input_b, monitor=monitor, ripple=ripple)
-        scl, sda = np.asarray(scl), np.asarray(sda)
+        scl = np.asarray(scl)
+        sda = np.asarray(sda)
         wanted = np.shape(getattr(input_a or input_b, "video", ()))[1:]
         if scl.ndim != 1 or not scl.shape == sda.shape == wanted:
             raise InputError("scl and sda must each have a level for every sample of the video")
         at = self._samples_at_edges(len(scl), rate)
-        pulled = self._pulling
+        was_pulling = self._pulling
         pins = self._run_core(scl[at], sda[at])
         stream = {name: pins[name] for name in CONTROLS}
         outputs = paths.process(input_a, input_b, stream, at=at, monitor=monitor, ripple=ripple)
+        # The pull on SDA lasts from one edge of the core's clock to the next.
         spans = np.diff(np.concatenate([[0], at, [len(scl)]]))
-        pulls = np.append(pulled, pins["sda_oe"]).astype(np.bool_)
+        pulls = np.append(was_pulling, pins["sda_oe"]).astype(np.bool_)
         return replace(outputs, sda_low=pulls.repeat(spans))
 
     def _samples_at_edges(self, samples: int, rate: float) -> NDArray[np.int64]:
         """The sample of the next block in which each of the core's clock edges falls."""
-        start, self._samples = self._samples, self._samples + samples
+        start = self._samples
+        self._samples = self._samples + samples
         step = rate / self.clk_hz
         edges = np.arange(math.floor(start / step), math.ceil(self._samples / step) + 1)
         at: NDArray[np.int64] = np.floor(edges * step).astype(np.int64) - start
@@ -190,7 +197,7 @@ def read_registers(core: CompiledCore, address: int) -> bytes:
     for subaddress in SUBADDRESSES:
         master.write(address, [subaddress])
         master.read(address, [0xFF])
-        data_bits += master.answers[-9:-1]
+        data_bits += master.answers[-9:-1]  # The byte just read, without its acknowledge.
         master.stop()
     clk_hz = core.design.parameters["clk_hz"]
     # The core never listens to its own pull on SDA, so the bus need not be fed back to it.
@@ -200,7 +207,9 @@ def read_registers(core: CompiledCore, address: int) -> bytes:
 
 
 def _wrong_address(address: object) -> str:
+    """`address` for a message, with a hint if it is a right one with its read/write bit."""
     if not isinstance(address, int):
         return repr(address)
-    hint = f", which is the 8-bit form of 0x{address >> 1:02X}" * (address >> 1 in ADDRESSES)
-    return f"0x{address:02X}{hint}"
+    if address >> 1 in ADDRESSES:
+        return f"0x{address:02X}, which is the 8-bit form of 0x{address >> 1:02X}"
+    return f"0x{address:02X}"

@@ -1,6 +1,5 @@
 """Plays a recorded I²C bus into the THS7327's RTL."""
 
-import logging
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from backporch_models.ths7327 import ADDRESSES, Settings
 from backporch_synth import Design, export
 
 from .._engine._core import CompiledCore
+from .._tools._warnings import warn
 from ._chip import read_registers
 
 _HIGH_SPEED_CORE = {"clk_hz": 100_000_000, "spike_ns": 10}
@@ -27,7 +27,7 @@ class Transfer:
     """One START and what follows it: as it was recorded, and as the core answered."""
 
     time: float
-    """Of the START, in seconds from the beginning of the capture."""
+    """The time of the START, in seconds from the beginning of the capture."""
     address: int
     read: bool
     data: tuple[int, ...]
@@ -70,7 +70,7 @@ class Replay:
         return Settings.from_bytes(self.registers)
 
 
-def replay(
+def replay(  # noqa: PLR0913
     capture: str | os.PathLike[str],
     *,
     as_address: int = ADDRESSES[0],
@@ -108,8 +108,7 @@ def replay(
         for message, time in zip(traffic.messages, times, strict=True)
     )
     warnings += _reserved_codes(transfers)
-    for warning in warnings:
-        logging.getLogger("backporch").warning(warning)
+    warn(warnings)
     registers = read_registers(core, own_address)
     logged = [*recording.warnings, *design.warnings, *warnings]
     return Replay(as_address, design.parameters, transfers, registers, logged)
@@ -118,10 +117,11 @@ def replay(
 def _choose_core(
     recording: Recording, parameters: Mapping[str, int | str] | None
 ) -> tuple[Design, list[str]]:
+    """The core to play into, and a warning if the bus is too fast for the default one."""
     began = recording.high_speed_start()
-    design = export("ths7327", parameters or ({} if began is None else _HIGH_SPEED_CORE))
     if began is None:
-        return design, []
+        return export("ths7327", parameters or {}), []
+    design = export("ths7327", parameters or _HIGH_SPEED_CORE)
     too_fast = f"the transfer at {began:.6f} s is clocked at over 500 kHz"
     words = " ".join(f"--set {name}={value}" for name, value in _HIGH_SPEED_CORE.items())
     if not parameters:
@@ -169,5 +169,6 @@ def _transfer(message: Message, time: float, pulled: NDArray[np.uint8]) -> Trans
 
 def _reserved_codes(transfers: Iterable[Transfer]) -> list[str]:
     """A line for each reserved code that the core took, even if a later write replaced it."""
-    writes = dict.fromkeys(each.data[:2] for each in transfers if each.answered and not each.read)
+    taken = [transfer for transfer in transfers if transfer.answered and not transfer.read]
+    writes = dict.fromkeys(transfer.data[:2] for transfer in taken)
     return [warning for write in writes for warning in Settings.from_writes([write]).warnings]

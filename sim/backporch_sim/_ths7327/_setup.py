@@ -32,7 +32,10 @@ LIFT_VOLTS = 0.5
 
 def recommended_filter(standard: Standard) -> int:
     """The filter that the datasheet recommends, as its place in `FILTERS`."""
-    return sum(standard.pixel_hz > hertz * _CLOCK_TOLERANCE for hertz in _FASTEST_PIXEL_HZ)
+    for place, fastest_hz in enumerate(_FASTEST_PIXEL_HZ):
+        if standard.pixel_hz <= fastest_hz * _CLOCK_TOLERANCE:
+            return place
+    return FILTERS.index("bypass")
 
 
 def usual_settings(raster: Raster) -> Settings:
@@ -46,7 +49,7 @@ def usual_settings(raster: Raster) -> Settings:
 
 
 def settings_for(given: Settings | str, raster: Raster) -> Settings:
-    """The settings as `given`. What text leaves out suits the raster."""
+    """The settings as `given`. Fields that a text leaves out get values that suit the raster."""
     if isinstance(given, str):
         return Settings.parse(given, usual_settings(raster))
     if not isinstance(given, Settings):
@@ -79,7 +82,7 @@ def why_lost(controls: Mapping[str, int], raster: Raster) -> str | None:
 def path_warnings(
     controls: Mapping[str, int], raster: Raster, output: str, settings: Settings | None = None
 ) -> Iterator[str]:
-    """The channels that pass no video to `output`, and the filters that are too narrow."""
+    """Warnings of channels that pass no video to `output`, and of filters that are too narrow."""
     states = {}
     for number in _CHANNELS:
         mode = MODES[controls[f"ch{number}_mode"]]
@@ -106,49 +109,65 @@ def path_warnings(
 
 
 class Clipping:
-    """What each channel of an `output` loses at the ends of its swing, and whether a mode helps.
+    """Reports what each channel of an `output` loses at the ends of its swing.
 
-    Every input is `lift` volts above what `playing` is given.
+    It keeps the frame that clipped most, to try whether the usual input mode would do better. The
+    chip's inputs are `lift` volts above the volts that `begin_frame` is given.
     """
 
     def __init__(self, video: "Buffer", output: str, lift: float = 0.0) -> None:
-        self._video, self._output, self._lift = video, output, np.float32(lift)
-        self._lost = 0.0
-        self._now = self._worst = list[NDArray[np.float32]]()
+        self._video = video
+        self._output = output
+        self._lift = np.float32(lift)
+        self._lost_volts = 0.0
+        self._current_frame: list[NDArray[np.float32]] = []
+        self._worst_frame: list[NDArray[np.float32]] = []
 
-    def playing(self, *inputs: NDArray[np.float32]) -> None:
-        """A frame of inputs A and B begins."""
-        if (lost := float(self._video.overdrive[self._output].sum())) > self._lost:
-            self._worst = self._now
-        self._lost, self._now = lost, list(inputs)
+    def begin_frame(self, *inputs: NDArray[np.float32]) -> None:
+        """Take the volts on the inputs A and B in the frame that is about to be played."""
+        self._end_frame()
+        self._current_frame = list(inputs)
 
     def warnings(self, controls: Mapping[str, int], raster: Raster) -> Iterator[str]:
-        self.playing(*self._now)
-        overdrive, trial = self._video.overdrive[self._output], None
-        usual = [channel.mode for channel in usual_settings(raster).channels]
+        self._end_frame()
+        overdrive = self._video.overdrive[self._output]
+        usual_modes = [channel.mode for channel in usual_settings(raster).channels]
+        trial = None
         for row, number in enumerate(_CHANNELS):
             ends = zip(overdrive[row], ("bottom", "top"), strict=True)
             cuts = [f"{cut:.2f} V at the {end}" for cut, end in ends if cut > _NOTICEABLE_VOLTS]
             if not cuts:
                 continue
-            mode, advice = MODES[controls[f"ch{number}_mode"]], ""
-            if mode != usual[row] and self._worst:
-                trial = self._tried(usual) if trial is None else trial
+            mode = MODES[controls[f"ch{number}_mode"]]
+            advice = ""
+            if mode != usual_modes[row] and self._worst_frame:
+                if trial is None:
+                    trial = self._overdrive_in(usual_modes)
                 if trial[row].max() <= _NOTICEABLE_VOLTS:
-                    advice = f"; mode={usual[row]} suits this signal"
+                    advice = f"; mode={usual_modes[row]} suits this signal"
                 elif trial[row].sum() < overdrive[row].sum() / 2:
-                    advice = f"; mode={usual[row]} loses only {trial[row].sum():.2f} V"
+                    advice = f"; mode={usual_modes[row]} loses only {trial[row].sum():.2f} V"
             yield (
                 f"channel {number} of the THS7327 clips: with mode={mode} its {self._output} "
                 f"output loses {' and '.join(cuts)} of its swing{advice}"
             )
 
-    def _tried(self, modes: Sequence[str]) -> NDArray[np.float64]:
+    def _end_frame(self) -> None:
+        lost_volts = float(self._video.overdrive[self._output].sum())
+        if lost_volts > self._lost_volts:
+            self._worst_frame = self._current_frame
+        self._lost_volts = lost_volts
+
+    def _overdrive_in(self, modes: Sequence[str]) -> NDArray[np.float64]:
         """The same device's overdrive in those modes, on the frame that clipped most."""
-        video, inputs = copy.deepcopy(self._video), [each + self._lift for each in self._worst]
+        video = copy.deepcopy(self._video)
+        inputs = [volts + self._lift for volts in self._worst_frame]
         video.steer({f"ch{n}_mode": MODES.index(mode) for n, mode in enumerate(modes, 1)})
         video.settle(*inputs)
-        (video.process_with_monitor if self._output == "monitor" else video.process)(*inputs)
+        if self._output == "monitor":
+            video.process_with_monitor(*inputs)
+        else:
+            video.process(*inputs)
         return video.overdrive[self._output]
 
 

@@ -20,7 +20,7 @@ from ._chip import CONTROLS, SYNC_PROBE, THS7327Chip
 from ._setup import LIFT_VOLTS, Clipping, chip_for, path_warnings, why_lost
 from ._stream import input_pins, output_lines, sync_wires
 
-# They are no ports of the core, but only they show a reserved code.
+# The registers are inner signals of the core. No port shows that one holds a reserved code.
 _REGISTERS = tuple(f"register{number}" for number in SUBADDRESSES)
 
 
@@ -42,13 +42,15 @@ class BufferStage:
     ) -> None:
         self._raster = raster = board.raster
         self._sources = sources
-        chip, self._reserved = chip_for(buffer, raster, device=device, seed=seed)
+        chip, self._setup_warnings = chip_for(buffer, raster, device=device, seed=seed)
         self._settings: Settings | None = chip.settings
         self._rate = raster.clock_hz * OVERSAMPLING
-        self._paths, self._controls = chip.paths(self._rate), chip.controls
+        self._paths = chip.paths(self._rate)
+        self._controls = chip.controls
         self._sync_delay = round(self._paths.sync_delay * self._rate)
 
-        self._paths.steer({"ch1_filter": 0})  # The slowest, so that any other can be matched later.
+        # Everything is delayed as much as by the slowest filter, so that any other can be matched.
+        self._paths.steer({"ch1_filter": 0})
         grid = math.lcm(2, raster.pixel_clocks)
         self._late_clocks = math.ceil(self._filter_samples() / OVERSAMPLING / grid) * grid
         self._paths.steer(self._controls)
@@ -65,15 +67,14 @@ class BufferStage:
         return self._controls["ch1_input_b"]
 
     def warnings(self) -> list[str]:
-        state = self._controls, self._raster
-        return self._reserved + warn(
-            [
-                why_lost(*state),
-                *path_warnings(*state, "buffer", self._settings),
-                *self._clipping.warnings(*state),
-                *(Settings.from_bytes(self._registers).warnings if self._registers else ()),
-            ]
-        )
+        found = [
+            why_lost(self._controls, self._raster),
+            *path_warnings(self._controls, self._raster, "buffer", self._settings),
+            *self._clipping.warnings(self._controls, self._raster),
+        ]
+        if self._registers:
+            found += Settings.from_bytes(self._registers).warnings
+        return self._setup_warnings + warn(found)
 
     def hand_over(self, name: str) -> BusCore:
         self._settings = None
@@ -94,7 +95,7 @@ class BufferStage:
         first, second = self._sources
         a = first.frame(index)
         b = a if second is first else second.frame(index)
-        self._clipping.playing(a.volts, b.volts)
+        self._clipping.begin_frame(a.volts, b.volts)
         for start in range(0, len(a), clocks):
             if self._blanking is None:
                 self._blanking = self._settle(a, b)
@@ -102,7 +103,8 @@ class BufferStage:
             yield self._through(part, part if b is a else b[start : start + clocks], self._blanking)
 
     def _steer(self, controls: dict[str, int]) -> None:
-        before, self._controls = self._controls, controls
+        before = self._controls
+        self._controls = controls
         self._paths.steer(controls)
         if any(on > before[port] for port, on in controls.items() if port.endswith("buffer_on")):
             self._blanking = None  # A channel has come on, and the board is trimmed again.
@@ -112,19 +114,24 @@ class BufferStage:
         inputs = [InputPins(np.asarray(pins.video)) for pins in self._pins(a, b)]
         self._paths.settle(*inputs)
         volts = copy.deepcopy(self._paths).process(inputs[0], inputs[1], monitor=False).buffer
-        porch = np.roll((a, b)[self._controls["ch1_input_b"]].clamp, self._late_clocks)
+        shown = b if self.selected else a
+        porch = np.roll(shown.clamp, self._late_clocks)
         levels = volts[:, ::OVERSAMPLING][:, porch if porch.any() else slice(None)]
         return np.asarray(np.median(levels, axis=1, keepdims=True), np.float32)
 
     def _through(
         self, a: VideoSignal, b: VideoSignal, blanking: NDArray[np.float32]
     ) -> VideoSignal:
-        raster, controls, late = self._raster, self._controls, self._late_clocks
+        """One block of the inputs A and B, as it arrives at the converter."""
+        raster = self._raster
+        controls = self._controls
+        late = self._late_clocks
         pins = self._paths.process(*self._pins(a, b), monitor=False)
         volts = self._delayed("volts", pins.buffer - blanking, self._filter_samples(), OVERSAMPLING)
 
         # The board makes its clamp pulse and its other timing from the sync that it is given.
-        timing = (a, b)[controls["hsync" if sync_wires(raster) else "ch1_input_b"]]
+        sync_is_from_b = controls["hsync" if sync_wires(raster) else "ch1_input_b"]
+        timing = b if sync_is_from_b else a
         alive = why_lost(controls, raster) is None
         lines = {name: self._delayed(name, line & alive, 0) for name, line in timing.lines.items()}
         clocks, phase = divmod(self._sync_delay, OVERSAMPLING)
@@ -137,10 +144,14 @@ class BufferStage:
         return first, first if b is a else input_pins(b, self._raster, LIFT_VOLTS)
 
     def _filter_samples(self) -> int:
+        """The delay of channel 1's filter, as it is set now."""
         return round(self._paths.video.delays[0] * self._rate)
 
     def _delayed(self, name: str, now: NDArray[Any], late: int, per_clock: int = 1) -> NDArray[Any]:
-        """A signal that is `late` samples late already, delayed to match all the others."""
+        """Delay the signal `name`, which is `late` samples late already, to match all the others.
+
+        `now` is its next block, with `per_clock` samples a clock.
+        """
         kept = self._late_clocks * per_clock
         past = self._history.get(name, np.zeros((*now.shape[:-1], kept), now.dtype))
         joined = np.concatenate([past, now], axis=-1)

@@ -1,10 +1,11 @@
-"""The wires between a source and the chip, and frames through it to a screen."""
+"""Wires a source to the THS7327's pins, and streams frames through the chip to a screen."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,8 @@ from ._setup import Clipping
 
 # Two samples a pixel keep a picture within the band where the filters' models are exact. Slow
 # rasters get more, so that there is a stopband to see.
-_FEWEST_SAMPLES, _LOWEST_RATE = 2, 100e6
+_FEWEST_SAMPLES = 2
+_LOWEST_RATE = 100e6
 _BLOCK_SAMPLES = 1 << 17
 #: Each output's gain, as the datasheet names it.
 GAINS = {"buffer": 1.0, "monitor": 2.0}
@@ -25,15 +27,26 @@ LOGIC_VOLTS = 3.3
 _THRESHOLD_VOLTS = 1.5
 
 
-def sync_wires(raster: Raster) -> dict[str, tuple[str, bool]]:
-    """For each sync pin in use: the line that it carries, and whether a pulse is high on it."""
+class SyncWire(NamedTuple):
+    """What a board puts on one of the chip's sync pins."""
+
+    #: The name of a line of `VideoSignal`.
+    line: str
+    #: Whether a pulse is high on the pin.
+    is_positive: bool
+
+
+def sync_wires(raster: Raster) -> dict[str, SyncWire]:
+    """The wire on each sync pin that `raster` uses, by the pin's name."""
     standard = raster.standard
     if raster.sync == "separate":
         return {
-            "hsync": ("hsync", standard.hsync_positive),
-            "vsync": ("vsync", standard.vsync_positive),
+            "hsync": SyncWire("hsync", standard.hsync_positive),
+            "vsync": SyncWire("vsync", standard.vsync_positive),
         }
-    return {"hsync": ("sync", False)} if raster.sync == "composite" else {}
+    if raster.sync == "composite":
+        return {"hsync": SyncWire("sync", is_positive=False)}
+    return {}
 
 
 def input_pins(
@@ -83,11 +96,14 @@ class Stream:
         sync_volts: float = LOGIC_VOLTS,
     ) -> None:
         self._pins = partial(input_pins, raster=raster, sync_volts=sync_volts)
-        self._sources, self._raster, self._output = sources, raster, output
+        self._sources = sources
+        self._raster = raster
+        self._output = output
         oversampling = oversampling_for(raster)
         self.rate = raster.clock_hz * oversampling
         self.line_samples = raster.line_clocks * oversampling
-        self.paths, self.controls = chip.paths(self.rate), chip.controls
+        self.paths = chip.paths(self.rate)
+        self.controls = chip.controls
         video = self.paths.video
         self.clipping = Clipping(video, output)
         self._latency = round(video.latency * self.rate)
@@ -104,10 +120,11 @@ class Stream:
         )
 
     def settle(self) -> None:
+        """Charge the chip's capacitors on the first frame."""
         self.paths.settle(*(InputPins(signal.volts) for signal in self._frames(0)))
 
     def play(self, frames: int) -> Iterator[PassedLines]:
-        """Each block once it is on the screen, less the latency that only the model has."""
+        """Show each block on the screen, and yield it without the latency that only a model has."""
         # The end of a block comes out during the next, so one more than is wanted goes in.
         blocks = (block for frame in range(frames + 1) for block in self._blocks(frame, frames))
         for now, following in pairwise(blocks):
@@ -120,7 +137,8 @@ class Stream:
 
     def selected(self, lines: PassedLines) -> NDArray[np.float32]:
         """The volts on the inputs that the MUXes select, in the rows of `lines.volts`."""
-        controls, inputs = self.controls, lines.inputs
+        controls = self.controls
+        inputs = lines.inputs
         video = [np.asarray(inputs[controls[f"ch{n + 1}_input_b"]].video)[n] for n in range(3)]
         syncs = [getattr(inputs[controls[pin]], pin) for pin in sync_wires(self._raster)]
         return np.array([*video, *syncs])
@@ -131,16 +149,18 @@ class Stream:
         return [signal, signal if second is first else second.frame(index)]
 
     def _blocks(self, frame: int, frames: int) -> Iterator[PassedLines]:
-        raster, signals = self._raster, self._frames(min(frame, frames - 1))
-        self.clipping.playing(*(signal.volts for signal in signals))
-        whole = range(raster.standard.lines)
-        count = max(1, len(whole) * self.line_samples // _BLOCK_SAMPLES)
-        for start, stop in pairwise(len(whole) * part // count for part in range(count + 1)):
+        """Send a frame through the chip in blocks. A frame beyond `frames` repeats the last."""
+        raster = self._raster
+        signals = self._frames(min(frame, frames - 1))
+        self.clipping.begin_frame(*(signal.volts for signal in signals))
+        lines = raster.standard.lines
+        count = max(1, lines * self.line_samples // _BLOCK_SAMPLES)
+        suffix = "_monitor" if self._output == "monitor" else ""
+        for start, stop in pairwise(lines * part // count for part in range(count + 1)):
             clocks = slice(start * raster.line_clocks, stop * raster.line_clocks)
             a = self._pins(signals[0][clocks])
             b = a if signals[1] is signals[0] else self._pins(signals[1][clocks])
             pins = self.paths.process(a, b, monitor=self._output == "monitor")
-            suffix = "_monitor" * (self._output == "monitor")
             syncs = [getattr(pins, pin + suffix) for pin in sync_wires(raster)]
             volts = np.vstack([getattr(pins, self._output), *syncs])
-            yield PassedLines(frame, whole[start:stop], (a, b), volts)
+            yield PassedLines(frame, range(start, stop), (a, b), volts)

@@ -35,20 +35,20 @@ def compiler_version(compiler: Command) -> str:
 
 @cache
 def thread_flags(compiler: Command) -> Command:
-    """What ends the link of a program with threads. clang on Linux needs libatomic named."""
-    # macOS has no such library, and needs none.
+    """The last flags for linking a program with threads."""
+    # clang on Linux needs libatomic named. macOS has no such library, and needs none.
     return ("-pthread", "-latomic") if _accepts(compiler, "-latomic") else ("-pthread",)
 
 
 @cache
 def endless_loop_flags(compiler: Command) -> Command:
-    """What keeps the compiler from dropping a loop that never ends, as C++ would let it."""
+    """The flags that keep the compiler from dropping an endless loop, as C++ would let it."""
     flag = "-fno-finite-loops"  # It came with g++ 10 and clang 13.
     return (flag,) if _accepts(compiler, flag) else ()
 
 
 def _accepts(compiler: Command, flag: str) -> bool:
-    """Whether a program builds with `flag`. A yes is cached, since every edit asks."""
+    """Whether a program builds with `flag`. A yes is cached, since every build asks."""
 
     def build(entry: Path) -> None:
         with TemporaryDirectory() as scratch:

@@ -3,7 +3,6 @@
 import os
 import shutil
 import signal
-import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -16,8 +15,10 @@ from backporch_common.processes import run_process, running_process
 
 from ._compiler import run_tool
 
-if TYPE_CHECKING:  # A run of `cosim` need not load cocotb.
-    from ._simulators import Simulation, Top
+if TYPE_CHECKING:
+    from subprocess import CompletedProcess, Popen
+
+    from ._simulators import Simulation, Top  # A run of `cosim` need not load cocotb.
 
 #: VHDL-2008, and VHDL-93 with what it allows of VHDL-87.
 STANDARDS = ("08", "93c")
@@ -30,10 +31,12 @@ _SIGNALS_FROM_OUTSIDE = (signal.SIGINT, signal.SIGTERM, signal.SIGKILL, signal.S
 
 
 class GhdlFile(NamedTuple):
+    """A VHDL text to give to GHDL, and the library that it belongs in."""
+
     library: str
     #: What messages call it.
     name: str
-    #: To GHDL, every byte is a character.
+    #: The contents, with a character for each byte, as `as_ghdl_text` makes them.
     text: str
 
 
@@ -50,6 +53,8 @@ class Complaint(NamedTuple):
 
 
 class Synthesis(NamedTuple):
+    """What `ghdl --synth` made of a design."""
+
     #: None if the synthesis failed.
     netlist: str | None
     log: str
@@ -74,6 +79,7 @@ class Workspace:
         self._copies = {str(folder / f"{number}.vhd"): file for number, file in enumerate(files)}
         for copy, file in self._copies.items():
             Path(copy).write_text(file.text, "latin-1")
+        # The folder lies deep enough that a name such as ../../rom.hex stays in the workspace.
         steps_up = max((Path(name).parts.count("..") for name in data), default=0)
         self.current_folder = folder.joinpath(*["backporch_data"] * (steps_up + 1))
         self.current_folder.mkdir(parents=True, exist_ok=True)
@@ -83,15 +89,16 @@ class Workspace:
                 (self.current_folder / name).write_bytes(contents)
 
     def number_of(self, copy: str) -> int | None:
-        """Which of the files GHDL means by this path."""
+        """The index in `files` of the one that GHDL means by the path `copy`, if there is one."""
         paths = list(self._copies)
         path = _from_ghdl(copy)
         return paths.index(path) if path in paths else None
 
     def synthesise(self, top: str, form: str) -> Synthesis:
-        files = [
-            word for copy, file in self._copies.items() for word in (f"--work={file.library}", copy)
-        ]
+        """Synthesise the entity `top`. `form` is the kind of netlist, as for GHDL's --out."""
+        files = []
+        for copy, file in self._copies.items():
+            files += [f"--work={file.library}", copy]
         # -de keeps rotations and indexing whole, which GHDL would expand wrongly and slowly.
         arguments = ["--latches", "--no-formal", "-de", f"--out={form}", *files]
         arguments += [f"--work={self._library}", "-e", top]
@@ -145,7 +152,7 @@ class Workspace:
     def _options(self, library: str) -> list[str]:
         return [*_options(self.standard, self._folder), f"--work={library}"]
 
-    def _run(self, action: str, library: str, *words: str) -> "subprocess.CompletedProcess[str]":
+    def _run(self, action: str, library: str, *words: str) -> "CompletedProcess[str]":
         command = [_program(), action, *self._options(library), "-fno-caret-diagnostics", *words]
         done = run_process(
             command, folder=self.current_folder, errors_apart=True, encoding="latin-1"
@@ -155,7 +162,7 @@ class Workspace:
 
 
 class Ghdl:
-    """Cached builds of a top level in VHDL-2008, ready to load cocotb. Any order of files does."""
+    """Makes cached builds of VHDL-2008, ready to load cocotb. The files may be in any order."""
 
     def __init__(self) -> None:
         self._version = ghdl_version()
@@ -174,14 +181,17 @@ class Ghdl:
             run_tool([_program(), "-m", *_options(standard, entry), top.name], entry)
 
         inputs: list[str | bytes] = [self._version, Path(__file__).read_bytes(), top.name]
-        inputs += [part for file in files for part in (str(file), file.read_bytes())]
+        for file in files:
+            inputs += [str(file), file.read_bytes()]
         library = cached("ghdl", inputs, analyse)
         start = _simulation(library, _options(standard, library), top.name)
         generics = [f"-g{name}={value}" for name, value in top.parameters.items()]
         if generics:  # A wrong one is named now, and not as a bench that never ran.
             run_tool([*start, *generics, "--no-run"], Path.cwd())
         command = [*start, *generics, f"--vpi={cocotb_paths.lib_entry('vpi', 'ghdl')}"]
-        command += ["--ieee-asserts=disable-at-0", *([f"--vcd={WAVES_FILE}"] if waves else [])]
+        command.append("--ieee-asserts=disable-at-0")
+        if waves:
+            command.append(f"--vcd={WAVES_FILE}")
         return Simulation(top.name.lower(), tuple(command), {"COCOTB_TRUST_INERTIAL_WRITES": "1"})
 
 
@@ -213,26 +223,27 @@ def _options(standard: str, libraries: Path) -> list[str]:
 
 
 def _simulation(built_in: Path, options: Sequence[str], top: str) -> list[str]:
+    """The command that simulates `top`, which was built in the folder `built_in`."""
     program = built_in / top.lower()  # Only GHDL's GCC and LLVM back ends make one.
     return [str(program)] if program.is_file() else [_program(), "-r", *options, top]
 
 
-def _lines_of(process: "subprocess.Popen[str]") -> Iterator[str]:
+def _lines_of(process: "Popen[str]") -> Iterator[str]:
     yield from process.stdout or ()
     _check_not_stopped(process.wait())
 
 
 def _check_not_stopped(status: int) -> None:
-    """What a stopped GHDL has left must not be taken for a result, and kept in the cache."""
+    """Raise `ToolError` if a signal stopped GHDL, so that half a result is never cached."""
     if -status in _SIGNALS_FROM_OUTSIDE:
         raise ToolError(f"GHDL was stopped by {signal.Signals(-status).name}")
 
 
 def as_ghdl_text(text: str) -> str:
-    """One character for each byte of UTF-8, as GHDL counts them."""
+    """`text` with one character for each byte of its UTF-8, which is how GHDL counts columns."""
     return text.encode("utf-8", "surrogateescape").decode("latin-1")
 
 
 def _from_ghdl(text: str) -> str:
-    """GHDL's output is read byte for byte, which spoils the accents in a path."""
+    """Restore the accents of the paths in GHDL's output, which was read byte for byte."""
     return os.fsdecode(text.encode("latin-1"))

@@ -15,7 +15,7 @@ def as_paths(given: FilePath | Iterable[FilePath] | None) -> list[Path]:
 
 
 def check_outputs(paths: Sequence[Path], inputs: Iterable[FilePath] = ()) -> None:
-    """Each can be written, and is neither another of them nor one of `inputs`, under any name."""
+    """Check that each of `paths` can be written, and would overwrite no other and no input."""
     places = [path.resolve() for path in paths]
     for path, place in zip(paths, places, strict=True):
         if path.is_dir() or places.count(place) > 1:

@@ -57,7 +57,7 @@ class Simulation:
 
 
 class Verilator:
-    """Two-state, and only the top module's signals can be reached."""
+    """Builds for Verilator, which has two states. A bench reaches only the top module's signals."""
 
     four_state = False
     _RUNTIME = ("verilated", "verilated_threads", "verilated_dpi", "verilated_vpi")
@@ -77,8 +77,9 @@ class Verilator:
             runtime = [self._install.runtime(self._RUNTIME, ["-O1"])]
             if waves:
                 runtime.append(self._install.runtime(["verilated_vcd_c"], ["-O1"]))
-            flags = ["-std=c++20", "-fcoroutines"] if top.timed_files else []
-            if flags:
+            flags = []
+            if top.timed_files:
+                flags += ["-std=c++20", "-fcoroutines"]
                 runtime.append(self._install.runtime(["verilated_timing"], ["-O1", *flags]))
             if top.coverage:
                 runtime.append(self._install.runtime(["verilated_cov"], ["-O1"]))
@@ -135,6 +136,7 @@ class Icarus:
     """Icarus Verilog from the system. Four-state, so it sees X and Hi-Z."""
 
     four_state = True
+    # A line of the log that reports a mistake for which iverilog still exits with 0.
     _ONLY_WARNED_OF = re.compile(r".*(parameter \S+ not found|Include file .* not found|error: ).*")
 
     def __init__(self) -> None:
@@ -146,24 +148,24 @@ class Icarus:
 
     def build(self, top: Top, *, waves: bool = False) -> Simulation:
         # In later modes, combinational blocks can stay X at time 0; only SystemVerilog gets one.
-        newer = any(file.suffix.lower() in (".sv", ".svh") for file in top.files)
-        compiler = ["iverilog", "-g2012" if newer else "-g2005", "-grelative-include"]
+        has_systemverilog = any(file.suffix.lower() in (".sv", ".svh") for file in top.files)
+        compiler = ["iverilog", "-g2012" if has_systemverilog else "-g2005", "-grelative-include"]
         given = source_arguments([], top.includes, top.defines)
         given += [f"-P{top.name}.{name}={value}" for name, value in top.parameters.items()]
         files = source_arguments(top.files, [], {})
 
         def compile_model(entry: Path) -> None:
-            sources, roots = [f"`timescale {_TIMESCALE}\n", *top.sources], ["-s", top.name]
+            sources = [f"`timescale {_TIMESCALE}\n", *top.sources]
+            roots = ["-s", top.name]
             if waves:
                 dump = f'$dumpfile("{WAVES_FILE}"); $dumpvars(0, {top.name});'
                 sources.append(f"module backporch_waves; initial begin {dump} end endmodule\n")
                 roots += ["-s", "backporch_waves"]
             with TemporaryDirectory() as scratch:
-                first, *rest = (
-                    str(Path(scratch, n)) for n in _write_sources(sources, Path(scratch))
-                )
+                names = _write_sources(sources, Path(scratch))
+                timescale, *rest = (str(Path(scratch, name)) for name in names)
                 model = str(Path(scratch, "model.vvp"))
-                self._compile([*compiler, "-o", model, *roots, *given, first, *files, *rest])
+                self._compile([*compiler, "-o", model, *roots, *given, timescale, *files, *rest])
                 shutil.move(model, entry)
 
         inputs = [run_tool(["vvp", "-V"], Path.cwd()), *_identity(top, waves), *files]
@@ -177,8 +179,9 @@ class Icarus:
         return Simulation(top.name, ("vvp", "-n", "-m", vpi, str(model)), {})
 
     def _compile(self, command: Sequence[str]) -> None:
-        if slip := self._ONLY_WARNED_OF.search(run_tool(command, Path.cwd())):
-            raise ToolError(f"iverilog failed: {slip[0].lstrip(':0 ').replace('warning: ', '')}")
+        if mistake := self._ONLY_WARNED_OF.search(run_tool(command, Path.cwd())):
+            reason = mistake[0].lstrip(":0 ").replace("warning: ", "")
+            raise ToolError(f"iverilog failed: {reason}")
 
 
 Simulator = Verilator | Icarus

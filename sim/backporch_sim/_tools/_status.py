@@ -21,7 +21,7 @@ def status(text: str) -> Iterator[None]:
 
 @contextmanager
 def changing_status(describe: Callable[[], str]) -> Iterator[None]:
-    """The same for a text that changes. Another thread calls `describe` while the block runs."""
+    """Log a status that changes. Another thread keeps calling `describe` while the block runs."""
     ended = threading.Event()
 
     def keep_looking() -> None:

@@ -1,12 +1,12 @@
-"""A warning is both logged and kept for the result."""
+"""Logs warnings, and hands them back for a result to keep."""
 
 import logging
 from collections.abc import Iterable
 
 
 def warn(messages: Iterable[str | None]) -> list[str]:
-    """Log each message that there is, and return them all."""
-    found = [*filter(None, messages)]
+    """Log each of `messages` that is not None or empty, and return those."""
+    found = [message for message in messages if message]
     for message in found:
         logging.getLogger("backporch").warning("%s", message)
     return found

@@ -49,12 +49,15 @@ class _Trace:
     """A VCD of some `clocks`, with the analog pins beside every port of the core."""
 
     def __init__(self, playback: Playback, clocks: range) -> None:
-        self._playback, self._start, self._stop = playback, clocks.start, clocks.stop
+        self._playback = playback
+        self._start = clocks.start
+        self._stop = clocks.stop
         self._pieces: list[dict[str, NDArray[np.generic]]] = []
 
     def take(self, block: Block) -> None:
         clocks = slice(max(self._start - block.start, 0), max(self._stop - block.start, 0))
-        conversion, signal = block.conversion, block.signal[clocks]
+        conversion = block.conversion
+        signal = block.signal[clocks]
         if not len(signal):
             return
         volts = conversion.volts[:, clocks]
@@ -75,7 +78,8 @@ class _Trace:
             if name in ports and ports[name].direction == "output":
                 values = np.concatenate([values[:1], values[:-1]])
             width = ports[name].width if name in ports else 1
-            signals[name] = values if values.dtype.kind == "f" else (values.astype(np.int64), width)
+            is_analog = np.issubdtype(values.dtype, np.floating)
+            signals[name] = values if is_analog else (values.astype(np.int64), width)
         steps = np.arange(len(values))
         times = (self._start + steps / 2) / self._playback.board.raster.clock_hz
         write_vcd(stream, times, {"clk": (steps % 2, 1)} | signals)

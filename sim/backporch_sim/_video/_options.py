@@ -20,10 +20,10 @@ from .._ths7327._chip import THS7327Chip
 
 Input = FilePath | Picture | Sequence[Picture] | Waveform | None
 
-_scene, _board, _output = (
-    partial(Flag, group=title) for title in ("the video", "the board", "output")
-)
-_FAULTS = ", ".join(each.name for each in fields(Faults))
+_scene = partial(Flag, group="the video")
+_board = partial(Flag, group="the board")
+_output = partial(Flag, group="output")
+_FAULTS = ", ".join(fault.name for fault in fields(Faults))
 
 # fmt: off
 

@@ -22,7 +22,7 @@ PLOTS = dict.fromkeys([".png", ".svg", ".pdf"], "plot")
 
 
 class Outputs:
-    """Each of `paths` holds the kind of content that `kinds` gives for its ending.
+    """The files that a run writes. `kinds` says what a file of each ending holds.
 
     A file is begun when its content first comes, so one that gets none is not written.
     """
@@ -70,6 +70,7 @@ class Outputs:
         self._whole |= self._streams.keys()
 
     def streams(self, kind: str) -> dict[Path, BinaryIO]:
+        """The files of this kind, open for writing. Call this inside `opened`."""
         paths = [path for path, held in self._kinds.items() if held == kind]
         for path in paths:
             if path not in self._streams:
@@ -85,6 +86,11 @@ class Outputs:
         for stream in self.streams("picture").values():
             write_png(stream, picture)
 
+    def write_plots(self, draw: Callable[[BinaryIO, str], None]) -> None:
+        """Call `draw` with each plot's stream and its type: "png", "svg" or "pdf"."""
+        for path, stream in self.streams("plot").items():
+            draw(stream, path.suffix[1:].lower())
+
     def add_to_clip(
         self,
         shape: tuple[int, ...],
@@ -92,12 +98,12 @@ class Outputs:
         rate: Fraction,
         top: int | None,
     ) -> None:
-        """A frame of this height and width, whose planes `ycbcr` gives for a colour matrix.
+        """Add a frame of this height and width, whose planes `ycbcr` gives for a colour matrix.
 
         `top` is the row of an interlaced raster on which the picture starts.
         """
         if not self._clips:
-            order: Literal["p", "t", "b"] = "p" if top is None else "b" if top % 2 else "t"
+            order = _field_order(top)
             self._clip_shape = height, width = shape
             streams = self.streams("clip").values()
             self._clips = [Y4MWriter(stream, width, height, rate, order) for stream in streams]
@@ -108,3 +114,10 @@ class Outputs:
             return
         for clip in self._clips:
             clip.write(ycbcr(clip.matrix))
+
+
+def _field_order(top: int | None) -> Literal["p", "t", "b"]:
+    """Y4M's letter for progressive, top field first or bottom field first."""
+    if top is None:
+        return "p"
+    return "b" if top % 2 else "t"

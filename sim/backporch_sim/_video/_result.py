@@ -20,8 +20,10 @@ class VideoResult:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Played(VideoResult):
+    """What a run that plays a source and receives a picture has found."""
+
     frames: int
-    #: Against `original`; None for a waveform, and infinite for a perfect copy.
+    #: The PSNR of `picture` against `original`; None for a waveform, and infinite for a copy.
     psnr_db: float | None
     #: The last frame as R, G and B, with the shape (height, width, 3); None if there is none.
     picture: Picture | None = field(repr=False)
@@ -36,12 +38,12 @@ class Digitized(Played):
     """What `digitize` found. A format that is a fixed pattern gives no picture."""
 
     board: Board
-    #: Of composite video and S-Video: what the last frame's bursts showed, as in `Frame`.
+    #: For composite video and S-Video, the system that the last frame's bursts showed.
     colour_system: str | None = None
     #: Every clock that went through the RTL, and how many of them came before the first frame.
     clocks: int
     settling_clocks: int
-    #: From the source to the receiver, without the time to load and compile.
+    #: The speed from the source to the receiver, without the time to load and compile.
     clocks_per_second: float
     #: The mean back-porch code less the clamp level, on the worst channel.
     clamp_error_lsb: float
@@ -64,7 +66,8 @@ class Buffered(Played):
     signals: tuple[str, ...]
     #: The samples a second of all volts.
     rate: float
-    #: From the source to the picture, blanking included, without loading, compiling and settling.
+    #: The speed from the source to the picture. Blanking counts as pixels, and the time to load,
+    #: compile and settle is left out.
     pixels_per_second: float
     #: Whether the syncs that the picture needs did not come out. The picture is then black.
     picture_lost: bool

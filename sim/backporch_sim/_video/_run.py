@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,14 +28,14 @@ from .._tools._warnings import warn
 from ._options import BoardOptions, Input, RunOptions, SceneOptions
 from ._outputs import PICTURES, Outputs
 from ._result import Digitized
-from ._scene import Scene
+from ._scene import Area, Scene
 from ._tally import Tally
 
 #: The endings of the files that a run on a board writes.
 BOARD_FILES = PICTURES | dict.fromkeys([".raw", ".bin"], "pins")
 _MOST_TRACED_LINES = 2500
-_CLAMPED_LSB = 8
-_DETAIL = 4  # Samples a clock.
+_CLAMPED_LSB = 8  # A back porch further than this from its level counts as not clamped.
+_DETAIL_SAMPLES = 4  # The samples a clock that keep a capture's detail between pixel centres.
 
 
 class VideoRun:
@@ -42,7 +43,9 @@ class VideoRun:
 
     def __init__(self, scene: Scene, outputs: Outputs, options: SceneOptions) -> None:
         outputs.check_not_inputs(scene.files)
-        self.scene, self.outputs, self._progress = scene, outputs, options["progress"]
+        self.scene = scene
+        self.outputs = outputs
+        self._progress = options["progress"]
         whole = outputs.wants("clip", "pins", "volts")
         self.frames = options["frames"] or (len(scene.origin) if whole else 1)
         standard = scene.raster.standard
@@ -50,6 +53,7 @@ class VideoRun:
         self.rows_a_line = 2 if standard.television and not standard.interlaced else 1
 
     def advance(self, done: int, a_frame: int) -> None:
+        """Report the progress: `done` steps of the run, which takes `a_frame` for each frame."""
         if self._progress:
             self._progress(done, self.frames * a_frame)
 
@@ -74,6 +78,8 @@ class VideoRun:
 
 @dataclass(frozen=True)
 class _Sampled:
+    """A `source` as a clock with this `timebase` samples it."""
+
     source: Source
     timebase: Timebase
 
@@ -84,18 +90,36 @@ class _Sampled:
         return self.timebase.sampled(self.source.frame(index))
 
 
+def _oversampling(scene: Scene, timebase: Timebase, buffered: bool) -> int:
+    """The samples that the source makes for each clock."""
+    if buffered:
+        return OVERSAMPLING
+    # A capture of pixels has detail between their centres, which a moved clock would find.
+    if timebase.moves and scene.is_capture and not scene.standard.television:
+        return _DETAIL_SAMPLES
+    return 1
+
+
+def _clip_planes(frame: Frame, area: Area, own_matrix: str, matrix: str) -> NDArray[np.uint8]:
+    """The `area` of `frame` as Y'CbCr in `matrix`. It goes by way of RGB only if it must."""
+    if matrix == own_matrix:
+        return frame.ycbcr()[:, *area]
+    return to_ycbcr(frame.picture()[area], matrix)
+
+
 class BoardRun(VideoRun):
     """A run through a converter, with any `stage` ahead of it. All is checked when it is made."""
 
     def __init__(self, video: Input, outputs: Outputs, options: RunOptions) -> None:
         if options["input_b"] is not None and options["buffer"] is None:
             raise InputError("input B is the THS7327's; put one in front with --buffer")
-        faults, self.options = options["faults"] or Faults(), options
+        faults = options["faults"] or Faults()
+        self.options = options
         steady = options.copy()  # The time base takes these two faults.
         steady["faults"] = replace(faults, clock_ppm=0, jitter=0)
         scene = Scene(video, steady)
         wiring: dict[str, Any] = {
-            k: v for k, v in options.items() if k in BoardOptions.__annotations__
+            name: value for name, value in options.items() if name in BoardOptions.__annotations__
         }
         wiring |= {"encoding": scene.encoding, "setup": scene.setup}
         self.board = board = Board(standard=scene.standard, sync=scene.sync, **wiring)
@@ -103,14 +127,12 @@ class BoardRun(VideoRun):
         self.timebase = Timebase(
             board.raster, faults, phase=options["phase"], seed=options["seed"], filtered=buffered
         )
-        faulty = faults.clock_ppm or faults.jitter
-        if board.wiring.timing_codes and (faulty or not scene.standard.interlaced):
+        is_unlocked = faults.clock_ppm or faults.jitter
+        if board.wiring.timing_codes and (is_unlocked or not scene.standard.interlaced):
             raise InputError(
                 "timing codes need ntsc or pal, on a clock that is locked to its lines"
             )
-        # A capture of pixels has detail between their centres, which a moved clock would find.
-        detailed = self.timebase.moves and scene.is_capture and not scene.standard.television
-        self.oversampling = OVERSAMPLING if buffered else _DETAIL if detailed else 1
+        self.oversampling = _oversampling(scene, self.timebase, buffered)
         sources = scene.show(board.raster, board.wiring.rgb, self.oversampling)
         if board.raster.encoded and scene.survey and scene.survey.burst_hz:
             board.check_subcarrier(scene.survey.burst_hz)
@@ -141,7 +163,8 @@ class BoardRun(VideoRun):
     @property
     def loop_settings(self) -> dict[str, Any]:
         """The keywords of the `ClosedLoop` that suits this run."""
-        given = {k: v for k, v in self.options.items() if k in ("device", "seed", "parameters")}
+        names = "device", "seed", "parameters"
+        given = {name: value for name, value in self.options.items() if name in names}
         return given | {"oversampling": self.oversampling}
 
     def check_has_picture(self) -> None:
@@ -162,7 +185,9 @@ class BoardRun(VideoRun):
         Without `receive`, no picture is made of the chip's pins. `slot_0` is as for `Tally`.
         `on_frame` gets each frame that is received.
         """
-        board, loop, outputs = self.board, playback.loop, self.outputs
+        board = self.board
+        loop = playback.loop
+        outputs = self.outputs
         tally = Tally(
             playback,
             receive=receive or outputs.wants("plot"),
@@ -190,9 +215,11 @@ class BoardRun(VideoRun):
         if tally.frame and outputs.wants("plot"):
             from ._scope import write_scope  # Matplotlib takes a third of a second to load.
 
-            for path, stream in outputs.streams("plot").items():
-                kind = path.suffix[1:].lower()
-                write_scope(stream, kind, tally.frame, played["original"], self._shown)
+            outputs.write_plots(
+                partial(
+                    write_scope, frame=tally.frame, original=played["original"], area=self._shown
+                )
+            )
         return Digitized(
             board=board,
             colour_system=tally.frame.colour_system if tally.frame else None,
@@ -216,17 +243,14 @@ class BoardRun(VideoRun):
         if on_frame:
             for frame in frames:
                 on_frame(frame)
-        area, own = self._shown, self.board.raster.standard.matrix
-        for frame in frames if self.outputs.wants("clip") else ():
-
-            def ycbcr(matrix: str, frame: Frame = frame) -> NDArray[np.uint8]:
-                if matrix == own:
-                    return frame.ycbcr()[:, *area]
-                return to_ycbcr(frame.picture()[area], matrix)
-
-            self.add_to_clip(frame.codes[0][area].shape, ycbcr)
+        if self.outputs.wants("clip"):
+            area = self._shown
+            for frame in frames:
+                planes = partial(_clip_planes, frame, area, self.board.raster.standard.matrix)
+                self.add_to_clip(frame.codes[0][area].shape, planes)
 
     def _clocks_of(self, lines: range) -> range:
+        """The clocks of the `lines` to trace, which count from 1 and on through the frames."""
         raster = self.board.raster
         last = self.frames * raster.standard.lines
         if not lines or lines[0] < 1 or lines[-1] > last:
@@ -236,21 +260,27 @@ class BoardRun(VideoRun):
         return range((lines.start - 1) * raster.line_clocks, (lines.stop - 1) * raster.line_clocks)
 
     def _sync_lines(self) -> tuple[str, ...]:
-        """A capture's own composite sync may be of any shape, but the board makes H and V of it."""
+        """The lines of the source that the board takes to its receiver."""
         raster = self.board.raster
+        # A capture's own composite sync may be of any shape, but the board makes H and V of it.
         captured = raster.sync_in_video and self.scene.has_capture
         return ("hsync", "vsync") if captured or raster.sync == "separate" else ("sync",)
 
     def _warnings(self, tally: Tally, settled: bool) -> list[str]:
-        board, error = self.board, tally.clamp_error()
-        found = [*self.scene.file_warnings, *(self.stage.warnings() if self.stage else ())]
+        board = self.board
+        error = tally.clamp_error()
+        found = list(self.scene.file_warnings)
+        if self.stage:
+            found += self.stage.warnings()
         found += [*board.circuit.warnings, *self.scene.capture_warnings()]
-        own = []
+        unlogged = []
         if not settled or (board.circuit.coupling == "ac" and abs(error) > _CLAMPED_LSB):
             offset = f"the back porch is {error:+.1f} LSB from its level"
-            own.append(
+            unlogged.append(
                 f"the clamp never settled: {offset}"
                 if board.wiring.clamped
                 else f"the input is AC-coupled and not clamped, so {offset}; choose DC coupling"
             )
-        return found + warn(own + (tally.receiver.warnings if tally.receiver else []))
+        if tally.receiver:
+            unlogged += tally.receiver.warnings
+        return found + warn(unlogged)

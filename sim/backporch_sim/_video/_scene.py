@@ -52,10 +52,13 @@ class Scene:
         self.files: list[FilePath] = []
         self.file_warnings: list[str] = []
         self._first = self._read(video, options["standard"], options["sync"])
-        #: As given, or else a waveform's own. The sync may be None, for the standard's usual one.
-        self.standard, self.sync = as_standard(options["standard"] or "ntsc"), options["sync"]
+        #: The standard and the sync are as given, or else a waveform's own. A sync of None
+        #: stands for the standard's usual one.
+        self.standard = as_standard(options["standard"] or "ntsc")
+        self.sync = options["sync"]
         if isinstance(self._first, Survey):
-            self.standard, self.sync = self._first.standard, self._first.sync
+            self.standard = self._first.standard
+            self.sync = self._first.sync
         self.encoding = (options["encoding"] or "component").lower()
         self.setup = options["setup"] or 0.0
         if options["setup"] is None and self.encoding != "component":
@@ -65,10 +68,11 @@ class Scene:
 
     def show(self, raster: Raster, rgb: bool, oversampling: int) -> tuple[Origin, Origin]:
         """The sources of inputs A and B, which are one object unless B has a video of its own."""
-        self.raster, contents = raster, [self._first]
+        self.raster = raster
+        contents = [self._first]
         if self._options["input_b"] is not None:
             contents.append(self._read(self._options["input_b"], raster.standard, raster.sync))
-        self._sources = [self._source(each, rgb, oversampling) for each in contents]
+        self._sources = [self._source(content, rgb, oversampling) for content in contents]
         return self._sources[0], self._sources[-1]
 
     @property
@@ -78,19 +82,23 @@ class Scene:
 
     @property
     def origin(self) -> Origin:
-        return self._sources[-self.selected]
+        """The source on the selected input."""
+        return self._sources[-1] if self.selected else self._sources[0]
 
     @property
     def pictures(self) -> PictureSource | None:
-        return origin if isinstance(origin := self.origin, PictureSource) else None
+        origin = self.origin
+        return origin if isinstance(origin, PictureSource) else None
 
     @property
     def survey(self) -> Survey | None:
-        return origin.survey if isinstance(origin := self.origin, WaveformSource) else None
+        origin = self.origin
+        return origin.survey if isinstance(origin, WaveformSource) else None
 
     @property
     def has_capture(self) -> bool:
-        return any(isinstance(each, WaveformSource) for each in self._sources)
+        """Whether either input is a waveform."""
+        return any(isinstance(source, WaveformSource) for source in self._sources)
 
     @property
     def area(self) -> Area:
@@ -100,17 +108,20 @@ class Scene:
 
     @property
     def frame_hz(self) -> Fraction:
-        """A waveform's own frame rate may be some way from its standard's."""
-        return (self.survey and self.survey.frame_hz) or self.raster.standard.frame_hz
+        """The frame rate: a waveform's own, which may be some way off, or else the standard's."""
+        if self.survey and self.survey.frame_hz:
+            return self.survey.frame_hz
+        return self.raster.standard.frame_hz
 
     def capture_warnings(self) -> list[str]:
-        """What is doubtful in the frames that were played. This logs it too."""
-        captures = (each for each in self._sources if isinstance(each, WaveformSource))
-        return warn(warning for each in captures for warning in each.warnings)
+        """Log and return what was doubtful in the frames of the waveforms that were played."""
+        captures = (source for source in self._sources if isinstance(source, WaveformSource))
+        return warn(warning for capture in captures for warning in capture.warnings)
 
     def _read(
         self, given: Input, standard: str | Standard | None, sync: str | None
     ) -> Survey | Sequence[Picture] | None:
+        """The survey of a waveform, or some pictures, or None for the test card."""
         if isinstance(given, str | os.PathLike):
             self.files.append(given)
             given = read_clip(given) if is_picture(given) else files.read_waveform(given)
@@ -125,7 +136,9 @@ class Scene:
     def _source(
         self, content: Survey | Sequence[Picture] | None, rgb: bool, oversampling: int
     ) -> Origin:
-        raster, faults, seed = self.raster, self._options["faults"], self._options["seed"]
+        raster = self.raster
+        faults = self._options["faults"]
+        seed = self._options["seed"]
         if isinstance(content, Survey):
             return WaveformSource(
                 content, raster, rgb=rgb, faults=faults, oversampling=oversampling, seed=seed

@@ -2,7 +2,6 @@
 
 from typing import BinaryIO
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,18 +9,28 @@ from numpy.typing import NDArray
 
 from backporch_models.video import Frame, Picture, to_ycbcr, ycbcr_to_ire
 
+from ._plotting import plot_style, save_figure
+
+# The red, green and blue of each colour bar, as on or off.
 _BARS = {"Yl": "110", "Cy": "011", "G": "010", "Mg": "101", "R": "100", "B": "001"}
 _REACH_IRE = 70
-# The large box of a graticule, and the small one: degrees, and a share or IRE, on either side.
-_LOOSE_DEGREES, _LOOSE_SHARE, _TIGHT_DEGREES, _TIGHT_IRE = 10, 0.2, 2.5, 1.25
+# The large box round each target of the graticule, and the small one. Each reaches some degrees
+# to either side, and a share of the amplitude or some IRE inwards and outwards.
+_LOOSE_DEGREES = 10
+_LOOSE_SHARE = 0.2
+_TIGHT_DEGREES = 2.5
+_TIGHT_IRE = 1.25
 # Differential gain and phase are read where the original is this saturated, and this even.
-_SATURATED_IRE, _EVEN_IRE, _EVEN_PIXELS = 10, 4, 6
-_LUMA_STEP_IRE, _FEWEST_PIXELS = 5, 200
+_SATURATED_IRE = 10
+_EVEN_IRE = 4
+_EVEN_PIXELS = 6
+_LUMA_STEP_IRE = 5
+_FEWEST_PIXELS = 200
 
 _Chroma = NDArray[np.complex128]
 
 
-@matplotlib.rc_context({"text.parse_math": False, "svg.hashsalt": "backporch", "font.size": 9})
+@plot_style
 def write_scope(
     stream: BinaryIO,
     kind: str,
@@ -29,30 +38,32 @@ def write_scope(
     original: Picture | None = None,
     area: tuple[slice, slice] = np.s_[:, :],
 ) -> None:
-    """If the `original` of the frame's `area` is known, also how its chroma changed with luma."""
-    board, chroma = frame.board, _chroma(frame.ycbcr())
+    """Plot a vectorscope of the `area` of `frame`, and its most colourful line.
+
+    If the `original` of that area is known, also plot the differential gain and phase.
+    """
+    board = frame.board
+    chroma = _chroma(frame.ycbcr())
     matrix = board.raster.standard.matrix
     errors = None
     if original is not None:
         errors = differential(to_ycbcr(original, matrix), frame.ycbcr()[:, *area])
     figure = Figure(figsize=(12, 5.4), layout="constrained")
-    layout = "vll;vgp" if errors is not None else "vll"
+    layout = [["scope", "line", "line"]]
+    if errors is not None:
+        layout.append(["scope", "gain", "phase"])
     axes = figure.subplot_mosaic(layout, width_ratios=(1.6, 1, 1))
-    _vectorscope(axes["v"], chroma[area], matrix)
-    _line(axes["l"], frame, int(np.abs(chroma).sum(axis=1).argmax()))
+    _vectorscope(axes["scope"], chroma[area], matrix)
+    _line(axes["line"], frame, int(np.abs(chroma).sum(axis=1).argmax()))
     if errors is not None:
         luma, ratios = errors
-        gain, phase = 100 * (np.abs(ratios) - 1), np.angle(ratios, deg=True)
-        for key, name, values, unit in ("g", "gain", gain, "%"), ("p", "phase", phase, "°"):
-            axes[key].plot(luma, values, "o-", markersize=3, linewidth=0.8)
-            axes[key].set(xlabel="luma, IRE", ylabel=f"error, {unit}", xlim=(0, 100))
-            axes[key].set_ylim(min(-2, values.min() - 0.5), max(2, values.max() + 0.5))
-            axes[key].set_title(f"differential {name}: {np.ptp(values):.1f}{unit}", loc="left")
-            axes[key].grid(alpha=0.3)
+        gain = 100 * (np.abs(ratios) - 1)
+        phase = np.angle(ratios, deg=True)
+        _differential_plot(axes["gain"], "gain", luma, gain, "%")
+        _differential_plot(axes["phase"], "phase", luma, phase, "°")
     words = board.converter.title, board.raster.encoding, frame.colour_system
     figure.suptitle(", ".join(filter(None, words)), x=0.01, ha="left")
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    figure.savefig(stream, format=kind, dpi=120, metadata=undated)
+    save_figure(figure, stream, kind)
 
 
 def differential(
@@ -108,6 +119,16 @@ def _vectorscope(axes: Axes, chroma: _Chroma, matrix: str) -> None:
     reach = -_REACH_IRE, _REACH_IRE
     axes.set(xlim=reach, ylim=reach, xlabel="U, IRE", ylabel="V, IRE", aspect="equal")
     axes.set_title("chroma, and the targets of 75% bars", loc="left")
+    axes.grid(alpha=0.3)
+
+
+def _differential_plot(
+    axes: Axes, name: str, luma: NDArray[np.float64], errors: NDArray[np.float64], unit: str
+) -> None:
+    axes.plot(luma, errors, "o-", markersize=3, linewidth=0.8)
+    axes.set(xlabel="luma, IRE", ylabel=f"error, {unit}", xlim=(0, 100))
+    axes.set_ylim(min(-2, errors.min() - 0.5), max(2, errors.max() + 0.5))
+    axes.set_title(f"differential {name}: {np.ptp(errors):.1f}{unit}", loc="left")
     axes.grid(alpha=0.3)
 
 

@@ -15,7 +15,7 @@ _FEW_CLOCKS = 64
 
 
 class Tally:
-    """Holds one frame at most, however long the run.
+    """Makes frames of a playback's pins, and measures the clamp. It keeps about one frame.
 
     `sync_lines` name the lines of the source that the board takes to its receiver. `slot_0`
     marks the format's first words in the last block, where the pins and the board do not tell.
@@ -31,25 +31,29 @@ class Tally:
         slot_0: Callable[[], NDArray[np.bool_]] | None = None,
         line_hz: float | None = None,
     ) -> None:
-        self._playback, self._board = playback, playback.board
-        receive &= bool(self._board.format.steps)
+        self._playback = playback
+        self._board = playback.board
+        receive = receive and bool(self._board.format.steps)  # A fixed pattern has no picture.
         self.receiver = Receiver(self._board, line_hz=line_hz) if receive else None
         self._received = self._board.converter.description.names(Role.DATA, Role.FORMAT_FLAG)
         #: The frames received, and the last of them.
         self.frames = 0
         self.frame: Frame | None = None
+        # The syncs arrive ahead of the pins, by the chip's latency, and wait for them here.
         self._early_sync = {name: np.zeros(0, np.bool_) for name in sync_lines}
         self._slot_0 = slot_0
         self._recent_pins: deque[NDArray[np.void]] = deque()
-        self._porch_sum, self._porch_samples = np.zeros(3), 0
+        self._porch_sum = np.zeros(3)
+        self._porch_samples = 0
         if self.receiver:
             # Loads the kernels now, so that the run's speed does not count them.
-            spare, words = Receiver(self._board), np.zeros((_FEW_CLOCKS, 2), np.uint16)[:, 0]
+            spare = Receiver(self._board)
+            words = np.zeros((_FEW_CLOCKS, 2), np.uint16)[:, 0]
             spare.feed(dict.fromkeys(self._received, words))
             spare.flush()
 
     def take(self, block: Block) -> list[Frame]:
-        """Returns the frames that this block completes."""
+        """Take the next block, and return the frames that it completes."""
         codes = porch_codes(block, self._playback.loop)
         self._porch_sum += codes.sum(axis=1)
         self._porch_samples += codes.shape[1]
@@ -65,12 +69,14 @@ class Tally:
         words = {name: pins[name] for name in self._received}
         for name, early in self._early_sync.items():
             line = np.concatenate([early, getattr(block.signal, name)])
-            words[name], self._early_sync[name] = line[: len(pins)], line[len(pins) :]
+            words[name] = line[: len(pins)]
+            self._early_sync[name] = line[len(pins) :]
         if self._slot_0:
             words["slot_0"] = self._slot_0()[len(block.signal) - len(pins) :]
         return self._counted(self.receiver.feed(words))
 
     def finish(self) -> list[Frame]:
+        """Return the frames that were still under way when the pins ended."""
         return self._counted(self.receiver.flush() if self.receiver else [])
 
     def latest_bytes(self, ports: str) -> bytes:
@@ -82,10 +88,12 @@ class Tally:
         return np.concatenate(self._recent_pins)[-self._board.raster.frame_clocks :]
 
     def clamp_error(self) -> float:
+        """The mean back-porch code less the clamp level, on the worst channel."""
         errors = self._porch_sum / max(self._porch_samples, 1) - self._board.wiring.levels
         return float(errors[np.abs(errors).argmax()]) if self._porch_samples else 0.0
 
     def _counted(self, frames: list[Frame]) -> list[Frame]:
         self.frames += len(frames)
-        self.frame = frames[-1] if frames else self.frame
+        if frames:
+            self.frame = frames[-1]
         return frames

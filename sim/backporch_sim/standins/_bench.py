@@ -24,7 +24,7 @@ _SKIPPED = "Test was skipped"  # cocotb's words.
 _SIMULATORS: Mapping[str, type[Simulator | Ghdl]] = {**SIMULATORS, "ghdl": Ghdl}
 
 
-def run_bench(
+def run_bench(  # noqa: PLR0913
     bench: FilePath,
     sources: Iterable[FilePath | Design],
     top: str,
@@ -70,10 +70,12 @@ def run_bench(
             "COCOTB_TEST_FILTER": os.environ.get("COCOTB_TEST_FILTER", ""),
         }
         launch_aloud(simulation, script.stem, seed, environment)
-        verdicts = [each for each in read_verdicts(Path(scratch)) if each.failure != _SKIPPED]
+        verdicts = read_verdicts(Path(scratch))
+    verdicts = [verdict for verdict in verdicts if verdict.failure != _SKIPPED]
     if not verdicts:
         raise AssertionError(f"no test of {script.name} ran to its end; the log above says why")
-    if failures := [f"{each.test}: {each.failure}" for each in verdicts if each.failure]:
+    failures = [f"{verdict.test}: {verdict.failure}" for verdict in verdicts if verdict.failure]
+    if failures:
         raise AssertionError("\n".join(failures))
     return [verdict.test for verdict in verdicts]
 
@@ -86,8 +88,9 @@ def _top(
     parameters: Mapping[str, object],
 ) -> Top:
     given = [sources] if isinstance(sources, str | os.PathLike | Design) else list(sources)
-    texts = tuple(each.verilog + each.pads_verilog for each in given if isinstance(each, Design))
-    files = tuple(Path(each) for each in given if not isinstance(each, Design))
+    designs = [source for source in given if isinstance(source, Design)]
+    texts = tuple(design.verilog + design.pads_verilog for design in designs)
+    files = tuple(Path(source) for source in given if not isinstance(source, Design))
     for file in files:
         file.open("rb").close()  # A simulator would look for it elsewhere, or pass over it.
     folders = include_folders(includes)
@@ -97,9 +100,13 @@ def _top(
     if vhdl and (folders or defines):
         raise InputError("VHDL has no include paths and no defines; give generics as parameters")
 
+    def literal(value: object) -> str:
+        if not isinstance(value, bool):
+            return str(value)
+        return str(value).lower() if vhdl else str(int(value))
+
     def literals(values: Mapping[str, object]) -> dict[str, str]:
-        truth = ("false", "true") if vhdl else ("0", "1")
-        return {k: truth[v] if isinstance(v, bool) else str(v) for k, v in values.items()}
+        return {key: literal(value) for key, value in values.items()}
 
     macros = {macro: 1 if value is None else value for macro, value in defines.items()}
     sized = {key: value if vhdl else _sized(value) for key, value in parameters.items()}
@@ -107,7 +114,7 @@ def _top(
 
 
 def _sized(value: object) -> object:
-    """A plain number has only 32 bits in Verilog."""
+    """`value`, or a sized literal if it needs more than the 32 bits of Verilog's plain numbers."""
     if not isinstance(value, int) or -(1 << 31) <= value < 1 << 31:
         return value
     width = max(64, value.bit_length() + 1)
@@ -115,7 +122,7 @@ def _sized(value: object) -> object:
 
 
 def _with_primitives(top: Top, simulator: str) -> Top:
-    """A design without primitives goes to the simulator as it stands."""
+    """`top` with our models of the vendors' primitives that it uses, or as it is if it has none."""
     from .._design._hdl._reading import names_a_primitive  # It loads pyslang.
 
     if not names_a_primitive([decoded_text(file.read_bytes()) for file in top.files]):

@@ -12,6 +12,7 @@ from backporch_common.errors import InputError
 from ._wires import Watcher, Wire, four_state, is_known
 
 _LINES = ("scl", "sda")
+_FLOATING = "Z"
 
 
 class Bus:
@@ -25,8 +26,10 @@ class Bus:
 
     def __init__(self, wires: Sequence[Wire], on_change: Callable[[], object]) -> None:
         self._wires = {wire.pins.port: wire for wire in wires}
-        self._on_change, self._pulling = on_change, False
+        self._on_change = on_change
+        self._pulling = False
         driven = [self._driven_wire(line) for line in _LINES]
+        # With no pin by which the design hears the chip, the chip must force the inout low.
         self._forces_sda = not self._wires.keys() & {"sda_in", "sda_oe"}
         if self._forces_sda and "sda" not in self._wires:
             raise InputError("the pin map must name sda_in, by which the design hears the chip")
@@ -53,7 +56,8 @@ class Bus:
 
     def pull_sda(self, pulling: bool) -> None:
         if pulling != self._pulling:
-            was_forced, self._pulling = self._is_forced, pulling
+            was_forced = self._is_forced
+            self._pulling = pulling
             if self._is_forced != was_forced:
                 self._force_sda()
             for peer in self._peers:
@@ -68,7 +72,8 @@ class Bus:
         return any(peer._pulling and peer._forces_sda for peer in self._peers)
 
     def _join(self) -> None:
-        # cocotb ends a test's tasks with the test, and this one tells the next test so.
+        """Find the `_peers`: the chips of this test that share these lines, this one included."""
+        # cocotb ends a test's tasks with the test, so a task that is done marks a stale bus.
         self._life = cocotb.start_soon(_forever())
         Bus._all = [*(bus for bus in Bus._all if not bus._life.done()), self]
         self._sda_signals = {
@@ -94,6 +99,7 @@ class Bus:
                 watcher.resume()
 
     def _driven_wire(self, line: str) -> Wire:
+        """The wire by which the design drives `line`."""
         names = [line, f"{line}_out", f"{line}_pull"]
         given = [self._wires[name] for name in names if name in self._wires]
         if len(given) != 1:
@@ -103,12 +109,15 @@ class Bus:
     def _text(self, line: str) -> str:
         """The line's level if the chips leave it alone."""
         driver = self._drivers[line]
-        meaning = {"0": "1", "1": "0"} if driver.wire.pins.port.endswith("_pull") else {"Z": "1"}
+        meaning = (
+            {"0": "1", "1": "0"} if driver.wire.pins.port.endswith("_pull") else {_FLOATING: "1"}
+        )
         return meaning.get(driver.text, driver.text)
 
     def _update(self) -> None:
+        """Show the lines to the design, and report the change."""
         for line, driver in self._drivers.items():
-            if driver.wire.pins.port == line and driver.wire.text() == "Z":
+            if driver.wire.pins.port == line and driver.wire.text() == _FLOATING:
                 driver.wire.handle.value = 1  # The pull-up, until a driver changes.
             if listener := self._wires.get(f"{line}_in"):
                 listener.drive(self._text(line) != "0" and not (line == "sda" and self._is_pulled))

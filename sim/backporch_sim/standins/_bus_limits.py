@@ -6,23 +6,29 @@ from cocotb.simtime import get_sim_time
 
 from backporch_common.chips import TimeLimit
 
+from ._limits import ROUNDING_NS
+
 BUS_MODES = ("standard", "fast")
-_ROUNDING_NS = 1e-6
 
 
 class BusLimits:
-    """Give `check` the settled lines after each change."""
+    """Checks a bus against the `limits` of one mode. Give `check` the lines after each change."""
 
     def __init__(self, limits: Iterable[TimeLimit], bus_mode: str) -> None:
         self._limits: dict[str, TimeLimit] = {
-            each.kind: each for each in limits if each.bus_mode in (bus_mode, None)
+            limit.kind: limit for limit in limits if limit.bus_mode in (bus_mode, None)
         }
         self._lines: tuple[int, int] | None = None
+        #: When each event last happened: SCL's "rise" and "fall", SDA's "data", "start" and "stop".
         self._times: dict[str, float] = {}
 
     def check(self, scl: int, sda: int) -> None:
-        """Raises `AssertionError`. SDA may change as SCL falls, but not as it rises."""
-        (was_scl, was_sda), self._lines = self._lines or (scl, sda), (scl, sda)
+        """Take the settled lines, and raise `AssertionError` if their change breaks a limit.
+
+        SDA may change as SCL falls, but not as it rises.
+        """
+        was_scl, was_sda = self._lines or (scl, sda)
+        self._lines = (scl, sda)
         if scl < was_scl:
             self._scl_fell()
         if sda != was_sda:
@@ -41,15 +47,20 @@ class BusLimits:
         self._since("start", "start_hold")
         # An SDA edge no further ahead than SCL's slowest fall is data that came too soon.
         slowest_fall = self._limits["fall"].most_ns or 0
-        if (ahead := self._age("stop")) is not None and ahead <= slowest_fall + _ROUNDING_NS:
+        ahead = self._age("stop")
+        if ahead is not None and ahead <= slowest_fall + ROUNDING_NS:
             self._compare("hold", -ahead)
         self._note("fall")
 
     def _condition(self, *, stop: bool) -> None:
-        self._since("rise", "stop_setup" if stop else "start_setup")
-        if not stop:
+        """SDA has moved while SCL is high, which is a STOP or a START."""
+        if stop:
+            self._since("rise", "stop_setup")
+            self._note("stop")
+        else:
+            self._since("rise", "start_setup")
             self._since("stop", "bus_free")
-        self._note("stop" if stop else "start")
+            self._note("start")
 
     def _note(self, event: str) -> None:
         self._times[event] = get_sim_time("ns")
@@ -58,12 +69,13 @@ class BusLimits:
         return get_sim_time("ns") - self._times[event] if event in self._times else None
 
     def _since(self, event: str, kind: str) -> None:
+        """Check the time since `event`, if there has been one, against the limit `kind`."""
         if (ns := self._age(event)) is not None:
             self._compare(kind, ns)
 
     def _compare(self, kind: str, ns: float) -> None:
         limit = self._limits[kind]
-        if ns < limit.least_ns() - _ROUNDING_NS:
+        if ns < limit.least_ns() - ROUNDING_NS:
             raise AssertionError(
                 f"{'SCL' if limit.ports == ('scl',) else 'SDA'}: {kind} {ns:g} ns at "
                 f"{get_sim_time('ns'):.12g} ns, limit {limit.least_ns():g} ns ({limit.symbol})"

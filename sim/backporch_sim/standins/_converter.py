@@ -50,7 +50,7 @@ class ConverterStandIn:
     sample on, X on an input fails the test. Bad arguments raise `InputError`.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         dut: HierarchyObject,
         board: Board,
@@ -67,13 +67,17 @@ class ConverterStandIn:
         design = export(chip.name, parameters)
         if design.parameters["adc_latency"]:
             raise InputError("a stand-in has no external ADC, so it takes no adc_latency")
-        self._board, self._has_device, self._lines_sent = board, device is not None, 0
+        self._board = board
+        self._has_device = device is not None
+        self._lines_sent = 0
         self._feed = Feed(board, device, seed, timebase, self._drive_timing)
         self._core = SteppedCore(design)
         warn(board.circuit.warnings)
-        coded = board.wiring.timing_codes
-        self._codes = SteppedCore(inserter(board.circuit, "timing_codes")) if coded else None
+        self._inserter: SteppedCore | None = None
+        if board.wiring.timing_codes:
+            self._inserter = SteppedCore(inserter(board.circuit, "timing_codes"))
         self._line_starts = deque([0] * board.converter.latency)
+
         results = chip.names(Role.CODE, Role.OVER, Role.UNDER)
         widths = self._core.widths | {pin.name: pin.width for pin in chip.pins}
         widths = {name: width for name, width in widths.items() if name not in results}
@@ -88,9 +92,7 @@ class ConverterStandIn:
 
         self._outputs: list[Wire | DelayedWire] = [*outputs]
         if delays is not None:
-            delays, table = choose_name("delays", delays, DELAYS), _table(chip, supply_volts)
-            self._outputs = [DelayedWire(wire, table, delays, supply_volts) for wire in outputs]
-            LimitChecks(table.limits, self._clock, inputs, self._levels_once_begun)
+            self._keep_switching_table(inputs, outputs, delays, supply_volts)
         elif supply_volts is not None:
             raise InputError("supply_volts picks among the delays, so it needs delays too")
         elif timebase and chip.timing:
@@ -164,13 +166,24 @@ class ConverterStandIn:
             raise InputError("with a device, the quantisers make the codes; use send_volts")
         await self._send(Stimulus.of_codes(a, b, c))
 
+    def _keep_switching_table(
+        self, inputs: list[Wire], outputs: list[Wire], delays: str, supply_volts: float | None
+    ) -> None:
+        """Delay the `outputs` as the datasheet says, and hold the `inputs` to its limits."""
+        delays = choose_name("delays", delays, DELAYS)
+        table = _table(self._board.converter.description, supply_volts)
+        self._outputs = [DelayedWire(wire, table, delays, supply_volts) for wire in outputs]
+        LimitChecks(table.limits, self._clock, inputs, self._levels_once_begun)
+
     async def _send(self, stimulus: Stimulus) -> None:
         self._lines_sent += len(stimulus.signal) // self._board.raster.line_clocks
         await self._feed.send(stimulus)
         self._usage.report()
 
     async def _run(self) -> None:
-        core, feed, edge = self._core, self._feed, RisingEdge(self._clock.handle)
+        core = self._core
+        feed = self._feed
+        edge = RisingEdge(self._clock.handle)
         tied_low = dict(self._levels)
         await FallingEdge(self._clock.handle)
         feed.begin()
@@ -184,20 +197,19 @@ class ConverterStandIn:
                     watcher.apply(levels, text)
             core.inputs = {port: levels.get(port, 0) for port in core.inputs} | self._all_enabled
             core.step()
-            if self._codes:
-                self._add_codes(self._codes, levels["line_start"])
+            if self._inserter:
+                self._add_codes(self._inserter, levels["line_start"])
             feed.respond(levels, core.outputs)
             if feed.begun:
                 self._usage.note(levels | core.outputs)
             self._drive()
 
     def _add_codes(self, codes: SteppedCore, line_start: int) -> None:
-        """A bench may send any lines, so the inserter is told of each as it leaves the chip."""
+        """Pass the last port's word through the inserter of timing `codes`."""
+        # A bench may send any lines, so the inserter is told of each as it leaves the chip.
         self._line_starts.append(line_start)
-        line, port = (
-            self._line_starts.popleft(),
-            self._board.converter.description.names(Role.DATA)[-1],
-        )
+        line = self._line_starts.popleft()
+        port = self._board.converter.description.names(Role.DATA)[-1]
         codes.inputs |= {"word": self._core.outputs[port], "start": line > 0, "line": line}
         codes.step()
         self._core.outputs[port] = codes.outputs["stream"]
@@ -210,10 +222,12 @@ class ConverterStandIn:
         return self._levels if self._feed.begun else None
 
     def _follow_enables(self) -> None:
+        """Float or drive the ports as the output enables stand now."""
         levels = dict(self._all_enabled)
         for watcher in self._inputs:
             if watcher.wire.pins.port in levels and is_known(watcher.text):
                 watcher.apply(levels)
+        # The enables have a bit for each port. A bit that differs from its enabled level is off.
         disabled = sum(level ^ self._all_enabled[port] for port, level in levels.items())
         self._disabled = {port: 0 for n, port in enumerate(self._drive_ports) if disabled >> n & 1}
         self._drive()
@@ -226,11 +240,12 @@ class ConverterStandIn:
 
 
 def _table(chip: Chip, supply_volts: float | None) -> SwitchingTable:
+    """The chip's switching table. Raises `InputError` if it has none for this supply."""
     if chip.timing is None:
         raise InputError(
             f"the description of {chip.name} has no switching table to take delays from"
         )
-    supplies = sorted({each.supply_volts for each in chip.timing.delays if each.supply_volts})
+    supplies = sorted({delay.supply_volts for delay in chip.timing.delays if delay.supply_volts})
     if supply_volts is not None and supply_volts not in supplies:
         listed = " and ".join(f"{volts:g} V" for volts in supplies) or "only its usual supply"
         raise InputError(f"{chip.name} has delays for {listed}, not {supply_volts:g} V")

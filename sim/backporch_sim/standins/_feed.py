@@ -51,10 +51,14 @@ class Feed:
         timebase: Timebase | None,
         show: Callable[[Mapping[str, int]], None],
     ) -> None:
-        self._timebase, self._show, self._ticks = timebase, show, self._play()
+        self._timebase = timebase
+        self._show = show
+        self._ticks = self._play()
+        #: The time of the latest edge, the outputs after it, and the analog clamp's pulse.
         self._latest: tuple[float, Mapping[str, int], bool] | None = None
         check_seed(seed)
-        self._board, chip = board, board.converter.description
+        self._board = board
+        chip = board.converter.description
         self._front_end = None if device is None else board.circuit.front_end(device, seed)
         self._codes = chip.names(Role.CODE)
         pulse = chip.pin(Role.CLAMP_PULSE)
@@ -74,7 +78,8 @@ class Feed:
             cocotb.start_soon(self._keep_time())
 
     def next_clock(self) -> None:
-        """The sample is taken now if it can be, so that a sender that wakes has all its codes."""
+        """Move the source on by one clock, unless it keeps the simulator's time."""
+        # The sample is taken now, so that a sender that wakes has all its codes.
         if not self._timebase:
             self._move_on()
             self._presented = self._take()
@@ -92,7 +97,9 @@ class Feed:
             self._front_end.respond(outputs, pulse)
 
     def _take(self) -> dict[str, int]:
-        (stimulus, number, samples, levels, length), analog = self._tick, self._front_end
+        """Sample the source, and return the tick's levels with the quantisers' results."""
+        stimulus, number, samples, levels, length = self._tick
+        analog = self._front_end
         if self._timebase:
             now = get_sim_time() / self._period
             if analog and self._latest:
@@ -124,12 +131,17 @@ class Feed:
             self._tick_began = ends
 
     def _play(self) -> Iterator[_Tick]:
-        board, analog, elapsed = self._board, self._front_end, 0
+        """Yield the ticks of each stimulus in the queue, and of a pause whenever it is empty."""
+        board = self._board
+        analog = self._front_end
+        elapsed = 0
         while True:
             stimulus = Stimulus.of_codes(*(np.full(_PAUSE_CLOCKS, n) for n in board.wiring.levels))
-            sent, lengths = Event(), np.ones(_PAUSE_CLOCKS)
+            sent = Event()
+            lengths = np.ones(_PAUSE_CLOCKS)
             if self._queue and elapsed >= _POWER_UP_CLOCKS:
-                (stimulus, sent), self.begun = self._queue.popleft(), True
+                stimulus, sent = self._queue.popleft()
+                self.begun = True
                 ticks = len(stimulus.signal)
                 lengths = np.diff(self._timebase.times(ticks)) if self._timebase else np.ones(ticks)
             streams = stimulus.streams(board, elapsed)

@@ -1,6 +1,5 @@
 """Turns the pins in a running simulation back into a picture."""
 
-import logging
 from array import array
 
 import cocotb
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from backporch_models.video import Board, Frame, Picture, PinDecoder
 
 from .._design._pin_names import PinMap
+from .._tools._warnings import warn
 from ._sampler import Sampler
 from ._wires import connect, take_clock
 
@@ -59,9 +59,8 @@ class PinMonitor:
         }
         decoder = PinDecoder(self._board)
         frames = decoder.feed(levels) + decoder.flush()
-        for warning in decoder.warnings:
-            if "no vertical sync" not in warning:  # A few rows are what a bench usually sends.
-                logging.getLogger("backporch").warning(warning)
+        # A bench usually sends only a few rows, so a missing vertical sync is no news.
+        warn(warning for warning in decoder.warnings if "no vertical sync" not in warning)
         return frames
 
     def picture(self) -> Picture:

@@ -14,7 +14,8 @@ class Sampler:
 
     def __init__(self, clock: Wire, wires: Sequence[Wire], edge: str) -> None:
         self._late = choose_name("edge", edge, ("falling", "rising")) == "rising"
-        self._falling, self._rising = FallingEdge(clock.handle), RisingEdge(clock.handle)
+        self._falling = FallingEdge(clock.handle)
+        self._rising = RisingEdge(clock.handle)
         self._watchers = {wire: Watcher(wire) for wire in wires if self._late}
 
     async def next_clock(self) -> None:
@@ -22,5 +23,5 @@ class Sampler:
         await (self._rising if self._late else ReadOnly())
 
     def read(self, wire: Wire) -> int:
-        """As `Wire.read`, in the clock that `next_clock` has waited for."""
+        """The levels of `wire`, as from `Wire.read`, in the clock that `next_clock` waited for."""
         return wire.read(self._watchers[wire].before_now() if self._late else None)

@@ -15,6 +15,7 @@ class SteppedCore:
         self.widths = {port.name: port.width for port in design.ports}
 
     def step(self, *, taken_back: bool = False) -> None:
-        """With `taken_back`, `outputs` show what the edge would do, but the state stays."""
-        levels = (self.core.copy() if taken_back else self.core).step(tuple(self.inputs.values()))
+        """Apply one edge. If it is `taken_back`, `outputs` change but the core's state stays."""
+        core = self.core.copy() if taken_back else self.core
+        levels = core.step(tuple(self.inputs.values()))
         self.outputs = dict(zip(self.outputs, levels, strict=True))

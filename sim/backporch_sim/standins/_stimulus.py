@@ -22,7 +22,8 @@ PictureOrFile = Picture | str | os.PathLike[str]
 class Stimulus:
     """Some clocks of input."""
 
-    #: In LSB, perhaps out of range, with a row for each channel. A device writes its own here.
+    #: The input in LSB, perhaps out of range, with a row for each channel. If the stand-in has a
+    #: device, that device's codes replace these levels as they are played.
     levels: NDArray[np.int64]
     signal: VideoSignal
     #: The raster's line, from 1, of each line that is sent; none unless they are whole lines.
@@ -44,7 +45,8 @@ class Stimulus:
             )
         if not np.isfinite(samples).all():
             raise InputError("the volts must all be finite")
-        clocks, streams = samples.shape[1], {}
+        clocks = samples.shape[1]
+        streams = {}
         for name, line in lines.items():
             if np.shape(line) not in ((), (clocks,)):
                 raise InputError(f"{name} takes one level, or one for each of {clocks} clocks")
@@ -70,7 +72,9 @@ class Stimulus:
     def streams(self, board: Board, start: int) -> dict[str, NDArray[np.uint16]]:
         """The chip's inputs and the timing lines, if the first clock is `start` after sample 0."""
         signal = self.signal
-        lines, numbers = signal.lines, np.zeros(len(signal), np.uint16)
+        lines = signal.lines
+        # Each line's number stands at its first clock, for an inserter of timing codes.
+        numbers = np.zeros(len(signal), np.uint16)
         numbers[:: board.raster.line_clocks][: len(self.lines)] = self.lines
         streams = {
             **board.circuit.controls(signal.sync, signal.clamp, start),
@@ -83,7 +87,8 @@ class Stimulus:
 
 def flawless_results(board: Board, levels: NDArray[np.int64]) -> dict[str, NDArray[np.int64]]:
     """The quantisers' outputs for `levels` in LSB, which have a row or an element a channel."""
-    chip, channel_bits = board.converter.description, 1 << np.arange(3)
+    chip = board.converter.description
+    channel_bits = 1 << np.arange(3)
     return {
         **dict(zip(chip.names(Role.CODE), levels.clip(0, 255), strict=True)),
         **dict.fromkeys(chip.names(Role.OVER), channel_bits @ (levels > 255)),
@@ -95,7 +100,7 @@ class Shot:
     """Some `lines` of a frame that shows `picture`, counted from 0, one after another.
 
     Without `lines`, they are those of the picture's rows from the top down, as one field. A
-    subcarrier goes on from the `before` lines that have been sent.
+    subcarrier's phase goes on from the lines that have been sent already, which number `before`.
     """
 
     def __init__(
@@ -114,7 +119,10 @@ class Shot:
         signal = source.excerpt(0, self._lines, before)
         if lines is None:
             signal = replace(signal, field=np.zeros_like(signal.field))
-        numbers = np.full_like(self._lines, raster.row_lines[0]) if lines is None else lines
+            # Every row counts as the first line of the picture.
+            numbers = np.full_like(self._lines, raster.row_lines[0])
+        else:
+            numbers = lines
         self.stimulus = replace(Stimulus.of_signal(board, signal), lines=(numbers + 1).tolist())
 
     def frame(self) -> Frame:

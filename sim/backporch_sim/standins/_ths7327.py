@@ -1,6 +1,5 @@
 """A THS7327 on the I²C bus of a design under test."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
@@ -17,6 +16,7 @@ from backporch_synth import export
 
 from .._design._pin_names import BUS_PINS, PinMap
 from .._ths7327._chip import read_registers
+from .._tools._warnings import warn
 from ._bus import Bus
 from ._bus_limits import BUS_MODES, BusLimits
 from ._delays import DELAYS, DelayedWire
@@ -48,7 +48,7 @@ class THS7327StandIn:
     `puc` is the level of the PUC pin at power-up.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         dut: HierarchyObject,
         pins: PinMap,
@@ -60,7 +60,7 @@ class THS7327StandIn:
         bus_mode: str | None = None,
     ) -> None:
         if address not in ADDRESSES:
-            choices = ", ".join(f"0x{each:02X}" for each in ADDRESSES)
+            choices = ", ".join(f"0x{choice:02X}" for choice in ADDRESSES)
             raise InputError(f"the THS7327 has no address {address:#04x}; choose from {choices}")
         delays = delays and choose_name("delays", delays, DELAYS)
         mode = choose_name("bus_mode", bus_mode or "fast", BUS_MODES)
@@ -75,9 +75,10 @@ class THS7327StandIn:
         self.warnings: list[str] = []
         """A line for each reserved code that a register has taken. Each was logged as well."""
 
-        widths = {k: v for k, v in core.widths.items() if k not in _CORE_ONLY_PORTS}
+        widths = {port: bits for port, bits in core.widths.items() if port not in _CORE_ONLY_PORTS}
         wires = connect(dut, pins, dict.fromkeys(BUS_PINS, 1) | widths)
-        self._stirred, self._bus_moved = Event(), Event()
+        self._stirred = Event()  # An input has changed, so the core's clock must run.
+        self._bus_moved = Event()
         self._bus = Bus([wire for wire in wires if wire.pins.port in BUS_PINS], self._hear_bus)
         wires = [wire for wire in wires if wire.pins.port not in BUS_PINS]
         self._outputs = [_delayed(wire, delays) for wire in wires if wire.pins.port in core.outputs]
@@ -134,26 +135,27 @@ class THS7327StandIn:
         self._drive_outputs()
 
     def _warn_of_reserved_codes(self) -> None:
-        known, self._reserved = self._reserved, self.settings.warnings
-        for line in self._reserved:
-            if line not in known:
-                self.warnings.append(line)
-                logging.getLogger("backporch").warning(line)
+        known = self._reserved
+        self._reserved = self.settings.warnings
+        self.warnings += warn(line for line in self._reserved if line not in known)
 
     async def _run(self) -> None:
-        """The core's clock runs only while a change is on its way through."""
-        while not (self._bus.known and all(is_known(each.text) for each in self._inputs)):
+        """Clock the core, but only while a change of an input is on its way through."""
+        while not (self._bus.known and all(is_known(watcher.text) for watcher in self._inputs)):
             self._stirred.clear()
             await self._stirred.wait()
-        core, remaining = self._core, self._busy_clocks
-        self._is_powered, pulling = True, False
+        core = self._core
+        remaining = self._busy_clocks
+        self._is_powered = True
+        pulling = False
         while True:
             self._sample()
             core.step()
-            pulled, pulling = pulling, bool(core.outputs["sda_oe"])
+            was_pulling = pulling
+            pulling = bool(core.outputs["sda_oe"])
             self._bus.pull_sda(pulling)
             self._drive_outputs()
-            if pulled and not pulling:  # Every write ends in an acknowledge.
+            if was_pulling and not pulling:  # Every write ends in an acknowledge.
                 self._warn_of_reserved_codes()
             await self._period
             remaining -= 1

@@ -1,6 +1,5 @@
 """Hands a stand-in's clocks to the misuse checker in blocks, and reports what that finds."""
 
-import logging
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -9,6 +8,7 @@ from backporch_common.chips import Role
 from backporch_models.video import Board, VideoSignal
 
 from .._design._misuse import MisuseChecker
+from .._tools._warnings import warn
 
 _BLOCK_CLOCKS = 1 << 14
 _LINES = ("sync", "porch", "hsync", "de")
@@ -37,9 +37,10 @@ class Usage:
     def report(self) -> None:
         """Log each finding once, though its count goes on rising."""
         for finding in [*self.findings(), *self._checker.doubts()]:
-            if (first := finding.rpartition(";")[0]) not in self._reported:
-                self._reported.add(first)
-                logging.getLogger("backporch").warning(finding)
+            without_count = finding.rpartition(";")[0]
+            if without_count not in self._reported:
+                self._reported.add(without_count)
+                warn([finding])
 
     def _hand_over(self) -> None:
         if self._rows:

@@ -17,6 +17,7 @@ _PLAIN = str.maketrans("LHlhxzuw", "0101XZUW")
 
 
 def is_known(text: str) -> bool:
+    """Whether a signal's text has only ones and zeros, and no X or Z."""
     return not text.strip("01")
 
 
@@ -26,7 +27,7 @@ def four_state() -> bool:
 
 
 class Wire:
-    """One entry of a pin map."""
+    """The signal `name` of `dut`, on the chip's `pin`. `widths` are those of the chip's ports."""
 
     def __init__(self, dut: HierarchyObject, pin: str, name: str, widths: Mapping[str, int]):
         self.pins = Pins.parse(pin, widths)
@@ -44,7 +45,8 @@ class Wire:
     def drive(self, word: int, driven: int = -1, unknown: int = 0) -> None:
         """Show these pins' part of a port's `word`.
 
-        Those not `driven` float, or else read 0. The `unknown` ones are X, where there is X.
+        Pins outside the mask `driven` float, and those in the mask `unknown` are X. In a simulator
+        with two states, a floating pin reads 0 and an unknown one shows its bit of `word`.
         """
         _, low, width = self.pins
         driven &= self.pins.mask
@@ -55,7 +57,7 @@ class Wire:
             self.handle.value = (word & driven) >> low
         else:
             self.handle.value = "".join(
-                "X" if unknown >> n & 1 else "01"[word >> n & 1] if driven >> n & 1 else "Z"
+                _state(word >> n & 1, driven >> n & 1, unknown >> n & 1)
                 for n in reversed(range(low, low + width))
             )
 
@@ -104,11 +106,13 @@ class Watcher:
         levels[pins.port] = levels[pins.port] & ~pins.mask | self.wire.level(text or self.text)
 
     def before_now(self) -> str:
+        """The signal's text before any change at the present time."""
         return self._earlier if self._changed_at == get_sim_time() else self.text
 
     async def _follow(self) -> None:
         while True:
-            self._earlier, self._changed_at = self.before_now(), get_sim_time()
+            self._earlier = self.before_now()
+            self._changed_at = get_sim_time()
             self.text = self.wire.text()
             self._on_change()
             await self.wire.handle.value_change
@@ -127,8 +131,17 @@ def take_clock(wires: list[Wire]) -> Wire:
     raise InputError('the pin map must name the converter\'s clock, as in {"clk": "pixel_clk"}')
 
 
+def _state(level: int, is_driven: int, is_unknown: int) -> str:
+    if is_unknown:
+        return "X"
+    if not is_driven:
+        return "Z"
+    return "1" if level else "0"
+
+
 def _text_reader(handle: LogicObject | LogicArrayObject) -> Callable[[], str]:
-    """cocotb's private way to the simulator's text spares a value object on every clock."""
+    """A function that reads a signal as text."""
+    # cocotb's private way, if it works, spares a value object on every clock.
     with suppress(AttributeError, TypeError):
         direct: Callable[[], str] = handle._handle.get_signal_val_binstr
         if direct().upper() == str(handle.value):
@@ -142,9 +155,8 @@ def find_signal(dut: HierarchyObject, name: str) -> LogicObject | LogicArrayObje
         scope = handle
         handle = scope._get(part) if isinstance(scope, HierarchyObject) else None
         if handle is None:
-            choices = sorted(
-                map(str, (scope if isinstance(scope, HierarchyObject) else dut)._keys())
-            )
+            searched = scope if isinstance(scope, HierarchyObject) else dut
+            choices = sorted(map(str, searched._keys()))
             raise InputError(
                 f"{dut._name} has no signal {name!r}; choose from {', '.join(choices)}"
             )

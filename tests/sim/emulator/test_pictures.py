@@ -26,7 +26,8 @@ def test_a_photo_comes_back_within_2_db_of_digitize(
     chip, format, simulator, photo, decibels, record
 ):
     modelled = digitize(photo, chip=chip, format=format)
-    board, described = modelled.board, CONVERTERS[chip]
+    board = modelled.board
+    described = CONVERTERS[chip]
     emulator = export_emulator(chip, format=format, picture=photo)
     pins = record(
         emulator, 2 * 525 + 12, simulator, pins=described.names(Role.DATA, Role.FORMAT_FLAG)

@@ -20,7 +20,7 @@ from backporch_sim import ClosedLoop, digitize
 def test_a_span_or_a_clock_beyond_the_datasheet_is_logged(caplog, chip, parts, words):
     circuit = Circuit(chip, **parts)
     ClosedLoop(circuit)
-    assert [words in each for each in circuit.warnings] == [True] * bool(words)
+    assert [words in warning for warning in circuit.warnings] == ([True] if words else [])
     assert [x.message for x in caplog.records if x.levelname == "WARNING"] == circuit.warnings
 
 

@@ -33,7 +33,8 @@ def compiled_pins(design, block_clocks):
 )
 def test_cocotb_and_the_compiled_loop_give_the_same_pins(tmp_path, monkeypatch, chip, adc_latency):
     monkeypatch.syspath_prepend(Path(__file__).parent)
-    design, recording = export(chip, {"adc_latency": adc_latency}), tmp_path / "pins.npz"
+    design = export(chip, {"adc_latency": adc_latency})
+    recording = tmp_path / "pins.npz"
     environment = {**target_environment(design), "RECORDING": str(recording)}
     simulation = Verilator().build(player_top(design))
     [verdict] = run_cocotb(simulation, ["loop_recorder"], environment=environment)

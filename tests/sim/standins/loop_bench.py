@@ -35,7 +35,8 @@ def stripes(rows, width):
 @cocotb.parametrize(name=list(CLAMP_PINS))
 async def the_designs_pulse_clamps_as_in_the_compiled_loop(dut, name):
     """The board has no pulse at all: the design makes one of the sync."""
-    board, pin = Board(name, options={"clamp": "external"}, clamp_farads=5e-9), CLAMP_PINS[name]
+    board = Board(name, options={"clamp": "external"}, clamp_farads=5e-9)
+    pin = CLAMP_PINS[name]
     clocks = np.arange(POWER_UP + 700)
     pulse = (clocks % 200 >= 40) & (clocks % 200 < 100)
     volts = np.where(pulse | (clocks < POWER_UP), 0, 0.2 * np.sin(clocks / 9))
@@ -58,7 +59,8 @@ async def the_designs_pulse_clamps_as_in_the_compiled_loop(dut, name):
 @cocotb.test()
 @cocotb.parametrize(name=["tlv5734", "sda9205"])
 async def misuse_is_found_and_a_sound_pulse_is_not(dut, name):
-    board, pin = Board(name, options={"clamp": "external"}), CLAMP_PINS[name]
+    board = Board(name, options={"clamp": "external"})
+    pin = CLAMP_PINS[name]
     await start(dut)
     chip = ConverterStandIn(dut, board, {"clk": "clk", "porch": "csync", pin: "pulse"})
     await chip.send_rows(stripes(2, 8))
@@ -76,7 +78,7 @@ async def an_undefined_mode_is_found(dut):
     await start(dut)
     chip = ConverterStandIn(dut, Board("tlc5733a"), {"clk": "clk", "mode": "mode"})
     await chip.send_codes(range(20), 0, 0)
-    assert ["mode is 3, an undefined mode" in each for each in chip.warnings] == [True]
+    assert ["mode is 3, an undefined mode" in warning for warning in chip.warnings] == [True]
 
 
 @cocotb.test()
@@ -107,7 +109,7 @@ async def vga_comes_with_its_timing_lines(dut):
         await FallingEdge(dut.clk)
         seen.append([int(dut[name].value) for name in ("hsync_n", "vsync", "de", "field_n")])
     edges = [np.flatnonzero(np.diff(line)) + 1 for line in np.transpose(seen)]
-    assert [each.tolist() for each in edges] == [[96, 800, 896], [800], [944, 1584], []]
+    assert [times.tolist() for times in edges] == [[96, 800, 896], [800], [944, 1584], []]
     assert (await sending).codes.shape == (3, 1, 640)
 
 
@@ -152,7 +154,8 @@ async def show(dut, rows, field=0, width=2):
     dut.field_n.value = 1 - field
     for colour in rows:
         for clock in range(2 * width + 3):
-            dut.de.value, dut.valid.value = int(clock < 2 * width), clock % 2
+            dut.de.value = int(clock < 2 * width)
+            dut.valid.value = clock % 2
             dut.rgb444.value = colour if clock < 2 * width and clock % 2 else "X" * 12
             await RisingEdge(dut.clk)
     await ClockCycles(dut.clk, 20)
@@ -162,13 +165,19 @@ async def show(dut, rows, field=0, width=2):
 async def fields_are_woven_and_pictures_told_apart(dut):
     await start(dut)
     pins = {"clk": "clk", "rgb": "rgb444", "de": "de", "ce": "valid"}
-    woven, apart = PictureMonitor(dut, pins | {"field_n": "field_n"}), PictureMonitor(dut, pins)
+    woven = PictureMonitor(dut, pins | {"field_n": "field_n"})
+    apart = PictureMonitor(dut, pins)
     await ClockCycles(dut.clk, 2)
     for field, rows in [(1, [0xFFF]), (0, [0xF00, 0x00F]), (1, [0x0F0, 0x888])]:
         await show(dut, rows, field)
-    red, green, blue, grey = [255, 0, 0], [0, 255, 0], [0, 0, 255], [136] * 3
-    assert [each[:, 1].tolist() for each in woven.pictures()[1:]] == [[red, green, blue, grey]]
-    assert [each.shape for each in apart.pictures()] == [(1, 2, 3), (2, 2, 3), (2, 2, 3)]
+    red = [255, 0, 0]
+    green = [0, 255, 0]
+    blue = [0, 0, 255]
+    grey = [136] * 3
+    assert [picture[:, 1].tolist() for picture in woven.pictures()[1:]] == [
+        [red, green, blue, grey]
+    ]
+    assert [picture.shape for picture in apart.pictures()] == [(1, 2, 3), (2, 2, 3), (2, 2, 3)]
 
 
 @cocotb.test()
@@ -190,7 +199,8 @@ async def send_pixels(dut, rows, gap, pause_every=0):
     """Rows of words, each followed by a gap, with pauses of three clocks inside them."""
     for row in rows:
         for column, word in enumerate(row):
-            dut.de.value, dut.rgb444.value = 1, word
+            dut.de.value = 1
+            dut.rgb444.value = word
             await ClockCycles(dut.clk, 1)
             if pause_every and column % pause_every == 0:
                 dut.de.value = 0
@@ -230,7 +240,8 @@ async def with_a_timebase_the_video_keeps_the_simulators_time(dut, phase, clock_
     chip = ConverterStandIn(dut, board, PORTS, timebase=timebase)
     Clock(dut.clk, clock_ps, "ps").start()
     sending = cocotb.start_soon(chip.send_rows(np.tile(np.array([255, 0], np.uint8), (1, 320))))
-    began, seen = get_sim_time("us"), []
+    began = get_sim_time("us")
+    seen = []
     while not sending.done():
         await ClockCycles(dut.clk, 1)
         seen.append(int(dut.a.value))
@@ -249,7 +260,8 @@ async def with_a_timebase_a_clock_beyond_the_rating_fails(dut):
 @cocotb.test()
 async def timing_codes_follow_the_lines_that_are_sent(dut):
     board = Board("sda9205", format="4:2:2", options={"timing_codes": "on"})
-    chip, monitor = ConverterStandIn(dut, board, PORTS), PinMonitor(dut, board, PORTS)
+    chip = ConverterStandIn(dut, board, PORTS)
+    monitor = PinMonitor(dut, board, PORTS)
     Clock(dut.clk, 37, "ns").start()
     await chip.send_frame(np.full((480, 720), 255, np.uint8), lines=range(285, 287))
     words = monitor.words()["port_c"].tolist()

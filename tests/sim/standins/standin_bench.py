@@ -47,7 +47,8 @@ def shown(word, driven, width):
 @cocotb.test()
 @cocotb.parametrize(name=list(CONTROLS))
 async def equals_the_reference_under_the_designs_control(dut, name):
-    rng, clocks = np.random.default_rng(cocotb.RANDOM_SEED), 400
+    rng = np.random.default_rng(cocotb.RANDOM_SEED)
+    clocks = 400
     board = Board(name, options={"clamp": "external"})
     outputs = {port: signal for port, signal in PORTS.items() if port != "clk"} | OTHER_OUTPUTS[
         name
@@ -62,7 +63,8 @@ async def equals_the_reference_under_the_designs_control(dut, name):
         await chip.send_codes(*codes[:, 123:])
 
     cocotb.start_soon(send_in_two_parts())
-    seen, word = [], 0
+    seen = []
+    word = 0
     for _ in range(clocks + 1):
         await FallingEdge(dut.chip_clk)
         signals = [*outputs.values(), *CONTROLS[name].values(), "taken_a"]
@@ -98,9 +100,11 @@ async def equals_the_reference_under_the_designs_control(dut, name):
     )
 )
 async def rows_come_back_through_a_monitor(dut, name, form, pins):
-    board, pins = Board(name, format=form), {"clk": "chip_clk"} | pins
+    board = Board(name, format=form)
+    pins = {"clk": "chip_clk"} | pins
     await start(dut)
-    chip, monitor = ConverterStandIn(dut, board, pins), PinMonitor(dut, board, pins)
+    chip = ConverterStandIn(dut, board, pins)
+    monitor = PinMonitor(dut, board, pins)
     bars = np.array([BARS, BARS[::-1]]).repeat(40, axis=1)
     sent = await chip.send_rows(bars)
     await ClockCycles(dut.chip_clk, 20)

@@ -95,7 +95,8 @@ def test_a_module_that_is_not_among_the_sources_is_never_built_in():
 
 
 def test_vhdl_runs_on_ghdl_in_any_order_with_generics(capsys):
-    sources, generics = ["sum.vhd", "parts.vhd"], {"more": 3, "twice": True}
+    sources = ["sum.vhd", "parts.vhd"]
+    generics = {"more": 3, "twice": True}
     run_bench("bench.py", sources, "Sum", parameters=generics, waves=True)
     assert "the sum is 20." in capsys.readouterr().out
     assert "total" in Path("dump.vcd").read_text()
@@ -149,5 +150,6 @@ def test_the_vhdl_example_runs_on_ghdl(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [str(script), "ghdl"])
     runpy.run_path(str(script), run_name="__main__")
     assert "TESTS=1 PASS=1" in capsys.readouterr().out
-    received, card = read_picture("received.png"), make_test_card()[70::70]
+    received = read_picture("received.png")
+    card = make_test_card()[70::70]
     assert np.median(np.abs(received[:, 21:-21].astype(int) - card)) <= 1

@@ -36,14 +36,16 @@ def empty_folder(tmp_path, monkeypatch):
 def test_stand_ins_and_monitor(simulator, tests, need):
     if simulator == "icarus":
         need("iverilog")
-    bench, sources = HERE / "standin_bench.py", [HERE / "harness.v"]
+    bench = HERE / "standin_bench.py"
+    sources = [HERE / "harness.v"]
     assert len(run_bench(bench, sources, "harness", simulator=simulator)) == tests
     assert not list(Path().iterdir())
 
 
 def test_the_analog_loop_the_timing_lines_and_the_picture_monitor(need, capsys):
     need("iverilog")
-    bench, latency = HERE / "loop_bench.py", {"LATENCY": converter("tlv5734").latency}
+    bench = HERE / "loop_bench.py"
+    latency = {"LATENCY": converter("tlv5734").latency}
     ran = run_bench(bench, LOOP_HARNESS, "loop_harness", simulator="icarus", parameters=latency)
     assert len(ran) == 21
     log = capsys.readouterr().out

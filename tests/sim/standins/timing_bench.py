@@ -26,7 +26,8 @@ async def sending(dut, name, period, codes, pins=None, high=None, **settings):
 
 async def changes(signal, ns):
     """Each change in the next `ns`, as its time from now and the new text."""
-    start, seen = get_sim_time("ps"), []
+    start = get_sim_time("ps")
+    seen = []
 
     async def follow():
         while True:
@@ -75,7 +76,8 @@ async def the_enables_take_theirs(dut):
 async def the_wrong_edge_gets_wrong_data(dut, period, falling_edge_works):
     """The TLC5733A takes up to 30 ns: more than half a clock at 20 MHz, but not at 14 MHz."""
     await sending(dut, "tlc5733a", period, [0x0F, 0xF0], delays="range")
-    rising, falling = set(), set()
+    rising = set()
+    falling = set()
     for _ in range(20):
         await RisingEdge(dut.clk)
         await ReadOnly()

@@ -90,7 +90,8 @@ async def syncs_pass_without_a_clock(dut):
     # 1080p's H pulse, pulses far shorter than a clock, and the pin that switches the MUX.
     steps = [(0b01, 0, 1, 296), (0b00, 0, 0, 3), (0b01, 0, 1, 3), (0b01, 1, 0, 5), (0b10, 1, 1, 5)]
     for inputs, selected, expected, nanoseconds in steps:
-        dut.hsync_in.value, dut.mux_sel.value = inputs, selected
+        dut.hsync_in.value = inputs
+        dut.mux_sel.value = selected
         await Timer(1, "ps")
         assert dut.hsync.value == expected
         await Timer(nanoseconds, "ns")
@@ -118,12 +119,14 @@ async def play_checked(dut, timing, bus_mode):
     dut.master_scl.value = dut.master_sda.value = 1
     await Timer(1, "ns")
     THS7327StandIn(dut, SPLIT, bus_mode=bus_mode)
-    now, levels = 0, {"scl": 1, "sda": 1}
+    now = 0
+    levels = {"scl": 1, "sda": 1}
     edges = [(time, line) for line in levels for time in master.edges[line]]
     for time, line in sorted(edges):
         if time > now:
             await Timer(time - now, "ns")
-        now, levels[line] = time, 1 - levels[line]
+        now = time
+        levels[line] = 1 - levels[line]
         dut[f"master_{line}"].value = levels[line]
     await Timer(1, "ns")
 

@@ -34,7 +34,9 @@ def wrong_answers(master, pull=compiled_pull, clk_hz=27_000_000, spike_ns=50):
 def spiked_exchanges(mode, clk_hz, spike_ns, placings):
     """A write and a read for each placing: lines, and offsets from the ends of every SCL pulse."""
     clock_ns = 1e9 / clk_hz
-    holds = [0, mode.low - mode.data_setup] + [-clock_ns] * (mode is FAST_MODE)
+    holds = [0, mode.low - mode.data_setup]
+    if mode is FAST_MODE:
+        holds.append(-clock_ns)
     master = Master(mode)
     for hold, placing in product(holds, placings):
         master.timing = replace(mode, data_hold=hold)
@@ -87,7 +89,7 @@ def test_the_default_clock_takes_a_spike_on_each_line():
 
 
 def test_wider_spikes_do_harm():
-    """So the sweeps above can fail."""
+    """Spikes that are too wide get through, which shows that the sweeps above can fail."""
     placings = [[place] for place in places(27e6, 150, steps=5)]
     assert wrong_answers(spiked_exchanges(FAST_MODE, 27e6, 150, placings))
 

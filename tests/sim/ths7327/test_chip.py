@@ -11,7 +11,9 @@ from backporch_sim import THS7327Chip
 
 RATE = 100e6
 LATENCY = 8
-LOW, HIGH = 0.01, 3.15  # The H and V outputs in the datasheet's table for 3.3 V.
+# The H and V outputs in the datasheet's table for 3.3 V.
+LOW = 0.01
+HIGH = 3.15
 
 
 def steady(video, hsync=0.0, vsync=0.0, samples=600):
@@ -28,7 +30,7 @@ def ideal(settings="", **pins):
 def last_levels(chip):
     out = chip.process(steady(0.5, hsync=3.3), steady(0.9, vsync=3.3), rate=RATE)
     syncs = out.hsync, out.vsync, out.hsync_monitor, out.vsync_monitor
-    return [*out.buffer[:, -1], *out.monitor[:, -1], *(each[-1] for each in syncs)]
+    return [*out.buffer[:, -1], *out.monitor[:, -1], *(sync[-1] for sync in syncs)]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +62,9 @@ def test_puc_powers_up_with_the_monitors_biased_and_the_syncs_on():
 
 def test_a_sync_passes_its_schmitt_trigger_and_no_clock():
     volts = np.zeros(400)
-    volts[101:104], volts[104:140], volts[200:300] = 1.5, 1.0, 1.4
+    volts[101:104] = 1.5
+    volts[104:140] = 1.0
+    volts[200:300] = 1.4
     out = ideal("hv_on=1", schmitt_adjust=1.2).process(
         InputPins(np.zeros((3, 400)), volts), rate=1e9
     )
@@ -102,13 +106,14 @@ def test_a_stream_of_controls_steers_the_paths():
 
 
 def test_a_buffer_reads_settings_as_the_core_does():
-    chip, rng = ideal(), np.random.default_rng(0)
+    chip = ideal()
+    rng = np.random.default_rng(0)
     video = rng.uniform(0.2, 0.8, (2, 3, 200))
     for registers in rng.integers(256, size=(40, 4)):
         settings = Settings.from_bytes(registers)
         chip.configure(settings)
         assert chip.registers == settings.to_bytes()
-        by_core, by_settings = (Buffer(each, RATE) for each in (chip.controls, settings))
+        by_core, by_settings = (Buffer(steering, RATE) for steering in (chip.controls, settings))
         np.testing.assert_array_equal(
             by_core.process_with_monitor(*video), by_settings.process_with_monitor(*video)
         )

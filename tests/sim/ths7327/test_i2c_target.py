@@ -17,7 +17,10 @@ def test_long_transfers_at_any_address():
     master.read(0x51, [0x7F, 0xFF])
     master.stop()
     target = I2CTarget(I2CTiming.for_clock(CLK_HZ))
-    to_send, received, pulls, addressings = [0x12, 0x80, 0x7F], [], [], []
+    to_send = [0x12, 0x80, 0x7F]
+    received = []
+    pulls = []
+    addressings = []
 
     async def application(context):
         context.set(target.address, 0x51)

@@ -127,7 +127,8 @@ def test_a_change_of_core_is_announced(tmp_path, caplog):
 @pytest.mark.parametrize(("scl_ns", "sda_ns"), [(100, None), (150, 150), (120, 2000), (300, 5000)])
 @pytest.mark.parametrize("stopped", [True, False])
 def test_noise_after_the_last_transfer_does_not_change_the_core(tmp_path, scl_ns, sda_ns, stopped):
-    master, rng = set_up(), np.random.default_rng(1)
+    master = set_up()
+    rng = np.random.default_rng(1)
     if not stopped:
         master.write(0x2C, [1, 0x0C])
     for line, mean in (("scl", scl_ns), ("sda", sda_ns)):

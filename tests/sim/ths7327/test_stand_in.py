@@ -13,5 +13,6 @@ def test_wirings_syncs_and_limits(simulator, tests, need, tmp_path, monkeypatch)
     if simulator == "icarus":
         need("iverilog")
     monkeypatch.chdir(tmp_path)
-    bench, source = HERE / "shared_bus_bench.py", HERE / "shared_bus.v"
+    bench = HERE / "shared_bus_bench.py"
+    source = HERE / "shared_bus.v"
     assert len(run_bench(bench, [source], "shared_bus", simulator=simulator)) == tests

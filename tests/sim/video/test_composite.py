@@ -36,7 +36,8 @@ def hacktv(need, tmp_path):
 
     def encode(picture, mode):
         Image.fromarray(picture).save(tmp_path / "still.png")
-        clip, rate = tmp_path / "still.mkv", HACKTV[mode][0]
+        clip = tmp_path / "still.mkv"
+        rate = HACKTV[mode][0]
         words = ["-t", "0.5", "-vf", "setdar=4/3", "-c:v", "ffv1", "-pix_fmt", "bgr0"]
         still = ["-v", "error", "-y", "-loop", "1", "-i", tmp_path / "still.png"]
         subprocess.run([need("ffmpeg"), *still, *words, clip], check=True)
@@ -78,7 +79,8 @@ def test_hacktv_and_we_make_the_same_bars(hacktv, standard):
     rate, left, width = HACKTV[standard]
     waveform = hacktv(bars.PICTURE, standard)
     theirs = bars.measure(waveform.samples[:, 0], rate, standard, left, width)
-    ours, scale = our_bars(standard), WHITE_CODES / waveform.white
+    ours = our_bars(standard)
+    scale = WHITE_CODES / waveform.white
     for name in ("sync", "burst", "chroma"):
         assert ours[name] == pytest.approx(theirs[name] * scale, rel=0.02)
     assert ours["luma"] == pytest.approx(theirs["luma"] * scale, abs=1)
@@ -93,11 +95,12 @@ def test_the_photo_comes_back_from_hacktv(hacktv, photo, decibels, standard):
     size = round(width * rate), 480 if standard == "ntsc" else 576
     sent = Image.fromarray(photo).resize(size, Image.Resampling.LANCZOS)
     result = digitize(hacktv(np.asarray(sent), standard), setup=SETUP[standard], **IDEAL)
-    seen, (_, rows) = result.picture[8:-8, 30:730], size
+    seen = result.picture[8:-8, 30:730]
+    _, rows = size
     start = 30 + result.board.raster.active_start - round(left * rate)
     boxes = ((x, 8, x + 700, rows - 8) for x in start + np.arange(-1, 1.1, 0.25))
     aligned = (sent.resize(seen.shape[1::-1], Image.Resampling.LANCZOS, box) for box in boxes)
-    best = max(decibels(seen, np.asarray(each)) for each in aligned)
+    best = max(decibels(seen, np.asarray(picture)) for picture in aligned)
     assert best > 36.4
 
 
@@ -118,8 +121,8 @@ def test_hacktvs_pal_m_is_decoded_and_its_secam_is_named(hacktv):
 @pytest.mark.parametrize("standard", ["ntsc", "pal"])
 def test_s_video_is_3_db_better_than_composite(photo, standard):
     composite, s_video = (
-        digitize(photo, standard=standard, **IDEAL | {"encoding": each}).psnr_db
-        for each in ("composite", "s-video")
+        digitize(photo, standard=standard, **IDEAL | {"encoding": encoding}).psnr_db
+        for encoding in ("composite", "s-video")
     )
     assert s_video > composite + 3
     assert composite > 35
@@ -212,7 +215,8 @@ def test_colours_hold_through_the_ths7327_alone(encoding):
 
 def test_a_stand_in_sends_rows_on_one_unbroken_subcarrier():
     board = Board("hi2303", encoding="composite")
-    first, second = Shot(board, bars.PICTURE[:5]), Shot(board, bars.PICTURE[:4], before=5)
+    first = Shot(board, bars.PICTURE[:5])
+    second = Shot(board, bars.PICTURE[:4], before=5)
     codes = np.hstack([first.stimulus.codes, second.stimulus.codes])[0]
     bursts = [bars.tone(codes, np.arange(84, 104) + 910 * line, 0.25)[1] for line in range(9)]
     assert bursts == pytest.approx([-0.2 * WHITE_CODES] * 9, abs=0.6)

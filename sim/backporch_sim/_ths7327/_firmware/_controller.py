@@ -2,7 +2,6 @@
 
 import ctypes
 import errno
-import logging
 import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,10 +11,12 @@ from threading import Lock
 
 from backporch_models.ths7327 import Settings
 
+from ..._tools._warnings import warn
 from .._chip import THS7327Chip
 from ._library import bus_library
 
 _Handler = ctypes.CFUNCTYPE(None, c_void_p, c_int, c_int, c_uint8)
+# The result and the arguments of each C function.
 _SIGNATURES = {
     "ths7327_bus_new": (c_void_p, []),
     "ths7327_bus_free": (None, [c_void_p]),
@@ -33,26 +34,34 @@ def _load() -> ctypes.CDLL:
     library = ctypes.CDLL(str(bus_library()))
     for name, (result, arguments) in _SIGNATURES.items():
         function = getattr(library, name)
-        function.restype, function.argtypes = result, arguments
+        function.restype = result
+        function.argtypes = arguments
     return library
 
 
 class Controller:
-    """A master that fails as Linux's adapters do. Call its methods inside `with transfer():`."""
+    """An I²C master that raises the same errors as Linux's adapters.
+
+    Call its methods inside `with transfer():`.
+    """
 
     def __init__(self, chips: Sequence[THS7327Chip]) -> None:
         self.warnings: list[str] = []
         self._c = _load()
         self._bus = self._c.ths7327_bus_new()
         weakref.finalize(self, self._c.ths7327_bus_free, self._bus)
-        self._lock, self._chips, self._address = Lock(), chips, 0
+        self._lock = Lock()
+        self._chips = chips
+        self._address = 0
         for chip in chips:
-            run, state = ctypes.cast(chip.core.native.run, c_void_p), chip.core.native.state
+            run = ctypes.cast(chip.core.native.run, c_void_p)
+            state = chip.core.native.state
             self._c.backporch_attach(
                 self._bus, chip.address, run, state.ctypes.data, len(state), chip.clk_hz
             )
+        # The address, the subaddress and the byte of each write of a reserved code.
         self._reserved: list[tuple[int, int, int]] = []
-        note = self._reserved.append
+        note = self._reserved.append  # The handler must not keep `self` alive.
         self._handler = _Handler(lambda _, *write: note(write))
         self._c.ths7327_bus_on_reserved(self._bus, self._handler, None)
 
@@ -85,14 +94,13 @@ class Controller:
                 )
 
     def receive(self, count: int, *, more: bool = False) -> bytes:
-        """The last byte gets a NACK, unless there is `more` to come."""
+        """Read `count` bytes. The last gets a NACK, unless there is `more` to come."""
         # A chip that has been addressed sends a byte, wanted or not, and may hold SDA until then.
-        acks = [*[True] * (count - 1), more]
+        acks = [True] * (count - 1) + [more]
         return bytes(self._c.ths7327_bus_read(self._bus, ack) for ack in acks)[:count]
 
     def _warn(self) -> None:
         while self._reserved:
             address, *write = self._reserved.pop(0)
-            for line in Settings.from_writes([write]).warnings:
-                self.warnings.append(f"at 0x{address:02X}, {line}")
-                logging.getLogger("backporch").warning(self.warnings[-1])
+            lines = Settings.from_writes([write]).warnings
+            self.warnings += warn(f"at 0x{address:02X}, {line}" for line in lines)

@@ -39,10 +39,10 @@ _TEMPLATE = """\
 
 def register_header() -> str:
     """The text of ths7327_registers.h."""
-    routes = {
-        f"{source}_{corner}{'MHZ' * (corner != 'bypass')}": {"input": source, "filter": corner}
-        for source, corner in product("AB", FILTERS)
-    }
+    routes = {}
+    for source, corner in product("AB", FILTERS):
+        unit = "" if corner == "bypass" else "MHZ"
+        routes[f"{source}_{corner}{unit}"] = {"input": source, "filter": corner}
     sections = {
         "Subaddresses (Table 2).": dict(
             zip(("REG_CH1", "REG_CH2", "REG_CH3", "REG_SYNC"), SUBADDRESSES, strict=True)
@@ -60,12 +60,8 @@ def register_header() -> str:
             name: SyncSettings(**{name: True}).to_byte()  # type: ignore[arg-type]
             for name in ("hv_on", "keep_buffer", "keep_monitor")
         },
-        **{
-            f"The input of the {key[0].upper()} sync.": _field(
-                key, SyncSettings, {source: {key: source} for source in "AB"}
-            )
-            for key in ("h_input", "v_input")
-        },
+        "The input of the H sync.": _sync_input("h_input"),
+        "The input of the V sync.": _sync_input("v_input"),
         "The sync register at power-up, by the PUC pin. The channels' registers are 0.": {
             f"POWER_UP_PUC_{level}": Settings.power_up(puc=level == "HIGH").sync.to_byte()
             for level in ("LOW", "HIGH")
@@ -78,12 +74,20 @@ def register_header() -> str:
     return _TEMPLATE.format(address=ADDRESSES[0], sections="\n\n".join(texts))
 
 
+def _sync_input(name: str) -> dict[str, int]:
+    return _field(name, SyncSettings, {source: {name: source} for source in "AB"})
+
+
 def _field(
     name: str,
     register: Callable[..., ChannelSettings | SyncSettings],
     choices: Mapping[str, Mapping[str, object]],
 ) -> dict[str, int]:
-    """A field's values, and as its mask the bits that decide them, reserved codes included."""
+    """The macros of one field: its mask, and a value for each of `choices`.
+
+    A choice gives the keywords of `register` that select it. The mask has every bit that changes
+    what those keywords decode to, so it covers the reserved codes too.
+    """
     keys = list(next(iter(choices.values())))
     part = "sync" if register is SyncSettings else "ch1"
 

@@ -14,7 +14,8 @@ from ._header import register_header
 _SOURCE = Path(__file__).with_name("ths7327_bus.c")
 _BUS_HEADER = _SOURCE.with_suffix(".h")
 _REGISTER_HEADER = "ths7327_registers.h"
-_BUS_LIBRARY, _CORE_LIBRARY = "libths7327_bus.so", "libths7327_core.so"
+_BUS_LIBRARY = "libths7327_bus.so"
+_CORE_LIBRARY = "libths7327_core.so"
 
 
 def write_c_library(folder: FilePath, *, header_only: bool = False) -> list[Path]:
@@ -34,7 +35,8 @@ def write_c_library(folder: FilePath, *, header_only: bool = False) -> list[Path
 
 def bus_library() -> Path:
     """The bus's library in the cache. It finds the core's library beside itself."""
-    design, compiler = export("ths7327"), find_compiler()
+    design = export("ths7327")
+    compiler = find_compiler()
     core = shared_library(design, None)
     headers = {"core.h": _core_header(design), _REGISTER_HEADER: register_header()}
 
@@ -53,6 +55,7 @@ def bus_library() -> Path:
 
 
 def _core_header(design: Design) -> str:
+    """The text of core.h: the core's clock rate, and its inputs and outputs as C structs."""
     lines = [f"#define CLK_HZ {design.parameters['clk_hz']}"]
     for name, direction in (("Inputs", "input"), ("Outputs", "output")):
         record = record_type(design, direction)

@@ -169,30 +169,41 @@ class THS7327Bus:
         counted: bool = False,
         checked: bool = True,
     ) -> list[int]:
-        """Write `values`, and read `count` bytes or a `counted` block; with PEC if `checked`."""
-        master, pec = self._controller, int(checked and bool(self.pec))
-        sent, seen = bytes(value & 0xFF for value in values or ()), []
+        """One SMBus transfer: write any `values`, and then read `count` bytes.
+
+        A `counted` read takes its count from its first byte. With PEC on, a `checked` transfer ends
+        in a checksum of all its bytes.
+        """
+        master = self._controller
+        has_pec = checked and bool(self.pec)
+        on_bus: list[int] = []
+        sent = bytes(value & 0xFF for value in values or ())
         with master.transfer():
             if values is not None:
                 master.start(address, reading=False)
-                seen += [address << 1, *sent]
-                master.send(sent + bytes([_checksum(seen)] if pec and not count else []))
+                on_bus += [address << 1, *sent]
+                if has_pec and not count:
+                    sent += bytes([_checksum(on_bus)])
+                master.send(sent)
             if not count:
                 return []
             master.start(address, reading=True)
-            seen.append(address << 1 | 1)
+            on_bus.append(address << 1 | 1)
             if counted:
-                seen.append(count := master.receive(1, more=True)[0])
+                count = master.receive(1, more=True)[0]
+                on_bus.append(count)
                 if not 1 <= count <= _LONGEST_BLOCK:
                     master.receive(1)
                     raise OSError(errno.EPROTO, f"a block's count is 1 to 32, not {count}")
-            received = master.receive(count + pec)
-        if pec and _checksum([*seen, *received]):
+            received = master.receive(count + 1 if has_pec else count)
+        # Bytes that end in their own checksum have a checksum of 0.
+        if has_pec and _checksum([*on_bus, *received]) != 0:
             raise OSError(errno.EBADMSG, "the PEC byte is wrong; the THS7327 sends none")
         return list(received[:count])
 
 
 def _block_length(length: int) -> int:
+    """Return `length`, or raise `InputError` if no block can be that long."""
     if not 0 <= length <= _LONGEST_BLOCK:
         raise InputError(f"a block holds up to {_LONGEST_BLOCK} bytes, not {length}")
     return length

@@ -23,14 +23,14 @@ from .._options import Input, SceneOptions
 from .._outputs import PICTURES, Outputs
 from .._result import Buffered
 from .._run import VideoRun
-from .._scene import Scene, carries_rgb
+from .._scene import Origin, Scene, carries_rgb
 
 _COLOURS = {"ypbpr": ("Y'", "Pb", "Pr"), "rgb": ("G'", "B'", "R'")}
 _ENCODED = {"composite": ("CVBS", "unused", "unused"), "s-video": ("Y'", "C", "unused")}
 _SYNC_NAMES = {"hsync": "H", "vsync": "V"}
-_chip, _board, _output = (
-    partial(Flag, group=title) for title in ("the chip", "the board", "output")
-)
+_chip = partial(Flag, group="the chip")
+_board = partial(Flag, group="the board")
+_output = partial(Flag, group="output")
 
 
 # fmt: off
@@ -97,59 +97,39 @@ def buffer(video: Input = None, **options: Unpack[BufferOptions]) -> Buffered:
 
     Raises `InputError` for bad input, and `OSError` for a file that cannot be written.
     """
-    output, line = choose_name("output", options["output"], GAINS), options["line"]
-    own = _DeviceOptions.__annotations__.keys() - SceneOptions.__annotations__.keys()
-    analog = {name: value for name, value in options.items() if name in own and value is not None}
+    output = choose_name("output", options["output"], GAINS)
+    analog = _analog_keywords(options)
     given = _chip_or_settings(options, bool(analog))
-    if output != "monitor" and analog.keys() & {"output_farads", "sag_farads"}:
-        raise InputError("the output capacitors are the monitor's, so look at it with --monitor")
-    if not 0 < (sync_volts := options["sync_volts"]) < math.inf:
-        raise InputError(f"the syncs' high level must be above 0 V, not {sync_volts:g} V")
+    _check_board(options, output)
     outputs = Outputs(options["outputs"], PICTURES | {".npy": "volts"})
     outputs.add_plot(options["plot"])
     scene = Scene(video, options)
-    raster, timing = Raster.at(scene.standard, sync=scene.sync), scene.standard
+    raster = Raster.at(scene.standard, sync=scene.sync)
     raster = replace(raster, encoding=scene.encoding, setup=scene.setup)
-    if line is not None and not 1 <= line <= timing.lines:
-        raise InputError(f"the line must be from 1 to {timing.lines}, not {line}")
-    usual_colour = "rgb" if carries_rgb(raster) else "ypbpr"
-    channels = choose("colour", options["colour"] or usual_colour, _COLOURS)
-    if raster.encoded and options["colour"]:
-        raise InputError(f"{raster.encoding} video has no choice of colour space")
-    channels = _ENCODED.get(raster.encoding, channels)
-    rgb, signals = (
-        channels is _COLOURS["rgb"],
-        (*channels, *map(_SYNC_NAMES.__getitem__, sync_wires(raster))),
-    )
+    _check_line(options["line"], scene.standard.lines)
+    channels = _channel_names(raster, options["colour"])
+    signals = (*channels, *(_SYNC_NAMES[pin] for pin in sync_wires(raster)))
+    rgb = channels == _COLOURS["rgb"]
     sources = scene.show(raster, rgb, oversampling_for(raster))
-    if (scale := options["scale"]) is not None and not (scene.has_capture and 0 < scale < math.inf):
-        raise InputError("the scale is for a waveform, and must be above 0 V for each unit")
-    for source in set(sources):
-        if isinstance(source, WaveformSource):
-            source.keep_volts(scale)
+    _scale_waveforms(sources, options["scale"])
 
     chip, warnings = chip_for(given, raster, seed=options["seed"], **analog)
-    stream, settings = Stream(chip, sources, raster, output, rgb, sync_volts), chip.settings
-    controls, scene.selected = stream.controls, stream.controls["ch1_input_b"]
-    run, lost = VideoRun(scene, outputs, options), why_lost(controls, raster)
-    lost = lost or _why_no_sync(stream, raster, sync_volts)
-    warnings += warn([lost, *path_warnings(controls, raster, output, settings)])
-    if not raster.sync_in_video and sync_volts > (supply := stream.paths.supply):
-        above = f"the syncs' {sync_volts:g} V is above the THS7327's supply of {supply:g} V"
-        warnings += warn([f"{above}, which no input may pass; lower it with --sync-volts"])
-    rows = scene.area[0]
-    line = line or int(raster.row_lines[(rows.start + rows.stop) // 2]) + 1
+    stream = Stream(chip, sources, raster, output, rgb, options["sync_volts"])
+    scene.selected = stream.controls["ch1_input_b"]
+    run = VideoRun(scene, outputs, options)
+    settings = chip.settings
+    lost = why_lost(stream.controls, raster) or _why_no_sync(stream, raster, options["sync_volts"])
+    warnings += warn([lost, *path_warnings(stream.controls, raster, output, settings)])
+    warnings += warn([_sync_above_supply(stream, raster, options["sync_volts"])])
+    line = options["line"] or _middle_line(scene)
 
     with outputs.opened():
-        shape = run.frames * timing.lines * stream.line_samples, len(signals)
-        for file in outputs.streams("volts").values():
-            header = {"descr": "<f4", "fortran_order": False, "shape": shape}
-            np.lib.format.write_array_header_1_0(file, header)
+        _begin_volts(outputs, run.frames * scene.standard.lines * stream.line_samples, len(signals))
         stream.settle()
         started = time.perf_counter()
         picture, before, after = _play(run, stream, line - 1, lost is not None)
         seconds = time.perf_counter() - started
-        warnings += warn(stream.clipping.warnings(controls, raster))
+        warnings += warn(stream.clipping.warnings(stream.controls, raster))
         warnings += warn(stream.screen.warnings)
         result = Buffered(
             raster=raster,
@@ -168,15 +148,62 @@ def buffer(video: Input = None, **options: Unpack[BufferOptions]) -> Buffered:
             **run.played(picture),
         )
         outputs.write_picture(picture)
-        for path, file in outputs.streams("plot").items():
+        if outputs.wants("plot"):
             from ._plot import write_plot  # Matplotlib takes a third of a second to load.
 
-            write_plot(file, path.suffix[1:].lower(), result)
+            outputs.write_plots(partial(write_plot, result=result))
     return replace(result, files=outputs.written)
 
 
+def _analog_keywords(options: BufferOptions) -> dict[str, object]:
+    """The options that were given for the analog side of a new `THS7327Chip`."""
+    names = _DeviceOptions.__annotations__.keys() - SceneOptions.__annotations__.keys()
+    return {name: value for name, value in options.items() if name in names and value is not None}
+
+
+def _check_board(options: BufferOptions, output: str) -> None:
+    has_capacitors = options["output_farads"] is not None or options["sag_farads"] is not None
+    if has_capacitors and output != "monitor":
+        raise InputError("the output capacitors are the monitor's, so look at it with --monitor")
+    sync_volts = options["sync_volts"]
+    if not 0 < sync_volts < math.inf:
+        raise InputError(f"the syncs' high level must be above 0 V, not {sync_volts:g} V")
+
+
+def _check_line(line: int | None, last: int) -> None:
+    if line is not None and not 1 <= line <= last:
+        raise InputError(f"the line must be from 1 to {last}, not {line}")
+
+
+def _middle_line(scene: Scene) -> int:
+    """The line, counted from 1, that shows the middle row of the picture."""
+    rows, _ = scene.area
+    return int(scene.raster.row_lines[(rows.start + rows.stop) // 2]) + 1
+
+
+def _channel_names(raster: Raster, colour: str | None) -> tuple[str, str, str]:
+    """What the three channels carry, in the `colour` space or else in the raster's usual one."""
+    usual_colour = "rgb" if carries_rgb(raster) else "ypbpr"
+    names = choose("colour", colour or usual_colour, _COLOURS)
+    if raster.encoded and colour:
+        raise InputError(f"{raster.encoding} video has no choice of colour space")
+    return _ENCODED.get(raster.encoding, names)
+
+
+def _scale_waveforms(sources: tuple[Origin, Origin], scale: float | None) -> None:
+    """Make each waveform go in at its own volts, or at `scale` volts for each of its units."""
+    waveforms = [source for source in set(sources) if isinstance(source, WaveformSource)]
+    if scale is not None and not (waveforms and 0 < scale < math.inf):
+        raise InputError("the scale is for a waveform, and must be above 0 V for each unit")
+    for waveform in waveforms:
+        waveform.keep_volts(scale)
+
+
 def _chip_or_settings(options: BufferOptions, has_parts: bool) -> THS7327Chip | Settings | str:
-    chip, settings, puc = options["chip"], options["settings"], options["puc"]
+    """The caller's own chip, or else the settings to write to a new one."""
+    chip = options["chip"]
+    settings = options["settings"]
+    puc = options["puc"]
     if chip is not None and (has_parts or settings is not None or puc is not None):
         raise InputError("a chip brings its own settings, pins and parts; give one or the other")
     if puc is None:
@@ -197,10 +224,27 @@ def _why_no_sync(stream: Stream, raster: Raster, volts: float) -> str | None:
     )
 
 
+def _sync_above_supply(stream: Stream, raster: Raster, volts: float) -> str | None:
+    supply = stream.paths.supply
+    if raster.sync_in_video or volts <= supply:
+        return None
+    return (
+        f"the syncs' {volts:g} V is above the THS7327's supply of {supply:g} V, which no input may "
+        "pass; lower it with --sync-volts"
+    )
+
+
+def _begin_volts(outputs: Outputs, samples: int, signals: int) -> None:
+    """Write the header of each .npy file. `_play` appends the rows."""
+    for file in outputs.streams("volts").values():
+        header = {"descr": "<f4", "fortran_order": False, "shape": (samples, signals)}
+        np.lib.format.write_array_header_1_0(file, header)
+
+
 def _play(
     run: VideoRun, stream: Stream, line: int, lost: bool
 ) -> tuple[Picture, NDArray[np.float32], NDArray[np.float32]]:
-    """The last picture, and the volts of its `line` before and after the chip."""
+    """Play the frames. Returns the last picture, and its `line` before and after the chip."""
     last = run.scene.raster.standard.lines
     for lines in stream.play(run.frames):
         for file in run.outputs.streams("volts").values():
@@ -208,10 +252,12 @@ def _play(
         if line in lines.numbers:
             start = lines.numbers.index(line) * stream.line_samples
             part = slice(start, start + stream.line_samples)
-            before, after = stream.selected(lines)[:, part].copy(), lines.volts[:, part].copy()
+            before = stream.selected(lines)[:, part].copy()
+            after = lines.volts[:, part].copy()
         if lines.numbers.stop == last:
             picture = stream.screen.picture[run.scene.area].repeat(run.rows_a_line, axis=0)
-            picture *= np.uint8(not lost)
+            if lost:
+                picture[...] = 0
             run.add_to_clip(picture.shape[:2], partial(to_ycbcr, picture))
         run.advance(lines.frame * last + lines.numbers.stop, last)
     return picture, before, after

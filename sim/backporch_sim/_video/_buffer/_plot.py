@@ -2,19 +2,20 @@
 
 from typing import BinaryIO
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
+from .._plotting import plot_style, save_figure
 from .._result import Buffered
 
 _DETAIL_PIXELS = 32
 
 
-@matplotlib.rc_context({"text.parse_math": False, "svg.hashsalt": "backporch", "font.size": 9})
+@plot_style
 def write_plot(stream: BinaryIO, kind: str, result: Buffered) -> None:
-    """The whole line on the left, and on the right the stretch of it with the finest detail."""
-    raster, rows = result.raster, len(result.signals)
+    """Plot the whole line on the left, and on the right its stretch with the finest detail."""
+    raster = result.raster
+    rows = len(result.signals)
     microseconds = np.arange(result.before.shape[1]) / result.rate * 1e6
     detail = _busiest(result)
     figure = Figure(figsize=(11, 0.9 + 1.7 * rows), layout="constrained")
@@ -29,15 +30,14 @@ def write_plot(stream: BinaryIO, kind: str, result: Buffered) -> None:
         whole.axvspan(*microseconds[detail][[0, -1]], color="0.88", zorder=0)
         whole.set_title(f"{result.signals[row]}: {captions[row]}", loc="left", fontsize=9)
         whole.set(ylabel="volts", xlim=microseconds[[0, -1]])
-    for axes in grid[3:, 0]:
+    for axes in grid[3:, 0]:  # The rows of the sync pins.
         axes.set_ylim(-0.3, max(result.before[3:].max(), result.after[3:].max(), 3.3) + 0.3)
     grid[0, 1].set_title("the shaded part", loc="left", fontsize=9)
     for axes in grid[-1]:
         axes.set_xlabel("µs from the start of the line")
     figure.suptitle(f"THS7327, {raster.standard.name}, line {result.line}", x=0.01, ha="left")
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    figure.savefig(stream, format=kind, dpi=120, metadata=undated)
+    save_figure(figure, stream, kind)
 
 
 def _busiest(result: Buffered) -> slice:

@@ -1,1 +1,1 @@
-"""From a capture of a converter's pins to a picture."""
+"""`decode`: turns a capture of a converter's pins into a picture."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Unpack
 
 from backporch_common.errors import InputError
@@ -42,7 +43,7 @@ class Decoded(VideoResult):
     #: The chip, with the format, standard and line length of the capture.
     board: Board
     clocks: int
-    #: As measured in the capture.
+    #: The clock's rate, as measured in the capture.
     clock_hz: float
     #: The capture's signals on each port or pin, highest bit first.
     signals: Mapping[str, tuple[str, ...]]
@@ -55,7 +56,7 @@ class Decoded(VideoResult):
     sync_from: str
     #: The vertical syncs seen. With none, each line is a row.
     fields: int
-    #: Only luma was captured.
+    #: Whether only luma was captured.
     grey: bool
     #: The whole frames, or else one with the rows that were captured.
     frames: tuple[Frame, ...] = field(repr=False)
@@ -78,7 +79,8 @@ def decode(capture: FilePath | LogicCapture, **options: Unpack[DecodeOptions]) -
     Raises `InputError` for a bad argument, or a capture in which there is no picture.
     """
     board = Board(options["chip"], format=options["format"], options=options["options"])
-    standard, clock_hz = options["standard"], options["clock_hz"]
+    standard = options["standard"]
+    clock_hz = options["clock_hz"]
     given = as_standard(standard) if standard else None
     outputs = Outputs(options["output"], {".png": "picture"})
     outputs.add_plot(options["plot"])
@@ -91,16 +93,7 @@ def decode(capture: FilePath | LogicCapture, **options: Unpack[DecodeOptions]) -
     edges = _edges(capture, probes, clock_hz)
     measured_hz = 1 / mean_period(edges)
     if options["encoding"] or options["setup"]:
-        chip = board.converter.description
-        board = Board(
-            chip.name,
-            format=board.format.name,
-            options=dict(board.options.items() - chip.default_options.items()),
-            clock_hz=chip.rated_hz,  # Until the lines have been measured.
-            coupling="dc",
-            encoding=options["encoding"],
-            setup=options["setup"],
-        )
+        board = _with_encoding(board, options["encoding"], options["setup"])
     decoder = PinDecoder(
         board,
         phase=options["phase"],
@@ -118,19 +111,15 @@ def decode(capture: FilePath | LogicCapture, **options: Unpack[DecodeOptions]) -
     with outputs.opened():
         if outputs.wants("picture"):
             outputs.write_picture(frames[0].picture())
-        for path, stream in outputs.streams("plot").items():
+        if outputs.wants("plot"):
             from .._scope import write_scope  # Matplotlib takes a third of a second to load.
 
-            write_scope(stream, path.suffix[1:].lower(), frames[0])
-
-    signals: dict[str, tuple[str, ...]] = {}
-    for probe in sorted(probes, key=lambda probe: probe.pins):
-        signals[probe.pins.port] = (probe.name, *signals.get(probe.pins.port, ()))
+            outputs.write_plots(partial(write_scope, frame=frames[0]))
     return Decoded(
         board=decoder.board,
         clocks=len(edges),
         clock_hz=measured_hz,
-        signals=signals,
+        signals=_names_by_port(probes),
         phase=decoder.phase,
         phase_from=decoder.phase_from,
         sync_from=decoder.sync_from,
@@ -142,7 +131,30 @@ def decode(capture: FilePath | LogicCapture, **options: Unpack[DecodeOptions]) -
     )
 
 
+def _with_encoding(board: Board, encoding: str | None, setup: float | None) -> Board:
+    """The same chip, format and options, on a board for composite video or S-Video."""
+    chip = board.converter.description
+    return Board(
+        chip.name,
+        format=board.format.name,
+        options=dict(board.options.items() - chip.default_options.items()),
+        clock_hz=chip.rated_hz,  # Until the lines have been measured.
+        coupling="dc",
+        encoding=encoding,
+        setup=setup,
+    )
+
+
+def _names_by_port(probes: list[Probe]) -> dict[str, tuple[str, ...]]:
+    """The names of the signals on each port or pin, highest bit first."""
+    names: dict[str, tuple[str, ...]] = {}
+    for probe in sorted(probes, key=lambda probe: probe.pins):
+        names[probe.pins.port] = (probe.name, *names.get(probe.pins.port, ()))
+    return names
+
+
 def _edges(capture: LogicCapture, probes: list[Probe], clock_hz: float | None) -> Times:
+    """The rising edges of the captured clock, or else of one that is recovered from the data."""
     for probe in probes:
         if probe.pins.port == "clk":
             return clock_edges(probe.signal, probe.name)

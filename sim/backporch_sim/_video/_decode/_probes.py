@@ -1,7 +1,7 @@
 """Which of a capture's signals is on which pin of the converter."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from backporch_common.errors import InputError
@@ -17,14 +17,17 @@ _USUAL_NAMES: dict[str, tuple[str, ...]] = {
     "sync": ("sync", "csync", "sync_n", "csync_n", "hsync", "hsync_n", "hs", "h_sync"),
     "vsync": ("vsync", "vsync_n", "vs", "v_sync"),
 }
-# For channel A: a vector's names, then single bits' with the number of the lowest.
+# The usual names of a port, where {} is the channel's letter: port_a, ad and a.
 _VECTORS = ("port_{}", "{}d", "{}")
+# The usual names of its single bits, each with the number that the lowest bit has.
 _BITS = (("port_{}[{}]", 0), ("port_{}{}", 0), ("port_{}_{}", 0), ("{}d{}", 1), ("{}{}", 0))
 _UNNAMED_PORT = "d"
 _MOST_LISTED = 40
 
 
 class Probe(NamedTuple):
+    """A capture's `signal`, under its `name`, on some `pins` of the converter."""
+
     pins: Pins
     name: str
     signal: Signal
@@ -37,29 +40,20 @@ def find_probes(capture: LogicCapture, board: Board, given: Mapping[str, str]) -
     is found.
     """
     widths = {"clk": 1} | PinDecoder.pin_widths(board.converter)
-    # Port C, where it has all three channels.
-    on_port_c = {field.channel for _, port, field in board.format.fields() if port == 2}
-    lone_port = PORTS[2 if len(on_port_c) == len(CHANNELS) else 0]
+    lone_port = _lone_port(board)
     mapped = [
         probe
         for pins, names in given.items()
         for probe in _mapped(capture, Pins.parse(pins, widths), pins, names)
     ]
 
-    def free(probes: Iterator[Probe]) -> list[Probe]:
-        return [
-            probe
-            for probe in probes
-            if not any(
-                other.name.casefold() == probe.name
-                or (other.pins.port == probe.pins.port and other.pins.mask & probe.pins.mask)
-                for other in mapped
-            )
-        ]
+    def free(probes: Iterable[Probe]) -> list[Probe]:
+        return [probe for probe in probes if not any(_clash(probe, other) for other in mapped)]
 
     probes = list(mapped)
     for port, channel in zip(PORTS, CHANNELS, strict=True):
         probes += free(_port(capture, port, channel))
+    # A top bit alone does not count as a port.
     if not any(probe.pins.port in PORTS and probe.pins.low < 7 for probe in probes):
         probes += free(_port(capture, lone_port, _UNNAMED_PORT))
     if not any(probe.pins.port in PORTS for probe in probes):
@@ -71,8 +65,21 @@ def find_probes(capture: LogicCapture, board: Board, given: Mapping[str, str]) -
     if any(probe.pins.port in _LINE_SYNCS for probe in mapped):
         del usual["sync"]
     for pin, names in sorted(usual.items()):
-        probes += free(filter(None, (_probe(capture, Pins(pin, 0, 1), n) for n in names)))[:1]
+        candidates = [_probe(capture, Pins(pin, 0, 1), name) for name in names]
+        probes += free(probe for probe in candidates if probe)[:1]
     return probes
+
+
+def _lone_port(board: Board) -> str:
+    """The port that is worth capturing alone: C if it has all three channels, or else A."""
+    on_port_c = {field.channel for _, port, field in board.format.fields() if port == 2}
+    return PORTS[2] if len(on_port_c) == len(CHANNELS) else PORTS[0]
+
+
+def _clash(found: Probe, mapped: Probe) -> bool:
+    """Whether a probe that was `found` by its usual name has the signal or a pin of a given one."""
+    shares_a_pin = mapped.pins.port == found.pins.port and mapped.pins.mask & found.pins.mask
+    return mapped.name.casefold() == found.name or bool(shares_a_pin)
 
 
 def lookup(capture: LogicCapture, name: str) -> Signal | None:
@@ -92,14 +99,14 @@ def listing(capture: LogicCapture) -> str:
 
 def _port(capture: LogicCapture, port: str, letter: str) -> Iterator[Probe]:
     """A port's vector, or else as many of its single bits as were captured."""
-    vectors = ("data", "d") if letter == _UNNAMED_PORT else (n.format(letter) for n in _VECTORS)
-    families = [
-        *([(Pins(port, 0, 8), name)] for name in vectors),
-        *(
-            [(Pins(port, bit, 1), name.format(letter, lowest + bit)) for bit in range(8)]
-            for name, lowest in _BITS
-        ),
-    ]
+    if letter == _UNNAMED_PORT:
+        vectors = ["data", "d"]
+    else:
+        vectors = [pattern.format(letter) for pattern in _VECTORS]
+    # A family is one way to name the port: a list of pins, each with its name.
+    families = [[(Pins(port, 0, 8), name)] for name in vectors]
+    for pattern, lowest in _BITS:
+        families.append([(Pins(port, n, 1), pattern.format(letter, lowest + n)) for n in range(8)])
     for family in families:
         if found := [probe for entry in family if (probe := _probe(capture, *entry))]:
             yield from found
@@ -119,14 +126,16 @@ def _placed(probe: Probe) -> Probe | None:
     (port, low, width), name, signal = probe
     if not signal.low_bit or signal.width >= width:
         return probe
-    # The datasheets count these pins from 1.
-    offset = signal.low_bit - bool(re.search(r"\b[abc]d$", name, re.IGNORECASE))
+    offset = signal.low_bit
+    if re.search(r"\b[abc]d$", name, re.IGNORECASE):
+        offset -= 1  # The datasheets count the pins AD, BD and CD from 1.
     if not 0 <= offset <= width - signal.width:
         return None
     return Probe(Pins(port, low + offset, signal.width), name, signal)
 
 
 def _mapped(capture: LogicCapture, pins: Pins, title: str, text: str) -> list[Probe]:
+    """The probes of one entry of --map, `title`=`text`."""
     names = [name for part in text.split(",") for name in names_in_range(part.strip())]
     if len(names) not in (1, pins.width):
         raise InputError(

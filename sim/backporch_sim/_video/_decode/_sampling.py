@@ -1,4 +1,4 @@
-"""From signals that change at any time to one level a clock."""
+"""Samples signals that change at any time, to give one level for each clock."""
 
 from collections.abc import Collection, Sequence
 
@@ -29,6 +29,7 @@ def recovered_edges(probes: Sequence[Probe], clock_hz: float, duration: float) -
     if duration * clock_hz > _MOST_CLOCKS:
         raise InputError(f"too large: the capture lasts more than {_MOST_CLOCKS:,} clocks")
     changes = _changes(probes)
+    # The mean phase of each group of changes says how far the clock has drifted by then.
     groups = np.arange(0, len(changes), _TRACKED_CHANGES)
     phasors = np.add.reduceat(np.exp(2j * np.pi * clock_hz * changes), groups)
     lag = np.unwrap(np.angle(phasors)) / (2 * np.pi)
@@ -61,6 +62,7 @@ def mean_period(edges: Times) -> float:
 
 
 def _changes(probes: Sequence[Probe]) -> Times:
+    """The times at which any data pin changes."""
     data = [probe.signal.times[1:] for probe in probes if probe.pins.port in PORTS]
     changes = np.unique(np.concatenate(data))
     if not len(changes):

@@ -12,7 +12,10 @@ from ._probes import lookup
 def read_straps(
     capture: LogicCapture, asked: Board, keep_format: bool, kept: Mapping[str, object]
 ) -> Board:
-    """`asked`, with the choices that were left open made to agree with the most captured pins."""
+    """`asked`, with its open choices made so that they agree with the most captured mode pins.
+
+    The format is open unless `keep_format` is set, and so is each option that is not in `kept`.
+    """
     chip = asked.converter
     signals = {pin: lookup(capture, pin) for pin in asked.wiring.straps}
     levels = {

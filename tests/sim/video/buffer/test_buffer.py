@@ -15,7 +15,8 @@ from backporch_sim import THS7327Chip, buffer
 # VGA's line, in a frame of few lines.
 RGBHV = "25.175 640 656 752 800 48 50 52 60 -hsync +vsync"
 WHITE = np.full((48, 640, 3), 255, np.uint8)
-RED, BLUE = WHITE * np.uint8([1, 0, 0]), WHITE * np.uint8([0, 0, 1])
+RED = WHITE * np.uint8([1, 0, 0])
+BLUE = WHITE * np.uint8([0, 0, 1])
 
 # The list in the datasheet's Application Information.
 RECOMMENDED = {
@@ -49,7 +50,7 @@ def test_the_default_settings_suit_every_standard(standard):
 def test_bars_two_pixels_wide_survive_75_mhz_and_vanish_in_16_mhz_at_1080p():
     bars = np.tile(np.uint8([64, 64, 192, 192]), (8, 100))
     wide, narrow = (buffer(bars, standard="1080p60", settings=f"filter={f}") for f in (75, 16))
-    contrast = [each.picture[:, 100:300, 1].std() / bars.std() for each in (wide, narrow)]
+    contrast = [result.picture[:, 100:300, 1].std() / bars.std() for result in (wide, narrow)]
     # The 16 MHz filter loses 40 dB at 54 MHz. At the bars' 37.1 MHz, four or five poles lose 13
     # to 16 dB less.
     assert contrast[0] > 0.95
@@ -111,14 +112,14 @@ def test_puc_gives_the_power_up_state_and_the_settings_change_only_what_they_nam
 def test_a_sync_must_pass_the_schmitt_level_by_a_quarter_of_a_volt(level, lost):
     result = buffer(WHITE, standard=RGBHV, sync_volts=1.5, schmitt_adjust=level)
     assert result.picture_lost == lost == (not result.picture.any())
-    assert ["Schmitt" in each for each in result.warnings] == [True] * lost
+    assert ["Schmitt" in warning for warning in result.warnings] == ([True] if lost else [])
 
 
 def test_a_sync_above_the_supply_is_a_warning():
     def warnings(**board):
         return buffer(WHITE // 4, standard=RGBHV, supply=3.0, **board).warnings
 
-    assert ["above the THS7327's supply of 3 V" in each for each in warnings()] == [True]
+    assert ["above the THS7327's supply of 3 V" in warning for warning in warnings()] == [True]
     assert warnings(sync_volts=3.0) == []
 
 
@@ -141,7 +142,9 @@ def test_input_b_shows_its_own_source_or_else_that_of_a(decibels):
 def test_with_the_syncs_off_only_a_sync_in_the_video_keeps_the_picture(caplog, sync, lost):
     result = buffer(WHITE, standard=RGBHV, sync=sync, settings="hv_on=off")
     assert result.picture_lost == lost == (not result.picture.any())
-    assert ["H and V paths are off" in each for each in result.warnings] == [True] * lost
+    assert ["H and V paths are off" in warning for warning in result.warnings] == (
+        [True] if lost else []
+    )
     assert caplog.messages == result.warnings
     assert result.after[3:].max(initial=0) < 0.05
 
@@ -157,7 +160,7 @@ def test_clipping_is_reported_with_its_depth():
         "at the bottom of its swing; mode=ac-stc-mid suits this signal"
     ]
     assert warnings("mode=dc", offset=0.5) == []
-    assert ["at the top" in each for each in warnings("mode=dc", offset=1.9)] == [True] * 3
+    assert ["at the top" in warning for warning in warnings("mode=dc", offset=1.9)] == [True] * 3
 
 
 def test_a_chip_is_used_as_it_was_left_and_its_faults_are_named():
@@ -174,7 +177,8 @@ def test_a_chip_is_used_as_it_was_left_and_its_faults_are_named():
 
 
 def test_a_clip_and_its_volts_are_written_whole(tmp_path, decibels):
-    steps, files = [], [tmp_path / "clip.y4m", tmp_path / "volts.npy"]
+    steps = []
+    files = [tmp_path / "clip.y4m", tmp_path / "volts.npy"]
     result = buffer(
         [RED, BLUE], standard=RGBHV, outputs=files, line=30, progress=lambda *at: steps.append(at)
     )

@@ -280,8 +280,11 @@ def test_the_raster_is_found_from_the_pins(standard, sync, clock_hz):
 
 def test_pins_are_followed_through_a_late_start_and_a_loss():
     board = Board("tlv5734", clock_hz=13.5e6)
-    (levels, card), frame_clocks = ideal_pins(board, 7), board.raster.frame_clocks
-    rng, decoder, frames = np.random.default_rng(0), PinDecoder(board), []
+    levels, card = ideal_pins(board, 7)
+    frame_clocks = board.raster.frame_clocks
+    rng = np.random.default_rng(0)
+    decoder = PinDecoder(board)
+    frames = []
     for pin, words in levels.items():
         words[2 * frame_clocks :][: 40 * 858] = rng.integers(256, size=40 * 858)
         levels[pin] = np.concatenate([np.full(6 * frame_clocks, 16, np.uint8), words])
