@@ -13,6 +13,7 @@ from ._wires import Watcher, Wire, four_state, is_known
 
 _LINES = ("scl", "sda")
 _FLOATING = "Z"
+_INVERSE = {"0": "1", "1": "0"}
 
 
 class Bus:
@@ -109,10 +110,9 @@ class Bus:
     def _text(self, line: str) -> str:
         """The line's level if the chips leave it alone."""
         driver = self._drivers[line]
-        meaning = (
-            {"0": "1", "1": "0"} if driver.wire.pins.port.endswith("_pull") else {_FLOATING: "1"}
-        )
-        return meaning.get(driver.text, driver.text)
+        if driver.wire.pins.port.endswith("_pull"):
+            return _INVERSE.get(driver.text, driver.text)
+        return "1" if driver.text == _FLOATING else driver.text
 
     def _update(self) -> None:
         """Show the lines to the design, and report the change."""

@@ -46,8 +46,8 @@ class DelayedWire:
 
     def drive(self, word: int, driven: int = -1) -> None:
         """Do what `Wire.drive` does, after the datasheet's delay."""
-        word = word & self.pins.mask
-        driven = driven & self.pins.mask
+        word &= self.pins.mask
+        driven &= self.pins.mask
         moved = word ^ self._levels.wanted
         switched = driven ^ self._driven.wanted
         high_before = self._levels.shown

@@ -49,10 +49,10 @@ class Decoded(VideoResult):
     signals: Mapping[str, tuple[str, ...]]
     #: The format's slot in the first word.
     phase: int
-    #: What told the phase: "flag", the name of the chip's pin that restarts the format, "option"
-    #: or "guess"; or "format", if the format has only one.
+    #: What told the phase: "flag", the name of the chip's pin that restarts the format, "option",
+    #: "timing_codes" or "guess"; or "format", if the format has only one.
     phase_from: str
-    #: What marked the lines: "codes", "sync", "sync_n" or "hsync".
+    #: What marked the lines: "timing_codes", "codes", "sync", "sync_n" or "hsync".
     sync_from: str
     #: The vertical syncs seen. With none, each line is a row.
     fields: int
