@@ -5,6 +5,7 @@ from typing import BinaryIO
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.typing import HashableList
 from numpy.typing import NDArray
 
 from backporch_models.video import Frame, Picture, to_ycbcr, ycbcr_to_ire
@@ -49,7 +50,7 @@ def write_scope(
     if original is not None:
         errors = differential(to_ycbcr(original, matrix), frame.ycbcr()[:, *area])
     figure = Figure(figsize=(12, 5.4), layout="constrained")
-    layout = [["scope", "line", "line"]]
+    layout: list[HashableList[str]] = [["scope", "line", "line"]]
     if errors is not None:
         layout.append(["scope", "gain", "phase"])
     axes = figure.subplot_mosaic(layout, width_ratios=(1.6, 1, 1))
