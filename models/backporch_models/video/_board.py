@@ -15,12 +15,19 @@ from ._raster._raster import WHITE_VOLTS, Raster
 from ._raster._standard import Standard
 from ._raster._standards import as_standard
 
+# The coupling capacitors start this far from their right voltage.
 _START_ERROR_VOLTS = 0.3
 # Composite video reaches from 3/7 of white below blanking to 4/3 of it above. The rest of the
 # range is for a device whose gain is a tenth too high.
-_COMPOSITE_LEVELS, _COMPOSITE_WHITE = (64, 128, 128), 128
-_TIP_CODE, _PEAK_CODE = 4, 240
-_LOWEST_CLAMP_CODE, _LOWEST_USUAL_CODE = 16, 32
+_COMPOSITE_LEVELS = 64, 128, 128
+_COMPOSITE_WHITE = 128
+# With another blanking level, the sync's tips and the chroma's peaks stay within these codes.
+_TIP_CODE = 4
+_PEAK_CODE = 240
+# The lowest clamp level that composite video may have, and the lowest that is chosen unasked.
+_LOWEST_CLAMP_CODE = 16
+_LOWEST_USUAL_CODE = 32
+# The chroma reaches this far above its subcarrier.
 _CHROMA_HZ = 1.3e6
 
 
@@ -46,7 +53,7 @@ class Board:
     that the datasheet does not allow.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         chip: str,
         *,
@@ -72,8 +79,10 @@ class Board:
             reference_volts=reference_volts,
             clamp_farads=clamp_farads,
         )
+        # A first circuit checks the arguments, and tells the wiring that they ask for.
         asked = circuit(clock_hz=clock_hz, gain=1.0 if gain is None else gain)
-        self.converter, self.format = asked.converter, asked.format
+        self.converter = asked.converter
+        self.format = asked.format
         raster = Raster.at(timing, clock_hz or self._usual_clock_hz(timing), sync=sync)
         raster = replace(raster, encoding=encoding or "component", setup=setup or 0.0)
         if raster.encoded:
@@ -81,15 +90,14 @@ class Board:
             options, coupling = _for_composite(asked, options or {}, timing, coupling)
             circuit = partial(circuit, options=options)
             asked = circuit(gain=asked.gain)
-        if _counts_lines(asked.wiring) and not timing.television:
-            circuit = partial(circuit, options=_with_external_clamp(asked, options or {}, timing))
+        if counts_lines(asked.wiring) and not timing.television:
+            circuit = partial(circuit, options=with_external_clamp(asked, options or {}, timing))
             asked = circuit(gain=asked.gain)
-        self.options, self.wiring = asked.options, asked.wiring
+        self.options = asked.options
+        self.wiring = asked.wiring
         self.clamp_farads = asked.clamp_farads
-        limits = self.converter.description.pulse_limits_at(raster.clock_hz)
-        fitted = replace(raster, clamp_limits=(limits.delay, limits.width))
-        self.raster = raster if fitted.clamp_pulse == raster.clamp_pulse else fitted
-        if _counts_lines(self.wiring):
+        self.raster = self._with_clamp_limits(raster)
+        if counts_lines(self.wiring):
             self._check_line_counter()
 
         coupling = (coupling or ("dc" if self.wiring.dc_coupled else "ac")).lower()
@@ -110,16 +118,21 @@ class Board:
         self.circuit.wiring = self.wiring
 
     def __repr__(self) -> str:
+        encoding = f", encoding={self.raster.encoding!r}" if self.raster.encoded else ""
         return (
             f"Board({self.converter.name!r}, format={self.format.name!r}, "
-            f"standard={self.raster.standard.name!r}, options={self.options}"
-            + f", encoding={self.raster.encoding!r}" * self.raster.encoded
-            + ")"
+            f"standard={self.raster.standard.name!r}, options={self.options}{encoding})"
         )
 
     def check_subcarrier(self, hertz: float) -> None:
         """Raise `InputError` if the clock is too slow for a capture with this subcarrier."""
         self._check_sample_rate(self.raster, hertz)
+
+    def _with_clamp_limits(self, raster: Raster) -> Raster:
+        """`raster`, with its clamp pulse moved if the chip's datasheet requires that."""
+        limits = self.converter.description.pulse_limits_at(raster.clock_hz)
+        fitted = replace(raster, clamp_limits=(limits.delay, limits.width))
+        return raster if fitted.clamp_pulse == raster.clamp_pulse else fitted
 
     def _usual_clock_hz(self, standard: Standard) -> float:
         chip = self.converter.description
@@ -149,7 +162,8 @@ class Board:
     def _fit_composite(self, coupling: str) -> tuple[int, ...]:
         """Bias a DC-coupled board, and return the most codes for white that leave room."""
         if coupling == "dc":
-            a, b, c = (level ^ 0xFF * self.wiring.inverted for level in _COMPOSITE_LEVELS)
+            flipped = 0xFF if self.wiring.inverted else 0
+            a, b, c = (level ^ flipped for level in _COMPOSITE_LEVELS)
             self.wiring = replace(self.wiring, levels=(a, b, c))
         blanking = self.wiring.blanking[0]
         if self.wiring.rgb or blanking < _LOWEST_CLAMP_CODE:
@@ -161,11 +175,9 @@ class Board:
         return (min(_COMPOSITE_WHITE, *room),) * 3
 
     def _checked_gain(self, asked: Circuit) -> np.ndarray:
-        """White may pass the top reference, and clip, but no pin may pass a supply rail."""
-        blanking, supply = (
-            asked.volts_of(self.wiring.levels),
-            self.converter.description.supply_volts,
-        )
+        """The gain that was asked for. White may clip, but no pin may pass a supply rail."""
+        blanking = asked.volts_of(self.wiring.levels)
+        supply = self.converter.description.supply_volts
         room = blanking if self.wiring.inverted else supply - blanking
         # Pb and Pr swing half as far from their blanking level.
         most = room / (WHITE_VOLTS * np.array([1, 1, 1] if self.wiring.rgb else [1, 0.5, 0.5]))
@@ -196,16 +208,20 @@ class Board:
             )
 
 
-def _counts_lines(wiring: Wiring) -> bool:
+def counts_lines(wiring: Wiring) -> bool:
     """Whether the chip makes its own clamp pulse from television's composite sync."""
     return "sync_n" in wiring.timing.values()
 
 
-def _with_external_clamp(
+def with_external_clamp(
     asked: Circuit, given: Mapping[str, object], standard: Standard
 ) -> dict[str, str]:
     """The options, with the one that was not given and that selects a clamp pulse changed."""
-    options = _changed(asked, given, standard, lambda its: its.clamped and not _counts_lines(its))
+
+    def takes_a_pulse(wiring: Wiring) -> bool:
+        return wiring.clamped and not counts_lines(wiring)
+
+    options = _changed(asked, given, standard, takes_a_pulse)
     if options is None:
         raise InputError(
             f"the sync gate of {asked.converter.name} counts television lines, which "
@@ -218,12 +234,12 @@ def _for_composite(
     asked: Circuit, given: Mapping[str, object], standard: Standard, coupling: str | None
 ) -> tuple[dict[str, str], str]:
     """The options and the coupling that leave the most room for the sync."""
-    raised = _changed(asked, given, standard, lambda its: its.levels == _COMPOSITE_LEVELS)
+    raised = _changed(asked, given, standard, lambda wiring: wiring.levels == _COMPOSITE_LEVELS)
     high = raised or asked.wiring.blanking[0] >= _LOWEST_USUAL_CODE
     coupling = (coupling or ("ac" if high and asked.wiring.clamped else "dc")).lower()
     if coupling == "ac":
         return raised or asked.options, coupling
-    unclamped = _changed(asked, given, standard, lambda its: not its.clamped)
+    unclamped = _changed(asked, given, standard, lambda wiring: not wiring.clamped)
     return unclamped or asked.options, coupling
 
 
@@ -237,7 +253,9 @@ def _changed(
     chip = asked.converter.description
     fixed = {name.replace("-", "_").casefold() for name in given}
     for name, option in chip.options.items():
-        for choice in () if name in fixed else option.choices:
+        if name in fixed:
+            continue
+        for choice in option.choices:
             options = {**asked.options, name: choice}
             if suits(chip.wire(asked.format.select, standard.name, options)):
                 return options

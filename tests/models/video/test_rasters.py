@@ -67,12 +67,11 @@ def listed(text):
 
 def measured(raster):
     """The same, from the timing lines of a frame."""
-    signal, standard, line = (
-        PictureSource([GREY], raster).frame(0),
-        raster.standard,
-        raster.line_clocks,
-    )
-    (lines, [hsync, *_]), (fields, [vsync, *_]) = spans(signal.hsync), spans(signal.vsync)
+    signal = PictureSource([GREY], raster).frame(0)
+    standard = raster.standard
+    line = raster.line_clocks
+    (lines, [hsync, *_]) = spans(signal.hsync)
+    (fields, [vsync, *_]) = spans(signal.vsync)
     rows, [width, *_] = spans(signal.de)
     assert np.array_equal(lines, np.arange(standard.lines) * line)
     start = rows[0] % line
@@ -92,7 +91,7 @@ def test_every_standard_is_checked():
 
 
 def test_the_text_mode_is_linux_s_established_timing():
-    """It has no number in VESA's list, by which edid-decode could be asked for it."""
+    # This mode has no number in VESA's list, by which edid-decode could be asked for it.
     raster = Raster.at("720x400")
     assert measured(raster) == {
         "size": (720, 400),
@@ -123,7 +122,8 @@ def test_totals_porches_and_syncs_are_edid_decode_s(edid_decode, name):
 
 @pytest.mark.parametrize("name", ["576p", "720p50", "1080p60", "svga", "sxga"])
 def test_edid_decode_s_modeline_gives_the_named_timing(edid_decode, name):
-    parsed, named = as_standard(edid_decode(name, "--xmodeline")), STANDARDS[name]
+    parsed = as_standard(edid_decode(name, "--xmodeline"))
+    named = STANDARDS[name]
     assert replace(parsed, name=name, sync=named.sync, broad_pixels=named.broad_pixels) == named
     assert as_standard(parsed.name) == parsed
 
@@ -197,7 +197,8 @@ def test_only_some_styles_put_the_sync_in_the_video(sync):
 )
 def test_a_tri_level_sync_crosses_blanking_as_its_line_starts(name, broad, middles):
     signal, raster = frame(name, GREY * 0)
-    half, lines = raster.sync_clocks, signal.volts[0].reshape(-1, raster.line_clocks)
+    half = raster.sync_clocks
+    lines = signal.volts[0].reshape(-1, raster.line_clocks)
     assert lines[:, 0] == pytest.approx(0)
     np.testing.assert_allclose(lines[:, 1:half], 0.3, atol=1e-6)
     np.testing.assert_allclose(lines[:, 1 - half :], -0.3, atol=1e-6)
@@ -240,7 +241,8 @@ def test_the_clamp_pulse_keeps_the_tlv5734_s_table_3(name):
 
 
 def test_any_modeline_gives_a_sound_frame_or_a_refusal():
-    rng, sound = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    sound = 0
     for _ in range(60):
         across, down = (np.cumsum(rng.integers([2, 0, 1, 0], [99, 9, 9, 9])) for _ in range(2))
         flag = rng.choice(["", "interlace"])
@@ -298,7 +300,8 @@ def test_blocks_of_lines_make_up_the_frame(oversampling):
         PictureSource([picture], Raster.at("240p"), faults=faults, oversampling=oversampling)
         for _ in range(2)
     )
-    expected, blocks = whole.frame(0), list(cut.blocks(0, lines=100))
+    expected = whole.frame(0)
+    blocks = list(cut.blocks(0, lines=100))
     assert [len(block) // 858 for block in blocks] == [100, 100, 62]
     assert np.array_equal(np.hstack([block.volts for block in blocks]), expected.volts)
     for name, line in expected.lines.items():
@@ -332,8 +335,8 @@ def test_a_row_of_240p_stands_for_two_when_a_picture_is_scaled():
 def test_scaling_by_field_leaves_a_still_ramp_as_straight_as_scaling_the_frame(order, moved_up):
     ramp = np.tile(np.abs(np.arange(1080) % 100 - 50).astype(np.uint8)[:, None] * 5, 8)
     whole, by_field = (
-        PictureSource([ramp], Raster.at("ntsc"), field_order=each).picture(0).astype(int)
-        for each in (None, order)
+        PictureSource([ramp], Raster.at("ntsc"), field_order=given).picture(0).astype(int)
+        for given in (None, order)
     )
     assert len(whole) == len(by_field) == 480
     assert np.median(np.abs(whole[moved_up:] - by_field[: 480 - moved_up])) <= 1

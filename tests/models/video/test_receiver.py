@@ -13,7 +13,8 @@ LUMA = np.rint(16 + 219 / 255 * PICTURE[..., 0])
 def pins_of(board, frames):
     volts = PictureSource([PICTURE], board.raster).frame(0).volts
     codes = np.rint(volts / 0.7 * [[219], [224], [224]] + [[16], [128], [128]]).clip(0, 255)
-    codes[1], codes[2] = 90, 200
+    codes[1] = 90
+    codes[2] = 200
     inputs = dict(zip(("code_a", "code_b", "code_c"), np.tile(codes, frames), strict=True))
     pins = board.converter.reference(inputs | dict(board.wiring.straps) | {"sy": 1})
     return {name: pins[name] for name in ("port_a", "port_b", "tgr")}
@@ -29,7 +30,8 @@ def board_and_pins():
 @pytest.mark.parametrize("block", [9973, 10_000_000])
 def test_it_finds_phase_lines_and_fields_wherever_the_pins_start(board_and_pins, start, block):
     board, pins = board_and_pins
-    receiver, frames = Receiver(board), []
+    receiver = Receiver(board)
+    frames = []
     for first in range(start, len(pins["tgr"]), block):
         frames += receiver.feed({name: pin[first : first + block] for name, pin in pins.items()})
     frames += receiver.flush()
@@ -46,7 +48,8 @@ def test_interpolated_samples_have_no_bias():
     receiver = Receiver(board)
     receiver.feed({"port_a": np.full_like(chroma, 16), "port_b": chroma})
     [frame] = receiver.flush()
-    taken, between = frame.codes[1:, :, 0::2].astype(int), frame.codes[1:, :, 1:-1:2]
+    taken = frame.codes[1:, :, 0::2].astype(int)
+    between = frame.codes[1:, :, 1:-1:2]
     assert abs(np.mean(between - (taken[..., :-1] + taken[..., 1:]) / 2)) < 0.01
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from .._sync._pulses import Samples
 from .._sync._separator import Separator
 from .._sync._slicer import Trace
-from ._levels import BURST_WIDTHS, PORCH_WIDTHS, TIP_WIDTHS, tip_levels
+from ._levels import BURST_WIDTHS, PORCH_WIDTHS, TIP_WIDTHS, tip_levels, windows
 
-#: In sync widths, from a leading edge: the blanking just before it.
+#: The blanking just before a sync, in sync widths from its leading edge.
 FRONT_PORCH_WIDTHS = -0.22, -0.1
 # Lines on either side of a vertical sync that lie in the picture.
 _PICTURE_LINES = np.arange(25, 57)
@@ -19,6 +19,7 @@ _BROAD_LINES = 2  # Every vertical sync of television lasts this long.
 _GROUP_LINES = 32
 #: Two levels that are closer than this share count as one. Our receiver allows a sync 5%.
 SAME_LEVEL = 0.06
+# A change counts only if it is this many times the noise of its measurement.
 _NOISE_PEAK = 4
 
 
@@ -45,22 +46,22 @@ class Gauge:
         return np.array(self._windows(starts, widths).mean(axis=1, dtype=float))
 
     def depths(self, starts: Samples, blanking: tuple[float, float] = PORCH_WIDTHS) -> Samples:
-        """Of the pulses at `starts`, below their part `blanking`."""
+        """The depth of each pulse at `starts`, below the part `blanking` of its line."""
         porches = self.levels(starts, blanking)
         return porches - tip_levels(self._windows(starts, TIP_WIDTHS), porches)
 
     def bursts(self, starts: Samples) -> Samples:
-        """From peak to peak, on the lines at `starts`."""
+        """The burst's height from peak to peak, on each of the lines at `starts`."""
         if not self._burst_cycles:
             return np.zeros(len(starts))
-        windows = self._windows(starts, BURST_WIDTHS)
-        taper = np.hanning(windows.shape[1] + 2)[1:-1]
+        porches = self._windows(starts, BURST_WIDTHS)
+        taper = np.hanning(porches.shape[1] + 2)[1:-1]
         carrier = taper * np.exp(2j * np.pi * self._burst_cycles * np.arange(len(taper)))
-        centred = windows - windows.mean(axis=1, keepdims=True)
+        centred = porches - porches.mean(axis=1, keepdims=True)
         return np.array(4 * np.abs(np.einsum("lx,x->l", centred, carrier)) / taper.sum())
 
     def swing(self, starts: Samples) -> SyncAndBurst:
-        """The usual one. Each burst is taken against its own sync, in case the gain varies."""
+        """The usual sync and burst. Each burst is held against its own sync, as gain may vary."""
         depths = self.depths(starts)
         usual = float(np.median(depths))
         shares = self.bursts(starts)[depths > 0] / depths[depths > 0]
@@ -83,7 +84,7 @@ class Gauge:
         return excess if (excess - 1) * np.median(depths) > _NOISE_PEAK * noise else 1.0
 
     def _depth_beside(self, sync: Separator, line: int) -> float:
-        """Of the line syncs before and after a vertical sync, or 0 if there are too few.
+        """The depth of the line syncs before and after a vertical sync, or 0 if there are too few.
 
         The greatest measure counts, since a change of gain or a slow edge lessens some of them.
         """
@@ -96,10 +97,8 @@ class Gauge:
         return max(depths)
 
     def _windows(self, starts: Samples, widths: tuple[float, float]) -> Trace:
-        first, last = (round(share * self._sync_width) for share in widths)
-        offsets = np.arange(first, max(last, first + 1))
-        places = np.rint(starts).astype(np.int64)[:, np.newaxis] + offsets
-        return np.take(self._samples, places, mode="clip")
+        first, last = widths
+        return windows(self._samples, starts, first * self._sync_width, last * self._sync_width)
 
 
 class _Change(NamedTuple):
@@ -109,7 +108,7 @@ class _Change(NamedTuple):
 
 
 class GainWatch:
-    """Looks for the stretches of a capture whose swing is not `usual`, which set its levels."""
+    """Looks for changes of gain. `usual` is the swing from which the survey took its levels."""
 
     def __init__(self, usual: SyncAndBurst) -> None:
         self._usual = usual
@@ -148,7 +147,7 @@ class GainWatch:
                 self.note(float(seconds[group * _GROUP_LINES]), gain, confirmed=confirmed)
 
     def note(self, seconds: float, gain: float, *, confirmed: bool = False) -> None:
-        """At this time the syncs have `gain` times their usual depth."""
+        """Record that the syncs have `gain` times their usual depth at the time `seconds`."""
         self._first_seconds = min(self._first_seconds, seconds)
         if not self._furthest or abs(gain - 1) > abs(self._furthest.gain - 1):
             self._furthest = _Change(gain, confirmed)

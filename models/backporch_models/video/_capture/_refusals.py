@@ -8,15 +8,21 @@ from ...files import Waveform
 from .._sync._pulses import Pulses
 from .._sync._separator import Separator
 from .._sync._slicer import Trace
-from ._levels import is_subcarrier
+from ._levels import is_subcarrier, power_spectrum
 from ._tap import read
 
 _LOWEST_RATE = 2e6
 _TELEVISION_LINE_SECONDS = 63.5e-6
+# This many samples from the middle of the capture are examined, at about this rate or below.
 _EXAMINED_SAMPLES = 1 << 20
+_EXAMINED_RATE = 40e6
+# The line rates that video has. Pulses as slow as fields are not mistaken for lines.
 _LINE_HZ = 14e3, 100e3
 _HIGHEST_FIELD_HZ = 200
 _MOSTLY = 0.7
+# A picture's lines show as a peak with this share of the power, this far above the noise.
+_LINE_PEAK_SHARE = 0.01
+_LINE_PEAK_OVER_NOISE = 250
 
 
 def check_rate(waveform: Waveform) -> None:
@@ -32,13 +38,16 @@ def why_no_sync(waveform: Waveform) -> str:
     if length < 2 * _TELEVISION_LINE_SECONDS * waveform.rate:
         microseconds = 1e6 * length / waveform.rate
         return f"the waveform lasts {microseconds:.3g} µs, less than two lines of video"
-    factor = max(1, int(waveform.rate / 40e6))
+    factor = max(1, int(waveform.rate / _EXAMINED_RATE))
     middle = max(0, length - _EXAMINED_SAMPLES * factor) // 2
     channels = read(waveform, middle, _EXAMINED_SAMPLES, factor)
     if not np.ptp(channels, axis=1).any():
         return "the waveform is flat; check the probe and the channel"
-    causes = (_cause(each, waveform.rate / factor) for each in channels if np.ptp(each))
-    return next(filter(None, causes), None) or (
+    for samples in channels:
+        cause = _cause(samples, waveform.rate / factor) if np.ptp(samples) else None
+        if cause:
+            return cause
+    return (
         f"at {waveform.rate:g} samples a second, nothing in the waveform repeats as lines do; "
         "check the sample type and the channel"
     )
@@ -61,14 +70,16 @@ def _cause(samples: Trace, rate: float) -> str | None:
             "the waveform holds only a colour subcarrier, as a chroma file or S-Video's C does; "
             "give the luma"
         )
-    power = np.abs(np.fft.rfft(samples - samples.mean())) ** 2
-    hertz = np.fft.rfftfreq(len(samples), 1 / rate)
+    hertz, power = power_spectrum(samples, rate)
     peaks = np.where((hertz > _LINE_HZ[0]) & (hertz < _LINE_HZ[1]), power, 0)
     strongest = int(peaks.argmax())
+    if not strongest:
+        return None
     near = power[max(strongest - 2, 0) : strongest + 3].sum()
-    if strongest and near > _MOSTLY * power.sum():
+    if near > _MOSTLY * power.sum():
         return f"the waveform is a tone at {hertz[strongest] / 1e3:.4g} kHz, without sync pulses"
-    if strongest and near > max(0.01 * power.sum(), 250 * np.median(power[peaks > 0])):
+    noise = np.median(power[peaks > 0])
+    if near > max(_LINE_PEAK_SHARE * power.sum(), _LINE_PEAK_OVER_NOISE * noise):
         return (
             "the waveform repeats as the lines of a picture do, but has no sync pulses; if its "
             "sync is separate, capture that on another channel"
@@ -77,7 +88,7 @@ def _cause(samples: Trace, rate: float) -> str | None:
 
 
 def _few_line_syncs(samples: Trace, rate: float) -> int:
-    """How many there are, if the lowest pulses are one short run of them."""
+    """The number of line syncs, if the lowest pulses are one short run of them; otherwise 0."""
     pulses = Pulses.of(samples < samples.min() + np.ptp(samples) / 6)
     line = pulses.line_sync()
     if not line or not _LINE_HZ[0] < rate / line.period < _LINE_HZ[1]:

@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._jit import kernel
+from .._raster._lanczos import lanczos_weights
 
+# The kernel is tabulated at this many places between two samples.
 _PHASES = 256
+# This share of each line is counted back from its end.
 _TAIL_SHARE = 0.008
 
 
@@ -25,8 +28,7 @@ class Resampler:
         phases = math.ceil(_PHASES / scale)
         taps = np.arange(1 - self.reach, self.reach + 1)
         distance = (taps - np.arange(phases + 1)[:, np.newaxis] / phases) / scale
-        weights = np.sinc(distance) * np.sinc(distance / lobes) * (np.abs(distance) < lobes)
-        self._weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+        self._weights = lanczos_weights(distance, lobes)
 
     def lines(
         self,
@@ -43,8 +45,8 @@ class Resampler:
         margin = self.reach + 2
         padded = np.pad(samples, margin, mode="edge")
         result = np.empty((len(starts), length), np.float32)
-        shift, tail = margin - self.reach + 1, round(_TAIL_SHARE * length)
-        _interpolate(padded, self._weights, starts + shift, ends + shift, self.step, tail, result)
+        shift = margin - self.reach + 1
+        _interpolate(padded, self._weights, starts + shift, ends + shift, self.step, result)
         return result
 
 
@@ -55,10 +57,11 @@ def _interpolate(
     starts: NDArray[np.float64],
     ends: NDArray[np.float64],
     step: float,
-    tail: int,
     result: NDArray[np.float32],
 ) -> None:
-    length, last = result.shape[1], len(samples) - weights.shape[1]
+    length = result.shape[1]
+    last = len(samples) - weights.shape[1]
+    tail = round(_TAIL_SHARE * length)
     for line in range(len(result)):
         for index in range(length):
             position = ends[line] - min(length - index, tail) * step
@@ -68,6 +71,7 @@ def _interpolate(
             first = int(position)
             row = weights[int((position - first) * (len(weights) - 1) + 0.5)]
             window = samples[first : first + len(row)]
+            # Two sums, so that the additions need not wait for each other.
             even = odd = np.float32(0)
             for tap in range(0, len(row), 2):
                 even += row[tap] * window[tap]

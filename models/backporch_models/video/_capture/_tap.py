@@ -11,6 +11,7 @@ from .._sync._separator import Separator
 from .._sync._slicer import Slicer, Trace
 
 _CHUNK_SAMPLES = 1 << 18
+# A pulse that is this much wider than a wide line sync belongs to the vertical sync.
 _WIDER = 1.1
 
 
@@ -42,7 +43,7 @@ class VerticalTap:
 
 @dataclass(frozen=True)
 class SyncTap:
-    """Where a capture's sync is. Times are in means of `factor` samples."""
+    """Where a capture's sync is, and how to slice it. Times are in means of `factor` samples."""
 
     channel: int
     #: -1 if the syncs point up.
@@ -51,18 +52,20 @@ class SyncTap:
     slicer: Slicer
     line: LineSync
     vertical: VerticalTap | None = None
-    #: The share of a line that a sync takes which is so wide that only its start is used.
+    #: If the sync is so wide that only its start is used, the share of a line that it takes.
     wide: float | None = None
 
     def levelled(self, channels: Trace) -> Trace:
+        """The sync's channel, upright and filtered, with its tips at 0."""
         return self.slicer.above_tips(channels[self.channel] * np.float32(self.sign))
 
     def pulses(self, levelled: Trace) -> Pulses:
         pulses = self.slicer.pulses(levelled)
         if not self.wide:
             return pulses
-        lines = pulses.ends - pulses.starts < _WIDER * self.wide * self.line.period
-        return replace(pulses, ends=np.where(lines, pulses.starts + self.line.width, pulses.ends))
+        is_line_sync = pulses.ends - pulses.starts < _WIDER * self.wide * self.line.period
+        ends = np.where(is_line_sync, pulses.starts + self.line.width, pulses.ends)
+        return replace(pulses, ends=ends)
 
     def separate(self, channels: Trace, vertical_lines: float) -> Separator:
         vertical = self.vertical.pulses(channels) if self.vertical else None
@@ -76,12 +79,14 @@ def mend_stored_fields(waveform: Waveform, sync: Separator, start: int, factor: 
     """
     if not (waveform._frame_samples and waveform.standard and len(sync.syncs)):
         return False
-    standard, field = STANDARDS[waveform.standard], waveform._frame_samples / 2
-    first = (standard.broad_line * 2 * field / standard.lines - start) % field
-    due = np.arange(first, sync.span * factor, field) / factor
+    standard = STANDARDS[waveform.standard]
+    field_samples = waveform._frame_samples / 2
+    first = (standard.broad_line * 2 * field_samples / standard.lines - start) % field_samples
+    due = np.arange(first, sync.span * factor, field_samples) / factor
     steady = (np.diff(sync.verticals) == standard.lines / 2).all()
     whole = due < sync.span - standard.vsync_lines * sync.period
     if steady and len(sync.verticals) >= whole.sum():
         return False
-    sync.verticals, sync.has_own_verticals = np.rint(2 * sync.line_at(due)) / 2, True
+    sync.verticals = np.rint(2 * sync.line_at(due)) / 2
+    sync.has_own_verticals = True
     return True

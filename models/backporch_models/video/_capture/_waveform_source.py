@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,14 +28,23 @@ from ._tap import read
 
 _TRAP_HALF_WIDTH_HZ = 1.2e6
 _TRAP_SECONDS = 0.9e-6  # On either side of the centre tap.
+# A smaller set-up is left in the picture.
 _LEAST_SET_UP_VOLTS = 0.002
+# Lines whose lengths are within this share of the median set the clock's rate.
 _SAME_LINE = 0.002
+# With fewer samples, a capture does not show where its pixels are.
 _FEWEST_SAMPLES_A_PIXEL = 1.5
 # Back porches that stand this high have a pulse on them. Fewer of them are a tape's dropouts.
 _PORCH_PULSE_VOLTS = 0.07
 _FEWEST_PORCH_PULSES = 3
 
 Volts = NDArray[np.float32]
+
+
+class _DrawnFrame(NamedTuple):
+    cut: Cut
+    volts: Volts
+    sync: NDArray[np.bool_]
 
 
 class WaveformSource:
@@ -65,31 +75,36 @@ class WaveformSource:
             raise InputError("sync faults need a picture as input; a waveform brings its own sync")
         if raster.encoded:
             _check_encoding(survey, raster.encoding)
-        self.survey, self.raster = survey, raster
-        self._rgb, self._oversampling = rgb, oversampling
+        self.survey = survey
+        self.raster = raster
+        self._rgb = rgb
+        self._oversampling = oversampling
         self._index = FrameIndex(survey, raster)
         self._timing = frame_timing(raster, Faults(), np.random.default_rng(0))
-        standard, rate = raster.standard, raster.clock_hz * oversampling
+        standard = raster.standard
+        rate = raster.clock_hz * oversampling
         # A line a little off its rate keeps its own time; one far off is stretched to fit.
         stretch = survey.line_hz / float(standard.line_hz)
-        stretch = stretch if raster.encoded or abs(math.log(stretch)) > RATE_TOLERANCE else 1.0
+        if not raster.encoded and abs(math.log(stretch)) <= RATE_TOLERANCE:
+            stretch = 1.0
         step = survey._waveform.rate / (rate * stretch)
         resolved = step * oversampling * raster.pixel_clocks >= _FEWEST_SAMPLES_A_PIXEL
-        self._centres = (
-            PixelCentres(survey, raster) if resolved and not standard.television else None
-        )
-        self._resample = Resampler(
-            step, lobes=2 if self._centres else 4, filtered=not self._centres
-        )
+        self._centres = None
+        if resolved and not standard.television:
+            self._centres = PixelCentres(survey, raster)
+            self._resample = Resampler(step, lobes=2, filtered=False)
+        else:
+            self._resample = Resampler(step, lobes=4)
         self._trap = _trap(survey.burst_hz / stretch, rate) if survey.burst_hz else None
         self._disturbance = Disturbance(faults or Faults(), rate, standard.mains_hz, seed)
         self._sign = -1 if survey.inverted else 1
         zero = self._sign * survey._blanking[0] if raster.encoded else survey.black
         self._volts_per_unit = raster.white_volts / (survey.white - zero)
         self._depth = survey._depth * abs(self._volts_per_unit)
-        self._drawn: tuple[Cut, Volts, NDArray[np.bool_]] | None = None
+        self._drawn: _DrawnFrame | None = None
         #: The swing as a share of the standard's: 1 unless `keep_volts` has changed it.
-        self.gain, self._lift = 1.0, 0.0
+        self.gain = 1.0
+        self._lift = 0.0
         self._index[0]  # Refuses a capture that has no picture now, and not during a run.
 
     def __len__(self) -> int:
@@ -102,12 +117,14 @@ class WaveformSource:
         return [*self.survey.warnings, *gain, *self._index.losses.warnings]
 
     def keep_volts(self, scale: float | None = None) -> None:
-        """From now on give the capture's own swing and DC level, at `scale` volts for each unit.
+        """Give later frames the capture's own swing and DC level, at `scale` volts for each unit.
 
         Without `scale`, that is done only if the samples look like volts.
         """
         survey = self.survey
-        if scale := scale or survey._in_volts:
+        if not scale and survey._in_volts:
+            scale = 1.0
+        if scale:
             self.gain = scale / abs(self._volts_per_unit)
             self._lift = scale * survey._blanking[survey._synced]
             white = scale * self._sign * survey.white
@@ -117,13 +134,14 @@ class WaveformSource:
     def frame(self, index: int) -> VideoSignal:
         """The next frame in time, with the content of frame `index`; indices wrap round."""
         cut = self._index[index]
-        if self._drawn is None or self._drawn[0] is not cut:
+        if self._drawn is None or self._drawn.cut is not cut:
             volts = self._draw(cut)
-            self._drawn = cut, volts, self._sliced(volts[0, :: self._oversampling])
+            self._drawn = _DrawnFrame(cut, volts, self._sliced(volts[0, :: self._oversampling]))
         _, volts, sync = self._drawn
         if self.gain != 1 or self._lift:
             volts = volts * np.float32(self.gain) + np.float32(self._lift)
-        return VideoSignal(self._disturbance.apply(volts), sync, *self._timing[2:])
+        lines = self._timing.lines | {"sync": sync}
+        return VideoSignal(self._disturbance.apply(volts), **lines)
 
     def _draw(self, cut: Cut) -> Volts:
         survey = self.survey
@@ -149,6 +167,7 @@ class WaveformSource:
             ends = ends + late
         volts = np.zeros((3, raster.standard.lines, length), np.float32)
         rests = [self._sign * blanking for blanking in survey._blanking]
+        # For each captured channel: the plane that it is added to, its number and its rest level.
         wanted = list(zip(volts, survey.channels, rests, strict=False))
         if raster.encoded and survey._chroma:
             plane = volts[1] if raster.encoding == "s-video" else volts[0]
@@ -165,7 +184,7 @@ class WaveformSource:
         return channels
 
     def _watch_gain(self, cut: Cut, captured: Volts, first: int) -> None:
-        """`captured` holds the cut's lines, from the capture's sample `first` on."""
+        """Measure the gain of a cut's lines. `captured` has them, from the sample `first` on."""
         if not self._index.gain:
             return
         survey = self.survey
@@ -180,7 +199,7 @@ class WaveformSource:
         self._index.gain.look(gauge, starts - first, starts / rate)
 
     def _level_pulsed_porches(self, lines: Volts, porch: slice) -> None:
-        """The clamp would take copy protection's pulses for blanking, and darken their lines."""
+        """Remove copy protection's pulses, which the clamp would take for blanking."""
         gauge = Gauge(lines.ravel(), sync_width=porch.start)
         starts = np.arange(0, lines.size, lines.shape[1], dtype=np.float64)
         depths = gauge.depths(starts)
@@ -208,18 +227,21 @@ class WaveformSource:
         if self._trap is not None:
             wrapped = np.pad(channels[0], len(self._trap) // 2, mode="wrap")
             channels[0] = np.convolve(wrapped, self._trap, mode="valid")
-        self._take_set_up(volts)
+        self._remove_set_up(volts)
         self._convert_colour(channels)
 
-    def _take_set_up(self, volts: Volts) -> None:
-        """The clamp holds the porch at black's code, so the picture must come down to it."""
-        survey, raster = self.survey, self.raster
+    def _remove_set_up(self, volts: Volts) -> None:
+        """Lower the picture by its set-up, since the clamp holds the porch at black's code."""
+        survey = self.survey
+        raster = self.raster
         blanking = self._sign * survey._blanking[survey._synced]
         set_up = (survey.black - blanking) * self._volts_per_unit
         if abs(set_up) > _LEAST_SET_UP_VOLTS:
-            left, right = raster.active_start, raster.line_clocks - raster.front_porch
+            left = raster.active_start
+            right = raster.line_clocks - raster.front_porch
             columns = slice(left * self._oversampling, right * self._oversampling)
-            for plane in volts[: 3 if survey.colour == "rgb" else 1]:
+            planes = volts if survey.colour == "rgb" else volts[:1]
+            for plane in planes:
                 picture = plane[raster.row_lines, columns]
                 lowered = picture.clip(0, set_up) if set_up > 0 else set_up
                 plane[raster.row_lines, columns] = picture - lowered

@@ -9,13 +9,13 @@ from .._raster._standard import Standard
 from .._raster._standards import PAL
 from ._systems import SYSTEMS, Floats, System
 
-Lines = NDArray[np.uint8] | Floats
+LineSamples = NDArray[np.uint8] | Floats
 Phasors = NDArray[np.complex128]
 _Reals = NDArray[np.floating]
 
-#: From a line's start: the part that the burst of every system covers.
+#: The part of a line that the burst of every system covers, from the line's start.
 BURST_SECONDS = 5.85e-6, 7.6e-6
-#: Likewise, the flat part of a sync's tip.
+#: The flat part of a sync's tip.
 SYNC_TIP_SECONDS = 1e-6, 3.5e-6
 SECAM = System("SECAM", 4.328e6, False)
 #: Only the burst's swing tells on which lines V is upside down, so this cannot be decoded.
@@ -23,12 +23,15 @@ FIXED_BURST_PAL = System("PAL with a fixed burst", PAL.subcarrier_hz, True)
 
 _WEAKEST_BURST = 0.03  # Of white.
 _MISSING_BURST = 0.4  # Of the usual one.
+# Bursts two lines apart must agree this well, or else they are noise.
 _LEAST_COHERENCE = 0.5
 _SPOILT_MISFIT = 20  # Of the usual one, in power. So poor a fit is a stripe or a pulse, not noise.
 _SECAM_STEP_HZ = 80e3  # Half the step between its two subcarriers.
+# The weights of the lines over which a burst's phase and level are smoothed.
 _NEIGHBOURS = np.hanning(17)
-# In cycles a line.
+# Cycles a line that are this close to the standard's are taken as the standard's, with an error.
 _STANDARD_RATIO = 0.003
+# The bursts may correct the cycles a line that the clock's rate gives by no more than this.
 _MOST_PULL = 0.26
 
 _FRONT_PORCH_SECONDS = -1.0e-6, -0.5e-6  # From a line's end.
@@ -55,12 +58,37 @@ class Lock(NamedTuple):
     system: System
     cycles_a_sample: float
     cycles_a_line: float
-    #: For each line: θ at its first sample, the sign of V, and whether there are bursts near it.
+    #: θ at each line's first sample.
     phase: _Reals
+    #: The sign of V on each line.
     switch: _Reals
+    #: Whether there are bursts near each line.
     coloured: NDArray[np.bool_]
     #: The burst's amplitude.
     amplitude: float
+
+    @classmethod
+    def grey(cls, system: System, rate: float, lines: int) -> "Lock":
+        """A lock for lines that have no colour to decode, at `rate` samples a second."""
+        return cls(
+            system,
+            cycles_a_sample=system.subcarrier_hz / rate,
+            cycles_a_line=0,
+            phase=np.zeros(lines),
+            switch=np.ones(lines),
+            coloured=np.zeros(lines, np.bool_),
+            amplitude=1,
+        )
+
+
+class _Fit(NamedTuple):
+    """A sine wave and a level, fitted to each line's back porch."""
+
+    #: Each burst against the -U of one running subcarrier.
+    bursts: Phasors
+    levels: _Reals
+    #: The variance of a burst's fit.
+    noise: float
 
 
 class Bursts:
@@ -69,7 +97,7 @@ class Bursts:
     `starts` count the samples from any moment to each line's first.
     """
 
-    def __init__(self, lines: Lines, starts: _Reals, rate: float) -> None:
+    def __init__(self, lines: LineSamples, starts: _Reals, rate: float) -> None:
         self._lines = lines
         self._starts = starts - starts[0]
         self._rate = rate
@@ -88,7 +116,7 @@ class Bursts:
 
         Copy protection puts a bright pulse on some back porches. There the sync gives the level.
         """
-        level = self._fit(cycles_a_sample)[1]
+        level = self._fit(cycles_a_sample).levels
         by_tip = self._level_as_told_by(SYNC_TIP_SECONDS, level)
         by_front_porch = self._level_as_told_by(_FRONT_PORCH_SECONDS, level)
         pulsed = level - np.maximum(by_tip, by_front_porch) > _PORCH_PULSE * white
@@ -99,26 +127,26 @@ class Bursts:
         """The subcarrier, or None if there is no burst. White is `white` above blanking."""
         systems = SYSTEMS[str(standard.television)]
         # A burst is too short to tell apart more than 3.58 and 4.43 MHz.
-        found = {each: self._fit(each.subcarrier_hz / self._rate)[0] for each in systems[::3]}
-        nearest = max(found, key=lambda each: float(np.median(np.abs(found[each]))))
+        tried = systems[0], systems[-1]
+        found = {system: self._fit(system.subcarrier_hz / self._rate).bursts for system in tried}
+        nearest = max(found, key=lambda system: float(np.median(np.abs(found[system]))))
         bursts = found[nearest]
         if np.median(np.abs(bursts)) < _WEAKEST_BURST * white:
             return None
         # SECAM's subcarriers are near PAL's. A burst at 3.58 MHz could pass its test by chance.
         if nearest.subcarrier_hz > SECAM.subcarrier_hz and self._is_secam():
-            none = np.zeros(len(bursts))
-            return Lock(SECAM, SECAM.subcarrier_hz / self._rate, 0, none, none + 1, none > 0, 1)
+            return Lock.grey(SECAM, self._rate, len(bursts))
         self._corrections = self._stripe_corrections(bursts, nearest.subcarrier_hz / self._rate)
         bursts = bursts * self._corrections
-        one = abs(self._turn(bursts, 1))
-        two = abs(self._turn(bursts, 2))
-        if len(bursts) > 2 and two < _LEAST_COHERENCE * np.mean(np.abs(bursts) ** 2):
+        one_apart = abs(self._turn(bursts, 1))
+        two_apart = abs(self._turn(bursts, 2))
+        if len(bursts) > 2 and two_apart < _LEAST_COHERENCE * np.mean(np.abs(bursts) ** 2):
             return None
         # PAL's bursts swing by 90° from line to line, so neighbours have nothing in common.
-        alternates = one < two / 2 if two else systems[0].alternates
+        alternates = one_apart < two_apart / 2 if two_apart else systems[0].alternates
         system = min(
-            (each for each in systems if each.alternates == alternates),
-            key=lambda each: abs(each.subcarrier_hz - nearest.subcarrier_hz),
+            (system for system in systems if system.alternates == alternates),
+            key=lambda system: abs(system.subcarrier_hz - nearest.subcarrier_hz),
         )
         lock = self._track(system, self._cycles_a_line(system, standard))
         if alternates:
@@ -131,7 +159,7 @@ class Bursts:
         return np.array(part + np.median(level - part))
 
     def _stripe_corrections(self, bursts: Phasors, frequency: float) -> Phasors:
-        """For each burst, the turn that undoes copy protection's colour stripes.
+        """The turn for each burst that undoes copy protection's colour stripes.
 
         These turn the bursts of a few lines, and not their picture. A tape turns both alike, and
         needs no correction.
@@ -217,21 +245,23 @@ class Bursts:
         return np.arange(round(first * self._rate), round(last * self._rate))
 
     def _cycles_a_line(self, system: System, standard: Standard) -> float:
-        """The bursts' advance gives the fraction of a cycle, and the clock's rate the rest.
+        """The subcarrier's cycles in a line.
 
-        Games consoles have ratios of their own. The standard's ratio is known even by a wrong rate.
+        The bursts' advance gives the fraction of a cycle, and the clock's rate the rest. Games
+        consoles have ratios of their own. The standard's ratio is known even by a wrong rate.
         """
-        lag, nominal = 1 + system.alternates, system.subcarrier_hz / self._rate
-        pull = float(np.angle(self._turn(self._fit(nominal)[0], lag))) / (2 * np.pi * lag)
+        lag = 2 if system.alternates else 1
+        nominal = system.subcarrier_hz / self._rate
+        pull = float(np.angle(self._turn(self._fit(nominal).bursts, lag))) / (2 * np.pi * lag)
         cycles = nominal * self._period + pull
         usual = system.subcarrier_hz / float(standard.line_hz)
         off = ((cycles - usual) * lag + 0.5) % 1 - 0.5
         if abs(off) < _STANDARD_RATIO * lag:
             return usual + off / lag
-        return cycles - pull * (abs(pull) > _MOST_PULL)
+        return cycles - pull if abs(pull) > _MOST_PULL else cycles
 
     def _track(self, system: System, cycles_a_line: float) -> Lock:
-        """A line's phase is its neighbours', and its own as far as that is more than noise."""
+        """The lock. Each line has its neighbours' phase, and its own where that beats the noise."""
         frequency = cycles_a_line / self._period
         bursts, _, noise = self._fit(frequency)
         amplitude = float(np.median(np.abs(bursts)))
@@ -253,7 +283,7 @@ class Bursts:
         return Lock(system, frequency, cycles_a_line, phase, switch, steady != 0, amplitude)
 
     def _with_sound_halves(self, bursts: Phasors, frequency: float, amplitude: float) -> Phasors:
-        """A stripe that inverts part of a burst cancels it. The other part still has its phase."""
+        """`bursts`, with those that a stripe has cancelled taken from their uninverted half."""
         cancelled = np.abs(bursts) <= _MISSING_BURST * amplitude
         if not cancelled.any():
             return bursts
@@ -261,24 +291,25 @@ class Bursts:
         usual = np.where(odd, self._smoothed(bursts * odd), self._smoothed(bursts * ~odd))
         length = len(self._columns) // 2
         for part in (np.s_[:length], np.s_[-length:]):
-            half = self._fit(frequency, part)[0]
+            half = self._fit(frequency, part).bursts
             whole = np.abs(half) > (1 - _MISSING_BURST) * amplitude
             in_step = np.abs(np.angle(half * usual.conj())) < _STRAY_RADIANS
             bursts = np.where(cancelled & whole & in_step, half, bursts)
         return bursts
 
     def _is_secam(self) -> bool:
-        """SECAM's porches carry two frequencies in turn."""
-        frequency, half = SECAM.subcarrier_hz / self._rate, len(self._columns) // 2
-        early, late = (self._fit(frequency, part)[0] for part in (np.s_[:half], np.s_[-half:]))
+        """Whether the porches carry two frequencies in turn, as SECAM's do."""
+        frequency = SECAM.subcarrier_hz / self._rate
+        half = len(self._columns) // 2
+        early, late = (self._fit(frequency, part).bursts for part in (np.s_[:half], np.s_[-half:]))
         drift = late * early.conj()
         steps = drift[1:] * drift[:-1].conj()
         step = np.where(self.numbers[1:] % 2, steps, steps.conj()).sum()
         seconds = (len(self._columns) - half) / self._rate
         return bool(abs(np.angle(step)) > 2 * np.pi * _SECAM_STEP_HZ * seconds)
 
-    def _fit(self, frequency: float, part: slice = np.s_[:]) -> tuple[Phasors, _Reals, float]:
-        """Each burst against one running subcarrier's -U, its level, and the variance of a fit."""
+    def _fit(self, frequency: float, part: slice = np.s_[:]) -> _Fit:
+        """The fit to `part` of each porch, for a subcarrier of `frequency` cycles a sample."""
         phase = 2 * np.pi * frequency * self._columns[part]
         porches = self._porches[:, part]
         shapes = np.array([-np.sin(phase), -np.cos(phase), np.ones(len(phase))])
@@ -287,7 +318,7 @@ class Bursts:
         bursts = (fitted[0] + 1j * fitted[1]) * np.exp(-2j * np.pi * frequency * self._starts)
         misfits = np.mean(rest**2, axis=1)
         noise = float(misfits[misfits <= _SPOILT_MISFIT * np.median(misfits)].mean())
-        return bursts * self._corrections, fitted[2], 2 * noise / len(phase)
+        return _Fit(bursts * self._corrections, fitted[2], 2 * noise / len(phase))
 
     def _turn(self, bursts: Phasors, lag: int) -> complex:
         """The mean product of bursts that are `lag` lines apart, whose angle is their advance."""

@@ -1,6 +1,7 @@
-"""From lines of composite video or S-Video to Y'CbCr."""
+"""Decodes lines of composite video or S-Video into Y'CbCr."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,27 +17,91 @@ from ..._colour_figures import (
 from ..._jit import inline_kernel, kernel, lean_kernel
 from .._raster._raster import Raster
 from .._sync._recognise import RATE_TOLERANCE
-from ._burst import FIXED_BURST_PAL, SECAM, SYNC_TIP_SECONDS, Bursts, Lines, Lock
+from ._burst import FIXED_BURST_PAL, SECAM, SYNC_TIP_SECONDS, Bursts, LineSamples, Lock
 from ._systems import SYSTEMS, Floats, convolve, low_pass
 
-# Each filter's cutoff in hertz, and its reach in seconds.
-_COMPOSITE_BAND, _S_VIDEO_BAND, _COARSE_BAND = (2e6, 0.42e-6), (2.6e6, 0.42e-6), (0.3e6, 0.7e-6)
+
+class _Band(NamedTuple):
+    """A low-pass filter: its cutoff, and how far its taps reach on either side."""
+
+    cutoff_hz: float
+    reach_seconds: float
+
+    def taps(self, rate: float, nulls: tuple[float, ...] = ()) -> Floats:
+        return low_pass(self.cutoff_hz / rate, round(self.reach_seconds * rate), nulls)
+
+
+_COMPOSITE_BAND = _Band(2e6, 0.42e-6)
+_S_VIDEO_BAND = _Band(2.6e6, 0.42e-6)
+_COARSE_BAND = _Band(0.3e6, 0.7e-6)
+# The filters need this much of a line on either side of the picture.
 _MARGIN_SECONDS = 1.5e-6
 # A comb needs a line on which the subcarrier is within 30° of the opposite phase.
 _OPPOSITE = -0.86
-# In shares of white, squared: lines that differ by less are alike, and less detail is none.
-_ALIKE, _FAINT = np.float32(3e-3), np.float32(5e-5)
+# Lines that differ by less than this are alike, and less detail than this is none. Both are shares
+# of white, squared.
+_ALIKE = np.float32(3e-3)
+_FAINT = np.float32(5e-5)
+# The weight of a difference in saturation between two lines, beside one in luma.
 _OF_SATURATION = np.float32(0.25)
+# A sync whose depth is within this share of the expected one does not change the gain.
 _SAME_GAIN = 0.05
 
-# The planes that are kept of each of the last few lines. The first five are pairs, for U and V.
+# The kernel keeps its work on this many lines, in the following planes. Up to `_CHROMA` they come
+# in pairs, for U and then V.
 _KEPT = 8
-_CARRIER, _BAND, _COMBED, _COARSE, _CHROMA, _SATURATION, _NOTCHED, _PLANES = (
-    *range(0, 10, 2),
-    10,
-    11,
-    12,
-)
+_CARRIER = 0  # The subcarrier along each axis.
+_BAND = 2  # The demodulated chroma.
+_COMBED = 4  # The same, after the comb.
+_COARSE = 6  # The combed chroma without its fine detail.
+_CHROMA = 8  # The final chroma, with the detail that is not luma.
+_SATURATION = 10
+_NOTCHED = 11  # The signal without its demodulated chroma, which is a rough luma.
+_PLANES = 12
+
+#: For each line, the index of one above it and of one below it, with the shape (2, lines).
+_Neighbours = NDArray[np.int64]
+
+
+class _ByLine(NamedTuple):
+    """What changes from line to line. Each array has an element for each line."""
+
+    #: The subcarrier at the line's first sample.
+    sine: Floats
+    cosine: Floats
+    #: The sign of V.
+    switch: Floats
+    chroma_gain: Floats
+    #: The blanking level of each channel. In composite video the two are the same.
+    luma_blanking: Floats
+    chroma_blanking: Floats
+    #: The lines with which PAL's delay line averages the chroma.
+    delayed: _Neighbours
+
+
+class _Demodulator(NamedTuple):
+    #: The subcarrier along a line, if its phase is 0 at the line's first sample.
+    sines: Floats
+    cosines: Floats
+    taps: Floats
+
+
+class _Separation(NamedTuple):
+    """How the luma is taken out of the demodulated chroma."""
+
+    #: False in S-Video, and where there is no burst.
+    is_needed: bool
+    #: The lines on which the subcarrier has the opposite phase, and those next to each line.
+    opposite: _Neighbours
+    adjacent: _Neighbours
+    coarse_taps: Floats
+
+
+class _Levels(NamedTuple):
+    #: White's height above blanking, in the units of the lines.
+    white: np.float32
+    #: The set-up, as a share of white.
+    black: np.float32
 
 
 class Decoder:
@@ -59,12 +124,14 @@ class Decoder:
     """
 
     def __init__(self, raster: Raster, white: float, line_hz: float | None = None) -> None:
-        self._raster, self._white = raster, white
+        self._raster = raster
+        self._white = white
         clock_hz = (line_hz or 0) * raster.line_clocks
         if abs(clock_hz / raster.clock_hz - 1) > RATE_TOLERANCE:
             clock_hz = raster.clock_hz  # No source is that far off, so the rate is what is wrong.
         self._rate = clock_hz / raster.pixel_clocks
         self._found: Counter[str | None] = Counter()
+        #: How many channels carry the video.
         self.channels = 2 if raster.encoding == "s-video" else 1
         #: Whether a sync whose depth is far from what `white` implies gives the gain instead.
         self.any_gain = False
@@ -89,11 +156,11 @@ class Decoder:
         return warnings
 
     def count(self, system: str | None) -> None:
-        """A frame in this colour system has been shown, which `warnings` should speak of."""
+        """Record that a frame in this colour system has been shown, for the sake of `warnings`."""
         self._found[system] += 1
 
     def decode(
-        self, lines: Lines, starts: NDArray[np.floating]
+        self, lines: LineSamples, starts: NDArray[np.floating]
     ) -> tuple[NDArray[np.uint8], str | None]:
         """The Y', Cb and Cr planes of `lines`, and their colour system if they have a burst.
 
@@ -102,65 +169,89 @@ class Decoder:
         """
         raster = self._raster
         rate = self._rate
-        apart = len(lines) > 1
+        is_s_video = len(lines) > 1
         porches = [Bursts(channel, starts, rate) for channel in lines]
         lock = porches[-1].lock(raster.standard, self._white)
         system = lock.system.name if lock else None
-        usual = SYSTEMS[str(raster.standard.television)][0]
-        ones = np.ones(len(starts))
-        lock = lock or Lock(usual, usual.subcarrier_hz / rate, 0, ones, ones, ones < 0, 1)
+        if not lock:
+            usual = SYSTEMS[str(raster.standard.television)][0]
+            lock = Lock.grey(usual, rate, len(starts))
         blanking = [channel.blanking(lock.cycles_a_sample, self._white) for channel in porches]
         white = self._measured_white(lines[0], blanking[0]) if self.any_gain else self._white
-
         black = raster.setup / 100
-        chroma_gain = (
-            CHROMA_SPAN * lock.system.burst * white / lock.amplitude / (1 - black) * lock.coloured
+
+        numbers = porches[0].numbers
+        chroma_gain = CHROMA_SPAN * lock.system.burst * white / lock.amplitude / (1 - black)
+        by_line = _ByLine(
+            sine=np.sin(lock.phase).astype(np.float32),
+            cosine=np.cos(lock.phase).astype(np.float32),
+            switch=lock.switch.astype(np.float32),
+            chroma_gain=np.where(lock.coloured, chroma_gain, 0).astype(np.float32),
+            luma_blanking=blanking[0].astype(np.float32),
+            chroma_blanking=blanking[-1].astype(np.float32),
+            delayed=_neighbours(numbers, 1 if lock.system.alternates else 0),
         )
-        by_line = np.sin(lock.phase), np.cos(lock.phase), lock.switch, chroma_gain, *blanking
+        separation = _Separation(
+            is_needed=system is not None and not is_s_video,
+            opposite=_neighbours(numbers, _comb_spacing(lock)),
+            adjacent=_neighbours(numbers, 1),
+            coarse_taps=_COARSE_BAND.taps(rate),
+        )
         left = raster.active_start // raster.pixel_clocks
         margin = round(_MARGIN_SECONDS * rate)
         columns = np.arange(left - margin, left + raster.width + margin)
-        phase = 2 * np.pi * lock.cycles_a_sample * columns
-        # Demodulation moves luma to the subcarrier, and chroma to twice that. S-Video has no luma.
-        doubled = 2 * lock.cycles_a_sample
-        nulls = (doubled if apart else lock.cycles_a_sample), doubled
-        hertz, reach = _S_VIDEO_BAND if apart else _COMPOSITE_BAND
-        spacings = _comb_spacing(lock), 1, int(lock.system.alternates)
         planes = np.empty((3, len(starts), raster.width), np.uint8)
         _decode(
             np.ascontiguousarray(lines[..., columns[0] : columns[-1] + 1], np.float32),
-            np.array(by_line, np.float32),
-            np.array([np.sin(phase), np.cos(phase)], np.float32),
-            low_pass(hertz / rate, round(reach * rate), nulls),
-            low_pass(_COARSE_BAND[0] / rate, round(_COARSE_BAND[1] * rate)),
-            np.array([_neighbours(porches[0].numbers, spacing) for spacing in spacings]),
-            system is not None and not apart,
-            np.float32(white),
-            np.float32(black),
+            by_line,
+            self._demodulator(lock, columns, is_s_video),
+            separation,
+            _Levels(np.float32(white), np.float32(black)),
             planes,
         )
         return planes, system
 
-    def _measured_white(self, lines: Lines, blanking: NDArray[np.floating]) -> float:
+    def _demodulator(
+        self, lock: Lock, columns: NDArray[np.int64], is_s_video: bool
+    ) -> _Demodulator:
+        # Demodulation moves luma to the subcarrier, and chroma to twice that. S-Video has no luma.
+        doubled = 2 * lock.cycles_a_sample
+        if is_s_video:
+            taps = _S_VIDEO_BAND.taps(self._rate, nulls=(doubled, doubled))
+        else:
+            taps = _COMPOSITE_BAND.taps(self._rate, nulls=(lock.cycles_a_sample, doubled))
+        phase = 2 * np.pi * lock.cycles_a_sample * columns
+        return _Demodulator(
+            np.sin(phase).astype(np.float32), np.cos(phase).astype(np.float32), taps
+        )
+
+    def _measured_white(self, lines: LineSamples, blanking: NDArray[np.floating]) -> float:
+        """White's height as the sync's depth gives it, if that is clearly not the expected one."""
         first, last = (round(seconds * self._rate) for seconds in SYNC_TIP_SECONDS)
-        tips, volts = lines[:, first:last].mean(axis=1), self._raster.white_volts
+        tips = lines[:, first:last].mean(axis=1)
+        volts = self._raster.white_volts
         white = float(np.median(blanking - tips)) * volts / (1 - volts)
         unclipped = np.median(tips) > 1 and white > self._white / 8
         return white if unclipped and abs(white / self._white - 1) > _SAME_GAIN else self._white
 
 
 def _comb_spacing(lock: Lock) -> int:
-    """The lines to the nearest that a comb can use, or 0 if there is none."""
-    for lines in (2,) if lock.system.alternates else (1, 2):
+    """How many lines away the nearest line is that a comb can use, or 0 if there is none."""
+    spacings = (2,) if lock.system.alternates else (1, 2)
+    for lines in spacings:
         if np.cos(2 * np.pi * lines * lock.cycles_a_line) < _OPPOSITE:
             return lines
     return 0
 
 
-def _neighbours(numbers: NDArray[np.int64], spacing: int) -> NDArray[np.int64]:
-    """The lines `spacing` above and below each. One stands for the other, or the line for both."""
+def _neighbours(numbers: NDArray[np.int64], spacing: int) -> _Neighbours:
+    """The lines `spacing` above and below each line.
+
+    If one of the two is missing, the other takes its place. If both are, the line itself does.
+    """
     own = np.arange(len(numbers))
-    above, below = (own - spacing).clip(0), (own + spacing).clip(max=own[-1])
+    above = (own - spacing).clip(0)
+    below = (own + spacing).clip(max=own[-1])
     above = np.where(numbers[own] - numbers[above] == spacing, above, own)
     below = np.where(numbers[below] - numbers[own] == spacing, below, own)
     return np.array([np.where(above == own, below, above), np.where(below == own, above, below)])
@@ -169,44 +260,57 @@ def _neighbours(numbers: NDArray[np.int64], spacing: int) -> NDArray[np.int64]:
 @kernel
 def _decode(
     lines: Floats,
-    by_line: Floats,
-    carrier: Floats,
-    band: Floats,
-    coarse: Floats,
-    neighbours: NDArray[np.int64],
-    mixed: bool,
-    white: np.float32,
-    black: np.float32,
+    by_line: _ByLine,
+    demodulator: _Demodulator,
+    separation: _Separation,
+    levels: _Levels,
     planes: NDArray[np.uint8],
 ) -> None:
-    """Each stage runs as far behind the one before as it looks ahead, so few lines are kept."""
-    count, length = lines.shape[1], carrier.shape[1]
-    kept, work = np.zeros((_KEPT, _PLANES, length), np.float32), np.zeros((9, length), np.float32)
-    signal, near = work[8], neighbours % _KEPT
+    """Decode `lines` into `planes`, in four stages.
+
+    Each stage runs as far behind the one before as it looks ahead, so only a few lines are kept.
+    """
+    count = lines.shape[1]
+    # The right margin may reach beyond the end of `lines`. The signal stays at blanking there.
+    length = len(demodulator.sines)
+    kept = np.zeros((_KEPT, _PLANES, length), np.float32)
+    work = np.zeros((6, length), np.float32)
+    signal = np.zeros(length, np.float32)
+    opposite = separation.opposite % _KEPT
+    adjacent = separation.adjacent % _KEPT
+    delayed = by_line.delayed % _KEPT
+    chroma = _CHROMA if separation.is_needed else _BAND
     for step in range(count + 4):
         if step < count:
-            _level(lines[-1, step], by_line[-1, step], white, signal)
-            sine, cosine, switch = by_line[0, step], by_line[1, step], by_line[2, step]
-            _demodulate(signal, carrier, sine, cosine, switch, band, kept[step % _KEPT], work[0])
+            _level(lines[-1, step], by_line.chroma_blanking[step], levels.white, signal)
+            _demodulate(signal, demodulator, by_line, step, kept[step % _KEPT], work[0])
+
         line = step - 2
-        if mixed and 0 <= line < count:
-            _comb(kept[line % _KEPT], kept[near[0, 0, line]], kept[near[0, 1, line]], coarse, work)
+        if separation.is_needed and 0 <= line < count:
+            above = kept[opposite[0, line]]
+            below = kept[opposite[1, line]]
+            _comb(kept[line % _KEPT], above, below, separation.coarse_taps, work)
+
         line = step - 3
-        if mixed and 0 <= line < count:
-            _keep_edges(kept[line % _KEPT], kept[near[1, 0, line]], kept[near[1, 1, line]], work)
+        if separation.is_needed and 0 <= line < count:
+            _keep_edges(kept[line % _KEPT], kept[adjacent[0, line]], kept[adjacent[1, line]], work)
+
         line = step - 4
         if line >= 0:
-            own, above, below = kept[line % _KEPT], kept[near[2, 0, line]], kept[near[2, 1, line]]
-            _level(lines[0, line], by_line[4, line], white, signal)
-            _luma(signal, own, black, planes[0, line])
-            for part in range(2):
-                plane = (_CHROMA if mixed else _BAND) + part
-                gain = np.float32(by_line[3, line] / (V_PER_PR if part else U_PER_PB))
-                _delay_line(own[plane], above[plane], below[plane], gain, planes[1 + part, line])
+            own = kept[line % _KEPT]
+            above = kept[delayed[0, line]]
+            below = kept[delayed[1, line]]
+            _level(lines[0, line], by_line.luma_blanking[line], levels.white, signal)
+            _luma(signal, own, levels.black, planes[0, line])
+            for axis, scale in enumerate((U_PER_PB, V_PER_PR)):
+                plane = chroma + axis
+                gain = np.float32(by_line.chroma_gain[line] / scale)
+                _delay_line(own[plane], above[plane], below[plane], gain, planes[1 + axis, line])
 
 
 @lean_kernel
 def _level(codes: Floats, blanking: np.float32, white: np.float32, signal: Floats) -> None:
+    """Write `codes` into `signal`, with blanking at 0 and white at 1."""
     gain = np.float32(1) / white
     for x in range(len(codes)):
         signal[x] = (codes[x] - blanking) * gain
@@ -215,27 +319,33 @@ def _level(codes: Floats, blanking: np.float32, white: np.float32, signal: Float
 @lean_kernel
 def _demodulate(
     signal: Floats,
-    carrier: Floats,
-    sine: np.float32,
-    cosine: np.float32,
-    switch: np.float32,
-    band: Floats,
+    demodulator: _Demodulator,
+    by_line: _ByLine,
+    line: int,
     own: Floats,
     product: Floats,
 ) -> None:
-    sines, cosines = carrier[0], carrier[1]
-    for part, (a, b) in enumerate(((cosine, sine), (-sine * switch, cosine * switch))):
-        wave = own[_CARRIER + part]
+    """Fill a line's planes `_CARRIER`, `_BAND`, `_NOTCHED` and `_SATURATION` from its signal."""
+    sines = demodulator.sines
+    cosines = demodulator.cosines
+    sine = by_line.sine[line]
+    cosine = by_line.cosine[line]
+    switch = by_line.switch[line]
+    # U rides on sin θ and V on ±cos θ, where θ is the line's first phase plus the sample's.
+    axes = (cosine, sine), (-sine * switch, cosine * switch)
+    for axis, (of_sines, of_cosines) in enumerate(axes):
+        wave = own[_CARRIER + axis]
         for x in range(len(signal)):
-            wave[x] = a * sines[x] + b * cosines[x]
+            wave[x] = of_sines * sines[x] + of_cosines * cosines[x]
         for x in range(len(signal)):
             product[x] = np.float32(2) * wave[x] * signal[x]
-        convolve(product, band, 1, own[_BAND + part])
+        convolve(product, demodulator.taps, 1, own[_BAND + axis])
     u = own[_BAND]
     v = own[_BAND + 1]
     of_u = own[_CARRIER]
     of_v = own[_CARRIER + 1]
-    notched, saturation = own[_NOTCHED], own[_SATURATION]
+    notched = own[_NOTCHED]
+    saturation = own[_SATURATION]
     for x in range(len(signal)):
         notched[x] = signal[x] - u[x] * of_u[x] - v[x] * of_v[x]
     for x in range(len(signal)):
@@ -244,18 +354,27 @@ def _demodulate(
 
 @lean_kernel
 def _comb(own: Floats, above: Floats, below: Floats, coarse: Floats, work: Floats) -> None:
-    rough, up, down = work[0], work[1], work[2]
+    """Fill a line's planes `_COMBED` and `_COARSE`, leaning toward the more alike neighbour."""
+    rough = work[0]
+    up = work[1]
+    down = work[2]
     for other, unlike in ((above, up), (below, down)):
-        luma, their_luma = own[_NOTCHED], other[_NOTCHED]
-        saturation, their_saturation = own[_SATURATION], other[_SATURATION]
+        luma = own[_NOTCHED]
+        their_luma = other[_NOTCHED]
+        saturation = own[_SATURATION]
+        their_saturation = other[_SATURATION]
         for x in range(len(rough)):
-            step, growth = luma[x] - their_luma[x], saturation[x] - their_saturation[x]
+            step = luma[x] - their_luma[x]
+            growth = saturation[x] - their_saturation[x]
             rough[x] = step * step + _OF_SATURATION * growth * growth
         _sum_nearby(rough, unlike)
+    # `up` becomes the upper line's share, which grows as the lower line is more unlike.
     for x in range(len(up)):
         up[x] = (down[x] + _ALIKE) / (up[x] + down[x] + _ALIKE + _ALIKE)
     for part in range(2):
-        mine, upper, lower = own[_BAND + part], above[_BAND + part], below[_BAND + part]
+        mine = own[_BAND + part]
+        upper = above[_BAND + part]
+        lower = below[_BAND + part]
         out = own[_COMBED + part]
         for x in range(len(out)):
             out[x] = np.float32(0.5) * (mine[x] + lower[x] + up[x] * (upper[x] - lower[x]))
@@ -264,10 +383,18 @@ def _comb(own: Floats, above: Floats, below: Floats, coarse: Floats, work: Float
 
 @lean_kernel
 def _keep_edges(own: Floats, above: Floats, below: Floats, work: Floats) -> None:
-    """With the detail as d = U + jV, the mean of d² over that of |d|² is 1 in size on a line."""
+    """Fill a line's planes `_CHROMA` with its coarse chroma, and the detail that is an edge.
+
+    An edge keeps to a straight line in the plane of U and V. With the detail as d = U + jV, the
+    mean of d² divided by that of |d|² then has the size 1, and twice the angle of that line.
+    """
     for part in range(2):
-        middle, upper, lower = own[_COARSE + part], above[_COARSE + part], below[_COARSE + part]
-        combed, smooth, detail = own[_COMBED + part], own[_CHROMA + part], work[part]
+        middle = own[_COARSE + part]
+        upper = above[_COARSE + part]
+        lower = below[_COARSE + part]
+        combed = own[_COMBED + part]
+        smooth = own[_CHROMA + part]
+        detail = work[part]
         for x in range(len(smooth)):
             smooth[x] = (middle[x] + upper[x] + lower[x]) * np.float32(1 / 3)
         for x in range(len(smooth)):
@@ -284,10 +411,14 @@ def _keep_edges(own: Floats, above: Floats, below: Floats, work: Floats) -> None
         _sum_nearby(rough, total)
     for x in range(len(u)):
         scale = np.float32(1) / (uu[x] + vv[x] + _FAINT)
-        real, imaginary = (uu[x] - vv[x]) * scale, (uv[x] + uv[x]) * scale
+        real = (uu[x] - vv[x]) * scale
+        imaginary = (uv[x] + uv[x]) * scale
         straight = np.sqrt(real * real + imaginary * imaginary)
         half = np.float32(0.5) * straight
-        uu[x], vv[x], uv[x] = half * (straight + real), half * (straight - real), half * imaginary
+        # The three sums make way for the matrix that projects the detail onto the line.
+        uu[x] = half * (straight + real)
+        vv[x] = half * (straight - real)
+        uv[x] = half * imaginary
     for out, along, across, share in ((own[_CHROMA], u, v, uu), (own[_CHROMA + 1], v, u, vv)):
         for x in range(len(out)):
             out[x] += share[x] * along[x] + uv[x] * across[x]
@@ -295,7 +426,7 @@ def _keep_edges(own: Floats, above: Floats, below: Floats, work: Floats) -> None
 
 @lean_kernel
 def _sum_nearby(rough: Floats, sums: Floats) -> None:
-    """Over two cycles of the subcarrier, or thereabouts."""
+    """Sum the nine samples round each, which span about two cycles of the subcarrier."""
     inner = sums[4:-4]
     for x in range(len(inner)):
         inner[x] = (
@@ -307,9 +438,13 @@ def _sum_nearby(rough: Floats, sums: Floats) -> None:
 
 @lean_kernel
 def _luma(signal: Floats, own: Floats, black: np.float32, out: NDArray[np.uint8]) -> None:
+    """Write the codes of Y', which is what the final chroma leaves of the signal."""
     margin = (len(signal) - len(out)) // 2
-    given, u, v = signal[margin:], own[_CHROMA][margin:], own[_CHROMA + 1][margin:]
-    of_u, of_v = own[_CARRIER][margin:], own[_CARRIER + 1][margin:]
+    given = signal[margin:]
+    u = own[_CHROMA][margin:]
+    v = own[_CHROMA + 1][margin:]
+    of_u = own[_CARRIER][margin:]
+    of_v = own[_CARRIER + 1][margin:]
     gain = np.float32(LUMA_SPAN / (1 - black))
     for x in range(len(out)):
         luma = given[x] - u[x] * of_u[x] - v[x] * of_v[x]
@@ -320,8 +455,12 @@ def _luma(signal: Floats, own: Floats, black: np.float32, out: NDArray[np.uint8]
 def _delay_line(
     own: Floats, above: Floats, below: Floats, gain: np.float32, out: NDArray[np.uint8]
 ) -> None:
-    margin, quarter = (len(own) - len(out)) // 2, gain / np.float32(4)
-    own, above, below = own[margin:], above[margin:], below[margin:]
+    """Write the codes of Cb or Cr, from half of a line and a quarter of each neighbour."""
+    margin = (len(own) - len(out)) // 2
+    quarter = gain / np.float32(4)
+    own = own[margin:]
+    above = above[margin:]
+    below = below[margin:]
     for x in range(len(out)):
         out[x] = _code(
             np.float32(NO_COLOUR_CODE) + quarter * ((own[x] + own[x]) + (above[x] + below[x]))
@@ -330,4 +469,5 @@ def _delay_line(
 
 @inline_kernel
 def _code(level: np.float32) -> np.int32:
+    """The nearest code, but never 0 or 255, which BT.601 keeps for its syncs."""
     return min(max(np.int32(level + np.float32(0.5)), np.int32(1)), np.int32(254))

@@ -16,6 +16,8 @@ Floats = NDArray[np.float32]
 
 
 class System(NamedTuple):
+    """A colour system, such as NTSC or PAL-M."""
+
     name: str
     subcarrier_hz: float
     #: Whether V changes its sign from line to line.
@@ -27,8 +29,8 @@ class System(NamedTuple):
         return 3 / 14 if self.alternates else 1 / 5
 
 
-#: The systems on the lines of each `Standard.television`. The first is the usual one, and the last
-#: has the other of the two usual subcarriers.
+#: The colour systems for each `Standard.television`. The first is the usual one. The last has the
+#: other of the two usual subcarriers, 3.58 and 4.43 MHz.
 SYSTEMS = {
     "ntsc": (
         System("NTSC", NTSC.subcarrier_hz, False),
@@ -64,7 +66,9 @@ def low_pass(cutoff: float, reach: int, nulls: tuple[float, ...] = ()) -> Floats
 def convolve(samples: Floats, taps: Floats, spacing: int, out: Floats) -> None:
     """Filter with `low_pass` taps that are `spacing` apart. The ends, out of reach, become 0."""
     reach = (len(taps) - 1) * spacing
-    inner, centre, weight = out[reach : len(out) - reach], samples[reach:], taps[0]
+    inner = out[reach : len(out) - reach]
+    centre = samples[reach:]
+    weight = taps[0]
     for x in range(reach):
         out[x] = out[len(out) - 1 - x] = 0
     for x in range(len(inner)):
@@ -72,8 +76,11 @@ def convolve(samples: Floats, taps: Floats, spacing: int, out: Floats) -> None:
     # Two pairs of taps at a time, which halves the passes over `out`.
     for tap in range(1, len(taps), 2):
         other = min(tap + 1, len(taps) - 1)
-        a, b = samples[reach - tap * spacing :], samples[reach + tap * spacing :]
-        c, d = samples[reach - other * spacing :], samples[reach + other * spacing :]
-        near, far = taps[tap], taps[other] * np.float32(other > tap)
+        a = samples[reach - tap * spacing :]
+        b = samples[reach + tap * spacing :]
+        c = samples[reach - other * spacing :]
+        d = samples[reach + other * spacing :]
+        near = taps[tap]
+        far = taps[other] if other > tap else np.float32(0)
         for x in range(len(inner)):
             inner[x] += near * (a[x] + b[x]) + far * (c[x] + d[x])

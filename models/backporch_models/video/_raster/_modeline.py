@@ -9,9 +9,12 @@ from backporch_common.errors import InputError
 from ._standard import Standard
 
 _MODELINE = re.compile(
-    r"""\s*(?:(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+))\s+)??
-    (?P<megahertz>\d{1,9}(?:\.\d{0,20})?)(?P<counts>(?:\s+\d{1,9}){8})
-    (?P<flags>(?:\s+"?[-+a-z]\S*)*)\s*""",
+    r"""
+    \s* (?: (?: "[^"]*" | \S+ ) \s+ )??           # A name, quoted or bare, which is not used.
+    (?P<megahertz> \d{1,9} (?: \.\d{0,20} )? )
+    (?P<counts> (?: \s+ \d{1,9} ){8} )            # Four horizontal and four vertical.
+    (?P<flags> (?: \s+ "?[-+a-z]\S* )* ) \s*
+    """,
     re.IGNORECASE | re.VERBOSE | re.ASCII,
 )
 _FLAGS = ("+hsync", "-hsync", "+vsync", "-vsync", "interlace", "composite", "-csync")
@@ -54,7 +57,10 @@ def parse_modeline(text: str) -> Standard:
     height, vsync_start, vsync_end, lines = _checked("vertical", counts[4:], _MOST_LINES, fields)
     if interlaced and height % 2:
         raise InputError(f"an interlaced modeline needs an even number of rows, not {height}")
-    lines |= interlaced  # Each field ends in half a line.
+    whole_lines = lines
+    if interlaced:
+        lines |= 1  # Each field ends in half a line.
+        whole_lines = lines - 1
     vsync_lines = (vsync_end - vsync_start) // fields
     line_hz = pixel_hz / line_pixels
     return Standard(
@@ -66,7 +72,7 @@ def parse_modeline(text: str) -> Standard:
         broad_line=0,
         vertical_pulses=vsync_lines * fields,
         equalising_seconds=0.0,
-        first_active_line=(lines - interlaced - vsync_start) // fields,
+        first_active_line=(whole_lines - vsync_start) // fields,
         active_lines=height,
         active_start_seconds=float((line_pixels - hsync_start) / pixel_hz),
         interlaced=interlaced,

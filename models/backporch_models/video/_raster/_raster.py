@@ -29,9 +29,9 @@ _MOST_SETUP_IRE = 50
 class Raster:
     """A standard, sampled by a clock that is locked to its lines.
 
-    Raises `InputError` for a `sync` or an `encoding` that is unknown or does not suit the standard.
-
     A line lasts `line_clocks`, and a pixel lasts `pixel_clocks`.
+
+    Raises `InputError` for a `sync` or an `encoding` that is unknown or does not suit the standard.
     """
 
     standard: Standard
@@ -137,7 +137,8 @@ class Raster:
     @property
     def width(self) -> int:
         """The pixels in a row of the active area."""
-        standard, grid = self.standard, _grid(self.standard, 1)
+        standard = self.standard
+        grid = _grid(self.standard, 1)
         clocks = standard.active_pixels / standard.pixel_hz * standard.line_hz * self.line_clocks
         return clocks // (grid * self.pixel_clocks) * grid
 
@@ -151,7 +152,8 @@ class Raster:
         """The line that carries each row of the active area."""
         standard = self.standard
         rows = np.arange(self.height)
-        line, field = rows // standard.fields, rows % standard.fields
+        line = rows // standard.fields
+        field = rows % standard.fields
         return standard.first_active_line + line + field * (standard.lines + 1) // 2
 
     @property
@@ -164,7 +166,8 @@ class Raster:
         else:
             porch = self.active_start - self.sync_clocks
             before, after = (math.ceil(share * porch) for share in _CLAMP_MARGINS)
-            start, stop = self.sync_clocks + before, self.active_start - after
+            start = self.sync_clocks + before
+            stop = self.active_start - after
         delay, width = self.clamp_limits
         earliest = self.sync_clocks + delay
         start = max(earliest, min(start, stop - width))
@@ -177,5 +180,5 @@ class Raster:
 
 
 def _grid(standard: Standard, pixel_clocks: int) -> int:
-    """Television, which any clock may sample, keeps to pairs of clocks for its half lines."""
+    """The clocks of which a line has a whole number. Television's half lines need an even one."""
     return math.lcm(2, pixel_clocks) if standard.television else pixel_clocks

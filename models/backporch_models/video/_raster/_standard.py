@@ -75,3 +75,8 @@ class Standard:
     def matrix(self) -> str:
         """The colour matrix of Y'PbPr: "bt709" from 720 rows on, and "bt601" below."""
         return "bt709" if self.active_lines >= _FEWEST_HD_ROWS else "bt601"
+
+
+def rows_a_line(standard: Standard) -> int:
+    """How many rows show each line: 2 in 240p and 288p, which would else be half as high."""
+    return 2 if standard.television and not standard.interlaced else 1

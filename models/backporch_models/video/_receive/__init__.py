@@ -1,1 +1,1 @@
-"""From a converter's pins, or from volts, back to pictures."""
+"""Turns a converter's pins, or volts, back into pictures."""

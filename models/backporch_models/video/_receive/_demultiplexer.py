@@ -1,4 +1,4 @@
-"""From a converter's output words back to one sample a clock on each channel."""
+"""Turns a converter's output words back into one sample a clock on each channel."""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
@@ -14,7 +14,27 @@ from ...converters.streams import PORTS
 
 #: A sample is complete, and the gap before it filled, this many clocks after it was taken.
 SETTLED_CLOCKS = 16
+
+# The columns of `_Plan.slots`: the lowest pin of the bits in a slot, a mask of their width, and
+# their lowest bit in the sample. The last has the sample's age in clocks, if they complete it.
+_PIN = 0
+_MASK = 1
+_BIT = 2
+_AGE = 3
 _INCOMPLETE = -1
+
+
+class _Plan(NamedTuple):
+    """Where to find one channel."""
+
+    #: The index of its port in `PORTS`.
+    port: int
+    #: The clocks from one of its samples to the next.
+    step: int
+    #: The bits that are inverted.
+    flipped: int
+    #: A row for each slot of the format.
+    slots: NDArray[np.int64]
 
 
 class Demultiplexer:
@@ -23,10 +43,12 @@ class Demultiplexer:
     def __init__(self, form: Format, wiring: Wiring, ports: Collection[str]) -> None:
         if not form.steps:
             raise InputError(f"the format {form.name} is a fixed pattern and carries no picture")
-        flipped_bits = tuple(bits ^ 0xFF * wiring.inverted for bits in wiring.flipped_bits)
+        inverted = 0xFF if wiring.inverted else 0
+        flipped_bits = tuple(bits ^ inverted for bits in wiring.flipped_bits)
         self._plans = [_plan(form, channel, flipped_bits, ports) for channel in range(3)]
-        self._state = np.zeros((3, 2), np.int64)
-        self._flag, self._slot = form.flag, 0
+        # The state of `_collect` for each channel.
+        self._states = np.zeros((3, 3), np.int64)
+        self._flag = form.flag
 
     def run(
         self, pins: Mapping[str, NDArray[np.integer]], planes: NDArray[np.uint8], start: int
@@ -35,82 +57,63 @@ class Demultiplexer:
 
         `slot_0`, or else the format's flag, is true on the format's first word.
         """
-        a, b, c = (np.asarray(pins[plan.port], np.uint16) for plan in self._plans)
-        clocks, slot = len(a), self._slot
-        rows = [plane[start : start + clocks] for plane in planes[:3]]
+        ports = tuple(np.asarray(pins[PORTS[plan.port]], np.uint16) for plan in self._plans)
+        clocks = len(ports[0])
+        rows = tuple(plane[start : start + clocks] for plane in planes[:3])
         if all(plan.step == 1 for plan in self._plans):
-            flips = np.array([plan.flipped for plan in self._plans])
-            _narrow(a, b, c, rows[0], rows[1], rows[2], flips)
+            _narrow(ports, rows, np.array([plan.flipped for plan in self._plans]))
             return
-        words = np.empty((3, clocks), np.uint8)
-        _narrow(a, b, c, words[0], words[1], words[2], np.zeros(3, np.int64))
+        words = tuple(np.empty((3, clocks), np.uint8))
+        _narrow(ports, words, np.zeros(3, np.int64))
         restarts = self._restarts(pins, clocks)
         for channel, plan in enumerate(self._plans):
             if plan.step == 1:
                 np.bitwise_xor(words[channel], np.uint8(plan.flipped), rows[channel])
             else:
-                self._slot = _collect(
-                    words[channel],
-                    restarts,
-                    slot,
-                    plan.slots,
-                    plan.step,
-                    plan.flipped,
-                    self._state[channel],
-                    planes[channel],
-                    start,
-                )
+                state = self._states[channel]
+                _collect(words[channel], restarts, plan, state, planes[channel], start)
 
     def _restarts(self, pins: Mapping[str, NDArray[np.integer]], clocks: int) -> NDArray[np.bool_]:
         if "slot_0" in pins:
             return np.array(pins["slot_0"] != 0)
         if self._flag and self._flag[0] in pins:
-            return np.array(pins[self._flag[0]] & 1 << self._flag[1] != 0)
+            pin, bit = self._flag
+            return np.array(pins[pin] & (1 << bit) != 0)
         return np.zeros(clocks, np.bool_)
-
-
-class _Plan(NamedTuple):
-    """Where to find one channel."""
-
-    port: str
-    step: int
-    flipped: int
-    #: A row a slot: the lowest pin, a mask, the lowest bit, and the sample's age if it is complete.
-    slots: NDArray[np.int64]
 
 
 def _plan(
     form: Format, channel: int, flipped_bits: tuple[int, ...], ports: Collection[str]
 ) -> _Plan:
-    own = [entry for entry in form.fields() if entry[2].channel == channel]
+    own = [(slot, port, field) for slot, port, field in form.fields() if field.channel == channel]
     carriers = sorted({port for _, port, _ in own})
     source = next((port for port in carriers if PORTS[port] in ports), None)
     if source is None:
         raise InputError(f"the format {form.name} needs the pins of {PORTS[carriers[0]]}")
     slots = np.tile([0, 0, 0, _INCOMPLETE], (form.period, 1))
+    # The bits that each sample still lacks.
     missing: dict[int, int] = {}
     for slot, port, field in own:
-        sample, mask = slot - field.age, (1 << field.width) - 1
+        sample = slot - field.age
+        mask = (1 << field.width) - 1
         # Some formats send the same bits twice; the first time counts.
         if port == source and missing.setdefault(sample, 0xFF) & mask << field.low_bit:
             missing[sample] &= ~(mask << field.low_bit)
             age = _INCOMPLETE if missing[sample] else field.age
             slots[slot] = field.low_pin, mask, field.low_bit, age
-    return _Plan(PORTS[source], form.steps[channel], flipped_bits[source], slots)
+    return _Plan(source, form.steps[channel], flipped_bits[source], slots)
 
 
 @kernel
 def _narrow(
-    a: NDArray[np.uint16],
-    b: NDArray[np.uint16],
-    c: NDArray[np.uint16],
-    to_a: NDArray[np.uint8],
-    to_b: NDArray[np.uint8],
-    to_c: NDArray[np.uint8],
+    ports: tuple[NDArray[np.uint16], ...],
+    targets: tuple[NDArray[np.uint8], ...],
     flips: NDArray[np.int64],
 ) -> None:
-    """All three ports in one pass, since they are usually fields of one large record."""
-    flip_a, flip_b, flip_c = flips[0], flips[1], flips[2]
+    """Copy three ports into bytes, in one pass since they are usually fields of one record."""
+    a, b, c = ports
+    to_a, to_b, to_c = targets
+    flip_a, flip_b, flip_c = flips
     for index in range(len(a)):
         to_a[index] = a[index] ^ flip_a
         to_b[index] = b[index] ^ flip_b
@@ -121,26 +124,30 @@ def _narrow(
 def _collect(
     words: NDArray[np.uint8],
     restarts: NDArray[np.bool_],
-    slot: int,
-    slots: NDArray[np.int64],
-    step: int,
-    flipped: int,
+    plan: _Plan,
     state: NDArray[np.int64],
     plane: NDArray[np.uint8],
     start: int,
-) -> int:
-    """Decode one sparse channel. Returns the slot of the next word."""
-    gathered, previous = state
-    step_bits, period = int(np.log2(step)), len(slots)
+) -> None:
+    """Decode one sparse channel into `plane`, from column `start` on.
+
+    `state` lasts from call to call. It has the next word's slot, the bits that have been gathered
+    of the next sample, and the previous sample.
+    """
+    slot, gathered, previous = state
+    _, step, flipped, slots = plan
+    step_bits = int(np.log2(step))
+    period = len(slots)
     # Indices that are unsigned are spared the test for counting from the end.
     for index in range(len(words)):
         if restarts[index]:
             slot = gathered = 0
         at = np.uint64(slot)
-        if slots[at, 1]:
-            gathered |= (words[index] >> slots[at, 0] & slots[at, 1]) << slots[at, 2]
-            if slots[at, 3] != _INCOMPLETE:
-                sample, taken = gathered ^ flipped, start + index - slots[at, 3]
+        if slots[at, _MASK]:
+            gathered |= ((words[index] >> slots[at, _PIN]) & slots[at, _MASK]) << slots[at, _BIT]
+            if slots[at, _AGE] != _INCOMPLETE:
+                sample = gathered ^ flipped
+                taken = start + index - slots[at, _AGE]
                 plane[np.uint64(taken)] = sample
                 if step == 2:
                     plane[np.uint64(taken - 1)] = _to_even(sample + previous, 1)
@@ -148,13 +155,17 @@ def _collect(
                     for back in range(1, step):
                         scaled = sample * step + (previous - sample) * back
                         plane[np.uint64(taken - back)] = _to_even(scaled, step_bits)
-                gathered, previous = 0, sample
+                gathered = 0
+                previous = sample
         slot = slot + 1 if slot + 1 < period else 0
-    state[0], state[1] = gathered, previous
-    return slot
+    state[0] = slot
+    state[1] = gathered
+    state[2] = previous
 
 
 @inline_kernel
 def _to_even(scaled: int, bits: int) -> int:
-    """Halves go to the even code: rounding them all up would tint the picture."""
-    return scaled + (1 << bits - 1) - 1 + (scaled >> bits & 1) >> bits
+    """`scaled` without its low `bits`. Halves go to the even code, so as not to tint a picture."""
+    half = 1 << (bits - 1)
+    is_odd = (scaled >> bits) & 1
+    return (scaled + half - 1 + is_odd) >> bits

@@ -1,4 +1,4 @@
-"""One received picture."""
+"""A picture as a converter's codes."""
 
 from dataclasses import KW_ONLY, dataclass
 from typing import Self
@@ -10,28 +10,24 @@ from ...converters import Wiring
 from .._board import Board
 from .._composite._decoder import Decoder
 from .._raster._colour import Picture, to_picture, to_ycbcr
-from .._raster._standard import Standard
+from .._raster._standard import rows_a_line
 
+# The default wiring has BT.601's levels, as decoded composite video does.
 _BT601 = Wiring(straps={})
-
-
-def rows_a_line(standard: Standard) -> int:
-    """2 for 240p and 288p, whose pictures would otherwise be half as high as television's."""
-    return 2 if standard.television and not standard.interlaced else 1
 
 
 @dataclass(frozen=True)
 class Frame:
     """The active area of one frame. In 240p and 288p every row is there twice."""
 
-    #: The three channels' codes in straight binary, with the shape (3, height, width). Of
+    #: The three channels' codes in straight binary, with the shape (3, height, width). For
     #: composite video and S-Video they are the decoded Y', Cb and Cr.
     codes: NDArray[np.uint8]
     board: Board
     _: KW_ONLY
     #: The colour system that the bursts showed, such as "NTSC" or "PAL-M"; None without a burst.
     colour_system: str | None = None
-    #: Of composite video and S-Video: the codes on the one or two channels, along each row's
+    #: For composite video and S-Video, the codes on the one or two channels along each row's
     #: whole line from its sync on, with the shape (channels, height, pixels a line).
     lines: NDArray[np.uint8] | None = None
 
@@ -41,13 +37,15 @@ class Frame:
 
         `codes` are the three quantisers', one a clock, and `numbers` count a frame's lines from 0.
         """
-        raster, upright = board.raster, ~codes if board.wiring.inverted else codes
+        raster = board.raster
+        upright = ~codes if board.wiring.inverted else codes
         _, rows, places = np.intersect1d(raster.row_lines, numbers, return_indices=True)
         by_line = upright.reshape(3, len(numbers), -1)
         if not raster.encoded or not len(rows):
             columns = raster.active_start + np.arange(raster.width) * raster.pixel_clocks
             return cls(by_line[:, places[np.argsort(rows)]][:, :, columns], board)
-        decoder, in_time = Decoder(raster, board._spans[0]), np.sort(places)
+        decoder = Decoder(raster, board._spans[0])
+        in_time = np.sort(places)
         lines = by_line[: decoder.channels, in_time, :: raster.pixel_clocks]
         planes, system = decoder.decode(lines, in_time * float(lines.shape[2]))
         order = np.searchsorted(in_time, places[np.argsort(rows)])
@@ -55,7 +53,7 @@ class Frame:
 
     @property
     def _wiring(self) -> Wiring:
-        """What gives the levels of `codes`."""
+        """The wiring whose levels `codes` have."""
         return _BT601 if self.board.raster.encoded else self.board.wiring
 
     @property

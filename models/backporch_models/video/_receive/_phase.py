@@ -10,16 +10,20 @@ from .._board import Board
 from .._sync._pulses import Samples
 from ._demultiplexer import SETTLED_CLOCKS, Demultiplexer
 
+#: Each pin's level at each clock. Element n belongs to sample n.
 Levels = Mapping[str, NDArray[np.integer]]
 
+# A guess goes by this many clocks at each end, and counts the samples this near to blanking.
 _GUESSED_CLOCKS = 1 << 14
 _BLANKING_LSB = 8
+# A phase is still possible with this share of the best one's blank samples.
 _AS_GOOD = 0.9
 
 
 def marked_slots(board: Board, levels: Levels) -> tuple[str, Stream] | None:
-    """The pin that shows the phase and the slot of each word. Element n is about sample n."""
-    form, (pin, lag) = board.format, board.converter.format_sync
+    """The name of a pin that shows the phase, and each word's slot; None without such a pin."""
+    form = board.format
+    pin, lag = board.converter.format_sync
     clocks = len(next(iter(levels.values())))
     marks = {}
     if form.flag and form.flag[0] in levels:
@@ -35,8 +39,12 @@ def marked_slots(board: Board, levels: Levels) -> tuple[str, Stream] | None:
 
 
 def guessed_slots(board: Board, levels: Levels, line_syncs: Callable[[Stream], Samples]) -> Stream:
-    """The phase in which blanking looks blank; of several, that with slot 0 at the sync."""
-    period, blanking = board.format.period, board.wiring.blanking
+    """Each word's slot, in the phase in which blanking looks blank.
+
+    Of several such phases, that with slot 0 at the line syncs wins. `line_syncs(slots)` finds them.
+    """
+    period = board.format.period
+    blanking = board.wiring.blanking
     counted = np.arange(len(next(iter(levels.values()))))
     # Both ends, since either may lack video.
     tried = np.union1d(counted[:_GUESSED_CLOCKS], counted[-_GUESSED_CLOCKS:])

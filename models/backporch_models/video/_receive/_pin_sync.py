@@ -2,13 +2,14 @@
 
 import contextlib
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
-from .._board import Board, _counts_lines, _with_external_clamp
+from .._board import Board, counts_lines, with_external_clamp
 from .._raster._standard import Standard
 from .._raster._standards import STANDARDS
 from .._sync._pulses import Pulses
@@ -16,18 +17,23 @@ from .._sync._separator import Separator
 from ._phase import Levels
 from ._receiver import sync_in_codes
 
-LINE_PINS, VERTICAL_PIN = ("sync", "sync_n", "hsync"), "vsync"
+LINE_PINS = ("sync", "sync_n", "hsync")
+VERTICAL_PIN = "vsync"
 #: With blanking below this code, noise is as low as the sync.
 LOWEST_BLANKING = 8
 
+# A pin's sync is in step with that in the codes if it is this close.
 _IN_STEP_CLOCKS = 2
 
 
 @dataclass(frozen=True)
 class PinSync:
-    #: "codes", or a pin's name.
+    """A sync that was found among a converter's pins."""
+
+    #: "codes" for the lowest codes of channel A, "timing_codes", or a pin's name.
     source: str
     lines: Separator
+    #: Whether channel A has this sync in its codes, wherever it was taken from.
     in_codes: bool
     #: For each of the receiver's sync inputs, the pin and its level during a pulse.
     pins: dict[str, tuple[str, bool]] = field(default_factory=dict)
@@ -39,40 +45,36 @@ class PinSync:
 
 
 def find_sync(board: Board, levels: Levels, luma: NDArray[np.uint8]) -> PinSync | None:
-    """A pin's sync is the cleaner, if it marks the fields too and is in step with the codes'."""
-
-    def separated(active: NDArray[np.bool_], vertical: Pulses | None) -> Separator | None:
-        return Separator.find(Pulses.of(active), vertical)
-
-    beside, vertical = {}, None
+    """The sync on a pin or in `luma`. One that marks the fields wins, and after that a pin's."""
+    beside = {}
+    vertical = None
     if VERTICAL_PIN in levels:
         high = bool(levels[VERTICAL_PIN].mean() < 0.5)
         beside["vsync"] = VERTICAL_PIN, high
         vertical = Pulses.of((levels[VERTICAL_PIN] != 0) == high)
-    codes = separated(sync_in_codes(luma, board), vertical)
-    blanking = board.wiring.blanking[0]
-    clear = codes if blanking >= LOWEST_BLANKING else None
-    if clear:
-        tips = luma.take((clear.syncs + clear.line.width / 2).astype(np.int64), mode="clip")
-        clear = clear if clear.has_own_verticals or np.median(tips) < blanking / 2 else None
+    codes = Separator.find(Pulses.of(sync_in_codes(luma, board)), vertical)
+    clear = codes if codes and _is_clear(codes, luma, board) else None
     found = []
-    for pin in (pin for pin in LINE_PINS if pin in levels):
-        for high in (False, True):
-            lines = separated((levels[pin] != 0) == high, vertical)
-            if not lines:
-                continue
-            in_step = codes is not None and _in_step(codes, lines)
-            # Without sync in the codes, a dark bar can pass for one; but it marks no fields.
-            if in_step or not clear or (len(lines.verticals) and not clear.has_own_verticals):
-                found.append(PinSync(pin, lines, in_step, {"sync": (pin, high), **beside}))
+    for pin, high in product([pin for pin in LINE_PINS if pin in levels], (False, True)):
+        lines = Separator.find(Pulses.of((levels[pin] != 0) == high), vertical)
+        if not lines:
+            continue
+        in_step = codes is not None and lines.distance_to(codes) <= _IN_STEP_CLOCKS
+        # Without sync in the codes, a dark bar can pass for one; but it marks no fields.
+        if in_step or not clear or (len(lines.verticals) and not clear.has_own_verticals):
+            found.append(PinSync(pin, lines, in_step, {"sync": (pin, high), **beside}))
     if codes:
         found.append(PinSync("codes", codes, True, beside))
-    return max(found, key=lambda each: len(each.lines.verticals) > 0, default=None)
+    return max(found, key=lambda sync: len(sync.lines.verticals) > 0, default=None)
 
 
-def _in_step(codes: Separator, pin: Separator) -> bool:
-    lines = pin.line_at(codes.syncs)
-    return bool(np.median(np.abs(lines - np.rint(lines))) * pin.period <= _IN_STEP_CLOCKS)
+def _is_clear(codes: Separator, luma: NDArray[np.uint8], board: Board) -> bool:
+    """Whether a sync in the codes marks the fields, or else lies well below blanking."""
+    blanking = board.wiring.blanking[0]
+    if blanking < LOWEST_BLANKING:
+        return False
+    tips = luma.take((codes.syncs + codes.line.width / 2).astype(np.int64), mode="clip")
+    return codes.has_own_verticals or bool(np.median(tips) < blanking / 2)
 
 
 def why_no_sync(board: Board, levels: Levels, clocks: int) -> str:
@@ -95,8 +97,8 @@ def rebuilt(
 ) -> Board:
     """`board` on another raster. The clamp leaves no mark on the pins, so it is given no say."""
     options = board.options
-    if _counts_lines(board.wiring):
-        options = _with_external_clamp(board.circuit, {}, standard)
+    if counts_lines(board.wiring):
+        options = with_external_clamp(board.circuit, {}, standard)
     return Board(
         board.converter.name,
         format=None if full_rate else board.format.name,

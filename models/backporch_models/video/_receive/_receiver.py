@@ -10,27 +10,40 @@ from numpy.typing import ArrayLike, NDArray
 from ..._jit import kernel
 from .._board import Board
 from .._composite._decoder import Decoder
+from .._raster._standard import rows_a_line
 from .._sync._framer import LONGEST_GAP, Cut, Framer
 from .._sync._losses import Losses
 from .._sync._pulses import LineSync, Pulses
 from .._sync._recognise import vertical_lines
 from .._sync._separator import Separator
 from ._demultiplexer import SETTLED_CLOCKS, Demultiplexer
-from ._frame import Frame, rows_a_line
+from ._frame import Frame
 
-_SYNC_MARGIN_LSB = 20
-_LEVEL_SAMPLES = 10_000
+# The buffer's first three rows are the channels. These hold the syncs that come beside the pins.
+_LINE_SYNC = 3
+_VERTICAL_SYNC = 4
+# Pulses are the line syncs if their spacing is within this share of the raster's line.
 _SAME_LINE = 0.02
-_LINE_SYNC, _VERTICAL_SYNC = 3, 4
-_ROW_STEP = 13
-_BLACK_LSB = 12
-_CLIPPED_SHARE = 0.01
-# Composite video is sliced between its tips and its front porch, both as measured.
-_NEAR_TIP_LSB, _SLICED_DEPTH = 8, 0.7
+
+# The tips' level is estimated from about this many samples.
+_LEVEL_SAMPLES = 10_000
+# A sync in the codes is sliced this far above its tips, or this far below blanking.
+_SYNC_MARGIN_LSB = 20
+# Composite video is first sliced near its tips, and then this share of the way to its front porch.
+_NEAR_TIP_LSB = 8
+_SLICED_DEPTH = 0.7
 _SHORTEST_PULSE_SECONDS = 0.7e-6
+
+# A picture is black if it stays this close to blanking.
+_BLACK_LSB = 12
+# A channel clips if this share of its samples does. One row in `_ROW_STEP` is examined.
+_CLIPPED_SHARE = 0.01
+_ROW_STEP = 13
 
 
 class _Analysis(NamedTuple):
+    """The sync levels in the buffer, and what the separator and the framer made of them."""
+
     active: list[NDArray[np.bool_]]
     sync: Separator
     cut: Cut | None
@@ -49,20 +62,26 @@ class Receiver:
     """
 
     def __init__(self, board: Board, *, crop: bool = False, line_hz: float | None = None) -> None:
-        self._board, self._raster, self._crop = board, board.raster, crop
+        self._board = board
+        self._raster = board.raster
+        self._crop = crop
         encoded = board.raster.encoded
         self._decoder = Decoder(board.raster, board._spans[0], line_hz) if encoded else None
         self._demultiplexer: Demultiplexer | None = None
-        # Below the three channels are the syncs that come beside the pins.
+        # The buffer. It holds `_filled` clocks, from the clock `_position` of the pins on.
         self._planes = np.zeros((5, SETTLED_CLOCKS), np.uint8)
-        self._filled = self._position = 0
+        self._filled = 0
+        self._position = 0
+        # The buffer's row for each sync that comes beside the pins.
         self._beside: dict[str, int] = {}
         self._line: LineSync | None = None
         self._framer = self._new_framer(math.inf)
         self._losses = Losses(self._raster, self._raster.clock_hz)
         self._exposure = _Exposure()
+        # The best part of a frame so far, in case no whole frame comes.
         self._remnant: tuple[Cut, Frame] | None = None
         self._last: _Analysis | None = None
+        # The rows that have been delivered.
         self._rows = 0
 
     @property
@@ -105,13 +124,6 @@ class Receiver:
         self._losses.end(self._position)
         return frames
 
-    def _expect(self, sync: Separator, position: int) -> None:
-        """Start at `position` of a capture with this sync, and leave out frames with a loss."""
-        self._line, self._position = LineSync(sync.mean_period, sync.line.width), position
-        self._framer = self._new_framer(LONGEST_GAP, sync.field_lines)
-        if self._decoder:
-            self._decoder.any_gain = True
-
     def _count(self, frame: Frame) -> None:
         self._exposure.count(frame)
         if self._decoder:
@@ -121,7 +133,9 @@ class Receiver:
         raster = self._raster
         first = raster.active_start + raster.sync_lead
         last = first + raster.width * raster.pixel_clocks
-        needed = 0.0 if raster.encoded else first / raster.line_clocks, last / raster.line_clocks
+        if raster.encoded:
+            first = 0  # The decoder needs the sync and the burst too.
+        needed = first / raster.line_clocks, last / raster.line_clocks
         return Framer(raster, needed, longest_gap=longest_gap, field_lines=field_lines)
 
     def _store(self, pins: Mapping[str, NDArray[np.integer]], clocks: int, wanted: int) -> None:
@@ -130,9 +144,8 @@ class Receiver:
             lines = {"sync" if "sync" in pins else "hsync": _LINE_SYNC, "vsync": _VERTICAL_SYNC}
             self._beside = {name: row for name, row in lines.items() if name in pins}
         # A line of room on top lets any row be read whole.
-        if (
-            short := SETTLED_CLOCKS + wanted + self._raster.line_clocks - self._planes.shape[1]
-        ) > 0:
+        short = SETTLED_CLOCKS + wanted + self._raster.line_clocks - self._planes.shape[1]
+        if short > 0:
             self._planes = np.pad(self._planes, [(0, 0), (0, short)])
         start = SETTLED_CLOCKS + self._filled
         self._demultiplexer.run(pins, self._planes, start)
@@ -151,7 +164,7 @@ class Receiver:
             cut, used = self._framer.cut(sync, final)
             self._last = None
             if cut and cut.kind == "whole":
-                self._last = _Analysis([each.copy() for each in active], sync, cut, used)
+                self._last = _Analysis([levels.copy() for levels in active], sync, cut, used)
         frames = []
         if cut:
             self._rows += self._raster.height
@@ -162,7 +175,8 @@ class Receiver:
             cut = self._framer.remnant(sync)
             if not self._remnant or cut.worth > self._remnant[0].worth:
                 self._remnant = cut, self._frame(cut)
-        self._filled, self._position = self._filled - used, self._position + used
+        self._filled = self._filled - used
+        self._position = self._position + used
         kept = SETTLED_CLOCKS + self._filled
         self._planes[:, :kept] = self._planes[:, used : used + kept]
         return frames
@@ -188,11 +202,14 @@ class Receiver:
         raster = self._raster
         lines = raster.row_lines.repeat(rows_a_line(raster.standard))
         held = cut.held[lines]
+        left = raster.active_start
         # A horizontal sync starts with its line, and a tri-level sync before it.
-        left = raster.active_start + raster.sync_lead * ("hsync" not in self._beside)
+        if "hsync" not in self._beside:
+            left += raster.sync_lead
         starts = np.rint(cut.starts[lines]).astype(np.int64)
         if self._crop and cut.kind != "whole":
-            starts, held = starts[held], held[held]
+            starts = starts[held]
+            held = held[held]
         if self._decoder and held.any():
             frame = self._decoded(self._decoder, starts, held)
         else:
@@ -210,16 +227,39 @@ class Receiver:
     def _decoded(
         self, decoder: Decoder, starts: NDArray[np.int64], held: NDArray[np.bool_]
     ) -> Frame:
-        step, in_time = self._raster.pixel_clocks, np.unique(starts[held])
+        step = self._raster.pixel_clocks
+        in_time = np.unique(starts[held])
         lines = self._gathered(decoder.channels, in_time, self._raster.line_clocks // step)
         planes, system = decoder.decode(lines, in_time / step)
         rows = np.searchsorted(in_time, starts)
-        planes, lines = (each.take(rows, axis=1, mode="clip") for each in (planes, lines))
+        planes = planes.take(rows, axis=1, mode="clip")
+        lines = lines.take(rows, axis=1, mode="clip")
         return Frame(planes, self._board, colour_system=system, lines=lines)
 
 
+class CaptureReceiver(Receiver):
+    """A receiver for pins from a board that is not ours, whose `sync` has been found already.
+
+    It starts at the capture's clock `position`. It leaves out frames with a loss, and allows
+    composite video any gain.
+    """
+
+    def __init__(self, board: Board, sync: Separator, position: int, line_hz: float) -> None:
+        super().__init__(board, crop=not len(sync.verticals), line_hz=line_hz)
+        self._line = LineSync(sync.mean_period, sync.line.width)
+        self._position = position
+        self._framer = self._new_framer(LONGEST_GAP, sync.field_lines)
+        if self._decoder:
+            self._decoder.any_gain = True
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether any frame so far has had a row of the picture."""
+        return self._rows > 0
+
+
 class _Exposure:
-    """Whether the frames that were received are black, or clip."""
+    """Warns of received frames that are black, or that clip."""
 
     def __init__(self) -> None:
         self._frames = self._black = 0
@@ -240,9 +280,10 @@ class _Exposure:
 
     def count(self, frame: Frame) -> None:
         wiring = frame._wiring
-        brightest = frame.codes[: 3 if wiring.rgb else 1].max(initial=0)
+        brightness = frame.codes if wiring.rgb else frame.codes[0]
         self._frames += 1
-        self._black += int(brightest < wiring.blanking[0] + _BLACK_LSB)
+        if brightness.max(initial=0) < wiring.blanking[0] + _BLACK_LSB:
+            self._black += 1
         sampled = frame.codes if frame.lines is None else frame.lines
         for channel, codes in enumerate(sampled[:, ::_ROW_STEP]):
             # Some formats suppress 0 and 255. Where black is the lowest code, it does not clip.
@@ -258,7 +299,8 @@ def _gather(
 ) -> None:
     for channel in range(len(codes)):
         for row in range(len(first)):
-            line, pixels = planes[channel, first[row] :], codes[channel, row]
+            line = planes[channel, first[row] :]
+            pixels = codes[channel, row]
             if step == 1:  # Apart, so that this loop is compiled to a plain copy.
                 for column in range(len(pixels)):
                     pixels[column] = line[column]
@@ -284,7 +326,7 @@ def sync_in_codes(luma: NDArray[np.uint8], board: Board) -> NDArray[np.bool_]:
 
 
 def _sync_in_composite(codes: NDArray[np.uint8], tip: int, shortest: int) -> NDArray[np.bool_]:
-    """The chroma dips nearly as low as the sync, but never for `shortest` clocks."""
+    """Where the sync is. The chroma dips nearly as low, but never for `shortest` clocks."""
 
     def below(level: float) -> Pulses:
         pulses = Pulses.of(codes <= level)

@@ -10,6 +10,7 @@ from backporch_common.errors import InputError
 from ..._jit import kernel
 from .._composite._decoder import Decoder
 from .._raster._colour import Picture, from_ycbcr, to_picture
+from .._raster._lanczos import lanczos_weights
 from .._raster._raster import WHITE_VOLTS, Raster
 
 _LOBES = 4  # Of the Lanczos kernel that finds the volts between two samples.
@@ -34,18 +35,22 @@ class Screen:
         gain: float = 1,
         line_hz: float | None = None,
     ) -> None:
-        porch = raster.clamp_pulse or range(0 if raster.sync_in_video else raster.active_start - 1)
+        porch = raster.clamp_pulse
+        if not porch and not raster.sync_in_video:
+            porch = range(raster.active_start - 1)  # The video is blank during the sync too.
         if not porch:
             raise InputError(f"{raster.standard.name} has no back porch to take black from")
-        self._raster, self._rgb, self._white = raster, rgb, np.float32(WHITE_VOLTS * gain)
+        self._raster = raster
+        self._rgb = rgb
+        self._white = np.float32(WHITE_VOLTS * gain)
         self._line_samples = raster.line_clocks * oversampling
-        self._oversampling, self._step = oversampling, raster.pixel_clocks * oversampling
+        self._oversampling = oversampling
+        self._step = raster.pixel_clocks * oversampling
         late = math.floor(delay)
         self._porch = np.arange(porch.start * oversampling, porch.stop * oversampling) + late
         self._first_tap = raster.active_start * oversampling + late + 1 - _LOBES
         distance = np.arange(1 - _LOBES, _LOBES + 1) - (delay - late)
-        weights = np.sinc(distance) * np.sinc(distance / _LOBES)
-        self._weights = (weights / weights.sum()).astype(np.float32)
+        self._weights = lanczos_weights(distance, _LOBES)
         #: The samples that `show` needs beyond the end of the last line.
         self.overhang = late + _LOBES + 1
         #: The active area as drawn so far: R, G and B with the shape (height, width, 3).
@@ -106,7 +111,8 @@ def _sample(
     for row in range(len(starts)):
         for x in range(plane.shape[1]):
             first = max(starts[row] + x * step, 0)
-            taps, total = volts[first : first + 2 * _LOBES], np.float32(0)
+            taps = volts[first : first + 2 * _LOBES]
+            total = np.float32(0)
             for tap in range(2 * _LOBES):
                 total += weights[tap] * taps[tap]
             plane[row, x] = total

@@ -1,29 +1,41 @@
 """The timing codes of ITU-R BT.656: where they belong in a stream, and what they say of it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.errors import InputError, choose
 
-#: The last word of a code, by its bits F, V and H.
-_LAST_WORDS = (0x80, 0x9D, 0xAB, 0xB6, 0xC7, 0xDA, 0xEC, 0xF1)
-#: For each system: the samples of a line, those from its sync to its picture, and then runs of
-#: lines as their last line, F and V.
+from ..._colour_figures import BLACK_CODE, NO_COLOUR_CODE
+
+
+class _System(NamedTuple):
+    line_samples: int
+    #: The samples from the sync's edge to the picture.
+    left: int
+    #: The frame as runs of lines. Each has the number of its last line, and its bits F and V.
+    runs: tuple[tuple[int, int, int], ...]
+
+
 _SYSTEMS = {
-    "ntsc": (858, 122, ((3, 1, 1), (19, 0, 1), (263, 0, 0), (265, 0, 1), (282, 1, 1), (525, 1, 0))),
-    "ntsc-656-3": (
-        858,
-        122,
-        ((3, 1, 1), (9, 0, 1), (263, 0, 0), (265, 0, 1), (272, 1, 1), (525, 1, 0)),
+    "ntsc": _System(
+        858, 122, ((3, 1, 1), (19, 0, 1), (263, 0, 0), (265, 0, 1), (282, 1, 1), (525, 1, 0))
     ),
-    "pal": (
-        864,
-        132,
-        ((22, 0, 1), (310, 0, 0), (312, 0, 1), (335, 1, 1), (623, 1, 0), (625, 1, 1)),
+    "ntsc-656-3": _System(
+        858, 122, ((3, 1, 1), (9, 0, 1), (263, 0, 0), (265, 0, 1), (272, 1, 1), (525, 1, 0))
+    ),
+    "pal": _System(
+        864, 132, ((22, 0, 1), (310, 0, 0), (312, 0, 1), (335, 1, 1), (623, 1, 0), (625, 1, 1))
     ),
 }
+# A code is FF, 00, 00 and one of these, chosen by its bits F, V and H. H is 1 at a line's end.
+_LAST_WORDS = (0x80, 0x9D, 0xAB, 0xB6, 0xC7, 0xDA, 0xEC, 0xF1)
+_F_BIT = 0x40
 _ACTIVE_SAMPLES = 720
-_SYNC_WORDS, _VERTICAL_LINES = 128, 3
+# The lengths of the syncs that are made up for a stream with codes.
+_SYNC_WORDS = 128
+_VERTICAL_LINES = 3
 _KEPT_CODES = 4096
 
 
@@ -39,9 +51,10 @@ def with_timing_codes(words: ArrayLike, standard: str) -> NDArray[np.uint8]:
         raise InputError("the words must be one row of whole numbers from 0 to 255")
     ends, f, v = np.transpose(runs)
     bits = (4 * f + 2 * v).repeat(np.diff(ends, prepend=0))
-    frame = np.tile([0x80, 0x10], (len(bits), samples))
-    first, end = 2 * left, 2 * (left + _ACTIVE_SAMPLES)
-    frame[bits & 2 == 0, first:end] = -1
+    frame = np.tile([NO_COLOUR_CODE, BLACK_CODE], (len(bits), samples))
+    first = 2 * left
+    end = 2 * (left + _ACTIVE_SAMPLES)
+    frame[bits & 2 == 0, first:end] = -1  # These words stay as they are given.
     for start, kinds in (first - 4, bits), (end, np.roll(bits, -1) + 1):
         frame[:, start : start + 3] = 0xFF, 0, 0
         frame[:, start + 3] = np.take(_LAST_WORDS, kinds)
@@ -50,16 +63,21 @@ def with_timing_codes(words: ArrayLike, standard: str) -> NDArray[np.uint8]:
 
 
 class CodeReader:
-    """Finds each EAV in a stream, and gives the syncs and the phase that they stand for."""
+    """Finds the codes at the lines' ends (EAV), and gives the syncs and the phase they imply."""
 
     def __init__(self) -> None:
-        self._starts, self._fields = np.zeros(0, np.int64), np.zeros(0, np.bool_)
-        self._tail, self._taken = np.zeros(0, np.uint8), 0
+        # The number of each code's first word, and its bit F.
+        self._starts = np.zeros(0, np.int64)
+        self._fields = np.zeros(0, np.bool_)
+        # A code may begin in the last three words that were taken.
+        self._tail = np.zeros(0, np.uint8)
+        self._taken = 0
 
     @property
     def found(self) -> bool:
         """Whether codes have come a line of television apart."""
-        return any(2 * samples in np.diff(self._starts) for samples, _, _ in _SYSTEMS.values())
+        steps = np.diff(self._starts)
+        return any(2 * system.line_samples in steps for system in _SYSTEMS.values())
 
     def take(self, words: NDArray[np.uint8]) -> None:
         joined = np.concatenate([self._tail, words])
@@ -67,13 +85,16 @@ class CodeReader:
         at = at[(joined[at + 1] | joined[at + 2] == 0) & np.isin(joined[at + 3], _LAST_WORDS[1::2])]
         origin = self._taken - len(self._tail)
         self._starts = np.concatenate([self._starts[-_KEPT_CODES:], at + origin])
-        self._fields = np.concatenate([self._fields[-_KEPT_CODES:], joined[at + 3] & 0x40 != 0])
-        self._tail, self._taken = joined[-3:], self._taken + len(words)
+        self._fields = np.concatenate([self._fields[-_KEPT_CODES:], joined[at + 3] & _F_BIT != 0])
+        self._tail = joined[-3:]
+        self._taken = self._taken + len(words)
 
     def lines(self, first: int, count: int) -> dict[str, NDArray[np.integer]]:
         """`hsync`, `vsync` and the `slot` of `count` words from number `first` on."""
         steps = np.diff(self._starts)
-        samples, left, _ = max(_SYSTEMS.values(), key=lambda each: sum(steps == 2 * each[0]))
+        samples, left, _ = max(
+            _SYSTEMS.values(), key=lambda system: sum(steps == 2 * system.line_samples)
+        )
         syncs = self._starts + 2 * (samples - left - _ACTIVE_SAMPLES) - first
         # F changes in the line in which a vertical sync starts: half way along, for the second.
         changes = np.flatnonzero(np.diff(self._fields)) + 1

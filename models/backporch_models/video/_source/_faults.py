@@ -21,9 +21,9 @@ _TELEVISION_LINE_HZ = 15_750
 
 @dataclass(frozen=True, kw_only=True)
 class Faults:
-    """Faults to order. Volts are the source's, where white is 0.7.
+    """The faults to add to a video signal.
 
-    Those of the syncs are chances a line.
+    Volts are the source's, where white is 0.7. Each fault of the sync is a chance for each line.
 
     Raises `InputError` for a value out of range.
     """
@@ -82,13 +82,15 @@ class Disturbance:
     def __init__(self, faults: Faults, rate: float, mains_hz: float, seed: int) -> None:
         if faults.clock_ppm or faults.jitter:
             raise InputError("clock_ppm and jitter need a converter's clock to be measured against")
-        self._faults, self._rate = faults, rate
+        self._faults = faults
+        self._rate = rate
         self._tones = [(faults.hum, mains_hz), (faults.interferer, faults.interferer_hz)]
         self._rng = np.random.default_rng([seed, 2])
         self._elapsed = 0
 
     def apply(self, volts: NDArray[np.float32]) -> NDArray[np.float32]:
-        start, self._elapsed = self._elapsed, self._elapsed + volts.shape[1]
+        start = self._elapsed
+        self._elapsed = self._elapsed + volts.shape[1]
         if self._faults.offset:
             volts = volts + np.float32(self._faults.offset)
         for amplitude, hertz in self._tones:

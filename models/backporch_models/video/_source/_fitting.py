@@ -9,6 +9,7 @@ from backporch_common.errors import InputError, choose
 
 from .._raster._colour import Picture
 from .._raster._raster import Raster
+from .._raster._standard import rows_a_line
 
 # A studio's 486 rows, and a few more, are television's 480 with some to spare.
 _MOST_CROPPED_ROWS = 8
@@ -32,21 +33,24 @@ class Fitting:
         room_width, room_height = room or (raster.width, raster.height)
         earlier = choose("field order", field_order or "top", {"top": 0, "bottom": 1})
         self._by_field = bool(field_order) and raster.standard.interlaced and height > 1
-        spare = _MOST_CROPPED_ROWS * self._by_field
-        rows, columns = height, width
+        spare = _MOST_CROPPED_ROWS if self._by_field else 0
+        rows = height
+        columns = width
         if width > room_width or height > room_height + spare:
-            # Progressive television has half the lines, so each row stands for two.
-            tall = 2 if raster.standard.television and not raster.standard.interlaced else 1
+            tall = rows_a_line(raster.standard)
             scale = min(1, room_width / width, tall * room_height / height)
-            rows, columns = max(1, round(height * scale / tall)), max(1, round(width * scale))
+            rows = max(1, round(height * scale / tall))
+            columns = max(1, round(width * scale))
         self._size = rows, columns
-        top, left = (room_height - rows) // 2, (room_width - columns) // 2
+        top = (room_height - rows) // 2
+        left = (room_width - columns) // 2
         if self._by_field and top % 2 != earlier:
+            # The picture moves up by a row, or down if it is at the top and has room below.
             top += 1 if top == 0 and rows < room_height else -1
         self._kept = slice(max(0, -top), room_height - top)
         # Encoders refuse an odd height, so a row that is lost at the top is made up at the bottom.
         self._short = top < 0 and top + rows < room_height
-        bottom = min(room_height, top + rows + self._short)
+        bottom = top + rows + 1 if self._short else min(room_height, top + rows)
         #: The rows and columns of the active area that a fitted picture covers.
         self.area = slice(max(0, top), bottom), slice(left, left + columns)
 
@@ -64,13 +68,14 @@ class Fitting:
 
 
 def _scaled_by_field(picture: Picture, rows: int, columns: int) -> Picture:
-    """Each field from its own rows alone, and each row where scaling the frame would put it."""
+    """`picture`, scaled a field at a time. Each row is where scaling the frame would put it."""
     step = len(picture) / rows
     margin = math.ceil(step) + 1
     woven = np.empty((rows, columns, 3), np.uint8)
     for field in (0, 1):
         padded = np.pad(picture[field::2], [(margin, margin), (0, 0), (0, 0)], mode="edge")
-        top, count = margin + (field - 0.5) * (step - 1) / 2, len(woven[field::2])
+        top = margin + (field - 0.5) * (step - 1) / 2
+        count = len(woven[field::2])
         woven[field::2] = _scaled(padded, count, columns, top, top + count * step)
     return woven
 

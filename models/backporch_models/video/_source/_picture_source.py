@@ -40,7 +40,7 @@ class PictureSource:
     `picture_size` beyond the active area.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         pictures: Sequence[Picture],
         raster: Raster,
@@ -59,7 +59,8 @@ class PictureSource:
             raise InputError("there are no pictures")
         #: The raster, with the sync that this source sends.
         self.raster = raster = replace(raster, sync=sync or raster.sync)
-        self._pictures, self._faults = pictures, faults or Faults()
+        self._pictures = pictures
+        self._faults = faults or Faults()
         self._rng = np.random.default_rng([seed, 3])
         self._disturbance = Disturbance(
             self._faults, raster.clock_hz * oversampling, raster.standard.mains_hz, seed
@@ -79,6 +80,7 @@ class PictureSource:
         self._encoder = Encoder(raster, oversampling) if raster.encoded else None
         # A design's picture is held against the last few frames.
         self._shown = {0: self._blanked(self._fit(first))}
+        # The latest picture that `frame` drew: its index, and its volts.
         self._drawn: tuple[int, NDArray[np.float32]] | None = None
 
     def __len__(self) -> int:
@@ -102,7 +104,8 @@ class PictureSource:
     def frame(self, index: int) -> VideoSignal:
         """The next frame in time, which shows picture `index`; indices wrap round."""
         index %= len(self)
-        timing, lines = self._next_timing(), range(self.raster.standard.lines)
+        timing = self._next_timing()
+        lines = range(self.raster.standard.lines)
         if self._faults._in_sync or self._drawn is None or self._drawn[0] != index:
             self._drawn = index, self._renderer.draw(self.picture(index), timing.level, lines)
         return self._signal(self._drawn[1], timing, lines)
@@ -116,7 +119,8 @@ class PictureSource:
         """
         if lines < 1:
             raise InputError(f"a block must have 1 line or more, not {lines}")
-        picture, timing = self.picture(index), self._next_timing()
+        picture = self.picture(index)
+        timing = self._next_timing()
         whole = range(self.raster.standard.lines)
         parts = (whole[start : start + lines] for start in whole[::lines])
         return (
@@ -129,14 +133,17 @@ class PictureSource:
 
         A subcarrier runs through them as it would after `before` lines.
         """
-        timing, count = self._next_timing(), self.raster.standard.lines
+        timing = self._next_timing()
+        count = self.raster.standard.lines
         whole = self._renderer.draw(self.picture(index), timing.level, range(count))
         volts = np.ascontiguousarray(whole.reshape(3, count, -1)[:, lines]).reshape(3, -1)
         if self._encoder:
             self._encoder.lines_sent = before
             volts = self._encoder.encode(volts, lines)
-        logic = (line.reshape(count, -1)[lines].ravel() for line in timing[1:])
-        return VideoSignal(self._disturbance.apply(volts), *logic)
+        logic = {
+            name: levels.reshape(count, -1)[lines].ravel() for name, levels in timing.lines.items()
+        }
+        return VideoSignal(self._disturbance.apply(volts), **logic)
 
     def _next_timing(self) -> FrameTiming:
         if self._faults._in_sync:
@@ -147,10 +154,11 @@ class PictureSource:
         clocks = slice(lines.start * self.raster.line_clocks, lines.stop * self.raster.line_clocks)
         if self._encoder:
             volts = self._encoder.encode(volts, lines)
-        return VideoSignal(self._disturbance.apply(volts), *(line[clocks] for line in timing[1:]))
+        logic = {name: levels[clocks] for name, levels in timing.lines.items()}
+        return VideoSignal(self._disturbance.apply(volts), **logic)
 
     def _blanked(self, picture: Picture) -> Picture:
-        """PAL's last row is half a line: a front porch and an equalising pulse take the rest."""
+        """`picture` as it is sent. PAL's last row is half a line, and the rest of it is black."""
         raster = self.raster
         middle = raster.row_lines[self.area[0]][-1] * raster.line_clocks + raster.line_clocks // 2
         if not self._timing.sync[middle]:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..._jit import kernel
 from .._raster._colour import Picture, channel_matrix
+from .._raster._lanczos import lanczos_weights
 from .._raster._raster import SYNC_VOLTS, WHITE_VOLTS, Raster
 
 _LOBES = 3  # Of the Lanczos kernel; `_interpolate` spells out its six taps.
@@ -21,14 +22,14 @@ class Renderer:
         self._oversampling = oversampling
         self._left = raster.active_start // raster.pixel_clocks + area[1].start
         lines = raster.row_lines[area[0]]
+        # The picture's row on each line of the raster, or -1.
         self._line_rows = np.full(raster.standard.lines, -1)
         self._line_rows[lines] = np.arange(len(lines))
         matrix = channel_matrix(rgb, raster.standard.matrix) * (WHITE_VOLTS / 255)
         self._matrix = matrix.astype(np.float32)
         phases = raster.pixel_clocks * oversampling
         distance = np.arange(1 - _LOBES, _LOBES + 1) - np.arange(phases)[:, np.newaxis] / phases
-        weights = np.sinc(distance) * np.sinc(distance / _LOBES)
-        self._weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+        self._weights = lanczos_weights(distance, _LOBES)
 
     def draw(self, picture: Picture, sync_level: NDArray[np.int8], lines: range) -> _Floats:
         """The volts of `lines`, with the shape (3, samples). `sync_level` covers the frame."""
@@ -51,7 +52,8 @@ def _draw_picture(
     weights: _Floats,
     volts: _Floats,
 ) -> None:
-    samples, width = volts.shape[1] // len(line_rows), rows.shape[1] // 3
+    samples = volts.shape[1] // len(line_rows)
+    width = rows.shape[1] // 3
     planes = np.empty((3, width), np.float32)
     padded = np.zeros(samples // len(weights) + 2 * _LOBES, np.float32)
     by_phase = np.empty((len(weights), samples // len(weights)), np.float32)
@@ -75,13 +77,19 @@ def _draw_picture(
 @kernel
 def _split(row: NDArray[np.uint8], red: _Floats, green: _Floats, blue: _Floats) -> None:
     for x in range(len(red)):
-        red[x], green[x], blue[x] = row[3 * x], row[3 * x + 1], row[3 * x + 2]
+        red[x] = row[3 * x]
+        green[x] = row[3 * x + 1]
+        blue[x] = row[3 * x + 2]
 
 
 @kernel
 def _mix(planes: _Floats, shares: _Floats, out: _Floats) -> None:
-    red, green, blue = planes[0], planes[1], planes[2]
-    of_red, of_green, of_blue = shares[0], shares[1], shares[2]
+    red = planes[0]
+    green = planes[1]
+    blue = planes[2]
+    of_red = shares[0]
+    of_green = shares[1]
+    of_blue = shares[2]
     for x in range(len(out)):
         out[x] = of_red * red[x] + of_green * green[x] + of_blue * blue[x]
 
@@ -90,7 +98,9 @@ def _mix(planes: _Floats, shares: _Floats, out: _Floats) -> None:
 def _interpolate(pixels: _Floats, weights: _Floats, by_phase: _Floats, out: _Floats) -> None:
     phases = len(weights)
     if phases == 2:  # The usual case, with a stride that the compiler knows and so vectorises.
-        a, b, c = weights[1, 0], weights[1, 1], weights[1, 2]
+        a = weights[1, 0]
+        b = weights[1, 1]
+        c = weights[1, 2]
         for x in range(len(out) // 2):
             out[2 * x] = pixels[x + 2]
             out[2 * x + 1] = (
@@ -112,12 +122,14 @@ def _interpolate(pixels: _Floats, weights: _Floats, by_phase: _Floats, out: _Flo
 
 @kernel
 def _add_sync(level: NDArray[np.int8], first: int, oversampling: int, luma: _Floats) -> None:
-    """An edge takes two clocks, and is half way at the clock on which `level` changes."""
+    """Add the sync to `luma`. An edge takes two clocks, and is half way where `level` changes."""
     half = np.float32(SYNC_VOLTS / 2)
     clocks = len(luma) // oversampling
     if oversampling == 1:
         luma[0] += half * np.float32(level[first - 1] + level[first])
-        before, now, rest = level[first:], level[first + 1 :], luma[1:]
+        before = level[first:]
+        now = level[first + 1 :]
+        rest = luma[1:]
         for clock in range(clocks - 1):
             rest[clock] += half * np.float32(np.int32(before[clock] + now[clock]))
         return

@@ -48,7 +48,9 @@ class VideoSignal:
     @property
     def lines(self) -> dict[str, NDArray[np.bool_]]:
         """Every logic line by its name, so that `VideoSignal(volts, **signal.lines)` keeps them."""
-        return {each.name: getattr(self, each.name) for each in fields(self)[1:]}
+        return {
+            line.name: getattr(self, line.name) for line in fields(self) if line.name != "volts"
+        }
 
     def __len__(self) -> int:
         return len(self.sync)

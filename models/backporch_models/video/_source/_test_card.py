@@ -4,6 +4,7 @@ import numpy as np
 
 from .._raster._colour import Picture
 
+# The bits of R, G and B in each bar.
 _BARS = ["111", "110", "011", "010", "101", "100", "001", "000"]
 
 

@@ -10,6 +10,7 @@ from backporch_common.errors import InputError
 
 from ..._jit import kernel
 from ...analog._timed import STEPS, TAPS, between
+from .._raster._lanczos import lanczos_weights
 from .._raster._raster import Raster
 from ._faults import Faults
 from ._signal import VideoSignal
@@ -44,10 +45,14 @@ class Timebase:
         faults = faults or Faults()
         if not -1 <= phase <= 1:
             raise InputError(f"the phase must be from -1 to 1 clocks, not {phase:g}")
-        self._raster, self._seed, self.phase = raster, seed, phase
-        self._speed, self._jitter = 1 + faults.clock_ppm * 1e-6, faults.jitter * raster.clock_hz
+        self._raster = raster
+        self._seed = seed
+        self.phase = phase
+        self._speed = 1 + faults.clock_ppm * 1e-6
+        self._jitter = faults.jitter * raster.clock_hz
         self._porch = max(1, raster.front_porch - raster.sync_lead)
-        if self._jitter >= (most := self._porch / self._speed / (2 * _WIDEST_JITTER)):
+        most = self._porch / self._speed / (2 * _WIDEST_JITTER)
+        if self._jitter >= most:
             raise InputError(
                 f"the jitter must be below {most / raster.clock_hz:.2g} s, or the lines of "
                 f"{raster.standard.name} would run into each other"
@@ -60,7 +65,7 @@ class Timebase:
         self._elapsed = 0
 
     def times(self, ticks: int) -> _Times:
-        """When each of the next `ticks` starts, and when the last has ended."""
+        """The time at which each of the next `ticks` starts, and at which the last has ended."""
         known, times = self._next(ticks)
         return np.asarray(np.interp(np.arange(ticks + 1.0), known, times))
 
@@ -88,7 +93,8 @@ class Timebase:
 
     def _next(self, ticks: int) -> tuple[_Times, _Times]:
         """Ticks from the next on, and their times. Between two of them, time runs evenly."""
-        raster, start = self._raster, self._elapsed
+        raster = self._raster
+        start = self._elapsed
         self._elapsed += ticks
         lines = np.arange(start // raster.line_clocks, self._elapsed // raster.line_clocks + 3)
         # The front porch stretches or shrinks, to take one line's jitter over to the next one's.
@@ -107,16 +113,17 @@ class Timebase:
 
 @lru_cache(2)
 def _draws(seed: int, frame: int, lines: int) -> _Times:
+    """The jitter of each line of a frame, in standard deviations."""
     draws = np.random.default_rng([seed, 4, frame]).standard_normal(lines)
-    draws[0] *= frame > 0  # Time starts with the first line.
+    if frame <= 0:
+        draws[0] = 0  # Time starts with the first line.
     return draws.clip(-_WIDEST_JITTER, _WIDEST_JITTER)
 
 
 def _smooth_weights() -> NDArray[np.float32]:
     lobes = TAPS // 2
     distance = np.arange(1 - lobes, lobes + 1) - np.arange(STEPS + 1)[:, np.newaxis] / STEPS
-    weights = np.sinc(distance) * np.sinc(distance / lobes)
-    return np.array(weights / weights.sum(axis=1, keepdims=True), np.float32)
+    return lanczos_weights(distance, lobes)
 
 
 def _train_weights() -> NDArray[np.float32]:

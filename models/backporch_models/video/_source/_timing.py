@@ -1,4 +1,4 @@
-"""One frame of sync, clamp pulses and timing lines."""
+"""Makes a frame of sync, clamp pulses and timing lines."""
 
 from typing import NamedTuple
 
@@ -26,10 +26,16 @@ class FrameTiming(NamedTuple):
     hblank: Logic
     vblank: Logic
 
+    @property
+    def lines(self) -> dict[str, Logic]:
+        """The logic lines by their names, which leaves out `level`."""
+        return {name: line for name, line in self._asdict().items() if name != "level"}
+
 
 def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> FrameTiming:
     """The timing of one frame, with the sync faults that `rng` draws."""
-    standard, line_sync = raster.standard, raster.sync_clocks
+    standard = raster.standard
+    line_sync = raster.sync_clocks
     line_starts = np.arange(standard.lines) * raster.line_clocks
     # Everything is laid out by half lines.
     starts = np.add.outer(line_starts, [0, raster.line_clocks // 2]).ravel()
@@ -37,6 +43,7 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
     ordinary = (np.arange(len(starts)) % 2 == 0) & (widths == line_sync) & ~broad
 
     def struck(chance: float) -> Logic:
+        """Which ordinary line syncs a fault with this chance hits."""
         return np.where(ordinary, rng.random(len(starts)) < chance, False)
 
     slips = struck(faults.late_syncs).astype(int) - struck(faults.early_syncs)
@@ -61,7 +68,8 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
         rng.integers(1, longest_spike(raster) + 1, size=len(spiked)),
     )
     hsync = _pulses(raster, edges[::2][~dropped[::2]], line_sync)
-    porches, clamp = line_starts[~(dropped | broad)[::2]], raster.clamp_pulse
+    porches = line_starts[~(dropped | broad)[::2]]
+    clamp = raster.clamp_pulse
     vertical = starts[_vertical_starts(raster)]
     second_field = vertical[1:] - vertical[1:] % raster.line_clocks
     columns = _pulses(raster, line_starts + raster.active_start, raster.width * raster.pixel_clocks)
@@ -80,7 +88,7 @@ def frame_timing(raster: Raster, faults: Faults, rng: np.random.Generator) -> Fr
 
 
 def sync_levels(raster: Raster) -> NDArray[np.int8]:
-    """For each clock of a frame of `raster`: -1 at a sync's tip, 1 at its crest, and else 0."""
+    """The sync's level at each clock of a frame: -1 at a tip, 1 at a crest, and otherwise 0."""
     return frame_timing(raster, Faults(), np.random.default_rng(0)).level
 
 
@@ -92,7 +100,8 @@ def _vertical_starts(raster: Raster) -> _Clocks:
 
 def _widths(raster: Raster) -> tuple[_Clocks, Logic]:
     """The width of the bi-level pulse that starts each half line, and whether it is broad."""
-    standard, count = raster.standard, raster.standard.vertical_pulses
+    standard = raster.standard
+    count = raster.standard.vertical_pulses
     widths = np.tile([raster.sync_clocks, 0], standard.lines)
     broad = np.zeros(len(widths), np.bool_)
     step = _half_lines_a_broad_pulse(raster)

@@ -1,1 +1,1 @@
-"""From a sync signal to lines, fields and frames."""
+"""Finds the lines, fields and frames in a sync signal."""

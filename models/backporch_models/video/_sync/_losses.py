@@ -11,7 +11,9 @@ _SPARE_FRAMES = 1.1
 
 
 class Losses:
-    """Positions are in samples from the start of the signal, of which there are `rate` a second.
+    """Words the warnings about frames that are lost, partial or of another standard.
+
+    Positions are in samples from the start of the signal, of which there are `rate` a second.
 
     `explained(start, stop)` is asked about each stretch without a frame. If it says so, the
     stretch is no loss.
@@ -23,27 +25,30 @@ class Losses:
         rate: float,
         explained: Callable[[float, float], bool] = lambda start, stop: False,
     ) -> None:
-        self._rows, self._rate, self._explained = raster.row_lines, rate, explained
+        self._rows = raster.row_lines
+        self._rate = rate
+        self._explained = explained
+        # Where the last whole frame ended.
         self._end: float | None = None
         self._frame_samples = 0.0
-        self._frames = 0
+        self._lost_frames = 0
         self._gaps: list[float] = []
+        # The latest warning of each other kind.
         self._others: dict[str, str] = {}
         self._changes: list[str] = []
 
     @property
     def warnings(self) -> list[str]:
-        """One line for each kind of thing that is missing so far."""
+        """A sentence for each kind of thing that is missing so far."""
         warnings = list(self._others.values())
         if self._gaps:
-            warnings.append(
-                f"{self._frames} frame{'s were' if self._frames > 1 else ' was'} lost and left "
-                f"out: the signal breaks after {_listed([*map(self._time, self._gaps)])}"
-            )
+            frames = f"{self._lost_frames} frames were" if self._lost_frames > 1 else "1 frame was"
+            times = _listed([*map(self._time, self._gaps)])
+            warnings.append(f"{frames} lost and left out: the signal breaks after {times}")
         return warnings
 
     def count(self, cut: Cut, frame_samples: float) -> None:
-        """The next frame that was delivered."""
+        """Record the next frame that was delivered."""
         self._frame_samples = frame_samples
         if not cut.held.any():
             self._others["none"] = "no sync was found, so the picture is blank"
@@ -72,7 +77,7 @@ class Losses:
             self._end = start + frame_samples
 
     def change(self, position: float, before: str, after: str, delivered: str) -> None:
-        """The signal's standard changes, while frames are `delivered` in one alone."""
+        """Record a change of the signal's standard. The frames stay in the standard `delivered`."""
         self._changes.append(f"at {self._time(position)} from {before} to {after}")
         self._others["change"] = (
             f"the standard changes {_listed(self._changes)}; only {delivered} comes out right, so "
@@ -80,14 +85,14 @@ class Losses:
         )
 
     def end(self, samples: float) -> None:
-        """The signal was this long."""
+        """Record that the signal has ended, after `samples` samples."""
         if self._end is not None and samples - self._end > _SPARE_FRAMES * self._frame_samples:
             self._lose(self._end, samples, spare_frames=0.5)
         self._end = None
 
     def _lose(self, start: float, stop: float, spare_frames: float = 0.0) -> None:
         if not self._explained(start, stop):
-            self._frames += max(1, round((stop - start) / self._frame_samples - spare_frames))
+            self._lost_frames += max(1, round((stop - start) / self._frame_samples - spare_frames))
             self._gaps.append(start)
 
     def _time(self, samples: float) -> str:
@@ -95,4 +100,5 @@ class Losses:
 
 
 def _listed(items: list[str]) -> str:
-    return ", ".join(items[:_MOST_LISTED]) + ", …" * (len(items) > _MOST_LISTED)
+    listed = ", ".join(items[:_MOST_LISTED])
+    return f"{listed}, …" if len(items) > _MOST_LISTED else listed

@@ -15,15 +15,22 @@ from ._separator import Separator
 RATE_TOLERANCE = 0.05
 
 # Consoles and home computers stray far from television's line counts; nothing else does.
-_TELEVISION_LINES, _OTHER_LINES = 0.095, 0.025
+_TELEVISION_LINES = 0.095
+_OTHER_LINES = 0.025
+# If the line count fits, the line rate may be this far off, since the sample rate may be wrong.
 _MISTAKEN_RATE = 0.25
 _EXACT_RATE = 0.01
+# A sync's width is odd if the logarithm of its ratio to the standard's is above this.
 _ODD_WIDTH = 0.3
+# A field's length is odd if it is this many lines from a whole or half number.
 _ODD_FIELD_LINES = 0.1
+# Of standards with the same line, the commoner is listed first, and wins by this much a place.
 _TIE = 2e-5
 
 
 class Measured(NamedTuple):
+    """The timing of a sync, and its errors against a standard, as shares."""
+
     line_hz: float
     #: The line sync's share of a line.
     sync_share: float
@@ -74,8 +81,9 @@ def recognise(
 ) -> Standard:
     """`given` if the sync allows it, or else the named standard that fits best.
 
-    `likely` names those that win where the sync leaves doubt. Without `trust_rate`, as for a test
-    bench whose clock is a round number, no rate is refused. Raises `InputError` if nothing fits.
+    `what` is the signal's name in a message. `likely` names the standards that win where the sync
+    leaves doubt. Without `trust_rate`, as for a test bench whose clock is a round number, no rate
+    is refused. Raises `InputError` if nothing fits.
     """
     if given and measured.has_lines_of(given):
         return given
@@ -85,26 +93,12 @@ def recognise(
             "lines; its sync is missing, too shallow or clipped, or the picture reaches into it"
         )
 
-    def misfit(standard: Standard) -> tuple[bool, bool, bool, bool, float]:
-        # Where nothing tells, television is taken to interlace.
-        interlaced = measured.interlaced is not False
-        either = not (measured.field_lines or standard.television)
-        rate_error = measured.rate_error(standard)
-        return (
-            standard.interlaced != interlaced and not either,
-            not trust_rate and rate_error > _EXACT_RATE,
-            standard.name not in likely,
-            not trust_rate and rate_error > _EXACT_RATE and not standard.television,
-            rate_error
-            + measured.line_error(standard)
-            + measured.width_error(standard) / 20
-            # Of standards with the same line, the commoner is listed first.
-            + _TIE * list(STANDARDS).index(standard.name),
-        )
-
-    allowed = (
-        math.inf if not trust_rate else _MISTAKEN_RATE if measured.field_lines else RATE_TOLERANCE
-    )
+    if not trust_rate:
+        allowed = math.inf
+    elif measured.field_lines:
+        allowed = _MISTAKEN_RATE
+    else:
+        allowed = RATE_TOLERANCE
     fitting = [
         standard
         for standard in STANDARDS.values()
@@ -115,7 +109,7 @@ def recognise(
             f"the {what} has {measured}, as no named standard has; check the rate, or give its "
             "timing as an X11 modeline with --standard"
         )
-    best = min(fitting, key=misfit)
+    best = min(fitting, key=lambda standard: _misfit(measured, standard, likely, trust_rate))
     if given:
         raise InputError(
             f"the {what} has {measured.frame_lines} lines a frame, so its standard is {best.name}"
@@ -123,10 +117,31 @@ def recognise(
     return best
 
 
+def _misfit(
+    measured: Measured, standard: Standard, likely: Collection[str], trust_rate: bool
+) -> tuple[bool, bool, bool, bool, float]:
+    """A key that sorts the best standard first. The weightiest sign comes first in it."""
+    # Where nothing tells, television is taken to interlace.
+    interlaced = measured.interlaced is not False
+    interlace_counts = bool(measured.field_lines or standard.television)
+    rate_error = measured.rate_error(standard)
+    is_off_rate = not trust_rate and rate_error > _EXACT_RATE
+    return (
+        standard.interlaced != interlaced and interlace_counts,
+        is_off_rate,
+        standard.name not in likely,
+        is_off_rate and not standard.television,
+        rate_error
+        + measured.line_error(standard)
+        + measured.width_error(standard) / 20
+        + _TIE * list(STANDARDS).index(standard.name),
+    )
+
+
 def doubts(
     measured: Measured, standard: Standard, *, trust_rate: bool = True, rate_given: bool = False
 ) -> list[str]:
-    """Where the sync differs so much from its standard that the picture may be out of place.
+    """A warning for each difference from the standard that may put the picture out of place.
 
     A source with a line count of its own may have its own line rate too, unless a user gave the
     sample rate, which is then the likelier to be wrong.

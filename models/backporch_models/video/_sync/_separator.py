@@ -6,26 +6,39 @@ from numpy.typing import NDArray
 
 from ._pulses import LineSync, Pulses, Samples
 
-Lines = NDArray[np.int64]
+LineNumbers = NDArray[np.int64]
 
 #: The length of a vertical sync whose standard is not known yet.
 USUAL_VERTICAL_LINES = 2.5
 
+# Line syncs come in runs of at least this many, in which up to this many in a row may be missing.
 _SHORTEST_RUN = 4
-_PLENTY, _LEAST_COVERAGE = 24, 0.2
-_LEAST_REGULAR = 0.4
 _MOST_SKIPPED = 3
+# Pulses are those of video if there are plenty of lines, or if fewer lines fill this share of the
+# stretch. In either case this share of the pulses of a line sync's width must be a line apart.
+_PLENTY_OF_LINES = 24
+_LEAST_COVERAGE = 0.2
+_LEAST_REGULAR = 0.4
 _FLYWHEEL_SYNCS = 9
+# Two fields whose lengths are within this share are alike.
+_SAME_FIELD = 0.02
+
 # The rest are in lines, so that they hold at any rate.
+# The flywheel averages the syncs that are this close to their median.
 _JITTER = 0.002
+# Pulses that are closer than this cannot belong to different lines.
 _CROWDED = 0.6
-_SPLICE = 0.1  # A tape's change of heads moves the lines by less.
+# A step in the lines' timing is a splice. A tape's change of heads moves the lines by less.
+_SPLICE = 0.1
 _SHORTEST_BROAD_PULSE = 0.25
 _VERTICAL_SYNC_LINES = 0.75, 30
+# A vertical sync may start this much before its half line.
 _EARLIEST_VERTICAL = 0.1
-_CUT_SHORT, _OVERLONG = 0.38, 1.5
+# At an end of the stretch, a vertical sync may be this much shorter, or longer, than usual.
+_CUT_SHORT = 0.38
+_OVERLONG = 1.5
+# The line syncs may be missing for this long round a vertical sync.
 _VERTICAL_INTERVAL = 14
-_SAME_FIELD = 0.02
 
 
 class Separator:
@@ -49,17 +62,22 @@ class Separator:
         vertical: Pulses | None = None,
         vertical_lines: float = USUAL_VERTICAL_LINES,
     ) -> None:
-        self.span, self.period, self.line = pulses.span, line.period, line
-        #: The line syncs that belong to a run of lines.
-        self.syncs = _in_runs(alike := pulses.like(line.width)[0], line)
+        self.span = pulses.span
+        self.period = line.period
+        self.line = line
+        alike, _ = pulses.like(line.width)
+        #: The sample at which each line sync starts, of those that belong to a run of lines.
+        self.syncs = _in_runs(alike, line)
         self._like_syncs = len(alike)
         steps = np.rint(np.diff(self.syncs) / line.period).clip(1).astype(np.int64)
+        # For each of `syncs`: its line's number, and how late it is against an even spacing.
         self._numbers = np.concatenate([[0], np.cumsum(steps)])[: len(self.syncs)]
         self._offsets = _flywheel(self.syncs - self._numbers * line.period, line)
         #: How many shorter vertical syncs lay beside true ones, as a tape's change of heads makes.
         self.strays = 0
-        #: Where each vertical sync starts, to half a line.
+        #: The line on which each vertical sync starts, to half a line.
         self.verticals = self._verticals(pulses, vertical_lines)
+        #: Whether the vertical syncs are among `pulses`, as in composite sync.
         self.has_own_verticals = bool(len(self.verticals))
         if vertical is not None and not self.has_own_verticals:
             self.verticals = self._verticals(vertical, vertical_lines)
@@ -67,10 +85,12 @@ class Separator:
 
     @classmethod
     def find(cls, pulses: Pulses, vertical: Pulses | None = None) -> "Separator | None":
-        """The same for pulses whose line is not known, or None if they are not those of video."""
+        """A separator for pulses whose line is not known; None if they are not those of video."""
         line = pulses.line_sync()
-        found = line and cls(pulses, line, vertical)
-        return found if found and found.is_video else None
+        if not line:
+            return None
+        found = cls(pulses, line, vertical)
+        return found if found.is_video else None
 
     @property
     def coverage(self) -> float:
@@ -82,7 +102,7 @@ class Separator:
     def is_video(self) -> bool:
         """Whether there are enough lines that chance cannot have made them."""
         lines = np.count_nonzero(np.abs(np.diff(self.syncs) - self.period) <= self.line.tolerance)
-        plenty = lines >= _PLENTY or lines * self.period > _LEAST_COVERAGE * self.span
+        plenty = lines >= _PLENTY_OF_LINES or lines * self.period > _LEAST_COVERAGE * self.span
         return bool(plenty and lines >= _LEAST_REGULAR * (self._like_syncs - 1))
 
     @property
@@ -91,7 +111,7 @@ class Separator:
         steps = np.diff(self._numbers)
         breaks = np.flatnonzero(steps > _VERTICAL_INTERVAL)
         runs = self._numbers[np.append(breaks, -1)] - self._numbers[np.append(0, breaks + 1)]
-        return any((np.diff(np.sort(each)) <= 1).any() for each in (steps[breaks], runs))
+        return any((np.diff(np.sort(lengths)) <= 1).any() for lengths in (steps[breaks], runs))
 
     @property
     def field_lines(self) -> float | None:
@@ -121,7 +141,7 @@ class Separator:
         lines = max(np.diff(self._numbers)[sound].sum(), 1)
         return float(self.period + drift[sound].sum() / lines)
 
-    def starts(self, lines: Lines) -> Samples:
+    def starts(self, lines: LineNumbers) -> Samples:
         """The sample at which each of `lines` starts, whether or not it has a sync."""
         return np.interp(lines, self._numbers, self._offsets) + lines * self.period
 
@@ -130,14 +150,20 @@ class Separator:
         edges = self._offsets + self._numbers * self.period
         return (samples - np.interp(samples, edges, self._offsets)) / self.period
 
-    def locked(self, lines: Lines, longest_gap: float) -> NDArray[np.bool_]:
+    def distance_to(self, other: "Separator") -> float:
+        """How many samples the line syncs of `other` usually are from the nearest of these."""
+        lines = self.line_at(other.syncs)
+        return float(np.median(np.abs(lines - np.rint(lines))) * self.period)
+
+    def locked(self, lines: LineNumbers, longest_gap: float) -> NDArray[np.bool_]:
         """Which of `lines` lie in no splice, and in no gap of more than `longest_gap` lines."""
         numbers = self._numbers
         before = (np.searchsorted(numbers, lines, "right") - 1).clip(0)
         jumps = np.append(np.abs(np.diff(self._offsets)) > _SPLICE * self.period, False)
         near = np.append(np.diff(numbers) <= longest_gap, True)[before] | (numbers[before] == lines)
         # Beyond the first and last syncs, only the stretch's own end can have taken the others.
-        early, late = self.syncs[0] / self.period, (self.span - self.syncs[-1]) / self.period - 1
+        early = self.syncs[0] / self.period
+        late = (self.span - self.syncs[-1]) / self.period - 1
         bare = np.where(lines < numbers[0], early, late)
         outside = (lines < numbers[0]) | (lines > numbers[-1])
         return np.array(np.where(outside, bare <= longest_gap / 2, near & ~jumps[before]))
@@ -153,20 +179,26 @@ class Separator:
         broad = pulses.ends - pulses.starts > _SHORTEST_BROAD_PULSE * self.period
         if not len(self.syncs) or not broad.any():
             return np.empty(0)
-        starts, ends = pulses.starts[broad], pulses.ends[broad]
+        starts = pulses.starts[broad]
+        ends = pulses.ends[broad]
         apart = starts[1:] - ends[:-1] > _CROWDED * self.period
-        starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
-        lengths, places = (ends - starts) / self.period, self.line_at(starts)
+        # From here on, each group of broad pulses is one long pulse.
+        starts = starts[np.append(True, apart)]
+        ends = ends[np.append(apart, True)]
+        lengths = (ends - starts) / self.period
+        places = self.line_at(starts)
         distances = np.abs(places[:, np.newaxis] - self._numbers).min(axis=1)
         shortest, longest = _VERTICAL_SYNC_LINES
         real = (lengths > shortest) & (lengths < longest) & (distances < longest)
         # One that the start has cut has no known place, and silence at either end is none.
-        first, last = starts < _CROWDED * self.period, ends > self.span - _CROWDED * self.period
+        first = starts < _CROWDED * self.period
+        last = ends > self.span - _CROWDED * self.period
         others = lengths[real & ~first & ~last]
         usual = np.median(others) if len(others) else usual_lines
         real &= ~first | (lengths > usual - _CUT_SHORT)
         real &= ~(first | last) | (lengths < usual + _OVERLONG)
-        places, lengths = places[real], lengths[real]
+        places = places[real]
+        lengths = lengths[real]
         beside = np.abs(places - places[:, np.newaxis]) < _VERTICAL_INTERVAL
         stray = (beside & (lengths > lengths[:, np.newaxis])).any(axis=1)
         self.strays = int(stray.sum())
@@ -179,6 +211,7 @@ def _in_runs(starts: Samples, line: LineSync) -> Samples:
     if len(starts) < 2:
         return starts
     own = np.arange(len(starts))
+    # Each pulse points to the nearest one that is a whole number of lines before it.
     run = own.copy()
     for lines_back in range(1, _MOST_SKIPPED + 2):
         loose = own[run == own]
@@ -186,19 +219,23 @@ def _in_runs(starts: Samples, line: LineSync) -> Samples:
         before = np.searchsorted(starts, wanted - line.tolerance)
         found = np.abs(starts[before] - wanted) <= line.tolerance
         run[loose[found]] = before[found]
+    # Following the pointers, twice as far each time, leads to the first pulse of each run.
     for _ in range(len(starts).bit_length()):
         run = run[run]
     lengths = np.bincount(run)[run]
     kept = lengths >= min(_SHORTEST_RUN, lengths.max())
-    starts, lengths = starts[kept], lengths[kept]
+    starts = starts[kept]
+    lengths = lengths[kept]
     while len(crowded := np.flatnonzero(np.diff(starts) < _CROWDED * line.period)):
-        weaker = crowded + (lengths[crowded] >= lengths[crowded + 1])
-        starts, lengths = np.delete(starts, weaker), np.delete(lengths, weaker)
+        # Of two pulses in one line, that of the shorter run goes.
+        weaker = np.where(lengths[crowded] >= lengths[crowded + 1], crowded + 1, crowded)
+        starts = np.delete(starts, weaker)
+        lengths = np.delete(lengths, weaker)
     return starts
 
 
 def _flywheel(offsets: Samples, line: LineSync) -> Samples:
-    """The mean of those neighbours that agree with their median, which keeps a step sharp."""
+    """`offsets`, smoothed. Only neighbours near the median count, which keeps a step sharp."""
     if len(offsets) < 2 or offsets.min() == offsets.max():
         return offsets
     padded = np.pad(offsets, _FLYWHEEL_SYNCS // 2, mode="reflect")

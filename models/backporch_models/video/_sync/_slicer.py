@@ -1,4 +1,4 @@
-"""From an analog signal to sync pulses: a filter, a detector of the tips and a comparator."""
+"""The sync slicer for analog signals: a filter, a detector of the tips and a comparator."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,12 @@ from ._pulses import LineSync, Pulses
 
 Trace = NDArray[np.float32]
 
-_HYSTERESIS = 0.25
+_HYSTERESIS = 0.25  # Of the slice's height above the tips.
+# A block is long enough always to hold a sync, and the tips' level is the median of a few blocks.
+_BLOCK_LINES = 1.25
 _TIP_BLOCKS = 5
 _FLAT = 0.1  # Of the greatest swings. A blank line has about three times that.
-_BLOCK_LINES = 1.25
+# A gap in a pulse may be a glitch if it is shorter than this many lengths of the filter.
 _GLITCH_BOXES = 4
 _FILTER_SHARE = 1 / 18  # Of a line sync; in television, about a cycle of the colour subcarrier.
 
@@ -53,13 +55,16 @@ class Slicer:
         edges = np.empty(len(levelled) + 2)
         count = _compare(levelled, self.rise, _HYSTERESIS * self.rise, edges)
         # An even box has its centre between two samples.
-        inner = edges[:count] + (edges[:count] > 0) * (1 - self.box % 2) / 2
-        return Pulses(inner[::2], inner[1::2], len(levelled)).mended(_GLITCH_BOXES * self.box)
+        edges = edges[:count]
+        if self.box % 2 == 0:
+            edges = np.where(edges > 0, edges + 0.5, edges)
+        return Pulses(edges[::2], edges[1::2], len(levelled)).mended(_GLITCH_BOXES * self.box)
 
 
 @kernel
 def _average(samples: Trace, box: int, result: Trace) -> None:
-    last, ahead = len(samples) - 1, box // 2
+    last = len(samples) - 1
+    ahead = box // 2
     total = 0.0
     for index in range(ahead - box, ahead):
         total += samples[min(max(index, 0), last)]
@@ -70,14 +75,22 @@ def _average(samples: Trace, box: int, result: Trace) -> None:
 
 @kernel
 def _compare(samples: Trace, level: float, hysteresis: float, edges: NDArray[np.float64]) -> int:
-    """An edge is the last crossing of `level` before the signal has passed the hysteresis too."""
-    count, crossing, low = 0, 0.0, False
+    """Put each pulse's start and end into `edges`, and return how many edges there are.
+
+    An edge is the last crossing of `level` before the signal has passed the hysteresis too.
+    """
+    count = 0
+    crossing = 0.0
+    low = False
     for index in range(len(samples)):
-        now, before = samples[index], samples[max(index - 1, 0)]
+        now = samples[index]
+        before = samples[max(index - 1, 0)]
         if (now < level) != (before < level):
             crossing = index - (now - level) / (now - before)
         if (now > level + hysteresis) if low else (now < level - hysteresis):
-            edges[count], low = crossing, not low
+            edges[count] = crossing
+            low = not low
             count += 1
+    # A pulse that is under way ends with the samples.
     edges[count] = len(samples)
     return count + count % 2

@@ -1,11 +1,15 @@
 """Colour bars as composite video, made and measured without the product."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 # White, yellow, cyan, green, magenta, red, blue and black, at 75%.
 COLOURS = 191 * np.array([[int(bit) for bit in f"{n:03b}"] for n in (7, 6, 3, 2, 5, 4, 1, 0)])
 PICTURE = np.tile(COLOURS.repeat(90, axis=0), (480, 1, 1)).astype(np.uint8)
-NTSC_HZ, PAL_HZ, NTSC_LINE_HZ = 315e6 / 88, 4_433_618.75, 4.5e6 / 286
+NTSC_HZ = 315e6 / 88
+PAL_HZ = 4_433_618.75
+NTSC_LINE_HZ = 4.5e6 / 286
 
 # The published figures of yellow to blue: luma and peak-to-peak chroma as shares of white, for NTSC
 # with set-up and for PAL, and the angles, which are the same in both.
@@ -35,7 +39,8 @@ def measure(samples, rate, standard, left, width):
     A frame starts at sample 0. The eight bars start `left` seconds into a line, and last `width`.
     """
     pal = standard == "pal"
-    cycles, period = (PAL_HZ if pal else NTSC_HZ) / rate, rate / (15625 if pal else NTSC_LINE_HZ)
+    cycles = (PAL_HZ if pal else NTSC_HZ) / rate
+    period = rate / (15625 if pal else NTSC_LINE_HZ)
     middles = left + width * (np.arange(1, 7) + 0.5) / 8
     spans = [(1.5e-6, 3.5e-6), (5.9e-6, 7.5e-6), *((at - 2e-6, at + 2e-6) for at in middles)]
     lines = [
@@ -65,20 +70,32 @@ def measure(samples, rate, standard, left, width):
     }
 
 
-def signal(lines, line_hz, subcarrier_hz, pal, rate, *, error_degrees=0.0, jitter_degrees=0.0):
+class PhaseErrors(NamedTuple):
+    """The chroma's errors in degrees: against its burst, and with it from line to line (RMS)."""
+
+    steady: float = 0.0
+    jitter: float = 0.0
+
+
+NO_ERRORS = PhaseErrors()
+
+
+def signal(lines, line_hz, subcarrier_hz, pal, rate, errors=NO_ERRORS):
     """The volts of luma and of chroma in just over two progressive fields of `lines` lines."""
     seconds = np.arange(round((2 * lines + 20) * rate / line_hz)) / rate
     number, along = np.divmod(seconds * line_hz, 1)
-    along, line = along / line_hz, (number - 10) % lines
+    along = along / line_hz
+    line = (number - 10) % lines
     shown = (along > 10e-6) & (along < 62e-6) & (line > 15)
     red, green, blue = (COLOURS / 255)[((along - 10e-6) / 6.5e-6).astype(int).clip(0, 7)].T * shown
     luma = 0.299 * red + 0.587 * green + 0.114 * blue
-    white, switch = 0.7 if pal else 100 / 140, 1 - 2 * (number % 2) * pal
+    white = 0.7 if pal else 100 / 140
+    switch = 1 - 2 * (number % 2) * pal
     chroma = 0.492 * (blue - luma) + 0.877j * (red - luma) * switch
-    chroma *= np.exp(1j * np.radians(error_degrees))
+    chroma *= np.exp(1j * np.radians(errors.steady))
     gate = (along > 5.5e-6) & (along < 7.9e-6) & (line > 6)
     chroma += gate * (3 / 14 * np.exp(0.75j * np.pi * switch) if pal else -0.2)
-    jitter = np.random.default_rng(0).normal(0, np.radians(jitter_degrees), 2 * lines + 21)
+    jitter = np.random.default_rng(0).normal(0, np.radians(errors.jitter), 2 * lines + 21)
     chroma *= np.exp(1j * jitter[number.astype(int)])
     end = np.where(line < 3, 1 / line_hz - 4.7e-6, 4.7e-6)
     edges = np.maximum(np.minimum(along, end - along), along - 1 / line_hz)

@@ -16,7 +16,7 @@ from backporch_models.video import (
 )
 
 from . import bars
-from .bars import NTSC_HZ, NTSC_LINE_HZ, PAL_HZ
+from .bars import NTSC_HZ, NTSC_LINE_HZ, PAL_HZ, PhaseErrors
 
 RATE = 16e6
 
@@ -84,16 +84,16 @@ def test_a_y_c_capture_with_weak_and_noisy_chroma_keeps_its_colours(encoding):
 @pytest.mark.signoff
 def test_pal_turns_an_error_of_phase_into_lost_saturation_and_not_into_stripes():
     right, wrong = (
-        received(sum(bars.signal(312, 15625, PAL_HZ, True, RATE, error_degrees=error)))[0]
+        received(sum(bars.signal(312, 15625, PAL_HZ, True, RATE, PhaseErrors(steady=error))))[0]
         for error in (0, 20)
     )
-    right, wrong = (each.codes[1:, 200:300, 520:560] - 128.0 for each in (right, wrong))
+    right, wrong = (frame.codes[1:, 200:300, 520:560] - 128.0 for frame in (right, wrong))
     assert np.abs(wrong - right * np.cos(np.radians(20))).mean() < 1
 
 
 @pytest.mark.signoff
 def test_each_line_follows_its_own_burst_as_a_tape_needs():
-    channels = bars.signal(262, NTSC_LINE_HZ, NTSC_HZ, False, RATE, jitter_degrees=15)
+    channels = bars.signal(262, NTSC_LINE_HZ, NTSC_HZ, False, RATE, PhaseErrors(jitter=15))
     frame, _ = received(*channels, encoding="s-video")
     assert frame.codes[1:, 100:400, 500:520].mean(axis=2).std(axis=1).max() < 1.5
 
@@ -117,7 +117,8 @@ def test_the_comb_keeps_stripes_at_the_subcarrier_grey_and_a_colours_edge_free_o
     raster = board.raster
     picture = np.empty((60, 200, 3), np.uint8)
     picture[:20] = np.resize([128, 218, 128, 38], 200)[:, np.newaxis]
-    picture[20:40], picture[40:] = (191, 0, 0), (0, 191, 191)
+    picture[20:40] = (191, 0, 0)
+    picture[40:] = (0, 191, 191)
     source = PictureSource([picture], raster)
     lines = raster.row_lines[source.area[0]]
     frame = Frame.of_lines(codes_of(board, source.excerpt(0, lines)), lines, board)

@@ -39,7 +39,7 @@ def test_bars_have_the_published_levels_and_angles(standard, clock_hz, oversampl
 
 
 def test_s_video_is_composite_video_on_two_wires():
-    whole, apart = (frames_of(raster_of("240p", each), 1) for each in ("composite", "s-video"))
+    whole, apart = (frames_of(raster_of("240p", name), 1) for name in ("composite", "s-video"))
     assert np.allclose(apart[0] + apart[1], whole[0], atol=1e-6)
     assert np.ptp(apart[0].reshape(262, -1)[100, 240:280]) < 1e-6 < np.ptp(apart[1])
 
@@ -47,7 +47,7 @@ def test_s_video_is_composite_video_on_two_wires():
 @pytest.mark.parametrize(("standard", "frames"), [("ntsc", 2), ("pal", 4)])
 def test_the_subcarrier_repeats_after_four_fields_of_ntsc_and_eight_of_pal(standard, frames):
     first, *later = frames_of(raster_of(standard), frames + 1)[0].reshape(frames + 1, -1)
-    same = [np.allclose(first, each, atol=1e-4) for each in later]
+    same = [np.allclose(first, frame, atol=1e-4) for frame in later]
     assert same == [False] * (frames - 1) + [True]
 
 

@@ -231,7 +231,7 @@ def test_command_refuses_a_capture_of_something_else(refused, tmp_path):
 
 def test_separate_syncs_put_the_picture_in_place(tmp_path):
     clock_hz = 910 * signals.NTSC_HZ
-    volts, _, truth = signals.video((262,), sync="serrated", count=1, rate=clock_hz)
+    volts, _, truth = signals.Sender((262,), sync="serrated").captured(count=1, rate=clock_hz)
     luma = np.rint(16 + volts / 0.7 * 219).clip(16, 255).astype(int)
     # On a board, the syncs lead the pins by the chip's five clocks.
     line = (np.arange(len(luma)) + 5 + 20e-6 * clock_hz) / 910

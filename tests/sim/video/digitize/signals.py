@@ -14,19 +14,29 @@ start of the vertical sync and in seconds after the line sync's falling edge:
 `scan` draws colour instead, as the separate signals that a test wires to its channels.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
 US = 1e-6
-NTSC_HZ, PAL_HZ = 4.5e6 / 286, 15625.0
-NTSC_FSC, PAL_FSC, PAL_M_FSC = 315e6 / 88, 4433618.75, 3575611.888
+NTSC_HZ = 4.5e6 / 286
+PAL_HZ = 15625.0
+NTSC_FSC = 315e6 / 88
+PAL_FSC = 4433618.75
+PAL_M_FSC = 3575611.888
 RATE = 20e6
 
-STEP_LINES, MARKER_LINES, LOWER_LINES = (40, 100), (120, 122), (140, 230)
-STEP_START, STEP_WIDTH, STEP_LEVELS = 13 * US, 9 * US, (0.0, 0.25, 0.5, 0.75, 1.0)
-BAR, PATCH = (30 * US, 32 * US), (42 * US, 54 * US)
+STEP_LINES = (40, 100)
+MARKER_LINES = (120, 122)
+LOWER_LINES = (140, 230)
+STEP_START = 13 * US
+STEP_WIDTH = 9 * US
+STEP_LEVELS = (0.0, 0.25, 0.5, 0.75, 1.0)
+BAR = (30 * US, 32 * US)
+PATCH = (42 * US, 54 * US)
 
 #: A BT.601 picture by its height: lines from vertical sync to the top, seconds to the left edge.
 WINDOWS = {480: (19, 122 / 13.5e6), 576: (22, 132 / 13.5e6)}
@@ -54,7 +64,8 @@ def _within(values, span):
 def _pattern(line, x, field):
     """Luma from 0 to 1, and where the coloured patch is."""
     step = np.floor((x - STEP_START) / STEP_WIDTH)
-    across, lower = _within(step, (0, 5)), _within(line, LOWER_LINES)
+    across = _within(step, (0, 5))
+    lower = _within(line, LOWER_LINES)
     patch = lower & _within(x, PATCH)
     luma = np.where(_within(line, STEP_LINES) & across, step / 4, 0.0)
     luma[patch] = 0.5
@@ -66,7 +77,8 @@ def _pattern(line, x, field):
 
 def _sync(kind, x, line_seconds, since, until, length):
     """`since` and `until` count lines from the last vertical sync's start and to the next."""
-    horizontal, vertical = x < 4.7 * US, since < length
+    horizontal = x < 4.7 * US
+    vertical = since < length
     if kind == "block":
         return horizontal | vertical
     if kind == "xor":
@@ -82,48 +94,65 @@ def _sync(kind, x, line_seconds, since, until, length):
     )
 
 
-def video(fields=(262.5,), line_hz=NTSC_HZ, *, sync="broadcast", sync_lines=None, count=4,
-          rate=RATE, fsc=None, swinging=False, white=0.7, depth=0.3, setup=0.0, delays=None,
-          retouch=None, scale=1.0):  # fmt: skip
-    """`count` fields, starting 100 lines ahead of a first field.
+@dataclass(frozen=True)
+class Sender:
+    """A source of the pattern, by default interlaced 525-line television without colour."""
 
-    `delays(line)` gives each line's lateness in seconds. `retouch(volts, line, x, field)` edits
-    the signal in place. `scale` shrinks all times within a line, for faster line rates.
-    """
-    tall = 285 < np.mean(fields) < 400
-    sync_lines = sync_lines or (2.5 if tall else 3)
-    starts = 100 + np.cumsum([-fields[-1], fields[-1], *np.resize(fields, count + 1)])
-    numbers = np.arange(int(starts[-2]) + 1)
-    edges = numbers / line_hz + (delays(numbers) if delays else 0)
-    t = np.arange(20 * US, edges[-1], 1 / (2 * rate))
-    number = np.searchsorted(edges, t, "right") - 1
-    x = t - edges[number]
-    position = number + np.minimum(x * line_hz, 0.9999)
-    field = np.searchsorted(starts, position, "right") - 1
-    line, x = np.floor(number - starts[field]), x / scale
+    #: The lines in each field, which repeat. A half means interlace.
+    fields: tuple[float, ...] = (262.5,)
+    line_hz: float = NTSC_HZ
+    _: KW_ONLY
+    #: The vertical sync: "broadcast", "serrated", "block" or "xor"; and its length in lines.
+    sync: str = "broadcast"
+    sync_lines: float | None = None
+    #: The subcarrier, and whether its burst swings as PAL's does.
+    fsc: float | None = None
+    swinging: bool = False
+    white: float = 0.7
+    depth: float = 0.3
+    setup: float = 0.0
+    #: `delays(line)` gives each line's lateness in seconds.
+    delays: Callable | None = None
+    #: `retouch(volts, line, x, field)` edits the signal in place.
+    retouch: Callable | None = None
 
-    luma, patch = _pattern(line, x, field)
-    visible = (line >= 19) & _within(x, (9.4 * US, 62 * US))
-    volts = white * (luma * (1 - setup) + setup) * visible
-    if fsc:
-        phase, swing = 2 * np.pi * fsc * t, np.where(swinging & (number % 2 == 1), -1, 1)
-        burst = _within(x, (5.3 * US, 7.8 * US)) & (line >= 6)
-        volts += burst * depth / 2 * np.sin(phase + np.pi - swinging * swing * np.pi / 4)
-        volts += patch * 0.3 * white * np.sin(phase + swing * 1.8)
-    since, until = position - starts[field], starts[field + 1] - position
-    volts[_sync(sync, x, 1 / line_hz / scale, since, until, sync_lines)] = -depth
-    if retouch:
-        retouch(volts, line, x, field)
-    volts = np.convolve(volts, [0.25, 0.5, 0.25], "same")[::2]
-    return volts.astype(np.float32), rate, Truth(tuple(fields), line_hz, 576 if tall else 480)
+    def captured(self, count=4, rate=RATE):
+        """The samples, rate and truth of `count` fields, from 100 lines before a first field."""
+        fields = self.fields
+        line_hz = self.line_hz
+        tall = 285 < np.mean(fields) < 400
+        sync_lines = self.sync_lines or (2.5 if tall else 3)
+        starts = 100 + np.cumsum([-fields[-1], fields[-1], *np.resize(fields, count + 1)])
+        numbers = np.arange(int(starts[-2]) + 1)
+        edges = numbers / line_hz + (self.delays(numbers) if self.delays else 0)
+        t = np.arange(20 * US, edges[-1], 1 / (2 * rate))
+        number = np.searchsorted(edges, t, "right") - 1
+        x = t - edges[number]
+        position = number + np.minimum(x * line_hz, 0.9999)
+        field = np.searchsorted(starts, position, "right") - 1
+        line = np.floor(number - starts[field])
+
+        luma, patch = _pattern(line, x, field)
+        visible = (line >= 19) & _within(x, (9.4 * US, 62 * US))
+        volts = self.white * (luma * (1 - self.setup) + self.setup) * visible
+        if self.fsc:
+            phase = 2 * np.pi * self.fsc * t
+            swing = np.where(self.swinging & (number % 2 == 1), -1, 1)
+            turn = swing * np.pi / 4 if self.swinging else 0
+            burst = _within(x, (5.3 * US, 7.8 * US)) & (line >= 6)
+            volts += burst * self.depth / 2 * np.sin(phase + np.pi - turn)
+            volts += patch * 0.3 * self.white * np.sin(phase + swing * 1.8)
+        since = position - starts[field]
+        until = starts[field + 1] - position
+        volts[_sync(self.sync, x, 1 / line_hz, since, until, sync_lines)] = -self.depth
+        if self.retouch:
+            self.retouch(volts, line, x, field)
+        volts = np.convolve(volts, [0.25, 0.5, 0.25], "same")[::2]
+        return volts.astype(np.float32), rate, Truth(tuple(fields), line_hz, 576 if tall else 480)
 
 
-def _ntsc(**options):
-    return video(**{"fsc": NTSC_FSC, "white": 5 / 7, "depth": 2 / 7, **options})
-
-
-def _pal(**options):
-    return video((312.5,), PAL_HZ, **{"fsc": PAL_FSC, "swinging": True, **options})
+_NTSC = Sender(fsc=NTSC_FSC, white=5 / 7, depth=2 / 7)
+_PAL = Sender((312.5,), PAL_HZ, fsc=PAL_FSC, swinging=True)
 
 
 def _noise(length, volts):
@@ -140,80 +169,80 @@ def case(function):
 
 @case
 def ntsc():
-    """By the book."""
-    return _ntsc()
+    """NTSC as its standard has it."""
+    return _NTSC.captured()
 
 
 @case
 def pal():
-    """By the book."""
-    return _pal()
+    """PAL as its standard has it."""
+    return _PAL.captured()
 
 
 @case
 def console_262():
     """240p, no equalising pulses."""
-    return _ntsc(fields=(262,), sync="serrated")
+    return replace(_NTSC, fields=(262,), sync="serrated").captured()
 
 
 @case
 def console_263():
     """240p with one line more."""
-    return _ntsc(fields=(263,), sync="serrated")
+    return replace(_NTSC, fields=(263,), sync="serrated").captured()
 
 
 @case
 def console_312():
     """288p."""
-    return video((312,), PAL_HZ, sync="serrated", sync_lines=3)
+    return Sender((312,), PAL_HZ, sync="serrated", sync_lines=3).captured()
 
 
 @case
 def console_313():
     """288p with one line more."""
-    return video((313,), PAL_HZ, sync="serrated", sync_lines=3)
+    return Sender((313,), PAL_HZ, sync="serrated", sync_lines=3).captured()
 
 
 @case
 def block_sync():
     """A two-line vertical sync that hides the line syncs."""
-    return video((312.5,), PAL_HZ, sync="block", sync_lines=2)
+    return Sender((312.5,), PAL_HZ, sync="block", sync_lines=2).captured()
 
 
 @case
 def long_block_sync():
     """Line syncs suppressed in an arcade board's 8-line sync."""
-    return video((264,), 16000.0, sync="block", sync_lines=8)
+    return Sender((264,), 16000.0, sync="block", sync_lines=8).captured()
 
 
 @case
 def xor_sync():
     """Composite sync made by an exclusive or."""
-    return video((262,), sync="xor")
+    return Sender((262,), sync="xor").captured()
 
 
 @case
 def neo_geo_264():
     """264 lines at 15.625 kHz."""
-    return video((264,), PAL_HZ)
+    return Sender((264,), PAL_HZ).captured()
 
 
 @case
 def c128_320():
     """320 lines at 15.748 kHz."""
-    return video((320,), 15748.0, sync="xor", sync_lines=4)
+    return Sender((320,), 15748.0, sync="xor", sync_lines=4).captured()
 
 
 @case
 def analyser_324():
     """324 lines at 15.625 kHz."""
-    return video((324,), PAL_HZ, sync="serrated", sync_lines=3)
+    return Sender((324,), PAL_HZ, sync="serrated", sync_lines=3).captured()
 
 
 @case
 def atari_257_259():
     """The line count alternates."""
-    return video((257, 259), 15700.0, sync="xor")
+    return Sender((257, 259), 15700.0, sync="xor").captured()
 
 
 @case
@@ -223,7 +252,9 @@ def no_back_porch():
     def border(volts, line, x, field):
         volts[(volts == 0) & ~_within(x, (12 * US, 59 * US))] = 0.7
 
-    samples, rate, truth = video((310,), 3.25e6 / 207, sync="block", sync_lines=6, retouch=border)
+    samples, rate, truth = Sender(
+        (310,), 3.25e6 / 207, sync="block", sync_lines=6, retouch=border
+    ).captured()
     return samples, rate, replace(truth, refusal="back porch")
 
 
@@ -237,7 +268,7 @@ def _tape(lines):
 @case
 def vhs():
     """A tape deck's output, without a time-base corrector."""
-    samples, rate, truth = _ntsc(delays=_tape, count=8)
+    samples, rate, truth = replace(_NTSC, delays=_tape).captured(count=8)
     return samples + _noise(len(samples), 0.01), rate, truth
 
 
@@ -246,54 +277,52 @@ def macrovision():
     """False syncs with peaks in blanking, and pulses in the last porches."""
 
     def protect(volts, line, x, field):
-        pairs, within = (
-            _within(line, (7, 15)) & _within(x, (9 * US, 57 * US)),
-            (x - 9 * US) % (8 * US),
-        )
+        pairs = _within(line, (7, 15)) & _within(x, (9 * US, 57 * US))
+        within = (x - 9 * US) % (8 * US)
         volts[pairs & (within < 2.2 * US)] = -2 / 7
         volts[pairs & _within(within, (2.2 * US, 5.2 * US))] = 0.85
         volts[_within(line, (252, 258)) & _within(x, (4.8 * US, 8.5 * US))] += 0.7
 
-    return _ntsc(retouch=protect)
+    return replace(_NTSC, retouch=protect).captured()
 
 
 @case
 def inverted():
     """An AM envelope, syncs up."""
-    samples, rate, truth = _pal()
+    samples, rate, truth = _PAL.captured()
     return 0.75 - 0.8 * samples, rate, truth
 
 
 @case
 def pal_m():
     """PAL colour on 525 lines."""
-    return _ntsc(fsc=PAL_M_FSC, swinging=True)
+    return replace(_NTSC, fsc=PAL_M_FSC, swinging=True).captured()
 
 
 @case
 def pal_60():
     """525 lines with the 4.43 MHz subcarrier."""
-    return video(fsc=PAL_FSC, swinging=True)
+    return Sender(fsc=PAL_FSC, swinging=True).captured()
 
 
 @case
 def late_start():
     """0.1 s of nothing comes first."""
-    samples, rate, truth = _ntsc()
+    samples, rate, truth = _NTSC.captured()
     return np.concatenate([_noise(round(0.1 * rate), 0.003), samples]), rate, truth
 
 
 @case
 def slightly_late_start():
     """0.05 s of nothing comes first."""
-    samples, rate, truth = _ntsc()
+    samples, rate, truth = _NTSC.captured()
     return np.concatenate([_noise(round(0.05 * rate), 0.003), samples]), rate, truth
 
 
 @case
 def signal_loss():
     """Snow for 50 ms, after 8 fields."""
-    samples, rate, truth = _ntsc(count=20)
+    samples, rate, truth = _NTSC.captured(count=20)
     gap = slice(round(0.14 * rate), round(0.19 * rate))
     samples[gap] = 0.2 + _noise(gap.stop - gap.start, 0.25)
     return samples, rate, truth
@@ -302,7 +331,7 @@ def signal_loss():
 @case
 def ac_coupled():
     """A capture card's coupling capacitor, 10 ms."""
-    samples, rate, truth = _pal()
+    samples, rate, truth = _PAL.captured()
     s = 2j * np.pi * np.fft.rfftfreq(len(samples), 1 / rate) * 10e-3
     return np.fft.irfft(np.fft.rfft(samples) * s / (1 + s)).astype(np.float32), rate, truth
 
@@ -310,19 +339,19 @@ def ac_coupled():
 @case
 def ten_bit_54mhz():
     """10-bit codes in 16-bit words."""
-    samples, rate, truth = _pal(rate=54e6, count=5)
+    samples, rate, truth = _PAL.captured(rate=54e6, count=5)
     return np.rint(256 + samples * 840).astype(np.uint16), rate, truth
 
 
 @case
 def one_screen():
     """A scope's 12 divisions of 2 ms: one whole field, and parts of its neighbours."""
-    samples, rate, truth = _ntsc(count=3)
+    samples, rate, truth = _NTSC.captured(count=3)
     return samples[: round(0.024 * rate)], rate, truth
 
 
 def _with_sync_channel():
-    samples, rate, truth = video((262,), sync="serrated", count=4)
+    samples, rate, truth = Sender((262,), sync="serrated").captured(count=4)
     return samples, np.where(samples < -0.15, 0, 5).astype(np.float32), rate, truth
 
 
@@ -356,7 +385,7 @@ def check(picture, truth):
         return slice(2 * (first - top), 2 * (last - top))
 
     def columns(first, last):
-        return slice(*(round((each - left) * pixels_per_second) for each in (first, last)))
+        return slice(*(round((edge - left) * pixels_per_second) for edge in (first, last)))
 
     want = 2 * (truth.marker_line - top)
     marker = np.flatnonzero(np.median(grey[:, columns(14 * US, 21 * US)], axis=1) > 225)
@@ -372,7 +401,7 @@ def check(picture, truth):
         faults.append(f"bar misplaced on {(errors > 4).sum()} of {len(errors)} rows")
 
     lefts = STEP_START + STEP_WIDTH * np.arange(5)
-    steps = [grey[rows(45, 95), columns(each + 2 * US, each + 7 * US)].mean() for each in lefts]
+    steps = [grey[rows(45, 95), columns(edge + 2 * US, edge + 7 * US)].mean() for edge in lefts]
     wanted = np.rint(255 * np.array(truth.step_levels)).astype(int)
     if np.abs(steps - wanted).max() > 8:
         faults.append(f"steps {np.rint(steps).astype(int).tolist()}, not {wanted.tolist()}")
@@ -390,21 +419,43 @@ BARS = 0.75 * np.array([[g >> 1 & 1, g >> 2, g & 1] for g in range(7, -1, -1)])
 CARD = np.array([BARS, BARS, np.arange(8).repeat(3).reshape(8, 3) / 7, np.full((8, 3), 0.5)])
 
 
-def scan(blocks=CARD, rate=RATE, line=1 / NTSC_HZ, lines=262, sync=4.7 * US, left=10.5 * US,
-         width=50 * US, top=21, rows=232, vsync=3, fields=2.6, start=0.6):  # fmt: skip
-    """Blocks of colour on a progressive raster, by default a console's 240p.
+class Progressive(NamedTuple):
+    """A progressive raster, by default a console's 240p."""
+
+    # In seconds: a line, its sync, the start of its picture and that picture's width.
+    line: float = 1 / NTSC_HZ
+    sync: float = 4.7 * US
+    left: float = 10.5 * US
+    width: float = 50 * US
+    # In lines: a frame, its sync, the start of its picture and that picture's height.
+    lines: int = 262
+    vsync: int = 3
+    top: int = 21
+    rows: int = 232
+
+
+CONSOLE = Progressive()
+
+
+def scan(blocks=CARD, rate=RATE, raster=CONSOLE, fields=2.6, start=0.6):
+    """The signals of `blocks` of colour, for `fields` fields from `start` fields into a frame.
 
     `h`, `v` and `c` are true during their sync pulses, and the others are volts.
     """
+    line, sync, left, width, lines, vsync, top, rows = raster
     count = np.arange(int(fields * lines * line * rate)) / (rate * line) + start * lines
     time = count % 1 * line
-    x, y = (time - left) / width, (np.floor(count % lines) - top) / rows
-    down, across = ((each * n).clip(0, n - 1).astype(int) for each, n in ((y, 4), (x, 8)))
+    x = (time - left) / width
+    y = (np.floor(count % lines) - top) / rows
+    down = (y * 4).clip(0, 3).astype(int)
+    across = (x * 8).clip(0, 7).astype(int)
     rgb = 0.7 * blocks[down, across].T * (_within(x, (0, 1)) & _within(y, (0, 1)))
     luma = [0.299, 0.587, 0.114] @ rgb
-    h, v = time < sync, count % lines < vsync
+    h = time < sync
+    v = count % lines < vsync
     c = np.where(v, time < line - sync, h)
-    pb, pr = (rgb[2] - luma) / 1.772, (rgb[0] - luma) / 1.402
+    pb = (rgb[2] - luma) / 1.772
+    pr = (rgb[0] - luma) / 1.402
     phase = 2 * np.pi * NTSC_FSC * count * line
     burst = 0.15 * (_within(time, (5.3 * US, 7.8 * US)) & ~v)
     chroma = (0.872 * pb - burst) * np.sin(phase) + 1.23 * pr * np.cos(phase)
@@ -415,7 +466,7 @@ def scan(blocks=CARD, rate=RATE, line=1 / NTSC_HZ, lines=262, sync=4.7 * US, lef
 
 
 def probed(*channels):
-    """As a scope's channels, with 3 mV of noise."""
+    """The signals as a scope's channels, with 3 mV of noise."""
     samples = np.column_stack(channels).astype(np.float32)
     return samples + np.random.default_rng(0).standard_normal(samples.shape, np.float32) * 0.003
 
@@ -423,7 +474,8 @@ def probed(*channels):
 def slowed(active, rate, leading, trailing):
     """A sync through an RC network, with a time constant in seconds for each edge."""
     edges = np.append(0, np.flatnonzero(np.diff(active)) + 1)
-    result, level = np.empty(len(active)), float(active[0])
+    result = np.empty(len(active))
+    level = float(active[0])
     for start, stop in zip(edges, [*edges[1:], len(active)], strict=True):
         samples = max(rate * (leading if active[start] else trailing), 1e-3)
         left = np.exp(-(np.arange(stop - start) + 0.5) / samples)
@@ -442,4 +494,4 @@ def card_faults(picture, blocks=CARD):
     # Just inside each edge of each block, so that a shift of five pixels shows.
     columns = np.rint([edges[:-1] + 7, edges[1:] - 7]).astype(int)
     errors = np.abs(rows[:, columns] - 255 * blocks[:, np.newaxis])
-    return [f"colours are up to {errors.max():.0f} codes off"] * bool(errors.max() > 9)
+    return [f"colours are up to {errors.max():.0f} codes off"] if errors.max() > 9 else []

@@ -21,7 +21,8 @@ def test_the_9_mhz_filter_removes_an_interferer_that_aliases_into_the_picture():
         rows = result.picture[..., 2] - result.picture[..., 2].mean()
         return np.sqrt(np.mean(np.abs(np.fft.rfft(rows * np.hanning(512))) ** 2, axis=0)) / 128
 
-    bypassed, filtered = spectrum("bypass"), spectrum(9)
+    bypassed = spectrum("bypass")
+    filtered = spectrum(9)
     alias = round((20e6 - 14.31818e6) / 14.31818e6 * 512)
     assert bypassed.argmax() == alias
     assert bypassed[alias] > 10

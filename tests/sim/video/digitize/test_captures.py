@@ -13,7 +13,7 @@ from backporch_models.files import Waveform, read_clip
 from backporch_models.video import PictureSource, Raster, survey_waveform
 from backporch_sim import digitize
 
-from .signals import CARD, CASES, NTSC_HZ, PAL_HZ, US, card_faults, check, scan, slowed, video
+from .signals import CARD, CASES, NTSC_HZ, PAL_HZ, US, Sender, card_faults, check, scan, slowed
 
 WARNINGS = {
     "one_screen": "no whole frame",
@@ -41,7 +41,11 @@ def test_each_case_gives_its_pattern(name):
     assert check(result.picture, truth) == []
     assert result.survey.channels[0] == truth.channel
     assert result.survey.line_hz == pytest.approx(truth.line_hz, rel=1e-3)
-    assert [WARNINGS[name] in each for each in result.warnings] == [True] * (name in WARNINGS)
+    if name in WARNINGS:
+        [warning] = result.warnings
+        assert WARNINGS[name] in warning
+    else:
+        assert not result.warnings
 
 
 @signoff
@@ -50,7 +54,8 @@ def test_the_command_reports_a_loss_and_counts_the_frames_that_it_wrote(backporc
     np.save(tmp_path / "loss.npy", samples)
     words = ["loss.npy", "--rate", rate, "--chip", "tlc5733a", "-o", "out.y4m", "--json"]
     done = backporch("digitize", *words)
-    report, clip = json.loads(done.stdout), read_clip(tmp_path / "out.y4m")
+    report = json.loads(done.stdout)
+    clip = read_clip(tmp_path / "out.y4m")
     assert report["frames"] == len(clip) == 8
     assert [check(frame, truth) for frame in clip] == [[]] * 8
     [warning] = report["warnings"]
@@ -63,7 +68,7 @@ def test_the_command_reports_a_loss_and_counts_the_frames_that_it_wrote(backporc
 @pytest.fixture(scope="module")
 def console():
     """Seven fields of 264 lines at 15.625 kHz."""
-    return video((264,), PAL_HZ, sync="serrated", count=7, rate=8e6)
+    return Sender((264,), PAL_HZ, sync="serrated").captured(count=7, rate=8e6)
 
 
 def test_a_progressive_source_keeps_its_own_rate(tmp_path, console):
@@ -90,7 +95,7 @@ def test_a_frame_with_a_splice_is_left_out(tmp_path, console, cut_lines):
 
 
 def test_part_of_a_field_is_in_its_place():
-    samples, rate, _ = video((262,), sync="serrated", count=2, rate=512 * NTSC_HZ)
+    samples, rate, _ = Sender((262,), sync="serrated").captured(count=2, rate=512 * NTSC_HZ)
     whole = digitised(samples, rate, device="ideal").picture.astype(int)
     # From 50 lines before a vertical sync to 130 after it, which hold rows 388 on and up to 224.
     part = digitised(samples[50 * 512 : 230 * 512], rate, device="ideal")
@@ -105,18 +110,18 @@ def test_part_of_a_field_is_in_its_place():
 )
 def test_rows_before_a_lone_vertical_sync_are_said_to_rest_on_an_assumption(first, last, doubted):
     # The vertical syncs are on lines 100 and 370.
-    samples, rate, _ = video((270,), sync="serrated", count=2, rate=512 * NTSC_HZ)
+    samples, rate, _ = Sender((270,), sync="serrated").captured(count=2, rate=512 * NTSC_HZ)
     [warning] = digitised(samples[first * 512 : last * 512], rate).warnings
     assert warning.startswith("there is no whole frame")
     assert ("only one vertical sync, a field is taken to have 262 lines" in warning) == doubted
 
 
 def test_the_silence_beside_a_short_capture_is_not_taken_for_rows():
-    samples, rate, _ = video((262,), sync="serrated", count=2, rate=512 * NTSC_HZ)
+    samples, rate, _ = Sender((262,), sync="serrated").captured(count=2, rate=512 * NTSC_HZ)
     edges = np.flatnonzero(np.diff((samples < -0.15) * 1) > 0)
     first, last = edges[np.searchsorted(edges, [230 * 512, 400 * 512])]
     lines = samples[first - 4 : last - 4]
-    alone, padded = (digitised(np.pad(lines, each * 512), rate).warnings for each in (0, 20))
+    alone, padded = (digitised(np.pad(lines, pad * 512), rate).warnings for pad in (0, 20))
     assert "they fill" in alone[0]
     assert padded == alone
 
@@ -141,7 +146,7 @@ def test_lines_without_a_vertical_sync_are_said_to_be_out_of_place(console):
 
 @signoff
 def test_black_and_white_may_be_given(backporch, tmp_path):
-    samples, rate, truth = video(count=3, rate=8e6, white=0.5, setup=0.075)
+    samples, rate, truth = Sender(white=0.5, setup=0.075).captured(count=3, rate=8e6)
     np.save(tmp_path / "dim.npy", samples)
     words = ["digitize", "dim.npy", "--rate", rate, "--chip", "tlc5733a", "-o", "out.png"]
     assert "white is taken as 0.7" in backporch(*words).stdout
@@ -152,7 +157,8 @@ def test_black_and_white_may_be_given(backporch, tmp_path):
 
 def test_rgb_beside_its_sync_keeps_its_colours(console):
     samples, rate, _ = console
-    red, sync = samples.clip(0), np.where(samples < -0.15, 3.3, 0)
+    red = samples.clip(0)
+    sync = np.where(samples < -0.15, 3.3, 0)
     result = digitised(np.column_stack([sync, red, 0 * red, red / 2]), rate)
     assert (result.survey.channels, result.survey.sync) == ((2, 3, 4), "composite")
     assert result.picture[60:150, 600:660].mean(axis=(0, 1)) == pytest.approx([255, 0, 128], abs=6)
@@ -197,7 +203,9 @@ def test_a_bar_in_a_picture_without_sync_is_not_taken_for_one(standard, rows):
 @pytest.mark.parametrize("fault", ["long vertical sync", "change of heads"])
 def test_a_true_sync_may_miss_the_same_lines_of_every_field(fault):
     block = 16 if fault == "long vertical sync" else 3
-    samples, rate, _ = video((262,), sync="block", sync_lines=block, count=4, rate=512 * NTSC_HZ)
+    samples, rate, _ = Sender((262,), sync="block", sync_lines=block).captured(
+        count=4, rate=512 * NTSC_HZ
+    )
     if fault == "change of heads":
         line = (np.arange(len(samples)) // 512 - 100) % 262
         samples = np.where((line > 230) & (line < 250), 0, samples)
@@ -211,16 +219,15 @@ def drawn(seed):
     lines = rng.integers(300, 330) if tall else rng.integers(256, 276)
     line_hz = (PAL_HZ if tall else NTSC_HZ) * rng.uniform(0.975, 1.025)
     style = rng.choice(["broadcast", "serrated", "block", "xor"])
-    samples, rate, truth = video(
+    samples, rate, truth = Sender(
         (lines + interlaced / 2,),
         line_hz,
         sync=style,
         sync_lines=None if style == "broadcast" else rng.integers(2, 9),
-        count=4 + 3 * interlaced,
-        rate=rng.uniform(6e6, 12e6),
-    )
+    ).captured(count=4 + 3 * interlaced, rate=rng.uniform(6e6, 12e6))
     frame = (lines + interlaced / 2) * (1 + interlaced) * rate / line_hz
-    start, frames = rng.uniform(0, 1) * frame, rng.choice([rng.uniform(0.02, 2.2), 2.3])
+    start = rng.uniform(0, 1) * frame
+    frames = rng.choice([rng.uniform(0.02, 2.2), 2.3])
     samples = samples[round(start) : round(start + frames * frame)]
     silence = np.zeros(round(rng.choice([0, rng.uniform(0, 0.12)]) * rate))
     samples = np.concatenate([silence, samples])
@@ -229,7 +236,8 @@ def drawn(seed):
     if rng.random() < 0.3:
         columns = [samples.clip(0), (samples < -0.15) * rng.choice([3.3, -3.3])]
     columns = [
-        each + rng.normal(rng.uniform(-2, 2), 0.004 * np.ptp(each), len(each)) for each in columns
+        volts + rng.normal(rng.uniform(-2, 2), 0.004 * np.ptp(volts), len(volts))
+        for volts in columns
     ]
     if len(columns) == 1 and rng.random() < 0.5:
         columns.append(rng.normal(0, 0.01, len(samples)))
@@ -247,10 +255,11 @@ def test_no_capture_is_wrong_in_silence(seed):
     try:
         result = digitised(samples, rate)
     except InputError as error:
-        result, said = None, str(error)
+        result = None
+        said = str(error)
     else:
         said = " ".join(result.warnings)
-        if any("taken from the line rate" in each for each in result.survey.assumed):
+        if any("taken from the line rate" in note for note in result.survey.assumed):
             truth = replace(truth, rows=len(result.picture))
     if result is None or check(result.picture, truth):
         assert frames < 2.1, said
@@ -264,7 +273,8 @@ def test_no_capture_is_wrong_in_silence(seed):
 def wired(seed):
     """A capture in colour: its samples, rate, blocks and roles, and its slowest sync edge."""
     rng = np.random.default_rng(seed)
-    grey, colours = rng.random((4, 8, 1)), rng.random((4, 8, 3))
+    grey = rng.random((4, 8, 1))
+    colours = rng.random((4, 8, 3))
     blocks = grey + (colours - grey) * rng.choice([0, 0.3, 1, 1])
     blocks = CARD if rng.random() < 0.3 else blocks
     rate = rng.uniform(12e6, 20e6)
@@ -275,7 +285,7 @@ def wired(seed):
     wiring = rng.choice(["on one", "on all", "sync", "h and v", "luma", "composite"])
     slowest = (1.5 if wiring in ("sync", "h and v") else 0.7) * US
     edges = rng.choice([0, 1], 2) * rng.uniform(0, slowest, 2)
-    c, h, v = (slowed(each, rate, *edges) for each in (s.c, s.h, s.v))
+    c, h, v = (slowed(sync, rate, *edges) for sync in (s.c, s.h, s.v))
 
     def logic(sync):
         return rng.choice([0.3, 3.3, 5]) * (sync if rng.random() < 0.5 else 1 - sync)

@@ -45,7 +45,8 @@ def test_the_hi2303_holds_while_its_capacitors_follow_a_black_or_white_picture(l
 
 def test_the_clamp_follows_hum():
     def swing(clamp):
-        hum, options = Faults(hum=0.02), {"clamp": clamp}
+        hum = Faults(hum=0.02)
+        options = {"clamp": clamp}
         result = digitize(chip="tlc5733a", device="ideal", faults=hum, options=options)
         return np.ptp(porch_errors(result)[1])
 

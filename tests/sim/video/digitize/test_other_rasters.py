@@ -49,7 +49,8 @@ def test_every_style_of_sync_is_received(decibels, standard, sync, clock_hz):
 
 
 def test_a_small_clip_in_a_large_raster_keeps_its_colours(tmp_path, decibels):
-    card, path = make_test_card(320, 200), tmp_path / "clip.y4m"
+    card = make_test_card(320, 200)
+    path = tmp_path / "clip.y4m"
     digitize(card, chip="hi2303", standard="720p50", clock_hz=37.125e6, outputs=[path])
     assert decibels(read_clip(path)[0], card) >= 36
 
@@ -114,7 +115,7 @@ def test_a_waveform_that_is_too_fast_is_refused_with_both_rates():
 
 @pytest.mark.parametrize(
     ("reference", "seeds"),
-    [(4, 2), (12, 2), *(pytest.param(each, 8, marks=signoff) for each in range(16))],
+    [(4, 2), (12, 2), *(pytest.param(choice, 8, marks=signoff) for choice in range(16))],
 )
 def test_every_reference_of_the_hi2303_reaches_32_db(decibels, reference, seeds):
     for seed in range(seeds):
@@ -132,5 +133,5 @@ def test_every_reference_of_the_hi2303_reaches_32_db(decibels, reference, seeds)
 )
 def test_a_doubtful_result_has_a_warning(caplog, keywords, warning):
     result = digitize(chip="tlc5733a", **keywords)
-    assert any(warning in each for each in result.warnings)
+    assert any(warning in text for text in result.warnings)
     assert warning in caplog.text

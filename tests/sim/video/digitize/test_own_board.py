@@ -84,7 +84,8 @@ def test_a_closed_loop_clamps_however_its_input_is_cut():
     volts = np.zeros(len(pulse))
     whole = ClosedLoop(circuit, seed=3).run(volts, clamp=pulse).codes
     assert whole[:, -5000:].mean(axis=1) == pytest.approx([16, 128, 128], abs=1.5)
-    loop, cuts = ClosedLoop(circuit, seed=3), [1, 1, 20, 911, 200_003]
+    loop = ClosedLoop(circuit, seed=3)
+    cuts = [1, 1, 20, 911, 200_003]
     parts = zip(np.split(volts, cuts), np.split(pulse, cuts), strict=True)
     assert (np.hstack([loop.run(v, clamp=p).codes for v, p in parts]) == whole).all()
     assert loop.clocks == len(pulse)

@@ -1,6 +1,7 @@
 """Pictures through source, analog front end, RTL and receiver."""
 
 import subprocess
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -130,11 +131,22 @@ def test_each_frame_of_a_clip_comes_back(tmp_path, need, decibels, standard):
     assert min(map(decibels, frames, clip)) >= 40
 
 
+class Stream(NamedTuple):
+    """A format on one port, with the pixels in its line and those before the scene."""
+
+    chip: str
+    format: str
+    width: int
+    left: int
+
+
 @pytest.mark.parametrize(
-    ("chip", "form", "width", "left"),
-    [("sda9205", "4:2:2", 858, 122 + 40), ("hi2303", "4:2:2-8fs", 910, 129 + 61)],
+    "stream",
+    [Stream("sda9205", "4:2:2", 858, 122 + 40), Stream("hi2303", "4:2:2-8fs", 910, 129 + 61)],
+    ids=lambda stream: stream.chip,
 )
-def test_ffmpeg_reads_port_c_as_uyvy422(tmp_path, need, scene, decibels, chip, form, width, left):
+def test_ffmpeg_reads_port_c_as_uyvy422(tmp_path, need, scene, decibels, stream):
+    chip, form, width, left = stream
     path = tmp_path / "port_c.raw"
     digitize(scene, chip=chip, format=form, device="ideal", outputs=[path], ports="c")
     options = ["-f", "rawvideo", "-pix_fmt", "uyvy422", "-s", f"{width}x525", "-i", path]

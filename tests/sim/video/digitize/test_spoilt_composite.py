@@ -76,7 +76,7 @@ class Signal:
         return digitize(waveform, chip="hi2303", device="ideal", **keywords)
 
     def worst_error(self, picture, colours=BARS):
-        """In codes, of any bar on any row."""
+        """The greatest error of any bar on any row, in codes."""
         middles = (13.25 + 6.5 * np.arange(8)) * US - self.system.left
         columns = np.rint(middles / ACTIVE_SECONDS * picture.shape[1]).astype(int)
         bars = np.stack([picture[:, x - 16 : x + 16].mean(axis=1) for x in columns], axis=1)

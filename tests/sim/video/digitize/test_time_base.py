@@ -15,7 +15,8 @@ STRIPES = np.tile(np.array([255, 0], np.uint8), (600, 400))
 def captured_stripes():
     """VESA's 800×600 at 60 Hz, at five samples a pixel, with H and V on channels of their own."""
     n = np.arange(5280 * 620, 5280 * (620 + 660), dtype=np.int32)
-    pixel, line = n // 5 % 1056, n // 5280 % 628
+    pixel = n // 5 % 1056
+    line = n // 5280 % 628
     lit = (pixel >= 216) & (pixel < 1016) & (line >= 27) & (line < 627) & (pixel % 2 == 0)
     volts = np.column_stack([0.7 * lit, 4 * (pixel < 128), 4 * (line < 4)]).astype(np.float32)
     return Waveform(volts, rate=200e6)
@@ -54,9 +55,11 @@ def tone(raster, lines, cycles_a_tick):
 
 def test_a_fast_source_is_the_same_function_of_a_shorter_time():
     raster = Raster.at("ntsc")
-    timebase, whole = Timebase(raster, Faults(clock_ppm=1000)), tone(raster, 200, 0.05)
+    timebase = Timebase(raster, Faults(clock_ppm=1000))
+    whole = tone(raster, 200, 0.05)
     parts = [timebase.sampled(part) for part in whole.blocks(100 * raster.line_clocks)]
-    volts, sync = np.hstack([p.volts[0] for p in parts]), np.hstack([p.sync for p in parts])
+    volts = np.hstack([p.volts[0] for p in parts])
+    sync = np.hstack([p.sync for p in parts])
     assert len(volts) == round(len(whole) / 1.001)
     wanted = np.sin(2 * np.pi * 0.05 * ((np.arange(len(volts)) + 0.5) * 1.001 - 0.5))
     assert np.percentile(abs(volts - wanted), 99.9) < 0.01

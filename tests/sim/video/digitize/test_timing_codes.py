@@ -22,7 +22,8 @@ CODED = {"chip": "sda9205", "format": "4:2:2", "options": {"timing_codes": "on"}
 def last_word(standard, line, h):
     _, lines, _, first_field, active = TABLES[standard]
     line = (line - 1) % lines + 1
-    f, v = int(line not in first_field), int(line not in active)
+    f = int(line not in first_field)
+    v = int(line not in active)
     return int(f"1{f}{v}{h}{v ^ h}{f ^ h}{f ^ v}{f ^ v ^ h}", 2)
 
 

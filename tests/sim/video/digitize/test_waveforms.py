@@ -136,7 +136,8 @@ def test_black_is_the_files_own(outside_data):
     """NTSC's black is 7.5% above blanking, which would show as code 19."""
     tbc = read_waveform(outside_data / "video" / "ntsc_composite.tbc")
     samples = np.array(tbc.samples[:]).reshape(525, 910)
-    samples[100:110, 200:800], samples[110:120, 200:800] = tbc.black, tbc.white
+    samples[100:110, 200:800] = tbc.black
+    samples[110:120, 200:800] = tbc.white
     marked = Waveform(samples.ravel(), tbc.rate, black=tbc.black, white=tbc.white)
     result = digitize(marked, chip="tlc5733a", device="ideal")
     assert result.picture[160:172:2, 100:600].mean() < 2

@@ -12,7 +12,19 @@ from backporch_models.files import Waveform, read_clip, read_waveform
 from backporch_models.video import Raster, WaveformSource, survey_waveform
 from backporch_sim import buffer, digitize
 
-from .signals import CARD, PAL_HZ, RATE, US, card_faults, check, probed, scan, slowed, video
+from .signals import (
+    CARD,
+    PAL_HZ,
+    RATE,
+    US,
+    Progressive,
+    Sender,
+    card_faults,
+    check,
+    probed,
+    scan,
+    slowed,
+)
 
 signoff = pytest.mark.signoff
 #: Enough to tell roles by, at a fraction of the cost.
@@ -108,7 +120,7 @@ WIRINGS = {
     "sync on all three": lambda s: s.rgb - 0.3 * s.c,
     "syncs that rise slowly": lambda s: (
         *s.rgb,
-        *(4 - 4 * slowed(each, RATE, 0, 1 * US) for each in (s.h, s.v)),
+        *(4 - 4 * slowed(sync, RATE, 0, 1 * US) for sync in (s.h, s.v)),
     ),
 }
 
@@ -124,7 +136,7 @@ def test_each_wiring_gives_the_card(card, wiring):
 def test_a_slow_leading_edge_is_timed_from_its_start(card):
     result = digitised(*card.rgb, 4 * slowed(card.c, RATE, 1 * US, 0))
     assert card_faults(result.picture) == []
-    assert ["leading edge takes 2.1 µs" in each for each in result.warnings] == [True]
+    assert ["leading edge takes 2.1 µs" in text for text in result.warnings] == [True]
 
 
 def test_slow_edges_in_the_video_are_measured(brief):
@@ -157,19 +169,21 @@ def test_a_glitch_inside_the_sync_is_passed_over(card, start, length, volts):
 @pytest.mark.parametrize("border", [0.1, 0.15, 0.2, 0.233])
 @pytest.mark.parametrize("apart", [False, True], ids=["own sync", "sync apart"])
 def test_a_short_back_porch_is_measured_and_keeps_its_levels(border, apart):
-    s = scan(line=64 * US, lines=312, left=5.45 * US, width=57 * US, top=24, rows=280, fields=2.2)
+    raster = Progressive(line=64 * US, left=5.45 * US, width=57 * US, lines=312, top=24, rows=280)
+    s = scan(raster=raster, fields=2.2)
     luma = np.where((s.x >= 0) & (s.x < 0.12) & ~s.v, border, s.luma)
     result = digitised(*((luma, 4 * ~s.c) if apart else [luma - 0.3 * s.c]))
     assert result.survey.white == pytest.approx(0.7, abs=0.01)
     assert result.picture[490:510, 300:500].mean() == pytest.approx(128, abs=3)
-    assert ["back porch lasts only 0.7" in each for each in result.warnings] == [True]
+    assert ["back porch lasts only 0.7" in text for text in result.warnings] == [True]
 
 
 @signoff
 def test_a_sync_that_overlaps_the_picture_takes_a_modeline():
     """A compact Macintosh, whose video is high for black."""
     dot = 1 / 15.6672e6
-    s = scan(CARD, 40e6, 704 * dot, 370, 288 * dot, 178 * dot, 512 * dot, 28, 342, vsync=4)
+    raster = Progressive(704 * dot, 288 * dot, 178 * dot, 512 * dot, 370, vsync=4, top=28, rows=342)
+    s = scan(CARD, 40e6, raster)
     channels = 3.5 * (s.luma < 0.32), 4 * ~s.h, 4 * ~s.v
     with pytest.raises(InputError, match=r"41% of each line.*370 lines.* 22\.25. kHz.*modeline"):
         digitised(*channels, rate=40e6)
@@ -182,12 +196,12 @@ def test_a_sync_that_overlaps_the_picture_takes_a_modeline():
 
 def test_a_sync_that_comes_during_the_picture_is_a_warning(brief):
     warnings = surveyed(brief.luma, 4 * ~np.roll(brief.c, -100)).warnings
-    assert any("runs on during the line sync" in each and "4.7 µs" in each for each in warnings)
+    assert any("runs on during the line sync" in text and "4.7 µs" in text for text in warnings)
 
 
 def fields(lines, count, line_hz=PAL_HZ):
-    """From one vertical sync on."""
-    samples, rate, _ = video((lines,), line_hz, count=count + 1, rate=6e6)
+    """The samples of `count` fields, which start at a vertical sync."""
+    samples, rate, _ = Sender((lines,), line_hz).captured(count=count + 1, rate=6e6)
     return samples[round(99.5 * rate / line_hz) :][: round(count * lines * rate / line_hz)]
 
 
@@ -203,7 +217,7 @@ def fields(lines, count, line_hz=PAL_HZ):
     ],
 )
 def test_a_change_of_standard_is_named_with_its_time(parts, changes):
-    survey = survey_waveform(Waveform(np.concatenate([fields(*each) for each in parts]), 6e6))
+    survey = survey_waveform(Waveform(np.concatenate([fields(*part) for part in parts]), 6e6))
     source = WaveformSource(survey, Raster.at(survey.standard))
     assert len(source) >= 8
     [warning] = source.warnings
@@ -214,13 +228,13 @@ def test_a_change_of_standard_is_named_with_its_time(parts, changes):
 def test_a_rate_that_is_one_percent_off_is_a_warning(tmp_path, lines, error):
     np.save(tmp_path / "a.npy", fields(lines, 3))
     survey = survey_waveform(read_waveform(tmp_path / "a.npy", rate=6e6 * (1 + error)))
-    expected = [f"{error:+.1%} off; check the rate"] * (abs(error) > 0.01)
+    expected = [f"{error:+.1%} off; check the rate"] if abs(error) > 0.01 else []
     assert [part for part in expected if part in survey.warnings[0]] == expected
     assert len(survey.warnings) == len(expected)
 
 
 def test_fields_of_no_whole_or_half_length_are_a_warning_and_yield_to_the_file():
-    samples, rate, _ = video((307, 306.5), PAL_HZ, count=4, rate=6e6)
+    samples, rate, _ = Sender((307, 306.5), PAL_HZ).captured(count=4, rate=6e6)
     for own, name in (None, "288p"), ("pal", "pal"):
         survey = survey_waveform(Waveform(samples, rate, standard=own))
         assert survey.standard.name == name
@@ -231,7 +245,7 @@ def test_fields_of_no_whole_or_half_length_are_a_warning_and_yield_to_the_file()
 @signoff
 @pytest.mark.parametrize("damage", ["stray pulses", "moved", "missing"])
 def test_a_tbc_keeps_its_standard_whatever_its_vertical_sync(tmp_path, damage):
-    samples, rate, truth = video((312.5,), PAL_HZ, count=3, rate=1135 * PAL_HZ)
+    samples, rate, truth = Sender((312.5,), PAL_HZ).captured(count=3, rate=1135 * PAL_HZ)
     lines = samples[100 * 1135 - round(20 * US * rate) :][: 626 * 1135].reshape(626, 1135).copy()
     if damage != "stray pulses":
         lines[312:316] = lines[20]
@@ -247,13 +261,14 @@ def test_a_tbc_keeps_its_standard_whatever_its_vertical_sync(tmp_path, damage):
     (tmp_path / "tape.tbc.json").write_text(json.dumps(description))
     result = digitize(tmp_path / "tape.tbc", chip="tlv5734")
     assert (result.survey.standard.name, check(result.picture, truth)) == ("pal", [])
-    assert ["vertical sync is damaged" in each for each in result.warnings] == [True]
+    assert ["vertical sync is damaged" in text for text in result.warnings] == [True]
 
 
 @signoff
 def test_the_text_mode_is_recognised():
     dot = 1 / 28.322e6
-    s = scan(CARD, 30e6, 900 * dot, 449, 108 * dot, 162 * dot, 720 * dot, 37, 400, vsync=2)
+    raster = Progressive(900 * dot, 108 * dot, 162 * dot, 720 * dot, 449, vsync=2, top=37, rows=400)
+    s = scan(CARD, 30e6, raster)
     result = digitised(*s.rgb, 4 * ~s.h, 4 * s.v, rate=30e6)
     assert (result.survey.standard.name, result.warnings) == ("720x400", [])
     assert result.picture[50::100, 45::90] == pytest.approx(255 * CARD, abs=6)
@@ -269,7 +284,7 @@ def test_buffer_takes_a_waveform_at_its_own_volts(card):
     overdriven = run(2.45, "mode=dc-shift", line=150)
     assert overdriven.before[0].max() > 2.4
     assert overdriven.after[0].max() == pytest.approx(2.0, abs=0.4)
-    assert ["at the top of its swing" in each for each in overdriven.warnings] == [True] * 3
+    assert ["at the top of its swing" in text for text in overdriven.warnings] == [True] * 3
     assert "mode=ac-bias" not in " ".join(overdriven.warnings)
     halved = run(2.45, "mode=dc-shift", line=150, scale=0.25)
     assert halved.warnings == []
