@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
 
-from .._colour_figures import BLACK_CODE, CHROMA_SPAN, LUMA_SHARES, LUMA_SPAN, NO_COLOUR_CODE
+from .._colour_figures import (
+    BLACK_CODE,
+    CHROMA_SPAN,
+    LUMA_SHARES,
+    LUMA_SPAN,
+    NO_COLOUR_CODE,
+    usual_matrix,
+)
 from . import _limits
 from ._reading import reading, warned
 
@@ -23,7 +30,6 @@ _LONGEST_HEADER = 4096
 _COLOUR_SPACE = re.compile(r"(mono|411|420|422|440|444)(jpeg|mpeg2|paldv|alpha|p?(9|1[0-6]))?")
 # Luma samples to a chroma sample: down, across.
 _STEPS = {"411": (1, 4), "420": (2, 2), "422": (1, 2), "440": (2, 1)}
-_FEWEST_HD_ROWS = 720
 
 
 @dataclass(frozen=True)
@@ -158,18 +164,14 @@ def _to_rgb(planes: list[NDArray[Any]], header: _Header) -> NDArray[np.uint8]:
     return picture
 
 
-def _matrix_for(height: int) -> str:
-    """The format does not name its colour matrix, so the height decides."""
-    return "bt709" if height >= _FEWEST_HD_ROWS else "bt601"
-
-
 def _matrix(header: _Header) -> NDArray[np.float64]:
     unit, top = 2 ** (header.depth - 8), 2**header.depth - 1
     black = 0 if header.full_range else BLACK_CODE * unit
     luma_span = top if header.full_range else LUMA_SPAN * unit
     chroma_span = top if header.full_range else CHROMA_SPAN * unit
     no_colour = NO_COLOUR_CODE * unit
-    kr, _, kb = LUMA_SHARES[_matrix_for(header.height)]
+    # The format does not name its colour matrix, so the height decides.
+    kr, _, kb = LUMA_SHARES[usual_matrix(header.height)]
     red, blue = np.array([1, 0, 2 * (1 - kr)]), np.array([1, 2 * (1 - kb), 0])
     green = ([1, 0, 0] - kr * red - kb * blue) / (1 - kr - kb)
     chroma = 0 if header.sampling == "mono" else 255 / chroma_span
@@ -197,7 +199,7 @@ class Y4MWriter:
         if interlacing not in ("t", "b", "p"):
             raise InputError(f"unknown interlacing {interlacing!r}; choose from t, b, p")
         #: The colour matrix that readers will assume, "bt601" or "bt709": a file does not name it.
-        self.matrix = _matrix_for(height)
+        self.matrix = usual_matrix(height)
         self._stream = stream
         self._shape = (3, height, width)
         rate = f"{frame_rate.numerator}:{frame_rate.denominator}"

@@ -1,4 +1,4 @@
-"""Between R'G'B' and what the three channels carry: Y', Pb, Pr, or G', B', R'."""
+"""Converts between R'G'B' and what the three channels carry: Y', Pb, Pr, or G', B', R'."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,4 +93,4 @@ def ycbcr_to_ire(planes: NDArray[np.number]) -> NDArray[np.float64]:
     Black is at 0 and white at 100. The result has the shape of `planes`, (3, height, width).
     """
     ire_a_code = 100 / np.array(YCBCR_SPANS) * [1, U_PER_PB, V_PER_PR]
-    return (planes.astype(np.float64) - _LEVELS) * ire_a_code.reshape(3, 1, 1)
+    return np.asarray((planes.astype(np.float64) - _LEVELS) * ire_a_code.reshape(3, 1, 1))

@@ -3,11 +3,11 @@
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 
+from ..._colour_figures import usual_matrix
+
 #: How the sync travels: in the first channel at two or three levels, on a composite sync line, or
 #: on separate horizontal and vertical lines.
 SYNC_STYLES = ("bi-level", "tri-level", "composite", "separate")
-
-_FEWEST_HD_ROWS = 720
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Standard:
     @property
     def matrix(self) -> str:
         """The colour matrix of Y'PbPr: "bt709" from 720 rows on, and "bt601" below."""
-        return "bt709" if self.active_lines >= _FEWEST_HD_ROWS else "bt601"
+        return usual_matrix(self.active_lines)
 
 
 def rows_a_line(standard: Standard) -> int:
