@@ -20,7 +20,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Grade:
-    """A figure that is only ever worse in one direction."""
+    """A figure with only one limit, as an error or a noise has."""
 
     typical: float
     worst: float
@@ -28,11 +28,11 @@ class Grade:
 
 @dataclass(frozen=True)
 class Distortion:
-    """The gain for fast signals depends on the level, as a pin's capacitance does.
+    """A gain for fast signals that depends on the level, as a pin's capacitance does.
 
-    What passes a high-pass pole at `corner_hz` is added to the signal, `depth` times at full scale
-    and not at all at mid-scale. That gives differential gain and phase, and a second harmonic that
-    rises with frequency up to the corner.
+    The part of the signal that passes a high-pass pole at `corner_hz` is added to the signal. Its
+    weight is `depth` at full scale and 0 at mid-scale. That gives differential gain and phase, and
+    a second harmonic that rises with frequency up to the corner.
     """
 
     corner_hz: float
@@ -47,7 +47,7 @@ class Distortion:
 
 @dataclass(frozen=True)
 class SupplyRejection:
-    """The top of the range moves by `share_a_volt` of the range with the supply."""
+    """The effect of the supply: each volt moves the top by `share_a_volt` of the whole range."""
 
     supply_volts: Range
     share_a_volt: Grade
@@ -64,7 +64,7 @@ class Drift:
 
 @dataclass(frozen=True)
 class ChargePump:
-    """CLP OUT charges the coupling capacitor through a resistor, toward the supply or ground.
+    """A clamp whose CLP OUT pin charges the coupling capacitor, toward the supply or ground.
 
     The board has one resistor for each direction, sized for `amps` at the clamp level. With a
     single one the pull up would be several times the pull down, and noise would lift the level.
@@ -79,7 +79,7 @@ class ChargePump:
 
 @dataclass(frozen=True)
 class SwitchedClamp:
-    """CLP OUT charges a second capacitor through one resistor of `ohms`.
+    """A clamp whose CLP OUT pin charges a second capacitor through one resistor of `ohms`.
 
     During the clamp window a switch of `switch_ohms` joins that capacitor to the pin. It is
     `hold_ratio` times the coupling capacitor. `pedestal_lsb` is as in `ChargePump`.
@@ -95,7 +95,7 @@ class SwitchedClamp:
 
 @dataclass(frozen=True)
 class CurrentClamp:
-    """An analog comparator switches a current into the coupling capacitor while CLAMP is high."""
+    """A clamp whose comparator switches `amps` into the coupling capacitor while CLAMP is high."""
 
     farads: float
     amps: float
@@ -104,10 +104,11 @@ class CurrentClamp:
 
 @dataclass(frozen=True)
 class DacClamp:
-    """A DAC's voltage is added to the coupled input, which leaks through the input resistance.
+    """A clamp that adds a DAC's voltage to the input, behind the coupling capacitor.
 
-    That resistance is a capacitor of `sampling_farads`, which each clock charges from mid-scale.
-    `pedestal_lsb` is as in `ChargePump`.
+    The coupling capacitor leaks through the input resistance. That resistance is a capacitor of
+    `sampling_farads`, which each clock charges from mid-scale. `pedestal_lsb` is as in
+    `ChargePump`.
     """
 
     farads: float

@@ -28,9 +28,14 @@ def inline_kernel(function: _Function) -> _Function:
 
 
 def _compiled(function: _Function, **tuning: bool) -> _Function:
-    """The tuning and the cache lean on Numba's internals. Without them, kernels are only slower."""
+    """`function` as a Numba kernel, with the options `tuning` and with our disk cache.
+
+    Both rely on Numba's internals. Where those have changed, the kernel does without and is slower.
+    """
     known = numba_is_as_expected()
-    options = {"nogil": True, "error_model": "numpy"} | (tuning if known else {})
+    options: dict[str, object] = {"nogil": True, "error_model": "numpy"}
+    if known:
+        options.update(tuning)
     _JIT_ENABLED.on_start()
     try:
         dispatcher = numba.njit(**options)(function)

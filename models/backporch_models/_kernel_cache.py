@@ -1,8 +1,9 @@
 """A disk cache for Numba's kernels that is addressed by content and survives damage.
 
-Numba's own misses changes in a kernel that another one calls, crashes on a damaged file, can mix
-entries up between parallel runs, and fails at import unless it can write beside the source or at
-home. Numba has no public way to replace it, so `numba_is_as_expected` must hold for this one.
+Numba's own cache misses changes in a kernel that another one calls, crashes on a damaged file, can
+mix entries up between parallel runs, and fails at import unless it can write beside the source or
+at home. Numba has no public way to replace its cache, so ours is used only where
+`numba_is_as_expected` holds.
 """
 
 import contextlib
@@ -13,6 +14,7 @@ import logging
 import pickle
 import sys
 from collections.abc import Callable
+from enum import EnumType
 from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
@@ -24,6 +26,7 @@ import numpy as np
 from backporch_common.cache import cache_root
 from backporch_common.output import write_files
 
+# A stored kernel starts with the hash of the rest, which shows any damage.
 _SEAL_BYTES = hashlib.sha256().digest_size
 _INTERNALS = (
     "numba.core.caching:NullCache.load_overload",
@@ -41,7 +44,7 @@ _INTERNALS = (
 
 @cache
 def numba_is_as_expected() -> bool:
-    """Numba has each of the internals that this cache and the kernels' tuning use."""
+    """Whether Numba has each of the internals that this cache and the kernels' tuning use."""
     try:
         for name in _INTERNALS:
             resolve_name(name)
@@ -54,7 +57,7 @@ def numba_is_as_expected() -> bool:
 
 
 class KernelCache:
-    """What a dispatcher asks of its cache."""
+    """The stored code of one kernel. The methods are those that Numba's dispatcher calls."""
 
     cache_path = None
 
@@ -66,8 +69,8 @@ class KernelCache:
         resolve_name("numba.core.runtime:rtsys").initialize(context)
         with contextlib.suppress(OSError):
             stored = self._path(signature, context.codegen()).read_bytes()
-            seal, code = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
-            if seal == hashlib.sha256(code).digest():
+            code = stored[_SEAL_BYTES:]
+            if stored[:_SEAL_BYTES] == hashlib.sha256(code).digest():
                 return numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(code))
         _announce()
         return None
@@ -82,33 +85,49 @@ class KernelCache:
             write_files({path: hashlib.sha256(code).digest() + code})
 
     def flush(self) -> None:
-        """An entry is found by its content, so none is ever stale."""
+        """Do nothing: an entry is found by its content, so none is ever stale."""
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         processor = codegen.magic_tuple()
-        identity = (sys.version, numba.__version__, signature, processor, _source(self._function))
+        types = signature, _field_names(getattr(signature, "args", signature))
+        identity = (sys.version, numba.__version__, types, processor, _source(self._function))
         return cache_root() / "kernels" / hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
+
+
+def _field_names(types: Any) -> list[Any]:
+    """The fields of each named tuple among Numba's `types`, which a signature's text leaves out."""
+    return [
+        (getattr(kind, "fields", ()), _field_names(kind.types))
+        for kind in types
+        if isinstance(kind, numba.types.BaseTuple)
+    ]
 
 
 def _source(function: Callable[..., Any]) -> list[Any]:
     """Everything that decides a kernel's code: its text, its constants and the kernels it calls."""
     names = inspect.getclosurevars(function)
-    used = sorted({**names.globals, **names.nonlocals}.items())
-    return [function.__module__, _text(function)] + [
-        _source(value.py_func) if hasattr(value, "py_func") else value
-        for _, value in used
-        if hasattr(value, "py_func") or isinstance(value, int | float | tuple | np.generic)
-    ]
+    parts: list[Any] = [function.__module__, _text(function)]
+    for _, value in sorted({**names.globals, **names.nonlocals}.items()):
+        if hasattr(value, "py_func"):
+            parts.append(_source(value.py_func))
+        elif isinstance(value, int | float | tuple | np.generic | np.dtype):
+            parts.append(value)
+        elif isinstance(value, EnumType):
+            parts.append(dict(value.__members__))
+        elif hasattr(value, "_fields"):  # The class of a named tuple.
+            parts.append((value._fields, value._field_defaults))
+    return parts
 
 
 def _text(function: Callable[..., Any]) -> str:
-    """As `inspect.getsource`, which is many times slower."""
+    """The source of `function`, found many times faster than by `inspect.getsource`."""
     code = function.__code__
     last = max(end or 0 for _, end, _, _ in code.co_positions())
     lines = linecache.getlines(code.co_filename, function.__globals__)
     # Without columns, Python does not record where a statement ends.
-    exact = any(column for _, _, column, _ in code.co_positions())
-    return "".join(lines[code.co_firstlineno - 1 : last]) if exact else inspect.getsource(function)
+    if not any(column for _, _, column, _ in code.co_positions()):
+        return inspect.getsource(function)
+    return "".join(lines[code.co_firstlineno - 1 : last])
 
 
 @cache

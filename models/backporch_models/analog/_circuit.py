@@ -18,16 +18,16 @@ from ._surroundings import with_references, with_supply, with_temperature
 
 
 class Circuit:
-    """A converter's straps, clock, references and input network.
+    """A converter on a board: its mode pins, clock, references and input network.
 
     `format` and `options` are by name, as `converter(chip).formats` and `.options` list them, and
     `standard` matters only to a chip that counts television lines. `clock_hz` is by default the
     chip's usual clock. `reference_volts` are the volts on the bottom and the top reference pins;
     by default they are the datasheet's usual ones, or the chip's self-bias.
 
-    A pin is at `offset_volts` plus `gain` times its input; each is one number or three. With a
-    `coupling` of "dc" it stays so. With "ac" it only starts so, behind a capacitor of
-    `clamp_farads` that leaks and that the chip's clamp charges.
+    With a `coupling` of "dc", an analog pin is at `offset_volts` plus `gain` times its input. Each
+    of those is one number, or three. With "ac", the pin only starts at that voltage. It is then
+    behind a capacitor of `clamp_farads`, which leaks and which the chip's clamp charges.
 
     The board's clock is trimmed for the chip's sampling delay, unless `trimmed_clock` is false.
     `supply_volts` and `celsius` are for a chip whose datasheet says what they change.
@@ -35,7 +35,7 @@ class Circuit:
     Raises `InputError` for an unknown name, or a value that the datasheet does not allow.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         chip: str,
         *,
@@ -87,7 +87,7 @@ class Circuit:
         return self.figures.bottom_volts.typical + np.asarray(codes, np.float64) * self.lsb_volts
 
     def front_end(self, device: str = "typical", seed: int = 0, oversampling: int = 1) -> FrontEnd:
-        """One device of the grade `device`, for input with `oversampling` samples a clock."""
+        """The specimen `seed` of the grade `device`, for `oversampling` input samples a clock."""
         return FrontEnd(
             self.converter.description,
             self.figures,
@@ -112,8 +112,10 @@ class Circuit:
         `sync` and `clamp` are the board's composite sync and clamp pulse, true during a pulse, from
         `start` clocks after sample 0. `parameters` are the core's. A pin that is left out is low.
         """
-        chip, wiring = self.converter.description, self.wiring
-        # The pin rests high, which keeps the HI2303 in its mode, and dips just before its rise.
+        chip = self.converter.description
+        wiring = self.wiring
+        # The pin that restarts the format rests high, which keeps the HI2303 in its mode. It dips
+        # for one clock, so that its rise starts the format at sample 0.
         dip = chip.format_sync_lag - 1 - start
         format_sync = np.arange(len(sync)) != dip if 0 <= dip < len(sync) else 1
         lines = {"sync_n": ~sync, "clamp": clamp, "clamp_n": ~clamp}
@@ -130,6 +132,7 @@ class Circuit:
 
 
 def _options(chip: ConverterChip, given: Mapping[str, object]) -> dict[str, str]:
+    """Every option of `chip`: as `given`, or else at its first choice."""
     values = {name: option.choices[0] for name, option in chip.options.items()}
     for name, value in given.items():
         name = choose_name(f"{chip.name} option", name.replace("-", "_"), chip.options)

@@ -1,4 +1,4 @@
-"""One specimen of a converter, drawn from its datasheet's figures."""
+"""A device: one specimen of a converter, drawn from its datasheet's figures."""
 
 from dataclasses import dataclass
 
@@ -19,15 +19,17 @@ _LINEARITY_MARGIN_LSB = 0.05
 
 # Each threshold's place in the range, from -1 to 1.
 _PLACES = np.linspace(-1, 1, CODES - 1)
+# An error that is 0 at both ends and greatest in the middle.
 _BOW = 1 - _PLACES**2
 # Assumed: ripple as fine as a two-step converter's 16 coarse steps, which no one harmonic carries.
 _RIPPLES = np.sin(np.outer(np.arange(20, 57), (_PLACES + 1) * np.pi / 2))
+# The ladder's bend may take this much of the DNL, and leaves the rest to the comparators.
 _BEND_SHARE_OF_DNL = 0.9
 
 
 @dataclass(frozen=True)
 class Device:
-    """Levels are in the LSBs of a nominal chip, counted from its bottom reference."""
+    """The errors of one specimen. Levels are in a nominal chip's LSBs, above its bottom."""
 
     #: For each channel, the 255 levels at which the code steps up.
     thresholds: NDArray[np.float64]
@@ -54,11 +56,17 @@ class Device:
 
 
 def draw_device(figures: Figures, device: str, seed: int) -> Device:
-    """`ideal` has no error, `typical` scatters about the typical figures, `worst` is at limits."""
+    """The specimen `seed` of the grade `device`.
+
+    An "ideal" one has no error, a "typical" one scatters about the typical figures, and a "worst"
+    one is just inside the limits.
+    """
     device = choose_name("device", device, DEVICES)
     draw = _Draw(device, np.random.default_rng([seed, 0]))
     lsb = figures.span_volts.typical / CODES
-    thresholds, limits, references = [], [], []
+    thresholds = []
+    limits = []
+    references = []
     for _ in range(CHANNEL_COUNT):
         # The worst device has the smallest gain.
         bottom = draw.around(figures.bottom_volts, figures.bottom_volts.minimum)
@@ -73,7 +81,8 @@ def draw_device(figures: Figures, device: str, seed: int) -> Device:
         ends = (np.array([bottom, top]) - figures.bottom_volts.typical) / lsb
         thresholds.append(ends[0] + steps * (ends[1] - ends[0]) / CODES)
         limits.append(ends)
-    clamp, distortion = figures.clamp, figures.distortion or Distortion(np.inf, Grade(0, 0))
+    clamp = figures.clamp
+    distortion = figures.distortion or Distortion(np.inf, Grade(0, 0))
     return Device(
         thresholds=np.array(thresholds),
         limits=np.array(limits),
@@ -97,17 +106,20 @@ def draw_device(figures: Figures, device: str, seed: int) -> Device:
 
 @dataclass(frozen=True)
 class _Draw:
+    """Picks a value of each kind of figure, for a device of one grade."""
+
     device: str
     rng: np.random.Generator
 
     def graded(self, figure: Grade | None, ideal: float = 0.0) -> float:
+        """The grade's value of `figure`; `ideal` for an ideal device, or if there is no figure."""
         if figure is None or self.device == "ideal":
             return ideal
         reach = _REACH if self.device == "worst" else 0.0
         return figure.typical + reach * (figure.worst - figure.typical)
 
     def around(self, figure: Range, worst: float) -> float:
-        """A typical specimen stays within a third of the way to the nearer limit."""
+        """A value of `figure`. A typical one is within a third of the way to the nearer limit."""
         room = min(figure.maximum - figure.typical, figure.typical - figure.minimum) / 3
         scatter = self.rng.triangular(-1, 0, 1) * room if self.device == "typical" else 0.0
         return self.graded(Grade(figure.typical, worst), ideal=figure.typical) + scatter
@@ -127,7 +139,8 @@ class _Draw:
         )
         # Comparator offsets make the steps uneven; the reference ladder bends the whole line.
         offsets = _without_bow(np.pad(self.rng.normal(size=CODES - 3), 1))
-        bow, bend = self.graded(figures.bow_lsb) * _BOW, _BOW
+        bow = self.graded(figures.bow_lsb) * _BOW
+        bend = _BOW
         if figures.bow_lsb:
             bend = _without_bow(self.rng.normal(size=len(_RIPPLES)) @ _RIPPLES)
         # Each part moves the other's peak a little, so scale them in turn until both are met.
@@ -147,5 +160,8 @@ def _without_bow(errors: NDArray[np.float64]) -> NDArray[np.float64]:
     """`errors`, less the bow in them: what would give a large sine a second harmonic."""
     angles = np.linspace(0, np.pi, 4 * CODES)
     sine = 0.95 * np.cos(angles)
-    own, bows = (np.interp(sine, _PLACES, curve) @ np.cos(2 * angles) for curve in (errors, _BOW))
-    return errors - float(own / bows) * _BOW
+
+    def second_harmonic(curve: NDArray[np.float64]) -> float:
+        return float(np.interp(sine, _PLACES, curve) @ np.cos(2 * angles))
+
+    return errors - second_harmonic(errors) / second_harmonic(_BOW) * _BOW

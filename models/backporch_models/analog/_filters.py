@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 Taps = NDArray[np.float64]
 
-# What is cut from the tail of a response, as a share of a step. Distortion is small to begin with.
-_SIGNAL_TAIL, _DISTORTION_TAIL = 1e-4, 1e-3
+# How much may be cut from the tail of a response, as a share of a step.
+_SIGNAL_TAIL = 1e-4
+_DISTORTION_TAIL = 1e-3  # The distortion is small to begin with.
+# Where the gain is 1 dB down, the power is 1 / (1 + this).
 _ONE_DB = 10**0.1 - 1
 
 
 def low_pass(corner_hz: float, rate: float, one_db_share: float | None = None) -> Taps:
-    """One pole, or two if the gain is 1 dB down only at `one_db_share` of the corner.
+    """A low pass of one pole, or of two that lose 1 dB at `one_db_share` of the corner.
 
     The gain is the analog one at DC and at a third of the rate, even with a corner above Nyquist.
     """
@@ -27,6 +29,7 @@ def low_pass(corner_hz: float, rate: float, one_db_share: float | None = None) -
     steep = (square - _ONE_DB) / (square - square**2) if square else 0.0
     roots = np.roots([steep, 0, steep - 1, 0, 1])
     poles = np.exp(roots[roots.real < 0] * math.tau * corner_hz / rate)
+    # A little of the sample before corrects the poles' gain at a third of the rate.
     third = (rate / 3 / corner_hz) ** 2
     wanted_power = 1 / (1 + (1 - steep) * third + steep * third**2)
     of_poles = abs(np.prod((1 - poles) / (1 - poles * np.exp(-1j * math.tau / 3)))) ** 2
@@ -38,7 +41,7 @@ def low_pass(corner_hz: float, rate: float, one_db_share: float | None = None) -
 
 
 def high_passed(taps: Taps, corner_hz: float, rate: float) -> Taps:
-    """`taps` and then a pole, by the bilinear transform, which keeps the analog phase."""
+    """`taps` and then a high-pass pole. The bilinear transform keeps the analog phase."""
     corner = math.pi * corner_hz / rate
     high_pass = np.convolve([0.5, -0.5], _decay((1 - corner) / (1 + corner))) / corner
     return _shortened(np.convolve(taps, high_pass), _DISTORTION_TAIL)
@@ -63,6 +66,6 @@ def _decay(pole: complex) -> Taps:
 
 
 def _shortened(taps: Taps, tail: float) -> Taps:
-    """The last weight takes those that are cut, so that the gain at DC stays."""
+    """`taps` without a `tail`. The last weight takes those that are cut, to keep the DC gain."""
     count = max(1, int(np.count_nonzero(np.abs(taps)[::-1].cumsum() > tail)))
     return np.append(taps[: count - 1], taps[count - 1 :].sum())

@@ -28,7 +28,7 @@ class FrontEnd:
     before a clock edge and `respond` after it; a compiled loop calls the kernels behind those two.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         chip: Chip,
         figures: Figures,
@@ -48,17 +48,18 @@ class FrontEnd:
         self._code_pins = chip.names(Role.CODE)
         self._flag_bits = dict.fromkeys(chip.names(Role.OVER), OVER_BIT)
         self._flag_bits |= dict.fromkeys(chip.names(Role.UNDER), UNDER_BIT)
-        self._bottom, self._lsb = figures.bottom_volts.typical, figures.span_volts.typical / CODES
+        self._bottom = figures.bottom_volts.typical
+        self._lsb = figures.span_volts.typical / CODES
         every_channel = np.ones(CHANNEL_COUNT)
         lsb_per_volt = every_channel * np.asarray(gains) / self._lsb
         shift = (every_channel * np.asarray(rest_volts) - self._bottom) / self._lsb
-        rest = shift if clamp_codes is None else np.array(clamp_codes, np.float64)
+        if clamp_codes is None:
+            rest = shift
+            self.nodes = direct_nodes(shift)
+        else:
+            rest = np.array(clamp_codes, np.float64)
+            self.nodes = coupled_nodes(shift, figures, self.device, clamp_codes, clock_hz)
         self._stage = InputStage(self.device, lsb_per_volt, rest, clock_hz, oversampling, seed)
-        self.nodes = (
-            direct_nodes(shift)
-            if clamp_codes is None
-            else coupled_nodes(shift, figures, self.device, clamp_codes, clock_hz)
-        )
         self.clock = 0
         self._pins = np.zeros(CHANNEL_COUNT)
 
@@ -68,17 +69,17 @@ class FrontEnd:
 
     def convert(self, levels: Sequence[float] | NDArray[np.float32]) -> dict[str, int]:
         """The quantiser's outputs for one clock's three levels, by the core's port names."""
-        levels, shift = np.asarray(levels, np.float32), self.nodes["shift"]
+        levels = np.asarray(levels, np.float32)
+        shift = self.nodes["shift"]
         self._pins = levels + shift
-        columns = [*map(table_column, levels + shift.astype(np.float32))]
+        columns = [table_column(level) for level in levels + shift.astype(np.float32)]
         entries = self.table[range(CHANNEL_COUNT), columns].tolist()
         flags = {
-            name: sum((entry >> place & 1) << channel for channel, entry in enumerate(entries))
+            name: sum(((entry >> place) & 1) << channel for channel, entry in enumerate(entries))
             for name, place in self._flag_bits.items()
         }
-        return flags | {
-            name: entry % CODES for name, entry in zip(self._code_pins, entries, strict=True)
-        }
+        codes = {name: entry % CODES for name, entry in zip(self._code_pins, entries, strict=True)}
+        return flags | codes
 
     def respond(self, pins: Mapping[str, int], pulse: bool, clocks: float | None = None) -> None:
         """Let a clock pass, given the core's outputs after the edge and the board's clamp pulse.

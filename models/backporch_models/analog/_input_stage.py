@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ._condition import EFFECTS, GROUP, HALF_SCALE, RESPONSES, condition
+from ._condition import EFFECTS, GROUP, HALF_SCALE, RESPONSES, VERSIONS, Filters, condition
 from ._device import CHANNEL_COUNT, Device
 from ._filters import Taps, high_passed, low_pass, sampled_late
 from ._noise import STRETCH, noise_record
@@ -30,35 +30,38 @@ class InputStage:
         self._oversampling = oversampling
         self._effects = effects = np.zeros(1, EFFECTS)
         effects["key"] = np.random.default_rng([seed, 1]).integers(1 << 62)
-        effects["gains"], effects["from_middle"] = gains, rest - HALF_SCALE
-        effects["noise"], effects["crosstalk"] = device.noise_lsb, device.crosstalk
+        effects["gains"] = gains
+        effects["from_middle"] = rest - HALF_SCALE
+        effects["noise"] = device.noise_lsb
+        effects["crosstalk"] = device.crosstalk
         effects["depths"][0, : len(device.distortion_depths)] = device.distortion_depths
         effects["slow_depth"] = device.slow_depth
         effects["slow_share"] = -math.expm1(-math.tau * device.slow_corner_hz / clock_hz)
 
         responses = _responses(device, clock_hz * oversampling, oversampling)
         groups = [math.ceil(len(taps) / oversampling / GROUP) for taps in responses]
-        effects["groups"], reach = groups, max(groups) * GROUP
-        # The weights and the samples both have a row for each sample of a clock, from its last.
+        effects["groups"] = groups
+        reach = max(groups) * GROUP  # In clocks.
         padded = [np.pad(taps, (0, reach * oversampling - len(taps))) for taps in responses]
         by_clock = np.reshape(padded, (RESPONSES, reach, oversampling))
-        self._taps = np.ascontiguousarray(by_clock.transpose(0, 2, 1), np.float32)
-        self._samples = np.zeros((CHANNEL_COUNT, oversampling, reach + STRETCH), np.float32)
-        self._work = np.zeros((RESPONSES + 1, CHANNEL_COUNT, STRETCH), np.float32)
+        self._filters = Filters(
+            taps=np.ascontiguousarray(by_clock.transpose(0, 2, 1), np.float32),
+            samples=np.zeros((CHANNEL_COUNT, oversampling, reach + STRETCH), np.float32),
+            versions=np.zeros((VERSIONS, CHANNEL_COUNT, STRETCH), np.float32),
+        )
 
     def process(self, volts: NDArray[np.float32]) -> NDArray[np.float32]:
         rows = tuple(np.require(row, np.float32, ("C", "W")) for row in volts)
         levels = np.empty((CHANNEL_COUNT, volts.shape[1] // self._oversampling), np.float32)
-        condition(
-            rows, levels, self._effects, self._taps, self._samples, self._work, noise_record()
-        )
+        condition(rows, levels, self._effects, self._filters, noise_record())
         return levels
 
 
 def _responses(device: Device, rate: float, oversampling: int) -> tuple[Taps, Taps, Taps]:
-    """Those of the signal, of its fast part and of its change in the jitter's RMS time.
+    """The filters that give the signal, its fast part, and its change in the jitter's RMS time.
 
-    The first weight of each is that of the last sample before the next clock.
+    The first tap of each weighs the last sample before the next clock. A filter whose effect the
+    device lacks has no taps.
     """
     signal = low_pass(device.bandwidth_hz, rate, device.one_db_share)
     if device.sampling_delay_seconds is None:

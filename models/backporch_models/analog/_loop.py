@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from backporch_common.chips import Chip, Role
 
 from .._jit import kernel
-from ._advance import ABSENT, ARGUMENT_TYPES, PLAN, RUN, advance
+from ._advance import ABSENT, PLAN, RUN, Block, advance
 from ._front_end import FrontEnd
 
+# The rows of inputs that `_lay_out` writes at a time, which are few enough to stay in the cache.
 _TILE_ROWS = 256
 
 
@@ -35,14 +36,15 @@ class NativeLoop:
     """
 
     def __init__(self, front_end: FrontEnd, chip: Chip, core: NativeCore, adc_latency: int) -> None:
-        self._front_end, self._core = front_end, core
+        self._front_end = front_end
+        self._core = core
         self._results = chip.names(Role.CODE, Role.OVER, Role.UNDER)
         # The results that an outside ADC still has in its pipeline.
         self._in_flight = np.zeros(adc_latency, core.inputs)
         self._plan = plan_for(chip, core, front_end.feedback_pins, adc_latency)
 
     def stimulus(self, controls: Mapping[str, ArrayLike], clocks: int) -> NDArray[np.void]:
-        """The core's inputs for a block, but for the codes. Any thread may prepare them."""
+        """The core's inputs for a block, without the codes. Any thread may prepare them."""
         levels = np.zeros(1, self._core.inputs)
         lines = {name: values for name, values in controls.items() if np.ndim(values)}
         for name in controls.keys() - lines.keys():
@@ -52,7 +54,7 @@ class NativeLoop:
         for stream, values in zip(streams, lines.values(), strict=True):
             stream[:] = values
         stimulus = np.empty(clocks + len(self._in_flight), levels.dtype)
-        columns = np.array([*map(names.index, lines)], np.uint64)
+        columns = np.array([names.index(name) for name in lines], np.uint64)
         _lay_out(stimulus.view(np.uint16), levels.view(np.uint16), columns, streams)
         return stimulus
 
@@ -63,24 +65,34 @@ class NativeLoop:
 
         Returns the core's inputs and outputs, and a function that works out the pins' volts.
         """
-        clocks, core, analog, plan = len(pulse), self._core, self._front_end, self._plan
-        late = len(self._in_flight)
-        for name in self._results if late else ():
-            stimulus[name][:late] = self._in_flight[name]
+        front_end = self._front_end
+        clocks = len(pulse)
+        latency = len(self._in_flight)
+        if latency:
+            for name in self._results:
+                stimulus[name][:latency] = self._in_flight[name]
+        plan = self._plan
+        plan["clocks"] = clocks
+        plan["elapsed"] = front_end.clock
+        plan["runs"] = 0
         levels = np.ascontiguousarray(levels)
-        runs, pins = np.empty(clocks, RUN), np.empty(clocks, core.outputs)
-        plan["clocks"], plan["elapsed"], plan["runs"] = clocks, analog.clock, 0
-        arrays = plan, analog.nodes, runs, analog.table, levels, pulse, stimulus, pins
-        addresses = [array.ctypes.data for array in arrays]
-        call = np.array([in_c(advance, (numba.int64,), ARGUMENT_TYPES)[0], *addresses], np.uintp)
-        core.run(core.state, *addresses[-2:], clocks, call.ctypes.data)
-        analog.clock += clocks
-        self._in_flight = stimulus[clocks:].copy() if late else self._in_flight
+        runs = np.empty(clocks, RUN)
+        pins = np.empty(clocks, self._core.outputs)
+        block = Block(plan, front_end.nodes, runs, front_end.table, levels, pulse, stimulus, pins)
+        addresses = Block._make(array.ctypes.data for array in block)
+        # This is the C structure `Analog`.
+        analog = np.array([in_c(advance, numba.int64).address, *addresses], np.uintp)
+        self._core.run(
+            self._core.state, addresses.inputs, addresses.outputs, clocks, analog.ctypes.data
+        )
+        front_end.clock += clocks
+        if latency:
+            self._in_flight = stimulus[clocks:].copy()
         runs = runs[: int(plan["runs"])]
 
         def volts() -> NDArray[np.float32]:
             shifts = runs["shift"].repeat(np.diff(runs["first"], append=clocks), axis=0)
-            return analog.volts(levels + shifts.T)
+            return front_end.volts(levels + shifts.T)
 
         return stimulus[:clocks], pins, volts
 
@@ -92,8 +104,9 @@ def _lay_out(
     columns: NDArray[np.uint64],
     streams: NDArray[np.uint16],
 ) -> None:
-    """Repeat `row`, with `streams` in its `columns`, a part at a time that stays in the cache."""
-    ports, tile = np.uint64(len(row)), np.empty(_TILE_ROWS * len(row), np.uint16)
+    """Fill `words` with copies of `row`, and put `streams` into the `columns` of those rows."""
+    ports = np.uint64(len(row))
+    tile = np.empty(_TILE_ROWS * len(row), np.uint16)
     for index in range(len(tile)):
         tile[index] = row[index % len(row)]
     for first in range(0, len(words) // len(row), _TILE_ROWS):
@@ -109,37 +122,43 @@ def _lay_out(
 def plan_for(
     chip: Chip, core: NativeCore, feedback: tuple[str, ...], adc_latency: int
 ) -> NDArray[np.void]:
-    inputs, outputs = core.inputs.names or (), core.outputs.names or ()
+    """The `PLAN` of `core`, whose outputs `feedback` drive the clamp circuit."""
+    inputs = core.inputs.names or ()
+    outputs = core.outputs.names or ()
+
+    def column(ports: tuple[str, ...], role: Role) -> int:
+        return next((ports.index(name) for name in chip.names(role) if name in ports), ABSENT)
+
     plan = np.zeros((), PLAN)
-    plan["adc_latency"], plan["watch"] = adc_latency, 1
-    plan["input_ports"], plan["output_ports"] = len(inputs), len(outputs)
+    plan["adc_latency"] = adc_latency
+    plan["single_clocks"] = 1
+    plan["input_ports"] = len(inputs)
+    plan["output_ports"] = len(outputs)
     for field, name in zip(("code_a", "code_b", "code_c"), chip.names(Role.CODE), strict=True):
         plan[field] = inputs.index(name)
+    plan["over_flags"] = column(inputs, Role.OVER)
+    plan["under_flags"] = column(inputs, Role.UNDER)
+    plan["window"] = column(outputs, Role.CLAMP_WINDOW)
     # A core that holds a user's design reports the analog clamp's pulse among its outputs.
-    roles = (
-        {"over_flags": Role.OVER, "under_flags": Role.UNDER},
-        {"window": Role.CLAMP_WINDOW, "pulse": Role.CLAMP_PULSE},
-    )
-    for ports, fields in zip((inputs, outputs), roles, strict=True):
-        for field, role in fields.items():
-            plan[field] = next((ports.index(n) for n in chip.names(role) if n in ports), ABSENT)
+    plan["pulse"] = column(outputs, Role.CLAMP_PULSE)
     plan["feedback_ports"] = len(feedback)
-    plan["feedback_columns"][: len(feedback)] = [*map(outputs.index, feedback)]
+    plan["feedback_columns"][: len(feedback)] = [outputs.index(name) for name in feedback]
     return plan
 
 
-@cache
-def in_c(compiled: Any, numbers: tuple[Any, ...], arrays: tuple[Any, ...]) -> tuple[int, object]:
-    """The address of a kernel as a C function, and the object that keeps it alive.
+class _CFunction(NamedTuple):
+    address: int
+    owner: object  # The code lives as long as this does.
 
-    It takes `numbers`, and then a pointer for each of the types of `arrays`.
-    """
-    pointers = (numba.types.CPointer(numba.from_dtype(np.dtype(each))) for each in arrays)
-    signature = numba.int64(*numbers, *pointers)
+
+@cache
+def in_c(compiled: Any, *numbers: Any) -> _CFunction:
+    """A kernel as a C function that takes the Numba types `numbers`, and then a `void **`."""
+    signature = numba.int64(*numbers, numba.types.CPointer(numba.types.voidptr))
     try:
         # Unlike `cfunc`, this goes through the kernels' cache, but Numba does not promise it.
         compiled.compile(signature)
         function = numba.types.CompileResultWAP(compiled.overloads[signature.args])
     except AttributeError:
         function = numba.cfunc(signature)(compiled.py_func)
-    return function.__wrapper_address__(), function
+    return _CFunction(function.__wrapper_address__(), function)

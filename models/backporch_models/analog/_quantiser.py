@@ -1,4 +1,4 @@
-"""From a level to a code, through a table that holds a device's every threshold."""
+"""The quantiser: a table that gives the code for each level, with a device's own thresholds."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,27 +6,29 @@ from numpy.typing import NDArray
 from .._jit import inline_kernel
 from ._device import Device
 
-# A table entry is the code, with these flags above it. Three channels' flags fit between them.
+# An entry of the table is the code, with the over-range and under-range flags in these bits. They
+# are three bits apart, so that the three channels' flags can be merged into one word.
 OVER_BIT = 8
 UNDER_BIT = 11
 
-_STEPS_PER_LSB = 64
+# The table reaches well beyond the nominal range, since a device's own range is elsewhere.
 _LOWEST_LSB = -32
-TABLE_ENTRIES = 352 * _STEPS_PER_LSB
+_HIGHEST_LSB = 320
+_STEPS_PER_LSB = 64
+TABLE_ENTRIES = (_HIGHEST_LSB - _LOWEST_LSB) * _STEPS_PER_LSB
 _LAST = np.float32(TABLE_ENTRIES - 1)
 
 
 def code_table(device: Device) -> NDArray[np.uint16]:
+    """The entries for every level, with a row for each channel."""
     levels = _LOWEST_LSB + (np.arange(TABLE_ENTRIES) + 0.5) / _STEPS_PER_LSB
-    return np.array(
-        [
-            np.searchsorted(steps, levels)
-            | (levels > top) << OVER_BIT
-            | (levels < low) << UNDER_BIT
-            for steps, (low, top) in zip(device.thresholds, device.limits, strict=True)
-        ],
-        np.uint16,
-    )
+    rows = []
+    for thresholds, (bottom, top) in zip(device.thresholds, device.limits, strict=True):
+        entries = np.searchsorted(thresholds, levels)
+        entries[levels > top] |= 1 << OVER_BIT
+        entries[levels < bottom] |= 1 << UNDER_BIT
+        rows.append(entries)
+    return np.array(rows, np.uint16)
 
 
 @inline_kernel

@@ -33,7 +33,8 @@ def with_references(
 def with_supply(figures: Figures, chip: ConverterChip, volts: float | None) -> Figures:
     if volts is None:
         return figures
-    if not (rejection := figures.supply_rejection):
+    rejection = figures.supply_rejection
+    if not rejection:
         raise InputError(f"the datasheet of {chip.name} does not say what its supply changes")
     _check(f"supply of {chip.name}", volts, rejection.supply_volts, "V")
     scale = (volts - rejection.supply_volts.typical) * figures.span_volts.typical
@@ -44,7 +45,8 @@ def with_supply(figures: Figures, chip: ConverterChip, volts: float | None) -> F
 def with_temperature(figures: Figures, chip: ConverterChip, celsius: float | None) -> Figures:
     if celsius is None:
         return figures
-    if not (drift := figures.drift):
+    drift = figures.drift
+    if not drift:
         raise InputError(f"the datasheet of {chip.name} does not say what its temperature changes")
     _check(f"temperature of {chip.name}", celsius, drift.celsius, "°C")
     room = drift.celsius.typical
@@ -57,7 +59,8 @@ def with_temperature(figures: Figures, chip: ConverterChip, celsius: float | Non
             near.worst + share * (far.worst - near.worst),
         )
 
-    inl, dnl = between(figures.inl_lsb, drift.inl_lsb), between(figures.dnl_lsb, drift.dnl_lsb)
+    inl = between(figures.inl_lsb, drift.inl_lsb)
+    dnl = between(figures.dnl_lsb, drift.dnl_lsb)
     return replace(figures, inl_lsb=inl, dnl_lsb=dnl)
 
 

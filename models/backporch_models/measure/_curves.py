@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.errors import InputError
 
-from ._measurement import record
+from ._measurement import checked_samples
 
 
 @dataclass(frozen=True, eq=False)
 class Linearity:
-    """Errors are in LSB, against the straight line through the first and last transitions."""
+    """A converter's errors in LSB, against the line through its first and last transitions."""
 
     #: Element k is the input at which the code steps from k to k + 1.
     transitions: NDArray[np.float64]
@@ -39,9 +39,10 @@ def ramp_linearity(codes: ArrayLike, low: float, high: float, bits: int = 8) -> 
     """Find the transitions from the `codes` of an even ramp from `low` to `high`.
 
     The ramp must pass both ends of the range. Only the counts matter, so noise does not bias them.
-    Raises `InputError` if it does not, or if a code does not fit in `bits`.
+    Raises `InputError` if the ramp is too short, or if a code does not fit in `bits`.
     """
-    values, top = record(codes, least=1 << bits), (1 << bits) - 1
+    values = checked_samples(codes, least=1 << bits)
+    top = (1 << bits) - 1
     if (values % 1).any() or values.min() < 0 or values.max() > top:
         raise InputError(f"the codes of {bits} bits are whole numbers from 0 to {top}")
     if not low < high or values.min() > 0 or values.max() < top:
@@ -55,12 +56,15 @@ def corner_frequency(frequencies: ArrayLike, gains_db: ArrayLike, drop_db: float
 
     Raises `InputError` unless the `frequencies` rise and each has a gain in `gains_db`.
     """
-    hertz, gains = record(frequencies, least=2), record(gains_db, least=2)
+    hertz = checked_samples(frequencies, least=2)
+    gains = checked_samples(gains_db, least=2)
     if len(hertz) != len(gains) or (np.diff(hertz, prepend=0) <= 0).any() or not drop_db > 0:
         raise InputError("a sweep needs rising frequencies, a gain for each, and a drop above 0 dB")
     losses = gains[0] - gains
-    if not (past := int((losses >= drop_db).argmax())):
+    fallen = losses >= drop_db
+    if not fallen.any():
         return math.inf
+    past = int(fallen.argmax())
     around = slice(past - 1, past + 1)
     return math.exp(np.interp(drop_db, losses[around], np.log(hertz[around])))
 
@@ -70,5 +74,7 @@ def settling_index(samples: ArrayLike, final: float, band: float) -> int | None:
 
     Raises `InputError` if there are no samples, or one is not finite.
     """
-    outside = np.abs(record(samples, least=1) - final) > band
-    return None if outside[-1] else int(np.flatnonzero(outside).max(initial=-1)) + 1
+    outside = np.abs(checked_samples(samples, least=1) - final) > band
+    if outside[-1]:
+        return None
+    return int(np.flatnonzero(outside).max(initial=-1)) + 1

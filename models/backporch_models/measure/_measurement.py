@@ -15,7 +15,7 @@ Basis = Literal["measured", "assumed", "fact"]
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """One figure: the datasheet's minimum, typical and maximum, and what the model gave."""
+    """A measured figure: the datasheet's minimum, typical and maximum, and the model's values."""
 
     name: str
     conditions: str = ""
@@ -23,7 +23,7 @@ class Measurement:
     minimum: float | None = None
     typical: float | None = None
     maximum: float | None = None
-    #: One for each channel of each device in turn; none if the figure is not modelled.
+    #: A value for each channel of each device in turn; none if the figure is not modelled.
     #: Infinity is beyond what the test can see, as an ideal device's bandwidth is.
     values: tuple[float, ...] = ()
     #: A "fact", such as a supply current, is the datasheet's word alone and has no values. An
@@ -39,8 +39,9 @@ class Measurement:
 
     @property
     def verdict(self) -> Verdict:
-        """It is "outside" if any one value is, even an assumed one."""
-        low, high = self.minimum, self.maximum
+        """How the values stand to the limits. Any value outside them decides, even if assumed."""
+        low = self.minimum
+        high = self.maximum
         if not all((low is None or low <= x) and (high is None or x <= high) for x in self.values):
             return "outside"
         if self.basis != "measured":
@@ -50,7 +51,8 @@ class Measurement:
         return "no limit" if low is None and high is None else "inside"
 
 
-def record(samples: ArrayLike, least: int) -> NDArray[np.float64]:
+def checked_samples(samples: ArrayLike, least: int) -> NDArray[np.float64]:
+    """`samples` as an array. Raises `InputError` unless it is a row of `least` or more numbers."""
     values = np.asarray(samples, np.float64)
     if values.ndim != 1 or len(values) < least:
         raise InputError(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from backporch_common.errors import InputError
 
 from .._fit import least_squares
-from ._measurement import record
+from ._measurement import checked_samples
 
 _HARMONICS = 10
 # A flat-top window shows a spur's true height, wherever it falls between two bins.
@@ -22,7 +22,7 @@ def fit_sine(samples: ArrayLike, frequency: float) -> complex:
     The record need not hold whole cycles, and the frequency may be beyond Nyquist. Raises
     `InputError` if the samples are too few to tell the frequency from DC or from its alias.
     """
-    phasors, _ = _fit_harmonics(record(samples, least=4), frequency, 1)
+    phasors, _ = _fit_harmonics(checked_samples(samples, least=4), frequency, 1)
     return complex(phasors[0])
 
 
@@ -46,7 +46,10 @@ def _fit_harmonics(
 
 @dataclass(frozen=True, eq=False)
 class Tone:
-    """Ratios are against the fundamental. Amplitudes and noise are in the samples' unit."""
+    """What a record of one sine holds.
+
+    Ratios are against the fundamental. Amplitudes and noise are in the samples' unit.
+    """
 
     #: The peak amplitudes of harmonics 1 to 10; the first is the fundamental.
     amplitudes: NDArray[np.float64]
@@ -57,22 +60,22 @@ class Tone:
 
     @property
     def snr_db(self) -> float:
-        """Without the harmonics."""
+        """The ratio of the signal to the noise, without the harmonics."""
         return _decibels(self.amplitudes[0], math.sqrt(2) * self.noise)
 
     @property
     def thd_db(self) -> float:
-        """Harmonics 2 to 10 together. It is negative."""
+        """The level of harmonics 2 to 10 together, which is negative."""
         return -_decibels(self.amplitudes[0], math.hypot(*self.amplitudes[1:]))
 
     @property
     def sinad_db(self) -> float:
-        """Against the noise and the harmonics together."""
+        """The ratio of the signal to the noise and the harmonics together."""
         return _decibels(self.amplitudes[0], math.sqrt(2) * self._error)
 
     @property
     def sfdr_db(self) -> float:
-        """Against the strongest harmonic or other line."""
+        """The ratio of the signal to the strongest harmonic or other line."""
         return _decibels(self.amplitudes[0], max(self.spur, *self.amplitudes[1:]))
 
     def harmonic_db(self, order: int) -> float:
@@ -87,6 +90,7 @@ class Tone:
 
     @property
     def _error(self) -> float:
+        """The RMS of the noise and the harmonics together."""
         return math.hypot(self.noise, *self.amplitudes[1:] / math.sqrt(2))
 
 
@@ -96,7 +100,7 @@ def analyse_tone(samples: ArrayLike, frequency: float) -> Tone:
     Raises `InputError` for fewer than 64 `samples`, for samples that are all the same or not
     finite, and for a frequency whose harmonics fold onto each other.
     """
-    values = record(samples, least=64)
+    values = checked_samples(samples, least=64)
     if not np.ptp(values):
         raise InputError("the samples are all the same, so there is no tone in them")
     phasors, rest = _fit_harmonics(values, frequency, _HARMONICS)
@@ -125,12 +129,13 @@ class Differential:
 
 
 def differential_errors(samples: ArrayLike, frequency: float, steps: int) -> Differential:
-    """`samples` are `steps` levels of equal length under one unbroken sine.
+    """Measure the differential gain and phase of a staircase.
 
-    `frequency` is in cycles a sample. Raises `InputError` if the samples do not divide into two or
-    more steps, or if the first step has no sine.
+    `samples` are `steps` levels of equal length under one unbroken sine, whose `frequency` is in
+    cycles a sample. Raises `InputError` if the samples do not divide into two or more steps, or if
+    the first step has no sine.
     """
-    values = record(samples, least=4 * steps)
+    values = checked_samples(samples, least=4 * steps)
     if steps < 2 or len(values) % steps:
         raise InputError(f"{len(values)} samples are not two or more steps of equal length")
     phasors = np.array([fit_sine(step, frequency) for step in values.reshape(steps, -1)])

@@ -22,7 +22,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """`BufferBench` was released here. It belongs to `backporch_sim`, which nothing else needs."""
+    """Import `BufferBench`, which was released here, from `backporch_sim` only when it is used."""
     if name == "BufferBench":
         return import_module("backporch_sim").BufferBench
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -15,19 +15,18 @@ from ._controls import CHANNELS, ports_for
 from ._datasheet import datasheet
 from ._device import draw_channel
 from ._low_pass import LATENCY
-from ._pickup import Surroundings
-from ._signals import ripple_volts, video_volts
-
-Volts = NDArray[np.float32]
+from ._pickup import Neighbours, Surroundings
+from ._signals import Volts, ripple_volts, video_volts
 
 # Small enough that a piece stays in the processor's cache from one stage to the next.
-_PIECE = 2**15
-# Below these a step of the clamp's loop is too coarse; above, the filters run out of precision.
-_RATES = (10e6, 20e9)
+_PIECE_SAMPLES = 2**15
+_LOWEST_RATE = 10e6  # Below this, a step of the clamp's loop is too coarse.
+_HIGHEST_RATE = 20e9  # Above this, the filters run out of precision.
 _FEWEST_FARADS = 10e-9
 # Two video lines. No heavier load is specified, and this one stays within the output current.
 _FEWEST_LOAD_OHMS = 75
-_FILTER_MEMORY = 2e-6  # seconds
+# No filter remembers a signal for longer than this.
+_FILTER_MEMORY_SECONDS = 2e-6
 
 
 class Buffer:
@@ -47,7 +46,7 @@ class Buffer:
     not depend on how a signal is cut into blocks. Raises `InputError` for a value out of range.
     """
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         controls: Settings | Mapping[str, int],
         rate: float,
@@ -63,7 +62,7 @@ class Buffer:
         midrail_load: bool = False,
     ) -> None:
         sheet = datasheet(supply)
-        if not _RATES[0] <= rate <= _RATES[1]:
+        if not _LOWEST_RATE <= rate <= _HIGHEST_RATE:
             raise InputError(f"the buffer's model runs at 10 MHz to 20 GHz, not at {rate:g} Hz")
         for farads in (coupling_farads, output_farads, sag_farads):
             if farads is not None and not _FEWEST_FARADS <= farads < math.inf:
@@ -97,7 +96,7 @@ class Buffer:
 
     @property
     def monitor_delay(self) -> float:
-        """The same for the monitor outputs, which have no filter."""
+        """The monitor outputs' delay in seconds, `latency` included. They have no filter."""
         return self._channels[0].monitor.delay + self.latency
 
     @property
@@ -109,7 +108,7 @@ class Buffer:
     def overdrive(self) -> dict[str, NDArray[np.float64]]:
         """How far the "buffer" and the "monitor" outputs have clipped since `settle`.
 
-        Each has a row a channel: the most volts cut off at the bottom, and at the top.
+        Each has a row for each channel: the most volts cut off at the bottom, and at the top.
         """
         return {
             "buffer": np.array([channel.buffer.overdrive for channel in self._channels]),
@@ -147,8 +146,11 @@ class Buffer:
         if not sources[0].size:
             raise InputError("there are no samples to settle on")
         # One repeat brings each capacitor back to the same charge, and its end fills the filters.
-        end = slice(-round(_FILTER_MEMORY * self._rate), None)
-        pins = [each.charge(sources[row])[end].copy() for row, each in enumerate(self._channels)]
+        end = slice(-round(_FILTER_MEMORY_SECONDS * self._rate), None)
+        pins = [
+            channel.charge(source)[end].copy()
+            for channel, source in zip(self._channels, sources, strict=True)
+        ]
         for row, channel in enumerate(self._channels):
             channel.fill(pins[row], _around(row, pins, others[row][end], None))
         self._started = True
@@ -165,7 +167,7 @@ class Buffer:
         `ripple` is the analog supply less its nominal voltage, with the shape (n,). Raises
         `InputError` for shapes that do not match, and for a sample that is not finite.
         """
-        buffer: Volts = self._run(input_a, input_b, ripple, outputs=1)[0]
+        buffer: Volts = self._run(input_a, input_b, ripple, monitor=False)[0]
         return buffer
 
     def process_with_monitor(
@@ -179,38 +181,52 @@ class Buffer:
 
         The monitor path stands still during `process`, so keep to one of the two.
         """
-        buffer, monitor = self._run(input_a, input_b, ripple, outputs=2)
+        buffer, monitor = self._run(input_a, input_b, ripple, monitor=True)
         return buffer, monitor
 
     def _run(
-        self, a: ArrayLike | None, b: ArrayLike | None, ripple: ArrayLike | None, outputs: int
+        self,
+        input_a: ArrayLike | None,
+        input_b: ArrayLike | None,
+        ripple: ArrayLike | None,
+        *,
+        monitor: bool,
     ) -> Volts:
-        channels, (sources, others) = self._channels, self._multiplexed(a, b)
-        start, samples = 0, len(sources[0])
+        """The buffer outputs, and then the monitor's if they are asked for."""
+        channels = self._channels
+        sources, others = self._multiplexed(input_a, input_b)
+        samples = len(sources[0])
         supply = ripple_volts(ripple, samples)
-        out = np.empty((outputs, len(channels), samples), np.float32)
+        out = np.empty((2 if monitor else 1, len(channels), samples), np.float32)
+        start = 0
         while start < samples:
-            count = int(min(_PIECE, samples - start, *(each.steady_for for each in channels)))
+            # A piece ends wherever a path turns on or off.
+            steady_for = min(channel.steady_for for channel in channels)
+            count = int(min(_PIECE_SAMPLES, samples - start, steady_for))
             piece = slice(start, start + count)
             pins = [channel.pin(sources[row][piece]) for row, channel in enumerate(channels)]
-            wobble = None if supply is None else supply[piece]
+            piece_ripple = None if supply is None else supply[piece]
             for row, channel in enumerate(channels):
-                around = _around(row, pins, others[row][piece], wobble)
-                drivers = (channel.drive_buffer, channel.drive_monitor)
-                for drive, output in zip(drivers, out, strict=False):
-                    drive(pins[row], around, output[row, piece])
+                around = _around(row, pins, others[row][piece], piece_ripple)
+                channel.drive_buffer(pins[row], around, out[0, row, piece])
+                if monitor:
+                    channel.drive_monitor(pins[row], around, out[1, row, piece])
                 channel.advance(count)
-            start, self._started = piece.stop, True
+            start = piece.stop
+            self._started = True
         return out
 
     def _multiplexed(
         self, input_a: ArrayLike | None, input_b: ArrayLike | None
     ) -> tuple[list[Volts], list[Volts]]:
         """The MUX: the input that each channel selects, and the one that it does not."""
-        inputs = video_volts(input_a, input_b)
-        sides = list(enumerate(channel.controls.input_b for channel in self._channels))
-        return [inputs[b][row] for row, b in sides], [inputs[1 - b][row] for row, b in sides]
+        selected = []
+        unselected = []
+        for channel, a, b in zip(self._channels, *video_volts(input_a, input_b), strict=True):
+            selected.append(b if channel.controls.input_b else a)
+            unselected.append(a if channel.controls.input_b else b)
+        return selected, unselected
 
 
 def _around(row: int, pins: list[Volts], other: Volts, ripple: Volts | None) -> Surroundings:
-    return Surroundings((pins[row - 1], pins[row - 2], other), ripple)
+    return Surroundings(Neighbours(pins[row - 1], pins[row - 2], other), ripple)

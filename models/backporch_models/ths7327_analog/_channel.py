@@ -1,19 +1,18 @@
-"""One of the three video channels: MUX, bias, and the buffer and monitor paths."""
+"""A video channel: its MUX, its bias, and its buffer and monitor paths."""
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._amplifier import Amplifier
 from ._controls import Controls, Mode
 from ._coupling import CLAMP_AMPERES, CLAMP_SIEMENS, Bias, InputCapacitor, MonitorLoad
-from ._datasheet import CLAMP_FILTERS, INPUT_OHMS, Characteristics
+from ._datasheet import FAST_CLAMP_HERTZ, INPUT_OHMS, SLOW_CLAMP_HERTZ, Characteristics
 from ._device import ChannelFigures
 from ._pickup import Surroundings
-
-Volts = NDArray[np.float32]
+from ._signals import Volts
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class DcOutput:
 
 @dataclass(frozen=True)
 class DcFigures:
-    """One channel of one device, for signals that are too slow for its filters to matter.
+    """How one channel of one device treats signals that are too slow for its filters.
 
     The offsets and the biases have an entry for each input mode of the datasheet's Table 3.
     """
@@ -61,19 +60,30 @@ class DcFigures:
 
 
 class Channel:
+    """The state of one video channel. `Buffer` takes all three through each piece of signal."""
+
     def __init__(
         self, sheet: Characteristics, figures: ChannelFigures, rate: float, parts: Parts
     ) -> None:
-        self._sheet, self._figures, self._source_ohms = sheet, figures, parts.dc_source_ohms
+        self._sheet = sheet
+        self._figures = figures
+        self._source_ohms = parts.dc_source_ohms
         self._coupling_farads = parts.coupling_farads
         self._input_ohms = math.inf if figures.ideal else INPUT_OHMS
-        self._capacitors = [InputCapacitor(parts.coupling_farads, rate) for _ in "AB"]
-        self.buffer, self.monitor = (
-            Amplifier(sheet, figures, rate, parts.load_ohms, midrail=parts.midrail_load, monitor=m)
-            for m in (False, True)
+        self._capacitor_a = InputCapacitor(parts.coupling_farads, rate)
+        self._capacitor_b = InputCapacitor(parts.coupling_farads, rate)
+        amplifier = partial(
+            Amplifier, sheet, figures, rate, parts.load_ohms, midrail=parts.midrail_load
         )
-        load = parts.load_ohms or sheet.monitor.load_ohms, self.monitor.termination
-        self._load = MonitorLoad(*load, parts.output_farads, parts.sag_farads, rate)
+        self.buffer = amplifier(monitor=False)
+        self.monitor = amplifier(monitor=True)
+        self._load = MonitorLoad(
+            parts.load_ohms or sheet.monitor.load_ohms,
+            self.monitor.termination,
+            parts.output_farads,
+            parts.sag_farads,
+            rate,
+        )
         self.controls = Controls()
         # A channel that is being disabled keeps its mode until its paths are off.
         self._mode: int = Mode.DISABLED
@@ -99,7 +109,7 @@ class Channel:
             sink_amperes=tuple(bias.sink if bias and bias.sink else 0.0 for bias in biases),
             clamp_siemens=CLAMP_SIEMENS,
             clamp_amperes=CLAMP_AMPERES,
-            clamp_filters_hz=CLAMP_FILTERS,
+            clamp_filters_hz=(SLOW_CLAMP_HERTZ, FAST_CLAMP_HERTZ),
         )
 
     def steer(self, controls: Controls) -> None:
@@ -113,16 +123,15 @@ class Channel:
         """Let time pass for the paths that are turning on or off."""
         self.buffer.power.advance(samples)
         self.monitor.power.advance(samples)
-        if self.controls.mode != Mode.DISABLED or not (
-            self.buffer.power.on or self.monitor.power.on
-        ):
+        is_on = self.buffer.power.on or self.monitor.power.on
+        if self.controls.mode != Mode.DISABLED or not is_on:
             self._mode = self.controls.mode
 
     def charge(self, source: Volts) -> Volts:
         """Settle the capacitors on a `source` that repeats, and return one repeat of the pin."""
         self.advance(math.inf)
         if self._mode >= Mode.AC_BIAS:
-            self._capacitors[self.controls.input_b].settle(source, self._bias(self._mode))
+            self._capacitor.settle(source, self._bias(self._mode))
         pin = self.pin(source)
         swing = self.monitor.swing if self.monitor.power.on else (self.monitor.termination,) * 2
         self._load.settle(self.monitor.aim(float(pin.mean()), self._mode), swing)
@@ -140,8 +149,9 @@ class Channel:
         if self._mode <= Mode.MUTE:
             return np.zeros_like(source)
         if self._mode >= Mode.AC_BIAS:
-            return self._capacitors[self.controls.input_b].run(source, self._bias(self._mode))
-        if not (ohms := self._source_ohms):
+            return self._capacitor.run(source, self._bias(self._mode))
+        ohms = self._source_ohms
+        if not ohms:
             return source
         lifted = source - np.float32(self._figures.input_current * ohms)
         return lifted / np.float32(1 + ohms / self._input_ohms)
@@ -149,8 +159,7 @@ class Channel:
     def drive_buffer(self, pin: Volts, around: Surroundings, out: Volts) -> None:
         self.buffer.run(pin, around, self._mode, out)
         if self.buffer.power.on:
-            lowest, highest = float(out.min()), float(out.max())
-            self.buffer.note_overdrive(lowest, highest)
+            self.buffer.note_overdrive(float(out.min()), float(out.max()))
             if self.buffer.overdrive.any():
                 out.clip(*self.buffer.swing, out=out)
         else:
@@ -163,11 +172,15 @@ class Channel:
         else:
             out[:] = self.monitor.termination
 
+    @property
+    def _capacitor(self) -> InputCapacitor:
+        return self._capacitor_b if self.controls.input_b else self._capacitor_a
+
     def _bias(self, mode: int) -> Bias:
         sink = self._figures.sink_currents.get(mode)
         return Bias(
             self._figures.pin_reference(mode),
             self._sheet.bias_ohms if sink is None else self._input_ohms,
             sink,
-            CLAMP_FILTERS[self.controls.stc_fast],
+            FAST_CLAMP_HERTZ if self.controls.stc_fast else SLOW_CLAMP_HERTZ,
         )

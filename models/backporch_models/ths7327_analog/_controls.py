@@ -26,12 +26,15 @@ class Mode(IntEnum):
     SYNC_TIP_HIGH = 7
 
 
+_PREFIXES = [f"ch{channel}" for channel in CHANNELS]
+_PORTS = {"clk", "rst", *(pin.name for pin in THS7327.pins)}
+# The highest value of each control.
 _HIGHEST = {"mode": 7, "filter": 4, "input_b": 1, "stc_fast": 1, "buffer_on": 1, "monitor_on": 1}
 
 
 @dataclass(frozen=True)
 class Controls:
-    """One channel's controls, named as the ports are after `chN_`."""
+    """The controls of one channel, named as the ports are after `chN_`."""
 
     mode: int = Mode.DC
     filter: int = 0
@@ -41,6 +44,7 @@ class Controls:
     monitor_on: int = 1
 
     def updated(self, channel: int, ports: Mapping[str, int]) -> Self:
+        """A copy with the values that `ports` has for `channel`."""
         changes = {}
         for port, value in ports.items():
             prefix, _, name = str(port).partition("_")
@@ -53,10 +57,6 @@ class Controls:
                     raise InputError(f"{port} is {value!r}; choose from 0 to {_HIGHEST[name]}")
                 changes[name] = int(value)
         return replace(self, **changes)
-
-
-_PREFIXES = [f"ch{channel}" for channel in CHANNELS]
-_PORTS = {"clk", "rst", *(pin.name for pin in THS7327.pins)}
 
 
 def ports_for(settings: Settings) -> dict[str, int]:
@@ -80,4 +80,5 @@ def ports_for(settings: Settings) -> dict[str, int]:
 
 
 def on_every_channel(**controls: int) -> dict[str, int]:
+    """The ports that give all three channels the same `controls`."""
     return {f"{prefix}_{name}": value for prefix in _PREFIXES for name, value in controls.items()}

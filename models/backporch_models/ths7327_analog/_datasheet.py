@@ -10,6 +10,8 @@ from backporch_common.errors import InputError
 
 @dataclass(frozen=True)
 class Figure:
+    """A row of the table. A limit is None where the table has none."""
+
     typical: float
     minimum: float | None = None
     maximum: float | None = None
@@ -20,10 +22,12 @@ class Figure:
         return 0.0 if limit is None else (value - self.typical) / (limit - self.typical)
 
     def towards(self, limit: float | None, reach: float) -> float:
+        """The value that is the share `reach` of the way from typical to `limit`."""
         return self.typical if limit is None else self.typical + reach * (limit - self.typical)
 
     def moved(self, by: float) -> "Figure":
-        low, high = (None if each is None else each + by for each in (self.minimum, self.maximum))
+        low = None if self.minimum is None else self.minimum + by
+        high = None if self.maximum is None else self.maximum + by
         return Figure(self.typical + by, low, high)
 
 
@@ -63,6 +67,8 @@ class OutputFigures:
 
 @dataclass(frozen=True)
 class Characteristics:
+    """The whole table at one supply."""
+
     supply: float
     filters: tuple[Response, ...]  # In the order of `chN_filter`; bypass is last.
     monitor_response: Response
@@ -86,7 +92,7 @@ class Leak:
 
 @dataclass(frozen=True)
 class Imperfections:
-    """Those of the monitor, or of the buffer with one of its filters."""
+    """The noise, distortion and leaks of the monitor, or of the buffer with one filter."""
 
     thd_db: float
     snr_db: float
@@ -103,23 +109,31 @@ class Imperfections:
         if not self.filtered:
             return ((hertz > 0) & (hertz <= 100e6)).astype(np.float64)
         # Television's unified weighting network, between 10 kHz and 5 MHz.
-        turn, a = 2 * np.pi * hertz * 245e-9, 4.5
+        turn = 2 * np.pi * hertz * 245e-9
+        a = 4.5
         weights = (1 + (turn / a) ** 2) / (1 + (turn * (1 + 1 / a)) ** 2)
         return np.where((hertz >= 10e3) & (hertz <= 5e6), weights, 0)
 
 
 SCHMITT_RANGE = (0.9, 2.0)
-SCHMITT_RISING, SCHMITT_FALLING = 0.25, -0.3
+#: The triggers' thresholds, in volts from their reference.
+SCHMITT_RISING = 0.25
+SCHMITT_FALLING = -0.3
 # Into the pin, in the DC modes. The limit is printed as a maximum, which it is in size.
 INPUT_CURRENT = Figure(-1.4e-6, minimum=-3e-6)
-CLAMP_FILTERS = (500e3, 5e6)
-#: Harmonic distortion is tested with this sine, and so are the large signals, in volts at an input.
-THD_HERTZ, LARGE_PEAK = 1e6, 0.5
+#: The corners of the filters through which the sync-tip clamp can see its pin.
+SLOW_CLAMP_HERTZ = 500e3
+FAST_CLAMP_HERTZ = 5e6
+#: The peak volts at an input in the tests of large signals and of harmonic distortion.
+LARGE_PEAK = 0.5
+THD_HERTZ = 1e6
 #: From black to white at an input: the signal of a video SNR, and the height of the staircase.
 WHITE_VOLTS = 0.7
 SUBCARRIERS = {"NTSC": 315e6 / 88, "PAL": 4_433_618.75}
-SETTLING_SECONDS, SETTLING_BAND = 6e-9, 0.005
-TURN_ON_SECONDS, TURN_OFF_SECONDS = 5e-6, 2e-6
+SETTLING_SECONDS = 6e-9
+SETTLING_BAND = 0.005  # As a share of the step.
+TURN_ON_SECONDS = 5e-6
+TURN_OFF_SECONDS = 2e-6
 SYNC_DELAY = 6.5e-9
 #: In the DC and sync-tip clamp modes.
 INPUT_OHMS = 3e6
@@ -263,12 +277,14 @@ def datasheet(supply: float) -> Characteristics:
         return replace(ours, highest=top(ours.highest, theirs.highest))
 
     def output(ours: OutputFigures, theirs: OutputFigures) -> OutputFigures:
-        here, there = ours.midrail_swing, theirs.midrail_swing
+        midrail_swing = None
+        if ours.midrail_swing and theirs.midrail_swing:
+            midrail_swing = swing(ours.midrail_swing, theirs.midrail_swing)
         return replace(
             ours,
             bias=on_line(ours.bias, theirs.bias),
             swing=swing(ours.swing, theirs.swing),
-            midrail_swing=swing(here, there) if here and there else None,
+            midrail_swing=midrail_swing,
         )
 
     return replace(

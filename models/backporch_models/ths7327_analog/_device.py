@@ -1,4 +1,4 @@
-"""One seeded device: a value for each of the datasheet's figures."""
+"""A device, drawn from a seed: one value for each of the datasheet's figures."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,7 +11,8 @@ from ._controls import Mode
 from ._datasheet import INPUT_CURRENT, Figure, OutputFigures, Response, datasheet
 from ._filter_shape import FilterShape
 
-# How far from typical towards a limit. The worst stops just short, so that it measures as inside.
+# The least and the most of the way from typical to a limit that each grade goes. The worst stops
+# just short, so that it measures as inside.
 _REACH = {"ideal": (0.0, 0.0), "typical": (0.0, 0.05), "worst": (0.97, 0.97)}
 
 
@@ -37,18 +38,23 @@ class Spread:
 
 @dataclass(frozen=True)
 class OutputLevels:
-    """`rest[mode]` is the output with the input at 0 V, at its bias or at its sync tip."""
+    """The DC behaviour of one output."""
 
     gain: float
+    #: For each mode, the output while the input is at 0 V, at its bias or at its sync tip.
     rest: dict[int, float]
     figures: OutputFigures
     #: How far the lowest and the highest output are from typical towards their limits.
     reaches: tuple[float, float]
 
     def swing(self, load_ohms: float, midrail: bool) -> tuple[float, float]:
-        """It moves with the load's conductance. No load lighter than 150 Ω is tabulated."""
-        table = (self.figures.midrail_swing if midrail else None) or self.figures.swing
-        (low, high), heavier = table.into_75_ohms, max(0, 150 / load_ohms - 1)
+        """The lowest and the highest output, which move with the load's conductance."""
+        table = self.figures.swing
+        if midrail and self.figures.midrail_swing:
+            table = self.figures.midrail_swing
+        low, high = table.into_75_ohms
+        # From 0 at 150 Ω to 1 at 75 Ω. No lighter load is tabulated.
+        heavier = max(0, 150 / load_ohms - 1)
         return (
             table.lowest.towards(table.lowest.maximum, self.reaches[0]) + heavier * low,
             table.highest.towards(table.highest.minimum, self.reaches[1]) + heavier * high,
@@ -57,12 +63,15 @@ class OutputLevels:
 
 @dataclass(frozen=True)
 class ChannelFigures:
+    """The values that one channel of one device has."""
+
     filters: tuple[FilterShape, ...]
     buffer: OutputLevels
     monitor: OutputLevels
     sink_currents: dict[int, float]
     input_current: float
-    noise_keys: tuple[int, int]
+    buffer_noise_key: int
+    monitor_noise_key: int
     ideal: bool
 
     def pin_reference(self, mode: int) -> float:
@@ -75,7 +84,8 @@ _SYNC_TIP_MODES = (Mode.SYNC_TIP_LOW, Mode.SYNC_TIP_MID, Mode.SYNC_TIP_HIGH)
 
 @lru_cache(maxsize=64, typed=True)
 def draw_channel(supply: float, device: str, seed: int, channel: int) -> ChannelFigures:
-    sheet, spread = datasheet(supply), Spread(device, seed, channel)
+    sheet = datasheet(supply)
+    spread = Spread(device, seed, channel)
     monitor_gain = 2.0 if spread.ideal else 10 ** (spread.draw(sheet.monitor_gain) / 20)
     return ChannelFigures(
         filters=tuple(_draw_filter(response, spread) for response in sheet.filters[:-1]),
@@ -85,7 +95,8 @@ def draw_channel(supply: float, device: str, seed: int, channel: int) -> Channel
             zip(_SYNC_TIP_MODES, map(spread.draw, sheet.sink_currents), strict=True)
         ),
         input_current=0.0 if spread.ideal else spread.draw(INPUT_CURRENT),
-        noise_keys=(spread.key(), spread.key()),
+        buffer_noise_key=spread.key(),
+        monitor_noise_key=spread.key(),
         ideal=spread.ideal,
     )
 

@@ -16,8 +16,7 @@ from numpy.typing import NDArray
 from .._fit import least_squares
 from .._jit import kernel
 from ._datasheet import LARGE_PEAK, SUBCARRIERS, THD_HERTZ, WHITE_VOLTS, Imperfections
-
-Volts = NDArray[np.float32]
+from ._signals import Volts
 
 _CHANGING_ABOVE_HERTZ = 300e3
 # A square law would fold back far beyond the swing, so it sees no more than this.
@@ -38,7 +37,10 @@ class Curvature:
 
 @lru_cache(maxsize=256)
 def curvature(path: Imperfections, rate: float, stride: int) -> Curvature:
+    """The curvature that gives `path` its differential gain and phase and its distortion."""
+
     def changes(hertz: NDArray[np.float64]) -> NDArray[np.complex128]:
+        """Each sine's change over one stride, and over two as well if the path has a filter."""
         lags = np.outer(hertz, [1, 2] if path.filtered else [1]) * stride / rate
         return np.asarray(1 - np.exp(-2j * np.pi * lags))
 
@@ -46,20 +48,24 @@ def curvature(path: Imperfections, rate: float, stride: int) -> Curvature:
     square_law = 2 * 10 ** (path.thd_db / 20) / LARGE_PEAK
     if not path.differential:
         return Curvature(-square_law)
+
+    # The level and the changes are weighted to give the differential gain and phase.
     wanted = [-gain / 100 - 1j * math.radians(phase) for gain, phase in path.differential]
     basis = np.insert(changes(np.array([*SUBCARRIERS.values()])), 0, 2, axis=1)
     weights = least_squares(basis, np.array(wanted) / WHITE_VOLTS)
 
-    follow, lag = _follow(rate), np.exp(-2j * np.pi * THD_HERTZ / rate)
-    high_pass = (1 - lag) / (1 - (1 - follow) * lag)
+    # The changing part adds what those leave the second harmonic short of.
+    lag = np.exp(-2j * np.pi * THD_HERTZ / rate)
+    high_pass = (1 - lag) / (1 - (1 - _follow(rate)) * lag)
     so_far = (weights[0] + changes(np.array([THD_HERTZ]))[0] @ weights[1:]) / high_pass**2
     short = math.sqrt(max(0, (square_law / abs(high_pass) ** 2) ** 2 - so_far.imag**2))
     changing = math.copysign(short, so_far.real) - so_far.real
-    level, near, far = [*map(float, weights), 0.0][:3]
-    return Curvature(level, near, far, float(changing))
+    far = float(weights[2]) if path.filtered else 0.0
+    return Curvature(float(weights[0]), float(weights[1]), far, float(changing))
 
 
 def _follow(rate: float) -> float:
+    """The share of the way to the signal that its running mean goes in one sample."""
     return -math.expm1(-2 * math.pi * _CHANGING_ABOVE_HERTZ / rate)
 
 
@@ -69,7 +75,8 @@ class Nonlinearity:
     def __init__(self, rate: float, bandwidth: float, slew_rate: float, swing: float) -> None:
         #: The samples over which a change is taken: short for the signal, long for its rounding.
         self.stride = max(1, round(rate / bandwidth / 16))
-        self._follow, self._most_step = _follow(rate), slew_rate / rate
+        self._follow = _follow(rate)
+        self._most_step = slew_rate / rate
         self._slews = self._most_step < swing  # At lower rates, the whole swing fits in one step.
         self._past = np.zeros(2 * self.stride, np.float32)
         self._mean = self._output = 0.0
@@ -95,6 +102,7 @@ class Nonlinearity:
 
 @kernel
 def _bend(older: Volts, old: Volts, scales: Volts, volts: Volts) -> None:
+    """Add the errors of the level and its changes. `old` is one stride back, and `older` two."""
     level, near, far, middle, offset = scales
     for n in range(len(volts)):
         now = volts[n]
@@ -105,6 +113,7 @@ def _bend(older: Volts, old: Volts, scales: Volts, volts: Volts) -> None:
 
 @kernel
 def _square(clean: Volts, mean: float, follow: float, scale: float, volts: Volts) -> float:
+    """Add the square of the changing part of `clean`, and return its running `mean`."""
     for n in range(len(volts)):
         volts[n] += scale * min((clean[n] - mean) ** 2, _MOST_VOLTS**2)
         mean = (1 - follow) * mean + follow * (clean[n] + 1e-30)  # Never a subnormal number.
@@ -113,6 +122,7 @@ def _square(clean: Volts, mean: float, follow: float, scale: float, volts: Volts
 
 @kernel
 def _slew(volts: Volts, output: float, most_step: float) -> float:
+    """Limit each step from the last `output` on, and return the new last output."""
     for n in range(len(volts)):
         output = min(max(volts[n], output - most_step), output + most_step)
         volts[n] = output

@@ -18,6 +18,7 @@ from .._jit import kernel
 from ._datasheet import SETTLING_BAND, SETTLING_SECONDS, Response
 from ._filter_shape import FilterShape
 
+#: The samples by which the model delays every path, beyond the chip's own delay.
 LATENCY = 8
 
 # The most plain delay, in seconds, that a filter may need beside its poles and its amplifier.
@@ -32,6 +33,8 @@ _TAIL = 0.02
 
 @dataclass(frozen=True)
 class FilterDesign:
+    """A path's response at one sample rate: an FIR filter, and then three recursive sections."""
+
     taps: NDArray[np.float32]
     wait: int  # Whole samples of delay before the first tap.
     sections: NDArray[np.float64]  # Three rows of gain, a1, a2; each has a gain of 1 at DC.
@@ -41,9 +44,10 @@ class FilterDesign:
 def design(
     rate: float, amplifier: Response, shape: FilterShape | None, *, tail: bool
 ) -> FilterDesign:
-    """The amplifier is one pole and enough plain delay to make up its group delay.
+    """The design for an amplifier, with a filter of `shape` or with none.
 
-    With no filter, a `tail` adds a pole and a zero close together, and keeps corner and delay.
+    The amplifier is one pole, and enough plain delay to make up its group delay. With no filter, a
+    `tail` adds a pole and a zero close together, and keeps the corner and the delay.
     """
     return _design(rate, amplifier.corner.typical, amplifier.delay.typical, shape, tail)
 
@@ -53,7 +57,7 @@ def _design(
     rate: float, bandwidth: float, delay: float, shape: FilterShape | None, tail: bool
 ) -> FilterDesign:
     amplifier = -2 * math.pi * bandwidth
-    transit = delay + 1 / amplifier
+    transit = delay + 1 / amplifier  # The plain delay.
     lead = 0.0  # The zero's time constant.
     groups: list[NDArray[Any]] = [np.array([amplifier])]
     if tail:
@@ -67,13 +71,16 @@ def _design(
         transit = max(transit, shape.delay + float((1 / np.concatenate(groups)).sum().real))
     poles = np.concatenate(groups)
 
+    # Each group of poles is one recursive section. A section that is left over passes everything.
     sections = np.tile([1.0, 0.0, 0.0], (3, 1))
     for section, group in zip(sections, groups, strict=False):
         section[1 : 1 + len(group)] = np.poly(np.exp(group / rate))[1:].real
         section[0] = 1 + section[1:].sum()
 
+    # The taps make up the difference between those sections and the analog response.
     cycles = np.linspace(0, 0.5, 512)
-    s, lag = 2j * math.pi * rate * cycles[:, None], np.exp(-2j * math.pi * cycles[:, None])
+    s = 2j * math.pi * rate * cycles[:, None]
+    lag = np.exp(-2j * math.pi * cycles[:, None])
     analog = np.prod(poles / (poles - s), axis=1, keepdims=True) * np.exp(-s * transit)
     gain, a1, a2 = sections.T
     recursive = np.prod(gain / (1 + a1 * lag + a2 * lag**2), axis=1, keepdims=True)
@@ -121,11 +128,18 @@ def _convolve(
 def _resonate(
     volts: NDArray[np.float32], sections: NDArray[np.float64], past: NDArray[np.float64]
 ) -> None:
-    (ga, a1, a2), (gb, b1, b2), (gc, c1, c2) = sections[0], sections[1], sections[2]
-    (a, a_old), (b, b_old), (c, c_old) = past[0], past[1], past[2]
+    """Pass `volts` through the sections a, b and c. `past` has the last two outputs of each."""
+    a_gain, a1, a2 = sections[0]
+    b_gain, b1, b2 = sections[1]
+    c_gain, c1, c2 = sections[2]
+    a, a_old = past[0]
+    b, b_old = past[1]
+    c, c_old = past[2]
     for n in range(len(volts)):
-        a, a_old = ga * (volts[n] + _TRICKLE) - a2 * a_old - a1 * a, a
-        b, b_old = gb * a - b2 * b_old - b1 * b, b
-        c, c_old = gc * b - c2 * c_old - c1 * c, c
+        a, a_old = a_gain * (volts[n] + _TRICKLE) - a2 * a_old - a1 * a, a
+        b, b_old = b_gain * a - b2 * b_old - b1 * b, b
+        c, c_old = c_gain * b - c2 * c_old - c1 * c, c
         volts[n] = c
-    past[0], past[1], past[2] = (a, a_old), (b, b_old), (c, c_old)
+    past[0] = a, a_old
+    past[1] = b, b_old
+    past[2] = c, c_old

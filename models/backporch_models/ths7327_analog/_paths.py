@@ -5,25 +5,25 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from backporch_common.errors import InputError
 
 from ._buffer import Buffer
-from ._controls import CHANNELS, Mode, on_every_channel
-from ._signals import InputPins, OutputPins, ripple_volts
+from ._controls import Mode, on_every_channel
+from ._signals import InputPins, OutputPins, Volts, ripple_volts, video_length
 from ._sync_path import SyncPath
 
 _SYNCS = ("hsync", "vsync")
-_Pair = list[NDArray[np.float32] | None]  # A pin of input A, and its twin of input B.
+_Pair = list[Volts | None]  # A pin of input A, and its twin of input B.
 
 
 class AnalogPaths:
     """The three video channels and the H and V paths of one THS7327, sampled at `rate` hertz.
 
     They start disabled, as the chip does. Their controls are the core's outputs by port name: the
-    `chN_` ports, `hv_on`, and `hsync` and `vsync` while `hsync_in` and `vsync_in` are 0b10, so that
-    those two say whether input B is selected.
+    `chN_` ports, `hv_on`, `hsync` and `vsync`. Tie the core's `hsync_in` and `vsync_in` to 0b10, so
+    that `hsync` and `vsync` say whether input B is selected.
 
     `schmitt_adjust` is `SchmittTrigger`'s `adjust`, and the other arguments are `Buffer`'s. The
     model adds `video.latency` to every output. Raises `InputError` for a value that those classes
@@ -40,7 +40,8 @@ class AnalogPaths:
         schmitt_adjust: float | None = None,
         **parts: Any,
     ) -> None:
-        self.rate, self.supply = rate, supply
+        self.rate = rate
+        self.supply = supply
         disabled = on_every_channel(mode=Mode.DISABLED, buffer_on=0, monitor_on=0)
         #: The video channels, which know their delays and how far they have been overdriven.
         self.video = Buffer(disabled, rate, supply, device, seed, **parts)
@@ -97,35 +98,38 @@ class AnalogPaths:
         """
         samples = _length(input_a, input_b)
         changes = _changes(controls or {}, at, samples)
-        supply = [ripple_volts(ripple, samples)]
+        supply = ripple_volts(ripple, samples)
         videos = _pins("video", input_a, input_b)
         pins = {name: _sync_pins(name, input_a, input_b) for name in _SYNCS}
         syncs = np.empty((len(_SYNCS), samples), np.float32)
-        buffers, monitors = [], []
+        buffers = []
+        monitors = []
         for start, stop in pairwise([*sorted({0, *changes}), samples]):
             if start in changes:
                 self.steer(changes[start])
-            a, b, wobble = _cut(videos + supply, start, stop)
+            a, b = _cut(videos, start, stop)
+            part_ripple = None if supply is None else supply[start:stop]
             if monitor:
-                buffer, passed = self.video.process_with_monitor(a, b, ripple=wobble)
+                buffer, passed = self.video.process_with_monitor(a, b, ripple=part_ripple)
             else:
-                buffer = self.video.process(a, b, ripple=wobble)
+                buffer = self.video.process(a, b, ripple=part_ripple)
                 passed = np.empty((3, 0), np.float32)
             buffers.append(buffer)
             monitors.append(passed)
             for (name, path), out in zip(self._syncs.items(), syncs, strict=True):
                 path.run(_cut(pins[name], start, stop), out[start:stop])
-        video = [each[0] if len(each) == 1 else np.hstack(each) for each in (buffers, monitors)]
-        return OutputPins(video[0], video[1], syncs[0], syncs[1], np.zeros(samples, np.bool_))
+        sda_low = np.zeros(samples, np.bool_)
+        return OutputPins(_joined(buffers), _joined(monitors), syncs[0], syncs[1], sda_low)
+
+
+def _joined(parts: list[Volts]) -> Volts:
+    return parts[0] if len(parts) == 1 else np.hstack(parts)
 
 
 def _length(*inputs: InputPins | None) -> int:
     if not all(side is None or isinstance(side, InputPins) for side in inputs):
         raise InputError("each input must be an InputPins, or None")
-    shapes = sorted({np.shape(side.video) for side in inputs if side})
-    if len(shapes) != 1 or shapes[0][:-1] != (len(CHANNELS),):
-        raise InputError(f"the inputs must be volts of one shape, (3, n), not {shapes}")
-    return int(shapes[0][1])
+    return video_length({np.shape(side.video) for side in inputs if side})
 
 
 def _pins(name: str, *inputs: InputPins | None) -> _Pair:
@@ -138,8 +142,11 @@ def _cut(pins: _Pair, start: int, stop: int) -> _Pair:
 
 
 def _sync_pins(name: str, *inputs: InputPins | None) -> _Pair:
-    samples, pins = _length(*inputs), _pins(name, *inputs)
-    for volts in (each for each in pins if each is not None):
+    samples = _length(*inputs)
+    pins = _pins(name, *inputs)
+    for volts in pins:
+        if volts is None:
+            continue
         if volts.shape != (samples,):
             raise InputError(f"{name} must have the shape ({samples},), not {volts.shape}")
         if volts.dtype == np.bool_:
@@ -152,14 +159,16 @@ def _changes(
 ) -> dict[int, dict[str, int]]:
     """The controls by the sample from which they rule, wherever one of them changes."""
     streams = {name: np.atleast_1d(levels) for name, levels in controls.items()}
-    shapes = {each.shape for each in streams.values()} | (set() if at is None else {np.shape(at)})
+    shapes = {levels.shape for levels in streams.values()}
+    if at is not None:
+        shapes.add(np.shape(at))
     if len(shapes) > 1 or any(len(shape) != 1 for shape in shapes):
         raise InputError(f"the controls must be streams of one length, not {sorted(shapes)}")
     count = shapes.pop()[0] if streams else 0
     starts = np.arange(count) * samples // max(count, 1) if at is None else np.asarray(at)
     if count and (starts[0] < 0 or starts[-1] > samples or (np.diff(starts) < 0).any()):
         raise InputError(f"`at` must rise, within 0 to {samples}")
-    changed = np.arange(count) == 0
+    changed = np.arange(count) == 0  # The first element always counts.
     for levels in streams.values():
         changed[1:] |= levels[1:] != levels[:-1]
     return {

@@ -3,30 +3,42 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._jit import inline_kernel, kernel
+from .._splitmix import random_bits
 from ._datasheet import BUFFER, WHITE_VOLTS, Imperfections, Leak
-
-Volts = NDArray[np.float32]
+from ._signals import Volts
 
 # The sum of four even draws of 16 bits is close to a Gaussian.
-_DRAW_MEAN, _DRAW_RMS = 2 * (2**16 - 1), 2**16 / math.sqrt(3)
+_DRAW_MEAN = 2 * (2**16 - 1)
+_DRAW_RMS = 2**16 / math.sqrt(3)
+
+
+class Neighbours(NamedTuple):
+    """The signals that leak into a channel: the other channels' pins, and its unselected input."""
+
+    left: Volts
+    right: Volts
+    unselected: Volts
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The other channels' pins, the input that is not selected, and the ripple on the supply."""
+    """What a channel can pick up: its neighbours, and the ripple on the supply."""
 
-    neighbours: tuple[Volts, Volts, Volts]
+    neighbours: Neighbours
     ripple: Volts | None
 
 
 @dataclass(frozen=True)
 class Strengths:
-    """Referred to the input. The leaks are capacitive: they pass each sample's change."""
+    """How much of each is picked up, referred to the input.
+
+    The two leaks are capacitive, so they are the shares of each sample's change that pass.
+    """
 
     noise_volts: float = 0.0
     crosstalk: float = 0.0
@@ -37,7 +49,7 @@ class Strengths:
 @lru_cache(maxsize=256)
 def strengths(path: Imperfections, rejection_db: float, rate: float) -> Strengths:
     def leak(figure: Leak | None) -> float:
-        if figure is None:
+        if figure is None:  # The datasheet has no row, so the path takes the bypass's.
             return leak(BUFFER[-1].isolation)
         return float(10 ** (figure.decibels / 20) * rate / (2 * math.pi * figure.hertz))
 
@@ -52,7 +64,7 @@ class Pickup:
 
     def __init__(self, key: int) -> None:
         self._sample = key
-        self._before = np.zeros(3, np.float32)
+        self._before = np.zeros(3, np.float32)  # Each neighbour's last sample.
 
     def rest_at(self, around: Surroundings) -> None:
         self._before[:] = [volts[0] for volts in around.neighbours]
@@ -62,9 +74,9 @@ class Pickup:
     ) -> Volts:
         """`gain` times the pin and all that is picked up, plus `shift`."""
         out = np.empty_like(pin)
-        weights = gain * np.array([1, by.crosstalk, by.mux_leak, by.noise_volts / _DRAW_RMS])
-        scales = np.append(weights, shift).astype(np.float32)
-        _mix(pin, *around.neighbours, self._before, scales, np.uint64(self._sample), out)
+        noise = gain * (by.noise_volts / _DRAW_RMS)
+        scales = np.array([gain, gain * by.crosstalk, gain * by.mux_leak, noise, shift], np.float32)
+        _mix(pin, around.neighbours, self._before, scales, np.uint64(self._sample), out)
         self._sample += len(pin)
         if around.ripple is not None:
             out += np.float32(gain * by.ripple) * around.ripple
@@ -73,10 +85,8 @@ class Pickup:
 
 @inline_kernel
 def _draw(sample: np.uint64) -> np.float32:
-    """SplitMix64's hash of the sample's number: with no state, the loop around it vectorises."""
-    bits = sample * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    """The noise of the sample with this number: the sum of four draws, less its mean."""
+    bits = random_bits(sample)
     halves = np.uint64(0x0000FFFF0000FFFF)
     pairs = (bits & halves) + ((bits >> np.uint64(16)) & halves)
     return np.float32(np.int32(pairs + (pairs >> np.uint64(32)) - np.uint64(_DRAW_MEAN)))
@@ -84,15 +94,10 @@ def _draw(sample: np.uint64) -> np.float32:
 
 @kernel
 def _mix(
-    pin: Volts,
-    left: Volts,
-    right: Volts,
-    other: Volts,
-    before: Volts,
-    scales: Volts,
-    first: np.uint64,
-    out: Volts,
+    pin: Volts, neighbours: Neighbours, before: Volts, scales: Volts, first: np.uint64, out: Volts
 ) -> None:
+    """The loop of `Pickup.run`, for the samples from number `first` on."""
+    left, right, other = neighbours
     gain, crosstalk, mux_leak, noise, shift = scales
     out[0] = crosstalk * (left[0] - before[0] + (right[0] - before[1]))
     out[0] += mux_leak * (other[0] - before[2])
@@ -101,4 +106,6 @@ def _mix(
         out[n + 1] = across + mux_leak * (other[n + 1] - other[n])
     for n in range(len(pin)):
         out[n] += gain * pin[n] + shift + noise * _draw(first + np.uint64(n))
-    before[0], before[1], before[2] = left[-1], right[-1], other[-1]
+    before[0] = left[-1]
+    before[1] = right[-1]
+    before[2] = other[-1]

@@ -7,6 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.errors import InputError
 
+from ._controls import CHANNELS
+
+Volts = NDArray[np.float32]
+
 
 @dataclass(frozen=True, eq=False)
 class InputPins:
@@ -43,24 +47,31 @@ class OutputPins:
         return self.vsync
 
 
-def video_volts(*inputs: ArrayLike | None) -> list[list[NDArray[np.float32]]]:
+def video_length(shapes: set[tuple[int, ...]]) -> int:
+    """The samples in video inputs of these `shapes`. Raises `InputError` unless all are (3, n)."""
+    found = sorted(shapes)
+    if len(found) != 1 or found[0][:-1] != (len(CHANNELS),):
+        raise InputError(f"the inputs must be volts of one shape, (3, n), not {found}")
+    return found[0][1]
+
+
+def video_volts(*inputs: ArrayLike | None) -> list[list[Volts]]:
     """Each channel's row of each input. Raises `InputError` for a wrong shape or a NaN."""
     given = [None if volts is None else np.asarray(volts, np.float32) for volts in inputs]
-    shapes = sorted({volts.shape for volts in given if volts is not None})
-    if len(shapes) != 1 or shapes[0][:-1] != (3,):
-        raise InputError(f"the inputs must be volts of one shape, (3, n), not {shapes}")
-    if not all(volts is None or np.isfinite(volts).all() for volts in given):
-        raise InputError("some input samples are NaN or infinite")
-    return [
-        [np.zeros(shapes[0][1], np.float32)] * 3
-        if volts is None
-        else [np.require(row, requirements=["C", "W"]) for row in volts]
-        for volts in given
-    ]
+    samples = video_length({volts.shape for volts in given if volts is not None})
+    rows = []
+    for volts in given:
+        if volts is None:
+            rows.append([np.zeros(samples, np.float32)] * len(CHANNELS))
+        elif np.isfinite(volts).all():
+            rows.append([np.require(row, requirements=["C", "W"]) for row in volts])
+        else:
+            raise InputError("some input samples are NaN or infinite")
+    return rows
 
 
-def ripple_volts(ripple: ArrayLike | None, samples: int) -> NDArray[np.float32] | None:
-    """Raises `InputError` unless there is a finite voltage for each sample."""
+def ripple_volts(ripple: ArrayLike | None, samples: int) -> Volts | None:
+    """`ripple` as an array. Raises `InputError` unless each sample has a finite voltage."""
     if ripple is None:
         return None
     volts = np.asarray(ripple, np.float32)

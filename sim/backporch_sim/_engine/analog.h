@@ -4,26 +4,28 @@
 #include <cstdint>
 
 struct Analog {
-  int64_t (*kernel)(int64_t, void *, void *, void *, void *, void *, void *, void *, void *);
-  void *arrays[8];
+  // The arrays of `Block`, in backporch_models/analog/_advance.py, in the same order.
+  struct Block {
+    void *plan, *nodes, *runs, *table;
+    const float *levels;
+    void *pulse, *inputs, *outputs;
+  };
+  int64_t (*kernel)(int64_t done, const Block *);
+  Block block;
 
   // Answers the clocks `done`, and returns the clock up to which codes are now among the inputs.
   // The core calls it again there, or as soon as its clamp window is open, and at the very end.
-  int64_t advance(int64_t done) const {
-    return kernel(done, arrays[0], arrays[1], arrays[2], arrays[3], arrays[4], arrays[5], arrays[6],
-                  arrays[7]);
-  }
+  int64_t advance(int64_t done) const { return kernel(done, &block); }
 
   // The other core has just written the inputs and the levels. Asking for those of a later call
   // now lets them arrive while the RTL runs, and not while the kernel waits.
   template <typename Inputs>
   void prefetch(const Inputs *inputs, int64_t done, int64_t ready, int64_t clocks) const {
-    constexpr int64_t ahead = 128, line_bytes = 64, levels_array = 4;
+    constexpr int64_t ahead = 128, line_bytes = 64;
     if (ready + ahead > clocks) return;
-    const auto levels = static_cast<const float *>(arrays[levels_array]);
     for (int64_t clock = done; clock < ready; clock += line_bytes / sizeof(float))
       for (int channel = 0; channel < 3; channel++)
-        __builtin_prefetch(levels + channel * clocks + clock + ahead);
+        __builtin_prefetch(block.levels + channel * clocks + clock + ahead);
     const int64_t step = std::max<int64_t>(1, line_bytes / sizeof(Inputs));
     for (int64_t clock = done; clock < ready; clock += step)
       __builtin_prefetch(inputs + clock + ahead, 1);
@@ -32,17 +34,14 @@ struct Analog {
 
 // The same for a chip whose clock may rise at any time. Times are in periods of the board's clock.
 template <typename Inputs> struct TimedAnalog {
-  int64_t (*kernel)(int64_t, int64_t, double, void *, void *, void *, void *, void *, void *, void *,
-                    const double *, const Inputs *, void *, void *);
+  int64_t (*kernel)(int64_t edge, int64_t tick, double time, void *const *arrays);
   int64_t room;  // The most edges that this block may have.
-  void *first[7];
+  // The arrays of `_Block`, in backporch_models/analog/_timed.py, in the same order.
+  void *plan, *sampling, *nodes, *edges, *table, *levels, *pulse;
   const double *times;  // When each tick of the source starts, and when the last has ended.
   const Inputs *board;  // The board's levels and the source's lines during each tick.
-  void *last[2];
+  void *inputs, *outputs;
 
   // Fills inputs[edge] for an edge at `time`, in `tick`. The outputs of all earlier edges are due.
-  void sample(int64_t edge, int64_t tick, double time) const {
-    kernel(edge, tick, time, first[0], first[1], first[2], first[3], first[4], first[5], first[6],
-           times, board, last[0], last[1]);
-  }
+  void sample(int64_t edge, int64_t tick, double time) const { kernel(edge, tick, time, &plan); }
 };

@@ -14,7 +14,7 @@ int64_t backporch_run(void *state, const void *inputs, void *outputs, int64_t cl
 static int64_t clocks;
 
 // As the closed loop does: short runs, and single clocks for about a sixteenth of the time.
-static int64_t advance(int64_t done, void *, void *, void *, void *, void *, void *, void *, void *) {
+static int64_t advance(int64_t done, const Analog::Block *) {
   return std::min(clocks, done % 1024 < 64 ? done + 1 : done + 64 - done % 64);
 }
 

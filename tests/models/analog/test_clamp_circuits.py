@@ -12,17 +12,22 @@ LEVELS = (16, 128, 128)
 CLAMP_VOLTS = np.array([0.625, 1.5, 1.5])
 
 
-def moved(chip, pins, *, pulse=False, clocks=64, device="ideal", rest=CLAMP_VOLTS, codes=LEVELS):
-    """The volts by which each pin moves while the input stays still."""
-    described, figures = CONVERTERS[chip].description, CONVERTERS[chip].figures
-    analog = FrontEnd(
-        described, figures, CLOCK_HZ, device=device, rest_volts=rest, clamp_codes=codes
-    )
+def moved_lsb(analog, pins, pulse, clocks):
     before = analog.nodes["shift"].copy()
     for _ in range(clocks):
         analog.convert([0, 0, 0])
         analog.respond(pins, pulse)
-    return (analog.nodes["shift"] - before) * figures.span_volts.typical / 256
+    return analog.nodes["shift"] - before
+
+
+def moved(chip, pins, *, pulse=False, clocks=64, device="ideal", rest=CLAMP_VOLTS):
+    """The volts by which each AC-coupled pin moves while the input stays still."""
+    described = CONVERTERS[chip].description
+    figures = CONVERTERS[chip].figures
+    analog = FrontEnd(
+        described, figures, CLOCK_HZ, device=device, rest_volts=rest, clamp_codes=LEVELS
+    )
+    return moved_lsb(analog, pins, pulse, clocks) * figures.span_volts.typical / 256
 
 
 def charged(amps, farads, clocks=64):
@@ -37,7 +42,8 @@ def test_clp_out_charges_when_high_discharges_when_low_and_holds_when_floating()
 
 
 def test_the_sda9205_switches_200_microamps_toward_its_level_only_during_the_pulse():
-    rest, step = CLAMP_VOLTS + np.array([0.5, -0.5, 0.01]), charged(200e-6, 10e-9)
+    rest = CLAMP_VOLTS + np.array([0.5, -0.5, 0.01])
+    step = charged(200e-6, 10e-9)
     assert moved("sda9205", {}, pulse=True, rest=rest) == pytest.approx([-step, step, -0.01])
     assert moved("sda9205", {}, pulse=False, rest=rest) == pytest.approx([0, 0, 0])
 
@@ -78,5 +84,8 @@ def test_a_circuit_refuses_surroundings_that_the_datasheet_does_not_cover(chip, 
 
 
 def test_a_dc_coupled_input_is_not_moved():
-    found = moved("tlc5733a", {"clp_oe": 7, "clp_out": 7}, pulse=True, device="worst", codes=None)
-    assert not found.any()
+    model = CONVERTERS["tlc5733a"]
+    analog = FrontEnd(
+        model.description, model.figures, CLOCK_HZ, device="worst", rest_volts=CLAMP_VOLTS
+    )
+    assert not moved_lsb(analog, {"clp_oe": 7, "clp_out": 7}, pulse=True, clocks=64).any()

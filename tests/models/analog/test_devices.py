@@ -46,7 +46,8 @@ def test_no_hi2303_has_a_static_spur_far_from_its_59_db():
 
 @pytest.mark.parametrize("chip", CONVERTERS)
 def test_an_ideal_device_rounds_to_the_nearest_code(chip):
-    model, flags = CONVERTERS[chip], (SDA9205.pin(Role.OVER), SDA9205.pin(Role.UNDER))
+    model = CONVERTERS[chip]
+    flags = (SDA9205.pin(Role.OVER), SDA9205.pin(Role.UNDER))
     flagged = replace(model.description, pins=(*model.description.pins, *flags))
     analog = FrontEnd(flagged, model.figures, 14e6, device="ideal", seed=5)
     rest = analog.nodes["shift"]

@@ -12,12 +12,14 @@ from backporch_models.analog._input_stage import InputStage
 from backporch_models.converters import CONVERTERS
 from backporch_models.measure import analyse_tone, fit_sine
 
-CLOCK_HZ, CLOCKS = 20e6, 1 << 14
+CLOCK_HZ = 20e6
+CLOCKS = 1 << 14
 IDEAL = draw_device(CONVERTERS["tlv5734"].figures, "ideal", 0)
 
 
 def stage(device=IDEAL, oversampling=1, gains=(1, 1, 1), rest=128, seed=0, **effects):
-    device, gains = replace(device, **effects), np.array(gains, float)
+    device = replace(device, **effects)
+    gains = np.array(gains, float)
     return InputStage(device, gains, np.full(3, float(rest)), CLOCK_HZ, oversampling, seed)
 
 
@@ -42,7 +44,8 @@ def test_the_levels_do_not_depend_on_the_blocks(chip, oversampling):
     device = draw_device(CONVERTERS[chip].figures, "worst", 3)
     volts = sine(3.1e6, 100, oversampling)[:, : 1000 * oversampling] * np.float32([[1], [-1], [0]])
     whole = stage(device, oversampling).process(volts)
-    cut, edges = stage(device, oversampling), np.array([0, 1, 1, 8, 41, 512, 700, 999, 1000])
+    cut = stage(device, oversampling)
+    edges = np.array([0, 1, 1, 8, 41, 512, 700, 999, 1000])
     parts = [cut.process(volts[:, start:stop]) for start, stop in pairwise(edges * oversampling)]
     assert np.array_equal(np.hstack(parts), whole)
 

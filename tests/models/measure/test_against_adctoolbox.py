@@ -11,7 +11,8 @@ SAMPLES = 1 << 14
 
 
 def bent_codes(angles):
-    sine, noise = np.sin(angles), np.random.default_rng(0).normal(0, 0.4, SAMPLES)
+    sine = np.sin(angles)
+    noise = np.random.default_rng(0).normal(0, 0.4, SAMPLES)
     return np.floor(128 + 120 * sine + 1.1 * sine**2 - 1.9 * sine**3 + noise)
 
 

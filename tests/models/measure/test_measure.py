@@ -16,7 +16,8 @@ from backporch_models.measure import (
 )
 
 TIME = np.arange(1 << 14)
-COHERENT, INCOHERENT = 1021 / len(TIME), 0.0718281828
+COHERENT = 1021 / len(TIME)
+INCOHERENT = 0.0718281828
 
 
 def cosine(frequency, amplitude=1.0, phase=0.0):
@@ -83,7 +84,8 @@ def test_a_missing_code_has_a_dnl_of_minus_one():
 
 def test_injected_differential_gain_and_phase_come_back():
     step = TIME // (len(TIME) // 8)
-    gain, degrees = np.linspace(0, 3, 8), np.linspace(0, -1.5, 8)
+    gain = np.linspace(0, 3, 8)
+    degrees = np.linspace(0, -1.5, 8)
     chroma = cosine(0.25032, 20 * (1 + gain[step] / 100), 3.13 + np.radians(degrees[step]))
     found = differential_errors(25 * step + chroma, 0.25032, 8)
     assert found.gain_percent == pytest.approx(gain, abs=1e-6)

@@ -13,8 +13,11 @@ import pytest
 from backporch_models.analog import Circuit, Grade, Range
 from backporch_sim import ClosedLoop
 
-LINE_SECONDS, PULSE_START_SECONDS, PULSE_SECONDS = 64e-6, 6e-6, 3e-6
-CLAMPED_LINES, LINES = 130, 190
+LINE_SECONDS = 64e-6
+PULSE_START_SECONDS = 6e-6
+PULSE_SECONDS = 3e-6
+CLAMPED_LINES = 130
+LINES = 190
 START_ERRORS = np.array([0.3, -0.3, 0.1])
 
 # Table 2 of the TLV5734: charge below the level's code, hold within it, and discharge above it.
@@ -79,8 +82,10 @@ CASES = {
 
 def netlist(case):
     """A hump of picture on each line, over some hum, behind each of three capacitors."""
-    bottom, top = case.references[0] + case.zero_scale_volts, case.references[1]
-    lsb, starts = (top - bottom) / 256, case.nominal + START_ERRORS
+    bottom = case.references[0] + case.zero_scale_volts
+    top = case.references[1]
+    lsb = (top - bottom) / 256
+    starts = case.nominal + START_ERRORS
     channels = (
         f"x{name} video pulse {name} channel level={bottom + code * lsb} nominal={at} start={start}"
         for name, code, at, start in zip("abc", (16, 128, 128), case.nominal, starts, strict=True)
@@ -116,7 +121,9 @@ def modelled(case, farads=None):
         clamp_farads=farads,
     )
     # A device with the greatest leakage, and without what a netlist cannot know: its random errors.
-    figures, nothing, slight = circuit.figures, Grade(0, 0), Grade(1e-3, 1)
+    figures = circuit.figures
+    nothing = Grade(0, 0)
+    slight = Grade(1e-3, 1)
     circuit.figures = replace(
         figures,
         zero_scale_volts=Range.exactly(figures.zero_scale_volts.typical),

@@ -10,8 +10,10 @@ from backporch_models.ths7327_analog import Buffer, SchmittTrigger
 from backporch_models.ths7327_analog._controls import on_every_channel
 
 RATE = 100e6
-LINE, SYNC = 6400, 470
-TIP, PORCH = slice(350, 450), slice(600, 900)
+LINE = 6400
+SYNC = 470
+TIP = slice(350, 450)
+PORCH = slice(600, 900)
 DISABLED, MUTE, DC, SHIFT, AC_BIAS, TIP_LOW, TIP_MID, TIP_HIGH = range(8)
 BYPASS = 4
 
@@ -142,7 +144,8 @@ def test_after_settling_the_first_line_is_like_the_last(mode, board):
 
 def test_an_unselected_input_keeps_its_charge():
     buffer = ideal(mode=TIP_MID)
-    a, b = video(10), video(10, offset=-0.5)
+    a = video(10)
+    b = video(10, offset=-0.5)
     buffer.settle(a, b)
     buffer.steer(on_every_channel(input_b=1))
     assert by_line(buffer.process(a, b))[-1, TIP].mean() == pytest.approx(0.345, abs=0.004)
@@ -231,7 +234,7 @@ def test_the_schmitt_trigger_ignores_what_stays_within_its_hysteresis(adjust):
     expected = [0, 0, 1, 1, 1, 1, 0, 0, 1]
     assert SchmittTrigger(adjust).process(volts).tolist() == expected
     trigger = SchmittTrigger(adjust)
-    assert [trigger.process([each])[0] for each in volts] == expected
+    assert [trigger.process([sample])[0] for sample in volts] == expected
 
 
 @pytest.mark.parametrize(

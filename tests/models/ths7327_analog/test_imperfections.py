@@ -29,7 +29,8 @@ def test_the_noise_is_gaussian_its_own_on_each_output_and_the_same_at_any_rate(r
 
 @pytest.mark.parametrize("rate", [RATE, 2e9])
 def test_blocks_change_nothing_while_paths_slew_ripple_and_turn_on_and_off(rate):
-    random, part = np.random.default_rng(0), round(6e-6 * rate)
+    random = np.random.default_rng(0)
+    part = round(6e-6 * rate)
     a, b = random.uniform(0, 1.5, (2, 3, 4 * part))
     sync, ripple = random.uniform(0, 3.3, (2, 4 * part))
     on = {f"ch{n}_{path}_on": 1 for n in (1, 2, 3) for path in ("buffer", "monitor")}
@@ -41,7 +42,8 @@ def test_blocks_change_nothing_while_paths_slew_ripple_and_turn_on_and_off(rate)
     ]
 
     def run(cuts):
-        paths, blocks = AnalogPaths(rate, device="worst", dc_source_ohms=75), []
+        paths = AnalogPaths(rate, device="worst", dc_source_ohms=75)
+        blocks = []
         for start, stop in pairwise(sorted({*range(0, 5 * part, part), *cuts})):
             paths.steer({} if start % part else steps[start // part])
             pins = InputPins(a[:, start:stop], sync[start:stop]), InputPins(b[:, start:stop])
@@ -53,13 +55,14 @@ def test_blocks_change_nothing_while_paths_slew_ripple_and_turn_on_and_off(rate)
 
 
 def test_a_chip_passes_video_for_2_us_after_it_is_disabled_and_none_for_5_us_after_enabling():
-    chip, pins = THS7327Chip(), InputPins(FLAT)
+    chip = THS7327Chip()
+    pins = InputPins(FLAT)
     microseconds_on = []
     for mode in ("dc", "disabled", "dc"):
         chip.configure(f"mode={mode}")
         out = chip.process(pins, rate=RATE)
         microseconds_on += [
-            (each[0] > 0.7).sum() / RATE * 1e6 for each in (out.buffer, out.monitor)
+            (volts[0] > 0.7).sum() / RATE * 1e6 for volts in (out.buffer, out.monitor)
         ]
     assert microseconds_on == pytest.approx([200, 200, 2, 2, 195, 195], abs=0.15)
 

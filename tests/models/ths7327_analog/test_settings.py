@@ -12,7 +12,8 @@ from backporch_models.ths7327_analog import Buffer
 
 def test_exactly_the_codes_that_tables_3_and_4_reserve_are_warnings():
     for byte in range(256):
-        channel, sync = (Settings.from_bytes(each) for each in ([0, byte, 0, 0], [0, 0, 0, byte]))
+        channel = Settings.from_bytes([0, byte, 0, 0])
+        sync = Settings.from_bytes([0, 0, 0, byte])
         assert len(channel.warnings) == (byte >> 3 & 15 >= 0b1010)
         assert len(sync.warnings) == (byte >> 2 & 1) + (byte >> 4 & 1)
         assert (channel.to_bytes()[1], sync.to_bytes()[3]) == (byte, byte & 0x7F)
