@@ -55,7 +55,8 @@ class LogicCapture:
             if len(span(parts)) <= WIDEST
         }
         for name in names:
-            if matches := outermost_matches(name, [*self.signals, *vectors]):
+            matches = outermost_matches(name, [*self.signals, *vectors])
+            if matches:
                 first, *others = (
                     self.signals.get(match) or self._joined(vectors[match]) for match in matches
                 )
@@ -71,7 +72,7 @@ class LogicCapture:
         for part in parts:
             signal = self.signals[part.name]
             held = signal.values[np.searchsorted(signal.times, times, side="right") - 1]
-            values |= held << part.bits.start - bits.start
+            values |= held << (part.bits.start - bits.start)
         return signal_of(len(bits), times, values, bits.start)
 
 
@@ -80,7 +81,7 @@ def _are_equal(first: Signal, second: Signal) -> bool:
 
 
 def whole_capture(source: LogicSource) -> LogicCapture:
-    """Read every trace into memory. X reads 0. Z does too, but a lone wire is as if pulled up."""
+    """Read every trace into memory. X reads 0. Z reads 0 in a vector, and 1 on a single wire."""
     widths = {trace.number: trace.width for trace in source.traces.values()}
     is_vector = np.array(list(widths.values())) > 1
     # An array of Python's own grows in place, unlike NumPy's.
@@ -98,13 +99,14 @@ def whole_capture(source: LogicSource) -> LogicCapture:
             ticks = (ticks - source.start).clip(0)
         levels = changes.values
         if changes.unknown.any():
-            levels = levels & ~(changes.unknown * np.repeat(is_vector, lengths))
+            levels = levels & ~np.where(np.repeat(is_vector, lengths), changes.unknown, 0)
         seconds = source.seconds(ticks)
         for place in np.flatnonzero(lengths).tolist():
             own = slice(bounds[place], bounds[place + 1])
             times[place].frombytes(seconds[own].data.cast("B"))
             values[place].frombytes(levels[own].data.cast("B"))
 
+    # Taking each array off its list frees it as soon as its signal is made.
     by_number = {
         number: _from_the_start(widths[number], times.pop(), values.pop())
         for number in reversed(widths)
@@ -117,7 +119,7 @@ def whole_capture(source: LogicSource) -> LogicCapture:
 
 
 def _from_the_start(width: int, times: "array[float]", values: "array[int]") -> Signal:
-    """A signal reads 0 until the file says more."""
+    """The signal with these changes, which reads 0 until the first of them."""
     if not times or times[0]:
         times.insert(0, 0)
         values.insert(0, 0)
@@ -127,7 +129,7 @@ def _from_the_start(width: int, times: "array[float]", values: "array[int]") -> 
 def signal_of(
     width: int, times: NDArray[np.float64], values: NDArray[Any], low_bit: int = 0
 ) -> Signal:
-    """Keep only the changes. Of several values at one time, the last holds."""
+    """A signal of only those `values` that are changes. Of several at one time, the last holds."""
     last = ends_of_runs(times)
     if not last.all():
         times = times[last]

@@ -9,17 +9,18 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 from ._axis import Axis
-from ._heading import Label, channel_names, labels, sigrok_channels, stated_rate
+from ._heading import Label, labels, names_in_a_row, sigrok_channels, stated_rate
 from ._on_disk import row_blocks, spool
-from ._table import read_table
+from ._table import Table, read_table
 
 
 @dataclass(frozen=True)
 class Columns:
-    """Channels, with the `times` of their rows in seconds, or a `rate`, where the file has them."""
+    """A file's channels, and as much as the file says of when each row was taken."""
 
     names: list[str]
     values: NDArray[np.float64]
+    #: Each row's time in seconds, or else its sample number.
     times: Axis | None = None
     index: Axis | None = None
     rate: float | None = None
@@ -38,41 +39,57 @@ class Columns:
 
 
 def read_columns(text: Iterator[str]) -> Columns:
-    """`text` gives the file in blocks of whole lines."""
+    """Read a CSV file, which `text` gives in blocks of whole lines."""
     table = read_table(text)
     cells = labels(table.titles, table.columns)
     heads = [cells[column] for column in table.columns]
-    every = [Axis(table.values, i) for i in range(len(heads))]
-    axes = [i for i, head in enumerate(heads) if _is_axis(head, every[i])]
-    if not axes and (clock := next((cell for cell in cells if cell.is_time), None)):
-        raise InputError(f"the column {clock.name!r} must hold plain numbers, such as seconds")
+    # Any column may be an axis, which is a column of times or of sample numbers.
+    candidates = [Axis(table.values, i) for i in range(len(heads))]
+    axes = [i for i, head in enumerate(heads) if _is_axis(head, candidates[i])]
+    time_cells = [cell for cell in cells if cell.is_time]
+    if time_cells and not axes:
+        raise InputError(
+            f"the column {time_cells[0].name!r} must hold plain numbers, such as seconds"
+        )
     channels = [
         i
-        for i in range(len(heads))
-        if i not in axes and not any(_repeats(every[i], every[axis]) for axis in axes)
+        for i, column in enumerate(candidates)
+        if i not in axes and not any(_repeats(column, candidates[axis]) for axis in axes)
     ]
     if not channels:
         raise InputError("there is a time or index column, but no channel")
 
-    probes = sigrok_channels(table.heading)
-    names = [heads[i].name or str(number) for number, i in enumerate(channels, 1)]
-    if probes and len(probes) == len(names) and not any(heads[i].name for i in channels):
-        names = probes
-    elif len(set(names)) < len(names):
-        names = channel_names(table.heading, [table.columns[i] for i in channels]) or names
-    values = spool(block[:, channels] for _, block in row_blocks(table.values))
-    columns = Columns(names, values, rate=stated_rate(table.heading), from_sigrok=bool(probes))
+    columns = Columns(
+        _channel_names(table, heads, channels),
+        spool(block[:, channels] for _, block in row_blocks(table.values)),
+        rate=stated_rate(table.heading),
+        from_sigrok=bool(sigrok_channels(table.heading)),
+    )
     if not axes:
         return columns
-    chosen = max(axes, key=lambda i: heads[i].is_time)
-    others = [every[i] for i in axes if i != chosen and heads[i] == heads[chosen]]
-    columns = replace(columns, warnings=_disagreement(every[chosen], others))
-    return _with_axis(columns, heads[chosen], every[chosen])
+    chosen = next((i for i in axes if heads[i].is_time), axes[0])
+    twins = [candidates[i] for i in axes if i != chosen and heads[i] == heads[chosen]]
+    columns = replace(columns, warnings=_disagreement(candidates[chosen], twins))
+    return _with_axis(columns, heads[chosen], candidates[chosen])
+
+
+def _channel_names(table: Table, heads: list[Label], channels: list[int]) -> list[str]:
+    """The names of `channels`: their titles or numbers, unless the heading has better ones."""
+    probes = sigrok_channels(table.heading)
+    if probes and len(probes) == len(channels) and not any(heads[i].name for i in channels):
+        return probes
+    names = [heads[i].name or str(number) for number, i in enumerate(channels, 1)]
+    if len(set(names)) < len(names):
+        return names_in_a_row(table.heading, [table.columns[i] for i in channels]) or names
+    return names
 
 
 def _with_axis(columns: Columns, head: Label, axis: Axis) -> Columns:
-    steps, rate = axis.steps, columns.rate
-    if (row := steps.first_fall) is not None:
+    """`columns` with `axis` as their times or as their index, whichever it turns out to be."""
+    steps = axis.steps
+    rate = columns.rate
+    row = steps.first_fall
+    if row is not None:
         time = axis[row : row + 1][0]
         raise InputError(f"time runs backwards after {time:g}, in data row {row + 1}")
     if rate and columns.from_sigrok and steps.whole_numbers:
@@ -90,27 +107,38 @@ def _with_axis(columns: Columns, head: Label, axis: Axis) -> Columns:
 
 
 def _is_axis(head: Label, column: Axis) -> bool:
+    """Whether `column` holds times or sample numbers, by its title or else by how it rises."""
     if head.is_time or head.is_index:
         return True
-    if not head.may_be_axis or column.table.shape[1] == 1 or (column.column and not head.name):
+    is_alone = column.table.shape[1] == 1
+    is_first = column.column == 0
+    if is_alone or not head.may_be_axis or not (head.name or is_first):
         return False
-    needed = 2 if head.name else (len(column) - 1) / 2
-    return column.steps.first_fall is None and column.steps.rises >= needed
+    needed_rises = 2 if head.name else (len(column) - 1) / 2
+    return column.steps.first_fall is None and column.steps.rises >= needed_rises
 
 
 def _repeats(column: Axis, axis: Axis) -> bool:
-    """Whether this is the time again, for the next channel. A counter may equal an index."""
-    if len(axis) < 3 or column.column < axis.column + 2 or axis.steps.whole_numbers:
+    """Whether `column` is the time of `axis` again, as some files give it for every channel."""
+    # Whole numbers are left alone, since a counter among the channels may equal an index.
+    if len(axis) < 3 or axis.steps.whole_numbers:
         return False
-    if column.column == column.table.shape[1] - 1:
+    has_channel_before = column.column >= axis.column + 2
+    has_channel_after = column.column < column.table.shape[1] - 1
+    if not (has_channel_before and has_channel_after):
         return False
     near = axis.steps.usual_rise
+    # The first rows spare most columns the comparison of all.
     return bool(np.abs(column[:3] - axis[:3]).max() < near) and column.distance(axis) < near
 
 
 def _disagreement(axis: Axis, others: list[Axis]) -> tuple[str, ...]:
+    """A warning, if any of `others` is a sample or more away from `axis`."""
     step = axis.steps.usual_rise
-    if not step or (most := max(map(axis.distance, others), default=0)) < step:
+    if not step:
+        return ()
+    most = max(map(axis.distance, others), default=0)
+    if most < step:
         return ()
     return (f"the time columns differ by up to {most / step:.3g} samples; only the first is used",)
 
@@ -121,7 +149,7 @@ def _sigrok_index(times: Axis, rate: float) -> Axis:
     while units_per_second < rate:
         units_per_second *= 1000
     period = units_per_second / rate
-    # Its release 0.5 also rounds the period down to a whole unit.
+    # sigrok 0.5 also rounds the period down to a whole unit.
     if not any((block % int(period)).any() for _, block in times.blocks()):
         period = int(period)
     return times.converted(lambda block: np.rint(block / period))

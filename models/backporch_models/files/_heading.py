@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ._dialect import cell_at
 from ._units import parse_rate, parse_time, seconds_in
 
 _TIME = re.compile(r"(time|timestamp|zeit|temps|tiempo|tempo)\b.*|x-axis", re.IGNORECASE)
 _INDEX = re.compile(r"sequence|index|samples?( ?(number|index|#))?", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"[mµμu]?(v|volts?|voltage|a|amps?|ampere)|logic|-?", re.IGNORECASE)
+# A unit in brackets, which may be the full-width ones of East Asian text.
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(（\[]([^\d()\[\]]*)[)）\]]")
 _TIME_AND_UNIT = re.compile(r"(time|t)(?: in |[ _/]+)(\w+)", re.IGNORECASE)
 _RATE_KEY = r"sampl(?:e|ing)[ _]?(?:rate|frequency)"
@@ -17,11 +19,14 @@ _INTERVAL_KEY = r"(?:sampl(?:e|ing)[ _]?(?:interval|period)|x?[ _]?increment)"
 
 @dataclass(frozen=True)
 class Label:
+    """What the heading calls a column."""
+
     name: str = ""
     unit: str = ""
 
     @property
     def seconds(self) -> float | None:
+        """The length of the column's unit, if that is a unit of time. It may stand as the name."""
         return seconds_in(self.unit) or seconds_in(self.name)
 
     @property
@@ -34,7 +39,7 @@ class Label:
 
     @property
     def may_be_axis(self) -> bool:
-        """Names such as "X" and "FS" are also those of signals, so the numbers must decide."""
+        """Whether the name fits an axis but also a signal, as "X" and "FS" do."""
         return self.name.lower() in ("", "t", "x", "n", "no", "no.") or bool(self.seconds)
 
 
@@ -44,23 +49,27 @@ def labels(heading: list[list[str]], columns: list[int]) -> list[Label]:
     rows = [
         [cell.lstrip("# ") for cell in row] + [""] * (width - len(row))
         for row in heading
-        if row[0][:1] != ";" and (len(row) >= width or _is_unit(row[0]))
+        if not row[0].startswith(";") and (len(row) >= width or _is_unit(row[0]))
     ]
-    above, last = rows[-2] if rows[1:] else [], rows[-1] if rows else []
-    units = sum(_is_unit(last[column]) for column in columns) if last else 0
-    needed = len(columns) / 2 if above else len(columns)
-    if units >= needed and not any(label(cell).name.lower() in ("t", "time") for cell in last):
-        names = above or [""] * width
-        return [
-            Label(label(name).name, unit.strip("()[]-") or label(name).unit)
-            for name, unit in zip(names, last, strict=False)
-        ]
-    return [label(cell) for cell in last or [""] * width]
+    if not rows:
+        return [Label()] * width
+    last = rows[-1]
+    has_row_above = len(rows) > 1
+    units = sum(_is_unit(last[column]) for column in columns)
+    needed_units = len(columns) / 2 if has_row_above else len(columns)
+    if units < needed_units or any(label(cell).name.lower() in ("t", "time") for cell in last):
+        return [label(cell) for cell in last]
+    names = rows[-2] if has_row_above else [""] * width
+    return [
+        Label(label(name).name, unit.strip("()[]-") or label(name).unit)
+        for name, unit in zip(names, last, strict=False)
+    ]
 
 
 def label(cell: str) -> Label:
-    """Split "CH1 (V)", "Time [ms]" or "time_us"."""
-    if (match := _TIME_AND_UNIT.fullmatch(cell)) and seconds_in(match[2]):
+    """Split a title such as "CH1 (V)", "Time [ms]" or "time_us" into its name and its unit."""
+    match = _TIME_AND_UNIT.fullmatch(cell)
+    if match and seconds_in(match[2]):
         return Label(match[1], match[2])
     match = _NAME_AND_UNIT.fullmatch(cell)
     return Label(match[1], match[2]) if match else Label(cell)
@@ -79,12 +88,11 @@ def sigrok_channels(heading: list[list[str]]) -> list[str] | None:
     return None
 
 
-def channel_names(heading: list[list[str]], columns: list[int]) -> list[str] | None:
+def names_in_a_row(heading: list[list[str]], columns: list[int]) -> list[str] | None:
     """The names in a row such as "Channel, CH1, CH2", for columns that all have the same title."""
     for row in heading:
-        if len(row) > columns[-1] and re.match(
-            r"channel|source|label", "".join(row), re.IGNORECASE
-        ):
+        is_about_channels = re.match(r"channel|source|label", "".join(row), re.IGNORECASE)
+        if is_about_channels and len(row) > columns[-1]:
             names = [row[column] for column in columns]
             if all(names) and len(set(names)) == len(names):
                 return names
@@ -92,6 +100,7 @@ def channel_names(heading: list[list[str]], columns: list[int]) -> list[str] | N
 
 
 def stated_rate(heading: list[list[str]]) -> float | None:
+    """The sample rate that the heading gives, as an interval or else as a rate."""
     if interval := _setting(heading, _INTERVAL_KEY, parse_time):
         return 1 / interval
     return _setting(heading, _RATE_KEY, parse_rate)
@@ -101,11 +110,19 @@ def _setting(
     heading: list[list[str]], key: str, parse: Callable[[str], float | None]
 ) -> float | None:
     """A value in the heading: after its key and a colon, in the next cell, or in the one below."""
-    pattern = re.compile(rf"(?:.*\W)?{key}\s*(?:[(\[](.*)[)\]])?\s*(?:[:=](.*))?", re.IGNORECASE)
+    pattern = re.compile(
+        rf"(?:.*\W)?{key}\s*"  # The key, perhaps after other words.
+        r"(?:[(\[](?P<unit>.*)[)\]])?\s*"
+        r"(?:[:=](?P<value>.*))?",
+        re.IGNORECASE,
+    )
     for row, below in zip(heading, [*heading[1:], []], strict=False):
         for column, cell in enumerate(row):
-            if match := pattern.fullmatch(cell):
-                for text in (match[2], *row[column + 1 : column + 2], *below[column : column + 1]):
-                    if value := text and (parse(text + (match[1] or "")) or parse(text)):
-                        return value
+            match = pattern.fullmatch(cell)
+            if not match:
+                continue
+            places = match["value"], cell_at(row, column + 1), cell_at(below, column)
+            for text in filter(None, places):
+                if value := parse(text + (match["unit"] or "")) or parse(text):
+                    return value
     return None

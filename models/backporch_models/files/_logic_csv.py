@@ -12,6 +12,7 @@ from backporch_common.errors import InputError
 from ._columns import read_columns
 from ._ila import read_ila
 from ._logic_source import (
+    WIDEST_IN_CSV,
     ChangeBlock,
     LogicSource,
     Ticks,
@@ -23,18 +24,17 @@ from ._on_disk import row_blocks
 from ._reading import streamed_text_blocks, text_blocks
 from ._signal_names import bit_range, is_ascending, unused_name
 
-_LARGEST_EXACT_FLOAT = 2**53
-
 
 def _cell_count(line: str) -> int:
     return len(re.findall(r"[^,;|\s]+", line))
 
 
 class CsvSource(LogicSource):
-    """A trace's number is that of its column. A tick is a second, or else a sample.
+    """The columns of a CSV as traces, each with its column's number.
 
-    Only all of a column tells whether it is logic, and how wide. So the rows are parsed at once,
-    and wait in a temporary file if they are many.
+    A tick is a second if the file has times, and otherwise a sample. Only a whole column tells
+    whether it is logic, and how wide. So the rows are parsed at once, and wait in a temporary file
+    if they are many.
     """
 
     def __init__(self, file: Path, rate: float | None, *, from_fpga: bool, streamed: bool) -> None:
@@ -53,14 +53,16 @@ class CsvSource(LogicSource):
         self._declare_columns()
         for title in self._columns.left_out:
             found = bit_range(title)
-            stem = found[0] if found else title
-            self.left_out[stem] = "text, over 53 bits wide or unreadable in this export"
+            stem = found.stem if found else title
+            self.left_out[stem] = (
+                f"text, over {WIDEST_IN_CSV} bits wide or unreadable in this export"
+            )
 
     def seconds(self, ticks: Any) -> Any:
         return ticks / self._rate
 
     def check_size(self, changes: int) -> None:
-        """The limit on a CSV's text is the only one."""
+        """Refuse nothing: the limit on a CSV's text is the only one."""
 
     def blocks(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
         for first_row, rows in row_blocks(self._columns.values):
@@ -76,7 +78,7 @@ class CsvSource(LogicSource):
             )
 
     def _whole_rows(self, file: Path) -> Iterator[str]:
-        """Drop a last line with no line end, if it is less than a row or the gzip file is cut."""
+        """The file's text, less an unfinished last line that is short or ends a cut gzip file."""
         above = ""
         for block in streamed_text_blocks(file, self.note_cut):
             whole, line_end, last = block.rpartition("\n")
@@ -94,9 +96,9 @@ class CsvSource(LogicSource):
         return np.arange(first_row, first_row + count)
 
     def _is_ascending(self, name: str) -> bool:
-        """SignalTap's groups are put together from their bits' columns, the highest first."""
+        # Whatever its range, a group of SignalTap's was put together with its highest bit first.
         found = bit_range(name)
-        has_bit_columns = found and f"{found[0]}[{found[1].start}]" in self._columns.names
+        has_bit_columns = found and f"{found.stem}[{found.bits.start}]" in self._columns.names
         return is_ascending(name) and not has_bit_columns
 
     def _declare_columns(self) -> None:
@@ -109,8 +111,8 @@ class CsvSource(LogicSource):
         for column, name in enumerate(names):
             if not is_logic[column]:
                 self.left_out[name] = "an analog column, with fractions or negative numbers"
-            elif largest[column] >= _LARGEST_EXACT_FLOAT:
-                self.left_out[name] = "over 53 bits wide, which is the most for a CSV"
+            elif largest[column] >= 2**WIDEST_IN_CSV:
+                self.left_out[name] = f"over {WIDEST_IN_CSV} bits wide, which is the most for a CSV"
             else:
                 width = max(1, int(largest[column]).bit_length())
                 trace = Trace(column, width, ascending=self._is_ascending(name))

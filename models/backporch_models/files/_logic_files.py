@@ -39,6 +39,7 @@ def open_logic(path: FilePath, *, rate: float | None = None) -> LogicStream:
 
 
 def _source(file: Path, rate: float | None, *, streamed: bool) -> LogicSource:
+    """The reader for the format of `file`."""
     rate = None if rate is None else checked_rate(rate)
     suffix = plain_suffix(file)
     if is_sigrok(file):

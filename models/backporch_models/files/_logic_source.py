@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from . import _limits
 
+#: The most bits in a signal. Its values are held as int64, and a CSV's as floats at first.
 WIDEST = 63
+WIDEST_IN_CSV = 53
 
 #: Times in a file's own unit. They are whole numbers, except in a CSV with a time column.
 Ticks = NDArray[Any]
@@ -28,9 +30,10 @@ class Trace(NamedTuple):
 
 
 class Changes(NamedTuple):
-    """A trace takes `values[i]` at `ticks[i]`. Of several values at one tick, the last holds.
+    """The changes of a trace, which takes `values[i]` at `ticks[i]`.
 
-    A bit that is set in `unknown` is Z if it is set in `values` too, and otherwise X.
+    Of several values at one tick, the last holds. A bit that is set in `unknown` is Z if it is set
+    in `values` too, and otherwise X.
     """
 
     ticks: Ticks
@@ -62,9 +65,11 @@ class LogicSource(ABC):
     is_skewed = False
 
     def __init__(self) -> None:
+        #: The signals that can be read, by their full names.
         self.traces: dict[str, Trace] = {}
         #: The signals that cannot be read, each with a phrase that says what it is.
         self.left_out: dict[str, str] = {}
+        #: The warnings so far, without the file's name.
         self.doubts: list[str] = []
         #: The first tick, known once the first block with a time has been read.
         self.start: float = 0
@@ -77,7 +82,7 @@ class LogicSource(ABC):
 
     @abstractmethod
     def seconds(self, ticks: Any) -> Any:
-        """Convert a number of ticks, or an array of them."""
+        """The seconds in a number of ticks, or in each of an array of them."""
 
     def note_cut(self) -> None:
         self.doubts.append("the file was cut short; the part that is whole is used")
@@ -88,7 +93,7 @@ class LogicSource(ABC):
 
 
 def known_block(ticks: Sequence[Ticks], values: Sequence[NDArray[Any]], end: float) -> ChangeBlock:
-    """The ticks and the values of each trace, in a format that has no X or Z."""
+    """A block of the `ticks` and the `values` of each trace, for a format with no X or Z."""
     levels = np.concatenate(values).astype(np.int64)
     changes = Changes(np.concatenate(ticks), levels, np.broadcast_to(np.int64(0), len(levels)))
     return ChangeBlock(changes, np.cumsum([0, *map(len, ticks)]), end)
@@ -104,6 +109,7 @@ def block_of(traces: Sequence[Changes], end: float) -> ChangeBlock:
 
 
 def starts_of_runs(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where each run of equal `values` starts."""
     starts = np.empty(len(values), bool)
     starts[:1] = True
     starts[1:] = values[1:] != values[:-1]
@@ -111,6 +117,7 @@ def starts_of_runs(values: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 def ends_of_runs(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where each run of equal `values` has its last."""
     ends = np.empty(len(values), bool)
     ends[-1:] = True
     ends[:-1] = values[1:] != values[:-1]

@@ -28,7 +28,7 @@ _BLOCK_SAMPLES = 2**17
 
 
 class _Piece(NamedTuple):
-    """The trace with this `number` gives a signal's bits from `shift` upwards."""
+    """A part of a signal: the trace with this `number` gives its bits from `shift` upwards."""
 
     number: int
     shift: int
@@ -67,6 +67,14 @@ class _Stretch(NamedTuple):
     end: float
 
 
+class _Moments(NamedTuple):
+    """Some samples of a `stretch`: their `ticks`, and the ticks just before which each is read."""
+
+    stretch: _Stretch
+    ticks: Ticks
+    read_at: Ticks
+
+
 class LogicStream:
     """A logic file whose samples are read on demand. `open_logic` makes one."""
 
@@ -80,7 +88,7 @@ class LogicStream:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What was doubtful in the file, each logged. Complete once the samples have been read."""
+        """The logged doubts about the file. They are complete once the samples have been read."""
         return tuple(self._warnings.values())
 
     def find(self, *names: str) -> StreamSignal:
@@ -133,9 +141,9 @@ class LogicStream:
     def _signal(self, name: str) -> StreamSignal:
         if trace := self._source.traces.get(name):
             found = bit_range(name)
-            if found and len(found[1]) >= max(2, trace.width):
+            if found and len(found.bits) >= max(2, trace.width):
                 # In a CSV, only the range tells of the upper bits that are never set.
-                return self._joined(name, [VectorPart(name, found[1])])
+                return self._joined(name, [VectorPart(name, found.bits)])
             pieces = frozenset([_Piece(trace.number, shift=0)])
             return StreamSignal(name, trace.width, trace.low_bit, trace.ascending, pieces)
         if name in self._source.left_out:
@@ -157,6 +165,7 @@ class LogicStream:
         return StreamSignal(name, len(bits), bits.start, ascending, frozenset(pieces))
 
     def _doubt_name(self, name: str) -> None:
+        """Warn if the file has `name` twice, or lacks some bits of that vector."""
         source = self._source
         if f"{name}#2" in source.traces:
             source.doubts.append(f"two signals are named {name}; the second is {name}#2")
@@ -193,7 +202,7 @@ class LogicStream:
             start = block.end - reach
         yield _Stretch(traces, start, math.inf)
 
-    def _every_sample(self, numbers: set[int]) -> Iterator[tuple[_Stretch, Ticks, Ticks]]:
+    def _every_sample(self, numbers: set[int]) -> Iterator[_Moments]:
         if not self._source.counts_samples:
             raise InputError(
                 "its samples are not one a clock, so name the signal that is its clock"
@@ -204,12 +213,10 @@ class LogicStream:
                 start = math.ceil(max(stretch.start, self._source.start))
                 for first in range(start, end, _BLOCK_SAMPLES):
                     ticks = np.arange(first, min(first + _BLOCK_SAMPLES, end))
-                    yield stretch, ticks, ticks + 1
+                    yield _Moments(stretch, ticks, ticks + 1)
 
-    def _edges(
-        self, numbers: set[int], clock: StreamSignal
-    ) -> Iterator[tuple[_Stretch, Ticks, Ticks]]:
-        """Each stretch with the clock's rising edges in it, and the ticks to read the data at."""
+    def _edges(self, numbers: set[int], clock: StreamSignal) -> Iterator[_Moments]:
+        """The rising edges of `clock`, at which the traces `numbers` are to be sampled."""
         if clock.width != 1:
             raise InputError(f"the clock {clock.name} is {clock.width} bits wide, not one")
         number = min(clock._pieces).number
@@ -224,7 +231,7 @@ class LogicStream:
             if len(edges):
                 first = min(first, edges[0])
                 last = edges[-1]
-                yield stretch, edges, edges + offset
+                yield _Moments(stretch, edges, edges + offset)
         if first > last:
             raise InputError(f"the clock {clock.name} never rises from 0 to 1")
         self._note_pauses(first, last)
@@ -249,8 +256,8 @@ class LogicStream:
 
 
 def _unknown_at_first(changes: Changes) -> Changes:
-    """A trace is X until the file says more."""
-    is_whole = changes.ticks.dtype.kind == "i"
+    """A change to X before all of `changes`, which a trace keeps until the file says more."""
+    is_whole = np.issubdtype(changes.ticks.dtype, np.integer)
     long_ago = np.array([np.iinfo(np.int64).min if is_whole else -np.inf])
     return Changes(long_ago, np.array([0]), np.array([-1]))
 

@@ -23,14 +23,16 @@ _DECIMAL = re.compile(r"[0-9]+(e[0-9]+)?|0x[0-9a-f]+")  # What the CSV reader ta
 _BINARY = re.compile(r"[01xz][01xz_]{3,}")
 _NOT_PLAIN = re.compile(r"[^0-9a-f\s]")
 
-# Six hexadecimal words in 16 end in a letter. More different words than this, none with a letter,
-# are no chance.
+# Six hexadecimal words in 16 end in a letter. So a file with more different words than this, none
+# of them with a letter, is decimal.
 _FEW_LEVELS = 16
-_ENOUGH_WORDS = 64
+_ENOUGH_WORDS = 64  # The different words from which the radix is told.
 _LEAST_LETTERED = 0.1  # Of the different words. Fewer are a title such as "adc", or spoilt cells.
 _MOST_CHANNELS = 5  # R, G, B, H and V.
 _WIDEST = 32
-_FAR_SMOOTHER = 0.1  # As a ratio of the steps' power. A hard edge from 40 to ff gives 0.12.
+# Words wrap round if the power of their steps falls to this share when they are read as signed. A
+# hard edge from 40 to ff gives 0.12.
+_FAR_SMOOTHER = 0.1
 _SETTLE_RADIX = "add a first line '@0' for hexadecimal, or name the file .csv for decimal"
 
 
@@ -77,9 +79,10 @@ def read_memory(
                 f"give --dtype int{_type_bits(bits)} if they are signed, or uint{_type_bits(bits)}"
             )
         return words, tuple(doubts)
-    if dtype.kind == "f" or bits > 8 * dtype.itemsize:
+    if np.issubdtype(dtype, np.floating) or bits > 8 * dtype.itemsize:
         raise InputError(f"its words are integers of {bits} bits, and not {dtype.name}")
-    if dtype.kind == "i" and (bits == 8 * dtype.itemsize or _wraps_round(words, bits)):
+    is_signed = np.issubdtype(dtype, np.signedinteger)
+    if is_signed and (bits == 8 * dtype.itemsize or _wraps_round(words, bits)):
         words = spool(_signed(block, bits) for _, block in row_blocks(words))
     return words, tuple(doubts)
 
@@ -89,7 +92,7 @@ def _has_a_letter(word: str) -> bool:
 
 
 def _radix_of_digits(file: Path, numbers: set[str]) -> Radix:
-    """For words that can be read either way."""
+    """The radix of a file whose `numbers` could be hexadecimal or decimal."""
     suffix = plain_suffix(file)
     if suffix == ".csv" or any(word.startswith("0x") for word in numbers):
         return Radix(10)
@@ -104,7 +107,7 @@ def _radix_of_digits(file: Path, numbers: set[str]) -> Radix:
 
 
 def _different_words(file: Path) -> set[str]:
-    """From the file's start, as far as it takes to meet enough of them."""
+    """The different words in the file, which is read only until there are enough of them."""
     words: set[str] = set()
     for number, text in enumerate(_without_comments(file)):
         first, _, rest = text.lstrip().partition("\n")
@@ -117,7 +120,7 @@ def _different_words(file: Path) -> set[str]:
 
 
 def _without_comments(file: Path) -> Iterator[str]:
-    """Blocks of whole lines in lower case. The lines keep their numbers."""
+    """The file in blocks of whole lines, in lower case. A comment leaves only its line ends."""
     in_comment = False
     for block in text_blocks(file):
         text = "/*" + block if in_comment else block
@@ -133,6 +136,7 @@ class _Reader:
     def __init__(self, base: int) -> None:
         self._base = base
         self._address: int | None = None
+        # The words so far without an x or a z, and those with one.
         self._known = 0
         self._unknown = 0
         self._first_unknown_after_data: str | None = None
@@ -202,7 +206,7 @@ class _Reader:
         self._address = address
 
     def _skip_unknown(self, word: str, line: int) -> None:
-        """A simulator writes x for the part of a memory that it never filled."""
+        """Pass over a word with x or z, as a simulator writes for memory that it never filled."""
         if word.startswith("0x") and _DECIMAL.fullmatch(word):
             raise InputError(f"line {line}: {word[:40]!r} has '0x' before it, unlike other words")
         self._unknown += 1

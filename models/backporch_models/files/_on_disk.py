@@ -34,7 +34,7 @@ class Mapped(np.ndarray[Any, Any]):
         return taken
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        """What is computed from the samples is an ordinary array or number."""
+        """Make whatever is computed from the samples an ordinary array or number."""
         return np.asarray(array)[()] if return_scalar else np.asarray(array)
 
 
@@ -54,7 +54,7 @@ def on_disk(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def row_blocks(array: NDArray[Any], overlap: int = 0) -> Iterator[tuple[int, NDArray[Any]]]:
-    """Blocks of rows with the number of their first, each with `overlap` rows of the next."""
+    """`array` in blocks, each with its first row's number, and `overlap` rows of the next."""
     rows = max(1, _BLOCK_VALUES * len(array) // max(1, array.size))
     for start in range(0, max(1, len(array) - overlap), rows):
         yield start, array[start : start + rows + overlap]
@@ -62,7 +62,9 @@ def row_blocks(array: NDArray[Any], overlap: int = 0) -> Iterator[tuple[int, NDA
 
 def spool(blocks: Iterable[NDArray[Any]]) -> NDArray[Any]:
     """Join blocks of rows: in memory if they are few, and otherwise in a file without a name."""
-    blocks, held, size = iter(blocks), [], 0
+    blocks = iter(blocks)
+    held = []
+    size = 0
     for block in blocks:
         held.append(block)
         size += block.nbytes

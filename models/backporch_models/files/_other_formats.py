@@ -76,7 +76,8 @@ def other_format(file: Path) -> str | None:
         return None
     if is_gzipped(file):
         return "this is a gzipped binary file, and only text is read gzipped; unpack it first"
-    start, suffix = head(file), file.suffix.lower()
+    start = head(file)
+    suffix = file.suffix.lower()
     for name, advice, signature, suffixes in _FORMATS:
         if suffix in suffixes.split() or (signature and re.match(signature, start, re.DOTALL)):
             return f"this is {name}, which is not read here; {advice}"

@@ -20,6 +20,7 @@ from ._reading import decoding, head, reading
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+# The formats that are read, by Pillow's names.
 _SUFFIXES = {
     "PNG": ".png",
     "JPEG": ".jpg .jpeg",
@@ -109,13 +110,14 @@ def _eight_bit(image: "Image") -> "Image":
     """Convert the modes that Pillow would clip, or whose colours it would only guess."""
     from PIL import Image, ImageCms
 
-    if image.mode == "CMYK" and (profile := image.info.get("icc_profile")):
+    profile = image.info.get("icc_profile")
+    if image.mode == "CMYK" and profile:
         screen = ImageCms.createProfile("sRGB")
         rgb = ImageCms.profileToProfile(image, io.BytesIO(profile), screen, outputMode="RGB")
         return rgb or image
-    if image.mode[0] not in "IF":
+    if not image.mode.startswith(("I", "F")):  # Grey in wide integers, or in floats.
         return image
     grey = np.asarray(image)
-    white = 1 if image.mode == "F" else 0xFFFF
+    white = 1 if np.issubdtype(grey.dtype, np.floating) else 0xFFFF
     opaque = np.where(grey == image.info.get("transparency"), 0, np.nan_to_num(grey))
     return Image.fromarray(np.rint(opaque * (255 / white)).clip(0, 255).astype(np.uint8))

@@ -21,6 +21,11 @@ from . import _limits
 _HEAD_BYTES = 2**16
 _BLOCK_CHARACTERS = 2**20
 _CODE_PAGES = ["utf_8", "cp1251", "gb18030", "cp932", "cp949"]
+# Text has few control characters, apart from white space and Ctrl-Z.
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_CHARACTERS_FOR_A_CONTROL = 50
+# A stretch of a legacy code page with three or more bytes beyond ASCII, two of them together.
+_FOREIGN_WORDS = re.compile(rb"[\x80-\xff][\x40-\xff ]*[\x80-\xff]{2}[\x40-\xff]*")
 
 
 @contextmanager
@@ -51,6 +56,7 @@ def decoding(what: str) -> Iterator[None]:
 
 
 def head(file: Path) -> bytes:
+    """The first bytes of `file`, from which its format is told."""
     with file.open("rb") as stream:
         return stream.read(_HEAD_BYTES)
 
@@ -77,8 +83,8 @@ def text_head(file: Path) -> str | None:
     with _unpacked(file, on_cut=lambda: None) as stream:
         start = stream.read(_HEAD_BYTES)
     text = start.decode(_encoding(start), errors="replace")
-    controls = len(re.findall(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text))
-    return text if controls <= len(text) // 50 and re.search(r"[\r\n]", text) else None
+    has_few_controls = len(_CONTROL.findall(text)) <= len(text) // _CHARACTERS_FOR_A_CONTROL
+    return text if has_few_controls and re.search(r"[\r\n]", text) else None
 
 
 def text_blocks(file: Path) -> Iterator[str]:
@@ -90,9 +96,14 @@ def text_blocks(file: Path) -> Iterator[str]:
 
 
 def streamed_text_blocks(file: Path, on_cut: Callable[[], None]) -> Iterator[str]:
-    """As `text_blocks`, but of any length. A gzip file that was cut short calls `on_cut`."""
+    """The blocks of `text_blocks`, of a file of any length. A cut gzip file calls `on_cut`."""
     for block, _ in _decoded(file, on_cut):
         yield block
+
+
+def lines_of(block: str) -> list[str]:
+    """The lines of a block of text, without their line ends."""
+    return block.removesuffix("\n").split("\n")
 
 
 def _decoded(file: Path, on_cut: Callable[[], None] | None) -> Iterator[tuple[str, int]]:
@@ -106,7 +117,7 @@ def _decoded(file: Path, on_cut: Callable[[], None] | None) -> Iterator[tuple[st
         while block := stream.read(_BLOCK_CHARACTERS):
             rest = stream.readline(_limits.LINE_LENGTH.most + 1)
             _limits.LINE_LENGTH.check(len(rest))
-            # Old instruments end a file with Ctrl-Z; joined files carry a mark inside.
+            # Old instruments end a file with Ctrl-Z; joined files have a byte-order mark inside.
             yield (block + rest).rstrip("\x1a").replace("\ufeff", ""), binary.tell()
 
 
@@ -135,15 +146,15 @@ class _UntilCut(io.RawIOBase):
 
 @contextmanager
 def _unpacked(file: Path, on_cut: Callable[[], None] | None) -> Iterator[IO[bytes]]:
+    """The bytes of `file`, gzipped or not. Without `on_cut`, a cut gzip file is an error."""
     if not is_gzipped(file):
         with file.open("rb") as stream:
             yield stream
         return
     try:
         with gzip.open(file) as packed:
-            yield cast(
-                IO[bytes], io.BufferedReader(_UntilCut(packed, on_cut)) if on_cut else packed
-            )
+            unpacked = io.BufferedReader(_UntilCut(packed, on_cut)) if on_cut else packed
+            yield cast(IO[bytes], unpacked)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"damaged gzip file ({error})") from None
 
@@ -159,10 +170,10 @@ def _encoding(start: bytes) -> str:
 
 
 def _code_page(start: bytes) -> str:
-    """A guess. Numbers are the same in every code page, so only names depend on it."""
+    """Guess the code page. Numbers are the same in all of them, so only names depend on it."""
     from charset_normalizer import from_bytes
 
     # A lone "µ" or accent is too little to go on, and is nearly always Western.
-    words = re.findall(rb"[\x80-\xff][\x40-\xff ]*[\x80-\xff]{2}[\x40-\xff]*", start)
+    words = _FOREIGN_WORDS.findall(start)
     guess = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best() if words else None
     return guess.encoding if guess else "cp1252"

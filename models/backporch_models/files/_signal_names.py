@@ -8,7 +8,16 @@ from backporch_common.errors import InputError
 
 _NAMES_LISTED = 40
 _SCOPES = str.maketrans("/|", "..")
-_BITS = re.compile(r"(.*?) ?\[(-?\d{1,9})(?: ?: ?(-?\d{1,9}))?\]")
+# Quartus puts each instance's module before it, as in "module:instance|".
+_MODULE = re.compile(r"\b[A-Za-z_]\w*+:(?=[^|:]*\|)")
+_BITS = re.compile(r"(?P<stem>.*?) ?\[(?P<left>-?\d{1,9})(?: ?: ?(?P<right>-?\d{1,9}))?\]")
+
+
+class BitRange(NamedTuple):
+    """A name such as "data[7:4]" or "data[3]", as its `stem` and its `bits` from the lowest up."""
+
+    stem: str
+    bits: range
 
 
 class VectorPart(NamedTuple):
@@ -20,21 +29,22 @@ class VectorPart(NamedTuple):
 
 def scoped(name: str) -> str:
     """Vivado's "top/d[7:0]" and Quartus's "module:top|d[7..0]" as "top.d[7:0]"."""
-    return re.sub(r"\b[A-Za-z_]\w*+:(?=[^|:]*\|)", "", name).replace("..", ":").translate(_SCOPES)
+    return _MODULE.sub("", name).replace("..", ":").translate(_SCOPES)
 
 
-def bit_range(name: str) -> tuple[str, range] | None:
-    """A name such as "data[7:4]" or "data[3]" as its stem and its bits, from the lowest up."""
-    if not (match := _BITS.fullmatch(name)):
+def bit_range(name: str) -> BitRange | None:
+    """The stem and the bits of `name`, or None if it does not end in a bit or a range of bits."""
+    match = _BITS.fullmatch(name)
+    if not match:
         return None
-    low, high = sorted((int(match[2]), int(match[3] or match[2])))
-    return match[1], range(low, high + 1)
+    low, high = sorted((int(match["left"]), int(match["right"] or match["left"])))
+    return BitRange(match["stem"], range(low, high + 1))
 
 
 def is_ascending(name: str) -> bool:
     """Whether the name has a range such as [0:7], whose lowest number is the most significant."""
     match = _BITS.fullmatch(name)
-    return bool(match and match[3] and int(match[2]) < int(match[3]))
+    return bool(match and match["right"] and int(match["left"]) < int(match["right"]))
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
@@ -48,7 +58,7 @@ def unused_name(name: str, taken: Container[str]) -> str:
 
 
 def vectors_in_parts(widths: Mapping[str, int]) -> dict[str, list[VectorPart]]:
-    """The parts of each vector. A lone bit makes none, and nor do the words of a memory."""
+    """The parts of each vector, by its stem. A lone bit is no vector, nor is a memory's word."""
     vectors: dict[str, list[VectorPart]] = {}
     for name, width in widths.items():
         if found := bit_range(name):
@@ -63,17 +73,19 @@ def vectors_in_parts(widths: Mapping[str, int]) -> dict[str, list[VectorPart]]:
 
 
 def span(parts: Sequence[VectorPart]) -> range:
+    """The bits from the lowest to the highest that any of `parts` has."""
     return range(min(part.bits.start for part in parts), max(part.bits.stop for part in parts))
 
 
 def outermost_matches(name: str, candidates: Iterable[str]) -> list[str]:
     """The candidates that end in `name`, in the outermost scope, and in its letter case if any."""
     ending = f".{scoped(name.strip()).casefold()}"
-    ranks = {
-        candidate: (scoped(candidate).count("."), not f".{candidate}".endswith(f".{name}"))
-        for candidate in candidates
-        if f".{scoped(candidate).casefold()}".endswith(ending)
-    }
+    ranks = {}
+    for candidate in candidates:
+        path = scoped(candidate)
+        if f".{path.casefold()}".endswith(ending):
+            is_spelt_otherwise = not f".{candidate}".endswith(f".{name}")
+            ranks[candidate] = path.count("."), is_spelt_otherwise
     best = min(ranks.values(), default=None)
     return [candidate for candidate, rank in ranks.items() if rank == best]
 

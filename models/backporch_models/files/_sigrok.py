@@ -23,7 +23,10 @@ from ._waveform import Waveform
 
 _BLOCK_BYTES = 2**18
 _BLOCK_ROWS = 2**16
+# A capture that was stopped by hand ends a little later on some channels than on others.
+_LEAST_SHARE_OF_LONGEST = 0.9
 
+# The settings in one section of the metadata.
 _Device = Mapping[str, str]
 
 
@@ -39,12 +42,11 @@ def is_sigrok(file: Path) -> bool:
 def read_sigrok_analog(file: Path, rate: float | None) -> Waveform:
     """The analog channels, which are chunks of 32-bit floats."""
     with _session(file) as (archive, devices):
-        number, device = next(
-            ((number, each) for number, each in devices.items() if _channels(each, "analog")),
-            ("", None),
-        )
-        if device is None:
+        with_analog = [number for number in devices if _channels(devices[number], "analog")]
+        if not with_analog:
             raise InputError("the session has only logic channels; give it to decode or replay")
+        number = with_analog[0]
+        device = devices[number]
         names = _channels(device, "analog")
         _limits.CHANNELS.check(len(names))
         channels = [
@@ -52,8 +54,7 @@ def read_sigrok_analog(file: Path, rate: float | None) -> Waveform:
             for key in names
         ]
         lengths = [len(channel) for channel in channels]
-        # A capture that was stopped by hand ends a little later on some channels than on others.
-        if min(lengths) < 0.9 * max(lengths):
+        if min(lengths) < _LEAST_SHARE_OF_LONGEST * max(lengths):
             raise InputError(
                 f"the analog channels have from {min(lengths)} to {max(lengths)} samples"
             )
@@ -169,8 +170,8 @@ def _changes(
         toggled = lane.take(moved) ^ after
         moved += start
         for bit in set(bits) & set(range(8 * byte, 8 * byte + 8)):
-            own = np.flatnonzero(toggled & (1 << bit % 8) != 0)
+            own = np.flatnonzero((toggled & (1 << (bit % 8))) != 0)
             ticks[bit] = moved.take(own)
-            levels[bit] = after.take(own) >> bit % 8 & 1
+            levels[bit] = (after.take(own) >> (bit % 8)) & 1
     end = start + len(samples)
     return known_block([ticks[bit] for bit in bits], [levels[bit] for bit in bits], end)

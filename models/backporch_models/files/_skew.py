@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from backporch_common.errors import InputError
 
 _EARLIEST_CHANGE = 0.1  # Of a clock before its edge, for skew between an analyser's channels.
+# The least mean of the changes' phasors: 1 if all come at the same phase, and 0 if at any.
 _LEAST_ALIGNMENT = 0.3
 
 
@@ -19,7 +20,7 @@ class DataPhase:
     def __init__(self) -> None:
         self._total_time = 0.0
         self._periods = 0
-        self._phasor = 0j
+        self._phasor = 0j  # The sum of a unit phasor for each change, at its phase in the clock.
         self._changes = 0
 
     @property

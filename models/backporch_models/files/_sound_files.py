@@ -46,21 +46,25 @@ def read_wav(file: Path, rate: float | None) -> Waveform:
             waveform, stored = _decoded("WAV file", file, rate)
         else:
             samples = np.memmap(file, mapped.dtype, "r", mapped.offset, mapped.shape)
-            waveform, stored = Waveform(samples, rate or stated), mapped.nbytes
+            waveform = Waveform(samples, rate or stated)
+            stored = mapped.nbytes
     if size - stored > _LONGEST_WAV_TAGS:
         waveform.warnings = (f"the header counts only {stored:,} of the file's {size:,} bytes",)
     return waveform
 
 
 def read_flac(file: Path, rate: float | None) -> Waveform:
-    return _decoded("FLAC file", file, rate)[0]
+    waveform, _ = _decoded("FLAC file", file, rate)
+    return waveform
 
 
 def _decoded(what: str, file: Path, rate: float | None) -> tuple[Waveform, int]:
     """Samples that libsndfile decodes as they are sliced, and their size in bytes."""
     file = file.absolute()
     with decoding(what), _open(file) as sound:
-        length, channels, stated = sound.frames, sound.channels, sound.samplerate
+        length = sound.frames
+        channels = sound.channels
+        stated = sound.samplerate
         dtype, size = _SUBTYPES[sound.subtype]
         unsigned = sound.subtype == "PCM_U8"
     if not 0 < length < _UNKNOWN_LENGTH:
@@ -77,7 +81,9 @@ def _decoded(what: str, file: Path, rate: float | None) -> tuple[Waveform, int]:
             raise InputError(f"the {what} is damaged after sample {start + len(rows):,}")
         if not np.isfinite(rows).all():
             raise InputError("some samples are NaN or infinite")
-        return ((rows >> 8) + 128).astype(np.uint8) if unsigned else rows
+        if unsigned:  # libsndfile has made them signed, and 16 bits wide.
+            rows = ((rows >> 8) + 128).astype(np.uint8)
+        return rows
 
     def fetch(start: int, stop: int) -> NDArray[Any]:
         with reading(file):

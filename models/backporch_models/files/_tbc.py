@@ -32,6 +32,8 @@ _COLUMNS = {
 
 
 class _Sidecar(NamedTuple):
+    """What the JSON or SQLite file beside a capture says of it."""
+
     width: int
     height: int
     black: float
@@ -54,8 +56,10 @@ def read_tbc(file: Path, rate: float | None) -> Waveform:
     if height not in _STANDARD_OF_FIELD_HEIGHT or width < 1:
         raise InputError(f"fields of {width}×{height} are neither NTSC (263 lines) nor PAL (313)")
 
-    field_length, frame_length = height * width, (2 * height - 1) * width
+    field_length = height * width
+    frame_length = (2 * height - 1) * width
     stored_fields = file.stat().st_size // (field_length * _SAMPLE.itemsize)
+    # The first sample of each frame, which is a first field with a second after it.
     starts = [
         number * field_length
         for number, pair in enumerate(pairwise(is_first[:stored_fields]))
@@ -63,31 +67,35 @@ def read_tbc(file: Path, rate: float | None) -> Waveform:
     ]
     if not starts:
         raise InputError("there is no whole frame, a first field followed by a second")
-    unpaired = (starts[-1] - starts[0]) // field_length + 2 - 2 * len(starts)
+    fields_spanned = (starts[-1] - starts[0]) // field_length + 2
+    unpaired = fields_spanned - 2 * len(starts)
     doubts = list(_doubts(stored_fields, len(is_first), unpaired, sidecar))
-    files, length = [file], starts[-1] + frame_length
+    files = [file]
+    length = starts[-1] + frame_length
     if chroma := siblings.get(f"{file.stem}_chroma.tbc".casefold()):
         if chroma.stat().st_size >= length * _SAMPLE.itemsize:
             files.append(chroma)
         else:
             doubts.append(f"{chroma.name} is left out, since it has fewer fields")
-    stored = [on_disk(np.memmap(each, _SAMPLE, "r", shape=(length, 1))) for each in files]
+    stored = [on_disk(np.memmap(path, _SAMPLE, "r", shape=(length, 1))) for path in files]
 
     def fetch(start: int, stop: int) -> NDArray[Any]:
         pieces = []
         while start < stop:
             frame, offset = divmod(start, frame_length)
             count = min(stop - start, frame_length - offset)
-            pieces.append([each[starts[frame] + offset :][:count] for each in stored])
+            pieces.append([channel[starts[frame] + offset :][:count] for channel in stored])
             start += count
         return np.block(pieces)
 
     samples = LazyRows((len(starts) * frame_length, len(files)), _SAMPLE, fetch)
     standard = _STANDARD_OF_FIELD_HEIGHT[height]
-    roles = {"y": 1, "c": 2} if files[1:] else {}
+    roles = {"y": 1, "c": 2} if len(files) > 1 else {}
     waveform = Waveform(samples, rate, (), black, white, standard, roles=roles)
-    waveform._system, waveform._frame_samples = "pal-m" if is_pal_m else standard, frame_length
-    waveform.files, waveform.warnings = (sidecar, *files[1:]), tuple(doubts)
+    waveform._system = "pal-m" if is_pal_m else standard
+    waveform._frame_samples = frame_length
+    waveform.files = (sidecar, *files[1:])
+    waveform.warnings = tuple(doubts)
     return waveform
 
 
@@ -102,9 +110,10 @@ def _doubts(stored: int, described: int, unpaired: int, sidecar: Path) -> Iterat
 
 
 def _find_sidecar(file: Path, siblings: dict[str, Path]) -> Path:
-    """A chroma file shares that of its luma file. ld-decode's tools update only the database."""
+    """The sidecar among the `siblings` of `file`. A chroma file shares that of its luma file."""
     stem = file.stem.casefold()
     for name in (f"{stem}.tbc", stem, f"{stem.removesuffix('_chroma')}.tbc"):
+        # The database comes first, because ld-decode's tools update only that.
         for suffix in (".db", ".json", ".json.gz"):
             if name + suffix in siblings:
                 return siblings[name + suffix]
@@ -115,7 +124,7 @@ def _find_sidecar(file: Path, siblings: dict[str, Path]) -> Path:
 
 
 def _read_sidecar(sidecar: Path, rate: float | None) -> _Sidecar:
-    """`rate` replaces the sidecar's own."""
+    """Read a sidecar of either kind. `rate` replaces its own."""
     with decoding(sidecar.name):
         try:
             is_database = head(sidecar).startswith(b"SQLite format 3")
@@ -134,11 +143,16 @@ def _read_sidecar(sidecar: Path, rate: float | None) -> _Sidecar:
 
 
 def _from_json(sidecar: Path) -> tuple[dict[str, Any], list[bool]]:
+    """The video's parameters, and whether each field is a first one."""
+    first = {"isFirstField": True}
+    second = {"isFirstField": False}
+
     def lean(entry: dict[str, Any]) -> dict[str, Any]:
         # A long capture's measurements of every field would fill the memory.
-        return orders[bool(entry["isFirstField"])] if "isFirstField" in entry else entry
+        if "isFirstField" not in entry:
+            return entry
+        return first if entry["isFirstField"] else second
 
-    orders = [{"isFirstField": False}, {"isFirstField": True}]
     description = json.loads("".join(text_blocks(sidecar)), object_hook=lean)
     video = description["videoParameters"]
     _limits.FIELDS.check(len(description["fields"]))
@@ -146,6 +160,7 @@ def _from_json(sidecar: Path) -> tuple[dict[str, Any], list[bool]]:
 
 
 def _from_sqlite(sidecar: Path) -> tuple[dict[str, Any], list[bool]]:
+    """The video's parameters by their JSON keys, and whether each field is a first one."""
     with closing(sqlite3.connect(f"{sidecar.absolute().as_uri()}?mode=ro", uri=True)) as database:
         captures = database.execute(
             f"SELECT capture_id, {', '.join(_COLUMNS.values())} FROM capture"

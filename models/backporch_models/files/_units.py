@@ -10,8 +10,9 @@ _PREFIXES = {
     **dict.fromkeys(["m", "milli"], 1e-3),
     "": 1.0,
 }
+# Text is matched in lower case, so the m of a rate is mega.
 _MULTIPLES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
-_QUANTITY = re.compile(r"\s*(\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*(\S*)\s*")
+_QUANTITY = re.compile(r"\s*(?P<number>\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*(?P<unit>\S*)\s*")
 
 
 def seconds_in(unit: str) -> float | None:
@@ -23,15 +24,23 @@ def seconds_in(unit: str) -> float | None:
 def parse_time(text: str) -> float | None:
     """The seconds in "10 ns" or "5e-10", or None if that is not a positive time."""
     match = _QUANTITY.fullmatch(text.casefold())
-    return match and _scaled(match[1], seconds_in(match[2] or "s"))
+    if not match:
+        return None
+    return _scaled(match["number"], seconds_in(match["unit"] or "s"))
 
 
 def parse_rate(text: str) -> float | None:
     """The hertz in "4 MHz", "1GSa/s" or "2e6", or None if that is not a positive rate."""
     match = _QUANTITY.fullmatch(text.casefold())
-    return match and _scaled(match[1], _MULTIPLES.get(re.sub("(hz|sa?/s|sps)$", "", match[2])))
+    if not match:
+        return None
+    prefix = re.sub("(hz|sa?/s|sps)$", "", match["unit"])
+    return _scaled(match["number"], _MULTIPLES.get(prefix))
 
 
 def _scaled(number: str, unit: float | None) -> float | None:
-    value = float(number.replace(",", ".")) * (unit or 0)
+    """`number` times `unit`, or None if the unit is unknown or the result is absurd."""
+    if unit is None:
+        return None
+    value = float(number.replace(",", ".")) * unit
     return value if 1e-18 <= value <= 1e18 else None

@@ -54,6 +54,7 @@ class _Definitions:
     codes: dict[str, int] = field(default_factory=dict)
     #: The width of each trace, or 0 if it is not read.
     widths: list[int] = field(default_factory=list)
+    #: The full name and the trace's number of each variable that is read.
     declared: list[tuple[str, int]] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     #: The text of its version, its date and its comments.
@@ -61,6 +62,7 @@ class _Definitions:
     scopes: list[str] = field(default_factory=list)
 
     def take(self, keyword: str, text: list[str]) -> None:
+        """Note one definition: its `keyword`, and the words from there to its $end."""
         match keyword, text:
             case "$timescale", _:
                 self.tick = parse_time(" ".join(text))
@@ -98,15 +100,15 @@ class _Definitions:
             self.declared.append((name, self.codes[code]))
             return
         found = bit_range(name)
-        if found and len(found[1]) == width:
-            name = found[0]
+        if found and len(found.bits) == width:
+            name = found.stem
         if kind in _NOT_LOGIC:
             self.left_out[name] = f"a {kind}, not a logic signal"
         else:
             self.left_out[name] = f"{width} bits wide, and only 1 to {WIDEST} can be read"
 
     def traces(self) -> dict[str, Trace]:
-        """A vector loses the range in its name, unless other parts of it were dumped as well."""
+        """The traces by name. A vector's name has its range only if other parts were dumped too."""
         ranges = {name: found for name, _ in self.declared if (found := bit_range(name))}
         parts = Counter(stem for stem, _ in set(ranges.values()))
         traces: dict[str, Trace] = {}
@@ -145,16 +147,17 @@ def _read_definitions(text: _Text) -> _Definitions:
     words = text.words()
     for word in words:
         if word.startswith("$"):
-            definitions.take(word.lower(), list(takewhile("$end".__ne__, words)))
+            definitions.take(word.lower(), list(takewhile(lambda later: later != "$end", words)))
             if word.lower() == "$enddefinitions":
                 return definitions
     raise InputError("not a VCD, or cut short: there is no $enddefinitions")
 
 
 class VcdSource(LogicSource):
-    """A file that is `streamed` may be of any length, cut short, or without a timescale.
+    """The traces of a VCD. If it is `streamed`, it may be of any length, cut, or without timescale.
 
-    Vivado's ILA writes a tick of 1 ps a sample, which `rate` puts right, and x in gaps.
+    Vivado's ILA writes a tick of 1 ps for each sample, which `rate` puts right. It writes x in
+    gaps, and adds the signals _TRIGGER, _WINDOW and perhaps _GAP.
     """
 
     def __init__(self, file: Path, rate: float | None, *, streamed: bool) -> None:
@@ -209,7 +212,7 @@ class VcdSource(LogicSource):
             yield block
 
     def _ila_blocks(self, numbers: Sequence[int]) -> Iterator[ChangeBlock]:
-        """Leave out each value with an x, which stands for a gap, and count the windows."""
+        """The blocks of an ILA's export, without the x of its gaps. Warns of gaps and windows."""
         own = [self._window] if self._gap is None else [self._window, self._gap]
         scanned = list(dict.fromkeys([*numbers, *own]))
         windows = 0
@@ -220,14 +223,15 @@ class VcdSource(LogicSource):
             traces = {}
             for place, number in enumerate(scanned):
                 changes = block.of(place)
-                is_known = changes.unknown & ~changes.values == 0
+                is_known = (changes.unknown & ~changes.values) == 0
                 gaps |= not is_known.all()
                 traces[number] = changes.at(is_known)
             if self._gap is not None:
                 gaps |= bool(traces[self._gap].values.any())
             marks = traces[self._window]
             for value in marks.values[ends_of_runs(marks.ticks)].tolist():
-                windows += value != window
+                if value != window:
+                    windows += 1
                 window = value
             end = block.end
             yield block_of([traces[number] for number in numbers], end)
@@ -258,11 +262,15 @@ def write_vcd(
         changes: list[tuple[int, Any, float]] = []
         for name, signal in signals.items():
             if isinstance(signal, tuple):
-                kind, width, values = "wire", signal[1], np.asarray(signal[0], np.int64)
+                kind = "wire"
+                width = signal[1]
+                values = np.asarray(signal[0], np.int64)
                 if (values >> width).any():
                     raise InputError(f"{name} has values that do not fit {width} bits")
             else:
-                kind, width, values = "real", 64, np.asarray(signal, float)
+                kind = "real"
+                width = 64
+                values = np.asarray(signal, float)
             if values.shape != ticks.shape:
                 raise InputError(f"{name} has {values.size} values for {ticks.size} times")
             variable = writer.register_var("backporch", "_".join(name.split()), kind, width)

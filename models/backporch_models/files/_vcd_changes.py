@@ -23,8 +23,10 @@ _MARGIN = 64  # Spaces around a block, so that a window of this many bytes never
 _SHORT_CODE = 3  # Codes of up to this many bytes index a table; that is 830,000 signals.
 _MOST_DIGITS = 18  # What an int64 always holds.
 _MOST_PAUSES = 1000
+# What a code stands for if it is not the place of a wanted trace.
 _UNDECLARED = -2
 _UNWANTED = -1
+# A comment up to its $end, or to the end of the text. Both keywords are whole words.
 _COMMENT = re.compile(r"(?<!\S)\$comment\s.*?(?:(?P<closed>(?<!\S)\$end(?!\S))|\Z)", re.DOTALL)
 
 # Verilog's four states and VHDL's nine, as flags. Z is unknown and high, as `Changes` has it.
@@ -48,16 +50,18 @@ class _Words:
         margin = b" " * _MARGIN
         self.text = b"".join([margin, text.encode(), margin])
         self.bytes = np.frombuffer(self.text, np.uint8)
-        # The subtraction wraps round, which leaves only the bytes from tab to space below 24.
-        in_word = self.bytes - np.uint8(9) > 23
+        # The bytes from tab to space are white. The subtraction wraps the lower ones round.
+        in_word = self.bytes - np.uint8(ord("\t")) > ord(" ") - ord("\t")
+        # Each word's start and its end, in turn.
         borders = np.flatnonzero(in_word[1:] != in_word[:-1])
         borders += 1
         starts = borders[0::2]
         ends = borders[1::2]
         initials = self.bytes.take(starts)
-        is_value = _values(_STARTS_VALUE.take(initials))
+        is_value = _are_values(_STARTS_VALUE.take(initials))
         #: A value at the very end, whose code is still to come.
         self.unfinished = ""
+        # Every word stands on its own but the code after a value.
         is_own = np.ones(len(starts), bool)
         is_own[1:] = ~is_value[:-1]
         if is_value[-1:].any():
@@ -68,8 +72,11 @@ class _Words:
         self.initials = initials.take(own)
         self.starts = borders.take(2 * own)
         self.ends = borders.take(2 * own + 1)
-        with_code = 2 * (own + self.is_value)
-        self.code_starts = borders.take(with_code) + ~self.is_value
+        # A value's code is the next word. A bit's code is in its own word, after the state.
+        words_to_code = self.is_value.view(np.uint8)
+        state_bytes = 1 - words_to_code
+        with_code = 2 * (own + words_to_code)
+        self.code_starts = borders.take(with_code) + state_bytes
         self.code_ends = borders.take(with_code + 1)
 
     def word(self, place: int) -> str:
@@ -81,8 +88,11 @@ class _Words:
         return rows
 
 
-def _values(may_be_value: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """A code may start with b as well. In a run of such words, values and codes take turns."""
+def _are_values(may_be_value: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which of the words that start as a value does are values.
+
+    A code may start with b as well. In a run of such words, values and codes take turns.
+    """
     followers = np.flatnonzero(may_be_value[1:] & may_be_value[:-1]) + 1
     starts_run = np.diff(followers, prepend=-1) != 1
     first_follower = np.maximum.accumulate(np.where(starts_run, followers, 0))
@@ -92,7 +102,7 @@ def _values(may_be_value: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 
 class _CodeTable:
-    """Finds what each of many identifier codes stands for."""
+    """Finds the number that each identifier code stands for, in many words at once."""
 
     def __init__(self, meanings: Mapping[bytes, int]) -> None:
         short = {
@@ -199,8 +209,9 @@ class ChangeScanner:
     def _times(self, words: _Words, places: _Places) -> NDArray[np.int64]:
         """The time before the block, and then the times that the words at `places` state."""
         lengths = words.ends[places] - words.starts[places] - 1
-        count = min(int(lengths.max(initial=1)), _MOST_DIGITS) or 1
+        count = min(int(lengths.max(initial=1)), _MOST_DIGITS)
         digits = words.last_bytes(words.ends[places], count) - np.uint8(ord("0"))
+        # Clear the bytes before a shorter time's first digit.
         digits *= np.arange(count, 0, -1) <= lengths[:, np.newaxis]
         times = np.append(self._now, digits @ 10 ** np.arange(count - 1, -1, -1))
         is_odd = (lengths > _MOST_DIGITS) | (lengths == 0) | _rows_with(digits > 9)
@@ -236,15 +247,16 @@ def _decoded(
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
     """The value and the unknown bits of the words at `places`, and whether each is unreadable."""
     is_vector = words.is_value[places]
-    starts = words.starts[places] + is_vector
+    letter_bytes = is_vector.view(np.uint8)  # The b before a vector's states.
+    starts = words.starts[places] + letter_bytes
     # PyMTL writes a value as Python does, as in "b0b1010".
     has_prefix = (words.bytes.take(starts + 1) == ord("b")) & (words.bytes.take(starts) == ord("0"))
     starts[is_vector & has_prefix] += 2
     leftmost = _STATES.take(words.bytes.take(starts))
     # A value is extended to the left with X or Z if it starts with one, and otherwise with 0.
-    unknown = -(leftmost & _UNKNOWN != 0).astype(np.int64)
+    unknown = np.where(leftmost & _UNKNOWN, -1, 0)
     values = (leftmost & _HIGH).astype(np.int64)
-    values[leftmost == _UNKNOWN | _HIGH] = -1
+    values[leftmost == (_UNKNOWN | _HIGH)] = -1
     is_bad = leftmost == _NO_STATE
 
     vectors = np.flatnonzero(is_vector)
@@ -254,11 +266,12 @@ def _decoded(
     for bits, shortest in (8, 2), (16, 9), (32, 17), (64, 33):
         group = np.flatnonzero((lengths >= shortest) & (np.minimum(lengths, 64) <= bits))
         states = _STATES.take(words.last_bytes(ends[group], bits))
-        written = ~(np.int64(-2) << np.minimum(lengths[group], 64) - 1)
+        # A mask of the bits that the word spells out. The others keep their extension.
+        written = ~(np.int64(-2) << (np.minimum(lengths[group], 64) - 1))
         own = vectors[group]
-        values[own] = _packed(states & _HIGH) & written | values[own] & unknown[own] & ~written
-        unknown[own] = _packed(states & _UNKNOWN) & written | unknown[own] & ~written
-        is_bad[own] |= _packed(states & _NO_STATE) & written != 0
+        values[own] = (_packed(states & _HIGH) & written) | (values[own] & unknown[own] & ~written)
+        unknown[own] = (_packed(states & _UNKNOWN) & written) | (unknown[own] & ~written)
+        is_bad[own] |= (_packed(states & _NO_STATE) & written) != 0
     return values, unknown, is_bad
 
 
@@ -268,14 +281,14 @@ def _packed(flags: NDArray[Any]) -> NDArray[np.int64]:
 
 
 def _rows_with(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """As `flags.any(axis=1)`, which is slow for short rows."""
+    """Which rows have a flag set. `flags.any(axis=1)` is slow for short rows."""
     found = np.zeros(len(flags), bool)
     found[np.flatnonzero(flags) // flags.shape[1]] = True
     return found
 
 
 def _odd_time(word: str, before: int) -> int:
-    """Some writers give a time as "#20.0"."""
+    """The time in a word that is not plain digits, such as the "#20.0" of some writers."""
     try:
         time = int(word[1:].removesuffix(".0"))
     except ValueError:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from backporch_common.errors import InputError, choose, choose_name
+from backporch_common.errors import InputError, choose_name
 
 from . import _limits
 from ._on_disk import on_disk, row_blocks
@@ -59,13 +59,15 @@ class Waveform:
     files: tuple[Path, ...] = ()
     #: What was doubtful in them. `read_waveform` has logged each.
     warnings: tuple[str, ...] = ()
-    # Whether a user gave the rate, and the order of the channels.
-    _rate_given = _order_given = False
+    # The readers set the rest for this package's survey of a capture. They are not for users.
+    # Whether a user gave the rate, and whether a user gave the order of the channels.
+    _rate_given = False
+    _order_given = False
     # Of a file that stores whole frames: "ntsc", "pal" or "pal-m", and the length of each frame.
     _system: str | None = None
     _frame_samples = 0
 
-    def __init__(
+    def __init__(  # noqa: PLR0913
         self,
         samples: ArrayLike | LazyRows,
         rate: float,
@@ -81,7 +83,7 @@ class Waveform:
         self.names = tuple(names)
         self.black = black
         self.white = white
-        self.standard = standard and choose("standard", standard, {"ntsc": "ntsc", "pal": "pal"})
+        self.standard = standard and choose_name("standard", standard, ("ntsc", "pal"))
         if self.names and len(self.names) != self.samples.shape[1]:
             raise InputError(f"{len(self.names)} names for {self.samples.shape[1]} channels")
         if black is not None and white is not None and not 0 < abs(white - black) < math.inf:
@@ -92,37 +94,47 @@ class Waveform:
         return f"<Waveform of shape {self.samples.shape} at {self.rate:g} Hz>"
 
     def _chosen(self, channels: Sequence[str | int]) -> "Waveform":
-        """With the roles that `channels` give, and if some have no role, with those alone."""
+        """A copy with the roles that `channels` give, each of which is CHANNEL or ROLE=CHANNEL.
+
+        If any of them has no role, the copy has only those channels, in that order.
+        """
         if not channels:
             raise InputError("no channel was chosen")
         roles: dict[str, int] = {}
         columns = []
         for channel in channels:
             role, equals, named = str(channel).partition("=")
+            # A channel's own name may have an equals sign.
             if not equals or str(channel).strip().casefold() in map(str.casefold, self.names):
                 columns.append(self._column(channel))
                 continue
-            columns.append(self._column(int(named) if named.isdecimal() else named))
-            if (role := choose_name("role", role.strip(), ROLES)) in roles:
+            column = self._column(int(named) if named.isdecimal() else named)
+            role = choose_name("role", role.strip(), ROLES)
+            if role in roles:
                 raise InputError(f"the role {role} is given twice")
-            roles[role] = columns[-1] + 1
-        chosen, samples = copy.copy(self), self.samples
+            columns.append(column)
+            roles[role] = column + 1
+        chosen = copy.copy(self)
         chosen._order_given = len(roles) < len(columns)
         roles = roles or self.roles
         if chosen._order_given:
+            samples = self.samples
             chosen.samples = LazyRows(
                 (len(samples), len(columns)),
                 samples.dtype,
                 lambda start, stop: samples[start:stop][:, columns],
             )
-            chosen.names = tuple(self.names[column] for column in columns if self.names)
-            places = {column + 1: place + 1 for place, column in enumerate(columns)}
-            roles = {role: places[number] for role, number in roles.items() if number in places}
+            if self.names:
+                chosen.names = tuple(self.names[column] for column in columns)
+            renumbered = {column + 1: number for number, column in enumerate(columns, 1)}
+            roles = {role: renumbered[old] for role, old in roles.items() if old in renumbered}
         chosen.roles = chosen._checked_roles(roles)
         return chosen
 
     def _column(self, channel: str | int) -> int:
-        count, text = self.samples.shape[1], str(channel).strip().casefold()
+        """The column, from 0, of a channel that is given by its name or by its number from 1."""
+        count = self.samples.shape[1]
+        text = str(channel).strip().casefold()
         names = [name.casefold() for name in self.names]
         if isinstance(channel, str) and text in names:
             return names.index(text)
@@ -132,12 +144,13 @@ class Waveform:
         raise InputError(f"no channel {channel!r}; choose from {choices}")
 
     def _checked_roles(self, given: Mapping[str, str | int]) -> dict[str, int]:
+        """Each role with its channel's number. Raises `InputError` if the roles do not agree."""
         roles = {
             choose_name("role", role, ROLES): self._column(channel) + 1
             for role, channel in given.items()
         }
         pictures = [role for role in roles if role not in ("sync", "h", "v")]
-        if not any(set(pictures) <= set(each) for each in PICTURE_ROLES):
+        if not any(set(pictures) <= set(way) for way in PICTURE_ROLES):
             raise InputError(
                 f"the roles {' and '.join(pictures)} make no one picture; it is r, g and b, or y "
                 "with pb and pr or with c, or composite, and what only gives the timing is sync"
@@ -159,6 +172,7 @@ def checked_rate(rate: float) -> float:
 
 
 def checked_samples(samples: ArrayLike) -> NDArray[Any]:
+    """`samples` as a 2-D array of finite numbers, which stays on disk if it is there."""
     try:
         array = np.asarray(samples)
     except ValueError:
@@ -173,6 +187,7 @@ def checked_samples(samples: ArrayLike) -> NDArray[Any]:
         raise InputError("there are no samples")
     _limits.CHANNELS.check(array.shape[1])
     array = on_disk(array)
-    if array.dtype.kind == "f" and not all(np.isfinite(b).all() for _, b in row_blocks(array)):
+    is_float = np.issubdtype(array.dtype, np.floating)
+    if is_float and not all(np.isfinite(block).all() for _, block in row_blocks(array)):
         raise InputError("some samples are NaN or infinite")
     return array

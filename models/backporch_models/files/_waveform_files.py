@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +33,10 @@ from ._tbc import read_tbc
 from ._vcd import is_vcd
 from ._waveform import Waveform, checked_rate
 
-# As ffmpeg, SoX and hacktv write them. To numpy, "u8" would be eight bytes.
-_SAMPLE_TYPE = re.compile(r"(u|uint|s|i|int|f|float)(8|16|32|64)_?(le|be)?")
+# Sample types as ffmpeg, SoX and hacktv write them. To numpy, "u8" would be eight bytes.
+_SAMPLE_TYPE = re.compile(
+    r"(?P<kind>u|uint|s|i|int|f|float)(?P<bits>8|16|32|64)_?(?P<order>le|be)?"
+)
 _SAMPLE_TYPES = "uint8, int8, uint16, int16, int32, float32, float64 (add 'be' for big-endian)"
 
 
@@ -55,7 +58,8 @@ def read_waveform(
         waveform = _read(file, None if rate is None else checked_rate(rate), dtype)
         if channels is not None:
             waveform = waveform._chosen([channels] if isinstance(channels, str | int) else channels)
-        waveform.files, waveform.warnings = (file, *waveform.files), warned(file, waveform.warnings)
+        waveform.files = (file, *waveform.files)
+        waveform.warnings = warned(file, waveform.warnings)
         waveform._rate_given = rate is not None
         return waveform
 
@@ -80,6 +84,7 @@ def _read(file: Path, rate: float | None, dtype: DTypeLike | None) -> Waveform:
 
 
 def _may_be_raw(file: Path) -> bool:
+    """Whether a `dtype` is that of raw samples, and not of a memory file's words or of nothing."""
     if file.suffix.lower() in (".csv", ".sr") or is_gzipped(file):
         return False
     if text_head(file) is None:
@@ -91,7 +96,7 @@ def _may_be_raw(file: Path) -> bool:
 
 
 def _read_described(file: Path, rate: float | None, dtype: DTypeLike | None) -> Waveform:
-    """A file that is not bare binary samples."""
+    """Read a file that is not bare binary samples: a .tbc, a sigrok session or text."""
     suffix = file.suffix.lower()
     if file.name.lower().endswith((".tbc.json", ".tbc.db")):
         raise InputError(f"this only describes a capture; name {file.stem} beside it")
@@ -136,6 +141,7 @@ def _needed(rate: float | None) -> float:
 def _read_npy(file: Path) -> NDArray[Any]:
     with decoding(".npy file"), warnings.catch_warnings(action="ignore"):
         array: NDArray[Any] = np.lib.format.open_memmap(file, mode="r")
+    # Time runs along the longer axis.
     return array.T if array.ndim == 2 and array.shape[0] < array.shape[1] else array
 
 
@@ -147,13 +153,15 @@ def _read_raw(file: Path, dtype: np.dtype[Any]) -> NDArray[Any]:
 
 
 def _sample_type(name: DTypeLike) -> np.dtype[Any]:
+    """The NumPy type for `name`, which is as `_SAMPLE_TYPE` or as NumPy spells it."""
     code = name
-    if isinstance(name, str) and (short := _SAMPLE_TYPE.fullmatch(name.lower())):
-        order = ">" if short[3] == "be" else "<"
-        code = f"{order}{short[1][0].replace('s', 'i')}{int(short[2]) // 8}"
-    try:
-        if (dtype := np.dtype(code)).kind in "iuf":
+    short = _SAMPLE_TYPE.fullmatch(name.lower()) if isinstance(name, str) else None
+    if short:
+        order = ">" if short["order"] == "be" else "<"
+        kind = short["kind"][0].replace("s", "i")
+        code = f"{order}{kind}{int(short['bits']) // 8}"
+    with suppress(TypeError, ValueError, SyntaxError):
+        dtype = np.dtype(code)
+        if dtype.kind in "iuf":  # Integers, signed or not, and floats.
             return dtype
-    except (TypeError, ValueError, SyntaxError):
-        pass
     raise InputError(f"unknown sample type {name!r}; choose from {_SAMPLE_TYPES}")

@@ -1,5 +1,6 @@
 """YUV4MPEG2 clips: every chroma format, depth and range, read as RGB; and a writer."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -27,20 +28,28 @@ from ._reading import reading, warned
 MAGIC = b"YUV4MPEG2"
 
 _LONGEST_HEADER = 4096
-_COLOUR_SPACE = re.compile(r"(mono|411|420|422|440|444)(jpeg|mpeg2|paldv|alpha|p?(9|1[0-6]))?")
+_COLOUR_SPACE = re.compile(
+    r"(?P<sampling>mono|411|420|422|440|444)"
+    r"(?P<variant>jpeg|mpeg2|paldv|alpha|p?(?P<depth>9|1[0-6]))?"
+)
 # Luma samples to a chroma sample: down, across.
 _STEPS = {"411": (1, 4), "420": (2, 2), "422": (1, 2), "440": (2, 1)}
+# The letters of the I tag: which field is first, or that each frame says so itself.
+_FIELD_ORDERS = {"t": "top", "b": "bottom"}
+_MIXED = "m"
 
 
 @dataclass(frozen=True)
 class _Header:
+    """What the first line of a Y4M file says."""
+
     height: int
     width: int
     sampling: str
     variant: str
     depth: int
     full_range: bool
-    #: "t", "b", "m" for mixed, or anything else for progressive.
+    #: The I tag. Any but `_MIXED` and those of `_FIELD_ORDERS` means progressive.
     interlacing: str
 
     @classmethod
@@ -49,7 +58,8 @@ class _Header:
         tags = {word[0]: word[1:] for word in words}
         if not all(re.fullmatch(r"0*[1-9][0-9]{0,9}", tags.get(tag, "")) for tag in "hw"):
             raise InputError("the Y4M header has no valid width and height")
-        height, width = int(tags["h"]), int(tags["w"])
+        height = int(tags["h"])
+        width = int(tags["w"])
         _limits.PIXELS.check(height * width)
         space = _COLOUR_SPACE.fullmatch(tags.get("c", "420jpeg"))
         if not space:
@@ -60,9 +70,9 @@ class _Header:
         return cls(
             height,
             width,
-            sampling=space[1],
-            variant=space[2] or "",
-            depth=int(space[3] or 8),
+            sampling=space["sampling"],
+            variant=space["variant"] or "",
+            depth=int(space["depth"] or 8),
             full_range="xcolorrange=full" in words,
             interlacing=tags.get("i", "p"),
         )
@@ -79,10 +89,13 @@ class _Header:
     def plane_shapes(self) -> list[tuple[int, int]]:
         down, across = self.steps
         luma = (self.height, self.width)
-        chroma = (-(-self.height // down), -(-self.width // across))
-        return (
-            [luma] + [chroma] * 2 * (self.sampling != "mono") + [luma] * (self.variant == "alpha")
-        )
+        chroma = (math.ceil(self.height / down), math.ceil(self.width / across))
+        shapes = [luma]
+        if self.sampling != "mono":
+            shapes += [chroma, chroma]
+        if self.variant == "alpha":
+            shapes.append(luma)
+        return shapes
 
     @property
     def frame_bytes(self) -> int:
@@ -95,7 +108,8 @@ class Clip(Sequence[NDArray[np.uint8]]):
     def __init__(self, file: Path) -> None:
         self._file = file.absolute()
         self._offsets: list[int] = []
-        size, orders = file.stat().st_size, Counter[str]()
+        size = file.stat().st_size
+        orders = Counter[str]()
         with file.open("rb") as stream:
             self._header = _Header.parse(stream.readline(_LONGEST_HEADER))
             frame_bytes = self._header.frame_bytes
@@ -104,13 +118,14 @@ class Clip(Sequence[NDArray[np.uint8]]):
                 if not marker.startswith(b"FRAME"):
                     raise InputError(f"frame {number} is not where the Y4M header puts it")
                 self._offsets.append(stream.tell())
+                # A frame's own I tag has its field order, and an i if it is interlaced.
                 if tag := re.search(rb" I([tb]).i", marker, re.IGNORECASE):
                     orders[tag[1].decode().lower()] += 1
                 if stream.seek(frame_bytes, 1) > size:
                     raise InputError(f"the file ends in the middle of frame {number}")
         if not self._offsets:
             raise InputError("the clip has no frames")
-        if self._header.interlacing == "m" and orders:
+        if self._header.interlacing == _MIXED and orders:
             [(usual, count)] = orders.most_common(1)
             self._header = replace(self._header, interlacing=usual)
             if others := orders.total() - count:
@@ -119,7 +134,7 @@ class Clip(Sequence[NDArray[np.uint8]]):
     @property
     def field_order(self) -> str | None:
         """Which field is the earlier, "top" or "bottom"; None for a progressive clip."""
-        return {"t": "top", "b": "bottom"}.get(self._header.interlacing)
+        return _FIELD_ORDERS.get(self._header.interlacing)
 
     def __len__(self) -> int:
         return len(self._offsets)
@@ -131,7 +146,8 @@ class Clip(Sequence[NDArray[np.uint8]]):
     def __getitem__(self, index: int | slice) -> NDArray[np.uint8] | list[NDArray[np.uint8]]:
         if isinstance(index, slice):
             return [self[number] for number in range(len(self))[index]]
-        offset, header = self._offsets[index], self._header
+        offset = self._offsets[index]
+        header = self._header
         with reading(self._file) as file, file.open("rb") as stream:
             stream.seek(offset)
             planes = []
@@ -147,16 +163,17 @@ def _to_rgb(planes: list[NDArray[Any]], header: _Header) -> NDArray[np.uint8]:
     from ._ycbcr import sites, to_rgb  # Loads Numba, which only a clip needs.
 
     if header.sampling == "mono":
-        planes = planes * 3
+        planes = planes * 3  # The matrix takes nothing from the two that stand for chroma.
     # Where the format sites its chroma. In an interlaced clip each field has its own chroma rows.
-    (down, across), (rows, columns) = header.steps, planes[1].shape
-    centred = header.sampling == "420" and header.variant in ("jpeg", "")
-    between_rows = down > 1 and header.variant != "paldv"
-    fields = 2 if header.interlacing in ("t", "b") and rows > 1 else 1
+    down, across = header.steps
+    rows, columns = planes[1].shape
+    first_column = 0.5 if header.sampling == "420" and header.variant in ("jpeg", "") else 0.0
+    first_row = 0.5 if down > 1 and header.variant != "paldv" else 0.0
+    fields = 2 if header.interlacing in _FIELD_ORDERS and rows > 1 else 1
     picture = to_rgb(
         planes,
-        sites((np.arange(header.height) - 0.5 * between_rows) / down, rows, fields),
-        sites((np.arange(header.width) - 0.5 * centred) / across, columns),
+        sites((np.arange(header.height) - first_row) / down, rows, fields),
+        sites((np.arange(header.width) - first_column) / across, columns),
         _matrix(header),
     )
     if header.variant == "alpha":
@@ -165,14 +182,18 @@ def _to_rgb(planes: list[NDArray[Any]], header: _Header) -> NDArray[np.uint8]:
 
 
 def _matrix(header: _Header) -> NDArray[np.float64]:
-    unit, top = 2 ** (header.depth - 8), 2**header.depth - 1
+    """The matrix that `to_rgb` takes, for the clip's depth and range."""
+    unit = 2 ** (header.depth - 8)
+    top = 2**header.depth - 1
     black = 0 if header.full_range else BLACK_CODE * unit
     luma_span = top if header.full_range else LUMA_SPAN * unit
     chroma_span = top if header.full_range else CHROMA_SPAN * unit
     no_colour = NO_COLOUR_CODE * unit
     # The format does not name its colour matrix, so the height decides.
     kr, _, kb = LUMA_SHARES[usual_matrix(header.height)]
-    red, blue = np.array([1, 0, 2 * (1 - kr)]), np.array([1, 2 * (1 - kb), 0])
+    # Each colour as its shares of Y', Pb and Pr.
+    red = np.array([1, 0, 2 * (1 - kr)])
+    blue = np.array([1, 2 * (1 - kb), 0])
     green = ([1, 0, 0] - kr * red - kb * blue) / (1 - kr - kb)
     chroma = 0 if header.sampling == "mono" else 255 / chroma_span
     shares = np.array([red, green, blue]) * [255 / luma_span, chroma, chroma]

@@ -10,8 +10,14 @@ from .._jit import kernel
 _Floats = NDArray[np.float32]
 
 
+class _Planes(NamedTuple):
+    luma: NDArray[Any]
+    cb: NDArray[Any]
+    cr: NDArray[Any]
+
+
 class Sites(NamedTuple):
-    """For each luma row or column, the chroma samples on either side, and the second's share."""
+    """The chroma samples on either side of each luma row or column, and the second's share."""
 
     before: NDArray[np.uint32]
     after: NDArray[np.uint32]
@@ -19,36 +25,37 @@ class Sites(NamedTuple):
 
 
 def sites(positions: NDArray[np.floating], count: int, fields: int = 1) -> Sites:
-    """From positions among `count` chroma samples. With two `fields`, each keeps to its own."""
+    """The sites of `positions` among `count` chroma samples. Two `fields` each keep their own."""
     field = np.arange(len(positions)) % fields
     within = ((positions - field) / fields).clip(0, (count - 1 - field) // fields)
-    before, after = (field + fields * each for each in (np.floor(within), np.ceil(within)))
+    before = field + fields * np.floor(within)
+    after = field + fields * np.ceil(within)
     return Sites(before.astype(np.uint32), after.astype(np.uint32), (within % 1).astype(np.float32))
 
 
 def to_rgb(
     planes: list[NDArray[Any]], rows: Sites, columns: Sites, matrix: NDArray[np.float64]
 ) -> NDArray[np.uint8]:
-    """`matrix` has a row for each of R, G and B: what it takes of Y', Cb and Cr, and an offset."""
+    """The picture in the `planes` Y', Cb and Cr, whose chroma is sited by `rows` and `columns`.
+
+    `matrix` has a row for each of R, G and B: what it takes of Y', Cb and Cr, and an offset.
+    """
     height, width = planes[0].shape
     picture = np.empty((height, 3 * width), np.uint8)
-    _convert(planes[0], planes[1], planes[2], rows, columns, matrix.astype(np.float32), picture)
+    _convert(_Planes(*planes[:3]), rows, columns, matrix.astype(np.float32), picture)
     return picture.reshape(height, width, 3)
 
 
 @kernel
 def _convert(
-    luma: NDArray[Any],
-    cb: NDArray[Any],
-    cr: NDArray[Any],
-    rows: Sites,
-    columns: Sites,
-    matrix: _Floats,
-    picture: NDArray[np.uint8],
+    planes: _Planes, rows: Sites, columns: Sites, matrix: _Floats, picture: NDArray[np.uint8]
 ) -> None:
+    luma, cb, cr = planes
     width = luma.shape[1]
+    # One row of chroma as it is stored, that row of Cb and of Cr at full width, and its R, G and B.
     narrow = np.empty(cb.shape[1], np.float32)
-    wide, levels = np.empty((2, width), np.float32), np.empty((3, width), np.uint8)
+    wide = np.empty((2, width), np.float32)
+    levels = np.empty((3, width), np.uint8)
     for y in range(len(luma)):
         for number, plane in enumerate((cb, cr)):
             row = wide[number] if len(narrow) == width else narrow
@@ -57,9 +64,14 @@ def _convert(
                 _widen(narrow, columns, wide[number])
         for colour in range(3):
             _mix(luma[y], wide[0], wide[1], matrix[colour], levels[colour])
-        out, red, green, blue = picture[y], levels[0], levels[1], levels[2]
+        out = picture[y]
+        red = levels[0]
+        green = levels[1]
+        blue = levels[2]
         for x in range(width):
-            out[3 * x], out[3 * x + 1], out[3 * x + 2] = red[x], green[x], blue[x]
+            out[3 * x] = red[x]
+            out[3 * x + 1] = green[x]
+            out[3 * x + 2] = blue[x]
 
 
 @kernel
@@ -79,7 +91,10 @@ def _widen(narrow: _Floats, columns: Sites, out: _Floats) -> None:
 def _mix(
     luma: NDArray[Any], cb: _Floats, cr: _Floats, shares: _Floats, out: NDArray[np.uint8]
 ) -> None:
-    of_luma, of_cb, of_cr, offset = shares[0], shares[1], shares[2], shares[3] + np.float32(0.5)
+    of_luma = shares[0]
+    of_cb = shares[1]
+    of_cr = shares[2]
+    offset = shares[3] + np.float32(0.5)  # So that the cast below rounds.
     for x in range(len(out)):
         level = of_luma * np.float32(luma[x]) + of_cb * cb[x] + of_cr * cr[x] + offset
         out[x] = min(max(int(np.int32(level)), 0), 255)

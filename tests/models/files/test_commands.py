@@ -110,9 +110,10 @@ def test_a_bar_that_moves_right_with_every_field_still_does(save, rows, columns,
     clip = f"YUV4MPEG2 W{columns} H{rows} F30000:1001 I{order} Cmono\n".encode()
     for frame in range(2):
         luma = np.full((rows, columns), 16, np.uint8)
+        top_rows = (1, 0) if order == "b" else (0, 1)  # Of the earlier field and of the later.
         for later in (0, 1):
             left = 100 + 80 * (2 * frame + later)
-            luma[later ^ (order == "b") :: 2, left : left + 40] = 235
+            luma[top_rows[later] :: 2, left : left + 40] = 235
         clip += b"FRAME\n" + luma.tobytes()
     path = save("in.y4m", clip)
     digitize(path, chip="tlc5733a", device="ideal", outputs=[path.with_name("out.y4m")])

@@ -20,7 +20,7 @@ def quoted(text, delimiter):
 
 
 def with_column(text, cell):
-    """One more channel, with `cell` in every row."""
+    """Add a channel, with `cell` in every row."""
     delimiter = text[len("Time")]
     heading, *lines = text.splitlines()
     return f"{heading}{delimiter}CH3\n" + "".join(f"{line}{delimiter}{cell}\n" for line in lines)

@@ -75,24 +75,29 @@ def test_several_ila_windows_are_a_warning(save, caplog):
 def test_a_probe_that_cannot_be_read_is_left_out(save, cell, cause):
     capture = read_logic(save("a.csv", ILA.replace(",1e,", f",{cell},")), rate=1)
     assert list(capture.signals) == ["level[3:0]", "mode[1:0]", "o[5:0]", "en"]
-    assert [cause in each and each.endswith("left out") for each in capture.warnings] == [True]
+    assert [cause in text and text.endswith("left out") for text in capture.warnings] == [True]
 
 
 @pytest.mark.parametrize("marked", [False, True])
 def test_a_probe_keeps_its_value_through_a_gap(save, marked):
-    rows = [f"{n},{n},0,{f'{int(n == 2)},' * marked}{d}" for n, d in enumerate([10, 11, "XX", 13])]
-    path = save("a.csv", "\n".join([f"{OWN},{'GAP,' * marked}d[7:0]", f"{RADIXES},HEX", *rows]))
+    if marked:
+        titles = f"{OWN},GAP,d[7:0]"
+        rows = ["0,0,0,0,10", "1,1,0,0,11", "2,2,0,1,XX", "3,3,0,0,13"]
+    else:
+        titles = f"{OWN},d[7:0]"
+        rows = ["0,0,0,10", "1,1,0,11", "2,2,0,XX", "3,3,0,13"]
+    path = save("a.csv", "\n".join([titles, f"{RADIXES},HEX", *rows]))
     capture = read_logic(path, rate=1)
     assert capture.find("d").values.tolist() == [0x10, 0x11, 0x13]
     assert capture.find("d").times.tolist() == [0, 1, 3]
-    assert ["has gaps" in each for each in capture.warnings] == [True]
+    assert ["has gaps" in text for text in capture.warnings] == [True]
     assert read_waveform(path, rate=1).samples[:, 0].tolist() == [0x10, 0x11, 0x11, 0x13]
 
 
 @pytest.mark.parametrize("text", ['"', ",", "\n", " ", 'a",b', '","1', "", '""'])
 def test_text_may_hold_anything(save, text):
     title = f"ch[{8 * max(len(text), 1) - 1}:0]"
-    rows = [f'{n},{n},0,"{each}",1{n}' for n, each in enumerate(["H", "i", text, "z"])]
+    rows = [f'{n},{n},0,"{cell}",1{n}' for n, cell in enumerate(["H", "i", text, "z"])]
     path = save("a.csv", "\n".join([f"{OWN},{title},d[7:0]", f"{RADIXES},ASCII,HEX", *rows, ""]))
     capture = read_logic(path, rate=1)
     assert (list(capture.signals), capture.warnings) == (["d[7:0]"], ())

@@ -52,6 +52,11 @@ def changes(signal, unit):
     return list(zip(np.rint(signal.times / unit).tolist(), signal.values.tolist(), strict=True))
 
 
+def widths_and_changes(capture, unit):
+    signals = capture.signals
+    return {name: (signal.width, changes(signal, unit)) for name, signal in signals.items()}
+
+
 def session(members):
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -136,7 +141,7 @@ def test_too_many_changes_are_refused(save, refusal, monkeypatch):
 def test_a_vcd_with_scopes_vectors_and_unknowns(save, encoding):
     capture = read_logic(save("dump", VCD.replace("\n", "\r\n").encode(encoding)))
     assert capture.duration == pytest.approx(50e-9)
-    assert {name: (each.width, changes(each, 1e-9)) for name, each in capture.signals.items()} == {
+    assert widths_and_changes(capture, 1e-9) == {
         "top.SDA": (1, [(0, 1), (10, 0), (30, 1)]),
         "top.dut.sda": (1, [(0, 1), (10, 0), (30, 1)]),
         "top.dut.Channel 0": (1, [(0, 0), (10, 1)]),
@@ -208,7 +213,7 @@ def test_find_prefers_the_outer_scope_and_lists_what_there_is(save):
 )
 def test_a_logic_analyser_s_csv(save, text, rate):
     capture = read_logic(save("digital.csv", text), rate=rate)
-    assert {name: (each.width, changes(each, 1e-6)) for name, each in capture.signals.items()} == {
+    assert widths_and_changes(capture, 1e-6) == {
         "SCL": (1, [(0, 1), (2, 0)]),
         "FS": (3, [(0, 0), (3, 7)]),
     }
@@ -219,7 +224,9 @@ def test_a_written_vcd_holds_reals_and_wires():
     signals = {"pin a": np.array([0.5, 0.5, -1.25]), "code": (np.uint8([7, 200, 200]), 8)}
     write_vcd(stream, [1e-6, 2e-6, 3.5e-6], signals)
     stream.seek(0)
-    names, found, now = {}, [], None
+    names = {}
+    found = []
+    now = None
     for token in tokenize(stream):
         if token.kind is TokenKind.VAR:
             names[token.data.id_code] = token.data.reference

@@ -20,7 +20,7 @@ RAMP = np.arange(-30_000, 30_000, 3, dtype="<i2").reshape(-1, 2)
 
 
 def vcd(declarations, changes):
-    wires = "".join(f"$var wire {each} $end\n" for each in declarations)
+    wires = "".join(f"$var wire {wire} $end\n" for wire in declarations)
     return f"$timescale 1 s $end $scope module tb $end\n{wires}$enddefinitions $end\n{changes}\n"
 
 
@@ -96,7 +96,8 @@ def test_flac_that_is_cut_short_or_has_no_length(save, flac, refusal):
 
 
 def test_the_analog_channels_of_a_session_that_sigrok_saved(tmp_path, need):
-    path, sigrok = tmp_path / "demo.sr", need("sigrok-cli")
+    path = tmp_path / "demo.sr"
+    sigrok = need("sigrok-cli")
     demo = [
         "-d",
         "demo",
@@ -124,7 +125,8 @@ def database(path, orders, white=9):
         )
         sidecar.execute("INSERT INTO capture VALUES (1, 'PAL', 1e6, 4, 313, ?, 1)", [white])
         sidecar.execute("CREATE TABLE field_record (capture_id, field_id, is_first_field)")
-        sidecar.executemany("INSERT INTO field_record VALUES (1, ?, ?)", [*enumerate(orders)][::-1])
+        backwards = reversed(list(enumerate(orders)))
+        sidecar.executemany("INSERT INTO field_record VALUES (1, ?, ?)", backwards)
 
 
 def test_a_tbc_with_an_sqlite_sidecar_and_a_lost_field(save):

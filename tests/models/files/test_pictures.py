@@ -104,7 +104,8 @@ def test_y4m_in_any_chroma_format_depth_and_range(ffmpeg, save, layout, levels):
 )
 def test_chroma_is_sited_as_its_format_says_in_a_picture_of_odd_size(save, space, across, down):
     y, x = np.mgrid[:4, :5]
-    cb, cr = 100 + 16 * x, 100 + 16 * y
+    cb = 100 + 16 * x
+    cr = 100 + 16 * y
     header = f"YUV4MPEG2 W9 H7 C{space} XCOLORRANGE=FULL\nFRAME Ixyz\n".encode()
     planes = bytes([128] * 63) + np.uint8([cb, cr]).tobytes()
     red, _, blue = read_picture(save("a.y4m", header + planes))[3, 4]

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -48,6 +49,18 @@ def resampled(signal, rate, count):
     return signal.values[np.searchsorted(signal.times, (np.arange(count) + 0.5) / rate) - 1]
 
 
+class Habits(NamedTuple):
+    """The ways in which one program writes its CSV."""
+
+    time_unit: tuple[str, float]  # Its name, and how many make a second.
+    marks: str  # The delimiter and the decimal mark.
+    encoding: str
+    newline: str
+    titles: list[str]
+    units_row: bool
+    trailing_delimiter: bool
+
+
 @seeded
 @given(
     volts=arrays(
@@ -55,31 +68,33 @@ def resampled(signal, rate, count):
     ),
     rate=st.floats(1e3, 1e10),
     start=st.integers(-1000, 1000),
-    unit=st.sampled_from([("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)]),
-    marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,"]),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
-    newline=st.sampled_from(["\n", "\r\n", "\r"]),
-    titles=st.lists(
-        st.sampled_from(["", "Run 3", "Model|DS 1102", "Points|600", "# x"]), max_size=4
+    habits=st.builds(
+        Habits,
+        time_unit=st.sampled_from([("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)]),
+        marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,"]),
+        encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+        newline=st.sampled_from(["\n", "\r\n", "\r"]),
+        titles=st.lists(
+            st.sampled_from(["", "Run 3", "Model|DS 1102", "Points|600", "# x"]), max_size=4
+        ),
+        units_row=st.booleans(),
+        trailing_delimiter=st.booleans(),
     ),
-    units_row=st.booleans(),
-    trailing=st.booleans(),
 )
-def test_any_mix_of_csv_habits_gives_the_same_waveform(
-    save, volts, rate, start, unit, marks, encoding, newline, titles, units_row, trailing
-):
+def test_any_mix_of_csv_habits_gives_the_same_waveform(save, volts, rate, start, habits):
+    unit, per_second = habits.time_unit
+    delimiter, point = habits.marks
     names = [f"CH{number}" for number in range(volts.shape[1])]
-    heading = [[f"Time ({unit[0]})", *names]]
-    if units_row:
-        heading = [["Time", *names], [unit[0], *["V"] * len(names)]]
-    times = (start + np.arange(len(volts))) / rate * unit[1]
-    numbers = [
-        [repr(x).replace(".", marks[1]) for x in row] for row in np.c_[times, volts].tolist()
-    ]
-    rows = [title.split("|") for title in titles] + heading + numbers
-    text = "".join(marks[0].join(row + [""] * trailing) + newline for row in rows)
+    heading = [[f"Time ({unit})", *names]]
+    if habits.units_row:
+        heading = [["Time", *names], [unit, *["V"] * len(names)]]
+    times = (start + np.arange(len(volts))) / rate * per_second
+    numbers = [[repr(x).replace(".", point) for x in row] for row in np.c_[times, volts].tolist()]
+    rows = [title.split("|") for title in habits.titles] + heading + numbers
+    ending = delimiter + habits.newline if habits.trailing_delimiter else habits.newline
+    text = "".join(delimiter.join(row) + ending for row in rows)
 
-    waveform = read_waveform(save("a.csv", text.encode(encoding)))
+    waveform = read_waveform(save("a.csv", text.encode(habits.encoding)))
     assert np.array_equal(waveform.samples, volts)
     assert (waveform.rate, waveform.names) == (pytest.approx(rate), tuple(names))
 

@@ -43,15 +43,17 @@ def description(is_first, **changes):
 
 
 @pytest.mark.parametrize(
-    ("standard", "lines", "line", "rate", "black", "white", "pulses"),
+    ("standard", "shape", "rate", "levels", "pulses"),
     [
-        ("ntsc", 525, 910, 14_318_182, 18048, 51200, 6),
-        ("pal", 625, 1135, 17_734_475, 16384, 54016, 5),
+        ("ntsc", (525, 910), 14_318_182, (18048, 51200), 6),
+        ("pal", (625, 1135), 17_734_475, (16384, 54016), 5),
     ],
 )
 def test_a_real_capture_loops_with_the_standard_s_sync(
-    outside_data, standard, lines, line, rate, black, white, pulses
+    outside_data, standard, shape, rate, levels, pulses
 ):
+    lines, line = shape
+    black, white = levels
     waveform = read_waveform(outside_data / f"video/{standard}_composite.tbc")
     assert (waveform.standard, waveform.black, waveform.white) == (standard, black, white)
     assert waveform.rate == pytest.approx(rate)
@@ -61,7 +63,8 @@ def test_a_real_capture_loops_with_the_standard_s_sync(
     in_sync = np.convolve(looped, np.ones(16) / 16, "same") < 9000
     edges = np.flatnonzero(np.diff(in_sync))
     edges = edges[int(in_sync[0]) :]
-    falls, rises = edges[:-1:2], edges[1::2]
+    falls = edges[:-1:2]
+    rises = edges[1::2]
     half_lines = falls / (line / 2)
     assert np.abs(half_lines - half_lines.round()).max() < 0.02
     assert set(np.diff(half_lines.round())) == {1, 2}
@@ -218,7 +221,8 @@ def test_importing_the_readers_loads_no_heavy_library():
 def test_a_chroma_file_is_a_second_channel(save, system):
     luma = np.arange(2 * 263 * 4, dtype="<u2")
     save("tape.tbc.json", description([True, False], system=system))
-    path, chroma = save("tape.tbc", luma.tobytes()), save("Tape_Chroma.tbc", (~luma).tobytes())
+    path = save("tape.tbc", luma.tobytes())
+    chroma = save("Tape_Chroma.tbc", (~luma).tobytes())
     waveform = read_waveform(path)
     assert np.array_equal(waveform.samples, np.transpose([luma, ~luma])[:-4])
     assert (waveform.roles, waveform.files[-1]) == ({"y": 1, "c": 2}, chroma)
