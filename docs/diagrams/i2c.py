@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from backporch_models.i2c import FAST_MODE, Master, Recording
 from backporch_models.ths7327 import ADDRESSES, reference
@@ -125,5 +125,5 @@ def _on_the_bus(master: Master) -> Pins:
     return inputs | reference(inputs)
 
 
-def _clocks(nanoseconds: NDArray[np.float64] | float) -> NDArray[np.int64]:
+def _clocks(nanoseconds: ArrayLike) -> NDArray[np.int64]:
     return np.floor(np.multiply(nanoseconds, _CLK_HZ) / 1e9).astype(np.int64)

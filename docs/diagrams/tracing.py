@@ -64,7 +64,7 @@ def trace(chip: str, format_name: str) -> Trace:
     )
 
     by_history = _sources_by_history(codes)
-    sources = {}
+    sources: dict[str, dict[int, list[Source]]] = {}
     for pin in description.pins:
         if pin.role in (Role.DATA, Role.FORMAT_FLAG):
             drive = description.drive(pin.name)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ._buffer import Buffer
 from ._channel import DcFigures, DcOutput
+from ._controls import on_every_channel
 from ._paths import AnalogPaths
 from ._signals import InputPins, OutputPins
 from ._sync_path import SchmittTrigger
@@ -18,6 +19,7 @@ __all__ = [
     "InputPins",
     "OutputPins",
     "SchmittTrigger",
+    "on_every_channel",
 ]
 
 

@@ -9,12 +9,13 @@ import numpy as np
 from backporch_common.errors import InputError
 from backporch_models.measure import Measurement
 from backporch_models.ths7327 import FILTERS, MODES, ChannelSettings, Settings
+from backporch_models.ths7327_analog import on_every_channel
 
 from ...._ths7327._chip import THS7327Chip
 from .._results import Sweep
 from ._ac_tests import ac_readings
 from ._dc_tests import dc_readings
-from ._rig import CHANNELS, ROUTES, ChannelRig, Path, on_every_channel
+from ._rig import CHANNELS, ROUTES, ChannelRig, Path
 from ._speed_tests import speed_readings
 from ._table import SUPPLIES, facts, figures
 

@@ -130,11 +130,5 @@ class ChannelRig:
         return float(brentq(beyond, nominal * 0.6, nominal * 1.7, rtol=3e-4))
 
 
-def on_every_channel(**controls: int) -> dict[str, int]:
-    return {
-        f"ch{channel}_{name}": value for channel in CHANNELS for name, value in controls.items()
-    }
-
-
 def decibels(gain: complex) -> float:
     return 20 * math.log10(abs(gain)) if gain else -math.inf

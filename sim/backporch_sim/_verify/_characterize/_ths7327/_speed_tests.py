@@ -3,7 +3,7 @@
 import numpy as np
 
 from backporch_models.measure import settling_index
-from backporch_models.ths7327_analog import AnalogPaths, InputPins
+from backporch_models.ths7327_analog import AnalogPaths, InputPins, on_every_channel
 
 from ._rig import (
     BYPASS,
@@ -18,7 +18,6 @@ from ._rig import (
     Path,
     Readings,
     Trace,
-    on_every_channel,
 )
 from ._table import typical
 
