@@ -44,8 +44,7 @@ class PictureMonitor:
     `c` name them one by one. They may have any width. With `ce`, only the clocks on which that is
     high carry a pixel. Each one-bit key takes `_n` for active low. `edge` is as for `PinMonitor`.
 
-    A row ends at `hsync`, as in `cosim`. Without `hsync`, any pause in DE ends a row, unless
-    `row_gap` is above 1: the pause must then have that many enabled clocks. A picture ends at
+    A row ends at `hsync`, or without one after `row_gap` clocks without DE. A picture ends at
     `vsync`, or without one where rows are left out. With `field`, two like fields are woven.
 
     Recording starts at once. X fails the test, except on the pixels while they are not enabled.
@@ -66,8 +65,7 @@ class PictureMonitor:
             raise InputError(f"the gap between rows must be 1 clock or more, not {row_gap}")
         given = picture_keys(pins)
         self._matrix = matrix
-        # By default a pause ends a row even if the clock enable rests during it.
-        self._row_gap = row_gap if row_gap > 1 else 0
+        self._row_gap = row_gap
         kinds = given.keys() & {"rgb", "ycbcr"}
         loose = given.keys() & {"r", "g", "b", "y", "cb", "cr", "c"}
         if len(kinds) != 1 or loose or not given.keys() & {"de", "de_n"}:
@@ -116,7 +114,8 @@ class PictureMonitor:
 
     def _rows(self) -> list[_Row]:
         words = np.array(self._line_words, np.uint32)
-        recording = VideoRecording(words, np.arange(len(words)))
+        # `row_gap` counts every clock, so the rows are found as if the clock enable were high.
+        recording = VideoRecording(words | _BITS["ce"], np.arange(len(words)))
         vsync = words & _BITS["vsync"] != 0
         vsync_starts = np.flatnonzero(vsync[1:] & ~vsync[:-1]) + 1
         rows = []
@@ -125,7 +124,8 @@ class PictureMonitor:
             stop = bisect_left(self._pixel_clocks, clocks.stop)
             vsyncs = int(np.searchsorted(vsync_starts, clocks.start, "right"))
             field = int(words[clocks.start] & _BITS["field"] != 0)
-            rows.append(_Row(clocks.start, vsyncs, field, self._pixels[first:stop]))
+            if stop > first:
+                rows.append(_Row(clocks.start, vsyncs, field, self._pixels[first:stop]))
         return rows
 
     def _fields(self) -> list[list[_Row]]:

@@ -229,6 +229,15 @@ async def the_monitor_takes_the_keys_and_the_rows_of_cosim(dut):
         await ClockCycles(dut.clk, 1)
     assert monitor.picture().shape == (2, 6, 3)
 
+    # The gap between rows counts every clock, even if the clock enable rests during it.
+    pins = {"clk": "clk", "de": "de", "rgb": "rgb444", "ce": "csync"}
+    monitor = PictureMonitor(dut, pins, row_gap=3)
+    for clock in range(35):
+        dut.de.value = int(clock % 10 >= 4)
+        dut.csync.value = int(clock % 10 in (4, 6, 8))
+        await ClockCycles(dut.clk, 1)
+    assert monitor.picture().shape == (3, 3, 3)
+
 
 @cocotb.test()
 @cocotb.parametrize(
