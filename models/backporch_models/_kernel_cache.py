@@ -89,18 +89,20 @@ class KernelCache:
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         processor = codegen.magic_tuple()
-        types = signature, _field_names(getattr(signature, "args", signature))
+        types = signature, _named_tuples(getattr(signature, "args", signature))
         identity = (sys.version, numba.__version__, types, processor, _source(self._function))
         return cache_root() / "kernels" / hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
 
 
-def _field_names(types: Any) -> list[Any]:
-    """The fields of each named tuple among Numba's `types`, which a signature's text leaves out."""
-    return [
-        (getattr(kind, "fields", ()), _field_names(kind.types))
-        for kind in types
-        if isinstance(kind, numba.types.BaseTuple)
-    ]
+def _named_tuples(types: Any) -> list[Any]:
+    """Each named tuple's class and fields among Numba's `types`: their text leaves those out."""
+    found = []
+    for kind in types:
+        if isinstance(kind, numba.types.BaseNamedTuple):
+            found.append((kind.instance_class, kind.fields))
+        if isinstance(kind, numba.types.BaseTuple):
+            found += _named_tuples(kind.types)
+    return found
 
 
 def _source(function: Callable[..., Any]) -> list[Any]:
@@ -115,7 +117,7 @@ def _source(function: Callable[..., Any]) -> list[Any]:
         elif isinstance(value, EnumType):
             parts.append(dict(value.__members__))
         elif hasattr(value, "_fields"):  # The class of a named tuple.
-            parts.append((value._fields, value._field_defaults))
+            parts.append((value, value._fields, value._field_defaults))
     return parts
 
 

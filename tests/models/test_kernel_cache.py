@@ -4,8 +4,11 @@ from collections import namedtuple
 from enum import IntEnum
 
 import numpy as np
+import pytest
 
 from backporch_models._jit import kernel
+
+pytestmark = pytest.mark.signoff
 
 
 def test_a_kernel_follows_the_fields_of_a_named_tuple_that_it_is_given():

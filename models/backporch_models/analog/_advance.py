@@ -56,7 +56,7 @@ PLAN = np.dtype(
 RUN = np.dtype([("first", np.int32), ("shift", np.float32, CHANNEL_COUNT)])
 
 
-class Block(NamedTuple):
+class AdvanceArrays(NamedTuple):
     """The arrays that `advance` works on. `Analog`, in analog.h, has their addresses in order."""
 
     plan: Any
@@ -80,7 +80,7 @@ class ResultColumns(NamedTuple):
 
 
 #: Each array's index among the addresses.
-_INDEX = Block._make(range(len(Block._fields)))
+_INDEX = AdvanceArrays._make(range(len(AdvanceArrays._fields)))
 
 #: `array_at(address, shape, dtype)`, in a kernel.
 array_at: Callable[..., NDArray[Any]] = numba.carray
@@ -90,7 +90,7 @@ array_at: Callable[..., NDArray[Any]] = numba.carray
 def advance(done: int, addresses: Any) -> int:
     """Let the clamp answer the clocks `done`, and return the clock up to which codes are ready.
 
-    `addresses` are those of a `Block`.
+    `addresses` are those of the `AdvanceArrays`.
     """
     plan = array_at(addresses[_INDEX.plan], 1, PLAN)[0]
     clocks = plan["clocks"]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from backporch_common.chips import Chip, Role
 
 from .._jit import kernel
-from ._advance import ABSENT, PLAN, RUN, Block, advance
+from ._advance import ABSENT, PLAN, RUN, AdvanceArrays, advance
 from ._front_end import FrontEnd
 
 # The rows of inputs that `_lay_out` writes at a time, which are few enough to stay in the cache.
@@ -78,8 +78,10 @@ class NativeLoop:
         levels = np.ascontiguousarray(levels)
         runs = np.empty(clocks, RUN)
         pins = np.empty(clocks, self._core.outputs)
-        block = Block(plan, front_end.nodes, runs, front_end.table, levels, pulse, stimulus, pins)
-        addresses = Block._make(array.ctypes.data for array in block)
+        block = AdvanceArrays(
+            plan, front_end.nodes, runs, front_end.table, levels, pulse, stimulus, pins
+        )
+        addresses = AdvanceArrays._make(array.ctypes.data for array in block)
         # This is the C structure `Analog`.
         analog = np.array([in_c(advance, numba.int64).address, *addresses], np.uintp)
         self._core.run(

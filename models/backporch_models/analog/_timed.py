@@ -46,7 +46,7 @@ _SAMPLING = np.dtype(
 )
 
 
-class _Block(NamedTuple):
+class _SampleArrays(NamedTuple):
     """The arrays of `_sample`. `TimedAnalog`, in analog.h, has their addresses in order."""
 
     plan: Any
@@ -63,7 +63,7 @@ class _Block(NamedTuple):
 
 
 #: Each array's index among the addresses.
-_INDEX = _Block._make(range(len(_Block._fields)))
+_INDEX = _SampleArrays._make(range(len(_SampleArrays._fields)))
 
 
 class TimedLoop:
@@ -120,7 +120,7 @@ class TimedLoop:
         self._plan["clocks"] = ticks
         self._plan["elapsed"] = front_end.clock
         self._sampling["room"] = room
-        block = _Block(
+        block = _SampleArrays(
             plan=self._plan,
             sampling=self._sampling,
             nodes=front_end.nodes,
@@ -178,7 +178,7 @@ def between(
 def _sample(edge: int, tick: int, time: float, addresses: Any) -> int:
     """Let the clamp act for the time since the last edge, and fill this edge's row of inputs.
 
-    The edge comes at `time`, during `tick`. `addresses` are those of a `_Block`.
+    The edge comes at `time`, during `tick`. `addresses` are those of the `_SampleArrays`.
     """
     plan = array_at(addresses[_INDEX.plan], 1, PLAN)[0]
     sampling = array_at(addresses[_INDEX.sampling], 1, _SAMPLING)[0]

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 struct Analog {
-  // The arrays of `Block`, in backporch_models/analog/_advance.py, in the same order.
+  // The fields of `AdvanceArrays`, in backporch_models/analog/_advance.py, in the same order.
   struct Block {
     void *plan, *nodes, *runs, *table;
     const float *levels;
@@ -36,7 +36,7 @@ struct Analog {
 template <typename Inputs> struct TimedAnalog {
   int64_t (*kernel)(int64_t edge, int64_t tick, double time, void *const *arrays);
   int64_t room;  // The most edges that this block may have.
-  // The arrays of `_Block`, in backporch_models/analog/_timed.py, in the same order.
+  // The fields of `_SampleArrays`, in backporch_models/analog/_timed.py, in the same order.
   void *plan, *sampling, *nodes, *edges, *table, *levels, *pulse;
   const double *times;  // When each tick of the source starts, and when the last has ended.
   const Inputs *board;  // The board's levels and the source's lines during each tick.
