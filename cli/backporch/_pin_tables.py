@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from backporch_common.chips import Chip, Delay, DelayRange, Package, SwitchingTable, TimeLimit
+from backporch_common.prose import counted
 
 # The name of each kind of delay: for a high level, for a low level, and for both.
 _DELAY_NAMES = {
@@ -125,7 +126,7 @@ def _least(limit: TimeLimit) -> str:
         rates = (f"{clocks} clocks at {hz / 1e6:.5g} MHz" for hz, clocks in limit.clocks_by_rate)
         return ", ".join(rates)
     if limit.clocks:
-        return "1 clock" if limit.clocks == 1 else f"{limit.clocks} clocks"
+        return counted(limit.clocks, "clock")
     return _time(limit.ns)
 
 

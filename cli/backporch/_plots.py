@@ -13,14 +13,14 @@ from matplotlib.ticker import LogLocator
 from backporch_sim import Measurement, Sweep
 
 # Labels are plain text, never formulas, and the same plot gives the same bytes.
-_plain = matplotlib.rc_context(
+plain_style = matplotlib.rc_context(
     {"text.parse_math": False, "svg.hashsalt": "backporch", "font.size": 9}
 )
 _COLUMNS = 3
 _CELL_INCHES = 0.62
 
 
-@_plain
+@plain_style
 def sweep_plot(sweep: Sweep) -> str:
     figure = Figure(figsize=(4.2, 2.9))
     figure.subplots_adjust(left=0.16, right=0.97, bottom=0.16, top=0.9)
@@ -35,10 +35,10 @@ def sweep_plot(sweep: Sweep) -> str:
     if len(sweep.curves) > 1:
         axes.legend(fontsize=8)
     axes.grid(alpha=0.3)
-    return _address(figure)
+    return svg_address(figure)
 
 
-@_plain
+@plain_style
 def margins_plot(measurements: Sequence[Measurement]) -> str:
     """Plot a strip for each limited figure, with its allowed range, its typical and every value."""
     judged = [found for found in measurements if found.verdict in ("inside", "outside")]
@@ -52,7 +52,7 @@ def margins_plot(measurements: Sequence[Measurement]) -> str:
         width = 0.92 / _COLUMNS
         height = 0.28 / rows
         _strip(figure.add_axes((left, bottom, width, height)), measurement)
-    return _address(figure)
+    return svg_address(figure)
 
 
 def _strip(axes: Axes, figure: Measurement) -> None:
@@ -76,7 +76,7 @@ def _strip(axes: Axes, figure: Measurement) -> None:
     axes.set_title(f"{words} ({figure.unit})", loc="left", fontsize=8.5, pad=2)
 
 
-def _address(figure: Figure) -> str:
+def svg_address(figure: Figure) -> str:
     picture = io.BytesIO()
     figure.savefig(picture, format="svg", metadata={"Date": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -32,7 +32,7 @@ def add_top_levels(
         action="store_true",
         help="a replacement: the logic between three modern ADCs and a converter's socket",
     )
-    emulator = parser.add_argument_group("an emulator's video and board")
+    emulator = parser.add_argument_group("the video and the board, mostly for --emulate")
     for name, flag in flags_of(export_emulator).items():
         if name not in own:
             group = shared if name in _REPLACEMENT_KEYWORDS else emulator

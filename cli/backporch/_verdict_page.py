@@ -16,7 +16,7 @@ from backporch_models.video import Comparison, MeasuredTiming, Picture
 from backporch_sim import Cosimulated, DesignVerdict, Judgement
 
 from ._html_report import image, page, tagged
-from ._plots import _address, _plain
+from ._plots import plain_style, svg_address
 from ._video_report import title_of
 
 _STYLE = """
@@ -170,7 +170,7 @@ def _with_marks(comparison: Comparison) -> Picture:
     return picture
 
 
-@_plain
+@plain_style
 def _line_plot(result: Cosimulated) -> str:
     volts = result.line_volts
     clamp = result.line_clamp
@@ -190,10 +190,10 @@ def _line_plot(result: Cosimulated) -> str:
     axes.set_xlim(0, times[-1])
     axes.grid(alpha=0.3)
     figure.legend(loc="outside upper right", ncols=4, frameon=False, reverse=True)
-    return image(_address(figure), "The volts of one line, with the clamp pulse")
+    return image(svg_address(figure), "The volts of one line, with the clamp pulse")
 
 
-@_plain
+@plain_style
 def _psnr_plot(result: DesignVerdict) -> str:
     if len(result.frame_psnr_db) < 2 or not result.worst_frame:
         return ""
@@ -206,7 +206,7 @@ def _psnr_plot(result: DesignVerdict) -> str:
     axes.set_ylim(0, _TOP_DB + 3)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.grid(alpha=0.3)
-    return image(_address(figure), "The PSNR of each frame")
+    return image(svg_address(figure), "The PSNR of each frame")
 
 
 def _png_address(picture: Picture) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from backporch_common.errors import choose_name
 from backporch_common.output import check_folder, check_not_inputs
+from backporch_common.prose import counted
 from backporch_sim import DesignVerdict
 
 from ._video_report import PERFECT_DB
@@ -66,9 +67,7 @@ def print_findings(result: DesignVerdict) -> None:
 def last_line(name: str, result: DesignVerdict, unseen: bool = False) -> str:
     """The verdict on the design `name`. An `unseen` one had no part in what was judged."""
     count = len(result.warnings)
-    warnings = ""
-    if count:
-        warnings = ", with 1 warning" if count == 1 else f", with {count} warnings"
+    warnings = f", with {counted(count, 'warning')}" if count else ""
     if not result.passed:
         return f"{name} FAILED{warnings}"
     if result.judged:

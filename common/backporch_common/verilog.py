@@ -1,8 +1,8 @@
-"""Splits Verilog into tokens, so that no comment or string can be taken for code."""
+"""The pieces of Verilog's syntax that several packages read or write."""
 
 from typing import Any, NamedTuple
 
-__all__ = ["VerilogToken", "verilog_tokens"]
+__all__ = ["VerilogToken", "declaration", "verilog_tokens"]
 
 
 class VerilogToken(NamedTuple):
@@ -16,8 +16,16 @@ class VerilogToken(NamedTuple):
     offset: int
 
 
+def declaration(kind: str, width: int, name: str) -> str:
+    """A Verilog declaration, such as `wire [7:0] name`. A single bit gets no range."""
+    return f"{kind} {name}" if width == 1 else f"{kind} [{width - 1}:0] {name}"
+
+
 def verilog_tokens(text: str) -> list[VerilogToken]:
-    """The tokens of `text`, without its comments. No macro or include is expanded."""
+    """The tokens of `text`, in which no comment or string can be taken for code.
+
+    Comments are left out. No macro or include is expanded.
+    """
     import pyslang  # It takes a while to load, and most commands do without it.
 
     sources = pyslang.SourceManager()

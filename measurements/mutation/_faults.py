@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from backporch_synth import Design, Port, run_yosys
+from backporch_common.verilog import declaration
+from backporch_synth import Design, run_yosys
 
 NO_FAULT = 0
 SWITCH = "fault"
@@ -30,7 +31,9 @@ class FaultyCore:
     def stand_in(self) -> Design:
         """A design with the core's name and ports, which reads its switch from a file at time 0."""
         ports = self.design.ports
-        declarations = ", ".join(map(_declaration, ports))
+        declarations = ", ".join(
+            declaration(port.direction, port.width, port.name) for port in ports
+        )
         connections = ", ".join(f".{port.name}({port.name})" for port in ports)
         wrapper = f"""
 module {self.design.name}({declarations});
@@ -40,11 +43,6 @@ module {self.design.name}({declarations});
 endmodule
 """
         return replace(self.design, verilog=self.verilog + wrapper)
-
-
-def _declaration(port: Port) -> str:
-    bits = f"[{port.width - 1}:0] " if port.width > 1 else ""
-    return f"{port.direction} {bits}{port.name}"
 
 
 def inject_faults(design: Design, count: int, seed: int) -> FaultyCore:

@@ -23,7 +23,11 @@ _REPORT = "characterization.html"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("chip", metavar="CHIP", help="a chip, or all")
-    add("--device", default="typical", help="ideal, typical (the default) or worst")
+    add(
+        "--device",
+        default="typical",
+        help="the chip's analog errors: ideal, typical (default) or worst",
+    )
     add("--seed", metavar="N", type=seed, default=0, help="seed of the first device (default 0)")
     add("--devices", metavar="N", type=positive, default=1, help="measure N devices in parallel")
     add("-o", "--output", metavar="DIR", type=Path, help=f"write {_REPORT}, with plots")

@@ -9,6 +9,7 @@ from .. import _keywords, _video_report
 from .._terminal import print_json
 
 EXAMPLE = "backporch decode board.sr --chip sda9205 --format 4:2:2 --map clk=D8 -o board.png"
+_SYNC_SOURCES = {"codes": "channel A", "timing_codes": "the timing codes"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,7 +70,7 @@ def _print_summary(result: Decoded) -> None:
             f"try --phase 0 to {board.format.period - 1}"
         )
     _video_report.print_encoding(board.raster, result.frames[0].colour_system)
-    source = "channel A" if result.sync_from == "codes" else "the sync pin"
+    source = _SYNC_SOURCES.get(result.sync_from, "the sync pin")
     print(f"  lines from {source}; vertical syncs: {result.fields or 'none, so a row a line'}")
     grey = ", grey as only luma was captured" if result.grey else ""
     print(f"  {width}×{height} picture{grey}")

@@ -31,7 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scl", metavar="NAME", help="the clock signal, if it is not named SCL")
     parser.add_argument("--sda", metavar="NAME", help="the data signal, if it is not named SDA")
-    parser.add_argument("--rate", type=hertz, metavar="HZ", help="for a file that has no times")
+    parser.add_argument(
+        "--rate", type=hertz, metavar="HZ", help="the sample rate, for a file that has no times"
+    )
     parser.add_argument("--puc", action="store_true", help="power up with the PUC pin high")
     add_parameters(parser)
     add_json(parser)

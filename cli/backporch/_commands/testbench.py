@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_json(parser)
     add_top_levels(
         parser,
-        picture="a picture (default: for a core a low test card, for an emulator colour bars)",
-        format="the output format, as in 4:2:2 (default: the full rate); "
+        picture="a picture (default: a test card of a few lines, or for an emulator colour bars)",
+        format="the output format, as in 4:2:2 (default: the one that carries every sample); "
         "an emulator or a replacement straps it",
     )
 

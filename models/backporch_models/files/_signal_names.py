@@ -5,6 +5,7 @@ from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from backporch_common.errors import InputError
+from backporch_common.prose import abridged
 
 _NAMES_LISTED = 40
 _SCOPES = str.maketrans("/|", "..")
@@ -91,15 +92,10 @@ def outermost_matches(name: str, candidates: Iterable[str]) -> list[str]:
 
 
 def no_such_signal(names: Sequence[str], present: Collection[str]) -> InputError:
-    return InputError(f"no signal named {' or '.join(names)}; the capture has {_listed(present)}")
+    choices = abridged(present, _NAMES_LISTED)
+    return InputError(f"no signal named {' or '.join(names)}; the capture has {choices}")
 
 
 def several_signals(name: str, matches: Collection[str]) -> InputError:
-    return InputError(f"several signals are named {name}; choose from {_listed(matches)}")
-
-
-def _listed(names: Collection[str]) -> str:
-    text = ", ".join(list(names)[:_NAMES_LISTED])
-    if len(names) > _NAMES_LISTED:
-        text += f" and {len(names) - _NAMES_LISTED} more"
-    return text
+    choices = abridged(matches, _NAMES_LISTED)
+    return InputError(f"several signals are named {name}; choose from {choices}")

@@ -39,7 +39,6 @@ class _Sidecar(NamedTuple):
     black: float
     white: float
     rate: float
-    is_pal_m: bool
     #: Whether each stored field is the first of its frame.
     is_first: list[bool]
 
@@ -52,7 +51,7 @@ def read_tbc(file: Path, rate: float | None) -> Waveform:
     """
     siblings = {sibling.name.casefold(): sibling for sibling in file.parent.iterdir()}
     sidecar = _find_sidecar(file, siblings)
-    width, height, black, white, rate, is_pal_m, is_first = _read_sidecar(sidecar, rate)
+    width, height, black, white, rate, is_first = _read_sidecar(sidecar, rate)
     if height not in _STANDARD_OF_FIELD_HEIGHT or width < 1:
         raise InputError(f"fields of {width}×{height} are neither NTSC (263 lines) nor PAL (313)")
 
@@ -92,7 +91,6 @@ def read_tbc(file: Path, rate: float | None) -> Waveform:
     standard = _STANDARD_OF_FIELD_HEIGHT[height]
     roles = {"y": 1, "c": 2} if len(files) > 1 else {}
     waveform = Waveform(samples, rate, (), black, white, standard, roles=roles)
-    waveform._system = "pal-m" if is_pal_m else standard
     waveform._frame_samples = frame_length
     waveform.files = (sidecar, *files[1:])
     waveform.warnings = tuple(doubts)
@@ -135,7 +133,6 @@ def _read_sidecar(sidecar: Path, rate: float | None) -> _Sidecar:
                 float(video["black16bIre"]),
                 float(video["white16bIre"]),
                 rate or float(video["sampleRate"]),
-                video.get("system") in ("PAL-M", "PAL_M"),
                 is_first,
             )
         except KeyError as missing:

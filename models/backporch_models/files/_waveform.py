@@ -63,8 +63,7 @@ class Waveform:
     # Whether a user gave the rate, and whether a user gave the order of the channels.
     _rate_given = False
     _order_given = False
-    # Of a file that stores whole frames: "ntsc", "pal" or "pal-m", and the length of each frame.
-    _system: str | None = None
+    # The length of each frame, in a file that stores whole frames.
     _frame_samples = 0
 
     def __init__(  # noqa: PLR0913

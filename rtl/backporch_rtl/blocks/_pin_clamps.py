@@ -13,8 +13,6 @@ _SYNCHRONISER_CLOCKS = 2
 _LOG2_MOST_WEIGHT = 4
 _LOG2_LONGEST_WINDOW = 10
 _FRACTION_BITS = 2
-# The released Verilog calls three of `MeanIntegrator`'s registers `signal`; they keep the name.
-_UNNAMED = "$signal"
 
 
 class PulseClamp(wiring.Component):
@@ -73,8 +71,8 @@ class MeanIntegrator(ClampIntegrator):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        error = Signal(signed(9), name=_UNNAMED)
-        gathering = Signal(name=_UNNAMED)
+        error = Signal(signed(9))
+        gathering = Signal()
         closing = Signal()
         count = Signal(_LOG2_LONGEST_WINDOW + 1)
         errors = Signal(signed(len(error) + _LOG2_LONGEST_WINDOW))
@@ -88,7 +86,7 @@ class MeanIntegrator(ClampIntegrator):
             m.d.sync += [step.eq(errors), errors.eq(0), count.eq(0), closing.eq(0)]
 
         bits = len(self.dac) + _FRACTION_BITS
-        accumulator = Signal(bits, init=1 << bits - 1, name=_UNNAMED)
+        accumulator = Signal(bits, init=1 << bits - 1)
         total = Signal(bits + 1)
         out_of_range = total[-1]
         falling = step[-1]

@@ -8,9 +8,6 @@ from amaranth.lib.wiring import In, Out
 
 from backporch_common.errors import ParameterError
 
-# The released Verilog calls some registers of this block `signal`, and they keep that name.
-_UNNAMED = "$signal"
-
 
 class _Standard(NamedTuple):
     words: int
@@ -64,7 +61,7 @@ class TimingCodes(wiring.Component):
         # A digital line starts with its EAV, and takes its number from the sync that follows.
         column = Signal(range(standard.words), init=standard.to_sync - self._delay)
         number = Signal(10, init=1)
-        f = Signal(name=_UNNAMED)
+        f = Signal()
         v = Signal(init=1)
         m.d.sync += [
             f.eq((number < standard.first_field[0]) | (number > standard.first_field[1])),
@@ -72,8 +69,8 @@ class TimingCodes(wiring.Component):
         ]
 
         # Each part of the line has a register, which keeps the path from `word` short.
-        h = Signal(init=1, name=_UNNAMED)
-        code = Signal(name=_UNNAMED)
+        h = Signal(init=1)
+        code = Signal()
         active = Signal()
         sav = standard.words - _ACTIVE_WORDS - 4
         m.d.sync += column.eq(column + 1)

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from backporch_common.errors import InputError
+from backporch_common.prose import listed
 from backporch_common.text import decoded_text
 
-from ._messages import Warnings, listed
+from ._warnings import Warnings
 
 # A project's own folder, from which its tools count, is often one or two above its sources.
 _FOLDERS_ABOVE = 2
@@ -146,7 +147,7 @@ class FileFinder:
         last_part = _as_path(name).name.lower()
         alike = [path for path in self.files_in_folders if path.name.lower() == last_part]
         if alike:
-            return f"; only part of that name matches {listed(alike, 'and')}"
+            return f"; only part of that name matches {listed(alike)}"
         return "; name its folder with -I"
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.chips import ConverterChip, Role
+from backporch_common.prose import counted
 from backporch_models.analog import Circuit
 from backporch_models.converters import converter
 from backporch_models.video import Board, VideoSignal
@@ -153,19 +154,14 @@ class PulseJudge:
         off_porch = "the clamp pulse is off the back porch"
         needs = f"the {self._chip.title} needs"
         if fault is PulseFault.ON_SYNC:
-            return f"{off_porch}: it starts {_clocks(-delay)} before the sync ends"
+            return f"{off_porch}: it starts {counted(-delay, 'clock')} before the sync ends"
         if fault is PulseFault.ON_PICTURE:
-            return f"{off_porch}: it ends {_clocks(overlap)} after the picture starts"
+            return f"{off_porch}: it ends {counted(overlap, 'clock')} after the picture starts"
         if fault is PulseFault.EARLY:
-            return (
-                f"the clamp pulse is too early: it starts {_clocks(delay)} after the sync, "
-                f"and {needs} {least_delay}"
-            )
-        return f"the clamp pulse is too short: it lasts {_clocks(width)}, and {needs} {least_width}"
-
-
-def _clocks(count: int) -> str:
-    return "1 clock" if count == 1 else f"{count} clocks"
+            starts = f"it starts {counted(delay, 'clock')} after the sync"
+            return f"the clamp pulse is too early: {starts}, and {needs} {least_delay}"
+        lasts = f"it lasts {counted(width, 'clock')}"
+        return f"the clamp pulse is too short: {lasts}, and {needs} {least_width}"
 
 
 def _picture_starts(de: _Logic, line_starts: _Clocks) -> _Clocks:

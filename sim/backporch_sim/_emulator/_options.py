@@ -24,30 +24,32 @@ class EmulatorOptions(RasterOptions, AnalogOptions, total=False):
     picture: Annotated[FilePath | Picture | None, _camera("--input",
         "the picture that the camera shows (default: colour bars)", "FILE", "path")]
     picture_size: Annotated[tuple[int, int] | None, _camera("--picture-size",
-        "store the picture at this size, and enlarge it by repetition (default: the active "
-        "area's, and on a board the largest that fits)", "WxH", "size")]
+        "store the picture at this size, and enlarge it by repetition (default: the size of the "
+        "visible area, or on an FPGA board the largest that fits)", "WxH", "size")]
     input_b: Annotated[FilePath | Picture | None, _camera("--input-b",
         "the picture on the THS7327's input B (default: input A's)", "FILE", "path")]
     faults: Annotated[Faults | None, _camera("--fault",
         f"spoil the source: {', '.join(EMULATED_FAULTS)}", "NAME=VALUE", "faults")]
-    seed: Annotated[int, _camera("--seed", "picks the device and the noise", "N", "whole", 0)]
+    seed: Annotated[int, _camera("--seed",
+        "picks the chip's analog errors and the noise (default: 0)", "N", "whole", 0)]
     timing_delay: Annotated[int, _camera("--timing-delay",
-        "the clocks by which the timing outputs follow the samples (default: 0)",
+        "delay the timing outputs (default: 0, in step with the chip's analog input)",
         "CLOCKS", "whole", 0)]
-    format: Annotated[str | None, _board("--format", "strap the format's pins, as in 4:2:2")]
+    format: Annotated[str | None, _board("--format",
+        "tie the pins that select the output format, as in 4:2:2")]
     straps: Annotated[Mapping[str, object] | None, _board("--strap",
         "tie an input inside the module, as in oe_n=0; a replacement also takes one pin, as in "
         "MODE1=1, or leaves an output open, as in port_c=open", "PIN=VALUE", "pairs")]
     clock_hz: Annotated[float | None, _board("--clock",
-        "as in 27MHz (default: the usual one for the raster, and in a replacement the chip's "
-        "fastest)", "HZ", "hertz")]
+        "the chip's clock, as in 27MHz (default: the usual one for the standard, and in a "
+        "replacement the chip's fastest)", "HZ", "hertz")]
     options: Annotated[Mapping[str, object] | None, _board("--option",
         "how the chip is wired, as `backporch chips` lists; an emulator also takes source=port, "
         "and a replacement takes level_shifters=on and clamp_circuit=clpv", "NAME=VALUE", "pairs")]
     parameters: Annotated[Mapping[str, object] | None, _board("--set",
         "set a parameter of the core; `backporch chips` lists them", "NAME=VALUE", "pairs")]
     device: Annotated[str, _board("--device",
-        "ideal, typical (default) or worst", default="typical")]
+        "the chip's analog errors: ideal, typical (default) or worst", default="typical")]
     buffer: Annotated[Settings | str | None, _board("--buffer",
         "put a THS7327 first; SETTINGS are those that your I²C master will write, as in "
         "filter=9,ch1.mode=ac-stc-mid", "SETTINGS", "settings")]

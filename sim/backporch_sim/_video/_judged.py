@@ -19,10 +19,11 @@ _verdict = partial(Flag, group="the verdict")
 # fmt: off
 class VerdictOptions(TypedDict, total=False):
     watch: Annotated[PinMap | None, _verdict("--watch",
-        "the design's own picture: rgb=R,G,B or ycbcr=Y,CB,CR with de=PORT, or port_a=PORT and "
-        "its fellows", "WHAT=PORTS", "pairs")]
+        "the ports that carry the design's picture: rgb=R,G,B or ycbcr=Y,CB,CR, with de=PORT; "
+        "for a picture in the chip's own format, port_a=PORT and so on", "WHAT=PORTS", "pairs")]
     lead_in: Annotated[int, _verdict("--lead-in",
-        "frames in which the design may lock (default: 1)", "FRAMES", "whole", 1)]
+        "frames that are not judged, while the design locks (default: 1)",
+        "FRAMES", "whole", 1)]
     min_psnr_db: Annotated[float | None, _verdict("--min-psnr",
         "fail if the picture is worse than this", "DB", "number")]
     strict: Annotated[bool, _verdict("--strict",

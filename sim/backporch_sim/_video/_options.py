@@ -30,11 +30,13 @@ _FAULTS = ", ".join(fault.name for fault in fields(Faults))
 
 class RasterOptions(TypedDict, total=False):
     standard: Annotated[str | Standard | None, _scene("--standard",
-        f"{', '.join(STANDARDS)} or an X11 modeline (default: a capture's own, else ntsc)")]
+        f"the video's timing: {', '.join(STANDARDS)} or an X11 modeline "
+        "(default: a capture's own, else ntsc)")]
     sync: Annotated[str | None, _scene("--sync",
-        f"{', '.join(SYNC_STYLES)} (default: a capture's own, else the standard's)", "STYLE")]
+        f"the kind of sync: {', '.join(SYNC_STYLES)} "
+        "(default: a capture's own, else the standard's)", "STYLE")]
     encoding: Annotated[str | None, _scene("--encoding",
-        "component (default); composite, on channel A; or s-video, on A and B")]
+        "how colour is sent: component (default); composite, on channel A; or s-video, on A and B")]
     setup: Annotated[float | None, _scene("--setup",
         "black's height above blanking in composite and s-video, as in 7.5 for American NTSC "
         "(default: a capture's own, else 0)", "IRE", "number")]
@@ -42,11 +44,12 @@ class RasterOptions(TypedDict, total=False):
 
 class SceneOptions(RasterOptions, total=False):
     frames: Annotated[int | None, _scene("--frames",
-        "whole frames after settling (default: 1, or all of the input if a file holds them all)",
-        "N", "count")]
+        "the frames to play once the clamp has settled (default: 1, or the whole input if an "
+        "output file can hold it)", "N", "count")]
     faults: Annotated[Faults | None, _scene("--fault",
         f"spoil the source: {_FAULTS}", "NAME=VALUE", "faults")]
-    seed: Annotated[int, _scene("--seed", "picks the device and the noise", "N", "whole", 0)]
+    seed: Annotated[int, _scene("--seed",
+        "picks the chip's analog errors and the noise (default: 0)", "N", "whole", 0)]
     input_b: Annotated[Input, _scene("--input-b",
         "the video on the THS7327's input B (default: input A's)", "FILE", "path")]
     outputs: Annotated[Iterable[FilePath], _output("-o --output",
@@ -57,8 +60,9 @@ class SceneOptions(RasterOptions, total=False):
 class WiringOptions(TypedDict, total=False):
     chip: Required[Annotated[str, _board("--chip", "a converter; `backporch chips` lists them")]]
     format: Annotated[str | None, _board("--format",
-        "the output format, as in 4:2:2 (default: the full rate)")]
-    clock_hz: Annotated[float | None, _board("--clock", "as in 27e6 or 27MHz", "HZ", "hertz")]
+        "the output format, as in 4:2:2 (default: the one that carries every sample)")]
+    clock_hz: Annotated[float | None, _board("--clock",
+        "the chip's clock, as in 27e6 or 27MHz", "HZ", "hertz")]
     options: Annotated[Mapping[str, object] | None, _board("--option",
         "choose how the chip is wired; `backporch chips` lists the options", "NAME=VALUE", "pairs")]
 
@@ -67,10 +71,10 @@ class AnalogOptions(TypedDict, total=False):
     reference_volts: Annotated[tuple[float, float] | None, _board("--reference",
         "the reference pins' volts, as in 0.5,2.5", "BOTTOM,TOP", "numbers")]
     gain: Annotated[ArrayLike | None, _board("--gain",
-        "volts a volt, from the source to the pins (default: white at code 235)",
+        "the voltage gain from the source to the pins (default: white at code 235)",
         "G[,G,G]", "numbers")]
     coupling: Annotated[str | None, _board("--coupling",
-        "ac (the default wherever the chip can clamp) or dc")]
+        "how the inputs are coupled: ac (the default wherever the chip can clamp) or dc")]
     clamp_farads: Annotated[float | None, _board("--clamp-farads",
         "the coupling capacitor, as in 100e-9", "F", "number")]
 
@@ -84,17 +88,17 @@ class RunOptions(SceneOptions, BoardOptions, total=False):
         "where the chip samples, from the pixel's centre: ±0.5 is its edge (default: 0)",
         "CLOCKS", "number", 0.0)]
     device: Annotated[str, _board("--device",
-        "ideal, typical (default) or worst", default="typical")]
+        "the chip's analog errors: ideal, typical (default) or worst", default="typical")]
     parameters: Annotated[Mapping[str, object] | None, _board("--set",
         "set a parameter of the core; `backporch chips` lists them", "NAME=VALUE", "pairs")]
     buffer: Annotated[THS7327Chip | Settings | str | None, _board("--buffer",
         "put a THS7327 first, set up over I²C, as in filter=9,ch1.mode=ac-stc-mid",
         "SETTINGS", "settings")]
     ports: Annotated[str, _output("--ports",
-        "the ports in a .raw file (default: abc)", default="abc")]
+        "which data ports a .raw file holds (default: abc)", default="abc")]
     plot: Annotated[FilePath | None, _output("--plot",
-        "a vectorscope and one line, as .png, .svg or .pdf", "FILE", "path")]
+        "plot a vectorscope and one video line, as .png, .svg or .pdf", "FILE", "path")]
     trace: Annotated[FilePath | None, _output("--trace",
         "write analog and digital waves", "VCD", "path")]
     trace_lines: Annotated[range, _output("--trace-lines",
-        "the lines to trace (default: 100-101)", "FIRST-LAST", "lines", range(100, 102))]
+        "the video lines to trace (default: 100-101)", "FIRST-LAST", "lines", range(100, 102))]

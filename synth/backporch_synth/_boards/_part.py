@@ -7,6 +7,7 @@ from pathlib import Path
 
 from backporch_common.errors import InputError, ParameterError
 from backporch_common.output import FilePath
+from backporch_common.prose import abridged
 from backporch_common.text import decoded_text
 
 from ._catalogue import FpgaBoard
@@ -77,9 +78,7 @@ def read_constraints(
             f"this part takes a .{family.constraints_suffix} file"
         )
     if missing := [port for port in ports if port not in pins]:
-        names = ", ".join(missing[:_NAMES_SHOWN])
-        if len(missing) > _NAMES_SHOWN:
-            names += f" and {len(missing) - _NAMES_SHOWN} more"
+        names = abridged(missing, _NAMES_SHOWN)
         raise InputError(f"{path} gives no pin to {names}; place or strap every port")
     owners: dict[str, str] = {}
     for port, pin in pins.items():

@@ -5,12 +5,14 @@ drops most names and leaves widths to implicit extension. So the last step is ou
 Yosys prove that the text equals the design.
 """
 
+from backporch_common.verilog import declaration
+
 from ._module import module_text
 from ._names import check_module_name
 from ._netlist import elaborate
 from ._pads import open_drain_pins, pads, pads_text
 from ._platform import tables_of
-from ._syntax import declaration, module, sink
+from ._syntax import module, sink
 
 __all__ = [
     "check_module_name",

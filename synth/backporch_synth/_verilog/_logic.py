@@ -6,10 +6,12 @@ from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
 
+from backporch_common.verilog import declaration
+
 from ._names import Names
 from ._netlist import Bit, Bits, Cell
 from ._operators import apply, operands, result_width
-from ._syntax import Expression, concatenation, constant, declaration, statement
+from ._syntax import Expression, concatenation, constant, statement
 
 
 class _Place(NamedTuple):

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from backporch_common.errors import ToolError
+from backporch_common.verilog import declaration
 
 from .._design import Port
 from ._logic import Logic
 from ._names import Names
 from ._netlist import Bits, Cell, Netlist
 from ._platform import SYNCHRONISER_ATTRIBUTES
-from ._syntax import constant, declaration, module, sink, statement
+from ._syntax import constant, module, sink, statement
 from ._tables import rom_texts
 
 

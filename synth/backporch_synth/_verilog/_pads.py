@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from backporch_common.verilog import declaration
+
 from .._design import Port
-from ._syntax import declaration, module
+from ._syntax import module
 
 
 class Pad(NamedTuple):

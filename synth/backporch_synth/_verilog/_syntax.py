@@ -49,10 +49,6 @@ def constant(bits: Bits) -> str:
     return f"{len(bits)}'d{value}"
 
 
-def declaration(kind: str, width: int, name: str) -> str:
-    return f"{kind} {name}" if width == 1 else f"{kind} [{width - 1}:0] {name}"
-
-
 def statement(head: str, value: Expression, indent: str) -> str:
     """`head` and `value` on one line if they fit, else with a line for each case of a choice."""
     line = f"{indent}{head} {value.text};"

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from backporch_common.verilog import declaration
+
 from ._names import Names
 from ._netlist import Cell
 from ._platform import RomContents
-from ._syntax import declaration
 
 _WORDS_A_LINE = 4
 

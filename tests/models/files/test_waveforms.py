@@ -226,7 +226,7 @@ def test_a_chroma_file_is_a_second_channel(save, system):
     waveform = read_waveform(path)
     assert np.array_equal(waveform.samples, np.transpose([luma, ~luma])[:-4])
     assert (waveform.roles, waveform.files[-1]) == ({"y": 1, "c": 2}, chroma)
-    assert (waveform.standard, waveform._system) == ("ntsc", system.lower().replace("_", "-"))
+    assert waveform.standard == "ntsc"
     chroma.write_bytes(bytes(100))
     alone = read_waveform(path)
     assert (alone.samples.shape[1], alone.roles) == (1, {})

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from backporch_common.prose import counted
+
 from .._raster._colour import Picture, psnr
 from ._candidates import about_as_good
 from ._coding import RGB, Planes, recoded
-from ._diagnosis import Diagnosis, counted, psnr_text
+from ._diagnosis import Diagnosis, psnr_text
 from ._error_location import error_location, slant, slant_text
 from ._evidence import Evidence
 from ._examination import Examination
@@ -116,7 +118,7 @@ class Comparison:
         """What was found about the picture's scale, borders, crop, range, bits and lateness."""
         notes = notes_but_for_lateness(self)
         if self.frames_late:
-            notes.append(f"the picture is {counted(self.frames_late, 'frame')} late")
+            notes.append(f"the picture is {counted(abs(self.frames_late), 'frame')} late")
         return notes
 
     @cached_property

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from backporch_common.prose import listed
+
 from ._thresholds import NO_ERROR_DB
 
 
@@ -15,18 +17,6 @@ class Diagnosis(NamedTuple):
     cause: str
     #: A sentence that names the mistake. Where it can, it gives the PSNR with and without it.
     message: str
-
-
-def counted(number: int, unit: str) -> str:
-    """A number with its unit and without its sign, as in "1 row" and "2 rows"."""
-    return f"1 {unit}" if abs(number) == 1 else f"{abs(number)} {unit}s"
-
-
-def listed(words: Sequence[str]) -> str:
-    """Join words into a list, as in "R, G and B"."""
-    if len(words) == 1:
-        return words[0]
-    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def with_verb(words: Sequence[str]) -> str:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from backporch_common.prose import counted, listed
+
 from ._coding import Floats, Planes, rounded
-from ._diagnosis import counted, listed
 from ._thresholds import MOST_STEP, SCALER_SLACK
 
 _Indices = NDArray[np.intp]
@@ -198,8 +199,8 @@ class Slip(NamedTuple):
         parts = []
         if self.right:
             way = "right" if self.right > 0 else "left"
-            parts.append(f"{counted(self.right, 'pixel')} too far {way}")
+            parts.append(f"{counted(abs(self.right), 'pixel')} too far {way}")
         if self.down:
             way = "down" if self.down > 0 else "up"
-            parts.append(f"{counted(self.down, 'row')} too far {way}")
+            parts.append(f"{counted(abs(self.down), 'row')} too far {way}")
         return listed(parts)

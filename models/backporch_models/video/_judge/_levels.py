@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from backporch_common.prose import listed
+
 from ._coding import Coding, Floats, mapped
-from ._diagnosis import listed, with_verb
+from ._diagnosis import with_verb
 from ._mistakes import Imitation, Mistake, Mistakes, Site, scaling
 from ._thresholds import (
     CLIPPING_MARGIN,

@@ -16,9 +16,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from backporch_common.prose import listed
+
 from ..._colour_figures import BLACK_CODE, LUMA_SPAN, NO_COLOUR_CODE
 from ._coding import ALL_WIRED, RGB, Affine, Coding, Route
-from ._diagnosis import listed, with_verb
+from ._diagnosis import with_verb
 
 #: What each of the 256 values becomes, with a row for each channel.
 Tables = NDArray[np.uint8]

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from backporch_common.prose import listed
+
 from ._coding import ALL_WIRED, RGB, Route
-from ._diagnosis import listed
 from ._layout import Filter, Layout, Stretch
 from ._setup import PictureSetup
 

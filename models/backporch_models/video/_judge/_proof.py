@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._diagnosis import Diagnosis, counted, psnr_text, with_verb
+from backporch_common.prose import counted
+
+from ._diagnosis import Diagnosis, psnr_text, with_verb
 from ._evidence import NO_DELAYS, Evidence, Explanation, looks_wrapped, smooth_trial
 from ._layout import Layout, Slip
 from ._levels import bend
@@ -152,4 +154,4 @@ def _place_claims(explanation: Explanation, proper: Layout, chroma_step: int) ->
 
 def _delay_text(names: list[str], pixels: int, others: str) -> str:
     way = "behind" if pixels > 0 else "ahead of"
-    return f"{with_verb(names)} {counted(pixels, 'pixel')} {way} {others}"
+    return f"{with_verb(names)} {counted(abs(pixels), 'pixel')} {way} {others}"

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from backporch_common.prose import counted
+
 from .._raster._colour import decibels
-from ._diagnosis import counted
 from ._square_errors import Profile
 from ._thresholds import FEWEST_TORN_ROWS, TEAR_NOISE, TEAR_RATIO
 
@@ -31,7 +32,7 @@ class Tear(NamedTuple):
         if self.last_row > self.first_row:
             place = f"between rows {top + self.first_row} and {top + self.last_row}"
         gap = self.late_below - self.late_above
-        below = f"{counted(gap, 'frame')} {'older' if gap > 0 else 'newer'} than those above"
+        below = f"{counted(abs(gap), 'frame')} {'older' if gap > 0 else 'newer'} than those above"
         if not gap:
             below = "woven from other fields than those above"
         return f"the picture is torn {place}, and the rows from there on are {below}"

@@ -15,10 +15,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from backporch_common.prose import counted, listed
+
 from .._raster._colour import decibels
 from ._candidates import Fit
 from ._coding import Floats, Planes, luma
-from ._diagnosis import Diagnosis, counted, listed
+from ._diagnosis import Diagnosis
 from ._layout import Layout, Stretch
 from ._square_errors import Profile
 from ._thresholds import (
@@ -182,7 +184,7 @@ def find_late_rows(overlap: Overlap, right_db: float) -> LineFault | None:
     way = "right" if delay > 0 else "left"
     lines = tuple(range(overlap.seen.shape[1])[rows])
     return LineFault(
-        LineKind.ROWS, lines, f"the {which} rows are {counted(delay, 'pixel')} too far {way}"
+        LineKind.ROWS, lines, f"the {which} rows are {counted(abs(delay), 'pixel')} too far {way}"
     )
 
 

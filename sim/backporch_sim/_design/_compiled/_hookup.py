@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from backporch_common.chips import Role
 from backporch_common.errors import InputError
+from backporch_common.prose import counted
 from backporch_models.video import Board
 
 from .._hdl._ports import DesignPort, PortBits
@@ -281,7 +282,7 @@ def _listed(stretches: list[PortBits]) -> str:
 
 
 def _bits_wide(width: int) -> str:
-    return f"{width} bit wide" if width == 1 else f"{width} bits wide"
+    return f"{counted(width, 'bit')} wide"
 
 
 def _tied_value(value: int | str) -> int | None:

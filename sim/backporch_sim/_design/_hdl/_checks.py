@@ -9,6 +9,7 @@ from pyslang.ast import ArgumentDirection, SymbolKind
 from pyslang.syntax import SyntaxKind
 
 from backporch_common.errors import InputError
+from backporch_common.prose import abridged
 
 from ._elaboration import Elaboration
 from ._flat_text import Place
@@ -189,10 +190,8 @@ def warnings(design: Elaboration, library: PrimitiveLibrary) -> Iterator[str]:
 
 
 def _names(repeated: Iterable[str]) -> str:
-    names = list(dict.fromkeys(repeated))
-    if len(names) > _MOST_NAMES:
-        names = [*names[:_MOST_NAMES], f"and {len(names) - _MOST_NAMES} more"]
-    return f": {', '.join(names)}" if names else ""
+    names = dict.fromkeys(repeated)
+    return f": {abridged(names, _MOST_NAMES)}" if names else ""
 
 
 def _wires_as_registers(design: Elaboration) -> Iterator[_Doubt]:

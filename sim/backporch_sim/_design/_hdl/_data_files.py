@@ -18,7 +18,7 @@ from backporch_common.verilog import verilog_tokens
 
 from .._escapes import string_literal
 from .._finder import FileFinder
-from .._messages import Warnings
+from .._warnings import Warnings
 from ._contents import read_contents
 from ._elaboration import Elaboration, as_literal, as_text, constant
 from ._flat_text import Edit, Line, from_pyslang

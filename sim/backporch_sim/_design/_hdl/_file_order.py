@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from backporch_common.prose import listed
+
 from .._finder import FileFinder
-from .._messages import Warnings, listed
+from .._warnings import Warnings
 from ._folders import Folders
 from ._lists import HEADERS, VERILOG, VHDL
 from ._preprocess import Preprocessed, SourceText

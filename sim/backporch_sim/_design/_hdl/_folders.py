@@ -6,10 +6,11 @@ from itertools import pairwise
 from pathlib import Path
 
 from backporch_common.errors import InputError
+from backporch_common.prose import listed
 from backporch_common.verilog import verilog_tokens
 
 from .._finder import FileFinder
-from .._messages import Warnings, listed
+from .._warnings import Warnings
 from ._lists import SCHEMATICS, VERILOG
 
 _BEFORE_A_MODULE_NAME = (

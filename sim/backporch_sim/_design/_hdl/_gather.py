@@ -9,9 +9,9 @@ from pyslang.syntax import SyntaxKind
 from backporch_common.errors import InputError
 
 from .._finder import FileFinder
-from .._messages import Warnings
 from .._vhdl._libraries import VhdlSources
 from .._vhdl._mixed import VhdlDesign
+from .._warnings import Warnings
 from ._flat_text import FlatText
 from ._library import PrimitiveLibrary
 from ._lists import VHDL, schematic_error

@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from backporch_common.cache import cached
+from backporch_common.prose import abridged
 
 from ._request import Lead, LeadKind, UserDesign
 
@@ -27,7 +28,9 @@ def leads(design: UserDesign, tied: Mapping[str, int], driven: Collection[str]) 
                 found[LeadKind.TIED_RESET].append(f"{text} follows --tie {port}={tied[port]}")
         elif not any(net in tied or net in driven for net in nets):
             found[kind].append(text)
-    sentences = {kind: _sentence(texts) for kind, texts in found.items() if texts}
+    sentences = {
+        kind: abridged(texts, _MOST_OF_A_KIND, "; ") for kind, texts in found.items() if texts
+    }
     if LeadKind.TIED_RESET in sentences:
         sentences[LeadKind.TIED_RESET] += (
             "; a register starts at 0 and gets its reset value only from a pulse, such as "
@@ -39,13 +42,7 @@ def leads(design: UserDesign, tied: Mapping[str, int], driven: Collection[str]) 
 def doubly_driven(design: UserDesign) -> list[str]:
     """The sentence on nets with two drivers, which Verilator may refuse in its own words."""
     texts = [lead.text for lead in _all_leads(design) if lead.kind is LeadKind.TWO_DRIVERS]
-    return [_sentence(texts)] if texts else []
-
-
-def _sentence(texts: list[str]) -> str:
-    if len(texts) > _MOST_OF_A_KIND:
-        texts = [*texts[:_MOST_OF_A_KIND], f"and {len(texts) - _MOST_OF_A_KIND} more"]
-    return "; ".join(texts)
+    return [abridged(texts, _MOST_OF_A_KIND, "; ")] if texts else []
 
 
 def _all_leads(design: UserDesign) -> list[Lead]:

@@ -11,9 +11,9 @@ from backporch_common.errors import InputError
 from backporch_common.verilog import verilog_tokens
 
 from .._finder import FileFinder
-from .._messages import Warnings
 from .._module_interface import ModuleInterface
 from .._vhdl._mixed import VhdlDesign
+from .._warnings import Warnings
 from . import _checks, _mends
 from ._data_files import DataFiles
 from ._elaboration import Elaboration

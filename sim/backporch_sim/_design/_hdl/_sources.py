@@ -17,7 +17,7 @@ from ..._tools._ghdl import ghdl_version
 from ..._tools._paths import as_paths
 from ..._tools._verilator import include_folders
 from .._finder import FileFinder, Observations
-from .._messages import Warnings
+from .._warnings import Warnings
 from ._lists import HEADERS, SCHEMATICS, VERILOG, VHDL, GivenSources, given_sources
 from ._request import Request, UserDesign
 

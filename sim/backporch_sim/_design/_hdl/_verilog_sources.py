@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .._finder import FileFinder, without_aliases
-from .._messages import Warnings
 from .._module_interface import ModuleInterface
+from .._warnings import Warnings
 from ._file_order import FileOrder
 from ._flat_text import Place
 from ._folders import Folders, without_shells

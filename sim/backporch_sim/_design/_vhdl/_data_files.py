@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 from backporch_common.errors import InputError
+from backporch_common.prose import listed
 
 from .._finder import FileFinder
-from .._messages import listed
 from ._file import VhdlFile
 from ._tokens import TokenEdit, before, find, is_name, split
 
@@ -64,7 +64,7 @@ def contents_of(name: str, lines: Mapping[str, int], finder: FileFinder) -> byte
         places.setdefault(finder.contents(path), f"{path} at {file}:{line}")
     if len(places) > 1:
         raise InputError(
-            f"{name} is {listed(list(places.values()), 'and')}, but GHDL can open only one file "
+            f"{name} is {listed(list(places.values()))}, but GHDL can open only one file "
             "of a name; give them different names"
         )
     return next(iter(places))

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from .._messages import listed
+from backporch_common.prose import abridged, listed
+
 from ._plan import ReplayPlan, has_timing
 from ._recording import SignalRecording
 from ._replay import START_UP_RECORDS, Ending, Replayed, Replayer
@@ -142,9 +143,7 @@ class ReplayJudge:
 
     def _names(self, numbers: list[int]) -> str:
         names = [self._plan.signals[number].name for number in sorted(numbers)]
-        if len(names) > _MOST_NAMES:
-            names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES} more"]
-        return listed(names, "and")
+        return abridged(names, _MOST_NAMES) if len(names) > _MOST_NAMES else listed(names)
 
     def _when(self, record: int) -> str:
         return f"clock {self._recording.clock(record):,}"

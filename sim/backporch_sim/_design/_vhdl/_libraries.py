@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from backporch_common.errors import InputError
+from backporch_common.prose import listed
 
 from ..._tools._ghdl import as_ghdl_text
 from .._finder import FileFinder, without_aliases
-from .._messages import Warnings, listed
 from .._module_interface import VerilogModules
+from .._warnings import Warnings
 from ._file import DesignUnit, Instantiation, UnitKind, VhdlFile
 from ._tokens import as_synthesis_sees, find, line_of_open_pragma
 
@@ -98,7 +99,7 @@ def needed_by(root: Path, top: str, sources: VhdlSources, left_out: set[str]) ->
         files = _Walk(sources, left_out).from_top(sources.files[root].in_library(aliases[0]), top)
     for name, libraries in libraries_by_file(files).items():
         if len(libraries) > 1:
-            sources.warnings.add(f"{name} is used for the libraries {listed(libraries, 'and')}")
+            sources.warnings.add(f"{name} is used for the libraries {listed(libraries)}")
         if name in sources.open_pragmas:
             sources.warnings.add(sources.open_pragmas[name])
     _check_defined_once(files)

@@ -20,19 +20,20 @@ class ChoiceOptions(TypedDict, total=False):
     tests: Annotated[Sequence[str], Flag("--test",
         "run only the tests with TEXT in their name; may be repeated", "TEXT", "texts", ())]
     datasheet_only: Annotated[bool, Flag("--datasheet-only",
-        "check only what the datasheet states, and none of our choices", form="switch",
-        default=False)]
+        "check only what the datasheet states, and not what we chose where it is unclear",
+        form="switch", default=False)]
     netlist: Annotated[bool, Flag("--netlist",
         "test the iCE40 netlist in place of the Verilog", form="switch", default=False)]
     parameters: Mapping[str, object] | None
     verilog: Annotated[FilePath | Iterable[FilePath] | None, _own("--verilog",
         "test these Verilog or SystemVerilog files, which have the core's ports; name the chip "
         "first", "FILE", "several_paths")]
-    top: Annotated[str | None, _own("--top", "their module, if several could be the chip", "NAME")]
+    top: Annotated[str | None, _own("--top",
+        "the module to test, if the files have several that could be the chip", "NAME")]
     includes: Annotated[Iterable[FilePath], _own("-I",
         "a folder of include files", "DIR", "paths", ())]
     defines: Annotated[Mapping[str, object] | None, _own("-D",
-        "a define", "NAME[=VALUE]", "defines")]
+        "define a Verilog macro", "NAME[=VALUE]", "defines")]
 
 
 class RegressOptions(ChoiceOptions, total=False):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from backporch_common.chips import CHIPS, Chip, Role, describe
 from backporch_common.errors import InputError, ParameterError
+from backporch_common.prose import counted
 from backporch_common.text import decoded_text
 from backporch_synth import Design, Port
 
@@ -234,4 +235,4 @@ def _unknowable(core: Design, absent: frozenset[str]) -> frozenset[str]:
 
 
 def _kind(port: DesignPort | Port) -> str:
-    return f"an {port.direction} of {port.width} bit{'' if port.width == 1 else 's'}"
+    return f"an {port.direction} of {counted(port.width, 'bit')}"

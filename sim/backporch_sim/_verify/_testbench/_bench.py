@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from backporch_common.chips import Role
+from backporch_common.verilog import declaration
 from backporch_models.converters import converter
 
 from ._regression import RegressionVectors
 from ._symbol import Symbol
-from ._text import declared, joined, listed, real, template
+from ._text import joined, listed, real, template
 from ._vectors import STEPS_PER_VOLT, Column, Vectors, label
 
 # A bench reads a chip with a clock of its own this long before each rising edge.
@@ -74,7 +75,7 @@ def bench_text(
         top_bit=_bits(columns) - 1,
         first_bits=_bits(columns[:1]),
         columns=_lines(
-            f"{declared('reg', _bits([column]), column.name)} = {_rest(symbol, column.name)};"
+            f"{declaration('reg', _bits([column]), column.name)} = {_rest(symbol, column.name)};"
             for column in columns
         ),
         board=_lines(_board(symbol)),
@@ -198,7 +199,7 @@ def floats_wire(port: str, wires: list[str]) -> str:
     It is a wire, because Verilator cannot see Z from inside a task.
     """
     tests = listed(f"{wire} === 1'bz" for wire in wires[::-1])
-    return f"  {declared('wire', len(wires), port)}_floats = {{\n{tests}\n  }};"
+    return f"  {declaration('wire', len(wires), port)}_floats = {{\n{tests}\n  }};"
 
 
 def _checks(symbol: Symbol) -> Iterator[str]:

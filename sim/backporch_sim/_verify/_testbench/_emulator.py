@@ -2,9 +2,10 @@
 
 from backporch_common.chips import describe
 from backporch_common.errors import InputError
+from backporch_common.verilog import declaration
 from backporch_synth import Emulator, Port, verilog_files
 
-from ._text import declared, listed, real, template
+from ._text import listed, real, template
 
 # A receiver needs the start of the next frame to know that a frame is over.
 _SPARE_LINES = 12
@@ -47,9 +48,9 @@ def _bench(emulator: Emulator, lines: int | None) -> str:
         lines=raster.lines + _SPARE_LINES if lines is None else lines,
         line_clocks=raster.line_clocks,
         half_period=real(round(5e8 / emulator.clock_hz, 3)),
-        outputs="\n".join(f"  {declared('wire', port.width, port.name)};" for port in outputs),
+        outputs="\n".join(f"  {declaration('wire', port.width, port.name)};" for port in outputs),
         inputs="\n".join(
-            f"  {declared('wire', port.width, port.name)} = {_source(emulator, port)};"
+            f"  {declaration('wire', port.width, port.name)} = {_source(emulator, port)};"
             for port in wired
         ),
         straps=_straps(emulator),
@@ -61,7 +62,7 @@ def _bench(emulator: Emulator, lines: int | None) -> str:
 def _straps(emulator: Emulator) -> str:
     widths = {pin.name: pin.width for pin in describe(emulator.chip).pins}
     wires = [
-        f"  {declared('wire', widths[name], name)} = {widths[name]}'d{level};"
+        f"  {declaration('wire', widths[name], name)} = {widths[name]}'d{level};"
         for name, level in emulator.plan.straps.items()
         if name in widths
     ]

@@ -6,6 +6,7 @@ It is SystemVerilog, with a declaration in VHDL.
 from collections.abc import Iterator
 
 from backporch_common.chips import ConverterChip, PackagePin, Pin, Role
+from backporch_common.verilog import declaration
 from backporch_models.converters import converter
 from backporch_models.converters.streams import CHANNELS
 from backporch_synth import Design
@@ -13,7 +14,7 @@ from backporch_synth import Design
 from ._checks import checks_text
 from ._outputs import outputs_text
 from ._symbol import Symbol, literal
-from ._text import bullets, comment, declared, listed, real, template
+from ._text import bullets, comment, listed, real, template
 
 _LEFT_OUT_OF_A_CONVERTER = (
     "The analog clamp loop. The inputs here are DC-coupled, so bias them yourself.",
@@ -117,9 +118,10 @@ def _input(symbol: Symbol, signal: Pin) -> Iterator[str]:
     pins = symbol.vector(name)
     kind = _net(symbol, name)
     if signal.role in (Role.OUTPUT_ENABLE, Role.SYNC):  # These reach no register.
-        yield f"  {declared(kind, width, name)} = {pins};"
+        yield f"  {declaration(kind, width, name)} = {pins};"
         return
-    yield f"  {declared(kind, width, name)}_pins = {pins};\n  {declared('wire', width, name)};"
+    yield f"  {declaration(kind, width, name)}_pins = {pins};"
+    yield f"  {declaration('wire', width, name)};"
     level_for_x = "1'b1" if signal.role is Role.BUS else "1'b0"
     yield (
         f'  {symbol.module}_input #({width}, {level_for_x}, "{pins}")\n'
@@ -184,7 +186,7 @@ def _core(symbol: Symbol, design: Design) -> Iterator[str]:
     nets = {port.name: port.name for port in design.ports} | {"rst": "1'b0"}
     for port in design.ports:
         if port.direction == "output":
-            yield f"  {declared('wire', port.width, port.name)};"
+            yield f"  {declaration('wire', port.width, port.name)};"
     connections = listed(f".{port}({net})" for port, net in nets.items())
     yield f"\n  {design.name} core (\n{connections}\n  );"
 

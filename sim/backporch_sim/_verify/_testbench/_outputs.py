@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from backporch_common.chips import CORNERS, Delay, Pin
+from backporch_common.verilog import declaration
 
 from ._symbol import Symbol
-from ._text import declared, joined, listed, real
+from ._text import joined, listed, real
 
 
 class _Edge(NamedTuple):
@@ -50,7 +51,7 @@ def _delays(symbol: Symbol, kind: str, signals: list[Pin]) -> Iterator[str]:
     lines = ["  // Each pin turns on and off in the time for its own level."]
     for drive, signal in drives.items():
         lines += [
-            f"  {declared('wire', signal.width, drive)}_late = ({drive}_high & {drive}_low)",
+            f"  {declaration('wire', signal.width, drive)}_late = ({drive}_high & {drive}_low)",
             f"      | ({signal.name}_late & {drive}_high) | (~{signal.name}_late & {drive}_low);",
         ]
     yield "\n".join(lines)
@@ -86,7 +87,7 @@ def _delayed(
     lines = [f"  // {'; '.join(datasheet_symbols)}"]
     for width in dict.fromkeys(twins.values()):
         names = ", ".join(twin for twin in twins if twins[twin] == width)
-        lines.append(f"  {declared('wire', width, names)};")
+        lines.append(f"  {declaration('wire', width, names)};")
     lines += [
         f"  {symbol.module}_delay #({sum(widths.values())}, DELAYS,",
         f"      {figures(rise)},",

@@ -36,11 +36,6 @@ def joined(parts: Iterable[str]) -> str:
     return highest_first[0] if len(highest_first) == 1 else f"{{{', '.join(highest_first)}}}"
 
 
-def declared(kind: str, width: int, name: str) -> str:
-    """A Verilog declaration, such as `wire [7:0] name`."""
-    return f"{kind} {name}" if width == 1 else f"{kind} [{width - 1}:0] {name}"
-
-
 def listed(items: Iterable[str], indent: str = "      ") -> str:
     """`items` between commas, as many on a line as fit, and none cut in two."""
     lines = [indent]

@@ -37,8 +37,10 @@ _output = partial(Flag, group="output")
 class _DeviceOptions(SceneOptions, total=False):
     """Each goes to `THS7327Chip` under its own name."""
 
-    supply: Annotated[float | None, _chip("--supply", "2.7 to 5 (default: 3.3)", "VOLTS", "number")]
-    device: Annotated[str | None, _chip("--device", "ideal, typical (default) or worst")]
+    supply: Annotated[float | None, _chip("--supply",
+        "the supply, 2.7 to 5 (default: 3.3)", "VOLTS", "number")]
+    device: Annotated[str | None, _chip("--device",
+        "the chip's analog errors: ideal, typical (default) or worst")]
     schmitt_adjust: Annotated[float | None, _board("--schmitt",
         "the H and V inputs' threshold, 0.9 to 2 (default: the chip's own)", "VOLTS", "number")]
     load_ohms: Annotated[float | None, _board("--load",
@@ -63,14 +65,15 @@ class BufferOptions(_DeviceOptions, total=False):
         LOGIC_VOLTS)]
     chip: THS7327Chip | None
     colour: Annotated[str | None, Flag("--colour",
-        "ypbpr, or rgb: the default for graphics and H/V sync", "SPACE", group="the video")]
+        "ypbpr or rgb (default: rgb for computer graphics or separate syncs, else ypbpr)",
+        "SPACE", group="the video")]
     scale: Annotated[float | None, Flag("--scale",
         "the volts for each of a waveform's units (default: 1 if they look like volts, else what "
         "makes white 0.7 V)", "VOLTS", "number", group="the video")]
     output: Annotated[str, _output("--monitor",
         "look at the monitor outputs, not the buffer's", form="word", default="buffer")]
     plot: Annotated[FilePath | None, _output("--plot",
-        "a line before and after, as .png, .svg or .pdf", "FILE", "path")]
+        "plot one video line before and after the chip, as .png, .svg or .pdf", "FILE", "path")]
     line: Annotated[int | None, _output("--line",
         "the line to plot, from 1 (default: the middle of the picture)", "N", "count")]
 # fmt: on

@@ -24,20 +24,22 @@ class CosimOptions(RunOptions, VerdictOptions, total=False):
     includes: Annotated[Iterable[FilePath], _design("-I",
         "a folder of include files and modules", "DIR", "paths", ())]
     defines: Annotated[Mapping[str, object] | None, _design("-D",
-        "a define", "NAME[=VALUE]", "defines")]
+        "define a Verilog macro", "NAME[=VALUE]", "defines")]
     file_lists: Annotated[Iterable[FilePath], _design("-f",
         "a list of sources and options", "FILE", "paths", ())]
     top_parameters: Annotated[Mapping[str, object] | None, _design("-G",
         "a parameter of the top module", "NAME=VALUE", "pairs")]
     black_boxes: Annotated[Iterable[str], _design("--black-box",
-        "leave a module out; what it drives reads 0", "MODULE", "texts", ())]
+        "leave a module out, so that its outputs read 0", "MODULE", "texts", ())]
     pins: Annotated[PinMap | None, _design("--map",
         "wire a port to a pin of the chip, or to clk, rst, hsync, vsync, de, hblank, vblank, "
         "field, sync or porch (add _n for active low)", "PIN=PORT", "lists")]
     ties: Annotated[Mapping[str, int | str] | None, _design("--tie",
-        "hold an input at a value; the port * stands for all that are left", "PORT=VALUE", "pairs")]
+        "hold an input at a value; the port * stands for every input that is not wired",
+        "PORT=VALUE", "pairs")]
     clocks: Annotated[Mapping[str, float | str] | None, _design("--design-clock",
-        "a further clock, as in sys_clk=50MHz, or u.pll.c0=2x inside", "PORT=HZ", "rates")]
+        "drive a further clock, as in sys_clk=50MHz; u.pll.c0=2x drives an inner net at twice the "
+        "chip's clock", "PORT=HZ", "rates")]
     memories: Annotated[Iterable[str], _design("--memory",
         "a memory chip, as in sram:addr=A,data=D,we_n=WE,oe_n=OE, or an sdram with clk, cke, cs_n, "
         "ras_n, cas_n, we_n, ba, addr, dq and dqm", "KIND:PIN=PORT,...", "texts", ())]

@@ -47,12 +47,13 @@ class JudgeOptions(VerdictOptions, RasterOptions, total=False):
     chip: Annotated[str | None, _sent("--chip",
         "the converter ahead of the design (default: any with BT.601's levels)")]
     format: Annotated[str | None, _sent("--format",
-        "that chip's output format, as in 4:2:2 (default: the full rate)")]
+        "that chip's output format, as in 4:2:2 (default: the one that carries every sample)")]
     clock_hz: Annotated[float | None, _sent("--clock",
         "that chip's clock, as in 27e6 or 27MHz", "HZ", "hertz")]
     options: Annotated[Mapping[str, object] | None, _sent("--option",
         "how that chip is wired; `backporch chips` lists the options", "NAME=VALUE", "pairs")]
-    rate: Annotated[float | None, Flag("--rate", "for a file that has no times", "HZ", "hertz")]
+    rate: Annotated[float | None, Flag("--rate",
+        "the sample rate, for a file that has no times", "HZ", "hertz")]
     output: Annotated[FilePath | None, Flag("-o --output",
         "a .png for the design's last frame", "OUT", "path", group="output")]
 # fmt: on

@@ -95,6 +95,14 @@ def test_a_receiver_that_uses_only_the_codes_returns_the_photo(board, standard, 
     assert min(decibels(frame.picture()[area], photo) for frame in frames) >= least
 
 
+@pytest.mark.signoff
+def test_decode_says_that_the_codes_gave_it_the_lines(backporch, tmp_path):
+    stream = digitize(device="ideal", **CODED).pins["port_c"]
+    np.savetxt(tmp_path / "words.csv", stream, "%d", header="port_c", comments="")
+    options = ["--chip=sda9205", "--format=4:2:2", "--rate=27MHz", "--clock=27MHz"]
+    assert "lines from the timing codes;" in backporch("decode", "words.csv", *options).stdout
+
+
 RECEIVER = """
 module codes(input clk, de, hblank, vblank_n, input [7:0] port_c, output reg [7:0] word,
              output reg ok = 0, output reg [15:0] count = 0, output reg [19:0] blank = 0);

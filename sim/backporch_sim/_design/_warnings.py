@@ -1,6 +1,6 @@
-"""The warnings of one reading of a design, and how a message lists things."""
+"""The warnings of one reading of a design."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 
@@ -26,9 +26,3 @@ class Warnings:
 
     def __iter__(self) -> Iterator[str]:
         return (warning.text for warning in self._warnings)
-
-
-def listed(items: Sequence[object], conjunction: str) -> str:
-    """The items in words, as in "a, b or c"."""
-    *leading, last = map(str, items)
-    return f"{', '.join(leading)} {conjunction} {last}" if leading else last
