@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from pathlib import Path
 
 _FREQUENCY = re.compile(
     r"""
@@ -15,6 +16,11 @@ _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 def add_json(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
+
+
+def add_output_folder(parser: argparse.ArgumentParser) -> None:
+    help = "the folder to write into (default: this one)"
+    parser.add_argument("-o", "--output", metavar="DIR", type=Path, default=Path(), help=help)
 
 
 def add_assignments(

@@ -2,7 +2,6 @@
 
 import argparse
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from backporch_sim import export_emulator, write_testbench
@@ -19,14 +18,7 @@ _FOR_VECTORS = (*_FOR_VIDEO, "format", "clock_hz", "options", "parameters")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("chip", metavar="CHIP", help="a chip; `backporch chips` lists them")
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="DIR",
-        type=Path,
-        default=Path(),
-        help="the folder to write into (default: this one)",
-    )
+    _options.add_output_folder(parser)
     parser.add_argument(
         "--lines",
         type=_options.positive,

@@ -115,7 +115,7 @@ class PictureMonitor:
     def _rows(self) -> list[_Row]:
         words = np.array(self._line_words, np.uint32)
         # `row_gap` counts every clock, so the rows are found as if the clock enable were high.
-        recording = VideoRecording(words | _BITS["ce"], np.arange(len(words)))
+        recording = VideoRecording(words | np.uint32(_BITS["ce"]), np.arange(len(words)))
         vsync = words & _BITS["vsync"] != 0
         vsync_starts = np.flatnonzero(vsync[1:] & ~vsync[:-1]) + 1
         rows = []
