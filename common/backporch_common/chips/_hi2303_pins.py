@@ -104,7 +104,7 @@ TIMING = SwitchingTable(
     notes=(
         "The table names no pins for the setup and hold times. We apply them to every input that "
         "the core takes on the clock.",
-        "Misprint, probably: the greatest clock pulse is printed as 1.1 ms, though the slowest "
+        "Misprint, probably: the longest clock pulse is printed as 1.1 ms, though the slowest "
         "rate of 0.5 MSPS suggests 1.1 µs. The checks keep both figures as printed.",
     ),
 )

@@ -35,7 +35,8 @@ PACKAGE = Package(
     side=17,
     centred=True,
     notes=(
-        "Tie both TEST pins low. CLAMP acts on the analog side, so the core has no such port.",
+        "Tie both TEST pins low.",
+        "CLAMP acts on the analog side, so only the emulator has the port clamp, and not the core.",
         "Misprint: VREFLC is given as +5 V. It is +0.5 V, like the other two.",
     ),
 )
@@ -58,7 +59,7 @@ TIMING = SwitchingTable(
     ),
     notes=(
         "The datasheet gives no enable times.",
-        'Its table gives setup and hold times for "input data", and names no pins. We apply them '
-        "to every input that the core takes on the clock.",
+        'The datasheet gives setup and hold times for "input data", and names no pins. We apply '
+        "them to every input that the core takes on the clock.",
     ),
 )

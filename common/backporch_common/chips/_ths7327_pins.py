@@ -52,8 +52,8 @@ PACKAGE = Package(
     side=12,
     notes=(
         "Misprint: the table gives pin 37 to both AGND and +VA, and lists neither 47 nor 48. We "
-        "keep 37 as AGND, because it is out of order in the list for +VA, where it may stand for "
-        "47. Check pins 37, 38, 47 and 48 against TI's drawing before you lay out a board.",
+        "keep 37 as AGND. The list for +VA reads 29, 33, 38, 37, so its 37 may stand for 47. "
+        "Check pins 37, 38, 47 and 48 against TI's drawing before you lay out a board.",
         "Misprint: the row for MUX Select says that it acts while MUX MODE is high. The row for "
         "MUX MODE says low, and the core follows that.",
         "Misprint: the row for the buffer output of channel 2 calls it channel 1.",

@@ -109,7 +109,8 @@ TLV5734_TIMING = SwitchingTable(
         "The datasheet gives no output hold time and no enable times.",
         "Half a period at the rated 30 MHz is just under the printed 16.7 ns, so the checks "
         "allow 16.666 ns.",
-        "Table 3 lists three clock rates. At any other, the checks keep the times of the nearest, "
-        "in whole clocks. They never allow a clamp pulse of fewer than 16 clocks.",
+        "Table 3 lists three clock rates. At any other rate, the checks take the times of the "
+        "nearest listed rate, and round them to whole clocks. They never allow a clamp pulse of "
+        "fewer than 16 clocks.",
     ),
 )
