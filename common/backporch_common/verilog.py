@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-__all__ = ["VerilogToken", "declaration", "verilog_tokens"]
+__all__ = ["VerilogToken", "bit_select", "declaration", "verilog_tokens"]
 
 
 class VerilogToken(NamedTuple):
@@ -14,6 +14,11 @@ class VerilogToken(NamedTuple):
     text: str
     #: Where it starts, in bytes of UTF-8.
     offset: int
+
+
+def bit_select(name: str, bit: int | None) -> str:
+    """One bit of a signal, as in `port_a[7]`, or the whole signal if `bit` is None."""
+    return name if bit is None else f"{name}[{bit}]"
 
 
 def declaration(kind: str, width: int, name: str) -> str:

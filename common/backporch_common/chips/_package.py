@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from ..verilog import bit_select
+
 Direction = Literal["input", "output", "inout", "power", "unknown"]
 Analog = Literal["video", "top", "bottom", "top_bias", "bottom_bias", "clamp", "other"]
 
@@ -34,7 +36,7 @@ class PackagePin:
     @property
     def key(self) -> str | None:
         """The port with its bit, as in "port_a[7]", or None for a pin that has no port."""
-        return self.port if self.bit is None else f"{self.port}[{self.bit}]"
+        return None if self.port is None else bit_select(self.port, self.bit)
 
 
 @dataclass(frozen=True)

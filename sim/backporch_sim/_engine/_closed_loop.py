@@ -114,7 +114,7 @@ class ClosedLoop:
 
         Raises `InputError` for volts that are not finite, or for arrays whose lengths do not match.
         """
-        samples = _three_rows(volts)
+        samples = three_rows(volts)
         clocks, spare = divmod(samples.shape[1], self._oversampling)
         if spare:
             raise InputError(f"give {self._oversampling} samples for each clock")
@@ -162,7 +162,8 @@ class ClosedLoop:
         return Conversion(*self._loop.run(prepared.levels, prepared.pulse, prepared.stimulus))
 
 
-def _three_rows(volts: ArrayLike) -> NDArray[np.float32]:
+def three_rows(volts: ArrayLike) -> NDArray[np.float32]:
+    """`volts` with a row for each channel. Raises `InputError` for a wrong shape or value."""
     samples = np.atleast_2d(np.asarray(volts, np.float32))
     if samples.ndim != 2 or len(samples) not in (1, CHANNEL_COUNT):
         raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from backporch_common.errors import InputError
+from backporch_common.prose import listed
 from backporch_models.ths7327 import FILTERS, MODES, ChannelSettings, Settings, SyncSettings
 from backporch_models.video import Raster, Standard
 
@@ -172,5 +173,5 @@ class Clipping:
 
 
 def _named(channels: Sequence[int]) -> str:
-    *others, last = map(str, channels)
-    return f"channels {', '.join(others)} and {last}" if others else f"channel {last}"
+    noun = "channels" if len(channels) > 1 else "channel"
+    return f"{noun} {listed(channels)}"

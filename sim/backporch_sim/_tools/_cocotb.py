@@ -4,12 +4,12 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from cocotb_tools.config import pygpi_entry_point
@@ -52,15 +52,17 @@ class FileExchange(NamedTuple):
 
 def list_tests(modules: Iterable[str]) -> list[str]:
     """The tests that cocotb will find in `modules`, named `module.test`."""
+    return [test.fullname for test in tests_in(modules)]
+
+
+def tests_in(modules: Iterable[str]) -> Iterator[Any]:
+    """cocotb's object for each test of `modules`, with one for each set of parameters."""
     from cocotb.regression import TestGenerator  # Slow to import, and most programs need none.
 
-    return [
-        test.fullname
-        for module in modules
-        for member in vars(import_module(module)).values()
-        if isinstance(member, TestGenerator)
-        for test in member.generate_tests()
-    ]
+    for module in modules:
+        for member in vars(import_module(module)).values():
+            if isinstance(member, TestGenerator):
+                yield from member.generate_tests()
 
 
 def run_cocotb(

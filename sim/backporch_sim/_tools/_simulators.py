@@ -140,11 +140,7 @@ class Icarus:
     _ONLY_WARNED_OF = re.compile(r".*(parameter \S+ not found|Include file .* not found|error: ).*")
 
     def __init__(self) -> None:
-        if not (shutil.which("iverilog") and shutil.which("vvp")):
-            raise ToolError(
-                "Icarus Verilog is not on PATH: install it (the iverilog package), "
-                "or use --sim verilator"
-            )
+        check_icarus(other_way=", or use --sim verilator")
 
     def build(self, top: Top, *, waves: bool = False) -> Simulation:
         # In later modes, combinational blocks can stay X at time 0; only SystemVerilog gets one.
@@ -186,6 +182,14 @@ class Icarus:
 
 Simulator = Verilator | Icarus
 SIMULATORS: Mapping[str, type[Simulator]] = {"verilator": Verilator, "icarus": Icarus}
+
+
+def check_icarus(other_way: str = "") -> None:
+    """Raise `ToolError` unless Icarus Verilog is installed. `other_way` ends the message."""
+    if not (shutil.which("iverilog") and shutil.which("vvp")):
+        raise ToolError(
+            f"Icarus Verilog is not on PATH: install it (the iverilog package){other_way}"
+        )
 
 
 def _identity(top: Top, waves: bool) -> list[str | bytes]:

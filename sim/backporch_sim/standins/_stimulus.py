@@ -14,6 +14,7 @@ from backporch_models.files import read_picture
 from backporch_models.video import Board, Frame, Picture, PictureSource, VideoSignal
 
 from .._design._pin_names import TIMING_LINES
+from .._engine._closed_loop import three_rows
 
 PictureOrFile = Picture | str | os.PathLike[str]
 
@@ -38,20 +39,16 @@ class Stimulus:
 
     @classmethod
     def of_volts(cls, board: Board, volts: ArrayLike, **lines: ArrayLike) -> Self:
-        samples = np.atleast_2d(np.asarray(volts, np.float32))
-        if samples.ndim != 2 or len(samples) not in (1, 3) or not samples.size:
-            raise InputError(
-                f"the volts must have the shape (clocks,) or (3, clocks), not {np.shape(volts)}"
-            )
-        if not np.isfinite(samples).all():
-            raise InputError("the volts must all be finite")
+        samples = three_rows(volts).copy()  # The caller may reuse its array while this plays.
         clocks = samples.shape[1]
+        if not clocks:
+            raise InputError("the volts must have at least one sample")
         streams = {}
         for name, line in lines.items():
             if np.shape(line) not in ((), (clocks,)):
                 raise InputError(f"{name} takes one level, or one for each of {clocks} clocks")
             streams[name] = np.full(clocks, line, np.bool_)
-        return cls.of_signal(board, VideoSignal(np.full((3, clocks), samples), **streams))
+        return cls.of_signal(board, VideoSignal(samples, **streams))
 
     @classmethod
     def of_codes(cls, *channels: ArrayLike) -> Self:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from backporch_common.chips import ConverterChip, FormatStrap, Role
+from backporch_common.verilog import bit_select
 
 from .._design import Design
 from .._verilog import open_drain_pins, pads
@@ -43,7 +44,7 @@ class Bit:
 
     @property
     def signal(self) -> str:
-        return self.port if self.index is None else f"{self.port}[{self.index}]"
+        return bit_select(self.port, self.index)
 
     @property
     def top_port(self) -> str:

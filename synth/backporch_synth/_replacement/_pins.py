@@ -8,6 +8,7 @@ from typing import Literal
 from amaranth.lib.wiring import In
 
 from backporch_common.chips import ConverterChip, Role
+from backporch_common.verilog import bit_select
 
 from ._logic import added_ports, socket_signals
 from ._ports import ReplacementPorts
@@ -32,7 +33,7 @@ class ReplacementPin:
     @property
     def signal(self) -> str:
         """The port with its bit, as in `port_a[7]`."""
-        return self.port if self.bit is None else f"{self.port}[{self.bit}]"
+        return bit_select(self.port, self.bit)
 
 
 Shifters = Mapping[ReplacementPin, list[ReplacementPin]]

@@ -1,17 +1,16 @@
 """The inputs of a chip's regression, for a bench that has no Python."""
 
 import zlib
-from collections.abc import Coroutine, Iterator
+from collections.abc import Coroutine
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
-from cocotb.regression import TestGenerator
 
 from backporch_models.converters.streams import Streams
 from backporch_synth import Design
 
+from ..._tools._cocotb import tests_in
 from .._benches.dry_run import DryRun, NeedsSimulatorError
 from .._regress._setup import UnderTest, setups
 from .._regress._test_plan import needed_ports
@@ -27,7 +26,7 @@ def regression_inputs(design: Design) -> dict[str, Streams]:
     setup = setups(design.chip)[0]
     names = {full_name: name for name, full_name in setup.cocotb_tests().items()}
     streams = {}
-    for test in _tests_in(setup.modules):
+    for test in tests_in(setup.modules):
         name = names.get(test.fullname)
         if name is None or "rst" in needed_ports(name):
             continue
@@ -38,14 +37,6 @@ def regression_inputs(design: Design) -> dict[str, Streams]:
                 port: np.concatenate([played[port] for played in run.runs]) for port in ports
             }
     return streams
-
-
-def _tests_in(modules: list[str]) -> Iterator[Any]:
-    """cocotb's object for each test of `modules`, with one for each set of parameters."""
-    for module in modules:
-        for member in vars(import_module(module)).values():
-            if isinstance(member, TestGenerator):
-                yield from member.generate_tests()
 
 
 def _runs_dry(test: Coroutine[Any, None, None]) -> bool:

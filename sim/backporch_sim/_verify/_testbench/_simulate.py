@@ -7,9 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from backporch_common.cache import cached
-from backporch_common.errors import ToolError, choose
+from backporch_common.errors import choose
 
 from ..._tools._compiler import Command, compiler_version, find_compiler, run_tool
+from ..._tools._simulators import check_icarus
 from ..._tools._verilator import find_verilator
 
 _FLAGS = ("-std=c++20", "-DVL_TIME_CONTEXT")
@@ -26,8 +27,7 @@ def build(sources: Mapping[str, str], top: str, simulator: str | None = None) ->
 
 
 def _icarus(sources: Mapping[str, str], top: str) -> Command:
-    if not (shutil.which("iverilog") and shutil.which("vvp")):
-        raise ToolError("Icarus Verilog is not on PATH: install it (the iverilog package)")
+    check_icarus()
 
     def compile_bench(entry: Path) -> None:
         _write(sources, entry)
