@@ -17,7 +17,9 @@ def listed(items: Iterable[object], conjunction: str = "and") -> str:
 
 
 def abridged(items: Iterable[object], most: int, separator: str = ", ") -> str:
-    """The first `most` items and a count of the others, as in "a, b and 3 more"."""
+    """The first `most` items and a count of the others, as in "a, b, and 3 more"."""
     texts = [str(item) for item in items]
-    shown = separator.join(texts[:most])
-    return f"{shown} and {len(texts) - most} more" if len(texts) > most else shown
+    shown = texts[:most]
+    if len(texts) > most:
+        shown.append(f"and {len(texts) - most} more")
+    return separator.join(shown)

@@ -47,7 +47,7 @@ _SAMPLING = np.dtype(
 
 
 class _SampleArrays(NamedTuple):
-    """The arrays of `_sample`. `TimedAnalog`, in analog.h, has their addresses in order."""
+    """The arrays of `_sample`. `TimedAnalog::Arrays`, in analog.h, has their addresses."""
 
     plan: Any
     sampling: Any

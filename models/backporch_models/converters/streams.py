@@ -55,7 +55,7 @@ def bit(stream: Stream, position: int) -> Stream:
     return stream >> position & 1
 
 
-def vector(bits: list[Stream] | list[NDArray[np.bool_]]) -> Stream:
+def vector(bits: list[Stream] | list[NDArray[np.bool_]] | NDArray[np.bool_]) -> Stream:
     """Pack `bits`, a stream for each channel, into words with channel A in bit 0."""
     packed: Stream = (1 << np.arange(len(bits))) @ np.array(bits, np.int64)
     return packed

@@ -3,11 +3,11 @@
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from backporch_common.chips import Role
 from backporch_models.analog import Circuit
 from backporch_models.converters import converter
+from backporch_models.converters.streams import Streams
 from backporch_synth import Design
 
 from ._core import CompiledCore
@@ -19,8 +19,6 @@ _LINE_HZ = 4.5e6 / 286
 _SYNC_SECONDS = 4.7e-6
 _CLAMP_START_SECONDS = 5.6e-6
 _CLAMP_END_SECONDS = 8.35e-6
-
-Streams = dict[str, NDArray[np.int64]]
 
 
 def trained_core(design: Design) -> CompiledCore:

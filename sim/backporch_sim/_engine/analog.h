@@ -17,7 +17,7 @@ struct Analog {
   // The core calls it again there, or as soon as its clamp window is open, and at the very end.
   int64_t advance(int64_t done) const { return kernel(done, &block); }
 
-  // The other core has just written the inputs and the levels. Asking for those of a later call
+  // The other thread has just written the inputs and the levels. Asking for those of a later call
   // now lets them arrive while the RTL runs, and not while the kernel waits.
   template <typename Inputs>
   void prefetch(const Inputs *inputs, int64_t done, int64_t ready, int64_t clocks) const {
@@ -34,14 +34,16 @@ struct Analog {
 
 // The same for a chip whose clock may rise at any time. Times are in periods of the board's clock.
 template <typename Inputs> struct TimedAnalog {
-  int64_t (*kernel)(int64_t edge, int64_t tick, double time, void *const *arrays);
+  int64_t (*kernel)(int64_t edge, int64_t tick, double time, const void *arrays);
   int64_t room;  // The most edges that this block may have.
   // The fields of `_SampleArrays`, in backporch_models/analog/_timed.py, in the same order.
-  void *plan, *sampling, *nodes, *edges, *table, *levels, *pulse;
-  const double *times;  // When each tick of the source starts, and when the last has ended.
-  const Inputs *board;  // The board's levels and the source's lines during each tick.
-  void *inputs, *outputs;
+  struct Arrays {
+    void *plan, *sampling, *nodes, *edges, *table, *levels, *pulse;
+    const double *times;  // When each tick of the source starts, and when the last has ended.
+    const Inputs *board;  // The board's levels and the source's lines during each tick.
+    void *inputs, *outputs;
+  } arrays;
 
   // Fills inputs[edge] for an edge at `time`, in `tick`. The outputs of all earlier edges are due.
-  void sample(int64_t edge, int64_t tick, double time) const { kernel(edge, tick, time, &plan); }
+  void sample(int64_t edge, int64_t tick, double time) const { kernel(edge, tick, time, &arrays); }
 };

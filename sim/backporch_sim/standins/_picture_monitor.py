@@ -179,6 +179,7 @@ class PictureMonitor:
         ]
         # Pixels may be X in a row that was under way at the start, since that row is left out.
         is_under_way = True
+        blank_clocks = 0
         while True:
             await self._sampler.next_clock()
             word = idle
@@ -186,16 +187,17 @@ class PictureMonitor:
                 if read(wire) != inactive_level:
                     word |= bit
             if is_under_way:
-                is_under_way = not self._is_between_rows(word)
+                blank_clocks = 0 if word & _BITS["de"] else blank_clocks + 1
+                is_under_way = not self._is_between_rows(word, blank_clocks)
             if word & _PIXEL == _PIXEL and not is_under_way:
                 self._pixel_clocks.append(len(self._line_words))
                 self._pixels.append([read(wire) for wire in self._colours])
             self._line_words.append(word)
 
-    def _is_between_rows(self, word: int) -> bool:
+    def _is_between_rows(self, word: int, blank_clocks: int) -> bool:
         """Whether a row can start in the clock whose lines are `word`, or just after it."""
         if "hsync" not in self._lines:
-            return not word & _BITS["de"]
+            return blank_clocks >= self._row_gap
         return bool(self._line_words and word & ~self._line_words[-1] & _BITS["hsync"])
 
 

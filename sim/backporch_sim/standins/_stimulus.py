@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.chips import Role
 from backporch_common.errors import InputError
+from backporch_models.converters.streams import vector
 from backporch_models.files import read_picture
 from backporch_models.video import Board, Frame, Picture, PictureSource, VideoSignal
 
@@ -85,11 +86,10 @@ class Stimulus:
 def flawless_results(board: Board, levels: NDArray[np.int64]) -> dict[str, NDArray[np.int64]]:
     """The quantisers' outputs for `levels` in LSB, which have a row or an element a channel."""
     chip = board.converter.description
-    channel_bits = 1 << np.arange(3)
     return {
         **dict(zip(chip.names(Role.CODE), levels.clip(0, 255), strict=True)),
-        **dict.fromkeys(chip.names(Role.OVER), channel_bits @ (levels > 255)),
-        **dict.fromkeys(chip.names(Role.UNDER), channel_bits @ (levels < 0)),
+        **dict.fromkeys(chip.names(Role.OVER), vector(levels > 255)),
+        **dict.fromkeys(chip.names(Role.UNDER), vector(levels < 0)),
     }
 
 

@@ -86,7 +86,7 @@ def _layout(board: FpgaBoard, replacement: Replacement) -> dict[ReplacementPin, 
             f"needs {count}; strap {count - room} more, or choose a larger board"
         )
     # Where there is room, a strap moves no other pin, so that the wiring can stay.
-    unstrapped = replacement.unstrapped_pins
+    unstrapped = replacement.pins_before_straps
     placed: Sequence[ReplacementPin] = unstrapped if len(unstrapped) <= room else replacement.pins
     clock_first = sorted(board.headers, key=lambda header: header.label != board.clock_input)
     socket_count = len([pin for pin in placed if pin.in_socket])

@@ -43,7 +43,7 @@ class Replacement:
     options: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
-    def unstrapped_pins(self) -> list[ReplacementPin]:
+    def pins_before_straps(self) -> list[ReplacementPin]:
         """The pins that the top level would have without its straps."""
         return every_pin(self.description, self.options)
 

@@ -238,6 +238,14 @@ async def the_monitor_takes_the_keys_and_the_rows_of_cosim(dut):
         await ClockCycles(dut.clk, 1)
     assert monitor.picture().shape == (3, 3, 3)
 
+    # The row that is under way at the start may be unknown, on both sides of a short pause.
+    monitor = PictureMonitor(dut, {"clk": "clk", "de": "de", "rgb": "rgb444"}, row_gap=4)
+    for level in "..XX..XX......####......####......":
+        dut.de.value = int(level != ".")
+        dut.rgb444.value = "X" * 12 if level == "X" else 0
+        await ClockCycles(dut.clk, 1)
+    assert monitor.picture().shape == (2, 4, 3)
+
 
 @cocotb.test()
 @cocotb.parametrize(

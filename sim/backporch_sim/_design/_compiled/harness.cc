@@ -396,8 +396,8 @@ struct Bench : Reporter {
 
   // Runs through the source's ticks, whatever the design does with the chip's clock meanwhile.
   INLINE void play(Vtop___024root &top) {
-    const Inputs *board = block.analog->board;
-    const double *times = block.analog->times;
+    const Inputs *board = block.analog->arrays.board;
+    const double *times = block.analog->arrays.times;
     for (int64_t next = 0;;) {
       block.due = block.origin + int64_t((times[next] - times[0]) * BOARD_PERIOD);
       while (until(block.due) > TOGETHER) next_edge(top, block.flags);
@@ -434,7 +434,7 @@ struct Bench : Reporter {
     chip.risen = now;
     if (block.edge == block.analog->room) give_up();
     end_if_interrupted();
-    const double *times = block.analog->times;
+    const double *times = block.analog->arrays.times;
     const double time = times[0] + int64_t(now - block.origin) * (1.0 / BOARD_PERIOD);
     while (block.tick + 1 < block.ticks && times[block.tick + 1] < time - 1e-6) block.tick++;
     clock = block.first_tick + block.tick;

@@ -42,7 +42,6 @@ _LIST = "f"
 _LIST_FROM_ITS_FOLDER = "F"
 _LIBRARY_FILE = "v"
 _LIBRARY_FOLDER = "y"
-_UNDEFINE = "U"
 # A setting has its value in the next word, and a switch has any value joined on.
 _OUR_SETTINGS = {_LIST, _LIST_FROM_ITS_FOLDER, _LIBRARY_FILE, _LIBRARY_FOLDER, "top", "top-module"}
 _C_SOURCES = (".c", ".cc", ".cpp")
@@ -175,7 +174,7 @@ class _FileList:
             self._given.parameters |= pairs
         elif switch in ("D", "define"):
             self._given.macros |= pairs
-        elif switch == _UNDEFINE:
+        elif switch == "U":
             self._given.macros.pop(values[0], None)
         elif switch in ("I", "incdir"):
             self._add_includes(value.replace('"', "") for value in values if value)

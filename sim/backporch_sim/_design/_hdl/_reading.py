@@ -158,23 +158,26 @@ def _write_verilog(reading: _Reading, folder: Path) -> Path:
 
 
 def _described(reading: _Reading, verilog: Path) -> UserDesign:
-    request, finder, _, gathered, vhdl, design, values, mends, data = reading
+    request = reading.request
+    finder = reading.finder
+    gathered = reading.gathered
+    vhdl = reading.vhdl
     options = [*request.given.options, *map(str, request.given.configurations)]
     settings = [repr(options).encode(), *map(finder.contents, request.given.configurations)]
-    wait = _checks.first_wait(design, gathered.library)
+    wait = _checks.first_wait(reading.design, gathered.library)
     return UserDesign(
         top=request.top,
-        ports=_ports(design),
-        parameters=values,
+        ports=_ports(reading.design),
+        parameters=reading.values,
         verilog=verilog,
         arguments=(*options, str(verilog)),
         digest=hashlib.sha256(b"\0".join([verilog.read_bytes(), *settings])).hexdigest(),
         warnings=_warnings(reading),
-        notes=_once(*gathered.notes, *vhdl.notes, *_reports(mends, was_legal=True)),
+        notes=_once(*gathered.notes, *vhdl.notes, *_reports(reading.mends, was_legal=True)),
         primitives=tuple(gathered.primitives),
         black_boxes=request.black_boxes,
         delay=str(wait) if wait else None,
-        unread_files=data.unread,
+        unread_files=reading.data.unread,
         redefinitions=tuple(gathered.redefinitions),
         vhdl=vhdl.for_replay(),
         files=(*request.given.lists, *finder.files_read),

@@ -9,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict
 
+import backporch_common
 from backporch_common.cache import cache_root, cached
 from backporch_common.errors import InputError
 from backporch_common.output import FilePath
@@ -26,7 +27,9 @@ if TYPE_CHECKING:  # Amaranth takes a while to load, and few designs need it.
 
 Sources: TypeAlias = "FilePath | Iterable[FilePath] | wiring.Component"
 
+# The code that makes a reading. A change to it makes every cached reading stale.
 _OUR_CODE = Path(__file__).parents[1]
+_COMMON_CODE = Path(backporch_common.__file__).parent
 _OUTCOME = "outcome.pickle"
 
 
@@ -111,6 +114,7 @@ def _key(request: Request) -> list[str | bytes]:
     ours = [
         path for path in sorted(_OUR_CODE.rglob("*.*")) if path.suffix in (".py", ".sv", ".vhd")
     ]
+    ours += sorted(_COMMON_CODE.glob("*.py"))
     return [
         *(repr(request), repr(Path.cwd()), repr(cache_root())),
         repr([path for path in in_folders if path.suffix.lower() in suffixes]),

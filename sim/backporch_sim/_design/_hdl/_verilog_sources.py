@@ -26,7 +26,8 @@ class VerilogSources:
     """The Verilog that a design may draw on. To the design's VHDL, this is its `VerilogModules`.
 
     A module comes from the first of these that has it: the files that the user named, the source
-    folders and the include folders, the library files of `-v`, and our models of primitives.
+    folders, the library files of `-v`, the include folders, the current folder, and our models of
+    primitives.
     """
 
     def __init__(self, request: Request, finder: FileFinder, warnings: Warnings) -> None:

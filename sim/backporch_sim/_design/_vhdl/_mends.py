@@ -11,9 +11,6 @@ from ._file import VhdlFile
 from ._libraries import STANDARD_LIBRARIES, libraries_by_file
 from ._tokens import TokenEdit, find
 
-# The letter in front of a literal such as x"F0".
-_HEXADECIMAL = "x"
-
 
 class Mended(NamedTuple):
     files: list[VhdlFile]
@@ -110,6 +107,6 @@ def _bits(literal: str) -> str:
     """The 0s and 1s of a literal, or "" if it is anything else."""
     base, _, digits = literal.lower().replace("'", '"').removesuffix('"').partition('"')
     digits = digits.replace("_", "")
-    if base == _HEXADECIMAL and set(digits) <= set("0123456789abcdef"):
+    if base == "x" and set(digits) <= set("0123456789abcdef"):
         return "".join(f"{int(digit, 16):04b}" for digit in digits)
     return digits if base in ("", "b") and set(digits) <= {"0", "1"} else ""

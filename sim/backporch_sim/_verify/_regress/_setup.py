@@ -67,14 +67,14 @@ class Setup:
             found |= {test.removeprefix(f"{package}."): test for test in list_tests([module])}
         chosen: dict[str, str] = {}
         for entry in self.tests:
-            matches = [test for test in found if _names(entry, test)]
+            matches = [test for test in found if _selects(entry, test)]
             if not matches:
                 raise InputError(f"the setup {self.name} names {entry}, which is no test")
             chosen |= {f"{self.name}/{test}": found[test] for test in matches}
         return chosen
 
 
-def _names(entry: str, test: str) -> bool:
+def _selects(entry: str, test: str) -> bool:
     """Whether `entry` is the module of `test`, or is the test without its parameters."""
     return entry in (test.split(".")[0], test.split("/")[0])
 

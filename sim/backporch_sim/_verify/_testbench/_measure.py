@@ -81,11 +81,12 @@ def _delays_seen(
 
 
 def _kind(change: Change, possible: tuple[str, ...]) -> str:
+    """The kind of delay that a change shows, or "" if it is none of the `possible` kinds."""
     if change.before == FLOATING:
         return "enable"
     if change.after == FLOATING:
         return "disable"
-    return possible[0]
+    return possible[0] if len(possible) == 1 else ""
 
 
 def variants(symbol: Symbol) -> list[dict[str, str | float]]:

@@ -29,7 +29,7 @@ def as_strapped(symbol: Symbol, replacement: Replacement, inputs: Streams) -> St
     for flag in chip.names(Role.OVER, Role.UNDER):
         levels[ReplacementPorts.OUT_OF_RANGE] |= inputs[flag]
     core_ports = dict(zip(ReplacementPorts.ADC_CODES, codes, strict=True))
-    for pin in replacement.unstrapped_pins:
+    for pin in replacement.pins_before_straps:
         level = replacement.straps.get(pin.name)
         if isinstance(level, int):
             port = core_ports.get(pin.port, pin.port)

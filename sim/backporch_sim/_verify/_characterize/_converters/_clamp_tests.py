@@ -22,7 +22,7 @@ _LINES = 400
 _SETTLED_LINES = 200
 _SETTLED_LSB = 1.0
 _DROOP_CLOCKS = 1 << 20
-# A current is measured from this far above the clamp level, which the test does not use up.
+# A current is measured from this far above the clamp level, so that the pin never reaches it.
 _DISCHARGE_VOLTS = 0.9
 _DECAY_CLOCKS = 1 << 13
 _DECAY_FARADS = 10e-9
