@@ -54,7 +54,7 @@ def _words(text: str) -> list[str]:
     for word in words:
         if _NOT_TEXT.search(word):
             shown = _NOT_TEXT.sub("?", word)
-            raise ValueError(f"{shown} is not in UTF-8; save the file in that encoding")
+            raise ValueError(f"{shown} is not in UTF-8, or is damaged; save the file as UTF-8")
     return words
 
 

@@ -7,7 +7,7 @@ from backporch_common.chips import Role
 from backporch_models.converters import converter
 
 from .diagram import BLANK, Cell, ClockAxis, Diagram, Heading, Row, Shape, levels, words
-from .tracing import Level, SampleBit, Source, trace
+from .tracing import Level, SampleBit, Source, straps_of, trace
 
 _SLOTS = 8
 _CHANNEL_SHAPES = (Shape.YELLOW_WORD, Shape.BLUE_WORD, Shape.GREEN_WORD)
@@ -70,11 +70,8 @@ def _format_rows(chip: str, format_name: str, axis: ClockAxis) -> list[Row]:
 
 def _strap(chip: str, format_name: str) -> str:
     """The value on the format pins that selects a format."""
-    model = converter(chip)
-    description = model.description
-    [pin] = description.names(Role.FORMAT)
-    select = model.formats[format_name].select
-    return f"{pin} = {description.wire(select, 'ntsc', description.default_options).straps[pin]}"
+    [pin] = converter(chip).description.names(Role.FORMAT)
+    return f"{pin} = {straps_of(chip, format_name)[pin]}"
 
 
 def _groups(by_slot: Sequence[Sequence[Source]]) -> list[range]:

@@ -4,6 +4,7 @@ The model runs the same stretch of edges many times, each time on fresh random c
 history is its value in each of those runs. A pin carries the input bit that has the same history.
 """
 
+from collections.abc import Mapping
 from enum import Enum, auto
 from functools import cache
 from typing import NamedTuple
@@ -45,6 +46,14 @@ class Trace(NamedTuple):
     sources: dict[str, dict[int, list[Source]]]
 
 
+def straps_of(chip: str, format_name: str) -> Mapping[str, int]:
+    """The levels of the control pins that put the chip into a format."""
+    model = converter(chip)
+    description = model.description
+    select = model.formats[format_name].select
+    return description.wire(select, "ntsc", description.default_options).straps
+
+
 @cache
 def trace(chip: str, format_name: str) -> Trace:
     model = converter(chip)
@@ -53,11 +62,9 @@ def trace(chip: str, format_name: str) -> Trace:
     codes = np.random.default_rng(0).integers(1, 255, (3, _RUNS, len(EDGES)))
     sync_pin, sync_edge = model.format_sync
     format_sync = {edge: int(edge >= sync_edge) for edge in EDGES}
-    select = model.formats[format_name].select
-    straps = description.wire(select, "ntsc", description.default_options).straps
     outputs = model.reference(
         {
-            **straps,
+            **straps_of(chip, format_name),
             **dict(zip(description.names(Role.CODE), codes.reshape(3, -1), strict=True)),
             sync_pin: np.tile([*format_sync.values()], _RUNS),
         }

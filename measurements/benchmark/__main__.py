@@ -61,7 +61,7 @@ def _starting(scratch: Path, commit: str) -> None:
     for name in ours:
         other, own = _in_turns({"theirs": theirs[name], "ours": ours[name]}).values()
         rows.append((name, f"{other:.2f}", f"{own:.2f}", f"{own / other:.2f}"))
-    _print_table(("one frame", f"{commit}, s", "this tree, s", "share"), rows)
+    _print_table(("one frame", f"{commit}, s", "this tree, s", f"this tree ÷ {commit}"), rows)
 
 
 def _with_a_design(scratch: Path) -> None:
@@ -87,7 +87,7 @@ def _behind_an_emulator(scratch: Path) -> None:
 
 def _the_regression(scratch: Path, commit: str) -> None:
     _print_table(
-        ("cache", f"{commit}, s", "this tree, s", "share"),
+        ("cache", f"{commit}, s", "this tree, s", f"this tree ÷ {commit}"),
         [
             (cache, f"{released:.1f}", f"{ours:.1f}", f"{ours / released:.2f}")
             for cache, released, ours in _regression.rows(scratch, commit)

@@ -133,7 +133,7 @@ class Circuit:
 
 def _options(chip: ConverterChip, given: Mapping[str, object]) -> dict[str, str]:
     """Every option of `chip`: as `given`, or else at its first choice."""
-    values = {name: option.choices[0] for name, option in chip.options.items()}
+    values = dict(chip.default_options)
     for name, value in given.items():
         name = choose_name(f"{chip.name} option", name.replace("-", "_"), chip.options)
         values[name] = choose_name(name, str(value), chip.options[name].choices)

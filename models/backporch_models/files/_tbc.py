@@ -27,7 +27,6 @@ _COLUMNS = {
     "black16bIre": "black_16b_ire",
     "white16bIre": "white_16b_ire",
     "sampleRate": "video_sample_rate",
-    "system": "system",
 }
 
 

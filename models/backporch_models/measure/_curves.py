@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from backporch_common.errors import InputError
 
-from ._measurement import checked_samples
+from ._measurement import checked_record
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ def ramp_linearity(codes: ArrayLike, low: float, high: float, bits: int = 8) -> 
     The ramp must pass both ends of the range. Only the counts matter, so noise does not bias them.
     Raises `InputError` if the ramp is too short, or if a code does not fit in `bits`.
     """
-    values = checked_samples(codes, least=1 << bits)
+    values = checked_record(codes, least=1 << bits)
     top = (1 << bits) - 1
     if (values % 1).any() or values.min() < 0 or values.max() > top:
         raise InputError(f"the codes of {bits} bits are whole numbers from 0 to {top}")
@@ -56,8 +56,8 @@ def corner_frequency(frequencies: ArrayLike, gains_db: ArrayLike, drop_db: float
 
     Raises `InputError` unless the `frequencies` rise and each has a gain in `gains_db`.
     """
-    hertz = checked_samples(frequencies, least=2)
-    gains = checked_samples(gains_db, least=2)
+    hertz = checked_record(frequencies, least=2)
+    gains = checked_record(gains_db, least=2)
     if len(hertz) != len(gains) or (np.diff(hertz, prepend=0) <= 0).any() or not drop_db > 0:
         raise InputError("a sweep needs rising frequencies, a gain for each, and a drop above 0 dB")
     losses = gains[0] - gains
@@ -74,7 +74,7 @@ def settling_index(samples: ArrayLike, final: float, band: float) -> int | None:
 
     Raises `InputError` if there are no samples, or one is not finite.
     """
-    outside = np.abs(checked_samples(samples, least=1) - final) > band
+    outside = np.abs(checked_record(samples, least=1) - final) > band
     if outside[-1]:
         return None
     return int(np.flatnonzero(outside).max(initial=-1)) + 1

@@ -51,7 +51,7 @@ class Measurement:
         return "no limit" if low is None and high is None else "inside"
 
 
-def checked_samples(samples: ArrayLike, least: int) -> NDArray[np.float64]:
+def checked_record(samples: ArrayLike, least: int) -> NDArray[np.float64]:
     """`samples` as an array. Raises `InputError` unless it is a row of `least` or more numbers."""
     values = np.asarray(samples, np.float64)
     if values.ndim != 1 or len(values) < least:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from backporch_common.errors import InputError
 
 from .._fit import least_squares
-from ._measurement import checked_samples
+from ._measurement import checked_record
 
 _HARMONICS = 10
 # A flat-top window shows a spur's true height, wherever it falls between two bins.
@@ -22,7 +22,7 @@ def fit_sine(samples: ArrayLike, frequency: float) -> complex:
     The record need not hold whole cycles, and the frequency may be beyond Nyquist. Raises
     `InputError` if the samples are too few to tell the frequency from DC or from its alias.
     """
-    phasors, _ = _fit_harmonics(checked_samples(samples, least=4), frequency, 1)
+    phasors, _ = _fit_harmonics(checked_record(samples, least=4), frequency, 1)
     return complex(phasors[0])
 
 
@@ -100,7 +100,7 @@ def analyse_tone(samples: ArrayLike, frequency: float) -> Tone:
     Raises `InputError` for fewer than 64 `samples`, for samples that are all the same or not
     finite, and for a frequency whose harmonics fold onto each other.
     """
-    values = checked_samples(samples, least=64)
+    values = checked_record(samples, least=64)
     if not np.ptp(values):
         raise InputError("the samples are all the same, so there is no tone in them")
     phasors, rest = _fit_harmonics(values, frequency, _HARMONICS)
@@ -135,7 +135,7 @@ def differential_errors(samples: ArrayLike, frequency: float, steps: int) -> Dif
     cycles a sample. Raises `InputError` if the samples do not divide into two or more steps, or if
     the first step has no sine.
     """
-    values = checked_samples(samples, least=4 * steps)
+    values = checked_record(samples, least=4 * steps)
     if steps < 2 or len(values) % steps:
         raise InputError(f"{len(values)} samples are not two or more steps of equal length")
     phasors = np.array([fit_sine(step, frequency) for step in values.reshape(steps, -1)])

@@ -116,14 +116,14 @@ class PictureMonitor:
         words = np.array(self._line_words, np.uint32)
         # `row_gap` counts every clock, so the rows are found as if the clock enable were high.
         recording = VideoRecording(words | np.uint32(_BITS["ce"]), np.arange(len(words)))
-        vsync = words & _BITS["vsync"] != 0
+        vsync = (words & _BITS["vsync"]) != 0
         vsync_starts = np.flatnonzero(vsync[1:] & ~vsync[:-1]) + 1
         rows = []
         for clocks in whole_rows(recording, self._watched, self._row_gap):
             first = bisect_left(self._pixel_clocks, clocks.start)
             stop = bisect_left(self._pixel_clocks, clocks.stop)
             vsyncs = int(np.searchsorted(vsync_starts, clocks.start, "right"))
-            field = int(words[clocks.start] & _BITS["field"] != 0)
+            field = int((words[clocks.start] & _BITS["field"]) != 0)
             if stop > first:
                 rows.append(_Row(clocks.start, vsyncs, field, self._pixels[first:stop]))
         return rows
@@ -189,7 +189,7 @@ class PictureMonitor:
             if is_under_way:
                 blank_clocks = 0 if word & _BITS["de"] else blank_clocks + 1
                 is_under_way = not self._is_between_rows(word, blank_clocks)
-            if word & _PIXEL == _PIXEL and not is_under_way:
+            if (word & _PIXEL) == _PIXEL and not is_under_way:
                 self._pixel_clocks.append(len(self._line_words))
                 self._pixels.append([read(wire) for wire in self._colours])
             self._line_words.append(word)

@@ -238,7 +238,10 @@ async def the_monitor_takes_the_keys_and_the_rows_of_cosim(dut):
         await ClockCycles(dut.clk, 1)
     assert monitor.picture().shape == (3, 3, 3)
 
-    # The row that is under way at the start may be unknown, on both sides of a short pause.
+
+@cocotb.test()
+async def the_row_that_is_under_way_may_be_unknown_on_both_sides_of_a_pause(dut):
+    await start(dut)
     monitor = PictureMonitor(dut, {"clk": "clk", "de": "de", "rgb": "rgb444"}, row_gap=4)
     for level in "..XX..XX......####......####......":
         dut.de.value = int(level != ".")

@@ -47,7 +47,7 @@ def test_the_analog_loop_the_timing_lines_and_the_picture_monitor(need, capsys):
     bench = HERE / "loop_bench.py"
     latency = {"LATENCY": converter("tlv5734").latency}
     ran = run_bench(bench, LOOP_HARNESS, "loop_harness", simulator="icarus", parameters=latency)
-    assert len(ran) == 21
+    assert len(ran) == 22
     log = capsys.readouterr().out
     assert "no vertical sync" not in log
     assert log.count("the clamp pulse is off the back porch") == 2

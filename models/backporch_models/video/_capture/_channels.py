@@ -32,6 +32,8 @@ _ALIKE_DEPTHS = 0.3
 _SAME_PICTURE = 0.04
 # A colour is impossible if it is further below black than this.
 _NOISE = 0.02
+# The channels are surely Y, Pb and Pr if their colours are impossible by less than this on average.
+_SURE_MISFIT = 0.02
 # An order whose misfit is below this fits.
 _MISFIT = 0.001
 # An order is ruled out if its misfit is this many times the best one's.
@@ -283,7 +285,7 @@ class _Trio:
             # Colours whose black is a little below blanking all dip, which luma does not.
             if len(dipping) == 3 and misfit > _MISFIT:
                 return _Colour("rgb", sure=False)
-            return _Colour("ypbpr", sure=misfit < _NOISE)
+            return _Colour("ypbpr", sure=misfit < _SURE_MISFIT)
         if not self._with_sync or self._look_alike(self._numbers, (second, third, first)):
             return _Colour("rgb", sure=True)
         is_grey = second not in contents.active and third not in contents.active

@@ -47,6 +47,8 @@ _SURVEY_SECONDS = 0.09
 _SURVEY_LINES = 2800
 # It starts this many lines before the first line sync, to take in a vertical sync there.
 _LEAD_LINES = 30
+# A channel with fewer pulses than this is not taken for a wide sync.
+_FEWEST_WIDE_PULSES = 30
 _MOST_FIELD_LINES = 1300
 # The shortest and the longest vertical sync on a channel of its own.
 _VERTICAL_LINES = 0.95, 30
@@ -235,7 +237,7 @@ def _try_wide(channels: Trace, tap: SyncTap) -> _Candidate | None:
     top = _percentile(levelled, 90)
     slicer = replace(tap.slicer, rise=top / 2)
     pulses = slicer.pulses(levelled)
-    if len(pulses.starts) < _LEAD_LINES:
+    if len(pulses.starts) < _FEWEST_WIDE_PULSES:
         return None
     # A logic signal spends little time between its two levels.
     if np.mean(np.abs(levelled - top / 2) < top / 3) > 0.1:

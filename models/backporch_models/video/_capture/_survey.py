@@ -121,9 +121,9 @@ def survey_waveform(
     picture = _Picture(waveform, found, channels, timing, notes)
     style = picture.sync_style(sync)
     picture.warn_if_inverted()
-    raised_porch = picture.has_bad_porch()
+    has_bad_porch = picture.check_porch()
     delay = picture.edge_delay()
-    levels = picture.levels(raised_porch)
+    levels = picture.levels(has_bad_porch)
     return Survey(
         standard=timing,
         sync=style,
@@ -147,7 +147,7 @@ def survey_waveform(
         _synced=picture.main_index,
         _depth=picture.main.depth if picture.has_sync else 0.0,
         _swing=levels.swing,
-        _raised_porch=raised_porch,
+        _raised_porch=has_bad_porch,
         _chroma=picture.chroma,
         _measured=measured,
     )
@@ -328,8 +328,8 @@ class _Picture:
             how = "its syncs up" if self.has_sync else "white below black"
             self._warn(f"the waveform is inverted, with {how}; it was turned upright")
 
-    def has_bad_porch(self) -> bool:
-        """Whether the back porch is too short or too bright to give the blanking level."""
+    def check_porch(self) -> bool:
+        """Warn of a doubtful porch. Returns whether it is too short or too bright for blanking."""
         if not self.has_sync and any(lines.overlaps and lines.has_content for lines in self._lines):
             self._warn(
                 "the picture runs on during the line sync, so its place and its black are in "

@@ -118,7 +118,7 @@ class Comparison:
         """What was found about the picture's scale, borders, crop, range, bits and lateness."""
         notes = notes_but_for_lateness(self)
         if self.frames_late:
-            notes.append(f"the picture is {counted(abs(self.frames_late), 'frame')} late")
+            notes.append(f"the picture is {counted(self.frames_late, 'frame')} late")
         return notes
 
     @cached_property

@@ -82,14 +82,8 @@ class Examination:
         #: The original that the picture shows, and its planes.
         self.original = match.best.candidate.original
         self.source = self.original.planes
+        # All of a judge's pictures share one screen, which learns from each that is found right.
         self._screen = screen
-        self._lines_were_cleared = False
-
-    def screen_afterwards(self) -> LineScreen:
-        """The screen for the next picture, with what `wrong_lines` has learnt if it was read."""
-        if self._lines_were_cleared:
-            return self._screen.after_clearing(self.match.best)
-        return self._screen
 
     @property
     def covered(self) -> tuple[slice, slice]:
@@ -204,7 +198,8 @@ class Examination:
         if not self._is_suspect or self.tear or self.flat or not can_examine(self._overlap):
             return []
         found = find_wrong_lines(self._overlap, self.setup.chroma_step, self.poor_db)
-        self._lines_were_cleared = not found
+        if not found:
+            self._screen.learn_from(self.match.best)
         return found
 
     @cached_property

@@ -88,8 +88,6 @@ class PictureJudge:
         when the `diagnosis` is read.
         """
         planes = np.ascontiguousarray(planes)
-        if self._latest:
-            self._screen = self._latest.screen_afterwards()
         # An original that comes again keeps what has been worked out for it.
         kept = {id(original.picture): original for original in self._originals}
         self._originals = [kept.setdefault(id(picture), Original(picture)) for picture in originals]

@@ -52,9 +52,12 @@ def is_proven(evidence: Evidence, explanation: Explanation, right_db: float) -> 
     """Whether `explanation` leaves about the error of a right design, which has `right_db`."""
     if evidence.left_db(explanation) < right_db:
         return False
-    is_clear = explanation.faultless_cost > explanation.cost * SURE_COST_RATIO
     only_wraps = explanation.mistakes == (WRAPAROUND,)
-    if only_wraps and not is_clear and not looks_wrapped(evidence, explanation.layout):
+    if (
+        only_wraps
+        and not _is_clear(explanation)
+        and not looks_wrapped(evidence, explanation.layout)
+    ):
         return False
     if _has_weak_levels(evidence, explanation):
         return False
@@ -62,8 +65,8 @@ def is_proven(evidence: Evidence, explanation: Explanation, right_db: float) -> 
     trial = smooth_trial(evidence, explanation.layout, explanation.delays)
     [cost] = trial.costs(explanation.mistakes, np.array([explanation.trim])).tolist()
     if count_in_bits(explanation.mistakes):
-        is_clear = explanation.faultless_cost > cost * VERY_SURE_COST_RATIO
-        return bool(cost <= (EXPLAINED_COST if is_clear else PROVEN_COST))
+        is_very_clear = explanation.faultless_cost > cost * VERY_SURE_COST_RATIO
+        return bool(cost <= (EXPLAINED_COST if is_very_clear else PROVEN_COST))
     most_bend = max(MOST_LEFT_BEND, BEND_SHARE * explanation.faultless_cost)
     return bool(cost <= PROVEN_COST) and bend(trial, explanation.mistakes) <= most_bend
 
@@ -116,11 +119,15 @@ def _value_claims(explanation: Explanation) -> Iterator[_Claim]:
         yield _Claim(mistake.cause, mistake.text, others, _least_gain_db(mistake, explanation))
 
 
+def _is_clear(explanation: Explanation) -> bool:
+    """Whether the mistakes fit the smooth pixels far better than no mistake does."""
+    return explanation.faultless_cost > explanation.cost * SURE_COST_RATIO
+
+
 def _least_gain_db(mistake: Mistake, explanation: Explanation) -> float:
     """The least that a mistake must cost, in order to be named."""
     # What smooth pixels have shown clearly need hardly show in a PSNR that edges dominate.
-    is_clear = explanation.faultless_cost > explanation.cost * SURE_COST_RATIO
-    if mistake.cause == "levels" or (is_clear and mistake is not WRAPAROUND):
+    if mistake.cause == "levels" or (_is_clear(explanation) and mistake is not WRAPAROUND):
         return LEAST_VALUE_GAIN_DB
     return LEAST_GAIN_DB
 

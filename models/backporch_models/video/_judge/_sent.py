@@ -42,7 +42,7 @@ class SentVideo:
         board: Board | None = None,
         frames: int | None = None,
     ) -> None:
-        #: These are replaced during a run if a switch ahead of the chip picks another input.
+        #: The pictures are replaced if a switch ahead of the chip picks another input.
         self.pictures = pictures
         self.board = board
         self.frames = frames

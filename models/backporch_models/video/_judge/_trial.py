@@ -236,7 +236,7 @@ def _value_miss(
     code = min(max(int(ideal + 0.5), 0), 255)
     miss = np.inf
     for other in range(max(code - reach, 0), min(code + reach, 255) + 1):
-        if tables[channel, other] & -cell == low and abs(other - ideal) < abs(miss):
+        if (tables[channel, other] & -cell) == low and abs(other - ideal) < abs(miss):
             miss = other - ideal
     if miss == np.inf:
         return np.float64(low - (tables[channel, code] & -cell))

@@ -24,7 +24,7 @@ class UnknownFinder:
 
     def take(self, recording: VideoRecording) -> None:
         self._has_samples = True
-        is_unknown = recording.words & VideoRecording.BITS["unknown"] != 0
+        is_unknown = (recording.words & VideoRecording.BITS["unknown"]) != 0
         samples = np.flatnonzero(is_unknown)
         if not self._has_been_known:
             self._has_been_known = not is_unknown.all()

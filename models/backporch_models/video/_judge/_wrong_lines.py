@@ -7,6 +7,7 @@ also wrong if it provably shows something else: one colour, or another line of t
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import reduce
 from typing import NamedTuple
@@ -106,7 +107,8 @@ class Overlap(NamedTuple):
     has_border: tuple[bool, ...]
 
 
-class LineScreen(NamedTuple):
+@dataclass
+class LineScreen:
     """A cheap test of whether a picture's lines need examining.
 
     A sharp edge stands out in every frame. The screen knows which lines have stood out and were
@@ -121,10 +123,11 @@ class LineScreen(NamedTuple):
     def is_suspect(self, fit: Fit) -> bool:
         return any(self._stands_out(fit, axis) for axis in LineKind)
 
-    def after_clearing(self, fit: Fit) -> "LineScreen":
-        """The screen for later pictures, given that this picture has no wrong line."""
+    def learn_from(self, fit: Fit) -> None:
+        """Remember a picture that has been examined and has no wrong line."""
         most = [max(self.most_cleared[axis], _excess(fit.errors[axis]).max()) for axis in LineKind]
-        return LineScreen(fit, tuple(most))
+        self.cleared = fit
+        self.most_cleared = tuple(most)
 
     def _stands_out(self, fit: Fit, axis: LineKind) -> bool:
         errors = fit.errors[axis]

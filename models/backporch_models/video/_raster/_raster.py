@@ -180,5 +180,5 @@ class Raster:
 
 
 def _grid(standard: Standard, pixel_clocks: int) -> int:
-    """The clocks of which a line has a whole number. Television's half lines need an even one."""
+    """A line's clocks are a multiple of this. It is even in television, for the half lines."""
     return math.lcm(2, pixel_clocks) if standard.television else pixel_clocks

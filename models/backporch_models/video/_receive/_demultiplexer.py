@@ -78,7 +78,7 @@ class Demultiplexer:
             return np.array(pins["slot_0"] != 0)
         if self._flag and self._flag[0] in pins:
             pin, bit = self._flag
-            return np.array(pins[pin] & (1 << bit) != 0)
+            return np.array((pins[pin] & (1 << bit)) != 0)
         return np.zeros(clocks, np.bool_)
 
 

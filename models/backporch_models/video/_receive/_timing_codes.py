@@ -54,7 +54,7 @@ def with_timing_codes(words: ArrayLike, standard: str) -> NDArray[np.uint8]:
     frame = np.tile([NO_COLOUR_CODE, BLACK_CODE], (len(bits), samples))
     first = 2 * left
     end = 2 * (left + _ACTIVE_SAMPLES)
-    frame[bits & 2 == 0, first:end] = -1  # These words stay as they are given.
+    frame[(bits & 2) == 0, first:end] = -1  # These words stay as they are given.
     for start, kinds in (first - 4, bits), (end, np.roll(bits, -1) + 1):
         frame[:, start : start + 3] = 0xFF, 0, 0
         frame[:, start + 3] = np.take(_LAST_WORDS, kinds)
@@ -82,10 +82,12 @@ class CodeReader:
     def take(self, words: NDArray[np.uint8]) -> None:
         joined = np.concatenate([self._tail, words])
         at = np.flatnonzero(joined[:-3] == 0xFF)
-        at = at[(joined[at + 1] | joined[at + 2] == 0) & np.isin(joined[at + 3], _LAST_WORDS[1::2])]
+        at = at[
+            ((joined[at + 1] | joined[at + 2]) == 0) & np.isin(joined[at + 3], _LAST_WORDS[1::2])
+        ]
         origin = self._taken - len(self._tail)
         self._starts = np.concatenate([self._starts[-_KEPT_CODES:], at + origin])
-        self._fields = np.concatenate([self._fields[-_KEPT_CODES:], joined[at + 3] & _F_BIT != 0])
+        self._fields = np.concatenate([self._fields[-_KEPT_CODES:], (joined[at + 3] & _F_BIT) != 0])
         self._tail = joined[-3:]
         self._taken = self._taken + len(words)
 

@@ -28,7 +28,7 @@ _SAME_FIELD = 0.02
 _JITTER = 0.002
 # Pulses that are closer than this cannot belong to different lines.
 _CROWDED = 0.6
-# A step in the lines' timing is a splice. A tape's change of heads moves the lines by less.
+# A larger step in the lines' timing is a splice. A tape's change of heads moves the lines by less.
 _SPLICE = 0.1
 _SHORTEST_BROAD_PULSE = 0.25
 _VERTICAL_SYNC_LINES = 0.75, 30

@@ -210,6 +210,6 @@ class I2CBench:
 def _is_reserved(subaddress: int, byte: int) -> bool:
     """Whether Table 3 or Table 4 marks a part of `byte` as reserved."""
     if subaddress == 4:
-        return byte & 0b1001_0100 != 0
+        return (byte & 0b1001_0100) != 0
     input_and_filter = byte >> 3 & 0b1111
     return input_and_filter > 9

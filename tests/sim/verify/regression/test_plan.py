@@ -33,9 +33,9 @@ $ backporch regress tlv5734 --test converter.latency
 
 - **Source** is the table or section of the chip's datasheet. "Our choice" means that the datasheet
   does not say. The chip's own page explains the pins and the choices.
-- **Tests** are the tests of the [regression](regression.md) that also run with
-  [`--datasheet-only`](regression.md#only-the-datasheet). They then skip any check that the
-  datasheet does not support.
+- **Tests** check the requirement in the [regression](regression.md). They also run with
+  [`--datasheet-only`](regression.md#only-the-datasheet), which turns off any of their checks that
+  the datasheet does not support.
 - **Tests with our choices** rest on a choice of ours, so `--datasheet-only` leaves them out. A name
   that starts with `test_` is run by pytest, and not by `regress`.
 - **Proofs** are the [formal proofs](proofs.md) that `backporch prove` runs.
