@@ -34,7 +34,7 @@ class _Circuit(IntEnum):
 
 NODE = np.dtype(
     [
-        ("circuit", np.int64),
+        ("circuit", np.int64),  # A `_Circuit`.
         ("shift", np.float64),
         ("leak", np.float64),  # What the leakage current takes from the shift.
         ("bleed", np.float64),  # The share of the way to `target` that the input resistance pulls.
@@ -48,7 +48,7 @@ NODE = np.dtype(
         # The switched clamp's second capacitor.
         ("held", np.float64),  # Its level.
         ("sharing", np.float64),  # The share of the way to that level that the switch pulls.
-        ("hold_ratio", np.float64),
+        ("hold_ratio", np.float64),  # Its capacitance over the coupling capacitor's.
         # The level that the current clamp or the bleed seeks, and the current clamp's fastest step.
         ("target", np.float64),
         ("slew", np.float64),

@@ -1,7 +1,8 @@
-"""The input stage's kernel.
+"""The kernel of `InputStage`: gain, bandwidth, distortion, jitter, crosstalk and noise.
 
-It takes one stretch of clocks at a time through every effect, so that the samples stay in the
-nearest cache. Each loop is one simple sum over rows that start at 0, which Numba can vectorise.
+It takes a stretch of `STRETCH` clocks at a time through every effect, so that the samples stay in
+the nearest cache. Each loop is one simple sum over rows that start at 0, which Numba can
+vectorise.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._jit import inline_kernel, lean_kernel
 from ._device import CHANNEL_COUNT, CODES
-from ._noise import STRETCH, stretches
+from ._noise import STRETCH, noise_pieces
 
 Floats = NDArray[np.float32]
 
@@ -24,26 +25,27 @@ _SIGNAL = 0  # After the bandwidth and the sampling delay.
 _FAST = 1  # The part of that above the distortion's corner.
 _SLOPE = 2  # Its change during the jitter's RMS time.
 _SLOW = 3  # The part of it below the slow distortion's corner.
-#: The first three come from filters with taps.
+#: The first three versions each come from a FIR filter, whose taps are called a response.
 RESPONSES = 3
 VERSIONS = 4
 
 # Far below an LSB, but it keeps a decaying level out of the denormal numbers, which are slow.
 _TINY = np.float32(1e-9)
 
+#: The sizes of the effects, and what the kernel keeps between calls. Levels are in LSB.
 EFFECTS = np.dtype(
     [
         ("clock", np.int64),  # The clocks so far.
-        ("key", np.int64),  # The number of the first stretch of noise.
+        ("first_noise", np.int64),  # The number of the first stretch of noise, from the seed.
         ("groups", np.int64, RESPONSES),  # The groups of taps in each filter; 0 if it is not used.
         ("gains", np.float32, CHANNEL_COUNT),  # LSB for each volt.
         ("from_middle", np.float32, CHANNEL_COUNT),  # How far above mid-scale the pin rests.
         ("slow_level", np.float32, CHANNEL_COUNT),  # The last sample of the slow version.
         ("depths", np.float32, 4),  # The distortion's, for the level's first to fourth power.
-        ("slow_depth", np.float32),
+        ("slow_depth", np.float32),  # The distortion's, for the level of the slow version.
         ("slow_share", np.float32),  # How much of the way the slow version follows in a clock.
-        ("noise", np.float32),
-        ("crosstalk", np.float32),
+        ("noise_lsb", np.float32),  # RMS.
+        ("crosstalk", np.float32),  # The share of each channel that reaches each of the others.
     ],
     align=True,
 )
@@ -68,7 +70,12 @@ def condition(
     filters: Filters,
     record: Floats,
 ) -> None:
-    """Fill `levels` from each channel's `volts`. `record` is the `noise_record`."""
+    """Fill `levels` from `volts`, carrying on from the last call.
+
+    `volts` has an array for each channel, with a sample for each phase of each clock. `levels` is
+    by channel and clock, in LSB, and is 0 for 0 V: the pin's resting level is not added here.
+    `effects_array` holds one `EFFECTS` record, and `record` is the `noise_record()`.
+    """
     effects = effects_array[0]
     groups = effects["groups"]
     taps, samples, versions = filters
@@ -79,33 +86,40 @@ def condition(
         count = min(STRETCH - skipped, levels.shape[1] - done)
         for channel in range(CHANNEL_COUNT):
             rows = samples[channel]
-            _take(volts[channel][done * oversampling :], effects["gains"][channel], rows, count)
+            _load_samples(
+                volts[channel][done * oversampling :], effects["gains"][channel], rows, count
+            )
             for response in range(RESPONSES):
-                _weigh(rows, taps[response], groups[response], versions[response, channel], count)
+                _apply_taps(
+                    rows, taps[response], groups[response], versions[response, channel], count
+                )
             _keep_past(rows, count)
         if effects["slow_depth"]:
-            _follow(effects, versions[_SIGNAL], versions[_SLOW], count)
+            _low_pass(effects, versions[_SIGNAL], versions[_SLOW], count)
         # Each channel has a stretch of noise, and the clock's jitter has one more.
-        number = effects["key"] + (CHANNEL_COUNT + 1) * stretch
+        number = effects["first_noise"] + (CHANNEL_COUNT + 1) * stretch
         for channel in range(CHANNEL_COUNT):
             if groups[_FAST]:
                 _distort(effects, versions, channel, count)
             if groups[_SLOPE]:
-                first, second = stretches(record, number + CHANNEL_COUNT, skipped)
+                first, second = noise_pieces(record, number + CHANNEL_COUNT, skipped)
                 signal = versions[_SIGNAL, channel]
                 slope = versions[_SLOPE, channel]
                 for n in range(count):
                     signal[n] += slope[n] * (first[n] + second[n])
         for channel in range(CHANNEL_COUNT):
-            noise = stretches(record, number + channel, skipped)
+            noise = noise_pieces(record, number + channel, skipped)
             _mix(effects, versions[_SIGNAL], channel, noise, levels[channel, done:], count)
         done += count
         effects["clock"] += count
 
 
 @inline_kernel
-def _take(volts: Floats, gain: np.float32, rows: Floats, count: int) -> None:
-    """Scale `count` clocks of `volts` into `rows`, after the past. Row 0 has each clock's last."""
+def _load_samples(volts: Floats, gain: np.float32, rows: Floats, count: int) -> None:
+    """Scale `count` clocks of `volts` into `rows`, one channel's part of `Filters.samples`.
+
+    They go after the past clocks. Row 0 gets each clock's last sample, row 1 the one before it.
+    """
     oversampling = len(rows)
     past = rows.shape[1] - STRETCH
     for phase in range(oversampling):
@@ -127,8 +141,11 @@ def _keep_past(rows: Floats, count: int) -> None:
 
 
 @inline_kernel
-def _weigh(rows: Floats, taps: Floats, groups: int, sums: Floats, count: int) -> None:
-    """Filter the samples in `rows` into `sums`, a group of taps at a time."""
+def _apply_taps(rows: Floats, taps: Floats, groups: int, sums: Floats, count: int) -> None:
+    """Filter the samples in `rows` into `sums`, a group of taps at a time.
+
+    `taps` is one response, by phase and age. With no `groups`, `sums` is left as it is.
+    """
     for phase in range(len(rows)):
         for group in range(groups):
             age = GROUP * group
@@ -148,7 +165,7 @@ def _weigh(rows: Floats, taps: Floats, groups: int, sums: Floats, count: int) ->
 
 
 @inline_kernel
-def _follow(effects: Any, signal: Floats, slow: Floats, count: int) -> None:
+def _low_pass(effects: Any, signal: Floats, slow: Floats, count: int) -> None:
     """Pass `signal` through one low-pass pole into `slow`.
 
     Each result waits for the one before it, so the three channels share a loop and overlap.
@@ -212,7 +229,7 @@ def _mix(
     before = signals[channel - 1]
     after = signals[channel - 2]
     crosstalk = effects["crosstalk"]
-    noise_lsb = effects["noise"]
+    noise_lsb = effects["noise_lsb"]
     first, second = noise
     for n in range(count):
         out[n] = own[n] + crosstalk * (before[n] + after[n]) + noise_lsb * (first[n] + second[n])

@@ -37,18 +37,24 @@ class Device:
     limits: NDArray[np.float64]
     #: For each channel, the volts on its bottom and top reference pins.
     reference_volts: NDArray[np.float64]
+    #: For each channel, how far from its proper level a current clamp holds the pin.
     clamp_error_lsb: NDArray[np.float64]
+    #: How far the clamp window lifts the codes.
     pedestal_lsb: float
+    #: The noise and the jitter are RMS values.
     noise_lsb: float
     jitter_seconds: float
     bandwidth_hz: float
+    #: Where the gain is 1 dB down, as a share of the bandwidth. None for a single pole.
     one_db_share: float | None
     #: None where the board's clock is trimmed for it.
     sampling_delay_seconds: float | None
+    #: `Distortion` explains this field and the next three.
     distortion_depths: tuple[float, ...]
     distortion_corner_hz: float
     slow_depth: float
     slow_corner_hz: float
+    #: The share of each input that reaches each of the others.
     crosstalk: float
     leakage_amps: float
     #: Whether the input resistance loads the coupling capacitor.

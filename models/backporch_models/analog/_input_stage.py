@@ -29,10 +29,10 @@ class InputStage:
     ) -> None:
         self._oversampling = oversampling
         self._effects = effects = np.zeros(1, EFFECTS)
-        effects["key"] = np.random.default_rng([seed, 1]).integers(1 << 62)
+        effects["first_noise"] = np.random.default_rng([seed, 1]).integers(1 << 62)
         effects["gains"] = gains
         effects["from_middle"] = rest - HALF_SCALE
-        effects["noise"] = device.noise_lsb
+        effects["noise_lsb"] = device.noise_lsb
         effects["crosstalk"] = device.crosstalk
         effects["depths"][0, : len(device.distortion_depths)] = device.distortion_depths
         effects["slow_depth"] = device.slow_depth
@@ -51,6 +51,7 @@ class InputStage:
         )
 
     def process(self, volts: NDArray[np.float32]) -> NDArray[np.float32]:
+        """The levels for the next `volts`, without `rest`. Both have a row for each channel."""
         rows = tuple(np.require(row, np.float32, ("C", "W")) for row in volts)
         levels = np.empty((CHANNEL_COUNT, volts.shape[1] // self._oversampling), np.float32)
         condition(rows, levels, self._effects, self._filters, noise_record())

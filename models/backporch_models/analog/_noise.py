@@ -27,10 +27,13 @@ def noise_record() -> NDArray[np.float32]:
 
 
 @inline_kernel
-def stretches(
+def noise_pieces(
     record: NDArray[np.float32], number: int, skipped: int
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The two pieces of the stretch `number`, each without its first `skipped` samples."""
+    """The two pieces of the stretch `number`, each without its first `skipped` samples.
+
+    Their sum is noise with a variance of 1.
+    """
     bits = random_bits(np.uint64(number))
     # An even place and an odd one, so that the two are never the same.
     first = np.int64(bits >> np.uint64(48)) & (_PLACES - 2)

@@ -29,8 +29,8 @@ TAPS = 6
 
 _EDGE = np.dtype(
     [
-        ("time", np.float64),
-        ("tick", np.int64),
+        ("time", np.float64),  # In periods of the board's clock.
+        ("tick", np.int64),  # The one during which it comes, counted in its block.
         ("level", np.float32, CHANNEL_COUNT),  # On each pin.
         ("entry", np.uint16, CHANNEL_COUNT),  # The code table's, for that level.
         ("pulse", np.bool_),  # The board's clamp pulse.
@@ -39,7 +39,7 @@ _EDGE = np.dtype(
 )
 _SAMPLING = np.dtype(
     [
-        ("phase", np.float64),
+        ("phase", np.float64),  # In ticks. It is added to the place at which each edge samples.
         ("room", np.int64),  # The most edges that the block may have.
         ("weights", np.float32, (STEPS + 1, TAPS)),
     ]

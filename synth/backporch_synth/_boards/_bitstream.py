@@ -77,16 +77,16 @@ def bitstream(  # noqa: PLR0913
     return _write(standalone_project(chip, board, format, standard, options), folder, None)
 
 
-def _write(project: Project, folder: FilePath, own_constraints: FilePath | None) -> Bitstream:
+def _write(project: Project, folder: FilePath, user_constraints: FilePath | None) -> Bitstream:
     image = Path(folder, f"{project.name}.{project.board.family.image_suffix}")
     pin_table = Path(folder, f"{project.name}_pins.md")
     texts = dict(project.verilog)
-    if own_constraints is None:
+    if user_constraints is None:
         texts[project.constraints_file] = project.constraints
     else:
         # The build can take minutes, so this is checked ahead of it too.
         paths = [Path(folder, name) for name in texts]
-        check_not_inputs([image, pin_table, *paths], [own_constraints])
+        check_not_inputs([image, pin_table, *paths], [user_constraints])
     texts |= project.design.data_files
 
     built = build_image(project)
@@ -100,8 +100,8 @@ def _write(project: Project, folder: FilePath, own_constraints: FilePath | None)
             warnings.append("This FPGA leaves the ADCs' outputs no time to settle at this clock.")
         texts |= circuit_files(project.replacement, left_ns)
     sources = {Path(folder, name): text for name, text in texts.items()}
-    if own_constraints is not None:
-        check_not_inputs(list(sources), [own_constraints])
+    if user_constraints is not None:
+        check_not_inputs(list(sources), [user_constraints])
     for warning in warnings:
         logging.getLogger("backporch").warning(warning)
 

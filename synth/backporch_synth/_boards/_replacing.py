@@ -22,19 +22,19 @@ def replacement_project(
     format: str | None = None,
 ) -> Project:
     """The project of `replacement`. `format` only describes it, as it has its straps already."""
-    own_part = isinstance(where, FpgaPart)
+    is_bare_part = isinstance(where, FpgaPart)
     board = bare_board(where) if isinstance(where, FpgaPart) else find_board(where)
     family = board.family
     pins = replacement.pins
     clock, *others = pins
     NEXTPNR[family.target].version()  # This reports a missing tool now, and not after synthesis.
-    behind_headers = {} if own_part else load_pinout(board).fpga_pins
+    behind_headers = {} if is_bare_part else load_pinout(board).fpga_pins
     # The pins that the chip pulled, and that the image may leave without a resistor.
     unpulled = [pin for pin in others if pin.pull]
 
     if constraints is not None:
         text, fpga_pins = read_constraints(constraints, family, [pin.name for pin in pins])
-    elif own_part:
+    elif is_bare_part:
         raise ParameterError(f"the {board.title} needs a .{family.constraints_suffix} file of pins")
     else:
         headers = _layout(board, replacement)

@@ -81,12 +81,12 @@ always @* {END_OF_SCRIPT}: cover (f_clock == {script.clocks - 1});
 """
 
 
-def _needed_by(text: str, own_folder: Path | None) -> dict[str, str]:
+def _needed_by(text: str, proof_folder: Path | None) -> dict[str, str]:
     """The files that `text` refers to, directly or through each other."""
     here = Path(__file__).parent
     folders = [here / "properties", here / "scripts"]
-    if own_folder:
-        folders.insert(0, own_folder)
+    if proof_folder:
+        folders.insert(0, proof_folder)
     needed = {}
     waiting = deque(_referred_to(text))
     while waiting:

@@ -280,7 +280,8 @@ class Bursts:
             own -= switch * np.mean(own * switch) * present  # A swing that is not quite 90°.
         trust = max(0.0, 1 - noise / max(amplitude**2 * float(np.mean(own**2)), 1e-30))
         phase = np.angle(steady) + trust * own + 2 * np.pi * (frequency * self._starts % 1)
-        return Lock(system, frequency, cycles_a_line, phase, switch, steady != 0, amplitude)
+        coloured = steady != 0
+        return Lock(system, frequency, cycles_a_line, phase, switch, coloured, amplitude)
 
     def _with_sound_halves(self, bursts: Phasors, frequency: float, amplitude: float) -> Phasors:
         """`bursts`, with those that a stripe has cancelled taken from their uninverted half."""

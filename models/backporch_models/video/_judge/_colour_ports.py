@@ -85,6 +85,7 @@ class ColourPortReader:
         return not (self._sent.field_at(seconds).frame or is_under_way or awaits_second)
 
     def diagnosis(self) -> list[Diagnosis]:
+        """What is wrong with the field flag, and where a file has gaps in its picture."""
         timing = self._meter.timing()
         found = self._flag.diagnosis(is_interlaced=bool(timing and timing.interlaced))
         if not self._sent.frames:
@@ -92,9 +93,10 @@ class ColourPortReader:
         return found
 
     def advice_on_swapped_fields(self) -> str:
+        """A clause to append to a message that the fields are swapped, which may be empty."""
         return self._flag.advice()
 
-    def why_none(self) -> str:
+    def why_no_frame(self) -> str:
         """A sentence on why no frame has come."""
         watched = self._watched
         silent = [name for name in ("hsync", "vsync") if self._meter.never_pulses(name)]

@@ -1,4 +1,4 @@
-"""Makes a design's frames from watched ports in one of the chips' formats."""
+"""Makes frames from the outputs of a design that sends video in a converter's pin format."""
 
 import math
 from collections.abc import Iterator
@@ -17,9 +17,11 @@ from ._sent import SentVideo
 
 
 class FormatPortReader:
-    """Decodes the ports as if they were a capture of a converter's pins, whatever their delay.
+    """Decodes the ports as if they were a capture of a converter's pins.
 
-    It has the same members as `ColourPortReader`, so that `VideoJudge` can use either.
+    The decoder finds the syncs for itself, so the design may have any latency. `VideoJudge` uses
+    this class or `ColourPortReader`, so both have the same members. Here the notes, the diagnosis
+    and the advice are always empty.
     """
 
     def __init__(self, watched: WatchedPorts, sent: SentVideo) -> None:
@@ -27,8 +29,10 @@ class FormatPortReader:
         self._watched = watched
         self._chip = watched.board.converter.description
         self._sent = sent
+        # The sync is taken to be in step with the words, with no chip's latency between them.
         self._decoder = PinDecoder(watched.board, sync_lag=0)
         self._frame_count = 0
+        #: Why the decoder gave up, if it has. Nothing more is decoded then.
         self._fault: str | None = None
         #: The time up to which the ports have been decoded.
         self.seconds = -math.inf
@@ -39,7 +43,10 @@ class FormatPortReader:
         return [] if self._fault else list(self._decoder.warnings)
 
     def take(self, recording: VideoRecording) -> Iterator[SeenFrame]:
-        """Take the next clocks. The first recording must start with the first frame that counts."""
+        """Take the next clocks, and yield the frames that have ended in them.
+
+        The first recording must start after the lead-in, with the first frame that is judged.
+        """
         words = recording.words[(recording.words & VideoRecording.BITS["ce"]) != 0]
         if self._fault or not len(words):
             return
@@ -60,13 +67,15 @@ class FormatPortReader:
             self._fault = str(error)
 
     def flush(self) -> Iterator[SeenFrame]:
+        """End the recording, and yield the frames that were still under way."""
         try:
             yield from self._seen([] if self._fault else self._decoder.flush())
         except InputError as error:
             self._fault = str(error)
 
     def is_complete(self, seconds: float) -> bool:
-        return not self._sent.field_at(seconds).frame
+        """Whether the source is past the judged frames at `seconds`. Ask only after the lead-in."""
+        return self._sent.field_at(seconds).frame == 0
 
     def diagnosis(self) -> list[Diagnosis]:
         return []
@@ -74,17 +83,20 @@ class FormatPortReader:
     def advice_on_swapped_fields(self) -> str:
         return ""
 
-    def why_none(self) -> str:
+    def why_no_frame(self) -> str:
+        """A sentence on why no frame has come."""
         return f"the design gave no picture: {self._fault or 'its watched ports hold no frame'}"
 
     def _seen(self, frames: list[Frame]) -> Iterator[SeenFrame]:
+        """`frames` as the judge takes them, up to as many in all as the source played."""
         for frame in frames:
             if self._frame_count == self._sent.frames:
                 return
             self._frame_count += 1
             standard = frame.board.raster.standard
+            picture = frame.picture()[:: frame.rows_a_line]  # 240p and 288p show each line twice.
             yield SeenFrame(
-                planes=np.moveaxis(frame.picture()[:: frame.rows_a_line], -1, 0),
+                planes=np.moveaxis(picture, -1, 0),
                 rgb=True,
                 matrix=standard.matrix,
                 rate=standard.frame_hz,

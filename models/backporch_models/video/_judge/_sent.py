@@ -34,6 +34,9 @@ class SentVideo:
 
     `pictures` is None for a waveform. `frames` is how many the source played, where each is
     announced with `add_frame`. Without `frames`, nothing is known of the source's times.
+
+    A frame *counts* if it is to be judged. Those of the lead-in do not, and nor does the one that
+    plays on at the end while the design finishes its picture.
     """
 
     def __init__(

@@ -201,7 +201,7 @@ class VideoJudge:
     def _lack_of_pictures(self) -> Iterator[str]:
         played = self._sent.frames or 0
         if self._reader and not self.last_frame:
-            yield self._reader.why_none()
+            yield self._reader.why_no_frame()
         elif self.last_frame and self.last_frame.source_frame + MOST_SKIPPED_FRAMES < played:
             last = self.last_frame.source_frame
             yield f"the design gave no picture after frame {last} of {played}"

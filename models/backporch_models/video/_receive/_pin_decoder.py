@@ -64,7 +64,7 @@ class PinDecoder:
     """A `Receiver` that first finds the format's phase, the sync and the length of a line.
 
     The pins carry video as the converter of `board` sends it. `phase` is the first word's slot, for
-    pins that do not show it. The sync pins lead the words by `sync_lag` clocks, by default the
+    pins that do not show it. The words lag the sync pins by `sync_lag` clocks, by default the
     chip's latency. The standard is `standard`, or the board's unless `find_standard` is set;
     `clock_hz` then helps to tell it. `sync` is the style of sync, by default found from the pins.
 
@@ -93,14 +93,15 @@ class PinDecoder:
         #: What told the phase: "flag", the name of the chip's pin that restarts the format,
         #: "option", "guess" or "timing_codes"; or "format", if that has only one slot.
         self.phase_from = "" if phase is None else "option"
-        #: What marks the lines: "codes", "timing_codes", "sync", "sync_n" or "hsync".
+        #: What marks the lines: "timing_codes" (BT.656's), "codes" (sync tips in channel A), or
+        #: the pin "sync", "sync_n" or "hsync".
         self.sync_from = ""
         #: The vertical syncs seen. With none, each line is a row.
         self.fields = 0
         #: Whether only luma is on the pins.
         self.grey = False
-        own = None if find_standard else board.raster.standard
-        timing = as_standard(standard) if standard else own
+        board_standard = None if find_standard else board.raster.standard
+        timing = as_standard(standard) if standard else board_standard
         self._given = _Given(phase, timing, clock_hz or board.raster.clock_hz, sync)
         lead = latency if sync_lag is None else sync_lag
         # An input leads the words that it belongs to, so it loses fewer clocks than they do.

@@ -46,7 +46,8 @@ class DesignPort:
             is_inside = all(0 <= index - self.low < self.width for index in indices)
             left, right = (abs(index - self.index(0)) for index in indices)
             if is_inside and (left >= right or self.ascending):
-                return PortBits(self, min(left, right), abs(left - right) + 1, left < right)
+                width = abs(left - right) + 1
+                return PortBits(self, min(left, right), width, backwards=left < right)
         order = "" if self.ascending else ", highest first"
         raise InputError(
             f"{top} has no bits {self.name + selection!r}; choose bits of "

@@ -62,6 +62,7 @@ class _Point(NamedTuple):
     line: int
     column: int
     is_toggle: bool
+    #: A block's kind, such as "else", or a bit and its direction, such as "code[3]:0->1".
     name: str
     #: The lines that a block covers, as in "12,14-16".
     span: str
@@ -91,7 +92,11 @@ class CoverageCounts:
                 self._counts[_point(keys)] += int(count)
 
     def write(self, folder: Path) -> Coverage:
-        """Write `<chip>.info`, and beside it the Verilog if that is ours."""
+        """Write the lcov file `<chip>.info`, and return the totals and the holes.
+
+        Our Verilog is generated, so it is written too, as `<chip>.v`, for the line numbers to
+        refer to. A user's design has its files already.
+        """
         chip = self._subject.chip
         lcov = folder / f"{chip}.info"
         our_file = folder / f"{chip}.v"
@@ -100,7 +105,7 @@ class CoverageCounts:
             file = str(our_file) if point.file == _DESIGN_SOURCE else point.file
             counts[point._replace(file=file)] = count
         texts = {lcov: "".join(f"{line}\n" for line in _lcov_lines(counts))}
-        if not self._subject.own_verilog:
+        if not self._subject.user_design:
             texts[our_file] = self._design.verilog
         write_files(texts)
 
@@ -119,7 +124,7 @@ class CoverageCounts:
         )
 
     def _toggle_hole(self, bit: _Bit) -> CoverageHole:
-        reasons = {} if self._subject.own_verilog else toggle_reasons(self._subject.chip)
+        reasons = {} if self._subject.user_design else toggle_reasons(self._subject.chip)
         fitting = (reason for pattern, reason in reasons.items() if re.fullmatch(pattern, bit.name))
         return CoverageHole("toggle", f"{bit.file}:{bit.line}", bit.name, next(fitting, None))
 
@@ -172,7 +177,7 @@ def _lcov_lines(counts: dict[_Point, int]) -> Iterator[str]:
         yield "end_of_record"
 
 
-def _spanned_lines(point: _Point) -> Iterator[int]:
-    for part in (point.span or str(point.line)).split(","):
+def _spanned_lines(block: _Point) -> Iterator[int]:
+    for part in (block.span or str(block.line)).split(","):
         first, _, last = part.partition("-")
         yield from range(int(first), int(last or first) + 1)

@@ -159,9 +159,9 @@ class _Runner:
     def _run(self, batch: _Batch) -> _Outcome:
         files: dict[str, str | bytes] = {**batch.design.data_files, **batch.job.subject.files}
         outcome = self._simulate(batch, files)
-        own_verilog = batch.job.subject.own_verilog
-        if own_verilog and (unread := unread_files(outcome.log)):
-            raise InputError(own_verilog.why_unread(min(unread)))
+        user_design = batch.job.subject.user_design
+        if user_design and (unread := unread_files(outcome.log)):
+            raise InputError(user_design.why_unread(min(unread)))
         return outcome
 
     def _simulate(self, batch: _Batch, files: Mapping[str, str | bytes]) -> _Outcome:
@@ -193,7 +193,7 @@ class _Runner:
         batch = outcome.batch
         subject = batch.job.subject
         message = verdict.failure or ""
-        if _ENDED_EARLY in message and subject.own_verilog:
+        if _ENDED_EARLY in message and subject.user_design:
             last_words = complaints(outcome.log)[-_MOST_COMPLAINTS:]
             headline = "the simulation ended early, as after $finish or $stop"
             message = "\n".join([headline, *last_words])

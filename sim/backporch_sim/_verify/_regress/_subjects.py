@@ -28,9 +28,9 @@ from ..._tools._simulators import Top
 from ..._tools._verilator import include_folders
 from ._adapter import Adapted, three_state_outputs
 from ._options import ChoiceOptions
-from ._own_verilog import OwnVerilog, check_agrees, own_module
 from ._setup import EMULATOR_FILE, Setup, UnderTest, setups, with_benches
 from ._socket import adapted_replacement
+from ._user_verilog import UserVerilog, check_agrees, user_module
 
 Tested = str | Emulator | Replacement | Sequence[Emulator | Replacement]
 
@@ -50,7 +50,7 @@ class Subject:
     #: The options that choose this subject on the command line.
     flags: tuple[str, ...] = ()
     #: The user's files, if the subject is not ours.
-    own_verilog: UserDesign | None = None
+    user_design: UserDesign | None = None
     #: What the benches read from their folder, by name.
     files: Mapping[str, bytes] = field(default_factory=dict)
     #: The seed that is built into the design. The tests of such a design draw nothing.
@@ -70,8 +70,8 @@ class Subject:
             one_range_flag=inner.one_range_flag,
         )
         top = setup.top(design)
-        if own := self.own_verilog:
-            top = replace(top, files=(own.verilog,))
+        if self.user_design:
+            top = replace(top, files=(self.user_design.verilog,))
         return top, target, design
 
 
@@ -90,7 +90,7 @@ def subjects(tested: Tested, options: ChoiceOptions) -> list[Subject]:
             for top in tops
         ]
     if options["verilog"]:
-        return [_own_verilog(tested, options)]
+        return [_user_verilog(tested, options)]
     if options["top"] or options["includes"] or options["defines"]:
         raise InputError("--top, -I and -D go with --verilog")
     chips = with_benches(select_chips(tested))
@@ -129,26 +129,26 @@ def _core(chip: str, parameters: Mapping[str, object], netlist: bool) -> Subject
     )
 
 
-def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
+def _user_verilog(chip: str, options: ChoiceOptions) -> Subject:
     if options["netlist"]:
         raise InputError("--netlist is for our own Verilog; give your netlist to --verilog")
     defines = options["defines"] or {}
-    own = OwnVerilog(
+    verilog = UserVerilog(
         files=tuple(as_paths(options["verilog"])),
         top=options["top"],
         includes=include_folders(options["includes"]),
         defines={name: "1" if value is None else str(value) for name, value in defines.items()},
         simulator=options["simulator"].lower(),
     )
-    [chip] = with_benches(select_chips(own.chip() if chip.lower() == "all" else chip))
+    [chip] = with_benches(select_chips(verilog.chip() if chip.lower() == "all" else chip))
     given = _given_parameters(options)
-    exported = own.exported_parameters(chip)
+    exported = verilog.exported_parameters(chip)
     with _without_warnings():
         core = export(chip, exported | given)
     check_agrees(core, exported)
-    design, inner = own_module(own, core)
+    design, inner = user_module(verilog, core)
     module = design.top
-    files = [str(file) for file in own.files]
+    files = [str(file) for file in verilog.files]
     return Subject(
         chip=chip,
         title=f"{module} in {', '.join(files)}",
@@ -157,11 +157,11 @@ def _own_verilog(chip: str, options: ChoiceOptions) -> Subject:
         absent=inner.absent,
         flags=(
             *_set_flags(given),
-            *(f"-I{folder}" for folder in own.includes),
-            *(f"-D{name}={value}" for name, value in own.defines.items()),
+            *(f"-I{folder}" for folder in verilog.includes),
+            *(f"-D{name}={value}" for name, value in verilog.defines.items()),
             *("--verilog", *files, "--top", module),
         ),
-        own_verilog=design,
+        user_design=design,
     )
 
 

@@ -130,7 +130,7 @@ def buffer(video: Input = None, **options: Unpack[BufferOptions]) -> Buffered:
         _begin_volts(outputs, run.frames * scene.standard.lines * stream.line_samples, len(signals))
         stream.settle()
         started = time.perf_counter()
-        picture, before, after = _play(run, stream, line - 1, lost is not None)
+        picture, before, after = _play(run, stream, line - 1, is_black=lost is not None)
         seconds = time.perf_counter() - started
         warnings += warn(stream.clipping.warnings(stream.controls, raster))
         warnings += warn(stream.screen.warnings)
@@ -245,7 +245,7 @@ def _begin_volts(outputs: Outputs, samples: int, signals: int) -> None:
 
 
 def _play(
-    run: VideoRun, stream: Stream, line: int, lost: bool
+    run: VideoRun, stream: Stream, line: int, *, is_black: bool
 ) -> tuple[Picture, NDArray[np.float32], NDArray[np.float32]]:
     """Play the frames. Returns the last picture, and its `line` before and after the chip."""
     last = run.scene.raster.standard.lines
@@ -259,7 +259,7 @@ def _play(
             after = lines.volts[:, part].copy()
         if lines.numbers.stop == last:
             picture = stream.screen.picture[run.scene.area].repeat(run.rows_a_line, axis=0)
-            if lost:
+            if is_black:
                 picture[...] = 0
             run.add_to_clip(picture.shape[:2], partial(to_ycbcr, picture))
         run.advance(lines.frame * last + lines.numbers.stop, last)

@@ -18,7 +18,7 @@ from .._result import VideoResult
 from ._pin_faults import pin_faults
 from ._probes import Probe, find_probes, listing
 from ._sampling import Times, clock_edges, mean_period, recovered_edges, sample
-from ._straps import read_straps
+from ._straps import match_straps
 
 
 # fmt: off
@@ -42,17 +42,19 @@ class Decoded(VideoResult):
 
     #: The chip, with the format, standard and line length of the capture.
     board: Board
+    #: The length of the capture, in clocks.
     clocks: int
     #: The clock's rate, as measured in the capture.
     clock_hz: float
     #: The capture's signals on each port or pin, highest bit first.
     signals: Mapping[str, tuple[str, ...]]
-    #: The format's slot in the first word.
+    #: The first word's slot: its place, from 0, in the cycle of clocks that the format repeats.
     phase: int
     #: What told the phase: "flag", the name of the chip's pin that restarts the format, "option",
     #: "timing_codes" or "guess"; or "format", if the format has only one.
     phase_from: str
-    #: What marked the lines: "timing_codes", "codes", "sync", "sync_n" or "hsync".
+    #: What marked the lines: "timing_codes" (BT.656's), "codes" (sync tips in channel A), or the
+    #: pin "sync", "sync_n" or "hsync".
     sync_from: str
     #: The vertical syncs seen. With none, each line is a row.
     fields: int
@@ -81,13 +83,18 @@ def decode(capture: FilePath | LogicCapture, **options: Unpack[DecodeOptions]) -
     board = Board(options["chip"], format=options["format"], options=options["options"])
     standard = options["standard"]
     clock_hz = options["clock_hz"]
-    given = as_standard(standard) if standard else None
+    given_standard = as_standard(standard) if standard else None
     outputs = Outputs(options["output"], {".png": "picture"})
     outputs.add_plot(options["plot"])
     if not isinstance(capture, LogicCapture):
         outputs.check_not_inputs([capture])
         capture = read_logic(capture, rate=options["rate"])
-    board = read_straps(capture, board, options["format"] is not None, options["options"] or {})
+    board = match_straps(
+        capture,
+        board,
+        keep_format=options["format"] is not None,
+        keep_options=options["options"] or {},
+    )
 
     probes = find_probes(capture, board, options["pins"] or {})
     edges = _edges(capture, probes, clock_hz)
@@ -98,16 +105,16 @@ def decode(capture: FilePath | LogicCapture, **options: Unpack[DecodeOptions]) -
         board,
         phase=options["phase"],
         find_standard=True,
-        standard=given,
+        standard=given_standard,
         clock_hz=clock_hz or measured_hz,
         sync=options["sync"],
     )
-    data = [probe for probe in probes if probe.pins.port != "clk"]
-    levels = sample(data, edges, PinDecoder.input_pins(board.converter))
+    sampled_probes = [probe for probe in probes if probe.pins.port != "clk"]
+    levels = sample(sampled_probes, edges, read_at_edge=PinDecoder.input_pins(board.converter))
     # A bad pin may be why no sync is found, so it is named first.
-    bad_pins = warn(pin_faults(levels, data, board.format))
+    pin_warnings = warn(pin_faults(levels, sampled_probes, board.format))
     frames = decoder.feed(levels) + decoder.flush()
-    warnings = [*capture.warnings, *bad_pins, *warn(decoder.warnings)]
+    warnings = [*capture.warnings, *pin_warnings, *warn(decoder.warnings)]
     with outputs.opened():
         if outputs.wants("picture"):
             outputs.write_picture(frames[0].picture())
@@ -137,6 +144,7 @@ def _with_encoding(board: Board, encoding: str | None, setup: float | None) -> B
     return Board(
         chip.name,
         format=board.format.name,
+        # Defaults are left out, so that the board can choose the options that suit composite video.
         options=dict(board.options.items() - chip.default_options.items()),
         clock_hz=chip.rated_hz,  # Until the lines have been measured.
         coupling="dc",

@@ -11,6 +11,7 @@ from backporch_models.files import DataPhase, Signal
 
 from ._probes import Probe
 
+#: In seconds.
 Times = NDArray[np.float64]
 
 _TRACKED_CHANGES = 256
@@ -38,8 +39,8 @@ def recovered_edges(probes: Sequence[Probe], clock_hz: float, duration: float) -
     return edges
 
 
-def sample(probes: Sequence[Probe], edges: Times, inputs: Collection[str]) -> Streams:
-    """Each of `inputs` as an edge finds it, and each other port after that edge.
+def sample(probes: Sequence[Probe], edges: Times, read_at_edge: Collection[str]) -> Streams:
+    """A level for each clock, by port: at the edge for those in `read_at_edge`, or else after it.
 
     A simulator's outputs change on the edge, and a chip's up to most of a clock later, so they
     are read half a clock from where they change.
@@ -50,7 +51,7 @@ def sample(probes: Sequence[Probe], edges: Times, inputs: Collection[str]) -> St
 
     levels: Streams = {}
     for (port, low, _), _, signal in probes:
-        values = _before(signal, edges if port in inputs else settled)
+        values = _before(signal, edges if port in read_at_edge else settled)
         levels[port] = levels.get(port, 0) | values << low
     return levels
 

@@ -9,12 +9,12 @@ from backporch_models.video import Board
 from ._probes import lookup
 
 
-def read_straps(
-    capture: LogicCapture, asked: Board, keep_format: bool, kept: Mapping[str, object]
+def match_straps(
+    capture: LogicCapture, asked: Board, *, keep_format: bool, keep_options: Mapping[str, object]
 ) -> Board:
     """`asked`, with its open choices made so that they agree with the most captured mode pins.
 
-    The format is open unless `keep_format` is set, and so is each option that is not in `kept`.
+    The format is open unless `keep_format` is set, and so is each option not in `keep_options`.
     """
     chip = asked.converter
     signals = {pin: lookup(capture, pin) for pin in asked.wiring.straps}
@@ -25,7 +25,7 @@ def read_straps(
     }
     if not levels:
         return asked
-    fixed = {name.replace("-", "_").lower() for name in kept}
+    fixed = {name.replace("-", "_").lower() for name in keep_options}
     choices = [
         [asked.options[name]] if name in fixed else option.choices
         for name, option in chip.options.items()

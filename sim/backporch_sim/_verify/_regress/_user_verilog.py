@@ -28,7 +28,7 @@ _log = logging.getLogger("backporch")
 
 
 @dataclass(frozen=True)
-class OwnVerilog:
+class UserVerilog:
     """A user's `files`, which implement a chip. `top` is its module, if the user named that."""
 
     files: tuple[Path, ...]
@@ -109,7 +109,7 @@ def check_agrees(core: Design, exported: Mapping[str, object]) -> None:
             )
 
 
-def own_module(verilog: OwnVerilog, core: Design) -> tuple[UserDesign, Adapted]:
+def user_module(verilog: UserVerilog, core: Design) -> tuple[UserDesign, Adapted]:
     """The user's module, and that module behind the ports of `core`.
 
     Raises `InputError` with every port that is missing or does not fit.
