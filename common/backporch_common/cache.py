@@ -91,7 +91,10 @@ def _most_bytes() -> int:
 
 @cache
 def _own_list(root: Path, process: int) -> tuple[Path, object]:
-    """The file that lists what this process uses, and the lock that shows that it still runs."""
+    """The file that lists what this process uses, and the lock that shows that it still runs.
+
+    `@cache` keeps the lock alive. `process` is our id, so that a forked child gets its own list.
+    """
     path = root / _RUNS / f"{process}-{secrets.token_hex(4)}"
     path.parent.mkdir(parents=True, exist_ok=True)
     lock = FileLock(path.with_suffix(".lock"), thread_local=False)

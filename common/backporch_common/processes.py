@@ -24,7 +24,10 @@ _POLL_SECONDS = 0.01
 
 
 class _Workers:
-    """The threads of one pool, and the programs that they are running."""
+    """What one pool's threads share: the programs that they and their own pools are running.
+
+    `outer` belongs to the pool whose thread has opened this one, if any.
+    """
 
     def __init__(self, outer: "_Workers | None") -> None:
         self.outer = outer
@@ -37,7 +40,7 @@ class _ThisThread(threading.local):
 
 
 _this_thread = _ThisThread()
-# A pool cannot be stopped between the start of a program and its entry in the pool's list.
+# Held from a program's start until its pools list it, so that a pool that stops misses none.
 _starting = threading.Lock()
 
 
@@ -85,7 +88,8 @@ def running_process(
     standard input, as text or as an open file or pipe. Its standard error joins its output, or
     with `errors_apart` goes to the process's `stderr`. `encoding` is that of all these texts.
 
-    Raises `ToolError` if the program cannot be started.
+    Raises `ToolError` if the program cannot be started, and `KeyboardInterrupt` in a thread whose
+    `worker_pool` has been stopped.
     """
     pools = _own_pools()
     with ExitStack() as stack:

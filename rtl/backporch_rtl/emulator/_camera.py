@@ -30,6 +30,7 @@ def add_camera(m: Module, plan: EmulatorPlan, level_ports: Sequence[Value]) -> V
     pulses = _pulses(plan, cameras)
     m.submodules.raster = raster = RasterGenerator(frame.line_clocks, frame.lines, pulses)
 
+    # Low while a sync is dropped.
     kept: Value = Const(1)
     if plan.faults.dropped_syncs:
         kept = ~sync_is_dropped(m, plan.faults.dropped_syncs, raster.droppable, plan.seed)

@@ -29,7 +29,7 @@ class Capacitor:
         self._moved = Signal(signed(self._stop.bit_length() + 1), name=name)
 
     def moved(self, fraction_bits: int) -> Number:
-        """The distance, with this many bits below the unit."""
+        """How far the level has moved since power-up, with this many bits below the unit."""
         return Number.of(self._moved).shifted(fraction_bits - self._fraction_bits)
 
     def move_by(self, step: Number) -> None:

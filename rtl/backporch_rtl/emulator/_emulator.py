@@ -42,6 +42,8 @@ class ChipEmulator(wiring.Component):
         level_a, level_b, level_c: without a camera, the source's volts, in two's complement.
         ch1_buffer to ch3_monitor: the outputs of a THS7327 alone, in volts, unsigned.
 
+    A port that carries volts has `COUNTS_A_VOLT` counts to the volt.
+
     Latency: the chip's own. At edge 0, the timing lines and the chip's analog inputs hold clock 0
     of a frame. A THS7327 delays both by `buffer_clocks`.
 

@@ -12,7 +12,9 @@ from ._random import by_chance, random_bits, white_noise
 
 # The hum's oscillator turns by 2 ** -this radians at a time, and keeps this many spare bits.
 _TURN_BITS = 10
+# The accumulator that times those turns has this many bits, and its carry makes a turn.
 _PHASE_BITS = 20
+# The random bits from which a spike's start is drawn, and as many for its width.
 _UNIFORM_BITS = 14
 
 

@@ -11,6 +11,7 @@ from typing import ClassVar
 from ..blocks._raster import Pulses
 from ._rom import stored_shape
 
+#: The scale of every signal and port that carries volts.
 COUNTS_A_VOLT = 1 << 14
 LEVEL_PORTS = ("level_a", "level_b", "level_c")
 TIMING_LINES = ("hsync", "vsync", "de", "field", "sync", "porch")

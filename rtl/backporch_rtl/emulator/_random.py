@@ -16,6 +16,7 @@ _TAP = 28
 # A sample of noise is one of 2 ** bits equally likely values. Strong noise gets more of them.
 _FEWEST_NOISE_BITS = 6
 _MOST_NOISE_BITS = 9
+# A chance is met to about one part in 2 ** this.
 _CHANCE_BITS = 14
 
 

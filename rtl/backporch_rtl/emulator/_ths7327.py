@@ -1,7 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """The whole THS7327: its core, and the three video channels that the core steers.
 
-The filters are left out, so each path is a gain and an offset.
+The filters are left out, so each path is a gain and an offset. A `Number` of volts has
+`COUNTS_A_VOLT` counts to the volt, unless its function names other bits below the volt.
 """
 
 import math
@@ -28,12 +29,14 @@ SYNC_PORTS = ("hsync_in", "vsync_in", "hsync", "vsync")
 _VOLT_BITS = COUNTS_A_VOLT.bit_length() - 1
 # A bias resistor sees the pin to a millivolt.
 _ERROR_BITS = 10
+# The code of the input mode "mute". The only lower one is "disabled".
 _MUTE = 1
+# The share by which the clamp's gain may be off. Its loop corrects the rest.
 _LOOP_TOLERANCE = 0.05
 
 
 class PathVolts(NamedTuple):
-    """The volts of the three channels."""
+    """The volts of the three channels, at each of the chip's two kinds of output."""
 
     buffer: list[Number]
     monitor: list[Number]
@@ -46,7 +49,10 @@ def buffer_core(parameters: Mapping[str, int]) -> Core:
 def add_video_paths(
     m: Module, core: Core, plans: Sequence[BufferPlan], inputs: Sequence[Sequence[Number]]
 ) -> PathVolts:
-    """The outputs, `BUFFER_CLOCKS` after `inputs`. With one input only, A and B both carry it."""
+    """Add a path for each channel in `plans`. Returns the outputs, `BUFFER_CLOCKS` after `inputs`.
+
+    `inputs` has the three channels' volts at input A, and then any at B. Without those, B is as A.
+    """
     outputs = PathVolts([], [])
     for index, plan in enumerate(plans):
         m.submodules[f"path{index + 1}"] = path = Module()
@@ -79,6 +85,7 @@ def _pin(m: Module, plan: BufferPlan, controls: _Controls, a: Number, b: Number)
     """The selected input as the amplifiers see it, two registers later."""
     source = b.where(controls.input_b, a).registered(m, "source")
     references = [reference for reference in plan.references if reference is not None]
+    # The most volts that a capacitor must hold, and the bits below the volt that it needs.
     reach = max(references) + source.largest / COUNTS_A_VOLT
     bits = max(_ERROR_BITS + bits_for(max(plan.pulls), 0), _VOLT_BITS)
     # Each input has a capacitor of its own, and the one that is not selected keeps its charge.
@@ -95,7 +102,10 @@ def _pin(m: Module, plan: BufferPlan, controls: _Controls, a: Number, b: Number)
 
 
 def _charging(m: Module, plan: BufferPlan, controls: _Controls, pin: Number, bits: int) -> Number:
-    """The step that the resistor, the sink and the clamp make, with `bits` below the volt."""
+    """How far the coupling capacitor moves in one clock, with `bits` below the volt.
+
+    In AC bias a resistor pulls it. In a sync-tip clamp a sink lowers it, and the clamp lifts it.
+    """
     references = [(reference or 0) * COUNTS_A_VOLT for reference in plan.references]
     lacking = (Lookup.among(references, controls.mode) - pin).registered(m, "lacking")
 
@@ -113,8 +123,8 @@ def _charging(m: Module, plan: BufferPlan, controls: _Controls, pin: Number, bit
     has_sink = _in_modes(controls.mode, [sink > 0 for sink in plan.sinks])
     is_clamped = has_sink & delayed(m, has_sink, 2, "has_sink")
     sensed = _filtered(m, lacking, plan.clamp_filters, controls.fast_clamp, is_on=is_clamped)
-    most = round(plan.clamp_slew / plan.clamp_gain * COUNTS_A_VOLT)
-    sourcing = sensed.limited(0, most).where(is_clamped).registered(m, "sourcing")
+    saturating_error = round(plan.clamp_slew / plan.clamp_gain * COUNTS_A_VOLT)
+    sourcing = sensed.limited(0, saturating_error).where(is_clamped).registered(m, "sourcing")
     return steady + sourcing.times(plan.clamp_gain * 2 ** (bits - _VOLT_BITS), _LOOP_TOLERANCE)
 
 
@@ -138,7 +148,7 @@ def _filtered(
 
 
 def _output(m: Module, path: str, plan: OutputPlan, pin: Number, controls: _Controls) -> Number:
-    """An output that is off rests at its load's far end, which is ground."""
+    """The volts at the output `path`, two registers after `pin`. They are 0 while it is off."""
     offset = Lookup.among([volts * COUNTS_A_VOLT for volts in plan.offsets], controls.mode)
     wanted = (pin.times(plan.gain) + offset).registered(m, f"{path}_wanted")
     lowest, highest = (round(volts * COUNTS_A_VOLT) for volts in plan.swing)
@@ -146,4 +156,5 @@ def _output(m: Module, path: str, plan: OutputPlan, pin: Number, controls: _Cont
 
 
 def _in_modes(mode: Value, chosen: Sequence[bool]) -> Value:
+    """High while `chosen[mode]` is true."""
     return mode.matches(*(number for number, is_chosen in enumerate(chosen) if is_chosen))

@@ -20,6 +20,7 @@ from ._platform import SYNCHRONISER_MARK, TABLE_CELL, AnyVendor, RomContents
 Bit = int | str
 """The number of a net, or the constant "0" or "1"."""
 Bits = tuple[Bit, ...]
+"""A word, with its lowest bit first."""
 
 _SCRIPT = """
 read_rtlil design.il
@@ -46,6 +47,7 @@ class Cell:
     #: The name of the signal that the cell drives, with its submodules, if it has a name.
     path: str | None
     signed: bool
+    #: By Yosys's names for them, such as "A", "B" and "S".
     inputs: Mapping[str, Bits]
     output: Bits
     #: A table's own path, and the words that its input `A` picks from. Other cells have neither.

@@ -13,7 +13,9 @@ class Pad(NamedTuple):
     """A pin that floats unless `enable` is high. Without `data` it is open drain."""
 
     name: str
+    #: The core's `_oe` output. It must have a bit for each bit of the pin.
     enable: Port
+    #: The core's output that the pin shows. The pin then has the same name.
     data: str | None
 
 
@@ -42,7 +44,8 @@ def open_drain_pins(floating: Sequence[Pad]) -> dict[str, str]:
 def pads_text(name: str, ports: Sequence[Port]) -> str:
     """The module `<name>_pads`, round the core `name`."""
     floating = pads(ports)
-    nets = {pad.data: f"{pad.data}_value" for pad in floating if pad.data}
+    # Where a pin takes the name of the core's output, that output needs a wire of another name.
+    inner = {pad.data: f"{pad.data}_value" for pad in floating if pad.data}
     open_drain = open_drain_pins(floating)
     enables = [pad.enable for pad in floating]
 
@@ -55,15 +58,15 @@ def pads_text(name: str, ports: Sequence[Port]) -> str:
         else:
             pins.append(declaration(f"{port.direction:6} wire", port.width, port.name))
     wires = [
-        f"  {declaration('wire', port.width, nets.get(port.name, port.name))};"
+        f"  {declaration('wire', port.width, inner.get(port.name, port.name))};"
         for port in ports
-        if port in enables or port.name in nets
+        if port in enables or port.name in inner
     ]
     connections = ",\n".join(
-        f"      .{port.name}({(nets | open_drain).get(port.name, port.name)})" for port in ports
+        f"      .{port.name}({(inner | open_drain).get(port.name, port.name)})" for port in ports
     )
     drivers = [
-        [_driver(pad, nets.get(pad.name), bit) for bit in range(pad.enable.width)]
+        [_driver(pad, inner.get(pad.name), bit) for bit in range(pad.enable.width)]
         for pad in floating
     ]
     return module(
@@ -71,7 +74,8 @@ def pads_text(name: str, ports: Sequence[Port]) -> str:
     )
 
 
-def _driver(pad: Pad, net: str | None, bit: int) -> str:
+def _driver(pad: Pad, wire: str | None, bit: int) -> str:
+    """The `assign` that drives one bit of a pin: from `wire`, or low if there is none."""
     select = f"[{bit}]" if pad.enable.width > 1 else ""
-    level = f"{net}{select}" if net else "1'b0"
+    level = f"{wire}{select}" if wire else "1'b0"
     return f"  assign {pad.name}{select} = {pad.enable.name}{select} ? {level} : 1'bz;"

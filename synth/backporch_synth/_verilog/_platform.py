@@ -58,6 +58,7 @@ class AnyVendor:
         return m
 
     def get_rom(self, wanted: Any) -> Instance:
+        """Notes the words of the emulator's `Rom`, and gives the cell that stands in for it."""
         width = len(wanted.stored_word)
         self.tables.append(
             RomContents(wanted.stored_words, width, wanted.in_file, wanted.needs_blocks)

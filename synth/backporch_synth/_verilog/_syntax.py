@@ -41,6 +41,7 @@ def concatenation(pieces: Iterable[Expression]) -> Expression:
 
 
 def constant(bits: Bits) -> str:
+    """The Verilog number for `bits`, which are all "0" or "1"."""
     value = int("".join(map(str, reversed(bits))), 2)
     if len(bits) == 1:
         return f"1'b{value}"

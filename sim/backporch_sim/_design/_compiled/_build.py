@@ -33,12 +33,14 @@ from ._memory import ACCESS_SECONDS
 from ._top import SOURCE_LINES, TOP, Assembly, top_verilog
 from ._verilate import verilate
 
-#: The bits of the input `lines` that ask for a clock's ports to be recorded, and to be traced.
+#: Two bits of each clock's input `lines`, above the `SOURCE_LINES`. They ask for the design's
+#: ports to be recorded on that clock, and for its waves to be written.
 RECORD = 1 << 14
 TRACE = 1 << 15
-#: Divisible by every small number, so that clocks in a simple ratio never drift apart.
+#: Half a period of the board's clock, in the harness's units of time, which this defines. It is
+#: divisible by every small number, so that clocks in a simple ratio never drift apart.
 BOARD_HALF_PERIOD = 720_720 << 16
-#: A run ends at this many errors, and keeps as many warnings.
+#: A run ends at this many of the design's errors and failed assertions, and keeps as many warnings.
 MOST_ERRORS = 10
 
 #: Set this in the environment to evaluate every edge in full, by Verilator's public interface.
@@ -47,13 +49,16 @@ NO_SHORTCUTS = "BACKPORCH_NO_SHORTCUTS"
 _OLDEST_VERILATOR = "5.036"
 # An older one gives a forced net the first value of its source, and never the later ones.
 _OLDEST_FOR_INNER_NETS = "5.048"
-_START_CLOCKS = 256  # After the reset, for PLLs to lock and for the resets that wait on them.
+# A design counts as started this many of the board's clocks after its reset. That leaves time for
+# PLLs to lock, and for the resets that wait on them.
+_START_CLOCKS = 256
 _HERE = Path(__file__).parent
 _HOOKS = _HERE / "hooks.h"
 _EVENTS = (_HERE / "events.cc", _HERE / "events.h")
 _LIBRARY = "cosim.so"
 # A build has this file if the C++ that Verilator wrote has cost it shortcuts. It says which.
 _UNRECOGNISED = "unrecognised"
+#: The C++ compiler's flags for the design and the harness. The benchmark uses the same.
 OPTIMISATION = ("-O3",)
 _FLAGS = (
     "-fPIC",
@@ -84,7 +89,10 @@ def write_sources(parts: Assembly, folder: Path) -> list[str]:
 
 
 def shared_library(parts: Assembly, traced: bool) -> Path:
-    """The compiled loop. A notice says if it takes no shortcuts, whether or not it is new."""
+    """The library of the harness and the design, from the cache. If `traced`, it can write waves.
+
+    Logs a notice if the library lacks shortcuts, even if it was built earlier.
+    """
     oldest = _OLDEST_FOR_INNER_NETS if parts.hookup.drives_inner_nets else _OLDEST_VERILATOR
     verilator = find_verilator(oldest)
     obstacle = _obstacle_to_shortcuts(parts, traced)
@@ -127,6 +135,7 @@ class _Kind(NamedTuple):
 
 
 def _obstacle_to_shortcuts(parts: Assembly, traced: bool) -> str | None:
+    """Why this build may take no shortcuts, in words for the user, or None if it may."""
     if os.environ.get(NO_SHORTCUTS):
         return f"{NO_SHORTCUTS} is set"
     if parts.design.delay:
@@ -222,12 +231,15 @@ def _precompiled(command: list[str]) -> Path:
 
 def _evaluation_header(parts: Assembly, model: GeneratedModel, shortcuts: bool) -> str:
     """The part of ports.h that depends on what Verilator has made of the design."""
-    logic = model.bare_logic if shortcuts else None
-    has_phases = bool(logic) and model.has_known_phases
-    memories = parts.late_memories
+    logic_function = model.bare_logic if shortcuts else None
+    has_phases = bool(logic_function) and model.has_known_phases
+    sdrams = parts.late_memories
 
     def copies(member: str) -> list[str] | None:
-        return model.copies(member) if logic else None
+        return model.copies(member) if logic_function else None
+
+    def only_registers_read(pin: str) -> bool:
+        return copies(f"board_{pin}") == []
 
     def edges(clock: str) -> str:
         return _edges(model, clock, copies(clock))
@@ -241,23 +253,26 @@ def _evaluation_header(parts: Assembly, model: GeneratedModel, shortcuts: bool) 
             + edges(f"{pll.prefix}pll_out")
             for number, pll in enumerate(model.plls)
         ],
-        "EACH_ACCESS": [f"{number}, {name}" for number, name in enumerate(memories)],
-        "EACH_INPUT": [f"{pin}, {int(copies(f'board_{pin}') == [])}" for pin in parts.chip_inputs],
+        "EACH_ACCESS": [f"{number}, {name}" for number, name in enumerate(sdrams)],
+        "EACH_INPUT": [f"{pin}, {int(only_registers_read(pin))}" for pin in parts.chip_inputs],
     }
     constants = {
         "CLOCKS": len(clocks),
         "PLLS": len(model.plls),
-        "ACCESSES": len(memories),
+        "ACCESSES": len(sdrams),
         "HAS_PHASES": has_phases,
         "HAS_INPUT_PHASE": has_phases and model.has_regions,
-        "ACCESS_IS_QUIET": bool(logic)
-        and all(model.only_feeds_registers(f"{name}_now") for name in memories),
+        "ACCESS_IS_QUIET": bool(logic_function)
+        and all(model.only_feeds_registers(f"{name}_now") for name in sdrams),
     }
-    return _definitions(lists, constants) + _evaluation_macros(model, logic)
+    return _definitions(lists, constants) + _evaluation_macros(model, logic_function)
 
 
 def _evaluation_macros(model: GeneratedModel, logic: str | None) -> str:
-    """How the harness evaluates everything, the inputs' own logic, and one phase of the rest."""
+    """How the harness evaluates everything, the inputs' own logic, and one phase of the rest.
+
+    `logic` is `model.bare_logic`, the name of a C++ function, or None for no shortcuts.
+    """
     everything = "model.eval_step()"
     inputs = "false"
     phase = "false"
@@ -278,8 +293,9 @@ def _evaluation_macros(model: GeneratedModel, logic: str | None) -> str:
 def _edges(model: GeneratedModel, clock: str, copies: list[str] | None) -> str:
     """Three arguments of a macro: whether a clock is quiet, and the C++ for its fall and its rise.
 
-    A quiet clock has `copies`. Each piece of C++ is the start of a chain of assignments, which
-    the harness ends with the clock itself and its new level.
+    A clock is quiet if logic waits only for its rise. `copies` are then the variables that follow
+    it, and else None. Each piece of C++ is the start of a chain of assignments, which the harness
+    ends with the clock itself and its new level.
     """
     followed = [f"{pll.prefix}pll_in" for pll in model.plls]
     # Nothing looks at the input of a PLL's core that is not in use.
@@ -320,6 +336,7 @@ def _output_sources(parts: Assembly) -> dict[str, str]:
 
 
 def _ports_header(parts: Assembly) -> str:
+    """The part of ports.h that is known before Verilator runs."""
     hookup = parts.hookup
     outputs = _output_sources(parts)
     lists = {
@@ -340,7 +357,9 @@ def _ports_header(parts: Assembly) -> str:
         "MOST_ERRORS": MOST_ERRORS,
     }
     captures = " ".join(f"outputs.{name} = {source};" for name, source in outputs.items())
-    sampled = " | ".join(f"uint64_t(row.{name}) << {low}" for name, low in parts.sampled.items())
+    sampled = " | ".join(
+        f"uint64_t(row.{name}) << {low}" for name, low in parts.sample_fields.items()
+    )
     return _definitions(lists, constants) + (
         f"#define SAMPLED(row) ({sampled or 0})\n"
         f"#define CAPTURE_OUTPUTS {captures}\n"

@@ -66,6 +66,7 @@ class ClockJudge:
         ns = float(words[1])
         stretch = _STRETCHES[number]
         limits = clock_limits(self._chip)[number]
+        # The text is rounded, so a stretch that is barely too short may read as `least_ns`.
         is_too_short = ns < limits.most_ns
         limit = limits.least_ns if is_too_short else limits.most_ns
         found = f"{ns:.4g} ns"

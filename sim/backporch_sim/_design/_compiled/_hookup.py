@@ -38,7 +38,11 @@ class FurtherClock(NamedTuple):
 
 
 class Hookup:
-    """Every wire to the design, checked. A port that is named like a pin is wired to it."""
+    """Every wire to the design, checked. A port that is named like a pin is wired to it.
+
+    `ties` and `clocks` give a port or an inner net its fixed value, or its rate in hertz or as a
+    multiple such as "2x". Each of `memories` is the text of a `Memory`.
+    """
 
     def __init__(
         self,

@@ -40,8 +40,11 @@ class Assembly:
         return [pin.name for pin in self.hookup.chip.pins if pin.direction == "input"]
 
     @property
-    def sampled(self) -> dict[str, int]:
-        """The inputs that wait for an edge of the design's making, each with its lowest bit."""
+    def sample_fields(self) -> dict[str, int]:
+        """The chip's codes and range flags, each with its lowest bit in the word of one sample.
+
+        There is such a word only where the design makes the chip's clock.
+        """
         if not self.hookup.makes_clock:
             return {}
         names = self.hookup.chip.names(Role.CODE, Role.OVER, Role.UNDER)
@@ -69,7 +72,7 @@ class Assembly:
 
     @property
     def late_memories(self) -> dict[str, int]:
-        """The memories whose outputs the harness delays, each with the width of those."""
+        """The SDRAMs, whose outputs the harness delays, each with the width of those."""
         # Each bit of data has another that says whether it is driven.
         return {
             f"memory_{number}": 2 * memory.width
@@ -79,7 +82,7 @@ class Assembly:
 
     @property
     def clock_rates(self) -> list[float]:
-        """The further clocks, which are `clock_1` and up; `clock_0` is the board's."""
+        """The hertz of the further clocks, which are `clock_1` and up; `clock_0` is the board's."""
         own = [self.buffer.design.parameters["clk_hz"]] if self.buffer else []
         return [*(clock.hertz for clock in self.hookup.clocks), *own]
 
@@ -187,7 +190,7 @@ class _Writer:
     def chip(self) -> Iterator[str]:
         by_design = self._driven_pin_bits()
         yield f"assign chip_clk = {by_design.get(('clk', 0), 'clock_0')};"
-        if sampled := self._parts.sampled:
+        if sampled := self._parts.sample_fields:
             yield 'wire [63:0] sampled = $c64("backporch_sample(", chip_clk, ")");'
         for pin in self._hookup.chip.pins:
             if pin.name in sampled:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ..._emulator._board import EmulatedBoard
 
 Volts = NDArray[np.float32]
+"""A row for each of the three channels, and a column for each clock."""
 
 #: The emulator's timing lines, which one simulation needs to record only once.
 _recorded_timing: Words = {}

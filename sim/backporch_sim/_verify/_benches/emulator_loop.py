@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _FORMAT_LINES = 100
 _TOLERANCE_LSB = 1.0
+# A bandwidth so high that it takes the models' input filter out.
 _NO_LIMIT_HZ = 1e15
 
 

@@ -62,7 +62,7 @@ class I2CBench:
         self._expected: list[_ExpectedLevel] = []
 
     def set(self, *, at: float | None = None, **pins: int) -> None:
-        """Change pins at the end of the master's waveform, or `at` a time in it."""
+        """Change pins at the end of the master's waveform, or `at` that many ns into it."""
         time = self.master.now if at is None else at
         self._changes += [_PinChange(time, name, level) for name, level in pins.items()]
 
@@ -76,7 +76,7 @@ class I2CBench:
         self.master.wait(2 * self.clock_ns)
 
     def pulse_reset(self, at: float | None = None) -> None:
-        """Hold `rst` high for exactly one clock, if the design has it."""
+        """Hold `rst` high for exactly one clock, if the design has it. `at` is as in `set`."""
         if "rst" not in self._target.absent:
             edge = clocks_in(self.master.now if at is None else at, self.clk_hz)
             self.set(at=(edge + 0.5) * self.clock_ns, rst=1)

@@ -20,6 +20,7 @@ from .i2c_changes import Recorder, play
 from .recording import ALL_BITS, KEPT_CLOCKS, Expectation, PinRecording
 
 Pins = dict[str, NDArray[np.uint8]]
+"""The value of each pin on every clock, by the pin's name."""
 
 IDLE = {"master_sda": 1, "scl": 1, "mux_mode": 1}
 _RESET_CLOCKS = 4

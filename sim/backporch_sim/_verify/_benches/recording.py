@@ -14,6 +14,7 @@ from .situation import situation
 Stream = NDArray[np.int64]
 """One word a clock."""
 Words = dict[str, Stream]
+"""A stream for each port, by its name."""
 Levels = NDArray[np.uint8]
 """One row a clock and one ASCII character a bit, MSB first: 0, 1, X or Z."""
 

@@ -14,6 +14,7 @@ from .ths7327_paths import core_pins, output_volts, steady_clocks
 
 # One LSB of a converter that spans the picture's 0.7 V with 219 codes is 3.2 mV.
 _TOLERANCE_VOLTS = 0.005
+# The gain of each path, by which its tolerance grows.
 _GAINS = {"buffer": 1, "monitor": 2}
 _STEP_SECONDS = 1.5e-3
 
