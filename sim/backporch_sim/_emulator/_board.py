@@ -19,10 +19,10 @@ from backporch_models.video import (
     PictureSource,
     Raster,
     as_standard,
-    make_test_card,
 )
 from backporch_synth import strap_number
 
+from .._video._camera_pictures import default_picture
 from .._video._options import AnalogOptions
 from .._video._scene import carries_rgb
 from ._options import EMULATED_FAULTS, EmulatorOptions
@@ -31,20 +31,6 @@ _SOURCES = ("camera", "port")
 _COLOURS = ("yuv", "ypbpr", "rgb")
 # The options that go to `Board` under their own names.
 _BOARD_KEYWORDS = ("clock_hz", "sync", "encoding", "setup", *AnalogOptions.__annotations__)
-# The red, green and blue of 100/0/75/0 bars, from left to right.
-BARS = np.array(
-    [
-        (255, 255, 255),
-        (191, 191, 0),
-        (0, 191, 191),
-        (0, 191, 0),
-        (191, 0, 191),
-        (191, 0, 0),
-        (0, 0, 191),
-        (0, 0, 0),
-    ],
-    np.uint8,
-)
 
 
 class EmulatedBoard:
@@ -89,12 +75,12 @@ class EmulatedBoard:
 
     def source_a(self) -> PictureSource:
         """The video on input A, without its faults. Where ports feed it, these are bars too."""
+        if self.options["picture"] is not None:
+            return self.stored(self.options["picture"])
+        picture = default_picture(self.raster, self.options["picture_size"])
         if self.shows_bars:
-            columns = np.arange(self.raster.width) * len(BARS) // self.raster.width
-            bars = np.broadcast_to(BARS[columns], (self.raster.height, self.raster.width, 3))
-            return PictureSource([bars], self.raster, rgb=self.rgb)
-        picture = self.options["picture"]
-        return self.stored(make_test_card(*self.picture_size) if picture is None else picture)
+            return PictureSource([picture], self.raster, rgb=self.rgb)
+        return self.stored(picture)
 
     def source_b(self) -> PictureSource | None:
         """The video on the buffer's input B, or None if that carries input A's."""

@@ -13,7 +13,8 @@ from backporch_models.video import (
 )
 from backporch_rtl.emulator import TIMING_LINES, BarsPlan, FaultPlan, PicturePlan, RasterPlan
 
-from ._board import BARS, EmulatedBoard
+from .._video._camera_pictures import BARS
+from ._board import EmulatedBoard
 
 _WHITE = np.uint8(255)
 

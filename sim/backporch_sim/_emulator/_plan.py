@@ -169,8 +169,9 @@ def _notes(
     """The sentences that describe the emulator to its user."""
     raster = board.raster
     ahead = ", behind a THS7327" if board.has_buffer and board.converter else ""
+    article = "an" if board.device == "ideal" else "a"
     yield (
-        f"An emulator of the {board.chip.title}{ahead}: a {board.device} device with seed "
+        f"An emulator of the {board.chip.title}{ahead}: {article} {board.device} device with seed "
         f"{plan.seed}, on its board."
     )
     yield (

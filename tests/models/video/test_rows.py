@@ -27,6 +27,17 @@ def test_a_gap_is_counted_in_enabled_clocks():
     assert rows_of(de=de, ce=ce) == [(6, 14), (20, 22)]
 
 
+def test_a_clock_enable_that_rests_outside_the_rows_still_lets_them_end():
+    de = "..............######..............######.............."
+    ce = "..............#.#.#...............#.#.#..............."
+    assert rows_of(2, de=de, ce=ce) == [(14, 20), (34, 40)]
+
+
+def test_a_slow_pixel_is_no_gap_if_one_signal_is_both_enables():
+    valid = "." * 20 + "#....#....#" + "." * 20 + "#....#....#" + "." * 20
+    assert rows_of(de=valid, ce=valid) == [(20, 31), (51, 62)]
+
+
 def test_with_a_gap_of_0_any_pause_ends_a_row():
     assert rows_of(0, de="##.##.##.##", ce="##.##.##.##") == [(3, 5), (6, 8)]
 

@@ -242,7 +242,8 @@ class Examination:
         seen = as_rgb(ports, route, expected) if route.is_narrow else raw
         axes = zip(layout, self.setup.active_shape(self.source.shape), strict=True)
         has_border = tuple(axis.size * axis.step > length + axis.slack for axis, length in axes)
-        return Overlap(expected, raw, seen, layout, self.corner, has_border)
+        original = self.original.shown(layout)
+        return Overlap(expected, original, raw, seen, layout, self.corner, has_border)
 
 
 def _preference(reference: Reference) -> float:

@@ -132,9 +132,12 @@ def whole_rows(recording: VideoRecording, watched: WatchedPorts, gap: int = ROW_
         has_start = starts >= syncs[0]
         has_end = ends <= syncs[-1]
     else:
-        enabled = runs["enabled"]
-        has_start = (starts > 0) & (enabled[starts] >= gap)
-        has_end = (ends < len(runs) - 1) & (enabled[-1] - enabled[ends] >= gap)
+        bursts = np.flatnonzero(rises(is_active(runs, "de")))
+        last = len(runs) - 1
+        before = _pause_samples(runs, bursts, np.zeros_like(starts), starts)
+        after = _pause_samples(runs, bursts, ends, np.full_like(ends, last))
+        has_start = (starts > 0) & (before >= gap)
+        has_end = (ends < last) & (after >= gap)
     is_whole = has_start & has_end
     return list(map(range, runs["sample"][starts[is_whole]], runs["sample"][ends[is_whole]]))
 
@@ -148,13 +151,30 @@ def find_rows(runs: Runs, watched: WatchedPorts, gap: int = ROW_GAP) -> Rows:
         starts = _after_each_hsync(runs, has_de)
     else:
         burst_ends = np.flatnonzero(rises(~has_de, before=True))
-        gaps = runs["enabled"][bursts[1:]] - runs["enabled"][burst_ends[:-1]]
+        gaps = _pause_samples(runs, bursts, burst_ends[:-1], bursts[1:])
         starts = np.concatenate([bursts[:1], bursts[1:][gaps >= gap]])
     with_de = np.flatnonzero(has_de)
     following = np.append(starts[1:], len(runs))[: len(starts)]
     ends = with_de[np.searchsorted(with_de, following) - 1] + 1
     has_pixels = runs["pixel"][ends] > runs["pixel"][starts]
     return Rows(starts[has_pixels], ends[has_pixels])
+
+
+def _pause_samples(
+    runs: Runs, bursts: Indices, starts: Indices, ends: Indices
+) -> NDArray[np.number]:
+    """The length of each pause in DE, from a run in `starts` to one in `ends`, in enabled samples.
+
+    A clock enable that is never active outside DE does not count out a pause. The pause is then
+    measured in the usual time that a pixel takes, going by the runs at which DE's `bursts` start.
+    """
+    counted: NDArray[np.number] = runs["enabled"][ends] - runs["enabled"][starts]
+    pixels = np.diff(runs["pixel"][bursts])
+    if runs["enabled"][-1] > runs["pixel"][-1] or not pixels.any():
+        return counted
+    clocks = np.diff(runs["sample"][bursts])
+    pixel_clocks = np.median(clocks[pixels > 0] / pixels[pixels > 0])
+    return np.asarray((runs["sample"][ends] - runs["sample"][starts]) / pixel_clocks)
 
 
 def _after_each_hsync(runs: Runs, has_de: Flags) -> Indices:

@@ -96,7 +96,9 @@ class LineFault(NamedTuple):
 class Overlap(NamedTuple):
     """The part of a picture that shows the original. All its planes are R, G and B."""
 
+    #: What the design was given, as far as that is known, and what the source sent.
     expected: Planes
+    original: Planes
     #: What the ports gave, and the same as near to `expected` as their missing bits allow.
     raw: Planes
     seen: Planes
@@ -378,7 +380,22 @@ def _wrong_along(axis: LineKind, overlap: Overlap, pixels: _WrongPixels) -> dict
         if shown and (shown.colour or is_exact or pixels.gross[line].mean() > FAINT_LINE_SHARE):
             found[line] = _shown_text(shown, axis, overlap.corner[axis])
     judged = _judged_lines(stretch, len(raw), overlap.has_border[axis])
-    return {line: found[line] for line in sorted(found) if line in judged}
+    return {
+        line: found[line]
+        for line in sorted(found)
+        if line in judged and not _is_truer_than_expected(overlap, axis, line)
+    }
+
+
+def _is_truer_than_expected(overlap: Overlap, axis: LineKind, line: int) -> bool:
+    """Whether a line is nearer to the original than our own reading of the chip's codes is.
+
+    Our receiver blends the last column's chroma with the blanking, and a design need not.
+    """
+    original = overlap.original.take(line, 1 + axis).astype(np.int16)
+    seen_error = np.abs(overlap.seen.take(line, 1 + axis) - original).mean()
+    expected_error = np.abs(overlap.expected.take(line, 1 + axis) - original).mean()
+    return bool(seen_error < expected_error)
 
 
 def _repeats_its_only_neighbour(lines: Planes, line: int) -> bool:

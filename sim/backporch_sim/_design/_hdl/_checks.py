@@ -17,6 +17,7 @@ from ._gather import Gathered
 from ._library import REFUSAL, PrimitiveLibrary
 from ._lists import schematic_error
 from ._net_tracer import NetTracer, nets_in
+from ._request import Purpose
 from ._syntax import (
     BY_NAME,
     NAMES,
@@ -169,7 +170,7 @@ def _procedures(design: Elaboration) -> list[Node]:
     return list({start_of(node): node for node in nodes}.values())
 
 
-def warnings(design: Elaboration, library: PrimitiveLibrary) -> Iterator[str]:
+def warnings(design: Elaboration, library: PrimitiveLibrary, purpose: Purpose) -> Iterator[str]:
     """What could make a result differ from another simulator's, or from the hardware's."""
     finders = {
         "a wire is assigned in an always block, and is taken for a reg": _wires_as_registers,
@@ -177,11 +178,14 @@ def warnings(design: Elaboration, library: PrimitiveLibrary) -> Iterator[str]:
         "an undeclared name is taken for a new net of one bit": _implicit_nets,
         "a select reaches outside the range of its vector": _selects_out_of_range,
         "a number without a size has only 32 bits here, and more in some tools": _large_numbers,
-        "Verilator may resolve a wand or a wor wrongly if a driver is constant": _wired_logic,
     }
-    if first_wait(design, library) is None:  # With Verilator's timing, every delay is simulated.
-        text = "delays in assignments are ignored, and every signal changes at its clock's edge"
-        finders[text] = _delays
+    if purpose is not Purpose.ICARUS:
+        text = "Verilator may resolve a wand or a wor wrongly if a driver is constant"
+        finders[text] = _wired_logic
+        # With Verilator's timing, every delay is simulated.
+        if first_wait(design, library) is None:
+            text = "delays in assignments are ignored, and every signal changes at its clock's edge"
+            finders[text] = _delays
     for text, find in finders.items():
         for file, in_file in groupby(sorted(find(design)), key=lambda doubt: doubt.place.file):
             if not library.has_file(file):

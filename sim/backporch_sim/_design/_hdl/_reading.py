@@ -192,7 +192,7 @@ def _warnings(reading: _Reading) -> tuple[str, ...]:
         *(f"{text}; the first holds" for text in gathered.redefinitions),
         *reading.vhdl.warnings,
         *_reports(reading.mends, was_legal=False),
-        *_checks.warnings(reading.design, gathered.library),
+        *_checks.warnings(reading.design, gathered.library, reading.request.purpose),
     )
 
 

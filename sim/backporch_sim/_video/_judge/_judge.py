@@ -20,10 +20,10 @@ from backporch_models.video import (
     SentVideo,
     VideoJudge,
     check_picture,
-    make_test_card,
 )
 
 from ..._tools._warnings import warn
+from .._camera_pictures import default_picture
 from .._judged import (
     DesignVerdict,
     VerdictOptions,
@@ -41,7 +41,8 @@ _sent = partial(Flag, group="what was sent")
 # fmt: off
 class JudgeOptions(VerdictOptions, RasterOptions, total=False):
     video: Annotated[FilePath | Picture | Sequence[Picture] | None, _sent("--input",
-        "the picture or clip that was sent (default: the emulator's test card)", "FILE", "path")]
+        "the picture or clip that was sent (default: as in an emulator, colour bars, or the test "
+        "card with --picture-size)", "FILE", "path")]
     picture_size: Annotated[tuple[int, int] | None, _sent("--picture-size",
         "the size at which an emulator stored the picture", "WxH", "size")]
     chip: Annotated[str | None, _sent("--chip",
@@ -143,7 +144,7 @@ def _sent_video(options: JudgeOptions) -> SentVideo:
     raster = board.raster if board else Raster.at(standard or "ntsc", sync=options["sync"])
     size = options["picture_size"]
     if pictures is None:
-        pictures = [make_test_card(*(size or (raster.width, raster.height)))]
+        pictures = [default_picture(raster, size)]
     return SentVideo(PictureSource(pictures, raster, picture_size=size), board)
 
 

@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 
 from backporch_sim import cosim
+from backporch_sim._design._hdl._lists import GivenSources
+from backporch_sim._design._hdl._request import Purpose, Request
+from backporch_sim._design._hdl._sources import read_design
 
 DESIGN = Path(__file__).with_name("mends.sv")
 
@@ -86,3 +89,12 @@ def test_wired_logic_is_warned_of(write, read):
     write({"t.v": "module t; wand a; assign a = 1; assign a = 0; endmodule"})
     [warning] = read().warnings
     assert "may resolve a wand or a wor wrongly" in warning
+
+
+@pytest.mark.parametrize(("purpose", "count"), [(Purpose.VERILATOR, 2), (Purpose.ICARUS, 0)])
+def test_only_a_run_on_verilator_is_warned_of_its_limits(write, purpose, count):
+    write(
+        {"t.v": "module t; wand a; wire b; assign a = 1; assign a = 0; assign #3 b = a; endmodule"}
+    )
+    request = Request(GivenSources(files=[Path("t.v")]), "t", purpose=purpose)
+    assert len(read_design(request).warnings) == count

@@ -195,3 +195,24 @@ def test_a_designs_names_and_messages_stay_text(backporch, designs, browse, tmp_
     assert not {tag for tag, _ in page.tags} & {"script", "b", "i", "u"}
     images = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
     assert all(address.startswith("data:") for address in images)
+
+
+WIRE = """
+module just_a_wire(input clk, de, input [7:0] port_c, output [7:0] word, output ok, gated);
+  reg [9:0] late = 0;
+  always @(posedge clk) late <= {late[8:0], de};
+  assign {word, ok, gated} = {port_c, late[9], late[9]};
+endmodule
+"""
+
+
+@pytest.mark.parametrize("enable", [{}, {"ce": "gated"}], ids=["plain", "enabled only in DE"])
+def test_a_wire_is_not_blamed_for_a_strong_colour_in_the_last_column(tmp_path, enable):
+    (tmp_path / "wire.v").write_text(WIRE)
+    y, x = np.indices((480, 720))
+    waves = [np.sin(x / 37 + y / 23), np.sin(x / 29 - y / 41), np.cos(x / 53 + y / 19)]
+    picture = (128 + 120 * np.dstack(waves)).astype(np.uint8)
+    watch = {"ycbcr": "word", "de": "ok", **enable}
+    board = {"chip": "sda9205", "format": "4:2:2"}
+    result = cosim(tmp_path / "wire.v", top="just_a_wire", video=picture, watch=watch, **board)
+    assert (result.picture.shape, result.warnings) == ((480, 720, 3), [])

@@ -62,6 +62,14 @@ def test_a_right_file_passes_with_its_raster(picture, tmp_path):
     )
 
 
+def test_without_an_input_the_emulators_colour_bars_are_expected(tmp_path):
+    bars = bytes.fromhex("FFFFFF BFBF00 00BFBF 00BF00 BF00BF BF0000 0000BF 000000")
+    row = np.frombuffer(bars, np.uint8).reshape(8, 3).repeat(WIDTH // 8, axis=0)
+    waves = write_vcd(tmp_path / "w.vcd", signals_of(np.tile(row, (HEIGHT, 1, 1))))
+    result = judge(waves, watch=WATCH, standard="25 96 102 112 128 64 68 70 72", min_psnr_db=60)
+    assert (result.failures, result.diagnosis) == ((), [])
+
+
 def test_a_mistake_is_named(picture, tmp_path):
     waves = write_vcd(tmp_path / "w.vcd", signals_of(picture[..., ::-1]))
     result = judge(waves, watch=WATCH, video=picture)
