@@ -3,8 +3,16 @@
 import re
 
 import pytest
+from amaranth.hdl import Module
+from amaranth.lib import wiring
 
-from backporch_synth import export, export_replacement, ice40_netlist, write_verilog
+from backporch_synth import (
+    export,
+    export_component,
+    export_replacement,
+    ice40_netlist,
+    write_verilog,
+)
 from backporch_synth._yosys import run_yosys
 
 LINT = ("verilator", "--lint-only", "--quiet", "-Wall", "--default-language", "1364-2005")
@@ -147,6 +155,30 @@ def test_pads_float_what_the_core_does_not_drive(simulate):
     """
     printed = simulate("-g2005", source, design.verilog, design.pads_verilog)
     assert printed == ["zzz", "00001111", "1101zzzz", "10zzzzzz", "101", "zzzzzzzz", "1101zzzz"]
+
+
+def test_one_enable_floats_a_whole_bus(simulate):
+    class Bus(wiring.Component):
+        x: wiring.Out(8, init=0xA5)
+        x_oe: wiring.Out(1)
+        drive: wiring.In(1)
+
+        def elaborate(self, platform):
+            m = Module()
+            m.d.comb += self.x_oe.eq(self.drive)
+            return m
+
+    design = export_component(Bus(), "bus")
+    source = """
+        module bench;
+          wire [7:0] off, on;
+          bus_pads a (.drive(1'b0), .x(off));
+          bus_pads b (.drive(1'b1), .x(on));
+          initial #1 $display("%b %b", off, on);
+        endmodule
+    """
+    printed = simulate("-g2005", source, design.verilog, design.pads_verilog)
+    assert printed.split() == ["zzzzzzzz", "10100101"]
 
 
 def test_the_i2c_pads_have_one_open_drain_pin():

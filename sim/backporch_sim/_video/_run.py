@@ -48,9 +48,7 @@ class VideoRun:
         self._progress = options["progress"]
         whole = outputs.wants("clip", "pins", "volts")
         self.frames = options["frames"] or (len(scene.origin) if whole else 1)
-        standard = scene.raster.standard
-        #: 240p and 288p would otherwise be half as high as television's pictures.
-        self.rows_a_line = 2 if standard.television and not standard.interlaced else 1
+        self.rows_a_line = scene.raster.standard.rows_a_line
 
     def advance(self, done: int, a_frame: int) -> None:
         """Report the progress: `done` steps of the run, which takes `a_frame` for each frame."""

@@ -13,7 +13,8 @@ class Pad(NamedTuple):
     """A pin that floats unless `enable` is high. Without `data` it is open drain."""
 
     name: str
-    #: The core's `_oe` output. It must have a bit for each bit of the pin.
+    width: int
+    #: The core's `_oe` output. It has one bit for the whole pin, or one for each of its bits.
     enable: Port
     #: The core's output that the pin shows. The pin then has the same name.
     data: str | None
@@ -23,16 +24,18 @@ def pads(ports: Sequence[Port]) -> list[Pad]:
     """The pins that can float, found by the names of `ports`.
 
     A port `x_oe` enables the output `x` or `x_out`. If there is an input `x_i` instead, then `x` is
-    an open-drain pin, which `x_oe` pulls low.
+    an open-drain pin, which `x_oe` pulls low. An enable that has neither one bit nor the width of
+    its pin makes no pad, since nothing says which bits it enables.
     """
-    names = {port.name for port in ports}
+    widths = {port.name: port.width for port in ports}
     found = []
     for port in ports:
         if port.name.endswith("_oe"):
             stem = port.name.removesuffix("_oe")
-            data = next((name for name in (stem, f"{stem}_out") if name in names), None)
-            if data or f"{stem}_i" in names:
-                found.append(Pad(data or stem, port, data))
+            data = next((name for name in (stem, f"{stem}_out") if name in widths), None)
+            width = widths.get(data or f"{stem}_i")
+            if width is not None and port.width in (1, width):
+                found.append(Pad(data or stem, width, port, data))
     return found
 
 
@@ -75,7 +78,8 @@ def pads_text(name: str, ports: Sequence[Port]) -> str:
 
 
 def _driver(pad: Pad, wire: str | None, bit: int) -> str:
-    """The `assign` that drives one bit of a pin: from `wire`, or low if there is none."""
+    """The `assign` for one bit of the enable. It drives from `wire`, or low if there is none."""
     select = f"[{bit}]" if pad.enable.width > 1 else ""
-    level = f"{wire}{select}" if wire else "1'b0"
-    return f"  assign {pad.name}{select} = {pad.enable.name}{select} ? {level} : 1'bz;"
+    bits = pad.width // pad.enable.width
+    level = f"{wire}{select}" if wire else f"{bits}'b0"
+    return f"  assign {pad.name}{select} = {pad.enable.name}{select} ? {level} : {bits}'bz;"

@@ -76,7 +76,7 @@ class Standard:
         """The colour matrix of Y'PbPr: "bt709" from 720 rows on, and "bt601" below."""
         return usual_matrix(self.active_lines)
 
-
-def rows_a_line(standard: Standard) -> int:
-    """How many rows show each line: 2 in 240p and 288p, which would else be half as high."""
-    return 2 if standard.television and not standard.interlaced else 1
+    @property
+    def rows_a_line(self) -> int:
+        """How many rows show each line: 2 in 240p and 288p, which would else be half as high."""
+        return 2 if self.television and not self.interlaced else 1

@@ -10,7 +10,6 @@ from ...converters import Wiring
 from .._board import Board
 from .._composite._decoder import Decoder
 from .._raster._colour import Picture, to_picture, to_ycbcr
-from .._raster._standard import rows_a_line
 
 # The default wiring has BT.601's levels, as decoded composite video does.
 _BT601 = Wiring(straps={})
@@ -59,7 +58,7 @@ class Frame:
     @property
     def rows_a_line(self) -> int:
         """How many rows show each line: 2 in 240p and 288p, and otherwise 1."""
-        return rows_a_line(self.board.raster.standard)
+        return self.board.raster.standard.rows_a_line
 
     def picture(self) -> Picture:
         """R, G and B, with the shape (height, width, 3)."""

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from ..._jit import kernel
 from .._board import Board
 from .._composite._decoder import Decoder
-from .._raster._standard import rows_a_line
 from .._sync._framer import LONGEST_GAP, Cut, Framer
 from .._sync._losses import Losses
 from .._sync._pulses import LineSync, Pulses
@@ -200,7 +199,7 @@ class Receiver:
 
     def _frame(self, cut: Cut) -> Frame:
         raster = self._raster
-        lines = raster.row_lines.repeat(rows_a_line(raster.standard))
+        lines = raster.row_lines.repeat(raster.standard.rows_a_line)
         held = cut.held[lines]
         left = raster.active_start
         # A horizontal sync starts with its line, and a tri-level sync before it.

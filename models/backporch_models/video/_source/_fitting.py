@@ -9,7 +9,6 @@ from backporch_common.errors import InputError, choose
 
 from .._raster._colour import Picture
 from .._raster._raster import Raster
-from .._raster._standard import rows_a_line
 
 # A studio's 486 rows, and a few more, are television's 480 with some to spare.
 _MOST_CROPPED_ROWS = 8
@@ -37,7 +36,7 @@ class Fitting:
         rows = height
         columns = width
         if width > room_width or height > room_height + spare:
-            tall = rows_a_line(raster.standard)
+            tall = raster.standard.rows_a_line
             scale = min(1, room_width / width, tall * room_height / height)
             rows = max(1, round(height * scale / tall))
             columns = max(1, round(width * scale))
