@@ -178,7 +178,7 @@ def test_one_enable_floats_a_whole_bus(simulate):
         endmodule
     """
     printed = simulate("-g2005", source, design.verilog, design.pads_verilog)
-    assert printed.split() == ["zzzzzzzz", "10100101"]
+    assert printed == ["zzzzzzzz", "10100101"]
 
 
 def test_the_i2c_pads_have_one_open_drain_pin():
