@@ -1,6 +1,7 @@
 """Long random runs of the exported converters against their references, at every parameter."""
 
 from functools import cache
+from itertools import starmap
 
 import numpy as np
 import pytest
@@ -68,7 +69,13 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(("chip", "parameters"), CASES, ids=str)
+def case(chip, parameters):
+    """Each case compiles a core, so only the least and the most latency are quick tests."""
+    is_between = 0 < parameters.get("adc_latency", 0) < (4 if chip == "sda9205" else 5)
+    return pytest.param(chip, parameters, marks=[pytest.mark.signoff] if is_between else [])
+
+
+@pytest.mark.parametrize(("chip", "parameters"), list(starmap(case, CASES)), ids=str)
 def test_every_pin_matches_the_reference_on_every_clock(chip, parameters):
     design = export(chip, parameters)
     # Only the sync gate has corners that take hundreds of lines to reach; no latency affects it.

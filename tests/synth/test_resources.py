@@ -110,6 +110,7 @@ def test_a_row_equals_direct_runs_of_yosys(target, tmp_path):
     assert counts(entry.rst_low) == yosys_counts(tmp_path, tied, "mine", target)
 
 
+@pytest.mark.signoff
 def test_a_target_is_experimental_if_yosys_says_so(backporch, tmp_path):
     for target, (command, *_) in FAMILIES.items():
         name = command.split()[0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,8 @@ class RegressionVectors:
     period: int
 
 
+# Working the stimulus out takes most of a kit's time, and all kits of one core share it.
+@lru_cache(maxsize=8)
 def joined_tests(design: Design) -> JoinedTests | None:
     """The stimulus of the chip's regression, or None for a chip from outside that has no bench."""
     try:

@@ -123,6 +123,7 @@ def test_our_core_passes_without_its_reset_and_its_window(chip, edited):
     assert all("rst" in test.ports or "dac_a" in test.ports for test in results.left_out)
 
 
+@pytest.mark.signoff
 def test_a_test_that_lacks_its_port_is_named_in_every_report(edited, tmp_path, capsys):
     path = edited(without_port(export("tlv5734"), "rst"))
     with pytest.raises(InputError, match="needs a port that the design lacks: rst"):
@@ -147,6 +148,7 @@ def test_a_netlist_with_its_cell_library_passes(edited):
     assert failures(regress("tlv5734", verilog=path)) == {}
 
 
+@pytest.mark.signoff
 @pytest.mark.parametrize("chip", CHIPS)
 def test_our_core_keeps_to_the_datasheet(chip):
     assert failures(regress(chip, datasheet_only=True)) == {}

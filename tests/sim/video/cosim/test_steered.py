@@ -23,13 +23,19 @@ WATCHED = {
 UNWATCHED = {"chip": "sda9205", "pins": {"clamp": "pulse", "oen": "enables", "fsy": "restart"}}
 
 
+@pytest.fixture(scope="module")
+def settings_folder(tmp_path_factory):
+    """A build holds the path of the settings, so one path for all tests lets them share builds."""
+    return tmp_path_factory.mktemp("steered")
+
+
 @pytest.fixture
-def run(designs, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run(designs, settings_folder, monkeypatch):
+    monkeypatch.chdir(settings_folder)
 
     def run_with(board, settings=(), **more):
         words = (f"{value:x}\n" for value in (SOUND | dict(settings)).values())
-        (tmp_path / "settings.hex").write_text("".join(words))
+        (settings_folder / "settings.hex").write_text("".join(words))
         return cosim(designs / "steered.sv", top="steered", **{"device": "ideal"} | board | more)
 
     return run_with
@@ -55,7 +61,8 @@ def test_a_clip_of_a_waveform_has_the_waveforms_rate(run, tmp_path):
     line, x = np.divmod(np.arange(4 * 264 * 500), 500)
     volts = np.where((x < 37) | ((line + 164) % 264 < 8), -0.3, 0.35 * ((x > 100) & (x < 480)))
     np.save(tmp_path / "arcade.npy", volts)
-    run(WATCHED, video=read_waveform(tmp_path / "arcade.npy", rate=8e6), outputs="clip.y4m")
+    video = read_waveform(tmp_path / "arcade.npy", rate=8e6)
+    run(WATCHED, video=video, outputs=tmp_path / "clip.y4m")
     rate = (tmp_path / "clip.y4m").read_bytes()[:80].split()[3].decode()
     assert Fraction(rate[1:].replace(":", "/")) == pytest.approx(16000 / 264, rel=1e-4)
 
