@@ -168,10 +168,10 @@ def _pause_samples(
     A clock enable that is never active outside DE does not count out a pause. The pause is then
     measured in the usual time that a pixel takes, going by the runs at which DE's `bursts` start.
     """
-    counted: NDArray[np.number] = runs["enabled"][ends] - runs["enabled"][starts]
+    is_enabled_outside_de = runs["enabled"][-1] > runs["pixel"][-1]
     pixels = np.diff(runs["pixel"][bursts])
-    if runs["enabled"][-1] > runs["pixel"][-1] or not pixels.any():
-        return counted
+    if is_enabled_outside_de or not pixels.any():
+        return np.asarray(runs["enabled"][ends] - runs["enabled"][starts])
     clocks = np.diff(runs["sample"][bursts])
     pixel_clocks = np.median(clocks[pixels > 0] / pixels[pixels > 0])
     return np.asarray((runs["sample"][ends] - runs["sample"][starts]) / pixel_clocks)

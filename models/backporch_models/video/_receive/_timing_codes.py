@@ -82,9 +82,8 @@ class CodeReader:
     def take(self, words: NDArray[np.uint8]) -> None:
         joined = np.concatenate([self._tail, words])
         at = np.flatnonzero(joined[:-3] == 0xFF)
-        at = at[
-            ((joined[at + 1] | joined[at + 2]) == 0) & np.isin(joined[at + 3], _LAST_WORDS[1::2])
-        ]
+        has_two_zeros = (joined[at + 1] == 0) & (joined[at + 2] == 0)
+        at = at[has_two_zeros & np.isin(joined[at + 3], _LAST_WORDS[1::2])]
         origin = self._taken - len(self._tail)
         self._starts = np.concatenate([self._starts[-_KEPT_CODES:], at + origin])
         self._fields = np.concatenate([self._fields[-_KEPT_CODES:], (joined[at + 3] & _F_BIT) != 0])
